@@ -1,0 +1,62 @@
+//! Every limit on what a program may ask for, with its reason.
+//!
+//! Past a limit the program gets an ordinary error and the session lives on.
+
+/// Cells on the data stack, and on the return stack. A depth fits in a `u16`,
+/// so a stack is indexed without a bounds check.
+pub const STACK_CELLS: usize = u16::MAX as usize;
+
+/// Code words in an agent's frame: 500 times the chapter's largest partition.
+pub const FRAME_WORDS: usize = 1 << 20;
+
+/// Code words at the prompt and in the global dictionary. An offset has to fit
+/// in an instruction's operand.
+pub const CODE_WORDS: usize = 1 << 24;
+
+/// Frames that one agent may have under construction.
+pub const DRAFTS: usize = 16;
+
+/// Replaced frames that one agent may still be running in. A return address
+/// names its frame in one byte.
+pub const SIDE_FRAMES: usize = 250;
+
+/// Bytes of data space at the prompt.
+pub const DATA_BYTES: usize = 1 << 28;
+
+/// Files and strings being interpreted within one another.
+pub const INPUT_NESTING: usize = 256;
+
+/// Bytes in a source file.
+pub const FILE_BYTES: u64 = 1 << 26;
+
+/// Fields in a tuple. A pattern's mask has a bit for each.
+pub const TUPLE_ARITY: usize = 32;
+
+/// Tuples on one node.
+pub const TUPLES: usize = 4_000_000;
+
+/// Processes on one node.
+pub const PROCESSES: usize = 2_000_000;
+
+/// Signals waiting in one queue.
+pub const QUEUED_SIGNALS: usize = 4_000_000;
+
+/// Timers that one agent has running. They are searched one by one.
+pub const TIMERS: usize = 256;
+
+/// VMs on one node. The scheduler looks at each for every token.
+pub const VMS: usize = 64;
+
+/// Nodes in a mesh: 512 by 512. An empty node takes about a kilobyte.
+pub const NODES: usize = 1 << 18;
+
+/// Instructions that an activity may run before it counts as a runaway, unless
+/// the programmer sets another figure.
+pub const ACTIVITY_INSTRUCTIONS: u64 = 10_000_000;
+
+/// The longest delay, in ticks: nine virtual years. Sums of delays stay far
+/// from overflow.
+pub const DELAY_TICKS: u64 = 1 << 48;
+
+/// The clock stops being advanced by hand here, long before it could overflow.
+pub const LAST_TICK: u64 = 1 << 62;
