@@ -4,3 +4,5 @@
 
 mod limits;
 mod source;
+
+mod machine;

@@ -1,0 +1,241 @@
+//! Changing an agent while it lives: new code, a retry, or code run inside it.
+
+use std::sync::Arc;
+
+use super::turn::Flow;
+use super::{Agent, Stage};
+use crate::limits;
+use crate::machine::{
+    Address, Block, Body, CELL_BYTES, Cell, Code, Context, Core, Fault, Frame, Heading, Host, Kind,
+    Library, Outcome, Ref, Segment, Stop,
+};
+
+impl Agent {
+    /// Moves to a new definition of the class, once the current activity is over.
+    pub fn upgrade(&mut self, frame: Arc<Frame>) {
+        self.extra().upgrade = Some(frame);
+        self.finish_upgrade();
+    }
+
+    pub(super) fn finish_upgrade(&mut self) {
+        if self.resume.is_some() || self.handling().is_some() {
+            return;
+        }
+        if let Some(frame) = self.extra.as_mut().and_then(|extra| extra.upgrade.take()) {
+            self.adopt(frame);
+            self.tidy();
+        }
+    }
+
+    /// Takes an edited copy of its frame, whose LUT keeps every old row's number.
+    ///
+    /// Whatever was cut short goes on in the old code, and its calls go through
+    /// the new LUT. `running` is the core, if the agent is doing this to itself.
+    pub fn replace_frame(
+        &mut self,
+        frame: Arc<Frame>,
+        running: Option<&mut Core>,
+    ) -> Result<(), Fault> {
+        if running.is_some() || self.contexts().next().is_some() {
+            let old = Code {
+                body: self.own_code(),
+                lut: self.frame.code.lut.clone(),
+            };
+            let in_root = |cell| Address::rebase(cell, Segment::ROOT, Segment::GLOBAL) != cell;
+            let uses_root = |context: &Context| {
+                context.ip.segment == Segment::ROOT || context.returns.iter().copied().any(in_root)
+            };
+            let saved = running.as_ref().map(|core| core.save());
+            if saved.iter().any(uses_root) || self.contexts().any(|context| uses_root(context)) {
+                let side = self.add_side_frame(old)?;
+                self.contexts().for_each(|context| rebase(context, side));
+                if let (Some(core), Some(mut context)) = (running, saved) {
+                    rebase(&mut context, side);
+                    core.restore(&context);
+                }
+            }
+        }
+        self.adopt(frame);
+        Ok(())
+    }
+
+    fn add_side_frame(&mut self, code: Code) -> Result<Segment, Fault> {
+        let side = &mut self.extra().side;
+        if side.len() >= limits::SIDE_FRAMES {
+            return Err(Fault::no_room(
+                "this agent is still running in too many replaced frames",
+            ));
+        }
+        side.push(Arc::new(code));
+        Ok(Segment::side(side.len() - 1))
+    }
+
+    fn contexts(&mut self) -> impl Iterator<Item = &mut Context> {
+        let main = self.resume.as_mut().map(|resume| &mut resume.context);
+        let handling = self
+            .extra
+            .as_mut()
+            .and_then(|extra| extra.handling.as_mut());
+        main.into_iter()
+            .chain(handling.and_then(|handling| handling.context.as_mut()))
+    }
+
+    /// Changes frames, keeping variables, table, row and block switches by name.
+    fn adopt(&mut self, frame: Arc<Frame>) {
+        let old = std::mem::replace(&mut self.frame, frame.clone());
+        let renumber = |row: Ref| {
+            let was = old.code.row(row).ok()?;
+            let mut rows = frame.code.rows();
+            let same = rows.find(|(_, new)| new.name == was.name && same_sort(new.kind, was.kind));
+            same.map(|(row, _)| row)
+        };
+
+        let mut memory = frame.memory.clone();
+        for (row, was) in old.defined(Kind::is_data) {
+            if let Some(new) = renumber(row).map(|row| &frame.code.lut[row.index()]) {
+                let bytes = was.words.min(new.words) as usize * CELL_BYTES;
+                let kept = &self.memory[was.slot as usize..][..bytes];
+                memory[new.slot as usize..][..bytes].copy_from_slice(kept);
+            }
+        }
+        self.memory = memory;
+
+        let course = &mut self.course;
+        let table = course
+            .table
+            .and_then(renumber)
+            .and_then(|row| frame.table(row));
+        course.table = table.or(frame.first_table()).map(|table| table.row);
+        let has_row = |row| {
+            table
+                .or(frame.first_table())
+                .and_then(|table| table.row_of(row))
+                .is_some()
+        };
+        course.stage = match course.stage {
+            Stage::Inside(row) => renumber(row).map_or(Stage::First, Stage::Inside),
+            Stage::After(row) => match renumber(row) {
+                Some(new) if has_row(new) || table.is_some() => Stage::After(new),
+                _ => Stage::First,
+            },
+            start => start,
+        };
+
+        let flipped = std::mem::take(&mut course.flipped);
+        let was_flipped = |new: &&Block| {
+            let mut switched = old
+                .blocks
+                .iter()
+                .filter(|was| flipped.contains(&was.offset));
+            switched.any(|was| {
+                (was.number, was.enabled) == (new.number, new.enabled)
+                    && was.owner.and_then(renumber) == new.owner
+                    && was.activity.and_then(renumber) == new.activity
+            })
+        };
+        let kept = frame.blocks.iter().filter(was_flipped);
+        course.flipped = kept.map(|block| block.offset).collect();
+    }
+
+    /// Puts the blocks of a word or table back as its source has them.
+    pub fn reset_blocks(&mut self, owner: Ref) {
+        if let Ok(row) = self.frame.code.row(owner) {
+            let flipped = &mut self.course.flipped;
+            flipped.retain(|offset| !row.extent().contains(&(*offset as usize)));
+        }
+    }
+
+    /// Forgets how far the faulted activity or handler came, so that it starts again.
+    pub fn retry(&mut self) {
+        match self
+            .extra
+            .as_mut()
+            .and_then(|extra| extra.handling.as_mut())
+        {
+            Some(handling) => handling.context = None,
+            None => self.resume = None,
+        }
+        self.finish_upgrade();
+        self.tidy();
+    }
+
+    /// Runs code inside the agent, to its end, on a stack that the caller supplies.
+    ///
+    /// Returns the stack, and the way to go if the code asked to move.
+    pub fn evaluate(
+        &mut self,
+        code: &Body,
+        stack: &[Cell],
+        host: &mut impl Host,
+        library: &Library,
+    ) -> Result<(Vec<Cell>, Outcome), Fault> {
+        let segment = self.add_side_frame(Code {
+            body: code.clone(),
+            lut: Vec::new(),
+        })?;
+        let frames = self.extra().side.len();
+        let result = Core::lend(|core| {
+            core.start(Address { segment, offset: 0 });
+            core.data.set(stack);
+            let outcome = self.run_to_the_end(core, host, library)?;
+            Ok((core.data.cells().to_vec(), outcome))
+        });
+        let side = &mut self.extra().side;
+        if side.len() == frames {
+            side.pop();
+        }
+        self.tidy();
+        result
+    }
+
+    fn run_to_the_end(
+        &mut self,
+        core: &mut Core,
+        host: &mut impl Host,
+        library: &Library,
+    ) -> Result<Outcome, Fault> {
+        let mut heading: Option<Heading> = None;
+        loop {
+            let flow = match self.machine(core, host, library) {
+                Stop::Finished => return Ok(heading.map_or(Outcome::Handled, Outcome::Moving)),
+                Stop::Ended => return Ok(Outcome::Ended),
+                Stop::OutOfFuel => {
+                    let cause = "this runs too long to be done inside an attached agent";
+                    return Err(Fault::new(Fault::RUNAWAY, cause));
+                }
+                Stop::Blocked => {
+                    let cause =
+                        "this would have to wait, which only the agent's own activities can";
+                    return Err(Fault::unsupported(cause));
+                }
+                Stop::Trap(op) => self.trap(op, core, host, library),
+                Stop::Fault(fault) => Err(fault),
+            };
+            match flow {
+                Ok(Flow::Suspend(Outcome::Moving(way))) if heading.replace(way).is_some() => {
+                    return Err(Fault::unsupported(
+                        "from the prompt, an agent moves one hop at a time",
+                    ));
+                }
+                Ok(Flow::Finish(_)) => return Ok(Outcome::Handled),
+                Ok(_) => {}
+                Err(fault) => core.throw(fault)?,
+            }
+        }
+    }
+}
+
+/// Whether a definition of one kind can take over from one of another.
+fn same_sort(a: Kind, b: Kind) -> bool {
+    let is_plain = |kind| matches!(kind, Kind::Activity | Kind::Function);
+    a == b || (a.is_data() && b.is_data()) || (is_plain(a) && is_plain(b))
+}
+
+fn rebase(context: &mut Context, side: Segment) {
+    if context.ip.segment == Segment::ROOT {
+        context.ip.segment = side;
+    }
+    for cell in context.data.iter_mut().chain(&mut context.returns) {
+        *cell = Address::rebase(*cell, Segment::ROOT, side);
+    }
+}

@@ -1,0 +1,171 @@
+//! A VM's stacks and registers, and the copy of them that a stopped process keeps.
+
+use std::cell;
+
+use smallvec::SmallVec;
+
+use super::{Address, Cell, Fault, Stack};
+
+/// The cells that `TRY` leaves on the return stack.
+const CATCH_CELLS: usize = 4;
+
+/// The stacks and registers that instructions work on.
+#[derive(Clone, Debug)]
+pub struct Core {
+    pub data: Stack,
+    pub returns: Stack<true>,
+    pub ip: Address,
+    /// The return stack's depth just above the innermost catch frame, or 0.
+    pub catcher: u32,
+    /// Where the running word's locals begin on the return stack.
+    pub locals: u32,
+}
+
+/// A [`Core`] put aside, no larger than what is on its stacks.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Context {
+    pub data: SmallVec<[Cell; 4]>,
+    pub returns: SmallVec<[Cell; 2]>,
+    pub ip: Address,
+    pub catcher: u32,
+    pub locals: u32,
+}
+
+/// The state before an instruction, to go back to if it fails or has to wait.
+#[derive(Clone, Copy, Debug)]
+pub struct Checkpoint {
+    ip: Address,
+    data: usize,
+    returns: usize,
+}
+
+impl Default for Core {
+    fn default() -> Core {
+        Core {
+            data: Stack::default(),
+            returns: Stack::default(),
+            ip: Address::root(0),
+            catcher: 0,
+            locals: 0,
+        }
+    }
+}
+
+impl Core {
+    /// Lends a core for one slice. Processes take turns on it, as they do on the
+    /// stacks of the chapter's VM, and leave nothing in it.
+    pub fn lend<T>(work: impl FnOnce(&mut Core) -> T) -> T {
+        thread_local! {
+            static SPARE: cell::Cell<Option<Box<Core>>> = const { cell::Cell::new(None) };
+        }
+        let mut core = SPARE.take().unwrap_or_default();
+        let result = work(&mut core);
+        SPARE.set(Some(core));
+        result
+    }
+
+    /// Gets ready to run from `ip` with empty stacks.
+    pub fn start(&mut self, ip: Address) {
+        self.data.clear();
+        self.unwind(ip);
+    }
+
+    /// Forgets every call in progress, and goes on at `ip`.
+    pub fn unwind(&mut self, ip: Address) {
+        self.returns.clear();
+        self.ip = ip;
+        self.catcher = 0;
+        self.locals = 0;
+    }
+
+    pub fn save(&self) -> Context {
+        Context {
+            data: SmallVec::from_slice(self.data.cells()),
+            returns: SmallVec::from_slice(self.returns.cells()),
+            ip: self.ip,
+            catcher: self.catcher,
+            locals: self.locals,
+        }
+    }
+
+    pub fn restore(&mut self, context: &Context) {
+        self.data.set(&context.data);
+        self.returns.set(&context.returns);
+        self.ip = context.ip;
+        self.catcher = context.catcher;
+        self.locals = context.locals;
+    }
+
+    #[inline]
+    pub fn checkpoint(&self) -> Checkpoint {
+        Checkpoint {
+            ip: self.ip,
+            data: self.data.depth(),
+            returns: self.returns.depth(),
+        }
+    }
+
+    #[inline]
+    pub fn roll_back(&mut self, checkpoint: Checkpoint) {
+        self.ip = checkpoint.ip;
+        self.data.set_depth(checkpoint.data);
+        self.returns.set_depth(checkpoint.returns);
+    }
+
+    #[inline]
+    pub fn call(&mut self, entry: Address) -> Result<(), Fault> {
+        self.returns.push(self.ip.to_cell())?;
+        self.ip = entry;
+        Ok(())
+    }
+
+    /// Returns to the caller. False if there is none.
+    #[inline]
+    pub fn exit(&mut self) -> Result<bool, Fault> {
+        if self.returns.depth() == 0 {
+            return Ok(false);
+        }
+        let cell = self.returns.pop()?;
+        self.ip = Address::from_cell(cell).ok_or(Fault::BadReturn(cell))?;
+        Ok(true)
+    }
+
+    /// Pushes a catch frame. A throw resumes after the `ENDTRY` at `ip`.
+    pub(super) fn begin_try(&mut self) -> Result<(), Fault> {
+        self.returns.give([
+            self.ip.plus(1).to_cell(),
+            self.locals.into(),
+            self.data.depth() as Cell,
+            self.catcher.into(),
+        ])?;
+        self.catcher = self.returns.depth() as u32;
+        Ok(())
+    }
+
+    pub(super) fn end_try(&mut self) -> Result<(), Fault> {
+        let [.., outer] = self.returns.take::<CATCH_CELLS>()?;
+        self.data.push(0)?;
+        self.catcher = outer as u32;
+        Ok(())
+    }
+
+    /// Hands a fault to the innermost `catch`, or back if there is none.
+    pub fn throw(&mut self, fault: Fault) -> Result<(), Fault> {
+        let frame = self.returns.cells().get(..self.catcher as usize);
+        let Some(&[.., resume, locals, depth, outer]) = frame else {
+            return Err(fault);
+        };
+        let Some(resume) = Address::from_cell(resume) else {
+            return Err(fault);
+        };
+        self.returns.set_depth(self.catcher as usize - CATCH_CELLS);
+        self.catcher = outer as u32;
+        self.locals = locals as u32;
+        self.ip = resume;
+
+        // Cells that were consumed come back as zeros, never as another process's.
+        while self.data.depth() < depth as usize && self.data.push(0).is_ok() {}
+        self.data.set_depth(depth as usize);
+        self.data.push(fault.code())
+    }
+}

@@ -1,0 +1,76 @@
+//! Fuel: how much an interpreter may do before it has to return.
+
+/// Units of effort, each about one cell copied, after which a slice ends early.
+const STAMINA: usize = 1 << 18;
+
+/// A budget of instructions for one slice of running.
+///
+/// Some instructions cost the host far more than their one tick. They report
+/// that effort, and enough of it ends the slice. The end of a slice never
+/// changes what a run does, so effort is invisible to programs.
+#[derive(Clone, Debug)]
+pub struct Fuel {
+    given: u64,
+    left: u64,
+    effort: usize,
+    /// Whether effort is paid for in instructions, instead of ending the slice.
+    tireless: bool,
+}
+
+impl Fuel {
+    pub fn new(instructions: u64) -> Fuel {
+        Fuel {
+            given: instructions,
+            left: instructions,
+            effort: 0,
+            tireless: false,
+        }
+    }
+
+    /// Fuel for work that has to be done in one piece.
+    pub fn tireless(instructions: u64) -> Fuel {
+        Fuel {
+            tireless: true,
+            ..Fuel::new(instructions)
+        }
+    }
+
+    /// Pays for one instruction, if there is fuel for it.
+    #[inline]
+    pub fn take(&mut self) -> bool {
+        let enough = self.left > 0;
+        self.left -= u64::from(enough);
+        enough
+    }
+
+    /// Pays for several instructions, or for as many as there is fuel for.
+    #[inline]
+    pub fn spend(&mut self, instructions: u64) {
+        self.left = self.left.saturating_sub(instructions);
+    }
+
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
+    pub fn used(&self) -> u64 {
+        self.given - self.left
+    }
+
+    pub fn effort(&self) -> usize {
+        self.effort
+    }
+
+    /// Records work that takes real time but no virtual time.
+    #[inline]
+    pub fn tire(&mut self, effort: usize) {
+        if self.tireless {
+            return self.spend(effort as u64);
+        }
+        self.effort = self.effort.saturating_add(effort);
+        if self.effort > STAMINA {
+            self.given -= self.left;
+            self.left = 0;
+        }
+    }
+}

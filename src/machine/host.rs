@@ -1,0 +1,184 @@
+//! The machine's one door to the node, and the values that pass through it.
+
+use std::fmt;
+
+use super::{Access, Agent, Cell, Fault, Fuel, Pattern, Tuple};
+use crate::limits;
+use crate::source::{Name, Span, Symbol};
+
+/// Virtual time. One tick is one instruction on one VM.
+pub type Tick = u64;
+
+pub const TICKS_PER_MS: Tick = 1000;
+
+/// A delay that a program gave in milliseconds.
+pub fn milliseconds(ms: Cell) -> Result<Tick, Fault> {
+    let longest = limits::DELAY_TICKS / TICKS_PER_MS;
+    match Tick::try_from(ms) {
+        Ok(ms) if ms <= longest => Ok(ms * TICKS_PER_MS),
+        _ => Err(Fault::argument(format!(
+            "a delay is 0 to {longest} milliseconds, not {ms}"
+        ))),
+    }
+}
+
+/// A process's id. It is unique in the world and never changes.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Pid(pub Cell);
+
+impl Pid {
+    /// The programmer's own process.
+    pub const PROMPT: Pid = Pid(0);
+}
+
+impl fmt::Display for Pid {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        self.0.fmt(f)
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Signal {
+    pub name: Symbol,
+    pub argument: Cell,
+}
+
+/// One of the four ways out of a node.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Heading {
+    North,
+    South,
+    West,
+    East,
+}
+
+impl Heading {
+    pub const ALL: [Heading; 4] = [Heading::North, Heading::South, Heading::West, Heading::East];
+
+    pub fn from_delta(dx: Cell, dy: Cell) -> Option<Heading> {
+        let mut all = Heading::ALL.into_iter();
+        all.find(|heading| heading.delta() == (dx, dy))
+    }
+
+    pub fn delta(self) -> (Cell, Cell) {
+        match self {
+            Heading::North => (0, -1),
+            Heading::South => (0, 1),
+            Heading::West => (-1, 0),
+            Heading::East => (1, 0),
+        }
+    }
+
+    pub fn opposite(self) -> Heading {
+        Heading::ALL[self as usize ^ 1]
+    }
+}
+
+impl fmt::Display for Heading {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.write_str(["north", "south", "west", "east"][*self as usize])
+    }
+}
+
+/// How long a process will wait for a tuple.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Patience {
+    None,
+    For(Tick),
+    Endless,
+}
+
+/// What asking for a tuple came to.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Answer {
+    Found(Tuple),
+    /// There is none, and patience has run out.
+    Missing,
+    /// The process has to wait. When it runs again, it asks again.
+    Wait,
+}
+
+/// Which VM a new process gets.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Placement {
+    /// Its parent's.
+    Beside,
+    /// The one that the node's policy selects.
+    Anywhere,
+}
+
+/// Why a process has stopped running.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Outcome {
+    /// The fuel is used up. The token is still on its VM.
+    Paused,
+    /// An activity has ended: the token goes back to its queue.
+    Yielded,
+    /// Nothing can be done until a signal comes or the programmer steps in.
+    Idle,
+    /// The host said to wait, and will say when to go on.
+    Blocked,
+    /// A signal handler has ended.
+    Handled,
+    /// The process leaves over a link that it has found to be up.
+    Moving(Heading),
+    Ended,
+    Faulted(Fault),
+}
+
+/// One step in the chain of callers.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Call {
+    pub name: Name,
+    pub span: Span,
+}
+
+/// What a running process can ask of its node.
+pub trait Host {
+    fn fuel(&mut self) -> &mut Fuel;
+    fn pid(&self) -> Pid;
+    fn parent(&self) -> Pid;
+    fn now(&self) -> Tick;
+    fn position(&self) -> (Cell, Cell);
+    fn linked(&self, heading: Heading) -> bool;
+    /// A number from `min` to `max`, which are in order.
+    fn random(&mut self, min: Cell, max: Cell) -> Cell;
+    fn print(&mut self, text: &[u8]);
+
+    /// Stores a tuple, for good or as a mark with a lifetime.
+    fn out(&mut self, tuple: &[Cell], lifetime: Option<Tick>) -> Result<(), Fault>;
+    /// Asks for the oldest tuple that matches.
+    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer;
+    /// Removes every tuple that matches.
+    fn remove(&mut self, pattern: &Pattern);
+    /// Waits for a signal, or for a tuple that matches the pattern.
+    fn stand_by(&mut self, pattern: Option<Pattern>);
+    /// Like `read`: false means wait and ask again, and true that the time is over.
+    fn sleep(&mut self, ticks: Tick) -> bool;
+
+    fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault>;
+    /// Sets the caller's timer for a signal, or with `None` removes it.
+    fn timer(&mut self, signal: Symbol, delay: Option<Tick>) -> Result<(), Fault>;
+
+    fn create(&mut self, class: Symbol, arguments: &[Cell]) -> Result<Pid, Fault>;
+    fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault>;
+    /// Ends another process.
+    fn kill(&mut self, pid: Pid) -> Result<(), Fault>;
+    /// Checks that the caller's VM has room for one more frame beside its drafts.
+    fn reserve(&mut self, _drafts: usize) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Hears that a word ended with cells still on the stack.
+    fn leftovers(&mut self, _word: &Name, _end: Span, _cells: usize) {}
+
+    /// Reads memory that is not the caller's, as the prompt does when attached.
+    fn peek(&mut self, _address: Cell, _length: usize) -> Option<Vec<u8>> {
+        None
+    }
+
+    /// Writes memory that is not the caller's. False if there is none such.
+    fn poke(&mut self, _address: Cell, _bytes: &[u8]) -> bool {
+        false
+    }
+}
