@@ -6,3 +6,5 @@ mod limits;
 mod source;
 
 mod machine;
+
+mod node;

@@ -1,0 +1,147 @@
+//! What is done to a node from outside its own tokens, mostly by the prompt.
+
+use std::mem;
+
+use super::port::Caller;
+use super::{
+    Cargo, Colour, Hold, Level, Node, Outbox, Port, Program, Settings, Strand, Surroundings, Vm,
+};
+use crate::machine::{Fuel, Heading, Outcome, Pid, Tick};
+
+impl Node {
+    /// Lets the prompt use the node as a process would. It takes no virtual time.
+    pub fn visit<T>(
+        &mut self,
+        now: Tick,
+        around: &mut Surroundings<'_>,
+        work: impl FnOnce(&mut Port<'_>) -> T,
+    ) -> T {
+        let caller = Caller {
+            pid: Pid::PROMPT,
+            level: Some(Level::Main),
+            parent: Pid::PROMPT,
+            class: None,
+            vm: None,
+            answered: matches!(self.visitor, Strand::Answered(_)),
+        };
+        work(&mut Port::new(self, around, caller, now, Fuel::new(0)))
+    }
+
+    /// Ends the prompt's wait, and gives back a tuple that it has not seen.
+    pub fn dismiss_visitor(&mut self, now: Tick, outbox: &mut Outbox) {
+        let strand = mem::replace(&mut self.visitor, Strand::Ready);
+        self.release(strand, now, outbox);
+    }
+
+    /// Changes a process from outside, and has it try its conditions again.
+    ///
+    /// `work` gets the process's own port, with `fuel` that takes no virtual time.
+    /// It may ask for the process to move or end.
+    pub fn alter<T>(
+        &mut self,
+        pid: Pid,
+        (now, fuel): (Tick, Fuel),
+        around: &mut Surroundings<'_>,
+        work: impl FnOnce(&mut dyn Program, &mut Port<'_>) -> (T, Option<Outcome>),
+    ) -> Option<T> {
+        let (mut program, caller) = self.borrow_program(pid, None)?;
+        let mut port = Port::new(self, around, caller, now, fuel);
+        let (result, outcome) = work(&mut *program, &mut port);
+        port.close(&*program);
+        self.return_program(pid, program);
+        self.reweigh(pid, around.settings);
+        self.tell_observers(pid, now, around.outbox);
+        match outcome {
+            Some(Outcome::Ended) => drop(self.end(pid, now, around)),
+            Some(Outcome::Moving(heading)) => self.send_away(pid, heading, now, around),
+            _ => self.nudge(pid, now, around.outbox),
+        }
+        Some(result)
+    }
+
+    fn send_away(&mut self, pid: Pid, heading: Heading, now: Tick, around: &mut Surroundings<'_>) {
+        if self
+            .processes
+            .get(pid)
+            .is_some_and(|process| process.hold.is_none())
+        {
+            self.cut_turn_short(pid, around.outbox);
+            self.nudge(pid, now, around.outbox);
+            self.leave(pid, heading, now, around);
+        }
+    }
+
+    /// Ends a process here, or sends word after one that is not.
+    pub(super) fn kill(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
+        if !self.end(pid, now, around) {
+            self.post(pid, Cargo::Kill, now, around.outbox);
+        }
+    }
+
+    /// Parks a process while the rest go on, or lets it go again.
+    pub fn set_frozen(&mut self, pid: Pid, frozen: bool, now: Tick, outbox: &mut Outbox) {
+        if frozen {
+            self.cut_turn_short(pid, outbox);
+        }
+        if let Some(process) = self.processes.get_mut(pid) {
+            process.frozen = frozen;
+        }
+        self.schedule(pid, Colour::Process, now);
+        self.open_inbox(pid, now);
+    }
+
+    /// Lets a faulted process run again, from the start of what failed.
+    pub fn retry(&mut self, pid: Pid, now: Tick) {
+        if let Some(process) = self.processes.get_mut(pid)
+            && process
+                .hold
+                .take_if(|hold| matches!(hold, Hold::Faulted(_)))
+                .is_some()
+        {
+            self.parked -= 1;
+            process
+                .program
+                .iter_mut()
+                .for_each(|program| program.retry());
+            self.schedule(pid, Colour::Process, now);
+            self.open_inbox(pid, now);
+        }
+    }
+
+    /// Brings the node up or takes it down. What fell due meanwhile happens at once.
+    pub fn set_up(&mut self, up: bool, now: Tick, outbox: &mut Outbox) {
+        if mem::replace(&mut self.up, up) == up {
+            return;
+        }
+        if let Some(turn) = self.turn {
+            self.cut_turn_short(turn.pid, outbox);
+            self.schedule(turn.pid, Colour::Process, now);
+        }
+        if up {
+            self.not_before = now;
+        }
+    }
+
+    /// Adapts to changed settings. The processes of a VM that is gone move to another.
+    pub fn resettle(&mut self, settings: &Settings, now: Tick, outbox: &mut Outbox) {
+        let count = settings.vms;
+        if count < self.vms.len() {
+            if let Some(turn) = self.turn {
+                self.cut_turn_short(turn.pid, outbox);
+                self.schedule(turn.pid, Colour::Process, now);
+            }
+            for (index, gone) in self.vms.split_off(count).into_iter().enumerate() {
+                let heir = &mut self.vms[index % count];
+                heir.busy += gone.busy;
+                gone.queue.into_iter().for_each(|token| heir.enqueue(token));
+            }
+            for pid in self.processes.pids() {
+                if let Some(process) = self.processes.get_mut(pid) {
+                    process.vm %= count as u8;
+                }
+            }
+        }
+        self.vms.resize(count, Vm::default());
+        self.recount(settings);
+    }
+}

@@ -1,0 +1,263 @@
+//! How a process comes to a node, gets a VM, and leaves or ends.
+
+use std::mem;
+use std::sync::Arc;
+
+use super::{
+    Cargo, Colour, Due, Event, Happening, Hold, Level, Life, Node, Policy, Process, Program,
+    Settings, Strand, Surroundings,
+};
+use crate::limits;
+use crate::machine::{Fault, Heading, Pid, Tick};
+use crate::source::Symbol;
+
+impl Node {
+    /// Starts a new process, on the given VM or on the one that the policy selects.
+    pub(super) fn admit(
+        &mut self,
+        program: Box<dyn Program>,
+        parent: Pid,
+        vm: Option<u8>,
+        now: Tick,
+        around: &mut Surroundings<'_>,
+    ) -> Result<Pid, Fault> {
+        if self.processes.len() >= limits::PROCESSES {
+            let most = limits::PROCESSES;
+            return Err(Fault::no_room(format!(
+                "this node has {most} processes already"
+            )));
+        }
+        let words = program.words();
+        let vm = vm.unwrap_or_else(|| self.select_vm(around.settings.policy));
+        if !self.has_room(vm, around.settings.partitions(words), around.settings) {
+            return Err(Fault::no_room(format!(
+                "the code segment of VM {vm} has no room for a frame of {words} words"
+            )));
+        }
+        let pid = Pid(self.ids.next);
+        self.ids.next = self.ids.next.wrapping_add(self.ids.stride);
+        let process = Process {
+            class: Symbol::of(&program.class()),
+            program: Some(program),
+            parent,
+            home: self.position,
+            vm,
+            words: words as u32,
+            queued: false,
+            frozen: false,
+            hold: None,
+            main: Strand::Ready,
+            rare: None,
+        };
+        self.charge(vm, process.words, around.settings);
+        self.processes.insert(pid, Arc::new(process));
+        self.schedule(pid, Colour::Process, now);
+        self.counters.born += 1;
+        let at = around.outbox.clock;
+        around.outbox.lives.push(Life {
+            at,
+            pid,
+            begins: true,
+        });
+        Ok(pid)
+    }
+
+    fn select_vm(&mut self, policy: Policy) -> u8 {
+        let vms = self.vms.iter().enumerate();
+        let least = match policy {
+            Policy::RoundRobin => {
+                let chosen = self.next_vm % self.vms.len();
+                self.next_vm = chosen + 1;
+                return chosen as u8;
+            }
+            Policy::Random => return self.dice.index(self.vms.len()) as u8,
+            Policy::Load => vms.min_by_key(|(_, vm)| (vm.queue.len(), vm.processes)),
+            Policy::Memory => vms.min_by_key(|(_, vm)| (vm.partitions, vm.words)),
+        };
+        least.map_or(0, |(index, _)| index as u8)
+    }
+
+    pub(super) fn has_room(&self, vm: u8, partitions: usize, settings: &Settings) -> bool {
+        let used = self.vms[usize::from(vm)].partitions;
+        settings
+            .code_limit
+            .is_none_or(|limit| used + partitions <= limit.partitions)
+    }
+
+    fn charge(&mut self, vm: u8, words: u32, settings: &Settings) {
+        let vm = &mut self.vms[usize::from(vm)];
+        vm.processes += 1;
+        vm.words += words as usize;
+        vm.partitions += settings.partitions(words as usize);
+    }
+
+    fn refund(&mut self, vm: u8, words: u32, settings: &Settings) {
+        let vm = &mut self.vms[usize::from(vm)];
+        vm.processes -= 1;
+        vm.words -= words as usize;
+        vm.partitions -= settings.partitions(words as usize);
+    }
+
+    /// Charges a process's VM for the size that its code has now.
+    pub(super) fn reweigh(&mut self, pid: Pid, settings: &Settings) {
+        let Some(process) = self.processes.get_mut(pid) else {
+            return;
+        };
+        let (vm, words) = (process.vm, process.program().words() as u32);
+        let before = mem::replace(&mut process.words, words);
+        if !process.is_travelling() {
+            self.refund(vm, before, settings);
+            self.charge(vm, words, settings);
+        }
+    }
+
+    /// Works out afresh what the code segments hold, and who is parked.
+    pub fn recount(&mut self, settings: &Settings) {
+        for vm in &mut self.vms {
+            (vm.processes, vm.words, vm.partitions) = (0, 0, 0);
+        }
+        let processes = || self.processes.unordered().map(|(_, process)| process);
+        self.parked = processes().filter_map(Process::fault).count();
+        let settled = processes().filter(|process| !process.is_travelling());
+        let loads: Vec<(u8, u32)> = settled.map(|process| (process.vm, process.words)).collect();
+        for (vm, words) in loads {
+            self.charge(vm, words, settings);
+        }
+    }
+
+    /// Ends a process that is on this node. False if it is not.
+    pub fn end(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) -> bool {
+        self.cut_turn_short(pid, around.outbox);
+        let Some(process) = self.processes.remove(pid) else {
+            return false;
+        };
+        let process = Arc::unwrap_or_clone(process);
+        self.parked -= usize::from(process.fault().is_some());
+        if !process.is_travelling() {
+            self.refund(process.vm, process.words, around.settings);
+            for timer in process.timers() {
+                self.agenda.cancel(timer.due, timer.ticket);
+            }
+        }
+        self.release(process.main, now, around.outbox);
+        if let Some(rare) = process.rare {
+            self.counters.signals_dropped += rare.inbox.len() as u64;
+            self.release(rare.handler.unwrap_or(Strand::Ready), now, around.outbox);
+        }
+        let at = around.outbox.clock;
+        around.outbox.lives.push(Life {
+            at,
+            pid,
+            begins: false,
+        });
+        self.tell_observers(pid, now, around.outbox);
+        self.open_door(now, around);
+        true
+    }
+
+    /// Takes a process off its VM. It stays in the table until the world fetches it.
+    pub(super) fn leave(
+        &mut self,
+        pid: Pid,
+        heading: Heading,
+        now: Tick,
+        around: &mut Surroundings<'_>,
+    ) {
+        let Some(process) = self.processes.get_mut(pid) else {
+            return;
+        };
+        process.hold = Some(Hold::Leaving(heading));
+        process.queued = false;
+        for timer in process.timers() {
+            self.agenda.cancel(timer.due, timer.ticket);
+        }
+        // What it waited for here, it will ask for again where it arrives.
+        let levels: &[Level] = match process.level() {
+            Level::Main => &[Level::Main],
+            Level::Handler => &[Level::Main, Level::Handler],
+        };
+        let (vm, words) = (process.vm, process.words);
+        for &level in levels {
+            if let Some(strand @ Strand::Waiting(_)) = self.strand_mut(pid, level) {
+                let wait = mem::replace(strand, Strand::Ready);
+                self.release(wait, now, around.outbox);
+            }
+        }
+        self.refund(vm, words, around.settings);
+        self.counters.departures += 1;
+        self.post(pid, Cargo::Process(heading), now, around.outbox);
+        self.open_door(now, around);
+    }
+
+    /// Takes over a process from a neighbour. It gets a VM at tick `at`.
+    pub fn receive(&mut self, pid: Pid, mut process: Arc<Process>, at: Tick) {
+        let row = Arc::make_mut(&mut process);
+        (row.hold, row.vm) = (Some(Hold::Arriving), 0);
+        self.processes.insert(pid, process);
+        self.expect(at, Due::Arrival(pid));
+    }
+
+    /// Notes that something will come off a link.
+    pub fn expect(&mut self, at: Tick, due: Due) {
+        let ticket = self.ticket();
+        self.agenda.add(at, ticket, due);
+    }
+
+    pub(super) fn arrive(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
+        if self.doorstep.is_empty() && self.let_in(pid, now, around.settings) {
+            return;
+        }
+        self.doorstep.push_back(pid);
+        if let Some(process) = self.processes.get(pid) {
+            around.outbox.events.push(Event {
+                at: around.outbox.clock,
+                node: self.position,
+                pid,
+                class: process.program().class(),
+                what: Happening::NoRoom,
+            });
+        }
+    }
+
+    /// Lets in as many of those who wait for room as now fit.
+    pub fn open_door(&mut self, now: Tick, around: &mut Surroundings<'_>) {
+        while let Some(&pid) = self.doorstep.front() {
+            if !self.let_in(pid, now, around.settings) {
+                return;
+            }
+            self.doorstep.pop_front();
+        }
+    }
+
+    /// Gives an arrival a VM. False if none has room.
+    fn let_in(&mut self, pid: Pid, now: Tick, settings: &Settings) -> bool {
+        let arriving = |process: &&Process| process.hold == Some(Hold::Arriving);
+        let Some(words) = self
+            .processes
+            .get(pid)
+            .filter(arriving)
+            .map(|process| process.words)
+        else {
+            return true;
+        };
+        let mut choices =
+            std::iter::once(self.select_vm(settings.policy)).chain(0..self.vms.len() as u8);
+        let partitions = settings.partitions(words as usize);
+        let Some(vm) = choices.find(|&vm| self.has_room(vm, partitions, settings)) else {
+            return false;
+        };
+        self.charge(vm, words, settings);
+        if let Some(process) = self.processes.get_mut(pid) {
+            (process.hold, process.vm) = (None, vm);
+            for timer in process.rare.iter_mut().flat_map(|rare| &mut rare.timers) {
+                (timer.due, timer.ticket) = (timer.due.max(now), self.next_ticket);
+                self.next_ticket += 1;
+                self.agenda
+                    .add(timer.due, timer.ticket, Due::Timer(pid, timer.signal));
+            }
+        }
+        self.schedule(pid, Colour::Process, now);
+        self.open_inbox(pid, now);
+        true
+    }
+}

@@ -1,0 +1,98 @@
+//! What a node has to tell the world. The core does no I/O; it leaves it here.
+
+use super::{Position, Stored};
+use crate::machine::{Call, Fault, Heading, Pid, Signal, Tick};
+use crate::source::{Name, Span};
+
+#[derive(Clone, Debug, Default)]
+pub struct Outbox {
+    pub events: Vec<Event>,
+    pub mail: Vec<Mail>,
+    pub lives: Vec<Life>,
+    /// The steps taken: instructions, the start and end of each token, and
+    /// entries of the agenda. Their count names a moment of a run.
+    pub steps: u64,
+    /// When the latest step began.
+    pub clock: Tick,
+    /// When the last token to finish did so.
+    pub busy_until: Tick,
+    /// Whether the prompt's wait has ended.
+    pub prompt_served: bool,
+    /// Every tuple that comes or goes, while the debugger listens.
+    pub tap: Option<Vec<Traffic>>,
+}
+
+impl Outbox {
+    #[inline]
+    pub(super) fn overhear(&mut self, tuple: &Stored, stored: bool) {
+        if let Some(tap) = &mut self.tap {
+            let tuple = tuple.clone();
+            tap.push(Traffic { tuple, stored });
+        }
+    }
+}
+
+/// A tuple that has been written, or else removed.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Traffic {
+    pub tuple: Stored,
+    pub stored: bool,
+}
+
+/// Something for the programmer to see.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Event {
+    /// When the token that caused it began.
+    pub at: Tick,
+    pub node: Position,
+    pub pid: Pid,
+    pub class: Name,
+    pub what: Happening,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Happening {
+    Printed(Vec<u8>),
+    /// A message that is no part of the program's output.
+    Remarked(String),
+    Faulted {
+        fault: Fault,
+        callers: Vec<Call>,
+    },
+    /// A word ended with cells still on the stack.
+    Leftovers {
+        word: Name,
+        end: Span,
+        cells: usize,
+    },
+    /// The process has arrived where no VM has room, and waits for some.
+    NoRoom,
+}
+
+/// Something that has to cross a link.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Mail {
+    pub from: Position,
+    /// When the token that sent it began.
+    pub posted: Tick,
+    /// When it was sent.
+    pub sent: Tick,
+    /// The process that moves, or that is meant.
+    pub pid: Pid,
+    pub cargo: Cargo,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Cargo {
+    Process(Heading),
+    Signal(Signal),
+    Kill,
+}
+
+/// A birth or an end, for the world's census.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Life {
+    pub at: Tick,
+    pub pid: Pid,
+    pub begins: bool,
+}

@@ -1,0 +1,205 @@
+//! The process table (table 7.1).
+
+use std::collections::VecDeque;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::{Position, Program, Stored};
+use crate::machine::{Access, Agent, Fault, Heading, Pattern, Pid, Signal, Tick};
+use crate::source::Symbol;
+
+/// One row of the process table.
+#[derive(Clone, Debug)]
+pub struct Process {
+    /// Absent only during the call that runs it.
+    pub program: Option<Box<dyn Program>>,
+    pub parent: Pid,
+    pub class: Symbol,
+    /// Where it was made. The chapter's POS column is the distance from here.
+    pub home: Position,
+    pub vm: u8,
+    /// The code words that its VM is charged with.
+    pub words: u32,
+    /// Whether a token for its next turn is in a queue.
+    pub queued: bool,
+    pub frozen: bool,
+    pub hold: Option<Hold>,
+    pub main: Strand,
+    pub rare: Option<Box<Rare>>,
+}
+
+/// What most processes lack most of the time.
+#[derive(Clone, Debug, Default)]
+pub struct Rare {
+    /// A signal handler that has begun and not ended.
+    pub handler: Option<Strand>,
+    /// Signals that came when no handler could start.
+    pub inbox: VecDeque<Signal>,
+    pub timers: Vec<Timer>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Timer {
+    pub signal: Symbol,
+    pub due: Tick,
+    pub ticket: u64,
+}
+
+/// Why a process gets no turn, whatever it would like to do.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Hold {
+    Faulted(Box<Fault>),
+    /// It has left its VM, and the world has yet to carry it over the link.
+    Leaving(Heading),
+    /// It is on the link to this node, or waits here for room.
+    Arriving,
+}
+
+/// A process has its activities, and over them at most one signal handler.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Level {
+    Main,
+    Handler,
+}
+
+/// The state of one [`Level`] of a process.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Strand {
+    Ready,
+    /// No transition holds. A signal or the programmer may change that.
+    Idle,
+    Waiting(Box<Wait>),
+    /// The wait is over, and the process will learn so when it asks again.
+    Answered(Box<Reply>),
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Wait {
+    pub ticket: u64,
+    pub until: Option<Tick>,
+    pub what: Awaited,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Awaited {
+    Tuple(Pattern, Access),
+    Time,
+    /// Any of: a matching tuple stored or removed, a turn or the end of one of
+    /// these processes, a signal, or a change made from the prompt.
+    Change {
+        patterns: Vec<Pattern>,
+        processes: Vec<Pid>,
+    },
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Reply {
+    Found(Stored, Access),
+    TimedOut,
+}
+
+impl Process {
+    pub fn program(&self) -> &dyn Program {
+        let program = self.program.as_deref();
+        program.expect("a program is back in its row before anyone looks")
+    }
+
+    pub fn agent(&self) -> Option<&Agent> {
+        self.program.as_deref()?.downcast()
+    }
+
+    pub fn fault(&self) -> Option<&Fault> {
+        match &self.hold {
+            Some(Hold::Faulted(fault)) => Some(fault),
+            _ => None,
+        }
+    }
+
+    pub fn is_travelling(&self) -> bool {
+        matches!(self.hold, Some(Hold::Leaving(_) | Hold::Arriving))
+    }
+
+    pub fn timers(&self) -> &[Timer] {
+        self.rare.as_ref().map_or(&[], |rare| &rare.timers)
+    }
+
+    pub fn handler(&self) -> Option<&Strand> {
+        self.rare.as_ref()?.handler.as_ref()
+    }
+
+    /// The level that the next turn belongs to.
+    pub fn level(&self) -> Level {
+        self.handler().map_or(Level::Main, |_| Level::Handler)
+    }
+
+    /// The state of that level.
+    pub fn strand(&self) -> &Strand {
+        self.handler().unwrap_or(&self.main)
+    }
+
+    pub(super) fn is_held(&self) -> bool {
+        self.frozen || self.hold.is_some()
+    }
+
+    pub(super) fn is_runnable(&self) -> bool {
+        !self.is_held() && matches!(self.strand(), Strand::Ready | Strand::Answered(_))
+    }
+
+    pub(super) fn rare(&mut self) -> &mut Rare {
+        self.rare.get_or_insert_default()
+    }
+
+    pub(super) fn strand_mut(&mut self, level: Level) -> &mut Strand {
+        match level {
+            Level::Main => &mut self.main,
+            Level::Handler => self.rare().handler.get_or_insert(Strand::Ready),
+        }
+    }
+}
+
+/// The processes on a node. A copy of the table shares each row until it changes.
+#[derive(Clone, Debug, Default)]
+pub struct ProcessTable {
+    rows: FxHashMap<Pid, Arc<Process>>,
+}
+
+impl ProcessTable {
+    pub fn len(&self) -> usize {
+        self.rows.len()
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.rows.is_empty()
+    }
+
+    #[inline]
+    pub fn get(&self, pid: Pid) -> Option<&Process> {
+        self.rows.get(&pid).map(Arc::as_ref)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, pid: Pid) -> Option<&mut Process> {
+        self.rows.get_mut(&pid).map(Arc::make_mut)
+    }
+
+    pub fn insert(&mut self, pid: Pid, process: Arc<Process>) {
+        self.rows.insert(pid, process);
+    }
+
+    pub fn remove(&mut self, pid: Pid) -> Option<Arc<Process>> {
+        self.rows.remove(&pid)
+    }
+
+    /// The rows in no particular order. Sort them before they can affect a run.
+    pub fn unordered(&self) -> impl Iterator<Item = (Pid, &Process)> {
+        self.rows.iter().map(|(&pid, process)| (pid, &**process))
+    }
+
+    /// The ids, in order.
+    pub fn pids(&self) -> Vec<Pid> {
+        let mut pids: Vec<Pid> = self.rows.keys().copied().collect();
+        pids.sort_unstable();
+        pids
+    }
+}

@@ -1,0 +1,114 @@
+//! Signals and timers.
+
+use super::{Cargo, Colour, Due, Mail, Node, Outbox, Timer, Token};
+use crate::limits;
+use crate::machine::{Fault, Pid, Signal, Tick};
+use crate::source::Symbol;
+
+impl Node {
+    /// Queues a signal for a process here, or sends it after one that is not.
+    pub(super) fn send(
+        &mut self,
+        pid: Pid,
+        signal: Signal,
+        now: Tick,
+        outbox: &mut Outbox,
+    ) -> Result<(), Fault> {
+        let Some(process) = self.processes.get(pid) else {
+            self.post(pid, Cargo::Signal(signal), now, outbox);
+            return Ok(());
+        };
+        let vm = &mut self.vms[usize::from(process.vm)];
+        let unread = process.rare.as_ref().map_or(0, |rare| rare.inbox.len());
+        if vm.queue.len().max(unread) >= limits::QUEUED_SIGNALS {
+            let most = limits::QUEUED_SIGNALS;
+            return Err(Fault::no_room(format!(
+                "{most} signals are waiting already"
+            )));
+        }
+        if process.is_travelling() {
+            self.put_in_inbox(pid, signal);
+        } else {
+            let colour = Colour::Signal(signal);
+            vm.enqueue(Token {
+                pid,
+                colour,
+                ready: now,
+            });
+        }
+        Ok(())
+    }
+
+    /// As [`Node::send`], for a signal that has no sender to hear of a failure.
+    pub(super) fn deliver(&mut self, pid: Pid, signal: Signal, now: Tick, outbox: &mut Outbox) {
+        if self.send(pid, signal, now, outbox).is_err() {
+            self.counters.signals_dropped += 1;
+        }
+    }
+
+    pub(super) fn post(&self, pid: Pid, cargo: Cargo, now: Tick, outbox: &mut Outbox) {
+        outbox.mail.push(Mail {
+            from: self.position,
+            posted: outbox.clock,
+            sent: now,
+            pid,
+            cargo,
+        });
+    }
+
+    pub(super) fn put_in_inbox(&mut self, pid: Pid, signal: Signal) {
+        if let Some(process) = self.processes.get_mut(pid) {
+            process.rare().inbox.push_back(signal);
+        }
+    }
+
+    /// Turns the signals that had to wait into tokens, if a handler can start.
+    pub(super) fn open_inbox(&mut self, pid: Pid, now: Tick) {
+        let Some(process) = self.processes.get_mut(pid) else {
+            return;
+        };
+        if process.is_held() || process.handler().is_some() {
+            return;
+        }
+        let Some(rare) = &mut process.rare else {
+            return;
+        };
+        for signal in rare.inbox.drain(..) {
+            let colour = Colour::Signal(signal);
+            self.vms[usize::from(process.vm)].enqueue(Token {
+                pid,
+                colour,
+                ready: now,
+            });
+        }
+        if rare.timers.is_empty() {
+            process.rare = None;
+        }
+    }
+
+    /// Sets a process's one timer for a signal, or with `None` removes it.
+    pub(super) fn set_timer(&mut self, pid: Pid, signal: Symbol, due: Option<Tick>) {
+        let ticket = self.ticket();
+        let Some(process) = self.processes.get_mut(pid) else {
+            return;
+        };
+        let armed = !process.is_travelling();
+        let timers = &mut process.rare().timers;
+        if let Some(at) = timers.iter().position(|timer| timer.signal == signal) {
+            let old = timers.remove(at);
+            if armed {
+                self.agenda.cancel(old.due, old.ticket);
+            }
+        }
+        if let Some(due) = due {
+            timers.push(Timer {
+                signal,
+                due,
+                ticket,
+            });
+            if armed {
+                self.agenda.add(due, ticket, Due::Timer(pid, signal));
+            }
+        }
+    }
+}
