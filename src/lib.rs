@@ -8,3 +8,5 @@ mod source;
 mod machine;
 
 mod node;
+
+mod world;

@@ -1,0 +1,192 @@
+//! The mesh: a rectangle of nodes, each linked to its four neighbours.
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use rustc_hash::FxHashSet;
+
+use super::World;
+use crate::limits;
+use crate::machine::{Cell, Fault, Heading};
+use crate::node::{Cargo, Due, Ids, Node, Position, Settings};
+
+/// The link between two neighbours, the northern or western one first.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Link(pub Position, pub Position);
+
+impl Link {
+    pub fn between(a: Position, b: Position) -> Link {
+        Link(a.min(b), a.max(b))
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Mesh {
+    pub width: u32,
+    pub height: u32,
+    /// Row by row. A copy of the mesh shares each node until it changes.
+    pub nodes: Vec<Arc<Node>>,
+    /// The links that are down.
+    pub cut: BTreeSet<Link>,
+}
+
+impl Mesh {
+    pub(super) fn lone(settings: &Settings) -> Mesh {
+        let ids = Ids { next: 1, stride: 1 };
+        Mesh {
+            width: 1,
+            height: 1,
+            nodes: vec![Arc::new(Node::new(Position::default(), ids, settings))],
+            cut: BTreeSet::new(),
+        }
+    }
+
+    /// Checks coordinates that a program gave.
+    pub fn position(&self, x: Cell, y: Cell) -> Result<Position, Fault> {
+        let (width, height) = (self.width, self.height);
+        let outside = || format!("there is no node {x},{y} in a mesh of {width} by {height}");
+        self.inside(x, y).ok_or_else(|| Fault::argument(outside()))
+    }
+
+    fn inside(&self, x: Cell, y: Cell) -> Option<Position> {
+        let (x, y) = (u32::try_from(x).ok()?, u32::try_from(y).ok()?);
+        (x < self.width && y < self.height).then_some(Position { y, x })
+    }
+
+    /// The place in `nodes` of a position inside the mesh.
+    pub fn index(&self, position: Position) -> usize {
+        position.y as usize * self.width as usize + position.x as usize
+    }
+
+    pub fn node(&self, position: Position) -> Option<&Node> {
+        let position = self.inside(position.x.into(), position.y.into())?;
+        Some(&self.nodes[self.index(position)])
+    }
+
+    pub fn neighbour(&self, position: Position, heading: Heading) -> Option<Position> {
+        let (dx, dy) = heading.delta();
+        self.inside(Cell::from(position.x) + dx, Cell::from(position.y) + dy)
+    }
+
+    /// The neighbour that a working link leads to.
+    fn reachable(&self, from: Position, heading: Heading) -> Option<Position> {
+        let to = self.neighbour(from, heading)?;
+        let is_up = |end| self.nodes[self.index(end)].up;
+        (is_up(from) && is_up(to) && !self.cut.contains(&Link::between(from, to))).then_some(to)
+    }
+
+    /// Tells a node which of its links work.
+    pub fn relink(&mut self, position: Position) {
+        let links = Heading::ALL.map(|heading| self.reachable(position, heading).is_some());
+        let index = self.index(position);
+        if self.nodes[index].links != links {
+            Arc::make_mut(&mut self.nodes[index]).links = links;
+        }
+    }
+
+    /// The first hop of a shortest way over working links.
+    pub(super) fn next_hop(&self, from: Position, to: Position, all_up: bool) -> Option<Position> {
+        if all_up {
+            let towards = |here: u32, there: u32| if there > here { here + 1 } else { here - 1 };
+            return Some(match from.x == to.x {
+                false => Position {
+                    x: towards(from.x, to.x),
+                    ..from
+                },
+                true => Position {
+                    y: towards(from.y, to.y),
+                    ..from
+                },
+            });
+        }
+        let mut seen = FxHashSet::default();
+        let mut frontier = VecDeque::from([to]);
+        while let Some(reached) = frontier.pop_front() {
+            for next in Heading::ALL
+                .into_iter()
+                .filter_map(|way| self.reachable(reached, way))
+            {
+                if next == from {
+                    return Some(reached);
+                }
+                if seen.insert(next) {
+                    frontier.push_back(next);
+                }
+            }
+        }
+        None
+    }
+}
+
+impl World {
+    /// Gives the mesh a new size. The nodes that remain keep all they hold.
+    pub fn remesh(&mut self, width: Cell, height: Cell) -> Result<(), Fault> {
+        let count = width
+            .checked_mul(height)
+            .filter(|_| width > 0 && height > 0);
+        let Some(count) = count.filter(|&count| count <= limits::NODES as Cell) else {
+            let most = limits::NODES;
+            let cause =
+                format!("a mesh has 1 to {most} nodes, so it cannot be {width} by {height}");
+            return Err(Fault::argument(cause));
+        };
+        let (width, height) = (width as u32, height as u32);
+        let stays = |position: Position| position.x < width && position.y < height;
+        if let Some(position) = self.occupied().find(|&position| !stays(position)) {
+            let cause = format!("node {position} would go, and it still holds agents or tuples");
+            return Err(Fault::argument(cause));
+        }
+
+        // The new series of ids begin above every id given out, so all the living need a trail.
+        let last_id = |node: &Arc<Node>| node.ids.next - node.ids.stride;
+        let floor = self.mesh.nodes.iter().map(last_id).max().unwrap_or(0);
+        self.census.id_floor = self.census.id_floor.max(floor);
+        for node in &self.mesh.nodes {
+            let living = node.processes.unordered();
+            self.census
+                .trails
+                .extend(living.map(|(pid, _)| (pid, node.position)));
+        }
+
+        let positions = (0..height).flat_map(|y| (0..width).map(move |x| Position { y, x }));
+        let nodes = positions
+            .clone()
+            .zip(self.census.id_floor + 1..)
+            .map(|(position, next)| {
+                let ids = Ids {
+                    next,
+                    stride: count,
+                };
+                Arc::new(match self.mesh.node(position) {
+                    Some(kept) => Node {
+                        ids,
+                        ..kept.clone()
+                    },
+                    None => Node::new(position, ids, &self.settings),
+                })
+            });
+        self.mesh.nodes = nodes.collect();
+        (self.mesh.width, self.mesh.height) = (width, height);
+        self.mesh.cut.retain(|link| stays(link.1));
+        self.failures.keep_within(stays);
+        positions.for_each(|position| self.mesh.relink(position));
+        self.rebuild_rota();
+        Ok(())
+    }
+
+    /// The nodes that hold something, or that something is on its way from or to.
+    fn occupied(&self) -> impl Iterator<Item = Position> {
+        let holds = |node: &&Arc<Node>| {
+            let expects = |due: &Due| matches!(due, Due::Signal(..) | Due::Kill(_));
+            !node.processes.is_empty()
+                || !node.tuples.is_empty()
+                || node.agenda.entries.values().any(expects)
+        };
+        let ends = self.outbox.mail.iter().flat_map(|mail| match mail.cargo {
+            Cargo::Process(heading) => [Some(mail.from), self.mesh.neighbour(mail.from, heading)],
+            Cargo::Signal(_) | Cargo::Kill => [Some(mail.from), None],
+        });
+        let nodes = self.mesh.nodes.iter().filter(holds);
+        nodes.map(|node| node.position).chain(ends.flatten())
+    }
+}

@@ -1,0 +1,205 @@
+//! Running the world: nodes take turns in order of virtual time.
+
+use std::cmp::Reverse;
+use std::collections::BinaryHeap;
+use std::sync::Arc;
+
+use super::World;
+use crate::machine::{Fuel, Pid, Tick};
+use crate::node::{Node, Position, Surroundings};
+
+/// Why the world has stopped running.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Halt {
+    OutOfFuel,
+    /// The clock has reached the horizon.
+    Horizon,
+    /// Nothing more can happen.
+    Settled,
+    /// The prompt's wait has ended.
+    PromptServed,
+}
+
+/// The nodes that have something to do, earliest first. Idle nodes are not in it.
+#[derive(Clone, Debug, Default)]
+pub struct Rota {
+    /// An entry counts only while `due` agrees with it.
+    heap: BinaryHeap<Reverse<(Tick, u32)>>,
+    due: Vec<Option<Tick>>,
+}
+
+impl Rota {
+    fn set(&mut self, node: usize, due: Option<Tick>) {
+        if self.due.len() <= node {
+            self.due.resize(node + 1, None);
+        }
+        if std::mem::replace(&mut self.due[node], due) != due {
+            self.heap.extend(due.map(|at| Reverse((at, node as u32))));
+        }
+        while let Some(&Reverse((at, node))) = self.heap.peek() {
+            if self.due[node as usize] == Some(at) {
+                break;
+            }
+            self.heap.pop();
+        }
+    }
+
+    fn first(&self) -> Option<(Tick, usize)> {
+        let &Reverse((at, node)) = self.heap.peek()?;
+        Some((at, node as usize))
+    }
+}
+
+impl World {
+    /// Runs all that begins before `horizon`, or without one until the world settles.
+    ///
+    /// Fuel is spent by the step; see [`crate::node::Outbox::steps`]. How a run is
+    /// cut into calls never changes it.
+    pub fn run(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> Halt {
+        loop {
+            let served = self.outbox.prompt_served.then_some(self.now + 1);
+            let limit = horizon.into_iter().chain(served).min();
+            let next = self.next_time(limit.is_some());
+            if next.is_none_or(|at| limit.is_some_and(|limit| at >= limit)) {
+                return self.come_to_rest(limit);
+            }
+            if fuel.left() == 0 {
+                return Halt::OutOfFuel;
+            }
+            self.advance(limit.unwrap_or(Tick::MAX), fuel);
+        }
+    }
+
+    /// Runs as [`World::run`] does, but leaves the clock at the last step taken.
+    pub(super) fn retrace(&mut self, horizon: Tick, fuel: &mut Fuel) {
+        while fuel.left() > 0 && self.next_time(true).is_some_and(|next| next < horizon) {
+            self.advance(horizon, fuel);
+        }
+        self.outbox.prompt_served = false;
+    }
+
+    /// When the next thing happens. Random failures go on for ever, so they count
+    /// only if `timed`, or while something else is to come.
+    pub fn next_time(&self, timed: bool) -> Option<Tick> {
+        let work = self.rota.first().map(|(at, _)| at);
+        let work = work.into_iter().chain(self.next_exchange()).min();
+        let weather = self.failures.next_change();
+        let weather = weather.filter(|_| timed || work.is_some() || self.awaits_repair());
+        work.into_iter().chain(weather).min()
+    }
+
+    /// The process that the next step belongs to, if it belongs to one.
+    pub fn next_process(&self) -> Option<Pid> {
+        let (at, node) = self.rota.first()?;
+        let comes_first = self.next_global().is_none_or(|global| at < global);
+        self.mesh.nodes[node].next_process().filter(|_| comes_first)
+    }
+
+    /// Whether a slice has ended in the middle of a token.
+    pub fn is_mid_turn(&self) -> bool {
+        self.rota
+            .first()
+            .is_some_and(|(_, node)| self.mesh.nodes[node].turn.is_some())
+    }
+
+    /// When the world itself next acts. Within a tick, it acts before any node.
+    fn next_global(&self) -> Option<Tick> {
+        self.next_exchange()
+            .into_iter()
+            .chain(self.failures.next_change())
+            .min()
+    }
+
+    fn come_to_rest(&mut self, limit: Option<Tick>) -> Halt {
+        if let Some(limit) = limit {
+            self.now = self.now.max(limit);
+            return match std::mem::take(&mut self.outbox.prompt_served) {
+                true => Halt::PromptServed,
+                false => Halt::Horizon,
+            };
+        }
+        // The clock moves on to the end of the last token, but not past a failure.
+        let weather = self.failures.next_change().unwrap_or(Tick::MAX);
+        self.now = self.now.max(self.outbox.busy_until.min(weather));
+        Halt::Settled
+    }
+
+    fn advance(&mut self, limit: Tick, fuel: &mut Fuel) {
+        let global = self.next_global().unwrap_or(Tick::MAX);
+        match self.rota.first().filter(|&(at, _)| at < global) {
+            Some((_, node)) => self.run_node(node, limit.min(global), fuel),
+            None => {
+                self.now = self.now.max(global);
+                fuel.spend(1);
+                fuel.tire(self.outbox.mail.len());
+                self.outbox.steps += 1;
+                if self.next_exchange() == Some(global) {
+                    self.exchange_mail();
+                } else {
+                    self.weather();
+                }
+            }
+        }
+    }
+
+    /// Runs one node until it is another's turn. Within a tick, the lower goes first.
+    fn run_node(&mut self, index: usize, limit: Tick, fuel: &mut Fuel) {
+        self.rota.set(index, None);
+        let rival = self.rota.first();
+        let horizon = rival.map_or(limit, |(at, other)| {
+            limit.min(at + Tick::from(index < other))
+        });
+        let node = Arc::make_mut(&mut self.mesh.nodes[index]);
+        let mut around = Surroundings {
+            library: &self.library,
+            settings: &self.settings,
+            outbox: &mut self.outbox,
+        };
+        node.run(horizon, fuel, &mut around);
+        self.rota.set(index, node.next_time());
+        self.now = self.now.max(self.outbox.clock);
+        self.take_census();
+    }
+
+    /// Changes a node from outside, at the present tick.
+    pub fn on_node<T>(
+        &mut self,
+        position: Position,
+        work: impl FnOnce(&mut Node, Tick, &mut Surroundings<'_>) -> T,
+    ) -> T {
+        self.outbox.clock = self.now;
+        let index = self.mesh.index(position);
+        let mut around = Surroundings {
+            library: &self.library,
+            settings: &self.settings,
+            outbox: &mut self.outbox,
+        };
+        let result = work(
+            Arc::make_mut(&mut self.mesh.nodes[index]),
+            self.now,
+            &mut around,
+        );
+        self.reschedule(position);
+        self.take_census();
+        result
+    }
+
+    pub(super) fn node_mut(&mut self, position: Position) -> &mut Node {
+        let index = self.mesh.index(position);
+        Arc::make_mut(&mut self.mesh.nodes[index])
+    }
+
+    pub(super) fn reschedule(&mut self, position: Position) {
+        let index = self.mesh.index(position);
+        self.rota.set(index, self.mesh.nodes[index].next_time());
+    }
+
+    /// Works out afresh what is derived from the nodes.
+    pub fn rebuild_rota(&mut self) {
+        self.rota = Rota::default();
+        for (index, node) in self.mesh.nodes.iter().enumerate() {
+            self.rota.set(index, node.next_time());
+        }
+        self.failures.nodes_down = self.mesh.nodes.iter().filter(|node| !node.up).count();
+    }
+}
