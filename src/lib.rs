@@ -10,3 +10,5 @@ mod machine;
 mod node;
 
 mod world;
+
+mod forth;

@@ -1,0 +1,69 @@
+//! The words of standard Forth that are written in Rust.
+
+mod compiling;
+mod defining;
+mod interpreting;
+mod text;
+
+use super::{Control, Declaration, Done, Forth};
+
+/// The words by subject. The very first is the text interpreter's instruction.
+pub const GROUPS: &[(&str, &[Builtin])] = &[
+    ("The text interpreter", interpreting::WORDS),
+    ("Defining words", defining::WORDS),
+    ("Compiling words", compiling::WORDS),
+    ("Strings and input", text::WORDS),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Builtin {
+    pub declaration: Declaration,
+    pub timing: Timing,
+    pub action: Action,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Timing {
+    Normal,
+    /// It runs even while a word is being compiled.
+    Immediate,
+    /// It runs while a word is being compiled, and only then.
+    Compiler,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub enum Action {
+    Run(fn(&mut Forth) -> Done),
+    Control(Control),
+    /// The session's word with this number.
+    Foreign(usize),
+}
+
+const fn word(
+    name: &'static str,
+    effect: &'static str,
+    help: &'static str,
+    run: fn(&mut Forth) -> Done,
+) -> Builtin {
+    Builtin {
+        declaration: Declaration { name, effect, help },
+        timing: Timing::Normal,
+        action: Action::Run(run),
+    }
+}
+
+impl Builtin {
+    const fn immediate(self) -> Builtin {
+        Builtin {
+            timing: Timing::Immediate,
+            ..self
+        }
+    }
+
+    const fn compiler(self) -> Builtin {
+        Builtin {
+            timing: Timing::Compiler,
+            ..self
+        }
+    }
+}

@@ -1,0 +1,97 @@
+//! The compiler for Agent FORTH: from the source of a class to a frame.
+//!
+//! It reads a class twice. The first pass enters every name in the LUT, so that the
+//! second can compile a word that uses another before its definition.
+
+mod declare;
+mod lexer;
+mod loan;
+mod names;
+mod table;
+mod words;
+
+use std::sync::Arc;
+
+pub use lexer::{Lexeme, Lexer};
+pub use loan::{import, lend};
+pub use words::SYNTAX;
+
+use super::{Assembler, Forth};
+use crate::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Ref};
+use crate::source::{Diagnostic, Name, Span};
+
+type Compiled<T = ()> = Result<T, Diagnostic>;
+
+/// Compiles against a copy of the library, so that a failure leaves nothing behind.
+pub struct Compiler<'a> {
+    forth: &'a Forth,
+    /// The library with all that the compiled source has added to it.
+    pub library: Library,
+    blueprint: Blueprint,
+    /// The rows that this source defines.
+    pub defined: Vec<Ref>,
+    /// How many constants the frame had before this source.
+    inherited: usize,
+    radix: u32,
+}
+
+impl<'a> Compiler<'a> {
+    /// A compiler for a new class, whose whole source is at `span`.
+    pub fn new(class: Name, span: Span, forth: &'a Forth, library: &Library) -> Compiler<'a> {
+        Compiler::extending(Blueprint::new(class, span), forth, library)
+    }
+
+    /// A compiler that adds to a frame, and may replace what is in it.
+    pub fn within(frame: &Frame, forth: &'a Forth, library: &Library) -> Compiler<'a> {
+        Compiler::extending(Blueprint::of(frame), forth, library)
+    }
+
+    fn extending(blueprint: Blueprint, forth: &'a Forth, library: &Library) -> Compiler<'a> {
+        Compiler {
+            forth,
+            library: library.clone(),
+            inherited: blueprint.constants.len(),
+            blueprint,
+            defined: Vec::new(),
+            radix: forth.space.radix(),
+        }
+    }
+
+    /// Compiles declarations, definitions and top-level code.
+    pub fn read(&mut self, source: Span) -> Compiled {
+        let lexemes = self.lexemes(source)?;
+        let outline = self.declare(&lexemes)?;
+        self.define(outline)
+    }
+
+    /// Compiles code that is to be run as it stands, and then to exit.
+    pub fn snippet(&mut self, source: Span) -> Compiled<Body> {
+        let lexemes = self.lexemes(source)?;
+        let mut assembler = Assembler::default();
+        self.compile_code(&lexemes, words::Within::TopLevel, &mut assembler)?;
+        assembler.finish(source)
+    }
+
+    /// The constants that the source has declared.
+    pub fn constants(&self) -> &[Constant] {
+        &self.blueprint.constants[self.inherited..]
+    }
+
+    pub fn link(&mut self) -> Compiled<Arc<Frame>> {
+        let (class, span) = (self.blueprint.class.clone(), self.blueprint.span);
+        let declared = self.library.symbols.declare(&class);
+        declared.map_err(|clash| Diagnostic::new(clash, span))?;
+        let frame = self.blueprint.clone().link().map_err(at(span))?;
+        Ok(Arc::new(frame))
+    }
+
+    fn lexemes(&self, source: Span) -> Compiled<Vec<Lexeme<'a>>> {
+        let text = self.forth.sources.text(source).unwrap_or_default();
+        Lexer::new(text, source).collect()
+    }
+}
+
+/// Turns a fault into an error at a place.
+fn at(span: Span) -> impl Fn(Fault) -> Diagnostic {
+    move |fault| Diagnostic::new(fault.to_string(), span)
+}

@@ -1,0 +1,181 @@
+//! Compiling a word at the prompt. It enters the dictionary whole, or not at all.
+
+use super::{Assembler, Break, Control, Done, Extent, Forth, Role, Token};
+use crate::limits;
+use crate::machine::{Body, Cell, Fault, Op, Ref, Segment, Xt};
+use crate::source::{Diagnostic, Name, Span};
+
+/// A definition between its `:` and its `;`.
+#[derive(Clone, Debug)]
+pub struct Definition {
+    pub name: Name,
+    pub start: Span,
+    /// The word being defined.
+    pub row: Ref,
+    pub purpose: Purpose,
+    /// The code since `:` or `does>`, and the row that it is for.
+    pub assembler: Assembler,
+    part: Ref,
+    /// The parts that a `does>` has ended.
+    finished: Vec<(Ref, Body)>,
+    /// How many inputs were open when it began.
+    pub(super) nesting: usize,
+    /// The dictionary and `here` as they were before.
+    before: (Extent, Cell),
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Purpose {
+    Named,
+    Nameless,
+    /// New code for an existing word and its callers.
+    Replacement(Ref),
+}
+
+fn mismatch(diagnostic: Diagnostic) -> Break {
+    Break::Error(Fault::CONTROL_MISMATCH, Box::new(diagnostic))
+}
+
+impl Forth {
+    pub(super) fn begin_definition(&mut self, name: Token, purpose: Purpose) -> Done<Xt> {
+        if let Some(open) = &self.definition {
+            let cause = format!("the definition of `{}` is still open", open.name);
+            return Err(Fault::new(Fault::COMPILER_NESTING, cause).into());
+        }
+        let before = (self.dictionary.extent(), self.space.here);
+        let row = match purpose {
+            Purpose::Replacement(row) => row,
+            _ => self
+                .dictionary
+                .declare(name.text.as_str().into(), Role::Colon),
+        };
+        self.definition = Some(Definition {
+            name: name.text.into(),
+            start: self.span().to(name.span),
+            row,
+            purpose,
+            assembler: Assembler::default(),
+            part: row,
+            finished: Vec::new(),
+            nesting: self.inputs.len(),
+            before,
+        });
+        self.set_compiling(true);
+        Ok(Xt::root(row))
+    }
+
+    pub fn open_definition(&mut self) -> Done<&mut Definition> {
+        let nothing = || Fault::new(Fault::COMPILE_ONLY, "no definition is being compiled");
+        let definition = self.definition.as_mut().ok_or_else(nothing)?;
+        if definition.assembler.body.len() >= limits::FRAME_WORDS {
+            let cause = format!(
+                "a definition holds at most {} code words",
+                limits::FRAME_WORDS
+            );
+            return Err(Fault::new(Fault::DICTIONARY_FULL, cause).into());
+        }
+        Ok(definition)
+    }
+
+    pub fn compile(&mut self, ops: impl IntoIterator<Item = Op>) -> Done {
+        let span = self.span();
+        self.open_definition()?.assembler.body.extend(ops, span);
+        Ok(())
+    }
+
+    pub fn compile_literal(&mut self, value: Cell) -> Done {
+        self.compile(Op::literal(value))
+    }
+
+    pub fn compile_text(&mut self, text: &[u8]) -> Done {
+        let span = self.span();
+        self.open_definition()?.assembler.body.push_text(text, span);
+        Ok(())
+    }
+
+    /// Compiles code that pushes a word's execution token.
+    pub fn compile_xt(&mut self, xt: Xt) -> Done {
+        self.compile([match xt.segment {
+            Segment::GLOBAL => Op::XtGlobal(xt.row),
+            _ => Op::Xt(xt.row),
+        }])
+    }
+
+    pub fn compile_call(&mut self, xt: Xt) -> Done {
+        match (self.dictionary.role(xt), self.dictionary.code(xt)) {
+            (Role::Inline, [code @ .., Op::Exit]) => self.compile(code.to_vec()),
+            _ => self.compile([call(xt)]),
+        }
+    }
+
+    /// Compiles a word written in Rust, whatever the programmer has since named so.
+    pub fn compile_builtin(&mut self, name: &str) -> Done {
+        self.compile([self.system.instruction(name)?])
+    }
+
+    pub(super) fn compile_control(&mut self, word: Control) -> Done {
+        let span = self.span();
+        self.open_definition()?
+            .assembler
+            .control(word, span)
+            .map_err(mismatch)
+    }
+
+    /// Ends the code so far, and begins a nameless word that the definition owns.
+    pub(super) fn begin_part(&mut self, row: Ref) -> Done {
+        let span = self.span();
+        let definition = self.open_definition()?;
+        let body = definition
+            .assembler
+            .clone()
+            .finish(span)
+            .map_err(mismatch)?;
+        definition.finished.push((definition.part, body));
+        (definition.part, definition.assembler) = (row, Assembler::default());
+        Ok(())
+    }
+
+    pub(super) fn end_definition(&mut self) -> Done {
+        let row = self.open_definition()?.row;
+        self.begin_part(row)?;
+        let Some(definition) = self.definition.clone() else {
+            return Ok(());
+        };
+        let span = definition.start.to(self.span());
+        for (part, body) in definition.finished.iter().rev() {
+            self.dictionary.user.code.define(*part, body, span)?;
+        }
+        match definition.purpose {
+            Purpose::Named => drop(self.dictionary.reveal(definition.name, Xt::root(row))),
+            Purpose::Nameless => {}
+            Purpose::Replacement(row) => {
+                self.dictionary.user.roles[row.index()] = Role::Colon;
+                self.redefined.push(Xt::root(row));
+            }
+        }
+        self.definition = None;
+        self.set_compiling(false);
+        Ok(())
+    }
+
+    /// Takes back all that an unfinished definition has added.
+    pub(super) fn abandon_definition(&mut self) {
+        if let Some(Definition {
+            before: (extent, here),
+            ..
+        }) = self.definition.take()
+        {
+            self.dictionary.cut_back(extent);
+            self.space.here = here;
+        }
+        self.set_compiling(false);
+    }
+}
+
+/// The instruction that calls a word from the programmer's layer.
+pub fn call(xt: Xt) -> Op {
+    match xt.segment {
+        Segment::GLOBAL => Op::CallGlobal(xt.row),
+        _ => Op::Call(xt.row),
+    }
+}

@@ -1,0 +1,255 @@
+//! The prompt's dictionary: names, and the code that they stand for.
+//!
+//! It has two layers. The built-in words are made once and shared; they are the
+//! prompt's global segment. The programmer's words are its root frame.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use smallvec::SmallVec;
+
+use crate::machine::{Body, Cell, Code, Fault, Op, Ref, Segment, Segments, Xt};
+use crate::source::{Name, Span};
+
+/// A set of names that is searched as one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Wordlist(pub u32);
+
+impl Wordlist {
+    pub const FORTH: Wordlist = Wordlist(1);
+}
+
+/// A name for a word.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Entry {
+    pub name: Name,
+    pub xt: Xt,
+    pub wordlist: Wordlist,
+    pub immediate: bool,
+    pub compile_only: bool,
+    /// Whether only this very spelling finds it, as with a class's constants.
+    pub exact: bool,
+}
+
+/// What kind of word a row of the LUT holds.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Role {
+    Colon,
+    /// Its instructions are copied into callers.
+    Inline,
+    Constant(Cell),
+    /// These three have a data field at an address.
+    Created(Cell),
+    Value(Cell),
+    Deferred(Cell),
+}
+
+impl Role {
+    pub fn data_field(self) -> Option<Cell> {
+        match self {
+            Role::Created(address) | Role::Value(address) | Role::Deferred(address) => {
+                Some(address)
+            }
+            Role::Colon | Role::Inline | Role::Constant(_) => None,
+        }
+    }
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Layer {
+    pub code: Code,
+    /// One for each row of the LUT.
+    pub roles: Vec<Role>,
+    /// Oldest first.
+    entries: Vec<Entry>,
+    /// The entries with each name in lower case, oldest first.
+    index: FxHashMap<String, SmallVec<[usize; 2]>>,
+}
+
+/// How large the programmer's layer was at some time.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Extent {
+    pub entries: usize,
+    pub rows: usize,
+    pub words: usize,
+}
+
+impl Layer {
+    pub fn entries(&self) -> &[Entry] {
+        &self.entries
+    }
+
+    pub fn add(&mut self, entry: Entry) {
+        let same_name = self.index.entry(entry.name.to_lowercase()).or_default();
+        same_name.push(self.entries.len());
+        self.entries.push(entry);
+    }
+
+    /// The entries that `name` finds in any wordlist, newest first.
+    fn matches<'a>(&'a self, name: &str, lower: &str) -> impl Iterator<Item = &'a Entry> {
+        let same_name = self.index.get(lower).into_iter().flatten().rev();
+        let entries = same_name.map(|&at| &self.entries[at]);
+        entries.filter(move |entry| !entry.exact || *entry.name == *name)
+    }
+
+    /// Turns the words compiled so far into built-in ones.
+    pub(super) fn seal(&mut self) {
+        for entry in &mut self.entries {
+            entry.xt = Xt::global(entry.xt.row);
+        }
+    }
+}
+
+#[derive(Clone, Debug)]
+pub struct Dictionary {
+    pub system: Arc<Layer>,
+    pub user: Layer,
+    /// The search order; the last is searched first.
+    pub order: Vec<Wordlist>,
+    /// Where new names go.
+    pub current: Wordlist,
+}
+
+impl Dictionary {
+    pub fn new(system: Arc<Layer>) -> Dictionary {
+        Dictionary {
+            system,
+            user: Layer::default(),
+            order: vec![Wordlist::FORTH],
+            current: Wordlist::FORTH,
+        }
+    }
+
+    pub fn segments(&self) -> Segments<'_> {
+        Segments {
+            global: &self.system.code,
+            root: &self.user.code,
+            side: &[],
+        }
+    }
+
+    pub fn layer(&self, segment: Segment) -> &Layer {
+        match segment {
+            Segment::GLOBAL => &self.system,
+            _ => &self.user,
+        }
+    }
+
+    pub fn find(&self, name: &str) -> Option<&Entry> {
+        self.order
+            .iter()
+            .rev()
+            .find_map(|&list| self.find_in(name, list))
+    }
+
+    pub fn find_in(&self, name: &str, wordlist: Wordlist) -> Option<&Entry> {
+        let lower = name.to_lowercase();
+        let mut matches = self
+            .user
+            .matches(name, &lower)
+            .chain(self.system.matches(name, &lower));
+        matches.find(|entry| entry.wordlist == wordlist)
+    }
+
+    /// The entries that their names find, newest first, but for internal `(words)`.
+    pub fn visible(&self) -> impl Iterator<Item = &Entry> {
+        let all = self.system.entries.iter().chain(&self.user.entries).rev();
+        all.filter(|&entry| {
+            let is_internal = entry.xt.segment == Segment::GLOBAL && is_internal(&entry.name);
+            !is_internal
+                && self
+                    .find(&entry.name)
+                    .is_some_and(|found| std::ptr::eq(found, entry))
+        })
+    }
+
+    pub fn role(&self, xt: Xt) -> Role {
+        let role = self.layer(xt.segment).roles.get(xt.row.index());
+        role.copied().unwrap_or(Role::Colon)
+    }
+
+    pub fn name(&self, xt: Xt) -> Name {
+        self.layer(xt.segment).code.name(xt.row)
+    }
+
+    /// A word's code, without its header.
+    pub fn code(&self, xt: Xt) -> &[Op] {
+        let code = &self.layer(xt.segment).code;
+        code.row(xt.row)
+            .map_or(&[], |row| &code.body.ops[row.extent()])
+    }
+
+    /// Makes room for a word whose code is still to come.
+    pub fn declare(&mut self, name: Name, role: Role) -> Ref {
+        self.user.roles.push(role);
+        self.user.code.declare(name)
+    }
+
+    /// Gives a word of the programmer's layer a name in the current wordlist.
+    pub fn reveal(&mut self, name: Name, xt: Xt) -> &mut Entry {
+        self.user.add(Entry {
+            name,
+            xt,
+            wordlist: self.current,
+            immediate: false,
+            compile_only: false,
+            exact: false,
+        });
+        let newest = self.user.entries.len() - 1;
+        &mut self.user.entries[newest]
+    }
+
+    /// Adds a whole word.
+    pub fn add(
+        &mut self,
+        name: Name,
+        role: Role,
+        body: &Body,
+        span: Span,
+    ) -> Result<&mut Entry, Fault> {
+        let row = self.declare(name.clone(), role);
+        self.user.code.define(row, body, span)?;
+        Ok(self.reveal(name, Xt::root(row)))
+    }
+
+    pub fn add_constant(
+        &mut self,
+        name: Name,
+        value: Cell,
+        span: Span,
+    ) -> Result<&mut Entry, Fault> {
+        let mut body = Body::default();
+        body.extend(Op::literal(value).into_iter().chain([Op::Exit]), span);
+        self.add(name, Role::Constant(value), &body, span)
+    }
+
+    /// The programmer's newest word.
+    pub fn latest(&mut self) -> Result<&mut Entry, Fault> {
+        let latest = self.user.entries.last_mut();
+        latest.ok_or_else(|| Fault::unsupported("no word has been defined yet"))
+    }
+
+    pub fn extent(&self) -> Extent {
+        Extent {
+            entries: self.user.entries.len(),
+            rows: self.user.code.lut.len(),
+            words: self.user.code.body.len(),
+        }
+    }
+
+    /// Forgets what was added since. A word replaced since gets its old code back.
+    pub fn cut_back(&mut self, extent: Extent) {
+        let user = &mut self.user;
+        for entry in user.entries.drain(extent.entries.min(user.entries.len())..) {
+            user.index
+                .get_mut(&entry.name.to_lowercase())
+                .and_then(SmallVec::pop);
+        }
+        user.roles.truncate(extent.rows);
+        user.code.cut_back(extent.rows, extent.words);
+    }
+}
+
+fn is_internal(name: &str) -> bool {
+    name.len() > 2 && name.starts_with('(') && name.ends_with(')')
+}

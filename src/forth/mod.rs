@@ -1,0 +1,251 @@
+//! Forth: the text interpreter at the prompt, and the compiler for classes.
+//!
+//! The text interpreter is an instruction in a loop, and its sources are a stack of
+//! plain data. So `include`, `evaluate` and `catch` can stop after any instruction.
+
+mod assembler;
+mod builtins;
+pub mod class;
+mod declaration;
+mod definition;
+mod dictionary;
+mod errors;
+mod input;
+mod number;
+mod outer;
+mod primitives;
+mod space;
+mod system;
+
+use std::sync::Arc;
+
+pub use assembler::{Assembler, Control};
+pub use builtins::GROUPS;
+pub use declaration::{About, Declaration};
+pub use definition::Definition;
+pub use dictionary::{Dictionary, Entry, Extent, Layer, Role, Wordlist};
+pub use errors::with_callers;
+pub use input::{Input, InputKind, Token, file_fault};
+pub use number::Number;
+pub use primitives::{Dialect, PRIMITIVES, Primitive};
+pub use space::Space;
+pub use system::System;
+
+use crate::machine::{Cell, Checkpoint, Core, Fault, Host, Machine, Op, Stop, Xt};
+use crate::source::{Diagnostic, Source, SourceId, Sources};
+
+/// The prompt's process: its stacks, dictionary, memory and input.
+#[derive(Clone, Debug)]
+pub struct Forth {
+    pub system: Arc<System>,
+    pub core: Core,
+    pub dictionary: Dictionary,
+    pub space: Space,
+    pub sources: Sources,
+    /// Innermost last. The first is always what is typed.
+    pub inputs: Vec<Input>,
+    /// The word that is being compiled.
+    pub definition: Option<Definition>,
+    /// Whether more may yet be typed.
+    pub typing: bool,
+    /// Whether the session wants to see each name before it is interpreted.
+    pub diverted: bool,
+    /// The words that `redefine` has replaced, for the session to pass on to agents.
+    pub redefined: Vec<Xt>,
+    /// The stack as the line being typed found it. An error puts it back.
+    stack_before: Vec<Cell>,
+    /// What built-in words have printed.
+    printed: Vec<u8>,
+}
+
+/// Why the prompt's process has stopped running.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Pause {
+    OutOfFuel,
+    /// It needs more to be typed.
+    Wants(Want),
+    /// The host said to wait.
+    Blocked,
+    /// The session's word with this number is next; see [`Forth::enter`].
+    Foreign(usize),
+    /// The session is to interpret what comes next.
+    Diverted,
+    /// The program asks to leave, with this status.
+    Bye(u8),
+    /// An error that nothing caught. The interpreter has been reset.
+    Failed(Box<Diagnostic>),
+}
+
+/// What typed input is needed for.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Want {
+    /// Everything typed has been interpreted.
+    Command,
+    /// A definition, class or comment is still open.
+    More,
+    /// A program reads a line.
+    Line,
+    /// A program reads one key.
+    Key,
+}
+
+/// Why a word has not simply returned.
+#[derive(Debug)]
+pub enum Break {
+    Fault(Fault),
+    /// A fault with a throw code, and more to say than a sentence.
+    Error(i32, Box<Diagnostic>),
+    /// The word is run again from its start once the pause is over.
+    Pause(Pause),
+}
+
+impl From<Fault> for Break {
+    fn from(fault: Fault) -> Break {
+        Break::Fault(fault)
+    }
+}
+
+impl From<Diagnostic> for Break {
+    fn from(diagnostic: Diagnostic) -> Break {
+        Break::Error(Fault::UNDEFINED, Box::new(diagnostic))
+    }
+}
+
+/// What a word written in Rust returns.
+pub type Done<T = ()> = Result<T, Break>;
+
+impl Forth {
+    /// The source that holds all of the prelude.
+    pub const PRELUDE: SourceId = SourceId(1);
+
+    /// A fresh prompt. `typed` names its input in messages.
+    pub fn new(system: Arc<System>, typed: &str) -> Forth {
+        let mut sources = Sources::default();
+        sources.add(Source::new("(built in)", system::PRELUDE));
+        let typed = sources.add(Source::new(typed, ""));
+        let mut forth = Forth {
+            core: Core::default(),
+            dictionary: Dictionary::new(system.layer.clone()),
+            space: system.space.clone(),
+            system,
+            sources,
+            inputs: vec![Input::text(typed, 0)],
+            definition: None,
+            typing: true,
+            diverted: false,
+            redefined: Vec::new(),
+            stack_before: Vec::new(),
+            printed: Vec::new(),
+        };
+        forth.core.start(forth.interpreter());
+        forth
+    }
+
+    /// Runs until the fuel is gone or the session has something to do.
+    pub fn run(&mut self, host: &mut impl Host) -> Pause {
+        loop {
+            let stop = Machine {
+                core: &mut self.core,
+                code: self.dictionary.segments(),
+                memory: self.space.memory(),
+                host,
+            }
+            .run();
+            let before = self.core.checkpoint();
+            let done = match stop {
+                Stop::OutOfFuel => return Pause::OutOfFuel,
+                Stop::Blocked => return Pause::Blocked,
+                Stop::Trap(Op::Sys(word)) => self.run_builtin(word as usize),
+                Stop::Trap(op) => Err(Fault::BadInstruction(op.encode()).into()),
+                Stop::Fault(fault) => Err(fault.into()),
+                Stop::Ended => self.kill_host(host),
+                Stop::Finished => Err(Fault::ReturnUnderflow.into()),
+            };
+            if !self.printed.is_empty() {
+                host.print(&std::mem::take(&mut self.printed));
+            }
+            host.fuel()
+                .tire(std::mem::take(&mut self.space.effort).saturating_add(16));
+            if let Some(pause) = self.conclude(before, done) {
+                return pause;
+            }
+        }
+    }
+
+    /// `-1 kill` means the agent that the prompt speaks for, which the host knows.
+    fn kill_host(&mut self, host: &mut impl Host) -> Done {
+        self.enter();
+        self.pop()?;
+        Ok(host.kill(host.pid())?)
+    }
+
+    /// Steps past the instruction of a [`Pause::Foreign`] word, which the session
+    /// then runs and hands to [`Forth::conclude`].
+    pub fn enter(&mut self) -> Checkpoint {
+        let before = self.core.checkpoint();
+        self.core.ip = self.core.ip.plus(1);
+        before
+    }
+
+    /// Deals with how a word has ended. Returns a pause if it cannot just go on.
+    pub fn conclude(&mut self, before: Checkpoint, done: Done) -> Option<Pause> {
+        let stop = done.err()?;
+        self.core.roll_back(before);
+        let (fault, detail) = match stop {
+            Break::Pause(pause) => return Some(pause),
+            Break::Fault(fault) => (fault, None),
+            Break::Error(code, detail) => (Fault::new(code, &*detail.message), Some(*detail)),
+        };
+        self.throw(fault, detail)
+    }
+
+    pub fn print(&mut self, text: impl AsRef<[u8]>) {
+        self.printed.extend(text.as_ref());
+    }
+
+    pub fn push(&mut self, cell: Cell) -> Done {
+        Ok(self.core.data.push(cell)?)
+    }
+
+    pub fn pop(&mut self) -> Done<Cell> {
+        Ok(self.core.data.pop()?)
+    }
+
+    /// Pops `N` cells in the order of a stack comment.
+    pub fn take<const N: usize>(&mut self) -> Done<[Cell; N]> {
+        Ok(self.core.data.take()?)
+    }
+
+    pub fn give(&mut self, cells: impl AsRef<[Cell]>) -> Done {
+        Ok(self.core.data.give(cells)?)
+    }
+
+    pub fn push_flag(&mut self, flag: bool) -> Done {
+        self.push(-Cell::from(flag))
+    }
+
+    /// Pops an execution token.
+    pub fn pop_xt(&mut self) -> Done<Xt> {
+        let cell = self.pop()?;
+        let xt = Xt::from_cell(cell).filter(|&xt| self.dictionary.segments().row(xt).is_ok());
+        Ok(xt.ok_or(Fault::BadXt(cell))?)
+    }
+
+    /// Pops `addr u`, and copies the bytes there.
+    pub fn pop_bytes(&mut self) -> Done<Vec<u8>> {
+        let [address, length] = self.take()?;
+        self.bytes(address, length as usize)
+    }
+
+    pub fn pop_string(&mut self) -> Done<String> {
+        Ok(String::from_utf8_lossy(&self.pop_bytes()?).into_owned())
+    }
+
+    /// Copies bytes from memory, or from a string literal in code.
+    pub fn bytes(&mut self, address: Cell, length: usize) -> Done<Vec<u8>> {
+        match self.dictionary.segments().text(address, length) {
+            Some(text) => Ok(text),
+            None => Ok(self.space.bytes_mut(address, length)?.to_vec()),
+        }
+    }
+}

@@ -1,0 +1,142 @@
+//! The text interpreter: one name at a time.
+
+use super::{Break, Dialect, Done, Forth, InputKind, Number, Pause, Primitive, Space, Token, Want};
+use crate::machine::{Address, Cell, Fault, Segment, Xt};
+use crate::source::{Diagnostic, did_you_mean};
+
+impl Forth {
+    /// Where the text interpreter's one instruction is. Each word that it runs
+    /// returns there.
+    pub fn interpreter(&self) -> Address {
+        let is_booting = self.dictionary.system.code.lut.is_empty();
+        let segment = if is_booting {
+            Segment::ROOT
+        } else {
+            Segment::GLOBAL
+        };
+        Address { segment, offset: 1 }
+    }
+
+    pub fn is_compiling(&self) -> bool {
+        self.space.get(Space::STATE) != 0
+    }
+
+    pub(super) fn set_compiling(&mut self, compiling: bool) {
+        self.space.set(Space::STATE, -Cell::from(compiling));
+    }
+
+    /// The text interpreter's instruction.
+    pub(super) fn interpret_or_divert(&mut self) -> Done {
+        self.core.ip = self.interpreter();
+        if self.input().notation.is_some() || (self.diverted && !self.is_compiling()) {
+            return Err(Break::Pause(Pause::Diverted));
+        }
+        self.interpret()
+    }
+
+    /// Interprets or compiles the next name, or moves on from the end of a line.
+    pub fn interpret(&mut self) -> Done {
+        let Some(token) = self.begin_token() else {
+            return self.next_line();
+        };
+        let Some(entry) = self.dictionary.find(&token.text) else {
+            return self.interpret_number(&token);
+        };
+        if self.is_compiling() && !entry.immediate {
+            return self.compile_call(entry.xt);
+        }
+        if entry.compile_only && !self.is_compiling() {
+            let cause = format!("`{}` can only be used inside a definition", token.text);
+            return Err(Fault::new(Fault::COMPILE_ONLY, cause).into());
+        }
+        self.execute(entry.xt)
+    }
+
+    /// Takes the next name as the one that errors point to.
+    pub fn begin_token(&mut self) -> Option<Token> {
+        let token = self.next_token()?;
+        if self.input().kind != InputKind::Evaluated {
+            self.input_mut().token = token.span;
+        }
+        Some(token)
+    }
+
+    /// Has a word run next, and return to where the process is now.
+    pub fn execute(&mut self, xt: Xt) -> Done {
+        let entry = self.dictionary.segments().entry(xt)?;
+        Ok(self.core.call(entry)?)
+    }
+
+    fn interpret_number(&mut self, token: &Token) -> Done {
+        match Number::parse(&token.text, self.space.radix()) {
+            Some(Number::Single(value)) => self.push_or_compile(value),
+            Some(Number::Double(value)) => {
+                self.push_or_compile(value as Cell)?;
+                self.push_or_compile((value >> 64) as Cell)
+            }
+            Some(Number::TooLarge) => {
+                Err(Fault::argument("this number does not fit in 64 bits").into())
+            }
+            None => Err(self.unknown(token).into()),
+        }
+    }
+
+    pub fn push_or_compile(&mut self, value: Cell) -> Done {
+        match self.is_compiling() {
+            true => self.compile_literal(value),
+            false => self.push(value),
+        }
+    }
+
+    pub fn unknown(&self, token: &Token) -> Diagnostic {
+        let name = &token.text;
+        let help = match Primitive::find(name, Dialect::Agent) {
+            Some(_) => Some(format!(
+                "`{name}` is Agent FORTH: use it in a class, or `attach` to an agent"
+            )),
+            None => did_you_mean(name, self.dictionary.visible().map(|entry| &*entry.name)),
+        };
+        Diagnostic::new(format!("unknown word `{name}`"), token.span).help(help)
+    }
+
+    /// Moves to the next line, or leaves an input that has ended.
+    pub fn next_line(&mut self) -> Done {
+        let is_typed = self.inputs.len() == 1;
+        if is_typed && self.definition.is_none() {
+            self.stack_before = self.core.data.cells().to_vec();
+            self.input_mut().token = Default::default();
+        }
+        let want = self
+            .definition
+            .as_ref()
+            .map_or(Want::Command, |_| Want::More);
+        if self.refill(want)? {
+            return Ok(());
+        }
+        if self.input().kind != InputKind::Evaluated {
+            self.check_nothing_open()?;
+        }
+        if is_typed {
+            return Err(Break::Pause(Pause::Bye(0)));
+        }
+        self.core
+            .returns
+            .set_depth(self.input().depth.min(self.core.returns.depth()));
+        self.end_input();
+        self.core.exit()?;
+        Ok(())
+    }
+
+    fn check_nothing_open(&self) -> Done {
+        let Some(open) = self
+            .definition
+            .as_ref()
+            .filter(|open| open.nesting >= self.inputs.len())
+        else {
+            return Ok(());
+        };
+        let message = format!("the input ends inside the definition of `{}`", open.name);
+        let error = Diagnostic::new(message, open.start).help("a `;` is missing".to_owned());
+        Err(Break::Error(Fault::END_OF_FILE, Box::new(error)))
+    }
+}

@@ -1,0 +1,174 @@
+//! The built-in words: primitives, words in Rust, and the prelude in Forth.
+
+use std::sync::Arc;
+
+use super::builtins::{self, Action, Builtin, Timing};
+use super::{
+    Break, Control, Declaration, Dialect, Done, Forth, Layer, Pause, Primitive, Role, Space,
+};
+use crate::machine::{Body, Cell, Fault, Op, Pid, Segment, Xt};
+use crate::node::Onlooker;
+use crate::source::{Severity, Span};
+
+/// The words that are written in Forth, in the order in which they are compiled.
+pub const PRELUDE: &str = concat!(
+    include_str!("../../words/prelude/core.fs"),
+    include_str!("../../words/prelude/numbers.fs"),
+);
+
+/// Everything that a fresh prompt has. It is built once, and shared.
+#[derive(Debug, Default)]
+pub struct System {
+    pub layer: Arc<Layer>,
+    pub space: Space,
+    /// What each `SYS` instruction does.
+    builtins: Vec<Builtin>,
+    /// The declarations of the first rows of the LUT. The prelude's rows follow.
+    declarations: Vec<Declaration>,
+}
+
+impl System {
+    /// Builds the system. `foreign` declares the words that the session runs.
+    pub fn new(foreign: impl IntoIterator<Item = Declaration>) -> System {
+        let controls = Control::WORDS.iter().map(|&(declaration, word)| Builtin {
+            declaration,
+            timing: Timing::Compiler,
+            action: Action::Control(word),
+        });
+        let foreign = foreign
+            .into_iter()
+            .enumerate()
+            .map(|(index, declaration)| Builtin {
+                declaration,
+                timing: Timing::Normal,
+                action: Action::Foreign(index),
+            });
+        let own = builtins::GROUPS
+            .iter()
+            .flat_map(|(_, group)| *group)
+            .copied();
+        let builtins: Vec<Builtin> = own.chain(controls).chain(foreign).collect();
+        let declared = builtins.iter().map(|builtin| builtin.declaration);
+        let primitives = Primitive::all(Dialect::Prompt).map(|primitive| primitive.declaration);
+        let bare = Arc::new(System {
+            declarations: declared.chain(primitives).collect(),
+            builtins,
+            ..System::default()
+        });
+
+        let mut forth = Forth::new(bare.clone(), "");
+        if let Err(error) = forth.boot() {
+            panic!("the prelude does not compile: {error}");
+        }
+        let (mut layer, mut space) = (forth.dictionary.user, forth.space);
+        layer.seal();
+        let (cells, _) = space.bytes.as_chunks_mut();
+        for cell in cells {
+            if let Some(xt) = Xt::from_cell(Cell::from_le_bytes(*cell)) {
+                *cell = Xt::global(xt.row).to_cell().to_le_bytes();
+            }
+        }
+        assert!(
+            space.here <= Space::USER_DATA,
+            "the prelude has outgrown its data space"
+        );
+        space.here = Space::USER_DATA;
+        space.release_lines(0);
+        System {
+            layer: Arc::new(layer),
+            space,
+            builtins: bare.builtins.clone(),
+            declarations: bare.declarations.clone(),
+        }
+    }
+
+    /// The declaration of a word that is not written in Forth.
+    pub fn declaration(&self, xt: Xt) -> Option<&Declaration> {
+        self.declarations
+            .get(xt.row.index())
+            .filter(|_| xt.segment == Segment::GLOBAL)
+    }
+
+    /// The name of the word that a `SYS` instruction runs.
+    pub fn builtin_name(&self, number: u32) -> Option<&'static str> {
+        Some(self.builtins.get(number as usize)?.declaration.name)
+    }
+
+    /// The `SYS` instruction that runs a word written in Rust.
+    pub fn instruction(&self, name: &str) -> Result<Op, Fault> {
+        let found = self
+            .builtins
+            .iter()
+            .position(|builtin| builtin.declaration.name == name);
+        let missing = || {
+            Fault::new(
+                Fault::UNDEFINED,
+                format!("no built-in word is named `{name}`"),
+            )
+        };
+        found
+            .map(|number| Op::Sys(number as u32))
+            .ok_or_else(missing)
+    }
+}
+
+impl Forth {
+    pub(super) fn run_builtin(&mut self, number: usize) -> Done {
+        let builtin = self.system.builtins.get(number);
+        let action = builtin.ok_or(Fault::BadJump)?.action;
+        self.enter();
+        match action {
+            Action::Run(run) => run(self),
+            Action::Control(word) => self.compile_control(word),
+            Action::Foreign(index) => Err(Break::Pause(Pause::Foreign(index))),
+        }
+    }
+
+    /// Compiles the built-in words as if they were the programmer's.
+    fn boot(&mut self) -> Result<(), String> {
+        let system = self.system.clone();
+        for (number, builtin) in system.builtins.iter().enumerate() {
+            let flags = (
+                builtin.timing != Timing::Normal,
+                builtin.timing == Timing::Compiler,
+            );
+            self.add_inline(builtin.declaration.name, [Op::Sys(number as u32)], flags)?;
+        }
+        for primitive in Primitive::all(Dialect::Prompt) {
+            let code = primitive.code(Dialect::Prompt);
+            self.add_inline(
+                primitive.declaration.name,
+                code,
+                (false, primitive.compile_only),
+            )?;
+        }
+        self.inputs[0] = super::Input::text(Forth::PRELUDE, 0);
+        self.typing = false;
+        loop {
+            match self.run(&mut Onlooker::at(Pid::PROMPT, None, 0)) {
+                Pause::OutOfFuel => {}
+                Pause::Bye(_) => return Ok(()),
+                Pause::Failed(error) => {
+                    return Err(self.sources.report(Severity::Error, *error).to_string());
+                }
+                other => return Err(format!("it stops with {other:?}")),
+            }
+        }
+    }
+
+    fn add_inline(
+        &mut self,
+        name: &str,
+        code: impl IntoIterator<Item = Op>,
+        flags: (bool, bool),
+    ) -> Result<(), String> {
+        let mut body = Body::default();
+        body.extend(code.into_iter().chain([Op::Exit]), Span::NOWHERE);
+        let added = self
+            .dictionary
+            .add(name.into(), Role::Inline, &body, Span::NOWHERE);
+        let entry = added.map_err(|fault| fault.to_string())?;
+        (entry.immediate, entry.compile_only) = flags;
+        Ok(())
+    }
+}

@@ -1,0 +1,69 @@
+\ The words of Forth's Core set that are clearest in Forth.
+\ The comment above a word is its help, and a name in parentheses is internal.
+
+\ Append a cell to the data space.
+: , ( x -- ) here 1 cells allot ! ;
+
+\ Append a byte to the data space.
+: c, ( char -- ) here 1 allot c! ;
+
+\ Round an address up to a multiple of the cell size.
+: aligned ( addr -- addr' ) 7 + -8 and ;
+
+\ Round `here` up to a multiple of the cell size.
+: align ( -- ) here aligned here - allot ;
+
+\ Define a word that pushes the address of a new cell.
+: variable ( "name" -- ) create 0 , ;
+
+\ Define a word that pushes the address of u new bytes.
+: buffer: ( u "name" -- ) create allot ;
+
+\ Read two cells; the one at the address comes out on top.
+: 2@ ( addr -- a b ) dup cell+ @ swap @ ;
+
+\ Write two cells; the top one goes to the address.
+: 2! ( a b addr -- ) tuck ! cell+ ! ;
+
+\ Set u bytes to zero.
+: erase ( addr u -- ) 0 fill ;
+
+\ Print the cell at an address.
+: ? ( addr -- ) @ . ;
+
+\ The text of a counted string.
+: count ( c-addr -- addr u ) dup char+ swap c@ ;
+
+\ Extend a number to a double cell.
+: s>d ( n -- d ) dup 0< ;
+
+\ Compile the first character of the next name.
+: [char] ( "name" -- char ) char postpone literal ; immediate compile-only
+
+\ Print the text up to the next closing parenthesis, at once.
+: .( ( "text" -- ) [char] ) parse type ; immediate
+
+\ A scratch buffer of 4096 bytes.
+create pad ( -- addr ) 4096 allot
+
+257 buffer: (parsed)
+
+\ Parse up to a delimiter, after any leading ones, into a counted string.
+: word ( char "text" -- c-addr )
+  (word) dup 255 > if -18 throw then
+  dup (parsed) c!  (parsed) char+ swap move  (parsed) ;
+
+\ What a deferred word runs.
+: defer@ ( xt -- xt' ) (defer) @ ;
+
+\ Have a deferred word run xt'.
+: defer! ( xt' xt -- ) (defer) ! ;
+
+\ Have the deferred word that follows run xt.
+: is ( xt "name" -- )
+  state @ if postpone ['] postpone defer! else ' defer! then ; immediate
+
+\ What the deferred word that follows runs.
+: action-of ( "name" -- xt )
+  state @ if postpone ['] postpone defer@ else ' defer@ then ; immediate
+
