@@ -1,0 +1,3 @@
+//! The `adm` benchmarks.
+
+pub fn run() {}

@@ -1,0 +1,3 @@
+//! The `eel` benchmarks.
+
+pub fn run() {}

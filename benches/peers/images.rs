@@ -1,0 +1,3 @@
+//! The `images` benchmarks.
+
+pub fn run() {}

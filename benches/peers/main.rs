@@ -1,0 +1,29 @@
+//! Benchmarks, each beside a peer in the same run.
+//!
+//! `cargo bench` runs them all, and `cargo bench -- NAME` one group.
+
+#![allow(dead_code)]
+
+mod adm;
+mod eel;
+mod images;
+mod measure;
+
+const GROUPS: &[(&str, fn())] = &[
+    ("images", images::run),
+    ("adm", adm::run),
+    ("eel", eel::run),
+];
+
+fn main() {
+    let wanted: Vec<String> = std::env::args()
+        .skip(1)
+        .filter(|name| !name.starts_with('-'))
+        .collect();
+    for (name, run) in GROUPS {
+        if wanted.is_empty() || wanted.iter().any(|wanted| wanted == name) {
+            println!("\n== {name}");
+            run();
+        }
+    }
+}

@@ -1,0 +1,199 @@
+//! The command line.
+
+mod learn;
+
+use std::io::{self, IsTerminal, Write};
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
+
+use crate::session::{Options, Session};
+use crate::ui::{self, Front, script};
+
+/// A live programming environment: type Forth inside a running node of mobile agents.
+///
+/// Files and code run in the order given. Then comes the prompt, or standard input
+/// if that is not a terminal.
+#[derive(Debug, Parser)]
+#[command(name = "basement", version, args_conflicts_with_subcommands = true)]
+struct Cli {
+    #[command(subcommand)]
+    command: Option<Command>,
+
+    /// Begin with the screen that shows the whole machine
+    #[arg(long)]
+    tui: bool,
+
+    /// Resume this image if it exists, and keep it current
+    #[arg(long, value_name = "FILE")]
+    session: Option<PathBuf>,
+
+    #[command(flatten)]
+    world: WorldArguments,
+
+    #[command(flatten)]
+    program: ProgramArguments,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Take a course of short lessons inside the live system
+    Learn(learn::Arguments),
+}
+
+/// What the world is like at the start.
+#[derive(Clone, Debug, Args)]
+struct WorldArguments {
+    /// The size of the mesh
+    #[arg(long, value_name = "WxH", default_value = "1x1", value_parser = mesh_size)]
+    mesh: (u32, u32),
+
+    /// The VMs on each node
+    #[arg(long, value_name = "N", default_value_t = 4)]
+    vms: usize,
+
+    /// The seed of all random numbers
+    #[arg(long, value_name = "N", default_value_t = 1)]
+    seed: u64,
+
+    /// The threads to use; the result is the same for any number [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+}
+
+/// What is run in it.
+#[derive(Clone, Debug, Args)]
+struct ProgramArguments {
+    /// Files to read, each in the notation of its extension
+    #[arg(value_name = "FILE")]
+    files: Vec<PathBuf>,
+
+    /// Forth to interpret
+    #[arg(
+        short = 'e',
+        long = "evaluate",
+        value_name = "CODE",
+        allow_hyphen_values = true
+    )]
+    code: Vec<String>,
+}
+
+/// One file or piece of code from the command line.
+#[derive(Clone, Debug)]
+enum Part {
+    Session(PathBuf),
+    File(PathBuf),
+    Code(String),
+}
+
+impl Part {
+    fn load_into(&self, session: &mut Session) {
+        match self {
+            Part::Session(path) => session.keep_in(path),
+            Part::File(path) => session.load_file(path),
+            Part::Code(code) => session.load_code("(-e)", code),
+        }
+    }
+}
+
+impl ProgramArguments {
+    /// The files and the code, in the order in which they were given.
+    fn in_order(self, matches: &ArgMatches) -> Vec<Part> {
+        let places = |id| matches.indices_of(id).into_iter().flatten();
+        let files = places("files").zip(self.files.into_iter().map(Part::File));
+        let code = places("code").zip(self.code.into_iter().map(Part::Code));
+        let mut parts: Vec<(usize, Part)> = files.chain(code).collect();
+        parts.sort_by_key(|&(place, _)| place);
+        parts.into_iter().map(|(_, part)| part).collect()
+    }
+}
+
+impl WorldArguments {
+    fn options(&self) -> Options {
+        Options {
+            mesh: self.mesh,
+            vms: self.vms,
+            seed: self.seed,
+            threads: self.threads.map_or(0, usize::from),
+            ..Options::default()
+        }
+    }
+}
+
+fn mesh_size(text: &str) -> Result<(u32, u32), String> {
+    let sides = text.split_once(['x', 'X', '×']);
+    let size = sides.and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
+    size.ok_or_else(|| "write the width and the height like 10x10".to_owned())
+}
+
+/// Runs the `basement` command with the arguments of this process.
+pub fn main() -> ExitCode {
+    let matches = Cli::command().get_matches();
+    let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
+    match run(cli, &matches) {
+        Ok(status) => status.into(),
+        // Whoever read the output has had enough, as `head` does.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        Err(error) => {
+            let _ = writeln!(io::stderr(), "error: {error}");
+            ExitCode::FAILURE
+        }
+    }
+}
+
+fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
+    if let Some(command) = cli.command {
+        return match command {
+            Command::Learn(arguments) => learn::run(arguments),
+        };
+    }
+    let front = if cli.tui {
+        Front::Screen
+    } else {
+        Front::Prompt
+    };
+    let mut parts = cli.program.in_order(matches);
+    parts.splice(..0, cli.session.map(Part::Session));
+    live_in(new_session(cli.world.options())?, &parts, front)
+}
+
+fn new_session(options: Options) -> io::Result<Session> {
+    let input_name = if io::stdin().is_terminal() {
+        "(prompt)"
+    } else {
+        "(stdin)"
+    }
+    .to_owned();
+    Session::new(&Options {
+        input_name,
+        ..options
+    })
+    .map_err(|refusal| io::Error::other(refusal.message))
+}
+
+/// Runs the parts, and then the terminal's front end or standard input.
+fn live_in(mut session: Session, parts: &[Part], front: Front) -> io::Result<u8> {
+    let status = run_to_the_end(&mut session, parts, front);
+    session.leave();
+    script::show(session.take_output())?;
+    status
+}
+
+fn run_to_the_end(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {
+    let at_terminal = io::stdin().is_terminal();
+    if front == Front::Screen && !(at_terminal && io::stdout().is_terminal()) {
+        return Err(io::Error::other("--tui needs a terminal"));
+    }
+    for part in parts {
+        part.load_into(session);
+        if let Some(status) = script::run_loaded(session)? {
+            return Ok(status);
+        }
+    }
+    if at_terminal {
+        ui::interact(session, front)
+    } else {
+        script::run_piped(session)
+    }
+}

@@ -1,0 +1,5 @@
+//! The `basement` command.
+
+fn main() -> std::process::ExitCode {
+    basement::main()
+}

@@ -1,0 +1,5 @@
+//! The `adm` notation.
+
+use super::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,5 @@
+//! The `eel` notation.
+
+use super::Kind;
+
+pub const KINDS: &[Kind] = &[];

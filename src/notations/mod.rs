@@ -1,0 +1,93 @@
+//! Other ways to write a process for the same node.
+//!
+//! A notation has two halves. Its processes are [`crate::node::Program`]s, which
+//! live in the world. Its [`Notation`] reads what is typed or included in it, and
+//! belongs to the prompt.
+
+pub mod adm;
+pub mod eel;
+pub mod pios;
+pub mod scriptic;
+
+use std::any::Any;
+use std::fmt::Debug;
+
+use crate::forth::Forth;
+use crate::machine::Pid;
+use crate::node::Position;
+use crate::source::{Diagnostic, Sources, Span};
+use crate::world::Timeline;
+
+/// How a notation is chosen: by a line `%name`, or a file that ends in `.name`.
+#[derive(Clone, Copy, Debug)]
+pub struct Kind {
+    pub name: &'static str,
+    /// The word that switches to it: its name after a `%`.
+    pub switch: &'static str,
+    pub help: &'static str,
+    /// The name under which the session keeps its [`Notation`]. Dialects share one.
+    pub family: &'static str,
+    pub new: fn() -> Box<dyn Notation>,
+}
+
+pub fn kinds() -> impl Iterator<Item = &'static Kind> {
+    [pios::KINDS, adm::KINDS, scriptic::KINDS, eel::KINDS]
+        .into_iter()
+        .flatten()
+}
+
+/// The prompt's half of a notation.
+pub trait Notation: Any + Debug + Send {
+    /// Reads and carries out the first statement of `text`.
+    ///
+    /// The text is not blank. It reaches to the next `%` line that switches
+    /// notation, or to the end of the file or of what has been typed.
+    fn statement(&mut self, text: Text<'_>, desk: &mut Desk<'_>) -> Result<Next, Diagnostic>;
+
+    /// What it has been given that still holds, as source that loads again.
+    fn export(&self, _sources: &Sources) -> String {
+        String::new()
+    }
+
+    /// Called when the process of a [`Next::Await`] has come to rest.
+    fn resume(&mut self, _pid: Pid, _desk: &mut Desk<'_>) -> Result<Option<Pid>, Diagnostic> {
+        Ok(None)
+    }
+}
+
+/// Source that a notation has yet to read.
+#[derive(Clone, Copy, Debug)]
+pub struct Text<'a> {
+    /// The name of the notation, for a family that has several.
+    pub dialect: &'static str,
+    pub text: &'a str,
+    pub span: Span,
+    /// Whether more may still be typed after it.
+    pub open: bool,
+}
+
+/// What a notation works with at the prompt.
+#[derive(Debug)]
+pub struct Desk<'a> {
+    pub timeline: &'a mut Timeline,
+    /// For its constants and words, and for the sources.
+    pub forth: &'a mut Forth,
+    /// The node that the prompt is on.
+    pub here: Position,
+    /// What it prints to standard output.
+    pub printed: String,
+    /// What it tells the programmer apart from that.
+    pub hints: Vec<Diagnostic>,
+}
+
+/// What follows a statement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    /// It took this many bytes, at least one.
+    Done(usize),
+    /// It took this many bytes, and the world is to run until the process is idle,
+    /// has faulted or has ended, or until nothing more can happen.
+    Await(usize, Pid),
+    /// It is not complete. Only an open text can get this answer.
+    NeedsMore,
+}

@@ -1,0 +1,5 @@
+//! The `pios` notation.
+
+use super::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,5 @@
+//! The `scriptic` notation.
+
+use super::Kind;
+
+pub const KINDS: &[Kind] = &[];

@@ -1,0 +1,68 @@
+//! The debugger. It runs the world one step at a time and looks in between, so the
+//! machine needs no hooks for it, and a run is the same with it as without.
+
+mod points;
+mod prompt;
+mod stepping;
+mod travel;
+mod watching;
+
+use std::collections::BTreeMap;
+
+pub use points::{Breakpoint, Watch};
+pub use stepping::Stride;
+
+use crate::machine::{Context, Pid};
+use crate::world::Moment;
+
+#[derive(Debug, Default)]
+pub struct Debugger {
+    pub breakpoints: Vec<Breakpoint>,
+    pub watches: Vec<Watch>,
+    /// The processes being traced; `None` stands for all.
+    pub traces: BTreeMap<Option<Pid>, Detail>,
+    /// The steps that `back` can undo, newest last.
+    steps: Vec<Step>,
+    /// A word of the prompt's own that has been stopped.
+    suspended: Option<prompt::Suspended>,
+}
+
+/// How much a trace shows.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Detail {
+    Activities,
+    Instructions,
+}
+
+#[derive(Clone, Copy, Debug)]
+struct Step {
+    pid: Pid,
+    before: Moment,
+    after: Moment,
+}
+
+impl Debugger {
+    pub fn watches_world(&self) -> bool {
+        !(self.breakpoints.is_empty() && self.watches.is_empty() && self.traces.is_empty())
+    }
+
+    pub fn watches_prompt(&self) -> bool {
+        self.suspended
+            .as_ref()
+            .is_some_and(prompt::Suspended::is_running)
+            || self.breakpoints.iter().any(|point| point.in_prompt)
+            || self
+                .watches
+                .iter()
+                .any(|watch| matches!(watch, Watch::Cell { .. }))
+    }
+
+    pub fn suspended_word(&self) -> Option<Context> {
+        self.suspended.as_ref().map(|word| word.context.clone())
+    }
+
+    /// An error has ended the word that was being stepped.
+    pub fn forget_stepping(&mut self) {
+        self.suspended.take_if(|word| word.is_running());
+    }
+}

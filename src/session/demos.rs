@@ -1,0 +1,87 @@
+//! The examples and libraries that ship inside the binary.
+
+use std::path::Path;
+
+use include_dir::{Dir, File, include_dir};
+
+use super::Session;
+use super::views::columns;
+use crate::forth::Done;
+use crate::source::{Diagnostic, Source, did_you_mean};
+
+static WORDS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/words");
+
+/// What the names of built-in files begin with, in messages and for `include`.
+const ROOT: &str = "words";
+
+/// The files in a folder of `words/`, by name.
+pub(crate) fn built_in(folder: &str) -> Vec<Source> {
+    let mut files: Vec<&File<'_>> = WORDS
+        .get_dir(folder)
+        .into_iter()
+        .flat_map(Dir::files)
+        .collect();
+    files.sort_by_key(|file| file.path());
+    files.into_iter().map(source_of).collect()
+}
+
+fn source_of(file: &File<'_>) -> Source {
+    let name = format!("{ROOT}/{}", file.path().display()).replace('\\', "/");
+    Source::new(
+        &name,
+        file.contents_utf8().unwrap_or_default().replace('\r', ""),
+    )
+}
+
+/// A file's name without its folder and extension.
+pub(crate) fn stem(source: &Source) -> &str {
+    let stem = Path::new(&*source.name).file_stem();
+    stem.and_then(|stem| stem.to_str()).unwrap_or_default()
+}
+
+/// A demo's first line says what it shows.
+fn summary(source: &Source) -> &str {
+    let first_line = source.text.lines().next().unwrap_or_default();
+    first_line.trim_start_matches(|c: char| !c.is_alphanumeric())
+}
+
+impl Session {
+    /// The built-in file with a name like `words/library/x.fs`. A file of the host
+    /// with that name comes first, unless a built-in file is asking.
+    pub(super) fn built_in_file(&self, path: &Path) -> Option<Source> {
+        let file = WORDS.get_file(path.strip_prefix(ROOT).ok()?)?;
+        let asking = self
+            .forth
+            .input()
+            .source()
+            .and_then(|id| self.forth.sources.get(id));
+        let is_built_in =
+            asking.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT));
+        (is_built_in || !self.forth.resolve_path(path).exists()).then(|| source_of(file))
+    }
+
+    pub(super) fn demo(&mut self) -> Done {
+        let demos = built_in("examples");
+        let Some(name) = self.forth.next_token().filter(|token| token.text != "\\") else {
+            self.forth.skip_line();
+            let rows = demos
+                .iter()
+                .map(|demo| [format!("demo {}", stem(demo)), summary(demo).to_owned()]);
+            self.say(columns(rows));
+            return Ok(());
+        };
+        match demos
+            .iter()
+            .find(|demo| stem(demo).eq_ignore_ascii_case(&name.text))
+        {
+            Some(demo) => self.load_source(demo.clone()),
+            None => {
+                let help = did_you_mean(&name.text, demos.iter().map(stem));
+                let error = Diagnostic::new(format!("there is no demo `{}`", name.text), name.span);
+                Err(error
+                    .help(help.unwrap_or_else(|| "`demo` alone lists them".to_owned()))
+                    .into())
+            }
+        }
+    }
+}

@@ -1,0 +1,133 @@
+//! Telling the programmer of agents' faults and hints, each only once.
+
+use std::collections::BTreeSet;
+use std::time::Duration;
+
+use super::Session;
+use crate::forth::with_callers;
+use crate::machine::{Call, Cell, Fault, Pid};
+use crate::node::Position;
+use crate::source::{Diagnostic, Name, Severity, Span};
+
+/// At a terminal, repeats of a fault are mentioned no more often than this.
+const QUIET_TIME: Duration = Duration::from_secs(5);
+
+#[derive(Debug, Default)]
+pub(super) struct FaultLog {
+    groups: Vec<Group>,
+    hinted: BTreeSet<Span>,
+    quiet_for: Duration,
+    /// For how many slices a new fault has been held back to gather its repeats.
+    held_for: u32,
+}
+
+/// The faults of one kind, at one place, in one class.
+#[derive(Debug)]
+struct Group {
+    class: Name,
+    key: (Span, Cell),
+    /// The first of them, until it has been reported.
+    first: Option<(Pid, Position, Fault, Vec<Call>)>,
+    /// How many more have not been mentioned yet.
+    repeats: u64,
+}
+
+impl FaultLog {
+    pub fn record(
+        &mut self,
+        pid: Pid,
+        class: Name,
+        node: Position,
+        fault: Fault,
+        callers: Vec<Call>,
+    ) {
+        // A runaway is stopped at any instruction, so only its outermost place counts.
+        let place = match fault.code() == Fault::RUNAWAY.into() {
+            true => None,
+            false => callers.first(),
+        };
+        let key = (place.map_or(Span::NOWHERE, |call| call.span), fault.code());
+        match self
+            .groups
+            .iter_mut()
+            .find(|group| group.key == key && group.class == class)
+        {
+            Some(group) => group.repeats += 1,
+            None => self.groups.push(Group {
+                class,
+                key,
+                first: Some((pid, node, fault, callers)),
+                repeats: 0,
+            }),
+        }
+    }
+
+    pub fn pass_time(&mut self, elapsed: Duration) {
+        self.quiet_for = self.quiet_for.saturating_sub(elapsed);
+    }
+
+    /// Has the next fault reported in full, even if it is a repeat.
+    pub fn start_afresh(&mut self) {
+        self.groups.retain(|group| group.first.is_some());
+    }
+}
+
+impl Session {
+    /// Reports the faults so far, unless the world is running and more may join them.
+    pub(super) fn report_faults(&mut self, world_is_running: bool) {
+        const LONGEST_HOLD: u32 = 50;
+        let log = &mut self.faults;
+        let has_news = log.groups.iter().any(|group| group.first.is_some());
+        log.held_for = if has_news { log.held_for + 1 } else { 0 };
+        if world_is_running && log.held_for < LONGEST_HOLD {
+            return;
+        }
+        let may_repeat = !world_is_running && log.quiet_for.is_zero();
+        let mut groups = std::mem::take(&mut log.groups);
+        for group in &mut groups {
+            if group.first.is_some() || (may_repeat && group.repeats > 0) {
+                self.report_group(group);
+            }
+        }
+        self.faults.groups = groups;
+    }
+
+    fn report_group(&mut self, group: &mut Group) {
+        let (class, repeats) = (&group.class, std::mem::take(&mut group.repeats));
+        let others = match repeats {
+            1 => format!("1 more `{class}` agent is parked with the same fault"),
+            _ => format!("{repeats} more `{class}` agents are parked with the same fault"),
+        };
+        if self.pace.live {
+            self.faults.quiet_for = QUIET_TIME;
+        }
+        let Some((pid, node, fault, callers)) = group.first.take() else {
+            return self.notice(others);
+        };
+        let place = match self.world().mesh.nodes.len() {
+            1 => String::new(),
+            _ => format!(" on node {node}"),
+        };
+        let message = format!("agent {pid} ({class}){place}: {fault}");
+        let mut diagnostic = with_callers(message, &callers, &self.forth.sources);
+        diagnostic.notes.extend((repeats > 0).then_some(others));
+        let help = format!(
+            "it is parked: `{pid} .stacks` looks, `{pid} attach` mends, `{pid} retry` runs it again"
+        );
+        self.tell(Severity::Error, diagnostic.help(help));
+    }
+
+    pub(super) fn hint_leftovers(&mut self, word: &str, end: Span, cells: usize) {
+        if self.faults.hinted.insert(end) {
+            let noun = if cells == 1 { "cell" } else { "cells" };
+            let hint = Diagnostic::new(
+                format!("`{word}` has left {cells} {noun} on the stack"),
+                end,
+            );
+            self.tell(
+                Severity::Hint,
+                hint.note("the stacks are cleared when an activity or handler ends"),
+            );
+        }
+    }
+}

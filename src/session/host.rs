@@ -1,0 +1,172 @@
+//! The node as the prompt's process sees it. Each change is an edit of the
+//! timeline, so that history can make it again.
+
+use super::output::Outlet;
+use crate::machine::{
+    AGENT_BASE, Access, Agent, Answer, Cell, Fault, Fuel, Heading, Host, Memory, Patience, Pattern,
+    Pid, Placement, Signal, Tick, Tuple,
+};
+use crate::node::{Port, Position, Strand};
+use crate::source::Symbol;
+use crate::world::Timeline;
+
+/// What the prompt's process is waiting for.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub(super) enum Wait {
+    Tuple(Position, Pattern),
+    Until(Tick),
+}
+
+pub(super) struct PromptHost<'a> {
+    pub timeline: &'a mut Timeline,
+    pub outlet: &'a mut Outlet,
+    pub wait: &'a mut Option<Wait>,
+    pub here: Position,
+    pub attached: Option<Pid>,
+    pub fuel: Fuel,
+}
+
+impl PromptHost<'_> {
+    fn visit<T>(&mut self, work: impl Fn(&mut Port<'_>) -> T + Send + Sync + 'static) -> T {
+        let here = self.here;
+        self.fuel.tire(32);
+        self.timeline.edit(move |world| world.visit(here, &work))
+    }
+
+    fn agent(&self) -> Option<&Agent> {
+        self.timeline.world().process(self.attached?)?.agent()
+    }
+}
+
+impl Host for PromptHost<'_> {
+    #[inline]
+    fn fuel(&mut self) -> &mut Fuel {
+        &mut self.fuel
+    }
+
+    fn pid(&self) -> Pid {
+        self.attached.unwrap_or(Pid::PROMPT)
+    }
+
+    fn parent(&self) -> Pid {
+        let attached = self.timeline.world().process(self.pid());
+        attached.map_or(Pid::PROMPT, |process| process.parent)
+    }
+
+    fn now(&self) -> Tick {
+        self.timeline.world().now
+    }
+
+    fn position(&self) -> (Cell, Cell) {
+        (self.here.x.into(), self.here.y.into())
+    }
+
+    fn linked(&self, heading: Heading) -> bool {
+        let node = self.timeline.world().mesh.node(self.here);
+        node.is_some_and(|node| node.links[heading as usize])
+    }
+
+    fn random(&mut self, min: Cell, max: Cell) -> Cell {
+        self.visit(move |port| port.random(min, max))
+    }
+
+    fn print(&mut self, text: &[u8]) {
+        self.fuel.tire(text.len() * 8);
+        self.outlet.print(text);
+    }
+
+    fn out(&mut self, tuple: &[Cell], lifetime: Option<Tick>) -> Result<(), Fault> {
+        let tuple = Tuple::from_slice(tuple);
+        self.visit(move |port| port.out(&tuple, lifetime))
+    }
+
+    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+        // Looking is no edit, and a search is paid for here, where there is fuel.
+        let node = self.timeline.world().mesh.node(self.here);
+        if let Some(node) = node.filter(|node| node.visitor == Strand::Ready) {
+            match (
+                node.tuples.oldest(pattern, &mut self.fuel),
+                access,
+                patience,
+            ) {
+                (Some(tuple), Access::Read, _) => return Answer::Found(tuple.fields.clone()),
+                (None, _, Patience::None) => return Answer::Missing,
+                _ => {}
+            }
+        }
+        let asked = pattern.clone();
+        let answer = self.visit(move |port| port.read(&asked, access, patience));
+        *self.wait = (answer == Answer::Wait).then(|| Wait::Tuple(self.here, pattern.clone()));
+        answer
+    }
+
+    fn remove(&mut self, pattern: &Pattern) {
+        let node = self.timeline.world().mesh.node(self.here);
+        self.fuel
+            .tire(node.map_or(0, |node| node.tuples.candidates(pattern).count()));
+        let pattern = pattern.clone();
+        self.visit(move |port| port.remove(&pattern));
+    }
+
+    fn stand_by(&mut self, _: Option<Pattern>) {}
+
+    fn sleep(&mut self, ticks: Tick) -> bool {
+        let is_over = self.wait.take().is_some();
+        if !is_over {
+            *self.wait = Some(Wait::Until(self.now() + ticks));
+        }
+        is_over
+    }
+
+    fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault> {
+        let here = self.here;
+        self.timeline
+            .edit(move |world| world.raise(here, to, signal))
+    }
+
+    fn timer(&mut self, _: Symbol, _: Option<Tick>) -> Result<(), Fault> {
+        Err(Fault::unsupported("the prompt has no timers"))
+    }
+
+    fn create(&mut self, class: Symbol, arguments: &[Cell]) -> Result<Pid, Fault> {
+        let arguments = Tuple::from_slice(arguments);
+        self.visit(move |port| port.create(class, &arguments))
+    }
+
+    fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault> {
+        self.visit(move |port| port.start(agent.clone(), placement))
+    }
+
+    fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
+        if pid == Pid::PROMPT {
+            return Err(Fault::unsupported(
+                "the prompt cannot be killed; `bye` leaves",
+            ));
+        }
+        let position = self.timeline.world().find(pid)?;
+        self.timeline
+            .edit(move |world| world.visit(position, |port| port.kill(pid)))
+    }
+
+    fn peek(&mut self, address: Cell, length: usize) -> Option<Vec<u8>> {
+        let start = usize::try_from(address.checked_sub(AGENT_BASE)?).ok()?;
+        Some(self.agent()?.memory.get(start..)?.get(..length)?.to_vec())
+    }
+
+    fn poke(&mut self, address: Cell, bytes: &[u8]) -> bool {
+        if self.peek(address, bytes.len()).is_none() {
+            return false;
+        }
+        let (pid, bytes) = (self.pid(), bytes.to_vec());
+        let write = move |agent: &mut Agent, _: &mut Port<'_>| {
+            let place = Memory::of_agent(&mut agent.memory).into_bytes(address, bytes.len());
+            place
+                .ok_or(Fault::BadAddress(address))?
+                .copy_from_slice(&bytes);
+            Ok(((), None))
+        };
+        self.timeline
+            .edit(move |world| world.alter(pid, &write))
+            .is_ok()
+    }
+}

@@ -1,0 +1,135 @@
+//! Handing the input to another notation, and taking it back.
+
+use super::Session;
+use crate::forth::{Break, Declaration, Done, Pause, Want};
+use crate::machine::{Fault, Pid};
+use crate::node::Strand;
+use crate::notations::{Desk, Kind, Next, Notation, Text, kinds};
+use crate::source::{Diagnostic, Severity, Span};
+use crate::world::Halt;
+
+pub(super) const FORTH: Declaration = Declaration {
+    name: "%forth",
+    effect: "( -- )",
+    help: "Switch back to Forth",
+};
+
+/// The notation that a line switches to, if it is such a line; none is Forth.
+fn switch_in(line: &str) -> Option<Option<&'static Kind>> {
+    let line = line.trim();
+    let kind = kinds().find(|kind| kind.switch.eq_ignore_ascii_case(line));
+    (kind.is_some() || FORTH.name.eq_ignore_ascii_case(line)).then_some(kind)
+}
+
+impl Session {
+    pub(super) fn switch_notation(&mut self, kind: Option<&Kind>) -> Done {
+        self.forth.input_mut().notation = kind.map(|kind| kind.name.into());
+        Ok(())
+    }
+
+    /// Gives the notation of the current input its next statement.
+    pub(super) fn read_notation(&mut self, name: &str) -> Done {
+        let kind = kinds().find(|kind| kind.name == name);
+        let kind =
+            kind.ok_or_else(|| Fault::unsupported(format!("there is no notation `{name}`")))?;
+        let Some(first) = self.forth.peek_token() else {
+            return self.forth.next_line();
+        };
+        self.forth.input_mut().token = first.span;
+        let rest = self.forth.rest();
+        let source = self.forth.sources.shared(rest.source);
+        let all = source.get(rest.start as usize..).unwrap_or_default();
+        if let Some(switch) = all.lines().next().and_then(switch_in) {
+            self.forth.skip_line();
+            return self.switch_notation(switch);
+        }
+
+        let mut marks = all.match_indices("\n%").map(|(at, _)| at + 1);
+        let switch = marks.find(|&at| all[at..].lines().next().and_then(switch_in).is_some());
+        let open = switch.is_none() && self.forth.may_grow();
+        let end = switch.unwrap_or_else(|| {
+            if open {
+                all.rfind('\n').map_or(0, |at| at + 1)
+            } else {
+                all.len()
+            }
+        });
+        let text = Text {
+            dialect: kind.name,
+            text: &all[..end],
+            span: rest.part(0, end),
+            open,
+        };
+        let (taken, awaited) =
+            match self.at_desk(kind, |notation, desk| notation.statement(text, desk))? {
+                Next::NeedsMore if open => return Err(Break::Pause(Pause::Wants(Want::More))),
+                Next::NeedsMore => {
+                    return Err(
+                        Diagnostic::new("the input ends inside this statement", first.span).into(),
+                    );
+                }
+                Next::Done(taken) => (taken, None),
+                Next::Await(taken, pid) => (taken, Some(pid)),
+            };
+        let taken: Span = rest.part(0, all.ceil_char_boundary(taken.max(1)));
+        self.forth.skip_past(taken);
+        awaited.map_or(Ok(()), |pid| self.await_process(kind, pid))
+    }
+
+    fn await_process(&mut self, kind: &'static Kind, mut pid: Pid) -> Done {
+        self.start_task(move |session| {
+            if session.run_world_until_at_rest(pid) == Some(Halt::OutOfFuel) {
+                return Ok(false);
+            }
+            let next = session.at_desk(kind, |notation, desk| notation.resume(pid, desk))?;
+            pid = next.unwrap_or(pid);
+            Ok(next.is_none())
+        })
+    }
+
+    /// Runs for a slice, and stops in the tick in which a process comes to rest.
+    fn run_world_until_at_rest(&mut self, pid: Pid) -> Option<Halt> {
+        const TICKS_PER_SLICE: usize = 2000;
+        for _ in 0..TICKS_PER_SLICE {
+            let process = self.world().process(pid);
+            let is_at_rest = process.is_none_or(|process| {
+                process.frozen || process.fault().is_some() || *process.strand() == Strand::Idle
+            });
+            let Some(next) = self.world().next_time(false).filter(|_| !is_at_rest) else {
+                return Some(Halt::Settled);
+            };
+            let steps = self.timeline.moment().steps;
+            let halt = self.run_world(Some(next + 1))?;
+            if halt == Halt::OutOfFuel
+                || self.timeline.moment().steps - steps > super::drive::SLICE / 100
+            {
+                break;
+            }
+        }
+        Some(Halt::OutOfFuel)
+    }
+
+    fn at_desk<T>(
+        &mut self,
+        kind: &'static Kind,
+        work: impl FnOnce(&mut dyn Notation, &mut Desk<'_>) -> Result<T, Diagnostic>,
+    ) -> Done<T> {
+        let mut desk = Desk {
+            here: self.here(),
+            timeline: &mut self.timeline,
+            forth: &mut self.forth,
+            printed: String::new(),
+            hints: Vec::new(),
+        };
+        let notation = self.notations.entry(kind.family).or_insert_with(kind.new);
+        let result = work(&mut **notation, &mut desk);
+        let Desk { printed, hints, .. } = desk;
+        self.collect_events();
+        self.outlet
+            .print(crate::source::printable(&printed).as_bytes());
+        for hint in hints {
+            self.tell(Severity::Hint, hint);
+        }
+        Ok(result?)
+    }
+}

@@ -1,0 +1,136 @@
+//! What a session has to show, and how the world's events become that.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::Session;
+use crate::machine::Pid;
+use crate::node::{Event, Happening};
+use crate::source::{Diagnostic, Report, Severity, printable};
+
+/// Something for a front end to show.
+#[derive(Clone, Debug, PartialEq, Eq)]
+#[non_exhaustive]
+pub enum Output {
+    /// What the prompt's own words have printed, byte for byte.
+    Text(Vec<u8>),
+    /// What an agent has printed. It has no control characters but newline and
+    /// tab, and need not be a whole line.
+    Agent {
+        pid: i64,
+        class: Arc<str>,
+        text: String,
+    },
+    /// An error, hint or notice. It is no part of any program's output.
+    Report(Box<Report>),
+}
+
+#[derive(Debug, Default)]
+pub(super) struct Outlet {
+    queue: Vec<Output>,
+    /// The first bytes of a character that an agent has not finished printing.
+    split_characters: BTreeMap<Pid, Vec<u8>>,
+    /// Whether the last thing printed left a line open.
+    mid_line: bool,
+}
+
+impl Outlet {
+    pub fn take(&mut self) -> Vec<Output> {
+        std::mem::take(&mut self.queue)
+    }
+
+    pub fn print(&mut self, bytes: &[u8]) {
+        let Some(&last) = bytes.last() else { return };
+        self.mid_line = last != b'\n';
+        match self.queue.last_mut() {
+            Some(Output::Text(text)) => text.extend(bytes),
+            _ => self.queue.push(Output::Text(bytes.to_vec())),
+        }
+    }
+
+    pub fn report(&mut self, report: Report) {
+        self.queue.push(Output::Report(Box::new(report)));
+    }
+
+    /// A front end ends the line itself before it shows a prompt.
+    pub fn assume_fresh_line(&mut self) {
+        self.mid_line = false;
+    }
+
+    fn print_for(&mut self, pid: Pid, class: Arc<str>, printed: &[u8], is_inline: bool) {
+        let mut bytes = self.split_characters.remove(&pid).unwrap_or_default();
+        bytes.extend(printed);
+        let tail = bytes
+            .utf8_chunks()
+            .last()
+            .map_or(&[][..], |chunk| chunk.invalid());
+        if str::from_utf8(tail).is_err_and(|error| error.error_len().is_none()) {
+            let unfinished = bytes.split_off(bytes.len() - tail.len());
+            self.split_characters.insert(pid, unfinished);
+        }
+        let text = printable(&String::from_utf8_lossy(&bytes)).into_owned();
+        if is_inline && !text.is_empty() {
+            self.mid_line = !text.ends_with('\n');
+        }
+        match self.queue.last_mut() {
+            Some(Output::Agent {
+                pid: last,
+                text: earlier,
+                ..
+            }) if *last == pid.0 => *earlier += &text,
+            _ => self.queue.push(Output::Agent {
+                pid: pid.0,
+                class,
+                text,
+            }),
+        }
+    }
+}
+
+impl Session {
+    /// Prints lines of the session's own, beginning on a fresh one.
+    pub(crate) fn say(&mut self, lines: impl AsRef<str>) {
+        let lines = printable(lines.as_ref().trim_end_matches('\n'));
+        if !lines.is_empty() {
+            let fresh = if self.outlet.mid_line { "\n" } else { "" };
+            self.outlet.print(format!("{fresh}{lines}\n").as_bytes());
+        }
+    }
+
+    pub(crate) fn notice(&mut self, message: impl Into<String>) {
+        self.outlet.report(Report::new(Severity::Notice, message));
+    }
+
+    pub(crate) fn tell(&mut self, severity: Severity, diagnostic: Diagnostic) {
+        self.outlet
+            .report(self.forth.sources.report(severity, diagnostic));
+    }
+
+    /// Turns what has happened in the world into output.
+    pub(super) fn collect_events(&mut self) {
+        for Event {
+            node,
+            pid,
+            class,
+            what,
+            ..
+        } in self.timeline.take_events()
+        {
+            match what {
+                Happening::Printed(bytes) => {
+                    self.outlet.print_for(pid, class, &bytes, !self.pace.live)
+                }
+                Happening::Remarked(message) => self.notice(format!("{class} {pid}: {message}")),
+                Happening::Faulted { fault, callers } => {
+                    self.faults.record(pid, class, node, fault, callers)
+                }
+                Happening::Leftovers { word, end, cells } => self.hint_leftovers(&word, end, cells),
+                Happening::NoRoom => {
+                    self.notice(format!(
+                        "{class} {pid} has reached node {node}, and waits there for room on a VM"
+                    ));
+                }
+            }
+        }
+    }
+}

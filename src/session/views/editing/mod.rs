@@ -1,0 +1,1 @@
+//! What a line editor asks of a session.

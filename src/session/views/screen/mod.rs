@@ -1,0 +1,1 @@
+//! What the screen shows beyond the views of the words.

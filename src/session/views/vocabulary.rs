@@ -1,0 +1,141 @@
+//! The words that can be typed now, for help, completion and hints.
+
+use std::collections::BTreeSet;
+
+use crate::forth::class::SYNTAX;
+use crate::forth::{About, Dialect, Primitive, Role};
+use crate::machine::{Frame, Kind};
+use crate::session::Session;
+use crate::source::{Name, Symbol};
+
+impl Session {
+    fn attached_frame(&self) -> Option<&Frame> {
+        Some(&self.agent_of(self.attached?).ok()?.frame)
+    }
+
+    /// The names that mean something at the prompt now, newest first.
+    pub(crate) fn names(&self) -> Vec<Name> {
+        let own = self.attached_frame().into_iter().flat_map(|frame| {
+            let rows = frame.code.lut.iter().map(|row| row.name.clone());
+            let constants = frame
+                .origin
+                .constants
+                .iter()
+                .map(|constant| constant.name.clone());
+            rows.chain(constants)
+                .chain(agent_words().map(|about| about.name))
+        });
+        let words = self
+            .forth
+            .dictionary
+            .visible()
+            .map(|entry| entry.name.clone());
+        let mut seen = BTreeSet::new();
+        own.chain(words)
+            .filter(|name| seen.insert(name.clone()))
+            .collect()
+    }
+
+    /// Every word of the prompt, of the attached agent and of Agent FORTH.
+    pub(crate) fn all_words(&self) -> Vec<About> {
+        let own = self
+            .attached_frame()
+            .into_iter()
+            .flat_map(|frame| self.own_words(frame));
+        let words = self
+            .forth
+            .dictionary
+            .visible()
+            .map(|entry| self.prompt_word(entry));
+        own.chain(words).chain(agent_words()).collect()
+    }
+
+    /// What a name can mean: in the attached agent, at the prompt, in a class.
+    pub(crate) fn meanings(&self, name: &str) -> Vec<About> {
+        let is_named = |about: &About| about.name.eq_ignore_ascii_case(name);
+        let own = self
+            .attached_frame()
+            .into_iter()
+            .flat_map(|frame| self.own_words(frame));
+        let word = self
+            .forth
+            .dictionary
+            .find(name)
+            .map(|entry| self.prompt_word(entry));
+        own.filter(is_named)
+            .chain(word)
+            .chain(agent_words().filter(is_named))
+            .collect()
+    }
+
+    fn prompt_word(&self, entry: &crate::forth::Entry) -> About {
+        let mut about = self.forth.about(entry.name.clone(), entry.xt);
+        let library = &self.world().library;
+        let (effect, help) = match self.forth.dictionary.role(entry.xt) {
+            Role::Constant(value) => match library.class(Symbol(value)) {
+                Ok(frame) => ("( -- class )", format!("A class. {}", how_to_spawn(frame))),
+                Err(_) if library.symbols.name(value).is_some() => {
+                    ("( -- symbol )", "A signal or symbol".to_owned())
+                }
+                Err(_) => ("( -- x )", format!("The constant {value}")),
+            },
+            Role::Created(_) => (
+                "",
+                "A variable, or another word made by `create`".to_owned(),
+            ),
+            Role::Value(_) => ("( -- x )", "A value".to_owned()),
+            _ => return about,
+        };
+        if about.effect.is_empty() {
+            about.effect = effect.to_owned();
+        }
+        if about.help.is_empty() || entry.exact {
+            about.help = help;
+        }
+        about
+    }
+
+    fn own_words(&self, frame: &Frame) -> Vec<About> {
+        let rows = frame.code.lut.iter().map(|row| {
+            let mut about = About::from_source(row.name.clone(), row.span, &self.forth.sources);
+            if row.kind.is_data() {
+                about.effect = "( -- addr )".to_owned();
+            }
+            if about.help.is_empty() {
+                about.help = format!("A {} of this agent", row.kind.noun());
+            }
+            about
+        });
+        rows.collect()
+    }
+}
+
+fn how_to_spawn(frame: &Frame) -> String {
+    let parameters: Vec<&str> = frame
+        .defined(|kind| kind == Kind::Parameter)
+        .map(|(_, row)| &*row.name)
+        .collect();
+    let call = format!(
+        "{} {} {} spawn",
+        parameters.join(" "),
+        parameters.len(),
+        frame.class()
+    );
+    format!("`{}` starts an agent", call.trim_start())
+}
+
+/// The words that only Agent FORTH has.
+fn agent_words() -> impl Iterator<Item = About> {
+    let primitives = Primitive::all(Dialect::Agent).filter(|primitive| primitive.only.is_some());
+    let all = primitives
+        .map(About::from)
+        .chain(SYNTAX.iter().map(About::from));
+    all.map(|about| About {
+        help: format!(
+            "In an agent: {}{}",
+            about.help[..1].to_lowercase(),
+            &about.help[1..]
+        ),
+        ..about
+    })
+}

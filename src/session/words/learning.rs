@@ -1,0 +1,5 @@
+//! The words of the lessons.
+
+use super::Word;
+
+pub const WORDS: &[Word] = &[];

@@ -1,0 +1,89 @@
+//! The words that the prompt has because it lives in a world.
+
+mod debugging;
+mod help;
+mod inspecting;
+mod learning;
+mod living;
+mod measuring;
+mod mesh;
+mod sessions;
+mod time;
+
+use std::sync::LazyLock;
+
+use super::Session;
+use super::notations::FORTH;
+use crate::forth::{Declaration, Done};
+use crate::notations::{Kind, kinds};
+
+/// The words by subject.
+pub const GROUPS: &[(&str, &[Word])] = &[
+    ("Classes and live coding", living::WORDS),
+    ("Time", time::WORDS),
+    ("The mesh", mesh::WORDS),
+    ("Looking", inspecting::WORDS),
+    ("Debugging", debugging::WORDS),
+    ("Measuring", measuring::WORDS),
+    ("Sessions", sessions::WORDS),
+    ("Lessons", learning::WORDS),
+    ("Help", help::WORDS),
+];
+
+#[derive(Clone, Copy, Debug)]
+pub struct Word {
+    pub declaration: Declaration,
+    action: Action,
+}
+
+#[derive(Clone, Copy, Debug)]
+enum Action {
+    Run(fn(&mut Session) -> Done),
+    /// Switch to a notation, or with none to Forth.
+    Switch(Option<&'static Kind>),
+}
+
+const fn word(
+    name: &'static str,
+    effect: &'static str,
+    help: &'static str,
+    run: fn(&mut Session) -> Done,
+) -> Word {
+    Word {
+        declaration: Declaration { name, effect, help },
+        action: Action::Run(run),
+    }
+}
+
+/// The words that switch notation.
+pub fn switches() -> impl Iterator<Item = Word> {
+    let others = kinds().map(|kind| Word {
+        declaration: Declaration {
+            name: kind.switch,
+            help: kind.help,
+            ..FORTH
+        },
+        action: Action::Switch(Some(kind)),
+    });
+    others.chain([Word {
+        declaration: FORTH,
+        action: Action::Switch(None),
+    }])
+}
+
+static ALL: LazyLock<Vec<Word>> = LazyLock::new(|| {
+    let grouped = GROUPS.iter().flat_map(|(_, group)| *group).copied();
+    grouped.chain(switches()).collect()
+});
+
+pub fn declarations() -> impl Iterator<Item = Declaration> {
+    ALL.iter().map(|word| word.declaration)
+}
+
+/// Runs the word that has this place among the [`declarations`].
+pub fn run(number: usize, session: &mut Session) -> Done {
+    match ALL[number].action {
+        Action::Run(run) => run(session),
+        Action::Switch(kind) => session.switch_notation(kind),
+    }
+}

@@ -1,0 +1,1 @@
+//! What the prompt and the screen share: history, completion and agents' lines.

@@ -1,0 +1,84 @@
+//! Script mode: files, `-e` and pipes. Standard output carries only what programs print.
+
+use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
+use std::time::Instant;
+
+use crate::limits;
+use crate::session::{Output, Session, State, Want};
+
+/// Whether a stream may get colour.
+pub fn wants_colour(stream: &impl IsTerminal) -> bool {
+    let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
+    stream.is_terminal()
+        && is_set("NO_COLOR").is_none()
+        && is_set("TERM").is_none_or(|term| term != "dumb")
+}
+
+/// Runs what the session has been given. Returns its exit status if it finishes.
+pub fn run_loaded(session: &mut Session) -> io::Result<Option<u8>> {
+    loop {
+        match work(session)? {
+            State::Finished(status) => return Ok(Some(status)),
+            State::Wants(Want::Command) => return Ok(None),
+            _ => read_more(session)?,
+        }
+    }
+}
+
+/// Interprets standard input to its end, and returns the exit status.
+pub fn run_piped(session: &mut Session) -> io::Result<u8> {
+    loop {
+        match work(session)? {
+            State::Finished(status) => return Ok(status),
+            _ => read_more(session)?,
+        }
+    }
+}
+
+fn work(session: &mut Session) -> io::Result<State> {
+    let mut then = Instant::now();
+    loop {
+        let state = session.advance();
+        show(session.take_output())?;
+        session.pass_time(std::mem::replace(&mut then, Instant::now()).elapsed());
+        if state != State::Busy {
+            return Ok(state);
+        }
+    }
+}
+
+/// Writes output to standard output, and reports to standard error.
+pub fn show(outputs: Vec<Output>) -> io::Result<()> {
+    let mut stdout = BufWriter::new(io::stdout().lock());
+    for output in outputs {
+        match output {
+            Output::Text(bytes) => stdout.write_all(&bytes)?,
+            Output::Agent { text, .. } => stdout.write_all(text.as_bytes())?,
+            Output::Report(report) => {
+                stdout.flush()?;
+                writeln!(
+                    io::stderr(),
+                    "{}",
+                    report.render(wants_colour(&io::stderr()))
+                )?;
+            }
+        }
+    }
+    stdout.flush()
+}
+
+/// Passes on the next line of standard input.
+fn read_more(session: &mut Session) -> io::Result<()> {
+    let mut line = Vec::new();
+    if io::stdin()
+        .lock()
+        .take(limits::FILE_BYTES)
+        .read_until(b'\n', &mut line)?
+        == 0
+    {
+        session.close_input();
+    } else {
+        session.type_in(&String::from_utf8_lossy(&line).replace("\r\n", "\n"));
+    }
+    Ok(())
+}

@@ -1,0 +1,1 @@
+//! The `adm` notation, end to end.

@@ -1,0 +1,1 @@
+//! The `eel` notation, end to end.

@@ -1,0 +1,14 @@
+//! Tests that use basement from outside: through its command, a terminal or its library.
+
+mod adm;
+mod eel;
+mod files;
+mod images;
+mod lessons;
+mod pios;
+mod prompt;
+mod run;
+mod screen;
+mod scriptic;
+mod scripts;
+mod terminal;

@@ -1,0 +1,1 @@
+//! The `pios` notation, end to end.

@@ -1,0 +1,1 @@
+//! The `scriptic` notation, end to end.

@@ -1,0 +1,1 @@
+//! A pseudo-terminal with basement in it.
