@@ -7,6 +7,7 @@
 pub mod adm;
 pub mod eel;
 pub mod pios;
+mod scanner;
 pub mod scriptic;
 
 use std::any::Any;

@@ -60,17 +60,18 @@ impl Session {
             span: rest.part(0, end),
             open,
         };
-        let (taken, awaited) =
-            match self.at_desk(kind, |notation, desk| notation.statement(text, desk))? {
-                Next::NeedsMore if open => return Err(Break::Pause(Pause::Wants(Want::More))),
-                Next::NeedsMore => {
-                    return Err(
-                        Diagnostic::new("the input ends inside this statement", first.span).into(),
-                    );
-                }
-                Next::Done(taken) => (taken, None),
-                Next::Await(taken, pid) => (taken, Some(pid)),
-            };
+        let (taken, awaited) = match self
+            .at_desk(kind, |notation, desk| notation.statement(text, desk))?
+        {
+            Next::NeedsMore if open => return Err(Break::Pause(Pause::Wants(Want::More))),
+            Next::NeedsMore => {
+                return Err(
+                    Diagnostic::new("the input ends inside this statement", first.span).into(),
+                );
+            }
+            Next::Done(taken) => (taken, None),
+            Next::Await(taken, pid) => (taken, Some(pid)),
+        };
         let taken: Span = rest.part(0, all.ceil_char_boundary(taken.max(1)));
         self.forth.skip_past(taken);
         awaited.map_or(Ok(()), |pid| self.await_process(kind, pid))
