@@ -1,0 +1,128 @@
+//! How a line could go on, and what the word at the cursor does.
+
+use super::reading::{Expected, Ink, Reading};
+use crate::forth::class::SYNTAX;
+use crate::forth::{About, Dialect, Primitive};
+use crate::notations::kinds;
+use crate::session::Session;
+use crate::session::demos::{built_in, stem};
+
+/// What can be put in place of the name that ends at the cursor.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Offer {
+    /// Names for the text from `start` on, sorted. There may be none.
+    Names { start: usize, names: Vec<String> },
+    /// The name of a file, which only a front end can look for.
+    File { start: usize },
+}
+
+/// What Agent FORTH joins to the front of a name.
+const PREFIXES: [&str; 11] = [
+    "ref(", "t+(", "t-(", "t*(", "!t(", ":*", ":$", ":%", ":", "|", "?",
+];
+
+fn last_name_start(text: &str) -> usize {
+    text.trim_end_matches(|c: char| !c.is_whitespace()).len()
+}
+
+/// The names that begin with `typed`: in the same case if any do, or else in another.
+fn matching(typed: &str, all: &[String]) -> Vec<String> {
+    let begins = |name: &&String| {
+        name.get(..typed.len())
+            .is_some_and(|head| head.eq_ignore_ascii_case(typed))
+    };
+    let mut names: Vec<String> = all.iter().filter(begins).cloned().collect();
+    if names.iter().any(|name| name.starts_with(typed)) {
+        names.retain(|name| name.starts_with(typed));
+    }
+    names.sort();
+    names.dedup();
+    names
+}
+
+impl Session {
+    /// The ways to finish the last name of `before`, the line up to the cursor.
+    pub(crate) fn offer(&self, before: &str) -> Offer {
+        let start = last_name_start(before);
+        let typed = &before[start..];
+        let offer = |start, names| Offer::Names { start, names };
+        if !self.reads_forth() {
+            let switches = kinds().map(|kind| kind.switch).chain(["%forth"]);
+            let switches: Vec<String> = switches.map(str::to_owned).collect();
+            let names = before.starts_with('%').then(|| matching(typed, &switches));
+            return offer(start, names.unwrap_or_default());
+        }
+
+        let read = self.open_text() + &before[..start];
+        let reading = Reading::of(&read, self);
+        let mut all: Vec<String> = match reading.expected {
+            Expected::File => return Offer::File { start },
+            _ if reading.is_quoted => return self.offer_quoted_file(before),
+            Expected::Demo => built_in("examples")
+                .iter()
+                .map(|demo| stem(demo).to_owned())
+                .collect(),
+            _ => self.names().iter().map(|name| name.to_string()).collect(),
+        };
+        all.extend(reading.defined.iter().map(|&name| name.to_owned()));
+        if reading.expected == Expected::Argument {
+            all.extend(self.names_in_classes(typed));
+        }
+        if reading.dialect() == Dialect::Prompt {
+            return offer(start, matching(typed, &all));
+        }
+
+        let primitives = Primitive::all(Dialect::Agent).map(|primitive| &primitive.declaration);
+        all.extend(primitives.chain(SYNTAX).map(|word| word.name.to_owned()));
+        all.push("integer".to_owned());
+        let names = matching(typed, &all);
+        let prefix = PREFIXES.iter().find(|&prefix| typed.starts_with(prefix));
+        match prefix.filter(|prefix| names.iter().all(|name| name == *prefix)) {
+            Some(prefix) => offer(start + prefix.len(), matching(&typed[prefix.len()..], &all)),
+            None => offer(start, names),
+        }
+    }
+
+    /// Inside a string there is nothing to offer, unless it is a file's name.
+    fn offer_quoted_file(&self, before: &str) -> Offer {
+        let start = before.rfind('"').unwrap_or_default();
+        match Reading::of(&before[..start], self).expected {
+            Expected::File => Offer::File { start },
+            _ => Offer::Names {
+                start: before.len(),
+                names: Vec::new(),
+            },
+        }
+    }
+
+    /// What `see`, `break` and `watch` take: `name`, or after a dot `class.name`.
+    fn names_in_classes(&self, typed: &str) -> Vec<String> {
+        let classes = self.world().library.classes.iter();
+        let rows = classes.flat_map(|frame| frame.code.lut.iter().map(move |row| (frame, row)));
+        rows.filter(|(_, row)| !row.name.is_empty())
+            .map(|(frame, row)| match typed.contains('.') {
+                true => format!("{}.{}", frame.class(), row.name),
+                false => row.name.to_string(),
+            })
+            .collect()
+    }
+
+    /// The word that `line` ends with, or ends with but for one space.
+    pub(crate) fn last_word(&self, line: &str) -> Option<About> {
+        let line = line.strip_suffix(' ').unwrap_or(line);
+        let name = &line[last_name_start(line)..];
+        if name.is_empty() || !self.reads_forth() {
+            return None;
+        }
+        let read = self.open_text() + line;
+        let reading = Reading::of(&read, self);
+        let (piece, ink) = reading.pieces.last()?;
+        if piece.len() != name.len() || matches!(ink, Ink::Definition | Ink::Comment) {
+            return None;
+        }
+        let is_agents = reading.dialect() == Dialect::Agent && *ink != Ink::Own;
+        let primitive = Primitive::find(name, Dialect::Agent).filter(|_| is_agents);
+        let meaning = || self.meanings(name).into_iter().next();
+        primitive.map(About::from).or_else(meaning)
+    }
+}

@@ -1,0 +1,69 @@
+//! Where the prompt stands, and what is on its stack.
+
+use crate::machine::{Cell, Pid};
+use crate::node::Position;
+use crate::session::views::ProcessRow;
+use crate::session::{Session, State, Want};
+use crate::source::Name;
+
+/// The most cells, counted from the top, that are shown after a line.
+const CELLS_SHOWN: usize = 10;
+
+/// All that changes the meaning of the next line.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Situation {
+    /// The class and id of the attached agent.
+    pub attached: Option<(String, Pid)>,
+    /// The prompt's node, if the mesh has several.
+    pub node: Option<Position>,
+    pub paused: bool,
+    /// The notation, unless it is Forth.
+    pub notation: Option<Name>,
+    /// The base of numbers, unless it is ten.
+    pub radix: Option<u32>,
+    /// Whether a definition, class or comment is open.
+    pub continues: bool,
+}
+
+impl Session {
+    pub(crate) fn situation(&self) -> Situation {
+        let world = self.world();
+        let named = |pid| Some((ProcessRow::of(world, pid)?.class.to_string(), pid));
+        Situation {
+            attached: self.attached.and_then(named),
+            node: (world.mesh.nodes.len() > 1).then(|| self.here()),
+            paused: self.pace.paused,
+            notation: self.forth.inputs[0].notation.clone(),
+            radix: Some(self.forth.space.radix()).filter(|&radix| radix != 10),
+            continues: self.state() == State::Wants(Want::More),
+        }
+    }
+
+    /// The prompt's stack like `<3> 1 2 SENSOR`, or nothing if it is empty.
+    pub(crate) fn stack_in_short(&self) -> Option<String> {
+        let stack = self.stack();
+        let hidden = stack.len().saturating_sub(CELLS_SHOWN);
+        let cells: Vec<String> = stack[hidden..]
+            .iter()
+            .map(|&cell| self.cell_as_typed(cell))
+            .collect();
+        let more = if hidden > 0 { "... " } else { "" };
+        (!stack.is_empty()).then(|| format!("<{}> {more}{}", stack.len(), cells.join(" ")))
+    }
+
+    /// A cell as text that would push it again.
+    fn cell_as_typed(&self, cell: Cell) -> String {
+        let sign = if cell < 0 { "-" } else { "" };
+        let size = cell.unsigned_abs();
+        match (
+            self.world().library.symbols.name(cell),
+            self.forth.space.radix(),
+        ) {
+            (Some(name), _) => name.to_string(),
+            (None, 10) => cell.to_string(),
+            (None, 16) => format!("${sign}{size:X}"),
+            (None, 2) => format!("%{sign}{size:b}"),
+            (None, _) => format!("#{cell}"),
+        }
+    }
+}

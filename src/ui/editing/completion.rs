@@ -1,0 +1,75 @@
+//! Completion: the session's names, or the host's files.
+
+use std::fs;
+use std::path::{Path, is_separator};
+
+use crate::session::Session;
+use crate::session::views::editing::Offer;
+
+/// The ways to replace the text from `start` to the cursor.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Completion {
+    pub start: usize,
+    /// Sorted by label.
+    pub choices: Vec<Choice>,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Choice {
+    /// What a list of the choices shows.
+    pub label: String,
+    /// What goes into the line. An only choice brings the space that follows it.
+    pub text: String,
+}
+
+/// Completes `before`, the line up to the cursor.
+pub fn complete(session: &Session, before: &str) -> Completion {
+    let (start, mut choices) = match session.offer(before) {
+        Offer::File { start } => (start, files(&before[start..])),
+        Offer::Names { start, names } => {
+            let choice = |name: String| Choice {
+                label: name.clone(),
+                text: name,
+            };
+            (start, names.into_iter().map(choice).collect())
+        }
+    };
+    let in_parentheses = before[..start].ends_with('(');
+    if let [only] = &mut choices[..]
+        && !in_parentheses
+        && (only.label == "/" || only.label == "*/" || !only.label.ends_with('/'))
+    {
+        only.text.push(' ');
+    }
+    Completion { start, choices }
+}
+
+/// The files and folders whose path begins with `typed`. A path with a space is quoted.
+fn files(typed: &str) -> Vec<Choice> {
+    let path = typed.trim_start_matches('"');
+    let (folder, begun) = path.split_at(path.rfind(is_separator).map_or(0, |at| at + 1));
+    let entries = fs::read_dir(Path::new(".").join(folder)).into_iter();
+    let mut found: Vec<String> = entries
+        .flatten()
+        .filter_map(|entry| {
+            let entry = entry.ok()?;
+            let name = entry.file_name().into_string().ok()?;
+            let is_hidden = name.starts_with('.') && begun.is_empty();
+            let is_wanted = name.starts_with(begun) && !is_hidden;
+            let is_typable = !name.contains(|c: char| c.is_control() || c == '"');
+            (is_wanted && is_typable).then(|| name + if entry.path().is_dir() { "/" } else { "" })
+        })
+        .collect();
+    found.sort();
+
+    let is_quoted = typed.starts_with('"') || found.iter().any(|name| name.contains(' '));
+    let choice = |label: String| Choice {
+        text: match (is_quoted, label.ends_with('/')) {
+            (false, _) => format!("{folder}{label}"),
+            (true, true) => format!("\"{folder}{label}"),
+            (true, false) => format!("\"{folder}{label}\""),
+        },
+        label,
+    };
+    found.into_iter().map(choice).collect()
+}
