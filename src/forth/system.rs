@@ -14,6 +14,9 @@ use crate::source::{Severity, Span};
 pub const PRELUDE: &str = concat!(
     include_str!("../../words/prelude/core.fs"),
     include_str!("../../words/prelude/numbers.fs"),
+    include_str!("../../words/prelude/double.fs"),
+    include_str!("../../words/prelude/string.fs"),
+    include_str!("../../words/prelude/tools.fs"),
 );
 
 /// Everything that a fresh prompt has. It is built once, and shared.

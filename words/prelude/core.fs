@@ -19,20 +19,11 @@
 \ Define a word that pushes the address of u new bytes.
 : buffer: ( u "name" -- ) create allot ;
 
-\ Read two cells; the one at the address comes out on top.
-: 2@ ( addr -- a b ) dup cell+ @ swap @ ;
-
-\ Write two cells; the top one goes to the address.
-: 2! ( a b addr -- ) tuck ! cell+ ! ;
-
 \ Set u bytes to zero.
 : erase ( addr u -- ) 0 fill ;
 
 \ Print the cell at an address.
 : ? ( addr -- ) @ . ;
-
-\ The text of a counted string.
-: count ( c-addr -- addr u ) dup char+ swap c@ ;
 
 \ Extend a number to a double cell.
 : s>d ( n -- d ) dup 0< ;

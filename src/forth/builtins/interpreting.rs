@@ -24,6 +24,7 @@ pub const WORDS: &[Builtin] = &[
     word("char", "( \"name\" -- char )", "The first character of the next name", first_char),
     word("(", "( \"text)\" -- )", "Begin a comment that ends with `)`", comment).immediate(),
     word("\\", "( \"text\" -- )", "Begin a comment that ends with the line", line_comment).immediate(),
+    word("(fail)", "( code addr u -- )", "Throw a code with a message", fail),
     word("quit", "( -- )", "Stop what is running and go back to the prompt", quit),
     word("bye", "( -- )", "Leave basement", |_| Err(Break::Pause(Pause::Bye(0)))),
     word("(bye)", "( status -- )", "Leave basement with an exit status", bye_with_status),
@@ -124,6 +125,11 @@ fn comment(forth: &mut Forth) -> Done {
 fn line_comment(forth: &mut Forth) -> Done {
     forth.parse(b'\n');
     Ok(())
+}
+
+fn fail(forth: &mut Forth) -> Done {
+    let message = forth.pop_string()?;
+    Err(Fault::new(forth.pop()? as i32, message).into())
 }
 
 fn quit(forth: &mut Forth) -> Done {

@@ -2,6 +2,7 @@
 
 mod compiling;
 mod defining;
+mod host;
 mod interpreting;
 mod text;
 
@@ -13,6 +14,7 @@ pub const GROUPS: &[(&str, &[Builtin])] = &[
     ("Defining words", defining::WORDS),
     ("Compiling words", compiling::WORDS),
     ("Strings and input", text::WORDS),
+    ("The host", host::WORDS),
 ];
 
 #[derive(Clone, Copy, Debug)]
