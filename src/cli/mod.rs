@@ -1,6 +1,7 @@
 //! The command line.
 
 mod learn;
+mod sweep;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
@@ -29,6 +30,10 @@ struct Cli {
     #[arg(long, value_name = "FILE")]
     session: Option<PathBuf>,
 
+    /// Define a constant before anything runs
+    #[arg(long, value_name = "NAME=N", value_parser = constant)]
+    set: Vec<Part>,
+
     #[command(flatten)]
     world: WorldArguments,
 
@@ -38,6 +43,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Repeat a run over seeds and parameter values, and write a CSV row for each
+    Sweep(sweep::Arguments),
     /// Take a course of short lessons inside the live system
     Learn(learn::Arguments),
 }
@@ -83,6 +90,7 @@ struct ProgramArguments {
 #[derive(Clone, Debug)]
 enum Part {
     Session(PathBuf),
+    Constant(String, i64),
     File(PathBuf),
     Code(String),
 }
@@ -91,6 +99,9 @@ impl Part {
     fn load_into(&self, session: &mut Session) {
         match self {
             Part::Session(path) => session.keep_in(path),
+            Part::Constant(name, value) => {
+                session.load_code("(--set)", &format!("const {name} #{value}"))
+            }
             Part::File(path) => session.load_file(path),
             Part::Code(code) => session.load_code("(-e)", code),
         }
@@ -121,6 +132,14 @@ impl WorldArguments {
     }
 }
 
+fn constant(text: &str) -> Result<Part, String> {
+    let (name, value) = sweep::named(text)?;
+    let value = value
+        .parse()
+        .map_err(|_| format!("`{value}` is not a whole number"))?;
+    Ok(Part::Constant(name, value))
+}
+
 fn mesh_size(text: &str) -> Result<(u32, u32), String> {
     let sides = text.split_once(['x', 'X', '×']);
     let size = sides.and_then(|(width, height)| Some((width.parse().ok()?, height.parse().ok()?)));
@@ -145,6 +164,10 @@ pub fn main() -> ExitCode {
 fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
     if let Some(command) = cli.command {
         return match command {
+            Command::Sweep(arguments) => sweep::run(
+                arguments,
+                matches.subcommand().map_or(matches, |(_, own)| own),
+            ),
             Command::Learn(arguments) => learn::run(arguments),
         };
     }
@@ -154,7 +177,10 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
         Front::Prompt
     };
     let mut parts = cli.program.in_order(matches);
-    parts.splice(..0, cli.session.map(Part::Session));
+    parts.splice(
+        ..0,
+        cli.session.map(Part::Session).into_iter().chain(cli.set),
+    );
     live_in(new_session(cli.world.options())?, &parts, front)
 }
 

@@ -5,6 +5,7 @@ use std::path::Path;
 use include_dir::{Dir, File, include_dir};
 
 use super::Session;
+use super::pace::Pace;
 use super::views::columns;
 use crate::forth::Done;
 use crate::source::{Diagnostic, Source, did_you_mean};
@@ -74,7 +75,11 @@ impl Session {
             .iter()
             .find(|demo| stem(demo).eq_ignore_ascii_case(&name.text))
         {
-            Some(demo) => self.load_source(demo.clone()),
+            Some(demo) => {
+                // A demo may slow the world down, and the next should not inherit that.
+                self.pace.ticks_per_second = Pace::default().ticks_per_second;
+                self.load_source(demo.clone())
+            }
             None => {
                 let help = did_you_mean(&name.text, demos.iter().map(stem));
                 let error = Diagnostic::new(format!("there is no demo `{}`", name.text), name.span);

@@ -12,6 +12,7 @@ mod faults;
 mod host;
 pub(crate) mod lessons;
 mod loading;
+pub(crate) mod measure;
 mod notations;
 mod output;
 mod pace;

@@ -1,5 +1,134 @@
 //! Measurements over time, and sensor values from a file.
 
-use super::Word;
+use std::io;
+use std::sync::Arc;
 
-pub const WORDS: &[Word] = &[];
+use super::{Word, word};
+use crate::forth::{Break, Done, Number, Role, file_fault};
+use crate::machine::{Cell, Fault, Fuel, Host, Pattern};
+use crate::session::Session;
+use crate::session::drive::SLICE;
+use crate::session::measure::{Grid, Request, Sampler, plot};
+use crate::source::{Diagnostic, Span, write_atomically};
+
+#[rustfmt::skip]
+pub const WORDS: &[Word] = &[
+    word("save-stats", "( \"file\" -- )", "Write the run so far as CSV; `every N`, `from N`, `until N`, `on X Y` or `per-node` may follow", save_stats),
+    word("save-plot", "( \"file\" -- )", "Draw the run so far as SVG; `every N`, `from N`, `until N` or `on X Y` may follow", save_plot),
+    word("load-grid", "( key \"file\" -- )", "Give each node a tuple (key, value) from a CSV grid; `times N` may follow", load_grid),
+];
+
+/// Parses one of some words, if it comes next.
+fn option(session: &mut Session, known: &[&'static str]) -> Option<&'static str> {
+    let next = session.forth.peek_token()?;
+    let found = known
+        .iter()
+        .find(|word| word.eq_ignore_ascii_case(&next.text))?;
+    session.forth.next_token().map(|_| *found)
+}
+
+/// Parses a number or a constant that is not negative.
+fn amount(session: &mut Session) -> Done<u64> {
+    let (token, dictionary) = (
+        session.forth.expect_token("a number")?,
+        &session.forth.dictionary,
+    );
+    let role = dictionary
+        .find(&token.text)
+        .map(|entry| dictionary.role(entry.xt));
+    match (
+        role,
+        Number::parse(&token.text, session.forth.space.radix()),
+    ) {
+        (Some(Role::Constant(value @ 0..)), _) | (_, Some(Number::Single(value @ 0..))) => {
+            Ok(value as u64)
+        }
+        _ => Err(Diagnostic::new("a number from 0 up has to stand here", token.span).into()),
+    }
+}
+
+fn measure(
+    session: &mut Session,
+    options: &[&'static str],
+    write: fn(&Sampler, &mut dyn io::Write) -> io::Result<()>,
+) -> Done {
+    let (path, mut request) = (session.forth.expect_path()?, Request::default());
+    while let Some(option) = option(session, options) {
+        match option {
+            "every" => request.every = Some(amount(session)?),
+            "from" => request.from = Some(amount(session)?),
+            "until" => request.until = Some(amount(session)?),
+            "on" => {
+                let (x, y) = (amount(session)? as Cell, amount(session)? as Cell);
+                request.node = Some(session.world().mesh.position(x, y)?);
+            }
+            _ => request.per_node = true,
+        }
+    }
+    let mut sampler = Sampler::new(&session.timeline, request)?;
+    session.start_task(move |session| {
+        if !sampler.work(&session.timeline, &mut Fuel::new(SLICE)) {
+            return Ok(false);
+        }
+        let written = write_atomically(&path, |file| write(&sampler, file));
+        written.map_err(|error| file_fault("write", &path, &error))?;
+        Ok(true)
+    })
+}
+
+fn save_stats(session: &mut Session) -> Done {
+    measure(
+        session,
+        &["every", "from", "until", "on", "per-node"],
+        Sampler::write_csv,
+    )
+}
+
+fn save_plot(session: &mut Session) -> Done {
+    measure(
+        session,
+        &["every", "from", "until", "on"],
+        |sampler, file| file.write_all(plot(&sampler.samples)?.as_bytes()),
+    )
+}
+
+fn load_grid(session: &mut Session) -> Done {
+    let (key, path) = (session.forth.pop()?, session.forth.expect_path()?);
+    let scale = option(session, &["times"]).map_or(Ok(1), |_| amount(session))?;
+    let source = session.forth.read_source(&path)?;
+    let grid = Grid::parse(&source.text, scale as Cell).map_err(|(line, cause)| {
+        let mut lines = source.text.split_inclusive('\n').map(str::len);
+        let start: usize = lines.by_ref().take(line - 1).sum();
+        let end = start + lines.next().unwrap_or(0);
+        let span = Span::new(session.forth.sources.add(source.clone()), start, end);
+        Break::Error(Fault::BAD_ARGUMENT, Box::new(Diagnostic::new(cause, span)))
+    })?;
+
+    let (mesh, size) = (&session.world().mesh, (grid.width, grid.height()));
+    if mesh.nodes.len() > 1 && (mesh.width as usize, mesh.height as usize) != size {
+        let (name, (width, height)) = (&source.name, size);
+        let cause = format!(
+            "{name} is {width} by {height}, and the mesh is {} by {}",
+            mesh.width, mesh.height
+        );
+        return Err(Fault::argument(cause).into());
+    }
+    if grid.rounded > 0 {
+        session.notice(format!(
+            "{} values have been rounded; `times 100` would keep two decimals",
+            grid.rounded
+        ));
+    }
+    let (old, values) = (Pattern::new([Some(key), None])?, Arc::new(grid.values));
+    Ok(session.timeline.edit(move |world| {
+        if world.mesh.nodes.len() == 1 {
+            world.remesh(size.0 as Cell, size.1 as Cell)?;
+        }
+        values.iter().enumerate().try_for_each(|(index, &value)| {
+            world.visit(world.mesh.nodes[index].position, |port| {
+                port.remove(&old);
+                port.out(&[key, value], None)
+            })
+        })
+    })?)
+}
