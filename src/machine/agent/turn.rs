@@ -167,10 +167,20 @@ impl Agent {
         }
     }
 
+    /// A class without a table runs its first activity, once.
+    fn call_first_activity(&mut self, core: &mut Core) -> Flow {
+        self.course.stage = Stage::First;
+        let first = self.frame.defined(|kind| kind == Kind::Activity).next();
+        match first.map(|(row, _)| row) {
+            Some(only) if self.call_activity(only, core).is_ok() => Flow::Next,
+            _ => Flow::Finish(Outcome::Idle),
+        }
+    }
+
     /// The outermost word has returned, and its stacks are cleared.
     fn finish(
         &mut self,
-        core: &Core,
+        core: &mut Core,
         host: &mut impl Host,
         library: &Library,
         signal: Option<Signal>,
@@ -186,16 +196,14 @@ impl Agent {
         if signal.is_some() {
             return Flow::Finish(Outcome::Handled);
         }
-        let (stage, outcome) = match self.course.stage {
-            Stage::Inside(activity) => (Stage::After(activity), Outcome::Yielded),
-            Stage::Boot => match self.frame.defined(|kind| kind == Kind::Activity).next() {
-                Some((only, _)) => (Stage::Inside(only), Outcome::Yielded),
-                None => (Stage::First, Outcome::Idle),
-            },
-            other => (other, Outcome::Idle),
-        };
-        self.course.stage = stage;
-        Flow::Finish(outcome)
+        match self.course.stage {
+            Stage::Inside(activity) => {
+                self.course.stage = Stage::After(activity);
+                Flow::Finish(Outcome::Yielded)
+            }
+            Stage::Boot => self.call_first_activity(core),
+            _ => Flow::Finish(Outcome::Idle),
+        }
     }
 
     /// Carries out an instruction that needs more than stacks and memory.

@@ -12,7 +12,7 @@ use std::collections::BTreeMap;
 pub use points::{Breakpoint, Watch};
 pub use stepping::Stride;
 
-use crate::machine::{Context, Pid};
+use crate::machine::{Address, Cell, Context, Pid, Segment};
 use crate::world::Moment;
 
 #[derive(Debug, Default)]
@@ -57,8 +57,16 @@ impl Debugger {
                 .any(|watch| matches!(watch, Watch::Cell { .. }))
     }
 
+    /// The stopped word, without the text interpreter's own return addresses.
     pub fn suspended_word(&self) -> Option<Context> {
-        self.suspended.as_ref().map(|word| word.context.clone())
+        let mut context = self.suspended.as_ref()?.context.clone();
+        let is_system = |cell: &&Cell| {
+            Address::from_cell(**cell).is_some_and(|at| at.segment == Segment::GLOBAL)
+        };
+        context
+            .returns
+            .drain(..context.returns.iter().take_while(is_system).count());
+        Some(context)
     }
 
     /// An error has ended the word that was being stepped.
