@@ -2,7 +2,8 @@
 //!
 //! A program says in its comments what it has to do:
 //!
-//! - `expect: TEXT` is its next line of output. Spaces at a line's end do not count.
+//! - `expect: TEXT` is its next line of output. Spaces at a line's end do not count,
+//!   and `FILE` stands for the program's own path.
 //! - `expect-error: TEXT` is in what it reports, and it ends with status 1.
 //! - `expect-report: TEXT` is in what it reports. Without either, it reports nothing.
 //! - `options: ...` go on its command line.
@@ -105,7 +106,8 @@ fn check(path: &Path, text: &str, output_counts: bool) -> Result<(), Failed> {
         .chain(errors.clone())
         .collect();
     let expected: Vec<&str> = marked(text, "expect:").collect();
-    let printed: Vec<&str> = ran.stdout.lines().map(str::trim_end).collect();
+    let stdout = ran.stdout.replace(&*path.to_string_lossy(), "FILE");
+    let printed: Vec<&str> = stdout.lines().map(str::trim_end).collect();
     let flaw = if let Some(missing) = reports.iter().find(|&report| !ran.stderr.contains(report)) {
         format!("it has not reported: {missing}")
     } else if reports.is_empty() && !ran.stderr.is_empty() {

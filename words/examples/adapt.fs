@@ -3,7 +3,7 @@
 symbol YIELD  enum FIELDS MEADOW FOREST ;
 
 \ Set how many of ten visits to a field find food.
-: yield ( n field -- ) YIELD over 0b110 3 rm  YIELD swap rot 3 out ;
+: fertility ( n field -- ) YIELD over 0b110 3 rm  YIELD swap rot 3 out ;
 
 agent forager
   var meals integer  var misses integer
@@ -29,7 +29,7 @@ agent forager
   habit
 end-agent
 
-1 MEADOW yield  9 FOREST yield
+1 MEADOW fertility  9 FOREST fertility
 0 forager spawn value the-forager
 
-.( `the-forager .atg` shows its table. Change the seasons: `9 MEADOW yield  0 FOREST yield`) cr
+.( `the-forager .atg` shows its table. Change the seasons: `9 MEADOW fertility  0 FOREST fertility`) cr

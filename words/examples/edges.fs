@@ -8,11 +8,11 @@ include words/library/edge-finder.fs
 
 12 12 mesh
 
-: strain ( x y -- n ) 5 - dup * swap 6 - dup * + 13 < if 500 else 100 then ;
+: load-at ( x y -- n ) 5 - dup * swap 6 - dup * + 13 < if 500 else 100 then ;
 
 : sense ( -- )
   12 0 do 12 0 do
-    i j visit  STRAIN 0b10 2 rm  STRAIN i j strain -10 10 random + 2 out
+    i j visit  STRAIN 0b10 2 rm  STRAIN i j load-at -10 10 random + 2 out
   loop loop ;
 
 \ Start an explorer on every strained node.

@@ -1,0 +1,1 @@
+agent a var count integer :*x cuont @ ; end-agent  \ expect-error: did you mean `count`?

@@ -1,0 +1,2 @@
+\ expect-error: the input ends before this has its `end-agent`
+agent a :*x ;

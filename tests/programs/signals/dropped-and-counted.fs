@@ -1,0 +1,3 @@
+signal ping
+agent deaf :*x 0 ping 99 raise ; end-agent
+0 deaf spawn  0 ping rot raise  0 ping 77 raise  settle  dropped . cr  \ expect: 3
