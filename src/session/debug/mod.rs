@@ -21,6 +21,8 @@ pub struct Debugger {
     pub watches: Vec<Watch>,
     /// The processes being traced; `None` stands for all.
     pub traces: BTreeMap<Option<Pid>, Detail>,
+    /// The process that was stopped or shown last, until the screen has turned to it.
+    pub shown: Option<Pid>,
     /// The steps that `back` can undo, newest last.
     steps: Vec<Step>,
     /// A word of the prompt's own that has been stopped.

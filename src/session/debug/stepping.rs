@@ -112,6 +112,7 @@ impl Session {
 
     /// Prints where a process stands, and if asked why it does not go on.
     pub(crate) fn show_process(&mut self, pid: Pid, explain: bool) {
+        self.debugger.shown = Some(pid);
         let view = self.stacks(pid).map(|view| view.to_string());
         self.say(view.unwrap_or_else(|| format!("process {pid} has ended")));
         if explain {

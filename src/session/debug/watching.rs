@@ -238,6 +238,7 @@ impl Session {
     }
 
     pub(super) fn announce_stop(&mut self, reason: String, pid: Option<Pid>) {
+        self.debugger.shown = pid;
         self.pace.paused |= self.pace.live && pid != Some(Pid::PROMPT);
         self.report_faults(false);
         let stop = Diagnostic::new(
