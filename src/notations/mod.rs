@@ -15,9 +15,9 @@ use std::fmt::Debug;
 
 use crate::forth::Forth;
 use crate::machine::Pid;
-use crate::node::Position;
+use crate::node::{Position, Program};
 use crate::source::{Diagnostic, Sources, Span};
-use crate::world::Timeline;
+use crate::world::{Timeline, World};
 
 /// How a notation is chosen: by a line `%name`, or a file that ends in `.name`.
 #[derive(Clone, Copy, Debug)]
@@ -49,6 +49,19 @@ pub trait Notation: Any + Debug + Send {
     fn export(&self, _sources: &Sources) -> String {
         String::new()
     }
+
+    /// As [`Notation::export`], for a notation that keeps its definitions in the world.
+    fn export_from(&self, _world: &World, sources: &Sources) -> String {
+        self.export(sources)
+    }
+
+    /// Whether the process of a [`Next::Await`] is at rest, though it is not idle.
+    fn is_at_rest(&self, _program: &dyn Program) -> bool {
+        false
+    }
+
+    /// Called when the programmer interrupts a [`Next::Await`].
+    fn interrupt(&mut self, _desk: &mut Desk<'_>) {}
 
     /// Called when the process of a [`Next::Await`] has come to rest.
     fn resume(&mut self, _pid: Pid, _desk: &mut Desk<'_>) -> Result<Option<Pid>, Diagnostic> {
