@@ -1,7 +1,10 @@
 //! A place in the source, as an image writes it.
 
+use std::fmt;
+
 use serde::{Deserialize, Serialize};
 
+use crate::forth::Forth;
 use crate::source::{SourceId, Span};
 
 /// The number of a source, and the first byte and the one after the last.
@@ -10,7 +13,11 @@ pub struct At(u32, u32, u32);
 
 impl From<Span> for At {
     fn from(span: Span) -> At {
-        At(span.source.0, span.start, span.end)
+        match span.source {
+            // The prelude's text differs between releases.
+            Forth::PRELUDE => At::default(),
+            source => At(source.0, span.start, span.end),
+        }
     }
 }
 
@@ -21,5 +28,25 @@ impl From<At> for Span {
             start,
             end: end.max(start),
         }
+    }
+}
+
+/// Beside an instruction, a place is written `@2:10..14`.
+impl At {
+    pub(super) fn parse(text: &str) -> Option<At> {
+        let (source, bytes) = text.strip_prefix('@')?.split_once(':')?;
+        let (start, end) = bytes.split_once("..")?;
+        Some(At(
+            source.parse().ok()?,
+            start.parse().ok()?,
+            end.parse().ok()?,
+        ))
+    }
+}
+
+impl fmt::Display for At {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let At(source, start, end) = self;
+        write!(f, "@{source}:{start}..{end}")
     }
 }

@@ -11,9 +11,16 @@ pub mod scriptic;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use crate::machine::{Library, Pid, Shelf};
+use serde::{Deserialize, Serialize};
+
+use super::agent::Agent;
+use super::cells::Spelling;
+use super::flaw::{Checked, Within};
+use super::frame::Frames;
+use crate::machine::{self, Library, Pid, Shelf};
 use crate::node::Program;
 use crate::notations::Notation;
+use crate::world::World;
 
 /// What a notation picks its own from.
 pub struct Saving<'a> {
@@ -21,6 +28,8 @@ pub struct Saving<'a> {
     pub programs: Vec<(Pid, &'a dyn Program)>,
     pub notations: &'a BTreeMap<&'static str, Box<dyn Notation>>,
     pub library: &'a Library,
+    /// The image's code frames, for a notation that embeds Agent FORTH.
+    pub frames: &'a Frames,
 }
 
 /// What the notations have read back, and checked.
@@ -29,4 +38,79 @@ pub struct Restored {
     pub programs: BTreeMap<Pid, Box<dyn Program>>,
     pub notations: BTreeMap<&'static str, Box<dyn Notation>>,
     pub shelves: BTreeMap<&'static str, Arc<dyn Shelf>>,
+    /// The image's code frames. They are read before any notation.
+    pub frames: Frames,
+}
+
+impl<'a> Saving<'a> {
+    pub(super) fn new(
+        world: &'a World,
+        notations: &'a super::Notations,
+        frames: &'a Frames,
+    ) -> Saving<'a> {
+        let nodes = world.mesh.nodes.iter();
+        let mut programs: Vec<_> = nodes
+            .flat_map(|node| node.processes.unordered())
+            .filter(|(_, process)| process.agent().is_none())
+            .map(|(pid, process)| (pid, process.program()))
+            .collect();
+        programs.sort_unstable_by_key(|&(pid, _)| pid);
+        Saving {
+            programs,
+            notations,
+            library: &world.library,
+            frames,
+        }
+    }
+
+    /// An agent inside another process. [`Agent::load`] reads it back.
+    pub fn agent(&self, agent: &machine::Agent) -> Agent {
+        let spelling = Spelling::of_agents(&self.library.symbols);
+        Agent::save(agent, self.frames, spelling)
+    }
+}
+
+/// A notation that has not been used has no section.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub(super) struct Sections {
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pios: Option<pios::Section>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    adm: Option<adm::Section>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    scriptic: Option<scriptic::Section>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    eel: Option<eel::Section>,
+}
+
+impl Sections {
+    pub fn save(saving: &Saving<'_>) -> Sections {
+        Sections {
+            pios: pios::save(saving),
+            adm: adm::save(saving),
+            scriptic: scriptic::save(saving),
+            eel: eel::save(saving),
+        }
+    }
+
+    pub fn is_empty(&self) -> bool {
+        self.pios.is_none() && self.adm.is_none() && self.scriptic.is_none() && self.eel.is_none()
+    }
+
+    pub fn load(self, restored: &mut Restored) -> Checked {
+        if let Some(section) = self.pios {
+            pios::load(section, restored).in_field("pios")?;
+        }
+        if let Some(section) = self.adm {
+            adm::load(section, restored).in_field("adm")?;
+        }
+        if let Some(section) = self.scriptic {
+            scriptic::load(section, restored).in_field("scriptic")?;
+        }
+        if let Some(section) = self.eel {
+            eel::load(section, restored).in_field("eel")?;
+        }
+        Ok(())
+    }
 }

@@ -1,11 +1,13 @@
 //! Keeping a session in a file.
 
+mod images;
+mod seat;
+
 use std::path::Path;
 use std::time::Duration;
 
 use super::Session;
 use crate::forth::Done;
-use crate::machine::Fault;
 
 #[derive(Debug, Default)]
 pub(super) struct Persistence {}
@@ -17,8 +19,14 @@ impl Session {
     }
 
     /// Replaces the session by the one in an image.
-    pub(super) fn open_image(&mut self, _path: &Path) -> Done {
-        Err(Fault::unsupported("images cannot be opened").into())
+    pub(super) fn open_image(&mut self, path: &Path) -> Done {
+        let loaded = self.read_image(path)?;
+        self.replace_by(loaded);
+        Ok(())
+    }
+
+    pub(super) fn save_image(&mut self, path: &Path) -> Done {
+        Ok(images::write(self.snapshot(None), path)?)
     }
 
     /// Hears of text before it is added to what has been typed.

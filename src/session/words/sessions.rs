@@ -1,5 +1,21 @@
 //! Saving, loading and exporting a session.
 
-use super::Word;
+use super::{Word, word};
+use crate::forth::Done;
+use crate::session::Session;
 
-pub const WORDS: &[Word] = &[];
+#[rustfmt::skip]
+pub const WORDS: &[Word] = &[
+    word("save-session", "( \"file\" -- )", "Save the whole session as an image", save_session),
+    word("load-session", "( \"file\" -- )", "Replace the session by the one in an image", load_session),
+];
+
+fn save_session(session: &mut Session) -> Done {
+    let path = session.forth.expect_path()?;
+    session.save_image(&path)
+}
+
+fn load_session(session: &mut Session) -> Done {
+    let path = session.forth.expect_path()?;
+    session.open_image(&session.forth.resolve_path(&path))
+}

@@ -1,0 +1,87 @@
+//! The names by which an image refers to the built-in words.
+//!
+//! An image may hold any of them, internal ones too, so none can ever be withdrawn.
+//! A word is free to move between Rust and Forth, and to any row or address.
+
+use std::ops::Range;
+
+use rustc_hash::FxHashMap;
+
+use super::flaw::Checked;
+use crate::forth::{Role, Space, System};
+use crate::machine::{Cell, Op, Ref};
+
+#[derive(Debug)]
+pub struct Builtins<'a> {
+    pub system: &'a System,
+    /// One for each row. They all differ, and have no spaces.
+    names: Vec<String>,
+    rows: FxHashMap<String, Ref>,
+}
+
+impl<'a> Builtins<'a> {
+    pub fn of(system: &'a System) -> Builtins<'a> {
+        let (mut names, mut rows) = (Vec::new(), FxHashMap::default());
+        // Of two words with one name, the one that the name finds keeps it.
+        for (row, entry) in system.layer.code.rows().rev() {
+            let mut name = entry.name.replace(char::is_whitespace, "/");
+            while rows.contains_key(&name) {
+                name.push('~');
+            }
+            rows.insert(name.clone(), row);
+            names.push(name);
+        }
+        names.reverse();
+        Builtins {
+            system,
+            names,
+            rows,
+        }
+    }
+
+    pub fn name(&self, row: Ref) -> Option<&str> {
+        self.names.get(row.index()).map(String::as_str)
+    }
+
+    pub fn row(&self, name: &str) -> Checked<Ref> {
+        let missing = || format!("this basement has no built-in word `{name}`");
+        Ok(self.rows.get(name).copied().ok_or_else(missing)?)
+    }
+
+    /// The instruction for a word that was written in Rust when the image was saved.
+    pub fn instruction(&self, name: &str) -> Checked<Op> {
+        let in_rust = self.system.instruction(name);
+        in_rust.or_else(|_| self.row(name).map(Op::CallGlobal))
+    }
+
+    /// The prelude's variables and buffers, each with the addresses up to the next.
+    pub fn variables(&self) -> Vec<(&str, Range<Cell>)> {
+        let roles = self.names.iter().zip(&self.system.layer.roles);
+        let mut fields: Vec<(&str, Cell)> = roles
+            .filter_map(|(name, role)| Some((name.as_str(), role.data_field()?)))
+            .collect();
+        fields.sort_by_key(|&(_, address)| address);
+        let ends = fields.iter().skip(1).map(|&(_, next)| next);
+        let extents = fields.iter().zip(ends.chain([Space::USER_DATA]));
+        extents
+            .map(|(&(name, start), end)| (name, start..end))
+            .collect()
+    }
+
+    /// The built-in value or deferred word whose address `to` has compiled.
+    pub fn value_at(&self, address: Cell) -> Option<&str> {
+        let mut roles = self.system.layer.roles.iter();
+        let found = roles.position(|role| {
+            role.data_field() == Some(address) && !matches!(role, Role::Created(_))
+        });
+        self.name(Ref::at(found?))
+    }
+
+    pub fn address_of(&self, name: &str) -> Checked<Cell> {
+        let role = self.system.layer.roles.get(self.row(name)?.index());
+        let missing = || format!("the built-in word `{name}` has no data field");
+        Ok(role
+            .and_then(|role| role.data_field())
+            .ok_or_else(missing)?)
+    }
+}

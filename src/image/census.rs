@@ -1,0 +1,127 @@
+//! What can only be derived and checked once every node has been read.
+
+use rustc_hash::FxHashSet;
+
+use super::flaw::{Checked, Within, require};
+use super::values::{MOST_COUNTED, point};
+use crate::machine::Pid;
+use crate::node::{Cargo, Colour, Due, Hold, Node, Position, Process};
+use crate::world::World;
+
+/// Finds every process, and checks that none is stranded.
+pub fn take(world: &mut World) -> Checked {
+    let mut leaving = FxHashSet::default();
+    for mail in &world.outbox.mail {
+        if let Cargo::Process(_) = mail.cargo {
+            let pid = mail.pid;
+            require!(
+                leaving.insert((mail.from, pid)),
+                "process {pid} is in the mail twice"
+            );
+        }
+    }
+    let (mut living, mut trails) = (FxHashSet::default(), Vec::new());
+    for node in &world.mesh.nodes {
+        let expected = Expected::at(node, &leaving);
+        for pid in node.processes.pids() {
+            let mut enter = || -> Checked {
+                require!(living.insert(pid), "it is on two nodes");
+                if birthplace(pid, world)? != Some(node.position) {
+                    trails.push((pid, node.position));
+                }
+                let process = node.processes.get(pid);
+                process.map_or(Ok(()), |process| expected.check(pid, process))
+            };
+            let entered = enter()
+                .in_entry("process", "pid", pid.0)
+                .in_field("processes");
+            entered.in_entry("node", "at", point(node.position))?;
+        }
+    }
+    check_totals(world)?;
+
+    world.census.alive = living.len() as u64;
+    world.census.trails.extend(trails);
+    for index in 0..world.mesh.nodes.len() {
+        world.mesh.relink(world.mesh.nodes[index].position);
+    }
+    world.rebuild_rota();
+    Ok(())
+}
+
+/// The node that an id names. None does if the mesh has been sized since.
+fn birthplace(pid: Pid, world: &World) -> Checked<Option<Position>> {
+    let Ok(serial) = usize::try_from(pid.0 - world.census.id_floor - 1) else {
+        return Ok(None);
+    };
+    let node = &world.mesh.nodes[serial % world.mesh.nodes.len()];
+    let position = node.position;
+    require!(
+        pid.0 < node.ids.next,
+        "node {position} has not given out this id yet"
+    );
+    Ok(Some(position))
+}
+
+/// The processes on one node for which something is under way.
+struct Expected<'a> {
+    position: Position,
+    leaving: &'a FxHashSet<(Position, Pid)>,
+    arriving: FxHashSet<Pid>,
+    queued: FxHashSet<Pid>,
+}
+
+impl<'a> Expected<'a> {
+    fn at(node: &Node, leaving: &'a FxHashSet<(Position, Pid)>) -> Expected<'a> {
+        let arrivals = node.agenda.entries.values().filter_map(|due| match due {
+            Due::Arrival(pid) => Some(pid),
+            _ => None,
+        });
+        let tokens = node.vms.iter().flat_map(|vm| &vm.queue);
+        let turns = tokens.filter(|token| !matches!(token.colour, Colour::Signal(_)));
+        Expected {
+            position: node.position,
+            leaving,
+            arriving: arrivals.chain(&node.doorstep).copied().collect(),
+            queued: turns.map(|token| token.pid).collect(),
+        }
+    }
+
+    fn check(&self, pid: Pid, process: &Process) -> Checked {
+        require!(
+            matches!(process.hold, Some(Hold::Leaving(_)))
+                == self.leaving.contains(&(self.position, pid)),
+            "it has to be in the world's `mail` exactly when it is `Leaving`"
+        );
+        require!(
+            process.hold != Some(Hold::Arriving) || self.arriving.contains(&pid),
+            "it is `Arriving`, but neither `inbound` nor on the `doorstep`"
+        );
+        require!(
+            !process.queued || self.queued.contains(&pid),
+            "it is `queued`, but no queue has its token"
+        );
+        Ok(())
+    }
+}
+
+/// Statistics add counters up over all nodes, which must not overflow.
+fn check_totals(world: &World) -> Checked {
+    let counts = world.mesh.nodes.iter().flat_map(|node| {
+        let counters = &node.counters;
+        let own = [
+            counters.tokens,
+            counters.born,
+            counters.departures,
+            counters.signals_handled,
+            counters.signals_dropped,
+            node.turn.map_or(0, |turn| turn.used),
+        ];
+        node.vms.iter().map(|vm| vm.busy).chain(own)
+    });
+    require!(
+        counts.fold(0, u64::saturating_add) <= MOST_COUNTED,
+        "the nodes' counters add up to more than any run could reach"
+    );
+    Ok(())
+}

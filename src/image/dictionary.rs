@@ -1,0 +1,188 @@
+//! The programmer's words. Rows and offsets stay as they are, since markers and
+//! execution tokens hold them.
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::code::{Extent, Lines};
+use super::flaw::{Checked, Within, require};
+use super::span::At;
+use super::values::is_default;
+use crate::forth::{self, Layer, Wordlist};
+use crate::limits;
+use crate::machine::{Cell, Kind, LutRow, Ref, Segment, Xt};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Dictionary {
+    /// The wordlists that are searched, the last first.
+    order: Vec<u32>,
+    current: u32,
+    /// Oldest first.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    names: Vec<Entry>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    words: Vec<Word>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    code: Lines,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entry {
+    name: String,
+    word: Target,
+    /// Unless it is the Forth wordlist.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wordlist: Option<u32>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    immediate: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    compile_only: bool,
+    /// Whether only this very spelling finds it.
+    #[serde(default, skip_serializing_if = "is_default")]
+    exact: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Target {
+    Row(u32),
+    BuiltIn(String),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Word {
+    row: u32,
+    name: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    role: Role,
+    body: Extent,
+    #[serde(default, skip_serializing_if = "is_default")]
+    at: At,
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+enum Role {
+    #[default]
+    Colon,
+    Inline,
+    Constant(String),
+    Created(Cell),
+    Value(Cell),
+    Deferred(Cell),
+}
+
+impl Dictionary {
+    pub fn save(dictionary: &forth::Dictionary, spelling: Spelling<'_>) -> Dictionary {
+        let user = &dictionary.user;
+        let words = user.code.rows().map(|(row, entry)| Word {
+            row: row.0,
+            name: entry.name.to_string(),
+            role: Role::save(dictionary.role(Xt::root(row)), spelling),
+            body: Extent::of(entry),
+            at: entry.span.into(),
+        });
+        let entries = user.entries().iter();
+        Dictionary {
+            order: dictionary.order.iter().map(|list| list.0).collect(),
+            current: dictionary.current.0,
+            names: entries.map(|entry| Entry::save(entry, spelling)).collect(),
+            words: words.collect(),
+            code: Lines::save(&user.code.body, spelling),
+        }
+    }
+
+    pub fn load(self, dictionary: &mut forth::Dictionary, spelling: Spelling<'_>) -> Checked {
+        dictionary.order = self.order.into_iter().map(Wordlist).collect();
+        dictionary.current = Wordlist(self.current);
+        let user = &mut dictionary.user;
+        let body = self.code.load(spelling, limits::CODE_WORDS);
+        user.code.body.append(&body.in_field("code")?);
+        for word in &self.words {
+            let loaded = word.load(user, spelling);
+            loaded.in_entry("word", "row", word.row).in_field("words")?;
+        }
+        for entry in &self.names {
+            let loaded = entry
+                .load(user, spelling)
+                .in_entry("the name", "name", &entry.name);
+            user.add(loaded.in_field("names")?);
+        }
+        Ok(())
+    }
+}
+
+impl Entry {
+    fn save(entry: &forth::Entry, spelling: Spelling<'_>) -> Entry {
+        Entry {
+            name: entry.name.to_string(),
+            word: match entry.xt.segment {
+                Segment::GLOBAL => Target::BuiltIn(spelling.cell(entry.xt.to_cell())),
+                _ => Target::Row(entry.xt.row.0),
+            },
+            wordlist: (entry.wordlist != Wordlist::FORTH).then_some(entry.wordlist.0),
+            immediate: entry.immediate,
+            compile_only: entry.compile_only,
+            exact: entry.exact,
+        }
+    }
+
+    fn load(&self, user: &Layer, spelling: Spelling<'_>) -> Checked<forth::Entry> {
+        let xt = match &self.word {
+            Target::Row(row) => {
+                require!(
+                    user.code.row(Ref(*row)).is_ok(),
+                    "there is no word in row {row}"
+                );
+                Xt::root(Ref(*row))
+            }
+            Target::BuiltIn(name) => {
+                let xt = Xt::from_cell(spelling.read_cell(name)?).filter(|_| name.starts_with('`'));
+                xt.ok_or_else(|| format!("`{name}` does not name a built-in word"))?
+            }
+        };
+        Ok(forth::Entry {
+            name: self.name.as_str().into(),
+            xt,
+            wordlist: self.wordlist.map_or(Wordlist::FORTH, Wordlist),
+            immediate: self.immediate,
+            compile_only: self.compile_only,
+            exact: self.exact,
+        })
+    }
+}
+
+impl Word {
+    fn load(&self, user: &mut Layer, spelling: Spelling<'_>) -> Checked {
+        let next = Ref::at(user.code.lut.len()).0;
+        require!(self.row == next, "row {next} has to come here");
+        user.roles.push(self.role.load(spelling)?);
+        let row = LutRow::new(self.name.as_str().into(), Kind::Function, self.at.into());
+        self.body.enter(row, &mut user.code)
+    }
+}
+
+impl Role {
+    fn save(role: forth::Role, spelling: Spelling<'_>) -> Role {
+        match role {
+            forth::Role::Colon => Role::Colon,
+            forth::Role::Inline => Role::Inline,
+            forth::Role::Constant(value) => Role::Constant(spelling.cell(value)),
+            forth::Role::Created(address) => Role::Created(address),
+            forth::Role::Value(address) => Role::Value(address),
+            forth::Role::Deferred(address) => Role::Deferred(address),
+        }
+    }
+
+    fn load(&self, spelling: Spelling<'_>) -> Checked<forth::Role> {
+        Ok(match *self {
+            Role::Colon => forth::Role::Colon,
+            Role::Inline => forth::Role::Inline,
+            Role::Constant(ref value) => forth::Role::Constant(spelling.read_cell(value)?),
+            Role::Created(address) => forth::Role::Created(address),
+            Role::Value(address) => forth::Role::Value(address),
+            Role::Deferred(address) => forth::Role::Deferred(address),
+        })
+    }
+}

@@ -1,0 +1,153 @@
+//! Code frames. Each is stored once, and those who share it name it by number.
+
+use std::cell::RefCell;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::code::Lines;
+use super::flaw::{Checked, Within, require};
+use super::span::At;
+use super::values::is_default;
+use crate::limits;
+use crate::machine::{self, Body, Label, Library, Origin};
+use crate::source::Name;
+
+/// The frames of one image, numbered from 1 in the order in which they are met.
+#[derive(Debug, Default)]
+pub struct Frames {
+    all: RefCell<Vec<Arc<machine::Frame>>>,
+    /// By address: `upgrade` tells frames apart by identity, so that is kept.
+    numbers: RefCell<FxHashMap<usize, FrameNumber>>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(transparent)]
+pub struct FrameNumber(usize);
+
+/// A frame, or one that an agent is still writing.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Frame {
+    pub number: i64,
+    class: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    at: At,
+    /// The name and source of each row of the LUT.
+    rows: Vec<(String, At)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    constants: Vec<Constant>,
+    code: Lines,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Constant {
+    name: String,
+    value: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    set: Option<String>,
+}
+
+impl Frames {
+    pub(super) fn of_classes(library: &Library) -> Frames {
+        let frames = Frames::default();
+        for class in &library.classes {
+            frames.number(class);
+        }
+        frames
+    }
+
+    /// Has a frame saved, unless it is already.
+    pub fn number(&self, frame: &Arc<machine::Frame>) -> FrameNumber {
+        let (mut numbers, mut all) = (self.numbers.borrow_mut(), self.all.borrow_mut());
+        *numbers.entry(Arc::as_ptr(frame).addr()).or_insert_with(|| {
+            all.push(frame.clone());
+            FrameNumber(all.len())
+        })
+    }
+
+    pub fn get(&self, FrameNumber(number): FrameNumber) -> Checked<Arc<machine::Frame>> {
+        let frame = self.all.borrow().get(number.wrapping_sub(1)).cloned();
+        Ok(frame.ok_or_else(|| format!("there is no frame {number}"))?)
+    }
+
+    pub(super) fn save(&self, spelling: Spelling<'_>) -> Vec<Frame> {
+        let all = self.all.borrow();
+        all.iter()
+            .zip(1..)
+            .map(|(frame, number)| Frame::save(number, &frame.code.body, &frame.origin, spelling))
+            .collect()
+    }
+
+    /// Passes each frame through the verifier.
+    pub(super) fn load(saved: Vec<Frame>) -> Checked<Frames> {
+        let frames = Frames::default();
+        for (frame, number) in saved.iter().zip(1..) {
+            let verify = || -> Checked<machine::Frame> {
+                require!(frame.number == number, "frame {number} has to come here");
+                let (body, origin) = frame.load()?;
+                Ok(machine::Frame::scan(body, origin)?)
+            };
+            let verified = verify().in_entry("frame", "number", frame.number)?;
+            frames.all.borrow_mut().push(Arc::new(verified));
+        }
+        Ok(frames)
+    }
+}
+
+impl Frame {
+    pub fn save(number: i64, body: &Body, origin: &Origin, spelling: Spelling<'_>) -> Frame {
+        let labels = origin.labels.iter();
+        Frame {
+            number,
+            class: origin.class.to_string(),
+            at: origin.span.into(),
+            rows: labels
+                .map(|label| (label.name.to_string(), label.span.into()))
+                .collect(),
+            constants: Constant::save_all(&origin.constants, spelling),
+            code: Lines::save(body, spelling),
+        }
+    }
+
+    pub fn load(&self) -> Checked<(Body, Arc<Origin>)> {
+        let labels = self.rows.iter().map(|(name, at)| Label {
+            name: name.as_str().into(),
+            span: (*at).into(),
+        });
+        let origin = Origin {
+            class: self.class.as_str().into(),
+            span: self.at.into(),
+            labels: labels.collect(),
+            constants: Constant::load_all(&self.constants)?,
+        };
+        let body = self.code.load(Spelling::PLAIN, limits::FRAME_WORDS)?;
+        Ok((body, Arc::new(origin)))
+    }
+}
+
+impl Constant {
+    pub fn save_all(constants: &[machine::Constant], spelling: Spelling<'_>) -> Vec<Constant> {
+        let save = |constant: &machine::Constant| Constant {
+            name: constant.name.to_string(),
+            value: spelling.cell(constant.value),
+            set: constant.set.as_ref().map(Name::to_string),
+        };
+        constants.iter().map(save).collect()
+    }
+
+    pub fn load_all(constants: &[Constant]) -> Checked<Vec<machine::Constant>> {
+        let load = |Constant { name, value, set }: &Constant| {
+            let value = Spelling::PLAIN.read_cell(value);
+            Ok(machine::Constant {
+                name: name.as_str().into(),
+                value: value.in_entry("constant", "name", name)?,
+                set: set.as_deref().map(Name::from),
+            })
+        };
+        constants.iter().map(load).collect()
+    }
+}

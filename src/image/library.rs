@@ -1,0 +1,106 @@
+//! What all agents share: classes, the global dictionary and the names of things.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::code::Code;
+use super::flaw::{Checked, Within, require};
+use super::frame::{Constant, FrameNumber, Frames};
+use super::values::is_default;
+use crate::machine::{self, Ref};
+use crate::source::Name;
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Library {
+    /// The newest frame of each class, in the order of definition.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    classes: Vec<(String, FrameNumber)>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    symbols: Vec<String>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    constants: Vec<Constant>,
+    /// The row of the global dictionary for each word exported with `::`.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    exports: BTreeMap<String, u32>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    loans: Vec<Loan>,
+    #[serde(skip_serializing_if = "is_default")]
+    global: Code,
+}
+
+/// A word of the prompt that has a copy in the global dictionary.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Loan {
+    name: String,
+    /// Its row at the prompt, unless it is built in.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    original: Option<u32>,
+    copy: u32,
+}
+
+impl Library {
+    pub fn save(library: &machine::Library, frames: &Frames, spelling: Spelling<'_>) -> Library {
+        let classes = library.classes.iter();
+        let exports = library.exports.iter();
+        let loans = library.loans.iter().map(|((name, original), copy)| Loan {
+            name: name.to_string(),
+            original: original.map(|row| row.0),
+            copy: copy.0,
+        });
+        let mut symbols: Vec<String> = library
+            .symbols
+            .names
+            .values()
+            .map(Name::to_string)
+            .collect();
+        symbols.sort();
+        Library {
+            classes: classes
+                .map(|frame| (frame.class().to_string(), frames.number(frame)))
+                .collect(),
+            symbols,
+            constants: Constant::save_all(&library.constants, spelling),
+            exports: exports
+                .map(|(name, row)| (name.to_string(), row.0))
+                .collect(),
+            loans: loans.collect(),
+            global: Code::save(&library.global, spelling),
+        }
+    }
+
+    pub fn load(self, frames: &Frames) -> Checked<machine::Library> {
+        let mut library = machine::Library::default();
+        for (name, number) in &self.classes {
+            let mut install = || -> Checked {
+                let frame = frames.get(*number)?;
+                let class = frame.class();
+                require!(**class == **name, "its frame is one of `{class}`");
+                library.install(frame);
+                Ok(())
+            };
+            install().in_string(name).in_field("classes")?;
+        }
+        for name in &self.symbols {
+            let declared = library.symbols.declare(name);
+            declared.in_string(name).in_field("symbols")?;
+        }
+        library.constants = Constant::load_all(&self.constants)?;
+        library.global = self.global.load().in_field("global")?;
+        for (name, row) in self.exports {
+            let known = library.global.row(Ref(row));
+            known.in_string(&name).in_field("exports")?;
+            library.exports.insert(name.into(), Ref(row));
+        }
+        for loan in self.loans {
+            let known = library.global.row(Ref(loan.copy));
+            known.in_string(&loan.name).in_field("loans")?;
+            let original = (loan.name.into(), loan.original.map(Ref));
+            library.loans.insert(original, Ref(loan.copy));
+        }
+        Ok(library)
+    }
+}

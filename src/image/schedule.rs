@@ -1,0 +1,201 @@
+//! What a node is to do next: its VMs' clocks and tokens, and what comes off its links.
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::flaw::{Checked, require};
+use super::values::{Bounded, Count, Signal, Time, is_default, mirror};
+use crate::machine::{Cell, Pid};
+use crate::node::{self, Due, Node};
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Vm {
+    clock: Time,
+    busy: Count,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Token {
+    pub pid: Cell,
+    vm: u8,
+    ready: Time,
+    #[serde(default, skip_serializing_if = "is_default")]
+    colour: Colour,
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+enum Colour {
+    #[default]
+    Process,
+    Wake,
+    Signal(Signal),
+}
+
+/// The token that is on a VM.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Turn {
+    pid: Cell,
+    level: Level,
+    start: Time,
+    used: Count,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Level {
+    Main,
+    Handler,
+}
+
+mirror!(Level, node::Level, Main, Handler);
+
+/// Something on a link to the node. The rest of its agenda is derived.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Inbound {
+    pub pid: Cell,
+    what: Cargo,
+    due: Time,
+    pub ticket: Count,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Cargo {
+    Process,
+    Signal(Signal),
+    Kill,
+}
+
+impl Vm {
+    /// VMs that have never run are left off the end.
+    pub fn save_all(node: &Node) -> Vec<Vm> {
+        let save = |vm: &node::Vm| Vm {
+            clock: Bounded(vm.clock),
+            busy: Bounded(vm.busy),
+        };
+        let mut vms: Vec<Vm> = node.vms.iter().map(save).collect();
+        while vms.pop_if(|vm| is_default(vm)).is_some() {}
+        vms
+    }
+
+    pub fn load_all(vms: &[Vm], node: &mut Node) -> Checked {
+        let count = node.vms.len();
+        require!(
+            vms.len() <= count,
+            "the settings give a node only {count} VMs"
+        );
+        for (vm, saved) in node.vms.iter_mut().zip(vms) {
+            (vm.clock, vm.busy) = (saved.clock.0, saved.busy.0);
+        }
+        Ok(())
+    }
+}
+
+pub fn check_vm(vm: u8, node: &Node) -> Checked {
+    let last = node.vms.len() - 1;
+    require!(
+        usize::from(vm) <= last,
+        "there is no VM {vm}, only 0 to {last}"
+    );
+    Ok(())
+}
+
+impl Token {
+    pub fn save_all(node: &Node, spelling: Spelling<'_>) -> Vec<Token> {
+        let queues = node.vms.iter().zip(0..);
+        let tokens = queues.flat_map(|(vm, number)| vm.queue.iter().map(move |t| (t, number)));
+        let save = |(token, vm): (&node::Token, u8)| Token {
+            pid: token.pid.0,
+            vm,
+            ready: Bounded(token.ready),
+            colour: match token.colour {
+                node::Colour::Process => Colour::Process,
+                node::Colour::Wake => Colour::Wake,
+                node::Colour::Signal(signal) => Colour::Signal(Signal::save(signal, spelling)),
+            },
+        };
+        tokens.map(save).collect()
+    }
+
+    /// A token may outlive its process, or stay behind when that moves.
+    pub fn load(&self, node: &mut Node) -> Checked {
+        check_vm(self.vm, node)?;
+        let (vm, ready) = (&mut node.vms[usize::from(self.vm)], self.ready.0);
+        require!(
+            vm.queue.back().is_none_or(|last| last.ready <= ready),
+            "it is ready before the token ahead of it"
+        );
+        vm.enqueue(node::Token {
+            pid: Pid(self.pid),
+            ready,
+            colour: match &self.colour {
+                Colour::Process => node::Colour::Process,
+                Colour::Wake => node::Colour::Wake,
+                Colour::Signal(signal) => node::Colour::Signal(signal.load()?),
+            },
+        });
+        Ok(())
+    }
+}
+
+impl Turn {
+    pub fn save(turn: node::Turn) -> Turn {
+        Turn {
+            pid: turn.pid.0,
+            level: turn.level.into(),
+            start: Bounded(turn.start),
+            used: Bounded(turn.used),
+        }
+    }
+
+    pub fn load(&self, node: &Node) -> Checked<node::Turn> {
+        let pid = Pid(self.pid);
+        let process = node.processes.get(pid);
+        let process = process.ok_or_else(|| format!("the turn is for {pid}, which is not here"))?;
+        require!(
+            process.hold.is_none() && !process.frozen && node.up,
+            "the turn is for {pid}, which cannot run"
+        );
+        Ok(node::Turn {
+            pid,
+            vm: process.vm,
+            level: self.level.into(),
+            start: self.start.0,
+            used: self.used.0,
+        })
+    }
+}
+
+impl Inbound {
+    pub fn save_all(node: &Node, spelling: Spelling<'_>) -> Vec<Inbound> {
+        let entries = node.agenda.entries.iter();
+        let inbound = entries.filter_map(|(&(at, ticket), due)| {
+            let (pid, what) = match *due {
+                Due::Arrival(pid) => (pid, Cargo::Process),
+                Due::Signal(pid, signal) => (pid, Cargo::Signal(Signal::save(signal, spelling))),
+                Due::Kill(pid) => (pid, Cargo::Kill),
+                Due::Timer(..) | Due::Timeout(..) | Due::Expiry { .. } => return None,
+            };
+            Some(Inbound {
+                pid: pid.0,
+                what,
+                due: Bounded(at),
+                ticket: Bounded(ticket),
+            })
+        });
+        inbound.collect()
+    }
+
+    pub fn load(&self, node: &mut Node) -> Checked {
+        let pid = Pid(self.pid);
+        let due = match &self.what {
+            Cargo::Process => Due::Arrival(pid),
+            Cargo::Signal(signal) => Due::Signal(pid, signal.load()?),
+            Cargo::Kill => Due::Kill(pid),
+        };
+        node.agenda.add(self.due.0, self.ticket.0, due);
+        Ok(())
+    }
+}

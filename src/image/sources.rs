@@ -1,0 +1,48 @@
+//! All the text that the session has read, for `see`, `export` and messages.
+
+use std::path::PathBuf;
+
+use serde::{Deserialize, Serialize};
+
+use super::flaw::{Checked, Within};
+use crate::forth::Forth;
+use crate::source::{self, Sources};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Source {
+    number: u32,
+    name: String,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    path: Option<String>,
+    /// A newline lies between each two.
+    lines: Vec<String>,
+}
+
+/// Every source but the first, which is the prelude.
+pub fn save(sources: &Sources) -> Vec<Source> {
+    let numbered = sources.all.iter().zip(1..);
+    let own = numbered.filter(|&(_, number)| number != Forth::PRELUDE.0);
+    own.map(|(source, number)| Source {
+        number,
+        name: source.name.to_string(),
+        path: source.path.as_ref().map(|path| path.display().to_string()),
+        lines: source.text.split('\n').map(str::to_owned).collect(),
+    })
+    .collect()
+}
+
+pub fn load(saved: Vec<Source>, sources: &mut Sources) -> Checked {
+    sources.all.truncate(Forth::PRELUDE.0 as usize);
+    for source in saved {
+        let id = sources.add(source::Source {
+            path: source.path.map(PathBuf::from),
+            ..source::Source::new(&source.name, source.lines.join("\n"))
+        });
+        if id.0 != source.number {
+            let cause = format!("source {} has to come here", id.0);
+            return Err(cause).in_entry("source", "number", source.number);
+        }
+    }
+    Ok(())
+}

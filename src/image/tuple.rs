@@ -1,0 +1,54 @@
+//! A tuple, with where it came from.
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::flaw::{Checked, Within};
+use super::values::{Bounded, Count, Time, is_default};
+use crate::limits;
+use crate::machine::{Cell, Pid, arity};
+use crate::node::Stored;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Tuple {
+    pub fields: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    writer: Cell,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    class: Option<String>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    written: Time,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    expires: Option<Time>,
+    ticket: Count,
+}
+
+impl Tuple {
+    pub fn save(tuple: &Stored, spelling: Spelling<'_>) -> Tuple {
+        Tuple {
+            fields: spelling.cells(&tuple.fields),
+            writer: tuple.writer.0,
+            class: tuple.class.map(|class| spelling.cell(class.0)),
+            written: Bounded(tuple.written),
+            expires: tuple.expires.map(Bounded),
+            ticket: Bounded(tuple.ticket),
+        }
+    }
+
+    pub fn load(&self) -> Checked<Stored> {
+        let fields = Spelling::PLAIN.read_cells(&self.fields, limits::TUPLE_ARITY)?;
+        arity(fields.len() as Cell).in_string(&self.fields)?;
+        let class = self.class.as_deref();
+        Ok(Stored {
+            ticket: self.ticket.0,
+            fields: fields.as_slice().into(),
+            writer: Pid(self.writer),
+            class: class
+                .map(|name| Spelling::PLAIN.read_symbol(name))
+                .transpose()?,
+            written: self.written.0,
+            expires: self.expires.map(|tick| tick.0),
+        })
+    }
+}

@@ -1,0 +1,96 @@
+//! Saving the session, and replacing it by a saved one.
+
+use std::path::Path;
+
+use crate::forth::{Break, Done, Forth, InputKind, file_fault};
+use crate::image::{self, Loaded, Refusal, Snapshot, seat::Bookmark};
+use crate::machine::Fault;
+use crate::session::Session;
+use crate::source::{Diagnostic, Source, SourceId, Sources, Span, write_atomically};
+use crate::world::Timeline;
+
+pub(super) fn write(snapshot: Snapshot, path: &Path) -> Result<(), Fault> {
+    write_atomically(path, |file| snapshot.write(file))
+        .map_err(|error| file_fault("write", path, &error))
+}
+
+impl Session {
+    pub(super) fn snapshot(&self, bookmark: Option<Bookmark>) -> Snapshot {
+        Snapshot::take(
+            &self.forth,
+            self.world(),
+            &self.notations,
+            self.seat(bookmark),
+        )
+    }
+
+    pub(super) fn read_image(&self, path: &Path) -> Done<Loaded> {
+        image::load(path, self.forth.system.clone()).map_err(|refusal| explain(path, refusal))
+    }
+
+    /// Becomes the loaded session. What is being read goes on, but no word that is running.
+    pub(super) fn replace_by(&mut self, loaded: Loaded) {
+        self.report_faults(false);
+        let old = std::mem::replace(&mut self.forth, loaded.forth);
+        take_over_input(&mut self.forth, old);
+        self.timeline = Timeline::new(loaded.world);
+        self.notations = loaded.notations;
+        self.faults = Default::default();
+        (self.task, self.wait) = (None, None);
+        self.take_seat(loaded.seat);
+    }
+}
+
+fn explain(path: &Path, refusal: Refusal) -> Break {
+    let message = format!("cannot load {}: {refusal}", path.display());
+    let diagnostic = Diagnostic::new(message, Span::NOWHERE);
+    let diagnostic = match refusal {
+        Refusal::Unreadable(error) => return file_fault("read", path, &error).into(),
+        Refusal::Damaged { quote, .. } => diagnostic.note(format!("there it reads: {quote}")),
+        _ => diagnostic,
+    };
+    Break::Error(Fault::FILE, Box::new(diagnostic))
+}
+
+fn take_over_input(forth: &mut Forth, mut old: Forth) {
+    // The words that began each input are gone, so each returns to the interpreter.
+    let calls = vec![forth.interpreter().to_cell(); old.return_to_interpreter()];
+    forth.core.returns.set(&calls);
+
+    forth.inputs = old.inputs;
+    for input in &mut forth.inputs {
+        if let InputKind::Text { source, .. } = &mut input.kind
+            && let Some(text) = old.sources.get(*source)
+        {
+            *source = adopt(text, &mut forth.sources);
+            if !input.token.is_nowhere() {
+                input.token.source = *source;
+            }
+        }
+    }
+    forth.typing = old.typing;
+    let loaded = std::mem::replace(&mut forth.space, old.space);
+    forth.space.restore_data(loaded);
+}
+
+/// Gives a source a number among others. If it is one of them, or has grown out of
+/// one, it takes that one's place: so saving and loading over and over adds nothing.
+fn adopt(source: &Source, sources: &mut Sources) -> SourceId {
+    let mut numbered = sources
+        .all
+        .iter_mut()
+        .zip(1..)
+        .skip(Forth::PRELUDE.0 as usize);
+    let earlier = numbered.find(|(saved, _)| {
+        let is_same = saved.text == source.text;
+        let has_grown = source.path.is_none() && source.text.starts_with(&**saved.text);
+        saved.name == source.name && (is_same || has_grown)
+    });
+    match earlier {
+        Some((saved, number)) => {
+            *saved = source.clone();
+            SourceId(number)
+        }
+        None => sources.add(source.clone()),
+    }
+}
