@@ -92,6 +92,17 @@ impl<'a> Port<'a> {
         process.filter(|process| process.program.is_some())
     }
 
+    /// The other processes on this node that are `T`s, in the order of their ids.
+    pub fn programs<T: Program>(&mut self) -> Vec<(Pid, &T)> {
+        self.fuel.tire(self.node.processes.len());
+        let rows = self.node.processes.unordered();
+        let mut found: Vec<(Pid, &T)> = rows
+            .filter_map(|(pid, row)| Some((pid, row.program.as_deref()?.downcast()?)))
+            .collect();
+        found.sort_unstable_by_key(|&(pid, _)| pid);
+        found
+    }
+
     /// Another process on this node, if it is a `T`.
     pub fn program_mut<T: Program>(&mut self, pid: Pid) -> Option<&mut T> {
         let process = self.node.processes.get_mut(pid)?;

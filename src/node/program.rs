@@ -35,6 +35,11 @@ pub trait Program: Any + Debug + Send + Sync {
     /// The step that comes next and how it was reached, innermost first.
     fn callers(&self, library: &Library) -> Vec<Call>;
 
+    /// What it waits for in a few words, if it can say so better than the node.
+    fn awaits(&self) -> Option<String> {
+        None
+    }
+
     /// What it waits for, in sentences, beyond what the node knows.
     fn why(&self, _library: &Library) -> Vec<String> {
         Vec::new()

@@ -68,7 +68,11 @@ impl World {
         let node = |node: &Node| {
             let tokens: usize = node.vms.iter().map(|vm| vm.queue.len()).sum();
             let entries = tokens + node.agenda.entries.len();
-            1000 + 300 * node.processes.len() + 150 * node.tuples.len() + 60 * entries
+            // Agents share their code. Other programs may each hold a great deal.
+            let rows = node.processes.unordered().map(|(_, row)| row);
+            let others = rows.filter(|row| row.agent().is_none());
+            let own: usize = others.map(|row| 8 * row.program().words()).sum();
+            1000 + own + 300 * node.processes.len() + 150 * node.tuples.len() + 60 * entries
         };
         self.mesh.nodes.iter().map(|shared| node(shared)).sum()
     }

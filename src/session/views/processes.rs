@@ -124,6 +124,9 @@ impl ProcessRow {
 /// The AWAIT and AWARG columns, in a few words.
 fn awaits(process: &Process, library: &Library) -> String {
     let wait = match (&process.hold, process.strand()) {
+        (None, Strand::Idle | Strand::Waiting(_)) if let Some(own) = process.program().awaits() => {
+            return own;
+        }
         (Some(Hold::Faulted(fault)), _) => return fault.to_string(),
         (Some(Hold::Leaving(heading)), _) => return format!("the link {heading}"),
         (Some(Hold::Arriving), _) => return "arrival".to_owned(),

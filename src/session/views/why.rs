@@ -37,6 +37,9 @@ pub fn why(world: &World, sources: &Sources, pid: Pid) -> Option<Vec<String>> {
         (None, Strand::Ready | Strand::Answered(_)) => {
             format!("is ready, and waits for its turn on VM {}", process.vm)
         }
+        (None, _) if let Some(own) = process.program().awaits() => {
+            format!("waits in `{activity}` for {own}")
+        }
         (None, Strand::Waiting(wait)) => {
             let awaited = awaited(wait, process, node, library, &mut details);
             format!("waits in `{activity}` {awaited}")
