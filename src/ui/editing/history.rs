@@ -9,9 +9,6 @@ use rustyline::history::{FileHistory, History as _};
 
 use crate::source::{Report, Severity};
 
-/// How many entries are kept.
-const ENTRIES: usize = 10_000;
-
 /// Each entry goes to the file at once, so that a crash loses none and sessions that
 /// run side by side do not overwrite one another.
 pub struct History {
@@ -24,8 +21,11 @@ pub struct History {
 }
 
 impl History {
+    /// How many entries are kept.
+    pub const ENTRIES: usize = 10_000;
+
     pub fn open() -> History {
-        let config = Config::builder().max_history_size(ENTRIES);
+        let config = Config::builder().max_history_size(History::ENTRIES);
         let config = config.unwrap_or_default().build();
         let mut history = History {
             entries: FileHistory::with_config(&config),

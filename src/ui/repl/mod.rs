@@ -1,10 +1,326 @@
 //! The prompt at a terminal.
+//!
+//! The calling thread owns the session and never waits for a key. A line is read on
+//! another thread, which sends its questions and then the line as [`Event`]s.
+
+mod console;
+mod editor;
+mod helper;
+mod paint;
+#[cfg_attr(not(unix), path = "tty_fallback.rs")]
+mod tty;
 
 use std::io;
+use std::sync::mpsc::{self, Receiver};
+use std::time::{Duration, Instant};
 
-use super::Leave;
-use crate::session::Session;
+use console::Console;
+use editor::{Editor, Typed};
+use tty::{Keyboard, Signals};
 
-pub(super) fn run(session: &mut Session, _greet: bool) -> io::Result<Leave> {
-    super::script::run_piped(session).map(Leave::Exit)
+use super::editing::{self, Feed, History, Item};
+use super::{Front, Leave};
+use crate::session::{Output, Session, State, Want};
+use crate::source::Severity;
+
+const BANNER: &str = concat!(
+    "basement ",
+    env!("CARGO_PKG_VERSION"),
+    ": Forth inside a running node of mobile agents\n",
+    "Try `demo`, `lesson`, `help` or `tui`. Tab completes, and Ctrl-D leaves.",
+);
+
+/// A world with timers is run in strides of at least this, to spare the processor.
+const SHORTEST_NAP: Duration = Duration::from_millis(4);
+/// A key brings several questions, which should not each wait for a slice.
+const NEXT_QUESTION: Duration = Duration::from_millis(1);
+/// Output waits this long after a key or other output, so that it comes in batches
+/// and never between the lines of a paste.
+const LULL: Duration = Duration::from_millis(20);
+/// How often signals are looked for while the keyboard itself is being watched.
+const KEY_WAIT: Duration = Duration::from_millis(100);
+
+type Question = Box<dyn FnOnce(&Session) + Send>;
+
+enum Event {
+    /// The editor is drawing the line, and needs to know something.
+    Question(Question),
+    /// Enter has been pressed, so that the editor can print no more.
+    Closing,
+    Typed(io::Result<Typed>),
+    /// A signal has come, or the editor has printed.
+    Wake,
+}
+
+/// A line that is being typed.
+struct Reading {
+    prompt: String,
+    /// From when on output can go above the line.
+    may_print: Option<Instant>,
+}
+
+struct Repl<'a> {
+    session: &'a mut Session,
+    events: Receiver<Event>,
+    editor: Editor,
+    signals: Signals,
+    keyboard: Keyboard,
+    console: Console,
+    history: History,
+    feed: Feed,
+    reading: Option<Reading>,
+    /// How the line that is being run has fared so far.
+    verdict: Verdict,
+    /// The moment up to which the session has been told of real time.
+    clock: Instant,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Verdict {
+    NothingAsked,
+    Fine,
+    Failed,
+}
+
+pub(super) fn run(session: &mut Session, greet: bool) -> io::Result<Leave> {
+    let (sender, events) = mpsc::channel();
+    let console = Console::new();
+    let history = History::open();
+    let editor = Editor::start(&history, console.paint, sender.clone())?;
+    let mut repl = Repl {
+        session,
+        events,
+        signals: Signals::watch(sender)?,
+        keyboard: Keyboard::take(editor.can_edit())?,
+        editor,
+        console,
+        history,
+        feed: Feed::default(),
+        reading: None,
+        verdict: Verdict::NothingAsked,
+        clock: Instant::now(),
+    };
+    if greet && repl.console.shows_programs {
+        repl.session.say(BANNER);
+    }
+    let leave = repl.run();
+    repl.close();
+    leave
+}
+
+impl Repl<'_> {
+    fn run(&mut self) -> io::Result<Leave> {
+        loop {
+            if let Some(status) = self.signals.exit_status() {
+                return Ok(Leave::Exit(status));
+            }
+            if self.signals.take_interrupt() {
+                self.interrupt();
+            }
+            let state = self.advance()?;
+            match state {
+                State::Finished(status) => return Ok(Leave::Exit(status)),
+                State::Wants(Want::Key) if self.reading.is_none() => self.read_key()?,
+                State::Wants(want) if self.reading.is_none() => {
+                    self.end_answer(want);
+                    if want == Want::Command && std::mem::take(&mut self.session.wants_screen) {
+                        return Ok(Leave::For(Front::Screen));
+                    }
+                    self.read_line(want)?;
+                }
+                _ => {
+                    self.show()?;
+                    if let Some(typed) = self.listen()?
+                        && let Some(leave) = self.accept(typed)?
+                    {
+                        return Ok(leave);
+                    }
+                }
+            }
+        }
+    }
+
+    /// Runs one slice, and takes in its output.
+    fn advance(&mut self) -> io::Result<State> {
+        let now = Instant::now();
+        let elapsed = now - std::mem::replace(&mut self.clock, now);
+        self.session.pass_time(elapsed);
+        let is_answer = self.reading.is_none();
+        let state = self.session.advance();
+        let outputs = self.console.divert(self.session.take_output())?;
+        if self.verdict == Verdict::Fine && outputs.iter().any(is_error) {
+            self.verdict = Verdict::Failed;
+        }
+        self.feed.add(outputs, is_answer, now);
+        self.console.add(self.feed.take(now));
+        Ok(state)
+    }
+
+    /// Shows what there is: at once while a word runs, and else above the line.
+    fn show(&mut self) -> io::Result<()> {
+        let Some(reading) = &mut self.reading else {
+            return self.console.flush();
+        };
+        let now = Instant::now();
+        if reading.may_print.is_none_or(|from| now < from) || !self.editor.can_print() {
+            return Ok(());
+        }
+        if let Some(lines) = self.console.take_lines() {
+            reading.may_print = Some(now + LULL);
+            if self.editor.can_edit() {
+                self.editor.print(lines);
+            } else {
+                self.console.interject(&lines, &reading.prompt)?;
+            }
+        } else if self.session.state() == State::Wants(Want::Command)
+            && reading.prompt != editing::prompt(&self.session.situation())
+            && self.editor.expect_nudge()
+        {
+            reading.may_print = None;
+            self.signals.nudge_editor()?;
+        }
+        Ok(())
+    }
+
+    /// How long nothing needs doing, unless an event comes. `None` is for ever.
+    fn idle_time(&self) -> Option<Duration> {
+        let now = Instant::now();
+        let world = self.session.idle_time().map(|time| match time.is_zero() {
+            true => time,
+            false => time.max(SHORTEST_NAP),
+        });
+        let lull = self.reading.as_ref().and_then(|reading| reading.may_print);
+        let lull = lull.and_then(|end| end.checked_duration_since(now));
+        let times = [world, self.feed.idle_time(now), lull, Signals::POLL_EVERY];
+        times.into_iter().flatten().min()
+    }
+
+    /// Answers the editor until the world has work again, or a line has been typed.
+    fn listen(&mut self) -> io::Result<Option<Typed>> {
+        let start = Instant::now();
+        let mut event = match self.idle_time() {
+            Some(time) => self.events.recv_timeout(time).ok(),
+            None => self.events.recv().ok(),
+        };
+        while let Some(Event::Question(question)) = event {
+            question(self.session);
+            self.allow_printing(Some(Instant::now() + LULL));
+            let has_time = start.elapsed() < LULL;
+            event = has_time
+                .then(|| self.events.recv_timeout(NEXT_QUESTION).ok())
+                .flatten();
+        }
+        match event {
+            Some(Event::Closing) => self.allow_printing(None),
+            Some(Event::Typed(typed)) => return typed.map(Some),
+            _ => {}
+        }
+        Ok(None)
+    }
+
+    fn allow_printing(&mut self, from: Option<Instant>) {
+        if let Some(reading) = &mut self.reading {
+            reading.may_print = from;
+        }
+    }
+
+    /// After a whole command: `ok`, the stack, and a new entry in the history.
+    fn end_answer(&mut self, want: Want) {
+        if want != Want::Command {
+            return;
+        }
+        let now = Instant::now();
+        self.feed.end_lines(now);
+        self.console.add(self.feed.take(now));
+        let verdict = std::mem::replace(&mut self.verdict, Verdict::NothingAsked);
+        if verdict != Verdict::NothingAsked && self.session.situation().notation.is_none() {
+            let stack = self.session.stack_in_short();
+            self.console.add_status(verdict == Verdict::Fine, stack);
+        }
+        if let Some(entry) = self.history.close_entry() {
+            self.editor.remember(entry);
+        }
+        let trouble = self.history.take_trouble();
+        self.console.add(trouble.map(Box::new).map(Item::Report));
+    }
+
+    fn read_line(&mut self, want: Want) -> io::Result<()> {
+        let prompt = match want {
+            Want::Line => self.console.take_question(),
+            _ => editing::prompt(&self.session.situation()),
+        };
+        self.console.end_line();
+        self.console.flush()?;
+        let can_edit = self.editor.can_edit();
+        if !can_edit {
+            self.console.write(&prompt)?;
+        }
+        self.editor.read(prompt.clone(), want);
+        let may_print = (!can_edit).then(Instant::now);
+        self.reading = Some(Reading { prompt, may_print });
+        Ok(())
+    }
+
+    fn read_key(&mut self) -> io::Result<()> {
+        self.console.flush()?;
+        let time = self.idle_time().map_or(KEY_WAIT, |time| time.min(KEY_WAIT));
+        match self.keyboard.read_key(time) {
+            Ok(Some(key)) => self.session.type_in(&key),
+            Ok(None) => {}
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => self.session.interrupt(),
+            Err(error) => return Err(error),
+        }
+        Ok(())
+    }
+
+    fn accept(&mut self, typed: Typed) -> io::Result<Option<Leave>> {
+        self.reading = None;
+        self.editor.has_read();
+        let is_command = self.session.state() == State::Wants(Want::Command);
+        match typed {
+            Typed::Line(line) => {
+                if self.session.state() != State::Wants(Want::Line) {
+                    self.history.add_line(&line);
+                    self.verdict = Verdict::Fine;
+                }
+                self.keyboard.retake()?;
+                self.session.type_in(&(line + "\n"));
+            }
+            Typed::End if is_command => return Ok(Some(Leave::Exit(0))),
+            Typed::End | Typed::Cancel => self.session.interrupt(),
+            Typed::Suspend => {
+                self.keyboard.suspend()?;
+                self.clock = Instant::now();
+            }
+            Typed::Nothing => {}
+        }
+        Ok(None)
+    }
+
+    /// Ctrl-C, as a signal. An editor that is reading sees that key for itself.
+    fn interrupt(&mut self) {
+        if !self.editor.can_edit() {
+            self.console.abandon_line(false);
+            self.reading = None;
+        }
+        self.session.interrupt();
+    }
+
+    /// Shows the last output, ends the threads, and gives the terminal back.
+    fn close(mut self) {
+        self.history.close_entry();
+        if self.reading.is_some() {
+            self.console.abandon_line(self.editor.can_edit());
+        }
+        self.console.add(self.feed.finish(Instant::now()));
+        self.console.end_line();
+        // A terminal that has gone away cannot be told anything more.
+        let _ = self.console.flush();
+        drop(self.events);
+        self.editor.stop();
+    }
+}
+
+fn is_error(output: &Output) -> bool {
+    matches!(output, Output::Report(report) if report.severity == Severity::Error)
 }

@@ -77,10 +77,16 @@ impl Session {
         all.push("integer".to_owned());
         let names = matching(typed, &all);
         let prefix = PREFIXES.iter().find(|&prefix| typed.starts_with(prefix));
-        match prefix.filter(|prefix| names.iter().all(|name| name == *prefix)) {
-            Some(prefix) => offer(start + prefix.len(), matching(&typed[prefix.len()..], &all)),
-            None => offer(start, names),
+        let Some(prefix) = prefix.filter(|prefix| names.iter().all(|name| name == *prefix)) else {
+            return offer(start, names);
+        };
+        // A handler is named after a signal, which may be the prompt's.
+        if *prefix != ":$" {
+            let agent = self.attached.and_then(|pid| self.agent_of(pid).ok());
+            let is_row = |name: &str| agent.is_some_and(|it| it.frame.code.find(name).is_some());
+            all.retain(|name| reading.defined.contains(&name.as_str()) || is_row(name));
         }
+        offer(start + prefix.len(), matching(&typed[prefix.len()..], &all))
     }
 
     /// Inside a string there is nothing to offer, unless it is a file's name.

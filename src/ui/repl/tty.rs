@@ -1,0 +1,178 @@
+//! The terminal and its signals while no line is being edited, on Unix.
+
+use std::io;
+use std::os::fd::AsFd;
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
+use std::sync::mpsc::Sender;
+use std::thread::{self, JoinHandle};
+use std::time::Duration;
+
+use nix::errno::Errno;
+use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
+use nix::sys::signal::{Signal, kill};
+use nix::sys::termios::{
+    LocalFlags, SetArg, SpecialCharacterIndices, Termios, tcgetattr, tcsetattr,
+};
+use nix::unistd::Pid;
+use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
+use signal_hook::iterator::Handle;
+use signal_hook::{SigId, flag, low_level};
+
+use super::Event;
+
+/// The terminal's input. Its settings are put back when this is dropped.
+pub struct Keyboard {
+    original: Termios,
+    /// Keys come one by one, and are not echoed. Ctrl-C is still a signal.
+    quiet: Termios,
+    stays_quiet: bool,
+}
+
+impl Keyboard {
+    /// With `stays_quiet`, what is typed while a word runs waits unseen for the editor.
+    pub fn take(stays_quiet: bool) -> io::Result<Keyboard> {
+        let original = tcgetattr(io::stdin())?;
+        let mut quiet = original.clone();
+        quiet.local_flags -= LocalFlags::ICANON | LocalFlags::ECHO;
+        quiet.control_chars[SpecialCharacterIndices::VMIN as usize] = 1;
+        quiet.control_chars[SpecialCharacterIndices::VTIME as usize] = 0;
+        let keyboard = Keyboard {
+            original,
+            quiet,
+            stays_quiet,
+        };
+        keyboard.retake()?;
+        Ok(keyboard)
+    }
+
+    fn set_quiet(&self, is_quiet: bool) -> io::Result<()> {
+        let settings = if is_quiet {
+            &self.quiet
+        } else {
+            &self.original
+        };
+        Ok(tcsetattr(io::stdin(), SetArg::TCSANOW, settings)?)
+    }
+
+    /// Stops the job until the shell lets it go on, and leaves it a usual terminal meanwhile.
+    pub fn suspend(&self) -> io::Result<()> {
+        self.set_quiet(false)?;
+        kill(Pid::from_raw(0), Signal::SIGTSTP)?;
+        self.retake()
+    }
+
+    /// Sets the terminal again, in case a shell has had it.
+    pub fn retake(&self) -> io::Result<()> {
+        self.set_quiet(self.stays_quiet)
+    }
+
+    /// The next character, if one is typed in time.
+    pub fn read_key(&self, time: Duration) -> io::Result<Option<String>> {
+        self.set_quiet(true)?;
+        let mut bytes = Vec::new();
+        while let Some(byte) = read_byte(time)? {
+            bytes.push(byte);
+            let is_partial = str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_none());
+            if !is_partial {
+                break;
+            }
+        }
+        self.retake()?;
+        Ok((!bytes.is_empty()).then(|| String::from_utf8_lossy(&bytes).into_owned()))
+    }
+}
+
+/// Reads past the standard library's buffer, which would keep keys from the editor.
+fn read_byte(time: Duration) -> io::Result<Option<u8>> {
+    let stdin = io::stdin();
+    let timeout = PollTimeout::try_from(time).unwrap_or(PollTimeout::MAX);
+    match poll(
+        &mut [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)],
+        timeout,
+    ) {
+        Ok(0) | Err(Errno::EINTR) => return Ok(None),
+        ready => ready?,
+    };
+    let mut byte = [0];
+    match nix::unistd::read(&stdin, &mut byte)? {
+        0 => Err(io::ErrorKind::UnexpectedEof.into()),
+        _ => Ok(Some(byte[0])),
+    }
+}
+
+impl Drop for Keyboard {
+    fn drop(&mut self) {
+        let _ = self.set_quiet(false);
+    }
+}
+
+/// Ctrl-C and the requests to end, noted as they come.
+pub struct Signals {
+    is_interrupted: Arc<AtomicBool>,
+    /// The signal that asks the program to end, or zero.
+    ending: Arc<AtomicUsize>,
+    handlers: Vec<SigId>,
+    waker: Option<(Handle, JoinHandle<()>)>,
+}
+
+impl Signals {
+    /// A signal sends an [`Event::Wake`], so there is no need to look for one.
+    pub const POLL_EVERY: Option<Duration> = None;
+
+    pub fn watch(events: Sender<Event>) -> io::Result<Signals> {
+        let (is_interrupted, ending) =
+            (Arc::<AtomicBool>::default(), Arc::<AtomicUsize>::default());
+        let mut handlers = vec![flag::register(SIGINT, is_interrupted.clone())?];
+        for signal in [SIGTERM, SIGHUP] {
+            handlers.push(flag::register_usize(
+                signal,
+                ending.clone(),
+                signal as usize,
+            )?);
+        }
+        let mut arrivals = signal_hook::iterator::Signals::new([SIGINT, SIGTERM, SIGHUP])?;
+        let handle = arrivals.handle();
+        let thread = thread::Builder::new().spawn(move || {
+            for _ in &mut arrivals {
+                let _ = events.send(Event::Wake);
+            }
+        })?;
+        Ok(Signals {
+            is_interrupted,
+            ending,
+            handlers,
+            waker: Some((handle, thread)),
+        })
+    }
+
+    pub fn take_interrupt(&self) -> bool {
+        self.is_interrupted.swap(false, Ordering::SeqCst)
+    }
+
+    /// The status to end with, as a shell would report it, if a signal has asked for that.
+    pub fn exit_status(&self) -> Option<u8> {
+        let signal = self.ending.load(Ordering::SeqCst);
+        (signal != 0).then_some(128 + signal as u8)
+    }
+
+    /// Interrupts rustyline, which has no other way to change its prompt. If it has just
+    /// returned, the signal comes here instead, and is not taken for Ctrl-C.
+    pub fn nudge_editor(&self) -> io::Result<()> {
+        low_level::raise(SIGINT)?;
+        self.take_interrupt();
+        Ok(())
+    }
+}
+
+impl Drop for Signals {
+    fn drop(&mut self) {
+        for handler in self.handlers.drain(..) {
+            low_level::unregister(handler);
+        }
+        if let Some((handle, thread)) = self.waker.take() {
+            handle.close();
+            let _ = thread.join();
+        }
+    }
+}
