@@ -77,9 +77,12 @@ struct Repl<'a> {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Verdict {
-    NothingAsked,
+    /// No line has been typed since the last was answered.
+    Given,
+    /// `ok` and the stack are to be shown.
     Fine,
-    Failed,
+    /// Only the stack is, as after an error or at the start.
+    Withheld,
 }
 
 pub(super) fn run(session: &mut Session, greet: bool) -> io::Result<Leave> {
@@ -97,7 +100,7 @@ pub(super) fn run(session: &mut Session, greet: bool) -> io::Result<Leave> {
         history,
         feed: Feed::default(),
         reading: None,
-        verdict: Verdict::NothingAsked,
+        verdict: Verdict::Withheld,
         clock: Instant::now(),
     };
     if greet && repl.console.shows_programs {
@@ -149,7 +152,7 @@ impl Repl<'_> {
         let state = self.session.advance();
         let outputs = self.console.divert(self.session.take_output())?;
         if self.verdict == Verdict::Fine && outputs.iter().any(is_error) {
-            self.verdict = Verdict::Failed;
+            self.verdict = Verdict::Withheld;
         }
         self.feed.add(outputs, is_answer, now);
         self.console.add(self.feed.take(now));
@@ -232,8 +235,8 @@ impl Repl<'_> {
         let now = Instant::now();
         self.feed.end_lines(now);
         self.console.add(self.feed.take(now));
-        let verdict = std::mem::replace(&mut self.verdict, Verdict::NothingAsked);
-        if verdict != Verdict::NothingAsked && self.session.situation().notation.is_none() {
+        let verdict = std::mem::replace(&mut self.verdict, Verdict::Given);
+        if verdict != Verdict::Given && self.session.situation().notation.is_none() {
             let stack = self.session.stack_in_short();
             self.console.add_status(verdict == Verdict::Fine, stack);
         }

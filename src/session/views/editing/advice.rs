@@ -62,6 +62,7 @@ impl Session {
                 .iter()
                 .map(|demo| stem(demo).to_owned())
                 .collect(),
+            Expected::Lesson => self.lesson_names(),
             _ => self.names().iter().map(|name| name.to_string()).collect(),
         };
         all.extend(reading.defined.iter().map(|&name| name.to_owned()));

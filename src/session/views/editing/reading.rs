@@ -53,6 +53,7 @@ pub(super) enum Expected {
     /// A word before it takes it, and it could be anything.
     Argument,
     Demo,
+    Lesson,
     File,
 }
 
@@ -173,7 +174,9 @@ impl<'a> Reading<'a> {
                 self.at = range.start + 1;
                 return self.quote(range.start, &['"', '\n'], Ink::Text);
             }
-            (Expected::Argument | Expected::Demo | Expected::File, _) => Ink::Text,
+            (Expected::Argument | Expected::Demo | Expected::Lesson | Expected::File, _) => {
+                Ink::Text
+            }
             (_, "\\") => return self.quote(range.start, &['\n'], Ink::Comment),
             (_, "(") => return self.quote(range.start, &[')'], Ink::Comment),
             (_, ".(") => return self.quote(range.start, &[')', '\n'], Ink::Text),
@@ -237,6 +240,7 @@ impl<'a> Reading<'a> {
         let effect = forth.about(entry.name.clone(), entry.xt).effect;
         self.expected = match &*entry.name {
             "demo" => Expected::Demo,
+            "lesson" => Expected::Lesson,
             _ if effect.contains("\"file\"") => Expected::File,
             _ if effect.contains('"') => Expected::Argument,
             _ => Expected::Word,
@@ -247,7 +251,7 @@ impl<'a> Reading<'a> {
         self.is_unsure |= is_own_code
             || entry.name.starts_with('%')
             || is_among(
-                "demo include included require load-session evaluate import attach break watch \
+                "demo lesson include included require load-session evaluate import attach break watch \
                  unwatch who-wrote hex binary base also order [if] [else]",
                 &entry.name,
             );

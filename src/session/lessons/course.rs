@@ -1,0 +1,79 @@
+//! A row of lessons: the built-in ones, or a teacher's.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::lesson::Lesson;
+use crate::forth::{Done, Forth, file_fault};
+use crate::machine::Fault;
+use crate::session::demos::built_in;
+use crate::source::{Source, Span};
+
+#[derive(Debug)]
+pub struct Course {
+    /// The folder's name, which keeps apart the progress in different courses.
+    pub name: String,
+    pub lessons: Vec<Lesson>,
+}
+
+impl Course {
+    pub fn built_in(forth: &mut Forth) -> Done<Course> {
+        Course::of("basement".to_owned(), built_in("lessons"), forth)
+    }
+
+    pub fn built_in_names() -> Vec<String> {
+        built_in("lessons").iter().map(Lesson::name_of).collect()
+    }
+
+    /// One lesson's file, or a folder of them in the order of their names.
+    pub fn read(path: &Path, forth: &mut Forth) -> Done<Course> {
+        let path = forth.resolve_path(path);
+        let failed = |error| file_fault("read", &path, &error);
+        let whole = path.canonicalize().map_err(failed)?;
+        let (folder, paths) = match whole.is_dir() {
+            true => (Some(&*whole), lessons_in(&path).map_err(failed)?),
+            false => (whole.parent(), vec![path.clone()]),
+        };
+        if paths.is_empty() {
+            let cause = format!("{} has no lessons, which end in `.md`", path.display());
+            return Err(Fault::new(Fault::NO_FILE, cause).into());
+        }
+        let files = paths.iter().map(|path| forth.read_source(path));
+        let files = files.collect::<Result<_, _>>()?;
+        let name = folder.and_then(Path::file_name).unwrap_or_default();
+        Course::of(name.to_string_lossy().into_owned(), files, forth)
+    }
+
+    fn of(name: String, files: Vec<Source>, forth: &mut Forth) -> Done<Course> {
+        let parse = |file: Source| {
+            Lesson::parse(&file).map_err(|flaw| {
+                let length = file.text.len();
+                flaw.within(Span::new(forth.sources.add(file), 0, length))
+            })
+        };
+        let lessons = files.into_iter().map(parse).collect::<Result<_, _>>()?;
+        Ok(Course { name, lessons })
+    }
+
+    /// The place of the lesson that has this name, or this number counted from 1.
+    pub fn find(&self, typed: &str) -> Option<usize> {
+        let by_number = typed.parse::<usize>().ok().and_then(|n| n.checked_sub(1));
+        let is_named = |lesson: &Lesson| lesson.name.eq_ignore_ascii_case(typed);
+        by_number
+            .filter(|&index| index < self.lessons.len())
+            .or_else(|| self.lessons.iter().position(is_named))
+    }
+
+    /// What the record of progress calls a lesson.
+    pub fn key(&self, index: usize) -> String {
+        format!("{}/{}", self.name, self.lessons[index].name)
+    }
+}
+
+fn lessons_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
+    let mut paths: Vec<PathBuf> = entries.collect::<std::io::Result<_>>()?;
+    paths.retain(|path| path.extension() == Some("md".as_ref()) && !path.ends_with("README.md"));
+    paths.sort();
+    Ok(paths)
+}

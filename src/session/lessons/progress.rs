@@ -1,0 +1,45 @@
+//! Which lessons have been passed.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use crate::forth::file_fault;
+use crate::machine::Fault;
+
+/// The file has a line for each lesson. It is only ever added to, so that sessions
+/// side by side lose nothing.
+#[derive(Debug, Default)]
+pub struct Progress {
+    passed: BTreeSet<String>,
+    file: Option<PathBuf>,
+}
+
+impl Progress {
+    /// A file that cannot be read counts as empty. Its fault shows when it is written.
+    pub fn keep_in(&mut self, file: PathBuf) {
+        let bytes = fs::read(&file).unwrap_or_default();
+        let lines = String::from_utf8_lossy(&bytes);
+        self.passed.extend(lines.lines().map(str::to_owned));
+        self.file = Some(file);
+    }
+
+    pub fn has(&self, key: &str) -> bool {
+        self.passed.contains(key)
+    }
+
+    pub fn add(&mut self, key: String) -> Result<(), Fault> {
+        let line = format!("{key}\n");
+        let is_new = self.passed.insert(key);
+        let Some(path) = self.file.as_ref().filter(|_| is_new) else {
+            return Ok(());
+        };
+        let append = || -> io::Result<()> {
+            path.parent().map(fs::create_dir_all).transpose()?;
+            let mut file = File::options().create(true).append(true).open(path)?;
+            file.write_all(line.as_bytes())
+        };
+        append().map_err(|error| file_fault("write", path, &error))
+    }
+}
