@@ -271,8 +271,9 @@ fn a_flood_leaves_the_prompt_usable() {
     let mut terminal = with_code(CHATTER);
     terminal.enter("0 pace 0 chatter spawn drop");
     terminal.wait_for("lines not shown");
-    terminal.enter("6 7 * . 1 kill");
-    terminal.wait_for("42  ok");
+    terminal.enter("1 kill 6 7 * .");
+    terminal.wait_for("> 1 kill 6 7 * .\n");
+    terminal.wait_for("\n42");
     assert!(terminal.written().matches("blah").count() < 1000);
 }
 

@@ -24,7 +24,9 @@ pub struct Choice {
 
 /// Completes `before`, the line up to the cursor.
 pub fn complete(session: &Session, before: &str) -> Completion {
-    let (start, mut choices) = match session.offer(before) {
+    let offer = session.offer(before);
+    let is_file = matches!(offer, Offer::File { .. });
+    let (start, mut choices) = match offer {
         Offer::File { start } => (start, files(&before[start..])),
         Offer::Names { start, names } => {
             let choice = |name: String| Choice {
@@ -34,10 +36,12 @@ pub fn complete(session: &Session, before: &str) -> Completion {
             (start, names.into_iter().map(choice).collect())
         }
     };
-    let in_parentheses = before[..start].ends_with('(');
+    let goes_on = |choice: &Choice| match is_file {
+        true => choice.label.ends_with('/'),
+        false => before[..start].ends_with('(') || choice.label.ends_with('('),
+    };
     if let [only] = &mut choices[..]
-        && !in_parentheses
-        && (only.label == "/" || only.label == "*/" || !only.label.ends_with('/'))
+        && !goes_on(only)
     {
         only.text.push(' ');
     }

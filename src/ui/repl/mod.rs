@@ -32,8 +32,10 @@ const BANNER: &str = concat!(
 
 /// A world with timers is run in strides of at least this, to spare the processor.
 const SHORTEST_NAP: Duration = Duration::from_millis(4);
-/// A key brings several questions, which should not each wait for a slice.
-const NEXT_QUESTION: Duration = Duration::from_millis(1);
+/// A key brings several questions, which should not each wait for a slice. So the world
+/// waits a little for the next, though not through all of a long paste.
+const NEXT_QUESTION: Duration = Duration::from_millis(10);
+const LONGEST_QUESTIONING: Duration = Duration::from_millis(100);
 /// Output waits this long after a key or other output, so that it comes in batches
 /// and never between the lines of a paste.
 const LULL: Duration = Duration::from_millis(20);
@@ -200,15 +202,15 @@ impl Repl<'_> {
 
     /// Answers the editor until the world has work again, or a line has been typed.
     fn listen(&mut self) -> io::Result<Option<Typed>> {
-        let start = Instant::now();
         let mut event = match self.idle_time() {
             Some(time) => self.events.recv_timeout(time).ok(),
             None => self.events.recv().ok(),
         };
+        let start = Instant::now();
         while let Some(Event::Question(question)) = event {
             question(self.session);
             self.allow_printing(Some(Instant::now() + LULL));
-            let has_time = start.elapsed() < LULL;
+            let has_time = start.elapsed() < LONGEST_QUESTIONING;
             event = has_time
                 .then(|| self.events.recv_timeout(NEXT_QUESTION).ok())
                 .flatten();
