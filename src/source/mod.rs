@@ -10,7 +10,7 @@ mod symbol;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-pub use file::{read_text, write_atomically};
+pub use file::*;
 pub use report::{Diagnostic, Place, Report, Severity, printable};
 pub use suggest::did_you_mean;
 pub use symbol::{Symbol, Symbols};

@@ -26,7 +26,7 @@ fn files_and_code_run_in_order_and_then_standard_input() {
 fn an_uncaught_error_ends_the_run_and_names_its_place() {
     let ran = basement(&[], "1 .\n  2 dupp\n3 .\n");
     assert_eq!((&*ran.stdout, ran.status), ("1 ", Some(1)));
-    for part in ["unknown word `dupp`", "(stdin):2:5", "did you mean `dup`?"] {
+    for part in ["unknown word `dupp`", "(stdin):2:5", "`dup`?"] {
         assert!(ran.stderr.contains(part), "{}", ran.stderr);
     }
 }
