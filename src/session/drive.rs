@@ -69,6 +69,7 @@ impl Session {
         if matches!(self.state, State::Wants(Want::Command) | State::Finished(_)) {
             return;
         }
+        self.interrupt_notation();
         let error = self
             .forth
             .fail(&Fault::new(Fault::INTERRUPT, "interrupted"), None);

@@ -104,6 +104,7 @@ pub struct Session {
     wait: Option<host::Wait>,
     outlet: output::Outlet,
     faults: faults::FaultLog,
+    lookout: notations::Lookout,
 }
 
 impl fmt::Debug for Session {
@@ -149,6 +150,7 @@ impl Session {
             wait: None,
             outlet: output::Outlet::default(),
             faults: faults::FaultLog::default(),
+            lookout: notations::Lookout::default(),
         })
     }
 

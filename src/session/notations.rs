@@ -1,5 +1,8 @@
 //! Handing the input to another notation, and taking it back.
 
+use std::ops::Range;
+use std::sync::{Arc, Weak};
+
 use super::Session;
 use crate::forth::{Break, Declaration, Done, Pause, Want};
 use crate::machine::{Fault, Pid};
@@ -19,6 +22,29 @@ fn switch_in(line: &str) -> Option<Option<&'static Kind>> {
     let line = line.trim();
     let kind = kinds().find(|kind| kind.switch.eq_ignore_ascii_case(line));
     (kind.is_some() || FORTH.name.eq_ignore_ascii_case(line)).then_some(kind)
+}
+
+/// Remembers a search for the next switch, so that a long file is searched only once.
+#[derive(Debug, Default)]
+pub(super) struct Lookout {
+    text: Weak<String>,
+    /// No switch begins inside this range, which ends at one or at the end of the text.
+    clear: Range<usize>,
+}
+
+impl Lookout {
+    /// How far after `from` the next line begins that switches notation.
+    fn next_switch(&mut self, text: &Arc<String>, from: usize) -> Option<usize> {
+        if self.text.as_ptr() != Arc::as_ptr(text) || !self.clear.contains(&from) {
+            let mut marks = text
+                .get(from..)?
+                .match_indices("\n%")
+                .map(|(at, _)| from + at + 1);
+            let switch = marks.find(|&at| text[at..].lines().next().and_then(switch_in).is_some());
+            (self.text, self.clear) = (Arc::downgrade(text), from..switch.unwrap_or(text.len()));
+        }
+        (self.clear.end < text.len()).then(|| self.clear.end - from)
+    }
 }
 
 impl Session {
@@ -44,8 +70,7 @@ impl Session {
             return self.switch_notation(switch);
         }
 
-        let mut marks = all.match_indices("\n%").map(|(at, _)| at + 1);
-        let switch = marks.find(|&at| all[at..].lines().next().and_then(switch_in).is_some());
+        let switch = self.lookout.next_switch(&source, rest.start as usize);
         let open = switch.is_none() && self.forth.may_grow();
         let end = switch.unwrap_or_else(|| {
             if open {
@@ -79,7 +104,7 @@ impl Session {
 
     fn await_process(&mut self, kind: &'static Kind, mut pid: Pid) -> Done {
         self.start_task(move |session| {
-            if session.run_world_until_at_rest(pid) == Some(Halt::OutOfFuel) {
+            if session.run_world_until_at_rest(kind, pid) == Some(Halt::OutOfFuel) {
                 return Ok(false);
             }
             let next = session.at_desk(kind, |notation, desk| notation.resume(pid, desk))?;
@@ -88,13 +113,28 @@ impl Session {
         })
     }
 
+    /// Tells the notation of the current input that its wait is being cut short.
+    pub(super) fn interrupt_notation(&mut self) {
+        let name = self.forth.input().notation.clone();
+        let kind = kinds().find(|kind| name.as_deref() == Some(kind.name));
+        if let Some(kind) = kind.filter(|_| self.task.is_some()) {
+            let _ = self.at_desk(kind, |notation, desk| {
+                notation.interrupt(desk);
+                Ok(())
+            });
+        }
+    }
+
     /// Runs for a slice, and stops in the tick in which a process comes to rest.
-    fn run_world_until_at_rest(&mut self, pid: Pid) -> Option<Halt> {
+    fn run_world_until_at_rest(&mut self, kind: &Kind, pid: Pid) -> Option<Halt> {
         const TICKS_PER_SLICE: usize = 2000;
         for _ in 0..TICKS_PER_SLICE {
-            let process = self.world().process(pid);
+            let (process, notation) = (self.world().process(pid), self.notations.get(kind.family));
             let is_at_rest = process.is_none_or(|process| {
-                process.frozen || process.fault().is_some() || *process.strand() == Strand::Idle
+                process.frozen
+                    || process.fault().is_some()
+                    || *process.strand() == Strand::Idle
+                    || notation.is_some_and(|notation| notation.is_at_rest(process.program()))
             });
             let Some(next) = self.world().next_time(false).filter(|_| !is_at_rest) else {
                 return Some(Halt::Settled);
