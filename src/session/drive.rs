@@ -37,7 +37,6 @@ impl Session {
             }
         }
         self.report_faults(self.state == State::Busy && !self.pace.live);
-        self.follow_lesson();
         self.persist();
         self.state
     }

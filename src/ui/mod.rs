@@ -7,6 +7,8 @@ mod tui;
 
 use std::io;
 
+pub use editing::home;
+
 use crate::session::Session;
 
 /// The two faces of a live session.
@@ -26,6 +28,7 @@ enum Leave {
 /// Runs a session at the terminal, and returns the exit status.
 pub fn interact(session: &mut Session, mut front: Front) -> io::Result<u8> {
     session.go_live();
+    session.keep_progress_in(home());
     let mut is_first = true;
     loop {
         let leave = match front {

@@ -5,6 +5,7 @@ use std::fs;
 use basement::{Options, Session};
 
 use crate::run::{basement, basement_in};
+use crate::terminal::{CTRL_D, Setup};
 
 /// A lesson, what a learner might type, and what the check has to say to that.
 #[rustfmt::skip]
@@ -211,4 +212,26 @@ fn a_flaw_in_a_lesson_is_shown_with_its_place() {
             "{stderr}"
         );
     }
+}
+
+#[test]
+#[cfg(unix)]
+fn progress_is_remembered_from_one_session_to_the_next() {
+    let folder = tempfile::tempdir().unwrap();
+    let start = |arguments: &[&str]| Setup::new(arguments).folder(folder.path()).start();
+
+    let mut terminal = start(&["learn"]);
+    terminal.wait_for("to start over.\n<3> 3 4 5\n>");
+    terminal.enter("rot rot + * check");
+    terminal.wait_for("Passed! `lesson` goes on to: Words of your own.");
+    terminal.press(CTRL_D);
+    assert_eq!(terminal.wait_for_exit(), 0);
+
+    start(&["learn"]).wait_for("Lesson 2 of 13");
+    let mut terminal = start(&[]);
+    terminal.wait_for("\n>");
+    terminal.enter("lessons");
+    assert_eq!(terminal.wait_for("ok").matches("passed").count(), 1);
+    terminal.enter("lesson mig\t");
+    terminal.wait_for("Lesson 12 of 13");
 }

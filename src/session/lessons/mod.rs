@@ -37,9 +37,6 @@ struct Attempt {
 }
 
 impl Session {
-    /// Is called after every slice.
-    pub(super) fn follow_lesson(&mut self) {}
-
     /// Has progress remembered in a folder, and recalls what is there.
     pub(crate) fn keep_progress_in(&mut self, folder: Option<PathBuf>) {
         if let Some(folder) = folder {
