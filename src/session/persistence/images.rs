@@ -14,6 +14,14 @@ pub(super) fn write(snapshot: Snapshot, path: &Path) -> Result<(), Fault> {
         .map_err(|error| file_fault("write", path, &error))
 }
 
+/// A path as it has to be typed after a word, or in a shell.
+pub(super) fn as_typed(path: &Path) -> String {
+    match path.display().to_string() {
+        spaced if spaced.contains(char::is_whitespace) => format!("\"{spaced}\""),
+        plain => plain,
+    }
+}
+
 impl Session {
     pub(super) fn snapshot(&self, bookmark: Option<Bookmark>) -> Snapshot {
         Snapshot::take(

@@ -1,48 +1,61 @@
-//! Keeping a session in a file.
+//! Keeping a session in files: as an image, as an image that stays current, as source.
 
+mod export;
+mod home;
 mod images;
+mod journal;
+mod keeper;
 mod seat;
+mod unsaved;
+mod writer;
 
 use std::path::Path;
-use std::time::Duration;
+
+pub(crate) use home::home;
 
 use super::Session;
 use crate::forth::Done;
 
 #[derive(Debug, Default)]
-pub(super) struct Persistence {}
+pub(super) struct Persistence {
+    /// There is one under `--session`.
+    keeper: Option<keeper::Keeper>,
+    /// What was last put in a file, once anything has been typed or saved.
+    saved: Option<unsaved::Saved>,
+}
 
 impl Session {
-    /// Resumes the file if it exists, and from then on keeps it current.
-    pub(crate) fn keep_in(&mut self, path: &Path) {
-        self.begin(|session| session.open_image(path));
-    }
-
     /// Replaces the session by the one in an image.
     pub(super) fn open_image(&mut self, path: &Path) -> Done {
         let loaded = self.read_image(path)?;
+        self.rescue_definitions();
         self.replace_by(loaded);
+        self.mark_as_saved();
         Ok(())
     }
 
     pub(super) fn save_image(&mut self, path: &Path) -> Done {
-        Ok(images::write(self.snapshot(None), path)?)
+        if self.is_kept_in(path) {
+            self.save_kept_now()?;
+        } else {
+            journal::check_unclaimed(path)?;
+            images::write(self.snapshot(None), path)?;
+        }
+        self.mark_as_saved();
+        Ok(())
     }
 
     /// Hears of text before it is added to what has been typed.
-    pub(super) fn note_typed(&mut self, _text: &str) {}
-
-    /// Hears that real time has passed.
-    pub(super) fn note_time(&mut self, _elapsed: Duration) {}
-
-    /// Is called after every slice.
-    pub(super) fn persist(&mut self) {}
-
-    /// How soon [`Session::persist`] has something to do.
-    pub(super) fn time_to_persist(&self) -> Option<Duration> {
-        None
+    pub(super) fn note_typed(&mut self, text: &str) {
+        if self.persistence.saved.is_none() {
+            self.mark_as_saved();
+        }
+        self.enter_in_journal(text);
     }
 
     /// Is called once, when the program ends. What it reports is shown.
-    pub(crate) fn leave(&mut self) {}
+    pub(crate) fn leave(&mut self) {
+        self.stop_keeping();
+        self.rescue_definitions();
+    }
 }

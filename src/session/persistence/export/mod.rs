@@ -1,0 +1,85 @@
+//! `export`: the session's words and classes as source that loads again.
+//!
+//! Definitions keep the text and order that they were written in. Commands, mistakes
+//! and definitions that nothing uses any more are left out.
+
+mod data;
+mod gather;
+mod outline;
+mod written;
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::path::Path;
+
+use super::journal;
+use crate::forth::{Done, Wordlist, file_fault};
+use crate::machine::Fault;
+use crate::session::Session;
+use crate::source::write_atomically;
+
+impl Session {
+    pub(in crate::session) fn export(&mut self, path: &Path) -> Done {
+        if path
+            .extension()
+            .is_some_and(|end| end.eq_ignore_ascii_case("ron"))
+            || self.is_kept_in(path)
+        {
+            let cause =
+                "`export` writes source, and that is an image's name; `save-session` writes images";
+            return Err(Fault::argument(cause).into());
+        }
+        journal::check_unclaimed(path)?;
+        let outline = gather::definitions(&self.forth, &self.world().library);
+        let mut parts = vec![outline.into_source(), self.agents_own_definitions()];
+        parts.extend(self.notation_sources());
+        parts.retain(|part| !part.trim().is_empty());
+        let parts: Vec<String> = parts
+            .iter()
+            .map(|part| format!("{}\n", part.trim_end()))
+            .collect();
+        write_atomically(path, |file| file.write_all(parts.join("\n").as_bytes()))
+            .map_err(|error| file_fault("write", path, &error))?;
+
+        let mut entries = self.forth.dictionary.user.entries().iter();
+        if entries.any(|entry| entry.wordlist != Wordlist::FORTH) {
+            self.notice("the export has all words in one wordlist; an image keeps them apart");
+        } else {
+            self.mark_as_saved();
+        }
+        Ok(())
+    }
+
+    /// What each of the other notations has been given, from its `%` line on.
+    pub(super) fn notation_sources(&self) -> Vec<String> {
+        let notations = self.notations.iter();
+        let sources = notations.map(|(family, half)| (family, half.export(&self.forth.sources)));
+        sources
+            .filter(|(_, source)| !source.trim().is_empty())
+            .map(|(family, source)| match source.starts_with('%') {
+                true => source,
+                false => format!("%{family}\n{source}"),
+            })
+            .collect()
+    }
+
+    /// What was defined inside single agents belongs to no class, so it is a comment.
+    fn agents_own_definitions(&self) -> String {
+        let (mut text, mut seen) = (String::new(), BTreeSet::new());
+        for pid in self.world().pids() {
+            let Ok(agent) = self.agent_of(pid) else {
+                continue;
+            };
+            let (class, whole) = (agent.frame.class(), agent.frame.origin.span);
+            let spans = agent.frame.code.lut.iter().map(|row| row.span);
+            let own = spans.filter(|&span| !written::covers(whole, span) && seen.insert(span));
+            for source in own.filter_map(|span| self.forth.sources.text(span)) {
+                let _ = writeln!(text, "\\ Only in agent {pid}, of the class {class}:");
+                for line in source.lines() {
+                    let _ = writeln!(text, "\\   {line}");
+                }
+            }
+        }
+        text
+    }
+}

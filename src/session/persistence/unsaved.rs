@@ -1,0 +1,111 @@
+//! Definitions that were typed at a terminal and are in no file. When they are about
+//! to be lost, the session is put aside without asking, and the programmer told where.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::{home, images};
+use crate::forth::file_fault;
+use crate::machine::Fault;
+use crate::session::Session;
+use crate::source::{Diagnostic, Severity, Span};
+
+/// How many sessions stay put aside. The oldest go.
+const KEPT: u64 = 20;
+
+#[derive(Debug)]
+pub struct Saved {
+    /// How much of the typed text had been read.
+    typed: u32,
+    /// What the other notations had been given.
+    notations: Vec<String>,
+}
+
+impl Session {
+    pub(super) fn mark_as_saved(&mut self) {
+        let forth = &self.forth;
+        let typed = forth.sources.get(forth.typed());
+        let read = typed.map_or(0, |source| source.text.len()) - forth.unread().len();
+        let token = Some(forth.inputs[0].token).filter(|token| !token.is_nowhere());
+        self.persistence.saved = Some(Saved {
+            typed: token.map_or(read as u32, |token| token.start),
+            notations: self.notation_sources(),
+        });
+    }
+
+    fn has_unsaved_definitions(&self) -> bool {
+        let Some(saved) = &self.persistence.saved else {
+            return false;
+        };
+        let (world, typed) = (self.world(), self.forth.typed());
+        let processes = world
+            .mesh
+            .nodes
+            .iter()
+            .flat_map(|node| node.processes.unordered());
+        let frames = processes.filter_map(|(_, process)| Some(&process.agent()?.frame.code));
+        let mut codes = [&self.forth.dictionary.user.code, &world.library.global]
+            .into_iter()
+            .chain(frames);
+        let is_unsaved = |span: Span| span.source == typed && span.end > saved.typed;
+        codes.any(|code| code.lut.iter().any(|row| is_unsaved(row.span)))
+            || self.notation_sources() != saved.notations
+    }
+
+    pub(super) fn rescue_definitions(&mut self) {
+        if !self.pace.live || !self.has_unsaved_definitions() {
+            return;
+        }
+        match self.put_aside() {
+            Ok(path) => self.notice(format!(
+                "there were unsaved definitions; `basement {}` brings them back",
+                images::as_typed(&path)
+            )),
+            Err(fault) => {
+                let error = Diagnostic::new(fault.to_string(), Span::NOWHERE);
+                self.tell(Severity::Error, error.note("unsaved definitions are lost"));
+            }
+        }
+    }
+
+    fn put_aside(&self) -> Result<PathBuf, Fault> {
+        let homeless = || Fault::new(Fault::FILE, "there is no home folder; set BASEMENT_HOME");
+        let folder = home().ok_or_else(homeless)?.join("unsaved");
+        let numbered = |number: u64| folder.join(format!("{number}.ron"));
+        let failed = |error| file_fault("write in", &folder, &error);
+        fs::create_dir_all(&folder).map_err(failed)?;
+
+        let earlier = numbers_in(&folder);
+        let mut number = earlier.iter().max().map_or(1, |&last| u64::from(last) + 1);
+        // Creating the file first keeps the number from another program that leaves now.
+        while let Err(error) = fs::File::create_new(numbered(number)) {
+            if error.kind() != std::io::ErrorKind::AlreadyExists {
+                return Err(failed(error));
+            }
+            number += 1;
+        }
+        images::write(self.snapshot(None), &numbered(number))?;
+        for old in earlier
+            .into_iter()
+            .map(u64::from)
+            .filter(|old| old + KEPT <= number)
+        {
+            let _ = fs::remove_file(numbered(old));
+        }
+        Ok(numbered(number))
+    }
+}
+
+fn numbers_in(folder: &Path) -> Vec<u32> {
+    let entries = fs::read_dir(folder).into_iter().flatten().flatten();
+    entries
+        .filter_map(|entry| {
+            entry
+                .file_name()
+                .to_str()?
+                .strip_suffix(".ron")?
+                .parse()
+                .ok()
+        })
+        .collect()
+}
