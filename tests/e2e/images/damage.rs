@@ -11,7 +11,7 @@ use super::rig::{Rig, WORLDS, seeded};
 
 const PROMPT: &str = "
     : twice dup + ;  : box create , does> @ twice ;  4 box four  variable n  7 n !
-    defer act  ' dup is act  marker undo  :: shared 1+ ;  12 0 <# #s #>  watch n  1 trace";
+    defer act  ' dup is act  marker undo  :: shared 1+ ;  12 0 <# #s #>  watch n  -1 trace";
 
 const NUMBERS: &[&str] = &[
     "0",
@@ -46,8 +46,9 @@ static IMAGES: LazyLock<Vec<String>> = LazyLock::new(|| {
         .flat_map(|world| [60, 430, 1500].map(|ticks| (world, ticks)));
     let image = |(world, ticks)| {
         let mut rig = Rig::new(&format!("{world}\n{ticks} ticks {PROMPT}"));
-        let last = rig.pids().pop().unwrap();
-        rig.run(&format!("{last} step"));
+        if let Some(last) = rig.pids().last() {
+            rig.run(&format!("{last} step"));
+        }
         rig.image()
     };
     moments.map(image).collect()

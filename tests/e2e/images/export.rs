@@ -89,7 +89,7 @@ fn data_is_written_with_what_it_holds_now() {
 #[test]
 fn classes_come_in_their_newest_version_with_what_they_need() {
     check(
-        "symbol KEY  :: inner 2 * ;  :: outer inner 1+ ;
+        "symbol KEY  :: inner 2 * ;  import inner  :: outer inner 1+ ;
          agent a const N 1 :*go KEY N 2 out ; end-agent
          : start 0 a spawn drop ;
          agent a const N 5 :*go KEY N 2 out ; end-agent
@@ -99,9 +99,10 @@ fn classes_come_in_their_newest_version_with_what_they_need() {
         "start 0 b spawn drop settle .tuples TOLERANCE .",
         &[
             "symbol KEY",
+            ":: inner 2 * ;",
+            "import inner",
             "agent a const N 5 :*go KEY N 2 out ; end-agent",
             ": start 0 a spawn drop ;",
-            ":: inner 2 * ;",
             ":: outer inner 1+ ;",
             "agent b import outer :*go KEY 3 outer 2 out ; end-agent",
             "include words/library/edge-finder.fs",

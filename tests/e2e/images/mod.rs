@@ -6,3 +6,4 @@ mod keeping;
 mod outcomes;
 mod refusals;
 mod rig;
+mod shipped;

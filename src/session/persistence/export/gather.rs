@@ -72,7 +72,7 @@ fn span_of(code: &Code, row: Ref) -> Span {
 
 fn library_file(forth: &Forth, span: Span) -> Option<&str> {
     let source = forth.sources.get(span.source)?;
-    (source.path.is_none() && source.name.starts_with(LIBRARY)).then_some(&source.name)
+    source.name.starts_with(LIBRARY).then_some(&source.name)
 }
 
 fn is_one_library(forth: &Forth, a: Span, b: Span) -> bool {

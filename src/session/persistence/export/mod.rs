@@ -53,7 +53,8 @@ impl Session {
     /// What each of the other notations has been given, from its `%` line on.
     pub(super) fn notation_sources(&self) -> Vec<String> {
         let notations = self.notations.iter();
-        let sources = notations.map(|(family, half)| (family, half.export(&self.forth.sources)));
+        let sources = notations
+            .map(|(family, half)| (family, half.export_from(self.world(), &self.forth.sources)));
         sources
             .filter(|(_, source)| !source.trim().is_empty())
             .map(|(family, source)| match source.starts_with('%') {

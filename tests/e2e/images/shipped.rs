@@ -1,0 +1,81 @@
+//! The images in the repository: those in `sessions/`, and one of each format.
+
+use std::fs;
+use std::path::{Path, PathBuf};
+
+use super::rig::Rig;
+use crate::run::basement_in;
+
+fn in_repository(path: &str) -> PathBuf {
+    Path::new(env!("CARGO_MANIFEST_DIR")).join(path)
+}
+
+fn stems(folder: &str) -> Vec<String> {
+    let paths = in_repository(folder).read_dir().unwrap().flatten();
+    let stem = |path: PathBuf| path.file_stem().unwrap().display().to_string();
+    let mut stems: Vec<String> = paths.map(|entry| stem(entry.path())).collect();
+    stems.sort();
+    stems
+}
+
+fn open(path: &Path) -> Rig {
+    let mut rig = Rig::new("");
+    rig.open(fs::read(path).unwrap()).unwrap();
+    rig
+}
+
+#[test]
+fn each_session_behaves_as_its_script_would_make_it() {
+    assert_eq!(stems("sessions"), stems("words/sessions"));
+    for name in stems("sessions") {
+        let folder = tempfile::tempdir().unwrap();
+        fs::create_dir(folder.path().join("sessions")).unwrap();
+        let (script, image) = (
+            format!("words/sessions/{name}.fs"),
+            format!("sessions/{name}.ron"),
+        );
+        basement_in(folder.path(), &[&script], "");
+
+        let behaviour = |path: PathBuf| {
+            let mut rig = open(&path);
+            let shown = rig.run("about ps .tuples .stats  settle  ps .mesh .stats");
+            (shown, rig.written_by("export", "words.fs"), rig.heard)
+        };
+        assert!(
+            behaviour(in_repository(&image)) == behaviour(folder.path().join(&image)),
+            "{image} is out of date; `cargo run -- {script} </dev/null` rebuilds it"
+        );
+    }
+}
+
+/// Runs the indented line of `about`, which is the cure, and lets the world settle.
+fn cure(rig: &mut Rig) {
+    let about = rig.run("about");
+    rig.run(about.lines().find(|line| line.starts_with(' ')).unwrap());
+    rig.run("settle");
+}
+
+#[test]
+fn the_probes_are_between_nodes_and_find_the_edge() {
+    let mut rig = open(&in_repository("sessions/probes.ron"));
+    assert!(rig.state().matches("hold: Arriving").count() > 20);
+    assert!(rig.run("settle .edges").contains("# o o"));
+}
+
+#[test]
+fn the_diners_are_stuck_until_they_are_cured() {
+    let mut rig = open(&in_repository("sessions/deadlock.ron"));
+    assert_eq!(rig.run("ps").matches("in (STICK").count(), 5);
+    cure(&mut rig);
+    for pid in 1..=4 {
+        assert_eq!(rig.run(&format!("{pid} attach  meals ?  detach")), "20 ");
+    }
+}
+
+#[test]
+fn the_surveyor_is_parked_until_it_is_mended() {
+    let mut rig = open(&in_repository("sessions/mend.ron"));
+    assert_eq!(rig.run("faults .  1 where . ."), "1 0 3 ");
+    cure(&mut rig);
+    assert_eq!(rig.heard, "the means add up to 130 \n");
+}
