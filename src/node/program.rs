@@ -40,6 +40,17 @@ pub trait Program: Any + Debug + Send + Sync {
         None
     }
 
+    /// Whether waiting is its purpose, so that it never counts as stuck.
+    fn is_passive(&self) -> bool {
+        false
+    }
+
+    /// Whether its next step is the first of the innermost word, if it can tell.
+    /// If not, a breakpoint takes any change of that word's name for an entry.
+    fn is_at_entry(&self) -> Option<bool> {
+        None
+    }
+
     /// What it waits for, in sentences, beyond what the node knows.
     fn why(&self, _library: &Library) -> Vec<String> {
         Vec::new()

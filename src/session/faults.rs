@@ -111,9 +111,13 @@ impl Session {
         let message = format!("agent {pid} ({class}){place}: {fault}");
         let mut diagnostic = with_callers(message, &callers, &self.forth.sources);
         diagnostic.notes.extend((repeats > 0).then_some(others));
-        let help = format!(
-            "it is parked: `{pid} .stacks` looks, `{pid} attach` mends, `{pid} retry` runs it again"
-        );
+        let process = self.world().process(pid);
+        let attach = match process.is_some_and(|process| process.agent().is_none()) {
+            true => String::new(),
+            false => format!("`{pid} attach` mends, "),
+        };
+        let help =
+            format!("it is parked: `{pid} .stacks` looks, {attach}`{pid} retry` runs it again");
         self.tell(Severity::Error, diagnostic.help(help));
     }
 

@@ -119,9 +119,11 @@ impl Session {
     fn entered(&self, before: &Before) -> Option<(Name, Kind)> {
         let process = self.world().process(before.pid)?;
         let Some(agent) = process.agent() else {
-            let word = self
-                .innermost_word(process)
-                .filter(|word| before.word.as_ref() != Some(word));
+            let is_entered = |word: &Name| match process.program().is_at_entry() {
+                Some(is_at_entry) => is_at_entry && before.on_vm,
+                None => before.word.as_ref() != Some(word),
+            };
+            let word = self.innermost_word(process).filter(is_entered);
             return word.map(|word| (word, Kind::Activity));
         };
         let is_call = matches!(
@@ -255,12 +257,11 @@ impl Session {
                 "settle"
             };
             report.place = view.place;
-            report.notes.push(format!(
-                "{}; its stack is <{}> {}",
-                view.heading,
-                view.data.len(),
-                view.data.join(" ")
-            ));
+            let (heading, depth, cells) = (view.heading, view.data.len(), view.data.join(" "));
+            report.notes.push(match view.panels.is_empty() {
+                true => format!("{heading}; its stack is <{depth}> {cells}"),
+                false => format!("{heading}; `{pid} .stacks` shows its state"),
+            });
             report.help = Some(format!(
                 "`{pid} step` goes on by one instruction, and `{resume}` to the end"
             ));
@@ -294,11 +295,15 @@ impl Session {
         if self.trace_of(before.pid) == Some(Detail::Instructions)
             && let Some(view) = self.stacks(before.pid)
         {
-            let next = view.next.unwrap_or(view.heading);
-            self.trace_line(
-                before,
-                format!("  {next:<40} <{}> {}", view.data.len(), view.data.join(" ")).trim_end(),
-            );
+            let mut rows = view.panels.iter().flat_map(|panel| &panel.rows);
+            let line = match (&view.next, rows.find(|row| row.lit)) {
+                (Some(next), _) => {
+                    format!("  {next:<40} <{}> {}", view.data.len(), view.data.join(" "))
+                }
+                (None, Some(row)) => format!("  {}", row.text),
+                (None, None) => format!("  {}", view.heading),
+            };
+            self.trace_line(before, line.trim_end());
         }
     }
 

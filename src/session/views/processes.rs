@@ -32,7 +32,7 @@ impl Condition {
             (Some(_), _) => Condition::Moving,
             _ if node.turn.is_some_and(|turn| turn.pid == pid) => Condition::Running,
             (_, Strand::Ready | Strand::Answered(_)) => Condition::Ready,
-            _ if cannot_wake(world, process) => Condition::Stuck,
+            _ if cannot_wake(world, process) && !process.program().is_passive() => Condition::Stuck,
             (_, Strand::Idle) => Condition::Waiting,
             (_, Strand::Waiting(_)) => Condition::Blocked,
         }
