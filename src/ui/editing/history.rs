@@ -25,11 +25,16 @@ impl History {
     pub const ENTRIES: usize = 10_000;
 
     pub fn open() -> History {
+        History::at(super::home().map(|home| home.join("history")))
+    }
+
+    /// Without a path, nothing is kept beyond this session.
+    pub fn at(path: Option<PathBuf>) -> History {
         let config = Config::builder().max_history_size(History::ENTRIES);
         let config = config.unwrap_or_default().build();
         let mut history = History {
             entries: FileHistory::with_config(&config),
-            path: super::home().map(|home| home.join("history")),
+            path,
             open: Vec::new(),
             trouble: None,
         };
