@@ -65,7 +65,7 @@ struct Handling {
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Context {
+pub struct Context {
     /// The segment and the offset of the next instruction.
     ip: (u8, u32),
     #[serde(default, skip_serializing_if = "String::is_empty")]
@@ -247,7 +247,7 @@ fn named_row(frame: &machine::Frame, name: &str) -> Checked<Ref> {
 }
 
 impl Context {
-    fn save(context: &machine::Context, spelling: Spelling<'_>) -> Context {
+    pub fn save(context: &machine::Context, spelling: Spelling<'_>) -> Context {
         Context {
             ip: (context.ip.segment.0, context.ip.offset),
             stack: spelling.cells(&context.data),
@@ -258,7 +258,7 @@ impl Context {
     }
 
     /// A program can forge any of these, so the interpreter checks them as it goes.
-    fn load(&self) -> Checked<machine::Context> {
+    pub fn load(&self) -> Checked<machine::Context> {
         let stack = |text| Spelling::PLAIN.read_cells(text, limits::STACK_CELLS);
         Ok(machine::Context {
             data: stack(&self.stack)?.as_slice().into(),
