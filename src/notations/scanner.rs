@@ -64,7 +64,8 @@ pub struct Scanner<'a> {
     next: usize,
     /// Where a comment starts that runs off the end of the text.
     unclosed: Option<usize>,
-    depth: usize,
+    /// How many levels deeper it may still go.
+    room: usize,
 }
 
 fn is_in_word(c: char) -> bool {
@@ -84,7 +85,7 @@ impl<'a> Scanner<'a> {
             taken: 0,
             next: 0,
             unclosed: None,
-            depth: 0,
+            room: NESTING,
         };
         scanner.advance(0);
         scanner
@@ -246,7 +247,7 @@ impl<'a> Scanner<'a> {
     ///
     /// A backslash comes before `n`, `t`, `r`, `0`, a quote or a backslash.
     pub fn quoted(&mut self, quote: char) -> Scan<Option<String>> {
-        let mut chars = prefix(self.rest(), |c| c != '\n').char_indices();
+        let mut chars = self.rest().char_indices().take_while(|&(_, c)| c != '\n');
         if chars.next() != Some((0, quote)) {
             return Ok(None);
         }
@@ -299,17 +300,28 @@ impl Scanner<'_> {
 
     /// Goes one level deeper, unless that is past [`NESTING`].
     pub fn descend(&mut self) -> Scan<()> {
-        if self.depth == NESTING {
-            let message = format!("this is nested more than {NESTING} deep");
-            return Err(Diagnostic::new(message, self.here()).into());
-        }
-        self.depth += 1;
+        self.room = self.room.checked_sub(1).ok_or_else(|| self.too_deep())?;
         Ok(())
     }
 
     /// Comes back from a [`Scanner::descend`].
     pub fn ascend(&mut self) {
-        self.depth -= 1;
+        self.room += 1;
+    }
+
+    /// How many levels deeper it may still go.
+    pub fn room(&self) -> usize {
+        self.room
+    }
+
+    /// Lets it go some levels past [`NESTING`].
+    pub fn allow(&mut self, levels: usize) {
+        self.room += levels;
+    }
+
+    pub fn too_deep(&self) -> Snag {
+        let message = format!("this is nested more than {NESTING} deep");
+        Diagnostic::new(message, self.here()).into()
     }
 }
 
