@@ -1,0 +1,296 @@
+//! A model's stores. Entities, formulas and values are kept as source.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::{Deserialize, Serialize};
+
+use crate::image::flaw::{Checked, Within, require};
+use crate::image::span::At;
+use crate::image::values::{is_default, mirror};
+use crate::machine::{Cell, Pattern, Pid};
+use crate::notations::adm::{self, Stored};
+use crate::source::Name;
+
+/// What the names of Forth's in a piece of source stood for when it was read.
+type ForthNames = BTreeMap<String, Cell>;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Store {
+    /// The seed of `rand` for the next cycle.
+    luck: u64,
+    /// Of two with one name the later holds, and the earlier is only for its instances.
+    entities: Vec<Entity>,
+    instances: Vec<Instance>,
+    variables: Vec<Variable>,
+    /// What it last saw of the node.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    samples: Vec<(Probe, Option<Cell>)>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Dialect {
+    Slade,
+    Yung,
+}
+
+mirror!(Dialect, adm::Dialect, Slade, Yung);
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Entity {
+    dialect: Dialect,
+    text: String,
+    #[serde(default, skip_serializing_if = "is_default")]
+    forth: ForthNames,
+    at: At,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Instance {
+    /// Its place among the entities.
+    entity: usize,
+    arguments: Vec<String>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Variable {
+    name: String,
+    formula: String,
+    dialect: Dialect,
+    #[serde(default, skip_serializing_if = "is_default")]
+    forth: ForthNames,
+    /// Its owner's place among the instances.
+    #[serde(default, skip_serializing_if = "is_default")]
+    owner: Option<usize>,
+    at: At,
+}
+
+/// In a pattern, `None` is a `?`.
+#[derive(Debug, Serialize, Deserialize)]
+enum Probe {
+    Tuples(Reading, Vec<Option<Cell>>),
+    Agent(Cell, String),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Reading {
+    Oldest,
+    Count,
+    Sum,
+}
+
+mirror!(Reading, adm::Reading, Oldest, Count, Sum);
+
+fn forth_names(names: &BTreeMap<Name, Cell>) -> ForthNames {
+    names
+        .iter()
+        .map(|(name, &cell)| (name.to_string(), cell))
+        .collect()
+}
+
+impl Store {
+    pub fn save(store: &adm::Store) -> Store {
+        let is_replaced = |entity: &&Arc<adm::Entity>| {
+            !store
+                .entity(&entity.name)
+                .is_some_and(|newest| Arc::ptr_eq(newest, entity))
+        };
+        let replaced = store
+            .instances()
+            .map(|instance| &instance.entity)
+            .filter(is_replaced);
+        let (mut entities, mut places) = (Vec::new(), FxHashMap::default());
+        for entity in replaced.chain(store.entities()) {
+            places.entry(Arc::as_ptr(entity)).or_insert_with(|| {
+                entities.push(Entity::save(entity));
+                entities.len() - 1
+            });
+        }
+        let instances = store.instances().map(|instance| Instance {
+            entity: places[&Arc::as_ptr(&instance.entity)],
+            arguments: instance
+                .arguments
+                .iter()
+                .map(adm::Value::to_string)
+                .collect(),
+        });
+
+        let owners: FxHashMap<_, _> = store
+            .instances()
+            .map(|instance| &instance.key)
+            .zip(0..)
+            .collect();
+        let variables = store.variables().map(|variable| {
+            let owner = variable.owner.as_ref().map(|owner| owners[owner]);
+            Variable::save(&variable.definition, owner)
+        });
+        Store {
+            luck: store.luck(),
+            entities,
+            instances: instances.collect(),
+            variables: variables.collect(),
+            samples: store
+                .samples()
+                .map(|(probe, sample)| (Probe::save(probe), sample))
+                .collect(),
+        }
+    }
+
+    pub fn load(self) -> Checked<adm::Store> {
+        let mut store = adm::Store::default();
+        let entities = self
+            .entities
+            .iter()
+            .map(Entity::load)
+            .collect::<Checked<Vec<_>>>();
+        let entities = entities.in_field("entities")?;
+        entities
+            .iter()
+            .for_each(|entity| store.describe(entity.clone()));
+
+        let mut definitions = Vec::new();
+        let mut owned = vec![Vec::new(); self.instances.len()];
+        for variable in &self.variables {
+            let definition =
+                variable
+                    .load(&mut owned)
+                    .in_entry("variable", "name", &variable.name)?;
+            definitions.push((definition, variable.owner));
+        }
+        let mut owners = Vec::new();
+        for (instance, variables) in self.instances.iter().zip(owned) {
+            owners.push(
+                instance
+                    .load(&entities, variables, &mut store)
+                    .in_field("instances")?,
+            );
+        }
+        for (definition, owner) in &definitions {
+            let key = &definition.key;
+            require!(store.variable(key).is_none(), "`{key}` is defined twice");
+            store.place(definition.clone(), owner.map(|owner| &owners[owner]));
+        }
+        for (definition, _) in &definitions {
+            let linked = store.link(&definition.key);
+            linked.map_err(|circle| format!("a definition is circular: {circle}"))?;
+        }
+
+        for (probe, sample) in self.samples {
+            store.set_sample(probe.load().in_field("samples")?, sample);
+        }
+        store.set_luck(self.luck);
+        store.catch_up(None, adm::limits::PROMPT_EFFORT);
+        Ok(store)
+    }
+}
+
+impl Entity {
+    fn save(entity: &adm::Entity) -> Entity {
+        Entity {
+            dialect: entity.dialect.into(),
+            text: entity.text.to_string(),
+            forth: forth_names(&entity.forth_names),
+            at: entity.span.into(),
+        }
+    }
+
+    fn load(&self) -> Checked<Arc<adm::Entity>> {
+        let stored = Stored::new(&self.text, self.dialect.into(), &self.forth);
+        Ok(Arc::new(stored.entity(self.at.into())?))
+    }
+}
+
+impl Instance {
+    fn load(
+        &self,
+        entities: &[Arc<adm::Entity>],
+        variables: Vec<adm::Key>,
+        store: &mut adm::Store,
+    ) -> Checked<adm::Key> {
+        let entity = entities
+            .get(self.entity)
+            .ok_or_else(|| format!("there is no entity {}", self.entity))?;
+        let (name, parameters) = (&entity.name, entity.parameters.len());
+        require!(
+            self.arguments.len() == parameters,
+            "`{name}` has {parameters} parameters"
+        );
+        require!(
+            variables.len() == entity.definitions.len(),
+            "an instance of `{name}` has the wrong number of variables"
+        );
+
+        let value = |text: &String| Stored::new(text, entity.dialect, &ForthNames::new()).value();
+        let arguments = self.arguments.iter().map(value).collect::<Result<_, _>>()?;
+        let instance = Arc::new(adm::Instance::new(entity.clone(), arguments, variables));
+        require!(
+            store.instance(&instance.key).is_none(),
+            "{} is there twice",
+            instance.title()
+        );
+        store.add_instance(instance.clone());
+        require!(
+            store.parts() <= adm::limits::PARTS,
+            "the model is too large"
+        );
+        Ok(instance.key.clone())
+    }
+}
+
+impl Variable {
+    fn save(definition: &adm::Definition, owner: Option<usize>) -> Variable {
+        Variable {
+            name: definition.key.to_string(),
+            formula: definition.formula.to_string(),
+            dialect: definition.dialect.into(),
+            forth: forth_names(&definition.formula.forth_names()),
+            owner,
+            at: definition.span.into(),
+        }
+    }
+
+    /// Reads its definition, and enters it among the variables of its owner.
+    fn load(&self, owned: &mut [Vec<adm::Key>]) -> Checked<Arc<adm::Definition>> {
+        let dialect = self.dialect.into();
+        let key = Stored::new(&self.name, dialect, &self.forth).key()?;
+        let formula = Stored::new(&self.formula, dialect, &self.forth).formula()?;
+        if let Some(owner) = self.owner {
+            let variables = owned
+                .get_mut(owner)
+                .ok_or_else(|| format!("there is no instance {owner}"))?;
+            variables.push(key.clone());
+        }
+        Ok(Arc::new(adm::Definition::new(
+            key,
+            formula,
+            dialect,
+            self.at.into(),
+        )))
+    }
+}
+
+impl Probe {
+    fn save(probe: &adm::Probe) -> Probe {
+        match probe {
+            adm::Probe::Tuples(reading, fields) => {
+                Probe::Tuples((*reading).into(), fields.to_vec())
+            }
+            adm::Probe::Agent(pid, variable) => Probe::Agent(pid.0, variable.to_string()),
+        }
+    }
+
+    fn load(self) -> Checked<adm::Probe> {
+        Ok(match self {
+            Probe::Tuples(reading, fields) => {
+                Pattern::new(fields.iter().copied())?;
+                adm::Probe::Tuples(reading.into(), fields.into())
+            }
+            Probe::Agent(pid, variable) => adm::Probe::Agent(Pid(pid), variable.into()),
+        })
+    }
+}

@@ -1,0 +1,200 @@
+//! The prompt's half: the programmer, who steps in between two cycles.
+
+mod export;
+mod intervene;
+mod questions;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use super::syntax::{Order, Parser, Statement};
+use super::{Mode, Model};
+use crate::forth::{Forth, Role};
+use crate::machine::{Cell, Fault, Pid, Placement};
+use crate::node::Program;
+use crate::notations::{Desk, Next, Notation, Text};
+use crate::source::{Diagnostic, Name, Sources, Span, Symbol};
+use crate::world::World;
+
+/// Models live in the world, which can be rewound under the prompt. So it knows the
+/// one that it speaks to by name.
+#[derive(Debug)]
+pub struct Prompt {
+    pub model: Name,
+    /// Where that was last found.
+    pid: Pid,
+}
+
+impl Default for Prompt {
+    fn default() -> Prompt {
+        Prompt::speaking_to("model".into())
+    }
+}
+
+fn model_at(world: &World, pid: Pid) -> Option<&Model> {
+    world.process(pid)?.program().downcast()
+}
+
+fn models(world: &World) -> impl Iterator<Item = (Pid, &Model)> {
+    world
+        .pids()
+        .into_iter()
+        .filter_map(|pid| Some((pid, model_at(world, pid)?)))
+}
+
+/// The value of a Forth constant or value, if the name is one.
+fn forth_value(name: &str, forth: &Forth) -> Option<Cell> {
+    match forth.dictionary.role(forth.dictionary.find(name)?.xt) {
+        Role::Constant(cell) => Some(cell),
+        Role::Value(address) => forth.space.cell(address),
+        _ => None,
+    }
+}
+
+impl Prompt {
+    pub fn speaking_to(model: Name) -> Prompt {
+        Prompt {
+            model,
+            pid: Pid::PROMPT,
+        }
+    }
+
+    /// The process of the model, which is started if there is none. Forth knows it
+    /// as `NAME.pid`.
+    fn process(&mut self, desk: &mut Desk<'_>) -> Result<Pid, Fault> {
+        let world = desk.timeline.world();
+        if model_at(world, self.pid).is_some_and(|model| model.name == self.model) {
+            return Ok(self.pid);
+        }
+        let found = models(world).find(|(_, model)| model.name == self.model);
+        let (name, here) = (self.model.clone(), desk.here);
+        self.pid = match found.map(|(pid, _)| pid) {
+            Some(pid) => pid,
+            None => desk.timeline.edit(move |world| {
+                world.visit(here, |port| {
+                    let mut model = Model::new(name.clone());
+                    model.roll(port);
+                    port.launch(Box::new(model), Placement::Anywhere)
+                })
+            })?,
+        };
+        let constant = format!("{}.pid", self.model);
+        if forth_value(&constant, desk.forth) != Some(self.pid.0) {
+            desk.forth
+                .dictionary
+                .add_constant(constant.into(), self.pid.0, Span::NOWHERE)?;
+        }
+        Ok(self.pid)
+    }
+
+    fn carry_out(
+        &mut self,
+        statement: Statement,
+        span: Span,
+        desk: &mut Desk<'_>,
+    ) -> Result<Option<Pid>, Diagnostic> {
+        let failed = |fault: Fault| Diagnostic::new(fault.to_string(), span);
+        if let Statement::Model(name) = &statement {
+            self.model = name.clone();
+        }
+        let pid = self.process(desk).map_err(failed)?;
+        match &statement {
+            Statement::Model(_) => return Ok(None),
+            Statement::Ask(question) => {
+                return questions::answer(question, span, pid, desk).map(|()| None);
+            }
+            Statement::Entity(entity) => {
+                let model = model_at(desk.timeline.world(), pid)
+                    .filter(|model| model.store.entity(&entity.name).is_some());
+                let mut instances = model.into_iter().flat_map(|model| model.store.instances());
+                if let Some(old) = instances.find(|instance| instance.entity.name == entity.name) {
+                    let hint = format!(
+                        "instances such as {} keep the description that they were made from",
+                        old.title()
+                    );
+                    let help =
+                        "`delete` them and instantiate them again, or `reset` the model".to_owned();
+                    desk.hints
+                        .push(Diagnostic::new(hint, span.part(0, "entity".len())).help(help));
+                }
+            }
+            _ => {}
+        }
+
+        let awaits = matches!(
+            statement,
+            Statement::Start | Statement::Continue | Statement::Step(_)
+        );
+        let lifts_fault = match &statement {
+            Statement::Command(command) => matches!(command.order, Order::Stop),
+            other => awaits || matches!(other, Statement::Run | Statement::Reset),
+        };
+        let statement = Arc::new(statement);
+        let done = desk.timeline.edit(move |world| {
+            if lifts_fault {
+                world.at_process(pid, |node, now, _| node.retry(pid, now))?;
+            }
+            world.alter(pid, |model: &mut Model, port| {
+                Ok((model.intervene(&statement, span, port), None))
+            })
+        });
+        done.map_err(failed)?.map_err(|fatal| *fatal)?;
+        Ok(awaits.then_some(pid))
+    }
+}
+
+/// Gives the library the names that have become symbols, so that they print by name.
+fn declare_symbols(names: BTreeMap<Name, Cell>, desk: &mut Desk<'_>) -> Result<(), String> {
+    for (name, cell) in names {
+        let known = desk.timeline.world().library.symbols.name(cell);
+        if cell == Symbol::of(&name).0 && known != Some(&name) {
+            desk.timeline
+                .edit(move |world| world.library_mut().symbols.declare(&name))?;
+        }
+    }
+    Ok(())
+}
+
+impl Notation for Prompt {
+    fn statement(&mut self, text: Text<'_>, desk: &mut Desk<'_>) -> Result<Next, Diagnostic> {
+        let look_up = |name: &str| forth_value(name, desk.forth).unwrap_or(Symbol::of(name).0);
+        let mut parser = Parser::new(text, &look_up);
+        if parser.scanner.at_end() {
+            return Ok(Next::Done(text.text.len()));
+        }
+        let start = parser.scanner.position();
+        let statement = match parser.statement() {
+            Ok(statement) => statement,
+            Err(snag) => return snag.answer(),
+        };
+        let (span, taken) = (parser.scanner.span_from(start), parser.scanner.taken());
+        declare_symbols(parser.forth_names, desk).map_err(|clash| Diagnostic::new(clash, span))?;
+        Ok(match self.carry_out(statement, span, desk)? {
+            Some(pid) => Next::Await(taken, pid),
+            None => Next::Done(taken),
+        })
+    }
+
+    fn export_from(&self, world: &World, _: &Sources) -> String {
+        models(world)
+            .map(|(_, model)| export::source_of(model))
+            .collect()
+    }
+
+    fn is_at_rest(&self, program: &dyn Program) -> bool {
+        program
+            .downcast()
+            .is_some_and(|model: &Model| matches!(model.mode, Mode::Halted(_)))
+    }
+
+    fn interrupt(&mut self, desk: &mut Desk<'_>) {
+        let pid = self.pid;
+        // If the process has gone, there is nothing left to stop.
+        let _ = desk.timeline.edit(move |world| {
+            world.alter(pid, |model: &mut Model, _| {
+                model.stop();
+                Ok(((), None))
+            })
+        });
+    }
+}
