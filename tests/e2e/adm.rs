@@ -1,1 +1,0 @@
-//! The `adm` notation, end to end.
