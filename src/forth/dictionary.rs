@@ -144,11 +144,16 @@ impl Dictionary {
 
     pub fn find_in(&self, name: &str, wordlist: Wordlist) -> Option<&Entry> {
         let lower = name.to_lowercase();
-        let mut matches = self
-            .user
-            .matches(name, &lower)
-            .chain(self.system.matches(name, &lower));
-        matches.find(|entry| entry.wordlist == wordlist)
+        let matches = || {
+            let all = self.user.matches(name, &lower);
+            let all = all.chain(self.system.matches(name, &lower));
+            all.filter(|entry| entry.wordlist == wordlist)
+        };
+        // A later `sensor` must not hide a class's `SENSOR`.
+        if matches().any(|entry| entry.exact) {
+            return matches().find(|entry| *entry.name == *name);
+        }
+        matches().next()
     }
 
     /// The entries that their names find, newest first, but for internal `(words)`.

@@ -40,6 +40,10 @@ impl Forth {
             while self.input().depth > self.core.returns.depth() {
                 self.end_input();
             }
+            let open = self.definition.as_ref();
+            if open.is_some_and(|open| open.nesting > self.inputs.len()) {
+                self.abandon_definition();
+            }
             return None;
         };
         if fault.code() == Fault::ABORT.into() {

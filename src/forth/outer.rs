@@ -1,6 +1,10 @@
 //! The text interpreter: one name at a time.
 
-use super::{Break, Dialect, Done, Forth, InputKind, Number, Pause, Primitive, Space, Token, Want};
+use super::class::SYNTAX;
+use super::{
+    Break, Declaration, Dialect, Done, Forth, InputKind, Number, Pause, Primitive, Space, Token,
+    Want,
+};
 use crate::machine::{Address, Cell, Fault, Segment, Xt};
 use crate::source::{Diagnostic, did_you_mean};
 
@@ -77,7 +81,13 @@ impl Forth {
             Some(Number::TooLarge) => {
                 Err(Fault::argument("this number does not fit in 64 bits").into())
             }
-            None => Err(self.unknown(token).into()),
+            // As in a class, `::name` needs no space.
+            None => match self.dictionary.find("::") {
+                Some(export) if token.text.starts_with("::") && !self.is_compiling() => {
+                    self.execute(export.xt)
+                }
+                _ => Err(self.unknown(token).into()),
+            },
         }
     }
 
@@ -90,11 +100,17 @@ impl Forth {
 
     pub fn unknown(&self, token: &Token) -> Diagnostic {
         let name = &token.text;
-        let help = match Primitive::find(name, Dialect::Agent) {
-            Some(_) => Some(format!(
+        let is_form = |form: &Declaration| match form.name {
+            sigil if sigil.starts_with(':') || sigil.ends_with('(') => name.starts_with(sigil),
+            word => word.eq_ignore_ascii_case(name),
+        };
+        let is_agents =
+            Primitive::find(name, Dialect::Agent).is_some() || SYNTAX.iter().any(is_form);
+        let help = match is_agents {
+            true => Some(format!(
                 "`{name}` is Agent FORTH: use it in a class, or `attach` to an agent"
             )),
-            None => did_you_mean(name, self.dictionary.visible().map(|entry| &*entry.name)),
+            false => did_you_mean(name, self.dictionary.visible().map(|entry| &*entry.name)),
         };
         Diagnostic::new(format!("unknown word `{name}`"), token.span).help(help)
     }
