@@ -2,8 +2,8 @@
 //!
 //! Past a limit the program gets an ordinary error and the session lives on.
 
-/// Cells on the data stack, and on the return stack. A depth fits in a `u16`,
-/// so a stack is indexed without a bounds check.
+/// Cells on the data stack and on the return stack, and floats on theirs. A depth
+/// fits in a `u16`, so a stack is indexed without a bounds check.
 pub const STACK_CELLS: usize = u16::MAX as usize;
 
 /// Code words in an agent's frame: 500 times the chapter's largest partition.
@@ -22,6 +22,40 @@ pub const SIDE_FRAMES: usize = 250;
 
 /// Bytes of data space at the prompt.
 pub const DATA_BYTES: usize = 1 << 28;
+
+/// Bytes that `allocate` can have handed out.
+pub const HEAP_BYTES: usize = 1 << 30;
+
+/// Pieces of the heap in use. The books take some 30 bytes for each.
+pub const HEAP_PIECES: usize = 1 << 24;
+
+/// Bytes of the strings made while interpreting, before the oldest are overwritten.
+/// The texts of `replaces` get as much again.
+pub const STRING_BYTES: usize = 1 << 24;
+
+/// Words that the programmer has defined at the prompt.
+pub const WORDS: usize = 1 << 20;
+
+/// Bytes in the name of a word or a local. Every entry keeps a copy in lower case.
+pub const NAME_BYTES: usize = 1024;
+
+/// Cells of locals in one word. Their names are searched one by one.
+pub const LOCAL_CELLS: u32 = 1024;
+
+/// Control structures and quotations open within one another.
+pub const CONTROL_NESTING: usize = 4096;
+
+/// Wordlists. An empty one costs only its name.
+pub const WORDLISTS: usize = 1 << 16;
+
+/// Wordlists in the search order. A number is looked up in all of them first.
+pub const SEARCH_ORDER: usize = 64;
+
+/// Files that a program has open: half of what a host usually allows a process.
+pub const OPEN_FILES: usize = 512;
+
+/// Blocks in a block file: a gibibyte, so that a stray number cannot fill a disk.
+pub const BLOCKS: u32 = 1 << 20;
 
 /// Files and strings being interpreted within one another.
 pub const INPUT_NESTING: usize = 256;

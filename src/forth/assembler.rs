@@ -158,6 +158,16 @@ impl Assembler {
         Ok(())
     }
 
+    /// Brings the structure that is open `below` others to the top, or a copy of it.
+    pub(super) fn raise(&mut self, below: usize, is_copy: bool) -> Option<()> {
+        let at = self.open.len().checked_sub(below)?.checked_sub(1)?;
+        match is_copy {
+            true => self.open.push(self.open[at].clone()),
+            false => self.open[at..].rotate_left(1),
+        }
+        Some(())
+    }
+
     /// Ends the word with `EXIT`.
     pub fn finish(mut self, end: Span) -> Result<Body, Diagnostic> {
         self.body.push(Op::Exit, end);

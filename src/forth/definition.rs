@@ -1,8 +1,8 @@
 //! Compiling a word at the prompt. It enters the dictionary whole, or not at all.
 
-use super::{Assembler, Break, Control, Done, Extent, Forth, Role, Token};
+use super::{Assembler, Break, Control, Done, Extent, Forth, Locals, Role, Token};
 use crate::limits;
-use crate::machine::{Body, Cell, Fault, Op, Ref, Segment, Xt};
+use crate::machine::{Body, CELL_BYTES, Cell, Fault, Op, Ref, Segment, Xt};
 use crate::source::{Diagnostic, Name, Span};
 
 /// A definition between its `:` and its `;`.
@@ -16,8 +16,13 @@ pub struct Definition {
     /// The code since `:` or `does>`, and the row that it is for.
     pub assembler: Assembler,
     part: Ref,
-    /// The parts that a `does>` has ended.
+    pub(super) locals: Locals,
+    /// The same three for each part that a quotation has interrupted.
+    suspended: Vec<(Assembler, Ref, Locals)>,
+    /// The parts that a `does>` or a `;]` has ended.
     finished: Vec<(Ref, Body)>,
+    /// The code words in those parts and in the suspended ones.
+    words: usize,
     /// How many inputs were open when it began.
     pub(super) nesting: usize,
     /// The dictionary and `here` as they were before.
@@ -36,12 +41,45 @@ fn mismatch(diagnostic: Diagnostic) -> Break {
     Break::Error(Fault::CONTROL_MISMATCH, Box::new(diagnostic))
 }
 
+impl Definition {
+    fn check_room(&self, more: usize) -> Result<(), Fault> {
+        let cause = if self.words + self.assembler.body.len() + more > limits::FRAME_WORDS {
+            format!(
+                "a definition holds at most {} code words",
+                limits::FRAME_WORDS
+            )
+        } else if self.assembler.open.len() + self.suspended.len() > limits::CONTROL_NESTING {
+            format!(
+                "control structures are nested more than {} deep",
+                limits::CONTROL_NESTING
+            )
+        } else {
+            return Ok(());
+        };
+        Err(Fault::new(Fault::DICTIONARY_FULL, cause))
+    }
+
+    /// Ends the code so far, and begins the code of another row.
+    fn end_part(&mut self, next: Ref, end: Span) -> Done {
+        self.assembler.check_closed(0).map_err(mismatch)?;
+        let body = std::mem::take(&mut self.assembler)
+            .finish(end)
+            .map_err(mismatch)?;
+        let body = std::mem::take(&mut self.locals).enclose(body);
+        self.words += body.len();
+        self.finished
+            .push((std::mem::replace(&mut self.part, next), body));
+        Ok(())
+    }
+}
+
 impl Forth {
     pub(super) fn begin_definition(&mut self, name: Token, purpose: Purpose) -> Done<Xt> {
         if let Some(open) = &self.definition {
             let cause = format!("the definition of `{}` is still open", open.name);
             return Err(Fault::new(Fault::COMPILER_NESTING, cause).into());
         }
+        self.dictionary.check_room(&name.text)?;
         let before = (self.dictionary.extent(), self.space.here);
         let row = match purpose {
             Purpose::Replacement(row) => row,
@@ -56,7 +94,10 @@ impl Forth {
             purpose,
             assembler: Assembler::default(),
             part: row,
+            locals: Locals::default(),
+            suspended: Vec::new(),
             finished: Vec::new(),
+            words: 0,
             nesting: self.inputs.len(),
             before,
         });
@@ -67,13 +108,7 @@ impl Forth {
     pub fn open_definition(&mut self) -> Done<&mut Definition> {
         let nothing = || Fault::new(Fault::COMPILE_ONLY, "no definition is being compiled");
         let definition = self.definition.as_mut().ok_or_else(nothing)?;
-        if definition.assembler.body.len() >= limits::FRAME_WORDS {
-            let cause = format!(
-                "a definition holds at most {} code words",
-                limits::FRAME_WORDS
-            );
-            return Err(Fault::new(Fault::DICTIONARY_FULL, cause).into());
-        }
+        definition.check_room(1)?;
         Ok(definition)
     }
 
@@ -89,7 +124,9 @@ impl Forth {
 
     pub fn compile_text(&mut self, text: &[u8]) -> Done {
         let span = self.span();
-        self.open_definition()?.assembler.body.push_text(text, span);
+        let definition = self.open_definition()?;
+        definition.check_room(text.len() / CELL_BYTES)?;
+        definition.assembler.body.push_text(text, span);
         Ok(())
     }
 
@@ -115,28 +152,67 @@ impl Forth {
 
     pub(super) fn compile_control(&mut self, word: Control) -> Done {
         let span = self.span();
-        self.open_definition()?
-            .assembler
-            .control(word, span)
-            .map_err(mismatch)
+        let Definition {
+            assembler, locals, ..
+        } = self.open_definition()?;
+        assembler.control(word, span).map_err(mismatch)?;
+        locals.follow(word, assembler.open.len());
+        Ok(())
+    }
+
+    /// Adds a row for a part of the definition that has no name of its own.
+    pub(super) fn declare_part(&mut self, label: &str) -> Done<Ref> {
+        let name = format!("{} {label}", self.open_definition()?.name);
+        self.dictionary.check_room("")?;
+        Ok(self.dictionary.declare(name.into(), Role::Colon))
     }
 
     /// Ends the code so far, and begins a nameless word that the definition owns.
     pub(super) fn begin_part(&mut self, row: Ref) -> Done {
         let span = self.span();
+        self.open_definition()?.end_part(row, span)
+    }
+
+    pub(super) fn begin_quotation(&mut self) -> Done {
+        let row = self.declare_part("[:")?;
+        self.compile_xt(Xt::root(row))?;
         let definition = self.open_definition()?;
-        let body = definition
-            .assembler
-            .clone()
-            .finish(span)
-            .map_err(mismatch)?;
-        definition.finished.push((definition.part, body));
-        (definition.part, definition.assembler) = (row, Assembler::default());
+        definition.words += definition.assembler.body.len();
+        definition.suspended.push((
+            std::mem::take(&mut definition.assembler),
+            std::mem::replace(&mut definition.part, row),
+            std::mem::take(&mut definition.locals),
+        ));
         Ok(())
     }
 
+    pub(super) fn end_quotation(&mut self) -> Done {
+        let span = self.span();
+        let definition = self.open_definition()?;
+        definition.assembler.check_closed(0).map_err(mismatch)?;
+        let unmatched = || mismatch(Diagnostic::new("this `;]` has no `[:`", span));
+        let (assembler, row, locals) = definition.suspended.pop().ok_or_else(unmatched)?;
+        definition.end_part(row, span)?;
+        definition.words -= assembler.body.len();
+        (definition.assembler, definition.locals) = (assembler, locals);
+        Ok(())
+    }
+
+    /// The word that `recurse` calls: the quotation, if one is open.
+    pub(super) fn innermost_word(&mut self) -> Done<Ref> {
+        let definition = self.open_definition()?;
+        Ok(match definition.suspended.is_empty() {
+            true => definition.row,
+            false => definition.part,
+        })
+    }
+
     pub(super) fn end_definition(&mut self) -> Done {
-        let row = self.open_definition()?.row;
+        let definition = self.open_definition()?;
+        let row = definition.row;
+        if !definition.suspended.is_empty() {
+            return Err(Fault::new(Fault::CONTROL_MISMATCH, "a `[:` has no `;]`").into());
+        }
         self.begin_part(row)?;
         let Some(definition) = self.definition.clone() else {
             return Ok(());

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use crate::limits;
 use crate::machine::{Body, Cell, Code, Fault, Op, Ref, Segment, Segments, Xt};
 use crate::source::{Name, Span};
 
@@ -17,6 +18,18 @@ pub struct Wordlist(pub u32);
 
 impl Wordlist {
     pub const FORTH: Wordlist = Wordlist(1);
+    pub const EDITOR: Wordlist = Wordlist(2);
+
+    /// Its position among all wordlists. Number 0 lies past their end.
+    pub(super) fn index(self) -> usize {
+        (self.0 as usize).wrapping_sub(1)
+    }
+}
+
+impl From<Wordlist> for Cell {
+    fn from(list: Wordlist) -> Cell {
+        list.0.into()
+    }
 }
 
 /// A name for a word.
@@ -52,6 +65,21 @@ impl Role {
             }
             Role::Colon | Role::Inline | Role::Constant(_) => None,
         }
+    }
+}
+
+/// What a value or a local holds.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub enum Shape {
+    #[default]
+    Cell,
+    Double,
+    Float,
+}
+
+impl Shape {
+    pub(super) fn cells(self) -> u32 {
+        1 + u32::from(self == Shape::Double)
     }
 }
 
@@ -108,16 +136,27 @@ pub struct Dictionary {
     pub order: Vec<Wordlist>,
     /// Where new names go.
     pub current: Wordlist,
+    /// The name of each wordlist, which may be empty.
+    pub wordlists: Vec<Name>,
 }
 
 impl Dictionary {
+    /// A vocabulary's name replaces the first to be searched, so Forth is there twice.
+    pub const FIRST_ORDER: [Wordlist; 2] = [Wordlist::FORTH; 2];
+
     pub fn new(system: Arc<Layer>) -> Dictionary {
         Dictionary {
             system,
             user: Layer::default(),
-            order: vec![Wordlist::FORTH],
+            order: Dictionary::FIRST_ORDER.to_vec(),
             current: Wordlist::FORTH,
+            wordlists: vec!["forth".into(), "editor".into()],
         }
+    }
+
+    /// A wordlist's name, if there is such a wordlist.
+    pub fn wordlist_name(&self, list: Wordlist) -> Option<&str> {
+        self.wordlists.get(list.index()).map(|name| &**name)
     }
 
     pub fn segments(&self) -> Segments<'_> {
@@ -182,6 +221,15 @@ impl Dictionary {
         let code = &self.layer(xt.segment).code;
         code.row(xt.row)
             .map_or(&[], |row| &code.body.ops[row.extent()])
+    }
+
+    /// Checks that there is room for one more word, and for its name.
+    pub(super) fn check_room(&self, name: &str) -> Result<(), Fault> {
+        if self.user.entries.len().max(self.user.roles.len()) >= limits::WORDS {
+            let cause = format!("the dictionary is full: {} words", limits::WORDS);
+            return Err(Fault::new(Fault::DICTIONARY_FULL, cause));
+        }
+        check_name(name)
     }
 
     /// Makes room for a word whose code is still to come.
@@ -255,6 +303,16 @@ impl Dictionary {
     }
 }
 
+pub(super) fn check_name(name: &str) -> Result<(), Fault> {
+    const NAME_TOO_LONG: i32 = -19;
+    if name.len() > limits::NAME_BYTES {
+        let cause = format!("a name has at most {} bytes", limits::NAME_BYTES);
+        return Err(Fault::new(NAME_TOO_LONG, cause));
+    }
+    Ok(())
+}
+
 fn is_internal(name: &str) -> bool {
-    name.len() > 2 && name.starts_with('(') && name.ends_with(')')
+    let is_standard = matches!(name, "(local)" | "(bye)");
+    name.len() > 2 && name.starts_with('(') && name.ends_with(')') && !is_standard
 }

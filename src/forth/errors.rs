@@ -1,6 +1,6 @@
 //! What becomes of a fault at the prompt: a `catch`, or a message and a fresh start.
 
-use super::{Forth, InputKind, Pause};
+use super::{Blocks, Forth, InputKind, Pause, Wordlist};
 use crate::machine::{Address, Call, Fault, Op, Segment};
 use crate::source::{Diagnostic, Sources, Span};
 
@@ -36,7 +36,14 @@ pub fn with_callers(message: String, callers: &[Call], sources: &Sources) -> Dia
 impl Forth {
     /// Hands a fault to a `catch`. With none, resets the interpreter and reports it.
     pub(super) fn throw(&mut self, fault: Fault, detail: Option<Diagnostic>) -> Option<Pause> {
-        let Err(fault) = self.core.throw(fault) else {
+        // A code that is thrown on still has its cause.
+        let cause = self
+            .last_fault
+            .take_if(|last| fault == Fault::Thrown(last.code()));
+        let fault = cause.unwrap_or(fault);
+        self.unwind_floats();
+        let Err(fault) = self.core.throw(fault.clone()) else {
+            self.last_fault = Some(fault);
             while self.input().depth > self.core.returns.depth() {
                 self.end_input();
             }
@@ -48,6 +55,7 @@ impl Forth {
         };
         if fault.code() == Fault::ABORT.into() {
             self.stack_before.clear();
+            self.floats_before.clear();
         }
         Some(Pause::Failed(Box::new(self.fail(&fault, detail))))
     }
@@ -66,15 +74,7 @@ impl Forth {
             diagnostic.notes.splice(..0, detail.notes);
             diagnostic.help = detail.help;
         }
-        if self.input().kind == InputKind::Evaluated {
-            let text: String = String::from_utf8_lossy(&self.input().line)
-                .chars()
-                .take(60)
-                .collect();
-            diagnostic
-                .notes
-                .insert(0, format!("while evaluating `{text}`"));
-        }
+        diagnostic.notes.splice(..0, self.what_is_evaluated());
         if let Some(open) = &self.definition {
             diagnostic
                 .notes
@@ -84,7 +84,33 @@ impl Forth {
         self.quit();
         self.consume(self.unread().len());
         self.core.data.set(&self.stack_before);
+        self.floats.stack.clone_from(&self.floats_before);
+        self.last_fault = None;
+        // Without the Forth wordlist, nothing that is typed could bring it back.
+        if !self.dictionary.order.contains(&Wordlist::FORTH) {
+            self.dictionary.order.insert(0, Wordlist::FORTH);
+            let note = "the Forth wordlist is back in the search order";
+            diagnostic.notes.push(note.to_owned());
+        }
         diagnostic
+    }
+
+    /// Quotes the input if it is a string or a block, which no place can point into.
+    fn what_is_evaluated(&self) -> Option<String> {
+        let input = self.input();
+        let quote = |bytes: &[u8]| -> String {
+            let text = String::from_utf8_lossy(bytes);
+            text.trim_end().chars().take(Blocks::LINE_BYTES).collect()
+        };
+        match (&input.kind, input.block) {
+            (InputKind::Text { .. }, _) => None,
+            (_, 0) => Some(format!("while evaluating `{}`", quote(&input.line))),
+            (_, block) => {
+                let line = self.line_in_block();
+                let text = quote(input.line.chunks(Blocks::LINE_BYTES).nth(line)?);
+                Some(format!("in block {block}, line {line}: `{text}`"))
+            }
+        }
     }
 
     /// Goes back to interpreting what is typed next. The data stack stays.

@@ -1,13 +1,14 @@
-//! Where the text interpreter reads from, and how it takes that text apart.
+//! Where the text interpreter reads from.
 
-use std::ops::Range;
+use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::{Break, Done, Forth, Pause, Space, Want};
+use super::parsing::is_blank;
+use super::{Break, Done, Forth, Pause, Space, Want, file_fault};
 use crate::limits;
 use crate::machine::{Cell, Fault};
-use crate::source::{Name, Source, SourceId, Span, read_text};
+use crate::source::{Name, Source, SourceId, Span, plain_typography, read_text};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum InputKind {
@@ -18,7 +19,7 @@ pub enum InputKind {
         line_start: usize,
         next: usize,
     },
-    /// A string given to `evaluate`.
+    /// A string given to `evaluate`, or a block.
     Evaluated,
 }
 
@@ -32,18 +33,13 @@ pub struct Input {
     pub token: Span,
     /// The notation that the rest is written in, if that is not Forth.
     pub notation: Option<Name>,
+    /// The block that it is, or 0.
+    pub(super) block: u32,
     /// Where its line lies among the input buffers.
     buffer: usize,
     /// The outer input's `>in`, and the return stack's depth, when it began.
     outer_position: Cell,
     pub(super) depth: usize,
-}
-
-/// A name from the input.
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Token {
-    pub text: String,
-    pub span: Span,
 }
 
 impl Input {
@@ -59,6 +55,7 @@ impl Input {
             address: 0,
             token: Span::NOWHERE,
             notation: None,
+            block: 0,
             buffer,
             outer_position: 0,
             depth: 0,
@@ -71,10 +68,6 @@ impl Input {
             InputKind::Evaluated => None,
         }
     }
-}
-
-fn is_blank(byte: u8) -> bool {
-    byte <= b' '
 }
 
 /// The stack of inputs.
@@ -95,27 +88,72 @@ impl Forth {
 
     /// Adds to the typed text. A line is read once its newline is there.
     pub fn type_in(&mut self, text: &str) {
+        let text = match self.reads_data {
+            true => text.into(),
+            false => plain_typography(text),
+        };
         if let Some(typed) = self.sources.get_mut(self.typed()) {
-            Arc::make_mut(&mut typed.text).push_str(text);
+            Arc::make_mut(&mut typed.text).push_str(&text);
         }
     }
 
     /// Interprets a source, and then goes on with what was running.
-    pub fn load(&mut self, source: Source) -> Done {
+    pub fn load(&mut self, mut source: Source) -> Done {
         self.check_nesting()?;
-        let id = self.sources.add(source);
-        self.begin_input(Input::text(id, self.space.lines_end()))
+        if let Cow::Owned(plain) = plain_typography(&source.text) {
+            source.text = plain.into();
+        }
+        let next = source.text.len() - past_interpreter_line(&source.text).len();
+        self.space.effort += source.text.len();
+        let source = self.sources.add(source);
+        self.begin_input(Input {
+            kind: InputKind::Text {
+                source,
+                line_start: 0,
+                next,
+            },
+            ..Input::text(source, self.space.lines_end())
+        })
     }
 
     /// Interprets a string in the same way.
     pub fn evaluate(&mut self, address: Cell, line: Vec<u8>) -> Done {
         self.check_nesting()?;
+        let held: usize = self.inputs.iter().map(|input| input.line.len()).sum();
+        if (held + line.len()) as u64 > limits::FILE_BYTES {
+            let mebibytes = limits::FILE_BYTES >> 20;
+            let cause = format!("the strings being evaluated hold at most {mebibytes} MiB");
+            return Err(Fault::new(Fault::STRING_OVERFLOW, cause).into());
+        }
         self.begin_input(Input {
             kind: InputKind::Evaluated,
             line,
             address,
             ..Input::text(SourceId::default(), self.space.lines_end())
         })
+    }
+
+    /// Interprets a block in the same way.
+    pub(super) fn load_block(&mut self, block: u32) -> Done {
+        let text = self.block_text(block)?;
+        self.evaluate(0, Vec::new())?;
+        self.set_block(block, text);
+        Ok(())
+    }
+
+    /// Has the current input, which is a block, go on at the start of another.
+    pub(super) fn turn_to_block(&mut self, block: u32) -> Done {
+        let text = self.block_text(block)?;
+        self.set_block(block, text);
+        Ok(())
+    }
+
+    fn set_block(&mut self, block: u32, text: Vec<u8>) {
+        let address = self.space.set_line(self.input().buffer, &text);
+        let input = self.input_mut();
+        (input.block, input.line, input.address) = (block, text, address);
+        self.space.set(Space::BLOCK, block.into());
+        self.set_position(0);
     }
 
     /// Where a file's name leads: beside the including file, or else from the
@@ -134,7 +172,7 @@ impl Forth {
         let text = read_text(&path).map_err(|error| file_fault("read", &path, &error))?;
         Ok(Source {
             name: path.display().to_string().into(),
-            text: text.into(),
+            text: plain_typography(&text).into_owned().into(),
             path: Some(path),
         })
     }
@@ -156,6 +194,7 @@ impl Forth {
             ..input
         });
         self.space.set(Space::TO_IN, 0);
+        self.space.set(Space::BLOCK, 0);
         Ok(())
     }
 
@@ -165,6 +204,7 @@ impl Forth {
             && let Some(ended) = self.inputs.pop()
         {
             self.space.set(Space::TO_IN, ended.outer_position);
+            self.space.set(Space::BLOCK, self.input().block.into());
             self.space.release_lines(ended.buffer);
         }
     }
@@ -179,11 +219,10 @@ impl Forth {
         let InputKind::Text { source, next, .. } = self.input().kind else {
             return Ok(false);
         };
-        let rest = self
-            .sources
-            .get(source)
-            .and_then(|source| source.text.get(next..));
-        match rest.unwrap_or_default() {
+        // `key` may have taken half of a character.
+        let text = self.sources.get(source).map_or("", |source| &source.text);
+        let next = text.ceil_char_boundary(next);
+        match &text[next..] {
             rest if self.may_grow() && !rest.contains('\n') => {
                 Err(Break::Pause(Pause::Wants(want)))
             }
@@ -282,6 +321,18 @@ impl Forth {
         }
     }
 
+    /// The unread text, once there is enough of it or no more can come.
+    pub(super) fn await_typed(
+        &self,
+        want: Want,
+        is_enough: impl FnOnce(&[u8]) -> bool,
+    ) -> Done<&[u8]> {
+        match self.typing && !is_enough(self.unread()) {
+            true => Err(Break::Pause(Pause::Wants(want))),
+            false => Ok(self.unread()),
+        }
+    }
+
     /// Takes bytes of the unread text away from the interpreter.
     pub fn consume(&mut self, bytes: usize) {
         if let InputKind::Text { next, .. } = &mut self.inputs[0].kind {
@@ -290,118 +341,10 @@ impl Forth {
     }
 }
 
-/// Parsing the current line.
-impl Forth {
-    /// The value of `>in`, kept within the line.
-    pub fn position(&self) -> usize {
-        (self.space.get(Space::TO_IN) as usize).min(self.input().line.len())
+/// A source without the `#!` line by which a host finds the program that runs it.
+pub fn past_interpreter_line(text: &str) -> &str {
+    match text.starts_with("#!") {
+        true => text.split_once('\n').map_or("", |(_, rest)| rest),
+        false => text,
     }
-
-    pub fn set_position(&mut self, position: usize) {
-        self.space.set(Space::TO_IN, position as Cell);
-    }
-
-    pub fn skip_line(&mut self) {
-        self.set_position(self.input().line.len());
-    }
-
-    /// Parses up to a delimiter, and steps over it. A space stands for any blank.
-    pub fn parse(&mut self, delimiter: u8) -> Range<usize> {
-        let (start, line) = (self.position(), &self.input().line);
-        let length = line[start..]
-            .iter()
-            .position(|&byte| delimits(delimiter, byte));
-        let end = length.map_or(line.len(), |length| start + length);
-        self.set_position(line.len().min(end + 1));
-        self.space.effort += end - start;
-        start..end
-    }
-
-    /// Like [`Forth::parse`], after any leading delimiters.
-    pub fn parse_word(&mut self, delimiter: u8) -> Range<usize> {
-        let start = self.position();
-        let leading = self.input().line[start..].iter();
-        let leading = leading
-            .take_while(|&&byte| delimits(delimiter, byte))
-            .count();
-        self.set_position(start + leading);
-        self.parse(delimiter)
-    }
-
-    /// Parses up to a delimiter, and copies the text.
-    pub fn parse_bytes(&mut self, delimiter: u8) -> Vec<u8> {
-        let range = self.parse(delimiter);
-        self.input().line[range].to_vec()
-    }
-
-    /// The next name on the line.
-    pub fn next_token(&mut self) -> Option<Token> {
-        let range = self.parse_word(b' ');
-        let text = String::from_utf8_lossy(&self.input().line[range.clone()]).into_owned();
-        let span = match self.input().kind {
-            InputKind::Text {
-                source, line_start, ..
-            } => Span::new(source, line_start + range.start, line_start + range.end),
-            InputKind::Evaluated => self.span(),
-        };
-        (!text.is_empty()).then_some(Token { text, span })
-    }
-
-    /// The next name on the line, which is left there.
-    pub fn peek_token(&mut self) -> Option<Token> {
-        let position = self.position();
-        let token = self.next_token();
-        self.set_position(position);
-        token
-    }
-
-    /// The name that the running word needs to follow it.
-    pub fn expect_token(&mut self, what: &str) -> Done<Token> {
-        let missing = || {
-            Fault::new(
-                Fault::NO_NAME,
-                format!("{what} has to follow on the same line"),
-            )
-        };
-        Ok(self.next_token().ok_or_else(missing)?)
-    }
-
-    /// A file's name, which may be in double quotes if it has spaces.
-    pub fn expect_path(&mut self) -> Done<PathBuf> {
-        if self
-            .peek_token()
-            .is_some_and(|token| token.text.starts_with('"'))
-        {
-            self.parse(b'"');
-            return Ok(String::from_utf8_lossy(&self.parse_bytes(b'"'))
-                .into_owned()
-                .into());
-        }
-        Ok(self.expect_token("a file's name")?.text.into())
-    }
-
-    /// The place of the name being interpreted, or of the one that evaluates it.
-    pub fn span(&self) -> Span {
-        let mut tokens = self.inputs.iter().rev().map(|input| input.token);
-        tokens.find(|span| !span.is_nowhere()).unwrap_or_default()
-    }
-}
-
-fn delimits(delimiter: u8, byte: u8) -> bool {
-    byte == delimiter || (delimiter == b' ' && is_blank(byte))
-}
-
-/// Says in plain words why a file could not be read or written.
-pub fn file_fault(verb: &str, path: &Path, error: &std::io::Error) -> Fault {
-    let code = match error.kind() {
-        std::io::ErrorKind::NotFound => Fault::NO_FILE,
-        _ => Fault::FILE,
-    };
-    let cause = error.to_string();
-    let cause = cause
-        .split(" (os error")
-        .next()
-        .unwrap_or_default()
-        .to_lowercase();
-    Fault::new(code, format!("cannot {verb} {}: {cause}", path.display()))
 }

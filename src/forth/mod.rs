@@ -4,31 +4,48 @@
 //! plain data. So `include`, `evaluate` and `catch` can stop after any instruction.
 
 mod assembler;
+mod blocks;
 mod builtins;
 pub mod class;
 mod declaration;
 mod definition;
 mod dictionary;
 mod errors;
+mod files;
+mod float_text;
+mod floats;
+mod heap;
 mod input;
+mod locals;
+mod name_token;
 mod number;
 mod outer;
+mod parsing;
 mod primitives;
 mod space;
 mod system;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 pub use assembler::{Assembler, Control};
+pub use blocks::{Blocks, Buffer};
 pub use builtins::GROUPS;
 pub use declaration::{About, Declaration};
 pub use definition::Definition;
-pub use dictionary::{Dictionary, Entry, Extent, Layer, Role, Wordlist};
+pub use dictionary::{Dictionary, Entry, Extent, Layer, Role, Shape, Wordlist};
 pub use errors::with_callers;
-pub use input::{Input, InputKind, Token, file_fault};
-pub use number::Number;
+pub use files::{Files, file_fault};
+pub use float_text::MOST_DIGITS;
+pub use floats::Floats;
+pub use heap::Heap;
+pub use input::{Input, InputKind, past_interpreter_line};
+use locals::{Local, Locals};
+use name_token::NameToken;
+pub use number::{Literal, Number};
+pub use parsing::Token;
 pub use primitives::{Dialect, PRIMITIVES, Primitive};
-pub use space::Space;
+pub use space::{Annex, Space};
 pub use system::System;
 
 use crate::machine::{Cell, Checkpoint, Core, Fault, Host, Machine, Op, Stop, Xt};
@@ -41,6 +58,11 @@ pub struct Forth {
     pub core: Core,
     pub dictionary: Dictionary,
     pub space: Space,
+    pub floats: Floats,
+    pub files: Files,
+    pub blocks: Blocks,
+    /// What `substitute` puts in place of each name.
+    pub substitutions: BTreeMap<String, Vec<u8>>,
     pub sources: Sources,
     /// Innermost last. The first is always what is typed.
     pub inputs: Vec<Input>,
@@ -48,12 +70,19 @@ pub struct Forth {
     pub definition: Option<Definition>,
     /// Whether more may yet be typed.
     pub typing: bool,
+    /// Whether that comes from a pipe or a file, and not from a person.
+    pub piped: bool,
+    /// Whether a program is waiting for it, and not the interpreter.
+    reads_data: bool,
     /// Whether the session wants to see each name before it is interpreted.
     pub diverted: bool,
     /// The words that `redefine` has replaced, for the session to pass on to agents.
     pub redefined: Vec<Xt>,
-    /// The stack as the line being typed found it. An error puts it back.
+    /// The stacks as the line being typed found them. An error puts them back.
     stack_before: Vec<Cell>,
+    floats_before: Vec<f64>,
+    /// What the last code from `catch` or the last `ior` stood for.
+    last_fault: Option<Fault>,
     /// What built-in words have printed.
     printed: Vec<u8>,
 }
@@ -127,14 +156,22 @@ impl Forth {
             core: Core::default(),
             dictionary: Dictionary::new(system.layer.clone()),
             space: system.space.clone(),
+            floats: Floats::default(),
+            files: Files::default(),
+            blocks: Blocks::default(),
+            substitutions: BTreeMap::new(),
             system,
             sources,
             inputs: vec![Input::text(typed, 0)],
             definition: None,
             typing: true,
+            piped: false,
+            reads_data: false,
             diverted: false,
             redefined: Vec::new(),
             stack_before: Vec::new(),
+            floats_before: Vec::new(),
+            last_fault: None,
             printed: Vec::new(),
         };
         forth.core.start(forth.interpreter());
@@ -192,7 +229,10 @@ impl Forth {
         let stop = done.err()?;
         self.core.roll_back(before);
         let (fault, detail) = match stop {
-            Break::Pause(pause) => return Some(pause),
+            Break::Pause(pause) => {
+                self.reads_data = matches!(pause, Pause::Wants(Want::Line | Want::Key));
+                return Some(pause);
+            }
             Break::Fault(fault) => (fault, None),
             Break::Error(code, detail) => (Fault::new(code, &*detail.message), Some(*detail)),
         };
@@ -222,6 +262,33 @@ impl Forth {
 
     pub fn push_flag(&mut self, flag: bool) -> Done {
         self.push(-Cell::from(flag))
+    }
+
+    /// Pushes a word's results, or zeros if it has failed, and then its `ior`.
+    fn give_outcome<const N: usize>(&mut self, outcome: Result<[Cell; N], Fault>) -> Done {
+        self.give(outcome.as_ref().unwrap_or(&[0; N]))?;
+        let Err(fault) = outcome else {
+            return self.push(0);
+        };
+        let code = self.last_fault.insert(fault).code();
+        self.push(code)
+    }
+
+    /// Pushes a copy of a string, which lasts.
+    pub fn give_string(&mut self, text: &[u8]) -> Done {
+        let address = self.space.keep_string(text)?;
+        self.give([address, text.len() as Cell])
+    }
+
+    /// Pushes a copy of a short string, which lasts until the next such.
+    fn give_transient(&mut self, text: &[u8]) -> Done {
+        *self.space.region_mut(Annex::Transient) = text.to_vec();
+        self.give([Annex::Transient.base(), text.len() as Cell])
+    }
+
+    /// Has a call to the host count towards the end of the slice.
+    fn did_io(&mut self) {
+        self.space.effort += 512;
     }
 
     /// Pops an execution token.

@@ -1,6 +1,32 @@
 //! Number literals, in both dialects.
 
+use super::float_text;
 use crate::machine::Cell;
+
+/// What the prompt reads as a number. It knows more forms than a class does.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub enum Literal {
+    Whole(Number),
+    Float(f64),
+}
+
+impl Literal {
+    pub fn parse(text: &str, radix: u32) -> Option<Literal> {
+        // Older Forths take a dot anywhere for a double, and `'a` for a character.
+        let traditional = || match text.split_once('.') {
+            _ if text.starts_with('\'') => Number::parse(&format!("{text}'"), radix),
+            Some((left, right)) if !right.starts_with(|c: char| !c.is_ascii_digit()) => {
+                Number::parse(&format!("{left}{right}."), radix)
+            }
+            _ => None,
+        };
+        let float = || float_text::literal(text).filter(|_| radix == 10);
+        let whole = Number::parse(text, radix).or_else(traditional);
+        whole
+            .map(Literal::Whole)
+            .or_else(|| float().map(Literal::Float))
+    }
+}
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Number {

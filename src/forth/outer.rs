@@ -2,8 +2,8 @@
 
 use super::class::SYNTAX;
 use super::{
-    Break, Declaration, Dialect, Done, Forth, InputKind, Number, Pause, Primitive, Space, Token,
-    Want,
+    Break, Declaration, Dialect, Done, Forth, InputKind, Literal, Number, Pause, Primitive, Space,
+    Token, Want,
 };
 use crate::machine::{Address, Cell, Fault, Segment, Xt};
 use crate::source::{Diagnostic, did_you_mean};
@@ -43,6 +43,9 @@ impl Forth {
         let Some(token) = self.begin_token() else {
             return self.next_line();
         };
+        if let Some(local) = self.find_local(&token.text) {
+            return self.compile_local(&local);
+        }
         let Some(entry) = self.dictionary.find(&token.text) else {
             return self.interpret_number(&token);
         };
@@ -72,14 +75,20 @@ impl Forth {
     }
 
     fn interpret_number(&mut self, token: &Token) -> Done {
-        match Number::parse(&token.text, self.space.radix()) {
-            Some(Number::Single(value)) => self.push_or_compile(value),
-            Some(Number::Double(value)) => {
+        match Literal::parse(&token.text, self.space.radix()) {
+            Some(Literal::Whole(Number::Single(value))) => self.push_or_compile(value),
+            Some(Literal::Whole(Number::Double(value))) => {
                 self.push_or_compile(value as Cell)?;
                 self.push_or_compile((value >> 64) as Cell)
             }
-            Some(Number::TooLarge) => {
+            Some(Literal::Whole(Number::TooLarge)) => {
                 Err(Fault::argument("this number does not fit in 64 bits").into())
+            }
+            Some(Literal::Float(float)) if self.is_compiling() => self.compile_float(float),
+            Some(Literal::Float(float)) => self.give_floats([float]),
+            None if token.text.starts_with("#!") => {
+                self.skip_line();
+                Ok(())
             }
             // As in a class, `::name` needs no space.
             None => match self.dictionary.find("::") {
@@ -120,6 +129,7 @@ impl Forth {
         let is_typed = self.inputs.len() == 1;
         if is_typed && self.definition.is_none() {
             self.stack_before = self.core.data.cells().to_vec();
+            self.floats_before.clone_from(&self.floats.stack);
             self.input_mut().token = Default::default();
         }
         let want = self

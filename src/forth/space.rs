@@ -1,24 +1,53 @@
-//! The prompt's memory: system variables, data space and input buffers.
+//! The prompt's memory: system variables, data space, the heap and buffers.
 
+use super::Heap;
 use crate::limits;
 use crate::machine::{CELL_BYTES, Cell, Fault, Memory, Region};
 
 /// How much memory past `here` can be used without being allotted.
 const SLACK_BYTES: usize = 4096;
 
-/// How many interpreted strings can be in use at once.
-const STRING_BUFFERS: usize = 8;
+const ALLOCATE_FAILED: i32 = -59;
+const FREE_FAILED: i32 = -60;
+const RESIZE_FAILED: i32 = -61;
+
+/// The regions besides the data space, in the order in which they are searched.
+#[derive(Clone, Copy, Debug)]
+pub enum Annex {
+    Heap,
+    /// The strings that were made while interpreting.
+    Strings,
+    /// The lines being interpreted, one after another.
+    Lines,
+    Blocks,
+    /// The last result of a word like `name>string`.
+    Transient,
+}
+
+impl Annex {
+    const ALL: [Annex; 5] = [
+        Annex::Heap,
+        Annex::Strings,
+        Annex::Lines,
+        Annex::Blocks,
+        Annex::Transient,
+    ];
+
+    /// Programs keep these addresses in images, so they are fixed for good.
+    pub const fn base(self) -> Cell {
+        (2 + self as Cell) << 40
+    }
+}
 
 #[derive(Clone, Debug)]
 pub struct Space {
     /// From [`Space::BASE`] to a little past `here`.
     pub bytes: Vec<u8>,
     pub here: Cell,
-    /// The lines being interpreted, one after another; then the buffers for
-    /// strings that are interpreted.
-    pub annex: Vec<Region>,
-    /// Which of those buffers was filled last.
-    pub last_string: usize,
+    annex: [Region; Annex::ALL.len()],
+    pub heap: Heap,
+    /// Where the next string goes in its region.
+    pub next_string: usize,
     /// Work that built-in words have done since it was last charged.
     pub(super) effort: usize,
 }
@@ -30,24 +59,25 @@ impl Space {
     pub const RADIX: Cell = Space::BASE;
     pub const STATE: Cell = Space::BASE + 8;
     pub const TO_IN: Cell = Space::BASE + 16;
+    pub const BLOCK: Cell = Space::BASE + 24;
     /// Where the prelude's variables and buffers begin.
     pub const SYSTEM_DATA: Cell = Space::BASE + 64;
     /// Where the programmer's data space begins.
     pub const USER_DATA: Cell = 1 << 17;
-    const LINES: Cell = 3 << 40;
 }
 
 impl Default for Space {
     fn default() -> Space {
-        let region = |index: usize| Region {
-            base: Space::LINES + ((index as Cell) << 32),
+        let region = |annex: Annex| Region {
+            base: annex.base(),
             bytes: Vec::new(),
         };
         let mut space = Space {
             bytes: vec![0; (Space::USER_DATA - Space::BASE) as usize + SLACK_BYTES],
             here: Space::SYSTEM_DATA,
-            annex: (0..=STRING_BUFFERS).map(region).collect(),
-            last_string: 0,
+            annex: Annex::ALL.map(region),
+            heap: Heap::default(),
+            next_string: 0,
             effort: 0,
         };
         space.set(Space::RADIX, 10);
@@ -65,11 +95,19 @@ impl Space {
         }
     }
 
+    pub fn region(&self, annex: Annex) -> &[u8] {
+        &self.annex[annex as usize].bytes
+    }
+
+    pub fn region_mut(&mut self, annex: Annex) -> &mut Vec<u8> {
+        &mut self.annex[annex as usize].bytes
+    }
+
     pub fn bytes_mut(&mut self, address: Cell, length: usize) -> Result<&mut [u8], Fault> {
         if length == 0 {
             return Ok(&mut []);
         }
-        self.effort = self.effort.saturating_add(length / CELL_BYTES);
+        self.effort += length.min(limits::HEAP_BYTES) / CELL_BYTES;
         self.memory()
             .into_bytes(address, length)
             .ok_or(Fault::BadAddress(address))
@@ -90,10 +128,12 @@ impl Space {
 
     /// Takes back the data of an earlier copy. The input stays as it is.
     pub fn restore_data(&mut self, earlier: Space) {
-        let (position, lines) = (self.get(Space::TO_IN), std::mem::take(&mut self.annex[0]));
+        let (position, block) = (self.get(Space::TO_IN), self.get(Space::BLOCK));
+        let lines = std::mem::take(self.region_mut(Annex::Lines));
         *self = earlier;
-        self.annex[0] = lines;
+        *self.region_mut(Annex::Lines) = lines;
         self.set(Space::TO_IN, position);
+        self.set(Space::BLOCK, block);
     }
 
     /// Reads one of the fixed system variables.
@@ -147,27 +187,92 @@ impl Space {
         self.write(address, &cell.to_le_bytes())
     }
 
-    /// Copies a string into the buffer that has gone unused for longest.
-    pub fn keep_briefly(&mut self, text: &[u8]) -> Cell {
-        self.last_string = self.last_string % STRING_BUFFERS + 1;
-        let buffer = &mut self.annex[self.last_string];
-        buffer.bytes = text.to_vec();
-        buffer.base
+    /// Copies a string after the last one. When all room is used, it starts over.
+    pub fn keep_string(&mut self, text: &[u8]) -> Result<Cell, Fault> {
+        if text.len() > limits::STRING_BYTES {
+            let mebibytes = limits::STRING_BYTES >> 20;
+            let cause = format!("an interpreted string holds at most {mebibytes} MiB");
+            return Err(Fault::new(Fault::STRING_OVERFLOW, cause));
+        }
+        let fits = self.next_string + text.len() <= limits::STRING_BYTES;
+        let start = if fits { self.next_string } else { 0 };
+        let end = start + text.len();
+        let strings = self.region_mut(Annex::Strings);
+        strings.resize(strings.len().max(end), 0);
+        strings[start..end].copy_from_slice(text);
+        self.next_string = end;
+        Ok(Annex::Strings.base() + start as Cell)
     }
 
     /// Puts a line in the input buffers at `offset`, in place of all after it.
     pub(super) fn set_line(&mut self, offset: usize, line: &[u8]) -> Cell {
-        let lines = &mut self.annex[0].bytes;
+        let lines = self.region_mut(Annex::Lines);
         lines.resize(offset, 0);
         lines.extend(line);
-        Space::LINES + offset as Cell
+        Annex::Lines.base() + offset as Cell
     }
 
     pub(super) fn lines_end(&self) -> usize {
-        self.annex[0].bytes.len()
+        self.region(Annex::Lines).len()
     }
 
     pub(super) fn release_lines(&mut self, offset: usize) {
-        self.annex[0].bytes.truncate(offset);
+        self.region_mut(Annex::Lines).truncate(offset);
     }
+}
+
+/// The heap. Its region ends with the last piece in use.
+impl Space {
+    pub fn allocate(&mut self, bytes: usize) -> Result<Cell, Fault> {
+        let place = self.heap.allocate(bytes);
+        let place = place.ok_or_else(|| heap_is_full(ALLOCATE_FAILED, bytes))?;
+        self.fit_heap();
+        Ok(Annex::Heap.base() + place as Cell)
+    }
+
+    pub fn free(&mut self, address: Cell) -> Result<(), Fault> {
+        let (place, _) = self.piece(address, FREE_FAILED)?;
+        self.heap.free(place);
+        self.fit_heap();
+        Ok(())
+    }
+
+    pub fn resize(&mut self, address: Cell, bytes: usize) -> Result<Cell, Fault> {
+        let (old, size) = self.piece(address, RESIZE_FAILED)?;
+        if self.heap.resize_in_place(old, bytes).is_some() {
+            self.fit_heap();
+            return Ok(address);
+        }
+        let new = self.heap.allocate(bytes);
+        let new = new.ok_or_else(|| heap_is_full(RESIZE_FAILED, bytes))?;
+        self.fit_heap();
+        self.region_mut(Annex::Heap)
+            .copy_within(old..old + size, new);
+        self.effort += size / CELL_BYTES;
+        self.free(address)?;
+        Ok(Annex::Heap.base() + new as Cell)
+    }
+
+    /// The place and the size of the piece that begins at an address.
+    fn piece(&self, address: Cell, failure: i32) -> Result<(usize, usize), Fault> {
+        let place = address.wrapping_sub(Annex::Heap.base()) as usize;
+        let cause = || format!("address {address} is not from `allocate`, or has been freed");
+        let size = self.heap.size_at(place);
+        Ok((place, size.ok_or_else(|| Fault::new(failure, cause()))?))
+    }
+
+    fn fit_heap(&mut self) {
+        let end = self.heap.end();
+        self.effort += end.saturating_sub(self.region(Annex::Heap).len()) / CELL_BYTES;
+        self.region_mut(Annex::Heap).resize(end, 0);
+    }
+}
+
+fn heap_is_full(code: i32, bytes: usize) -> Fault {
+    let (mebibytes, pieces) = (limits::HEAP_BYTES >> 20, limits::HEAP_PIECES);
+    let limit = format!("it holds {mebibytes} MiB, in at most {pieces} pieces");
+    Fault::new(
+        code,
+        format!("the heap has no room for {bytes} bytes: {limit}"),
+    )
 }

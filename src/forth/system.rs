@@ -17,6 +17,12 @@ pub const PRELUDE: &str = concat!(
     include_str!("../../words/prelude/double.fs"),
     include_str!("../../words/prelude/string.fs"),
     include_str!("../../words/prelude/tools.fs"),
+    include_str!("../../words/prelude/search-order.fs"),
+    include_str!("../../words/prelude/locals.fs"),
+    include_str!("../../words/prelude/files.fs"),
+    include_str!("../../words/prelude/facility.fs"),
+    include_str!("../../words/prelude/float.fs"),
+    include_str!("../../words/prelude/gforth.fs"),
 );
 
 /// Everything that a fresh prompt has. It is built once, and shared.
@@ -95,6 +101,14 @@ impl System {
     /// The name of the word that a `SYS` instruction runs.
     pub fn builtin_name(&self, number: u32) -> Option<&'static str> {
         Some(self.builtins.get(number as usize)?.declaration.name)
+    }
+
+    /// The instructions of a primitive, or of a word written in Rust.
+    pub(super) fn inline_code(&self, name: &str) -> Result<Vec<Op>, Fault> {
+        match Primitive::find(name, Dialect::Prompt) {
+            Some(primitive) => Ok(primitive.code(Dialect::Prompt).collect()),
+            None => Ok(vec![self.instruction(name)?]),
+        }
     }
 
     /// The `SYS` instruction that runs a word written in Rust.

@@ -3,8 +3,8 @@
 use std::path::Path;
 
 use super::Session;
-use crate::forth::Done;
 use crate::forth::class::Lexer;
+use crate::forth::{Done, past_interpreter_line};
 use crate::notations::kinds;
 use crate::source::{Source, Span};
 
@@ -20,6 +20,8 @@ impl Session {
             Some(source) => source,
             None => self.forth.read_source(path)?,
         };
+        let file = self.forth.resolve_path(path);
+        self.forth.files.note_included(&file);
         self.load_source(source)
     }
 
@@ -30,11 +32,14 @@ impl Session {
             .unwrap_or_default()
             .to_string_lossy()
             .to_lowercase();
-        let first_word = Lexer::new(&source.text, Span::NOWHERE).flatten().next();
+        let start = source.text.len() - past_interpreter_line(&source.text).len();
+        let first_word = Lexer::new(&source.text[start..], Span::NOWHERE)
+            .flatten()
+            .next();
         if extension == "afl" && !first_word.is_some_and(|word| word.is("agent")) {
             let stem = path.file_stem().unwrap_or_default().to_string_lossy();
             let (class, length) = (stem.replace(char::is_whitespace, "-"), source.text.len());
-            let whole = Span::new(self.forth.sources.add(source), 0, length);
+            let whole = Span::new(self.forth.sources.add(source), start, length);
             return self.define_class(class.into(), whole, whole);
         }
         self.forth.load(source)?;

@@ -1,28 +1,51 @@
 //! The one reader of text files, for every notation, and the one writer.
 
+mod decoding;
+mod typography;
+
 use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
+pub use decoding::LineDecoder;
+pub use typography::plain_typography;
+
 use crate::limits;
 
-/// Reads a text file, with its line ends turned into `\n`.
+/// Reads a text file in any usual encoding, with its line ends turned into `\n`.
 pub fn read_text(path: &Path) -> io::Result<String> {
+    decode_text(&read_bounded(File::open(path)?)?)
+}
+
+/// Reads a stream to its end, unless that lies past the limit for a file.
+pub fn read_bounded(stream: impl Read) -> io::Result<Vec<u8>> {
     let mut bytes = Vec::new();
-    File::open(path)?
+    stream
         .take(limits::FILE_BYTES + 1)
         .read_to_end(&mut bytes)?;
     if bytes.len() as u64 > limits::FILE_BYTES {
-        let mebibytes = limits::FILE_BYTES >> 20;
-        let cause = format!("it is larger than the limit of {mebibytes} MiB");
-        return Err(io::Error::new(io::ErrorKind::FileTooLarge, cause));
+        return Err(too_large());
     }
-    let (text, encoding, damaged) = encoding_rs::UTF_8.decode(&bytes);
-    if damaged {
-        let cause = format!("it is not {} text", encoding.name());
-        return Err(io::Error::new(io::ErrorKind::InvalidData, cause));
+    Ok(bytes)
+}
+
+pub fn decode_text(mut bytes: &[u8]) -> io::Result<String> {
+    let (mut decoder, mut text) = (LineDecoder::new(), String::with_capacity(bytes.len()));
+    let mut lines = 1..;
+    while let Some((line, number)) = decoder.next_line(&mut bytes)?.zip(lines.next()) {
+        if line.contains('\0') {
+            let cause = format!("it is not text: line {number} has a zero byte");
+            return Err(decoding::invalid(cause));
+        }
+        text += &line;
     }
-    Ok(text.replace("\r\n", "\n").replace('\r', "\n"))
+    Ok(text)
+}
+
+fn too_large() -> io::Error {
+    let mebibytes = limits::FILE_BYTES >> 20;
+    let cause = format!("it is larger than the limit of {mebibytes} MiB");
+    io::Error::new(io::ErrorKind::FileTooLarge, cause)
 }
 
 /// Writes a file so that a crash or a full disk leaves the old one whole.

@@ -1,10 +1,11 @@
 //! Script mode: files, `-e` and pipes. Standard output carries only what programs print.
 
-use std::io::{self, BufRead, BufWriter, IsTerminal, Read, Write};
+use std::io::{self, BufWriter, IsTerminal, Write};
+use std::sync::{Mutex, PoisonError};
 use std::time::Instant;
 
-use crate::limits;
 use crate::session::{Output, Session, State, Want};
+use crate::source::LineDecoder;
 
 /// Whether a stream may get colour.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
@@ -36,6 +37,7 @@ pub fn run_piped(session: &mut Session) -> io::Result<u8> {
 }
 
 fn work(session: &mut Session) -> io::Result<State> {
+    session.forth.piped = !io::stdin().is_terminal();
     let mut then = Instant::now();
     loop {
         let state = session.advance();
@@ -69,16 +71,18 @@ pub fn show(outputs: Vec<Output>) -> io::Result<()> {
 
 /// Passes on the next line of standard input.
 fn read_more(session: &mut Session) -> io::Result<()> {
-    let mut line = Vec::new();
-    if io::stdin()
-        .lock()
-        .take(limits::FILE_BYTES)
-        .read_until(b'\n', &mut line)?
-        == 0
-    {
-        session.close_input();
-    } else {
-        session.type_in(&String::from_utf8_lossy(&line).replace("\r\n", "\n"));
+    /// A process has one standard input, and that has one encoding.
+    static DECODER: Mutex<LineDecoder> = Mutex::new(LineDecoder::new());
+
+    let mut decoder = DECODER.lock().unwrap_or_else(PoisonError::into_inner);
+    match decoder.next_line(&mut io::stdin().lock()) {
+        Ok(Some(line)) => session.type_in(&line),
+        Ok(None) => session.close_input(),
+        Err(error) => {
+            return Err(io::Error::other(format!(
+                "cannot read standard input: {error}"
+            )));
+        }
     }
     Ok(())
 }

@@ -28,6 +28,12 @@
 \ Extend a number to a double cell.
 : s>d ( n -- d ) dup 0< ;
 
+\ The smaller of two unsigned numbers.
+: umin ( u1 u2 -- u ) 2dup u> if swap then drop ;
+
+\ The larger of two unsigned numbers.
+: umax ( u1 u2 -- u ) 2dup u< if swap then drop ;
+
 \ Compile the first character of the next name.
 : [char] ( "name" -- char ) char postpone literal ; immediate compile-only
 

@@ -35,3 +35,5 @@ variable (held)  (picture-end) (held) !
 \ End the picture, and give its text.
 : #> ( ud -- addr u ) 2drop (held) @ (picture-end) over - ;
 
+
+: (dec.r) ( n width -- ) base @ -rot decimal .r base ! ;

@@ -2,7 +2,7 @@
 
 use super::{Builtin, word};
 use crate::forth::{Done, Entry, Forth, Token};
-use crate::machine::Xt;
+use crate::machine::{Fault, Op, Xt};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -16,6 +16,8 @@ pub const WORDS: &[Builtin] = &[
     word("postpone", "( \"name\" -- )", "Compile what a word does when it is compiled", postpone).compiler(),
     word("[compile]", "( \"name\" -- )", "Compile a call, even to an immediate word", force_compile).compiler(),
     word("recurse", "( ... -- ... )", "Call the word that is being defined", recurse).compiler(),
+    word("cs-pick", "( n -- )", "Copy the nth open control structure to the top", |forth| raise(forth, true)),
+    word("cs-roll", "( n -- )", "Bring the nth open control structure to the top", |forth| raise(forth, false)),
 ];
 
 impl Forth {
@@ -91,6 +93,13 @@ fn force_compile(forth: &mut Forth) -> Done {
 }
 
 fn recurse(forth: &mut Forth) -> Done {
-    let row = forth.open_definition()?.row;
-    forth.compile([crate::machine::Op::Call(row)])
+    let row = forth.innermost_word()?;
+    forth.compile([Op::Call(row)])
+}
+
+fn raise(forth: &mut Forth, is_copy: bool) -> Done {
+    let below = forth.core.data.pop_count()?;
+    let raised = forth.open_definition()?.assembler.raise(below, is_copy);
+    let cause = "not that many control structures are open";
+    Ok(raised.ok_or_else(|| Fault::new(Fault::CONTROL_MISMATCH, cause))?)
 }

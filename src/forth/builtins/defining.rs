@@ -2,7 +2,7 @@
 
 use super::{Builtin, word};
 use crate::forth::definition::{Purpose, call};
-use crate::forth::{Done, Extent, Forth, Role, Token};
+use crate::forth::{Done, Forth, Role, Token};
 use crate::machine::{Body, Cell, Fault, Op, Segment, Xt};
 
 #[rustfmt::skip]
@@ -18,19 +18,24 @@ pub const WORDS: &[Builtin] = &[
     word("(does>)", "( xt -- )", "Have the word just created call xt", set_behaviour),
     word(">body", "( xt -- addr )", "The data field of a created word", to_body),
     word("constant", "( x \"name\" -- )", "Define a word that pushes x", constant),
-    word("value", "( x \"name\" -- )", "Define a word that pushes x until `to` changes it", value),
-    word("to", "( x \"name\" -- )", "Change a value", to).immediate(),
+    word("end-structure", "( xt size -- )", "End what `begin-structure` began", end_structure),
+    word("synonym", "( \"new old\" -- )", "Give a word a second name", synonym),
+    word("alias", "( xt \"name\" -- )", "Give an execution token a name", alias),
+    word("latestxt", "( -- xt )", "The word that is being defined, or else the newest with a name", latest),
+    word("recursive", "( -- )", "Let the word that is being defined be called by its name", recursive).compiler(),
+    word("[:", "( -- xt )", "Begin a word without a name inside another", Forth::begin_quotation).compiler(),
+    word(";]", "( -- )", "End what `[:` began", Forth::end_quotation).compiler(),
     word("defer", "( \"name\" -- )", "Define a word that runs whatever `is` gives it", defer),
     word("(defer)", "( xt -- addr )", "The cell that holds what a deferred word runs", deferred_cell),
-    word("marker", "( \"name\" -- )", "Define a word that forgets itself and all after it", marker),
-    word("(marker)", "( entries rows words here -- )", "Cut the dictionary back", cut_back),
     word("here", "( -- addr )", "The next free address in the data space", |forth| forth.push(forth.space.here)),
     word("allot", "( n -- )", "Reserve n bytes of data space, or give them back", allot),
     word("unused", "( -- u )", "How many bytes of data space are left", |forth| forth.push(forth.space.unused())),
 ];
 
-fn new_name(forth: &mut Forth) -> Done<Token> {
-    forth.expect_token("a name for the new word")
+pub(super) fn new_name(forth: &mut Forth) -> Done<Token> {
+    let name = forth.expect_token("a name for the new word")?;
+    forth.dictionary.check_room(&name.text)?;
+    Ok(name)
 }
 
 fn colon(forth: &mut Forth) -> Done {
@@ -100,8 +105,7 @@ fn create(forth: &mut Forth) -> Done {
 }
 
 fn does(forth: &mut Forth) -> Done {
-    let name = format!("{} does>", forth.open_definition()?.name);
-    let behaviour = forth.dictionary.declare(name.into(), Role::Colon);
+    let behaviour = forth.declare_part("does>")?;
     forth.compile_xt(Xt::root(behaviour))?;
     forth.compile_builtin("(does>)")?;
     forth.begin_part(behaviour)
@@ -138,22 +142,49 @@ fn constant(forth: &mut Forth) -> Done {
     define(forth, name, Role::Constant(value), Op::literal(value))
 }
 
-fn value(forth: &mut Forth) -> Done {
-    let value = forth.pop()?;
-    define_with_data(forth, Role::Value, &[Op::Fetch])?;
-    Ok(forth.space.comma(value)?)
+/// A structure's name is a constant whose value is known only at its end.
+fn end_structure(forth: &mut Forth) -> Done {
+    let (size, xt) = (forth.pop()?, forth.pop_xt()?);
+    let dictionary = &mut forth.dictionary;
+    let is_open = xt.segment == Segment::ROOT && dictionary.role(xt) == Role::Constant(0);
+    let (true, &[code]) = (is_open, &*Op::literal(size)) else {
+        let cause = "this needs what `begin-structure` and the fields have left on the stack";
+        return Err(Fault::new(Fault::CONTROL_MISMATCH, cause).into());
+    };
+    dictionary.user.code.patch(xt.row, 0, code)?;
+    dictionary.user.roles[xt.row.index()] = Role::Constant(size);
+    Ok(())
 }
 
-fn to(forth: &mut Forth) -> Done {
-    let (name, entry) = forth.expect_entry()?;
-    let (Role::Value(address) | Role::Deferred(address)) = forth.dictionary.role(entry.xt) else {
-        return Err(Fault::new(Fault::BAD_NAME, format!("`{}` is not a value", name.text)).into());
+fn synonym(forth: &mut Forth) -> Done {
+    let (name, (_, old)) = (new_name(forth)?, forth.expect_entry()?);
+    let new = forth.dictionary.reveal(name.text.into(), old.xt);
+    (new.immediate, new.compile_only) = (old.immediate, old.compile_only);
+    Ok(())
+}
+
+fn alias(forth: &mut Forth) -> Done {
+    let (xt, name) = (forth.pop_xt()?, new_name(forth)?);
+    forth.dictionary.reveal(name.text.into(), xt);
+    Ok(())
+}
+
+fn latest(forth: &mut Forth) -> Done {
+    let xt = match &forth.definition {
+        Some(open) => Xt::root(open.row),
+        None => forth.dictionary.latest()?.xt,
     };
-    if forth.is_compiling() {
-        return forth.compile([Op::Val(address), Op::Store]);
+    forth.push(xt.to_cell())
+}
+
+fn recursive(forth: &mut Forth) -> Done {
+    let open = forth.open_definition()?;
+    if open.purpose == Purpose::Named {
+        open.purpose = Purpose::Nameless;
+        let (name, xt) = (open.name.clone(), Xt::root(open.row));
+        forth.dictionary.reveal(name, xt);
     }
-    let value = forth.pop()?;
-    Ok(forth.space.write(address, &value.to_le_bytes())?)
+    Ok(())
 }
 
 fn defer(forth: &mut Forth) -> Done {
@@ -168,47 +199,6 @@ fn deferred_cell(forth: &mut Forth) -> Done {
         return Err(Fault::new(Fault::BAD_NAME, cause).into());
     };
     forth.push(address)
-}
-
-fn marker(forth: &mut Forth) -> Done {
-    let name = new_name(forth)?;
-    let Extent {
-        entries,
-        rows,
-        words,
-    } = forth.dictionary.extent();
-    let sizes = [
-        entries as Cell,
-        rows as Cell,
-        words as Cell,
-        forth.space.here,
-    ];
-    let ops = sizes
-        .map(Op::Val)
-        .into_iter()
-        .chain([forth.system.instruction("(marker)")?]);
-    define(forth, name, Role::Colon, ops)
-}
-
-/// Runs inside the marker, whose code goes with the rest, and so returns for it.
-fn cut_back(forth: &mut Forth) -> Done {
-    if forth.definition.is_some() {
-        return Err(Fault::new(
-            Fault::COMPILER_NESTING,
-            "a marker cannot run inside a definition",
-        )
-        .into());
-    }
-    let [entries, rows, words, here] = forth.take()?;
-    forth.space.allot(here.saturating_sub(forth.space.here))?;
-    let [entries, rows, words] = [entries, rows, words].map(|size| size as usize);
-    forth.dictionary.cut_back(Extent {
-        entries,
-        rows,
-        words,
-    });
-    forth.core.exit()?;
-    Ok(())
 }
 
 fn allot(forth: &mut Forth) -> Done {

@@ -1,17 +1,68 @@
-//! Words that ask the host for its time and its environment.
+//! Words that ask about the system, and about its host.
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
 use super::{Builtin, word};
 use crate::forth::{Done, Forth};
+use crate::limits;
+use crate::machine::Cell;
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
+    word("environment?", "( addr u -- false | ... true )", "Ask about the system's limits and word sets", environment),
     word("utime", "( -- ud )", "The microseconds of real time since 1970", microseconds),
+    word("getenv", "( addr u -- addr' u' )", "The value of an environment variable, or an empty string", variable),
 ];
+
+/// Each is here with its extensions.
+const WORD_SETS: [&str; 12] = [
+    "block",
+    "core",
+    "double",
+    "exception",
+    "facility",
+    "file",
+    "floating",
+    "locals",
+    "memory-alloc",
+    "search-order",
+    "string",
+    "tools",
+];
+
+fn environment(forth: &mut Forth) -> Done {
+    let question = forth.pop_string()?.to_lowercase();
+    let answer: &[Cell] = match question.as_str() {
+        "/counted-string" | "max-char" => &[255],
+        "/hold" => &[256],
+        "/pad" => &[4096],
+        "#locals" => &[limits::LOCAL_CELLS as Cell],
+        "address-unit-bits" => &[8],
+        "floored" => &[-1],
+        "max-d" => &[-1, Cell::MAX],
+        "max-n" => &[Cell::MAX],
+        "max-u" => &[-1],
+        "max-ud" => &[-1, -1],
+        "max-float" => {
+            forth.give_floats([f64::MAX])?;
+            &[]
+        }
+        "floating-stack" | "return-stack-cells" | "stack-cells" => &[limits::STACK_CELLS as Cell],
+        "wordlists" => &[limits::SEARCH_ORDER as Cell],
+        set if WORD_SETS.contains(&set.strip_suffix("-ext").unwrap_or(set)) => &[-1],
+        _ => return forth.push_flag(false),
+    };
+    forth.give(answer)?;
+    forth.push_flag(true)
+}
 
 fn microseconds(forth: &mut Forth) -> Done {
     let since = SystemTime::now().duration_since(UNIX_EPOCH);
     let microseconds = since.unwrap_or_default().as_micros();
     Ok(forth.core.data.push_double(microseconds as i128)?)
+}
+
+fn variable(forth: &mut Forth) -> Done {
+    let value = std::env::var_os(forth.pop_string()?).unwrap_or_default();
+    forth.give_string(value.to_string_lossy().as_bytes())
 }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use super::{Builtin, word};
-use crate::forth::{Break, Done, Forth, InputKind, Pause, Space, Want};
+use crate::forth::{Blocks, Break, Done, Forth, InputKind, Pause, Space, Want};
 use crate::machine::{Cell, Fault};
 
 #[rustfmt::skip]
@@ -49,17 +49,23 @@ fn source_id(forth: &mut Forth) -> Done {
 }
 
 fn refill(forth: &mut Forth) -> Done {
-    let refilled = forth.refill(Want::More)?;
+    let refilled = match (
+        forth.input().block,
+        Blocks::number(Cell::from(forth.input().block) + 1),
+    ) {
+        (1.., Ok(next)) => forth.turn_to_block(next).map(|()| true)?,
+        _ => forth.refill(Want::More)?,
+    };
     forth.push_flag(refilled)
 }
 
-/// Which input this is, and where its line begins.
+/// Which input this is, and where its line begins or which block it is at.
 fn line_of(forth: &Forth) -> [Cell; 2] {
     match forth.input().kind {
         InputKind::Text {
             source, line_start, ..
         } => [source.0.into(), line_start as Cell],
-        InputKind::Evaluated => [-forth.input().address, 0],
+        InputKind::Evaluated => [!forth.input().address, forth.input().block.into()],
     }
 }
 
@@ -72,7 +78,10 @@ fn restore_input(forth: &mut Forth) -> Done {
     let saved = forth.core.data.pop_counted()?.to_vec();
     match saved[..] {
         [input, line, position] if input == line_of(forth)[0] => {
-            forth.seek(line as usize);
+            match forth.input().block {
+                0 => forth.seek(line as usize),
+                _ => forth.turn_to_block(Blocks::number(line)?)?,
+            }
             forth.set_position(position as usize);
             forth.push_flag(false)
         }
@@ -123,7 +132,10 @@ fn comment(forth: &mut Forth) -> Done {
 }
 
 fn line_comment(forth: &mut Forth) -> Done {
-    forth.parse(b'\n');
+    match forth.input().block {
+        0 => drop(forth.parse(b'\n')),
+        _ => forth.set_position((forth.line_in_block() + 1) * Blocks::LINE_BYTES),
+    }
     Ok(())
 }
 

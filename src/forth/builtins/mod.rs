@@ -1,10 +1,19 @@
 //! The words of standard Forth that are written in Rust.
 
+mod blocks;
 mod compiling;
 mod defining;
+mod files;
+mod floats;
+mod forgetting;
 mod host;
 mod interpreting;
+mod keyboard;
+mod memory;
+mod substitution;
 mod text;
+mod values;
+mod wordlists;
 
 use super::{Control, Declaration, Done, Forth};
 
@@ -12,9 +21,18 @@ use super::{Control, Declaration, Done, Forth};
 pub const GROUPS: &[(&str, &[Builtin])] = &[
     ("The text interpreter", interpreting::WORDS),
     ("Defining words", defining::WORDS),
+    ("Values and locals", values::WORDS),
+    ("Forgetting", forgetting::WORDS),
     ("Compiling words", compiling::WORDS),
-    ("Strings and input", text::WORDS),
-    ("The host", host::WORDS),
+    ("Wordlists", wordlists::WORDS),
+    ("Strings", text::WORDS),
+    ("Substitution", substitution::WORDS),
+    ("The keyboard", keyboard::WORDS),
+    ("Floating point", floats::WORDS),
+    ("The heap", memory::WORDS),
+    ("Files", files::WORDS),
+    ("Blocks", blocks::WORDS),
+    ("The system and its host", host::WORDS),
 ];
 
 #[derive(Clone, Copy, Debug)]

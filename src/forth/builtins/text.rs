@@ -1,9 +1,8 @@
-//! String literals, reading from the terminal, and digits in strings.
+//! String literals, and digits in strings.
 
 use super::{Builtin, word};
-use crate::forth::{Break, Done, Forth, Pause, Want};
-use crate::limits;
-use crate::machine::{Cell, Fault, Op};
+use crate::forth::{Done, Forth, Literal, Number};
+use crate::machine::{Fault, Op};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -11,21 +10,19 @@ pub const WORDS: &[Builtin] = &[
     word("s\\\"", "( \"text\" -- addr u )", "A string with backslash escapes", escaped_string).immediate(),
     word("c\"", "( \"text\" -- c-addr )", "A counted string", counted_string).compiler(),
     word(".\"", "( \"text\" -- )", "Print the text up to the next double quote", print_string).immediate(),
+    word(".\\\"", "( \"text\" -- )", "Print a text with backslash escapes", print_escaped).immediate(),
     word("abort\"", "( flag \"text\" -- )", "Throw -2 with this message if the flag is not zero", abort).compiler(),
     word("sliteral", "( addr u -- )", "Compile code that pushes a copy of a string", string_literal).compiler(),
-    word("accept", "( addr n -- u )", "Read a line of at most n characters", accept),
-    word("key", "( -- char )", "Read one character", key),
     word(">number", "( ud addr u -- ud' addr' u' )", "Add a string's leading digits to a number", to_number),
-    word("environment?", "( addr u -- false | ... true )", "Ask about the system's limits", environment),
+    word("s>number?", "( addr u -- d flag )", "Read a string as the interpreter would read a whole number", whole_number),
 ];
 
-/// Compiles a string, or while interpreting puts it where it lasts for a while.
+/// Compiles a string, or while interpreting puts it where it lasts.
 fn give_string(forth: &mut Forth, text: &[u8]) -> Done {
     if forth.is_compiling() {
         return forth.compile_text(text);
     }
-    let address = forth.space.keep_briefly(text);
-    forth.give([address, text.len() as Cell])
+    forth.give_string(text)
 }
 
 fn string(forth: &mut Forth) -> Done {
@@ -34,10 +31,15 @@ fn string(forth: &mut Forth) -> Done {
 }
 
 fn escaped_string(forth: &mut Forth) -> Done {
+    let text = parse_escaped(forth)?;
+    give_string(forth, &text)
+}
+
+fn parse_escaped(forth: &mut Forth) -> Done<Vec<u8>> {
     let start = forth.position();
     let (text, length) = unescape(&forth.input().line[start..])?;
     forth.set_position(start + length);
-    give_string(forth, &text)
+    Ok(text)
 }
 
 /// The text up to an unescaped double quote, and how many bytes it took up.
@@ -104,6 +106,15 @@ fn counted_string(forth: &mut Forth) -> Done {
 
 fn print_string(forth: &mut Forth) -> Done {
     let text = forth.parse_bytes(b'"');
+    print(forth, text)
+}
+
+fn print_escaped(forth: &mut Forth) -> Done {
+    let text = parse_escaped(forth)?;
+    print(forth, text)
+}
+
+fn print(forth: &mut Forth, text: Vec<u8>) -> Done {
     if !forth.is_compiling() {
         forth.print(text);
         return Ok(());
@@ -123,35 +134,6 @@ fn string_literal(forth: &mut Forth) -> Done {
     forth.compile_text(&text)
 }
 
-fn accept(forth: &mut Forth) -> Done {
-    let [address, room] = forth.take()?;
-    let unread = forth.unread();
-    let (length, ending) = match unread.iter().position(|&byte| byte == b'\n') {
-        Some(length) => (length, 1),
-        None if forth.typing => return Err(Break::Pause(Pause::Wants(Want::Line))),
-        None => (unread.len(), 0),
-    };
-    let line = unread[..length.min(room.max(0) as usize)].to_vec();
-    forth.space.write(address, &line)?;
-    forth.consume(length + ending);
-    forth.push(line.len() as Cell)
-}
-
-fn key(forth: &mut Forth) -> Done {
-    match forth.unread().first() {
-        Some(&byte) => {
-            forth.consume(1);
-            forth.push(byte.into())
-        }
-        None if forth.typing => Err(Break::Pause(Pause::Wants(Want::Key))),
-        None => Err(Fault::new(
-            Fault::END_OF_FILE,
-            "there is no more input to read a key from",
-        )
-        .into()),
-    }
-}
-
 fn to_number(forth: &mut Forth) -> Done {
     let [address, length] = forth.take()?;
     let mut number = forth.core.data.pop_double()?;
@@ -168,21 +150,12 @@ fn to_number(forth: &mut Forth) -> Done {
     forth.give([address + taken, length - taken])
 }
 
-fn environment(forth: &mut Forth) -> Done {
-    const STACK_CELLS: Cell = limits::STACK_CELLS as Cell;
-    let answer: &[Cell] = match forth.pop_string()?.to_lowercase().as_str() {
-        "/counted-string" | "max-char" => &[255],
-        "/hold" => &[256],
-        "/pad" => &[4096],
-        "address-unit-bits" => &[8],
-        "floored" => &[-1],
-        "max-d" => &[-1, Cell::MAX],
-        "max-n" => &[Cell::MAX],
-        "max-u" => &[-1],
-        "max-ud" => &[-1, -1],
-        "return-stack-cells" | "stack-cells" => &[STACK_CELLS],
-        _ => return forth.push_flag(false),
+fn whole_number(forth: &mut Forth) -> Done {
+    let number = match Literal::parse(&forth.pop_string()?, forth.space.radix()) {
+        Some(Literal::Whole(Number::Single(single))) => Some(single.into()),
+        Some(Literal::Whole(Number::Double(double))) => Some(double),
+        _ => None,
     };
-    forth.give(answer)?;
-    forth.push_flag(true)
+    forth.core.data.push_double(number.unwrap_or(0))?;
+    forth.push_flag(number.is_some())
 }

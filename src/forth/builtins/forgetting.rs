@@ -1,0 +1,93 @@
+//! Words that take definitions out of the dictionary again.
+
+use super::defining::{define, new_name};
+use super::{Builtin, word, wordlists};
+use crate::forth::{Done, Extent, Forth, NameToken, Role};
+use crate::machine::{Cell, Fault, Op, Segment};
+
+const CANNOT_FORGET: i32 = -15;
+
+#[rustfmt::skip]
+pub const WORDS: &[Builtin] = &[
+    word("marker", "( \"name\" -- )", "Define a word that forgets itself and all after it", marker),
+    word("(marker)", "( widn ... wid1 n current files entries rows words here -- )", "Cut the dictionary back", return_to_marker),
+    word("forget", "( \"name\" -- )", "Forget a word and all after it", forget),
+];
+
+fn marker(forth: &mut Forth) -> Done {
+    let name = new_name(forth)?;
+    let extent = forth.dictionary.extent();
+    let files = forth.files.included.len();
+    let mut state = wordlists::order_cells(forth);
+    state.push(forth.dictionary.current.into());
+    state.extend([files, extent.entries, extent.rows, extent.words].map(|size| size as Cell));
+    state.push(forth.space.here);
+    let restore = forth.system.instruction("(marker)")?;
+    let ops = state.into_iter().map(Op::Val).chain([restore]);
+    define(forth, name, Role::Colon, ops)
+}
+
+/// Runs inside the marker, whose code goes with the rest, and so returns for it.
+fn return_to_marker(forth: &mut Forth) -> Done {
+    let here = forth.pop()?;
+    let [files, entries, rows, words] = forth.take()?.map(|size| size as usize);
+    let extent = Extent {
+        entries,
+        rows,
+        words,
+    };
+    cut_back(forth, extent, here)?;
+    forth.files.included.truncate(files);
+    wordlists::set_current(forth)?;
+    wordlists::set_order(forth)?;
+    forth.core.exit()?;
+    Ok(())
+}
+
+fn forget(forth: &mut Forth) -> Done {
+    let (name, _) = forth.expect_entry()?;
+    let dictionary = &forth.dictionary;
+    let Some(NameToken::Own(first)) = dictionary.find_token(&name.text) else {
+        let cause = format!("`{}` is built in and cannot be forgotten", name.text);
+        return Err(Fault::new(CANNOT_FORGET, cause).into());
+    };
+    // A synonym has no row of its own, and the word that it names may be one that stays.
+    let (kept, gone) = dictionary.user.entries().split_at(first as usize);
+    let [kept, gone] = [kept, gone].map(|entries| {
+        let own = entries
+            .iter()
+            .filter(|entry| entry.xt.segment == Segment::ROOT);
+        own.map(|entry| entry.xt.row.index())
+    });
+    let (newest_kept, whole) = (kept.max(), dictionary.extent());
+    let rows = gone.filter(|&row| Some(row) > newest_kept).min();
+    let rows = rows.map_or(whole.rows, |rows| rows.min(whole.rows));
+
+    let defined = dictionary.user.code.lut[rows..]
+        .iter()
+        .filter(|row| row.is_defined());
+    let headers = defined.map(|row| row.extent().start - 1);
+    let roles = dictionary.user.roles.iter().skip(rows);
+    let here = roles.filter_map(|role| role.data_field()).min();
+    let extent = Extent {
+        entries: first as usize,
+        rows,
+        words: headers.min().unwrap_or(whole.words),
+    };
+    cut_back(forth, extent, here.unwrap_or(forth.space.here))
+}
+
+fn cut_back(forth: &mut Forth, extent: Extent, here: Cell) -> Done {
+    if forth.definition.is_some() {
+        let cause = "nothing can be forgotten inside a definition";
+        return Err(Fault::new(Fault::COMPILER_NESTING, cause).into());
+    }
+    let mut kept = forth.dictionary.user.entries().iter().take(extent.entries);
+    if kept.any(|entry| entry.xt.segment == Segment::ROOT && entry.xt.row.index() >= extent.rows) {
+        return Err(Fault::new(CANNOT_FORGET, "that would leave a name without its word").into());
+    }
+    forth.space.effort += forth.dictionary.extent().rows;
+    forth.space.allot(here.saturating_sub(forth.space.here))?;
+    forth.dictionary.cut_back(extent);
+    Ok(())
+}

@@ -1,0 +1,151 @@
+//! The host's files that a program has open, and those that it has included.
+
+use std::collections::BTreeMap;
+use std::fs::{File, OpenOptions};
+use std::io::{self, BufRead, BufReader, Seek};
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use crate::limits;
+use crate::machine::{Cell, Fault};
+
+/// Reading is buffered. Writing is not, so that nothing written is ever lost.
+pub type Stream = BufReader<File>;
+
+#[derive(Clone, Debug)]
+struct OpenFile {
+    path: PathBuf,
+    /// None if it was open in the session that saved an image.
+    stream: Option<Arc<Mutex<Stream>>>,
+}
+
+#[derive(Clone, Debug, Default)]
+pub struct Files {
+    open: BTreeMap<Cell, OpenFile>,
+    /// How many files have ever been opened. No id is used twice.
+    pub opened: u32,
+    /// What `require` will not read again, oldest first.
+    pub included: Vec<PathBuf>,
+}
+
+/// Programs keep these ids in images. They lie above any `source-id`.
+impl Files {
+    pub const STDIN: Cell = 1_000_000_000;
+    pub const STDOUT: Cell = Files::STDIN + 1;
+    pub const STDERR: Cell = Files::STDIN + 2;
+}
+
+impl Files {
+    pub fn open(&mut self, path: PathBuf, options: &OpenOptions) -> Result<Cell, Fault> {
+        let live = self.open.values().filter(|file| file.stream.is_some());
+        if live.count() >= limits::OPEN_FILES {
+            let cause = format!("at most {} files can be open", limits::OPEN_FILES);
+            return Err(file_fault("open", &path, &io::Error::other(cause)));
+        }
+        let file = options.open(&path);
+        let file = file.map_err(|error| file_fault("open", &path, &error))?;
+        self.opened = self.opened.wrapping_add(1);
+        let id = Files::STDERR + Cell::from(self.opened);
+        let stream = Some(Arc::new(Mutex::new(BufReader::new(file))));
+        self.open.insert(id, OpenFile { path, stream });
+        Ok(id)
+    }
+
+    pub fn close(&mut self, id: Cell) -> Result<PathBuf, Fault> {
+        Ok(self.open.remove(&id).ok_or_else(|| not_open(id))?.path)
+    }
+
+    /// Does something to an open file. `verb` says what, should it fail.
+    pub fn with<T>(
+        &self,
+        id: Cell,
+        verb: &str,
+        work: impl FnOnce(&mut Stream) -> io::Result<T>,
+    ) -> Result<T, Fault> {
+        let file = self.open.get(&id).ok_or_else(|| not_open(id))?;
+        let result = match &file.stream {
+            Some(stream) => work(&mut stream.lock().unwrap_or_else(PoisonError::into_inner)),
+            None => Err(io::Error::other(
+                "it was open when the image was saved; open it again",
+            )),
+        };
+        result.map_err(|error| file_fault(verb, &file.path, &error))
+    }
+
+    /// The id and the path of each open file.
+    pub fn paths(&self) -> impl Iterator<Item = (Cell, &Path)> {
+        self.open.iter().map(|(&id, file)| (id, &*file.path))
+    }
+
+    /// Records a file of an earlier session, so that its id gets a clear error.
+    pub fn add_lost(&mut self, id: Cell, path: PathBuf) {
+        self.open.insert(id, OpenFile { path, stream: None });
+    }
+
+    pub fn note_included(&mut self, path: &Path) {
+        if !self.has_included(path) {
+            self.included.push(identity(path));
+        }
+    }
+
+    pub fn has_included(&self, path: &Path) -> bool {
+        self.included.contains(&identity(path))
+    }
+}
+
+/// The one name for all the paths that lead to a file.
+fn identity(path: &Path) -> PathBuf {
+    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+}
+
+fn not_open(id: Cell) -> Fault {
+    let cause = match id {
+        Files::STDIN..=Files::STDERR => "a standard stream cannot be used like that".to_owned(),
+        _ => format!("{id} is not the id of an open file"),
+    };
+    Fault::new(Fault::FILE, cause)
+}
+
+/// The file behind a stream, at the place that reading has reached.
+pub fn unbuffered(stream: &mut Stream) -> io::Result<&mut File> {
+    if !stream.buffer().is_empty() {
+        let position = stream.stream_position()?;
+        stream.seek(io::SeekFrom::Start(position))?;
+    }
+    Ok(stream.get_mut())
+}
+
+/// Reads up to LF, CRLF or CR, or until the room is full. None at the end of the file.
+pub fn read_line(stream: &mut impl BufRead, room: usize) -> io::Result<Option<Vec<u8>>> {
+    if stream.fill_buf()?.is_empty() {
+        return Ok(None);
+    }
+    let mut line = Vec::new();
+    while line.len() < room
+        && let Some(&byte) = stream.fill_buf()?.first()
+    {
+        stream.consume(1);
+        if byte == b'\r' && stream.fill_buf()?.starts_with(b"\n") {
+            stream.consume(1);
+        }
+        if matches!(byte, b'\r' | b'\n') {
+            break;
+        }
+        line.push(byte);
+    }
+    Ok(Some(line))
+}
+
+/// Says in plain words why a file could not be read or written.
+pub fn file_fault(verb: &str, path: &Path, error: &io::Error) -> Fault {
+    let code = match error.kind() {
+        io::ErrorKind::NotFound => Fault::NO_FILE,
+        _ => Fault::FILE,
+    };
+    let cause = error.to_string();
+    let cause = match cause.split_once(" (os error") {
+        Some((sentence, _)) => sentence.to_lowercase(),
+        None => cause,
+    };
+    Fault::new(code, format!("cannot {verb} {}: {cause}", path.display()))
+}
