@@ -79,8 +79,8 @@ pub struct Forth {
     /// The words that `redefine` has replaced, for the session to pass on to agents.
     pub redefined: Vec<Xt>,
     /// The stacks as the line being typed found them. An error puts them back.
-    stack_before: Vec<Cell>,
-    floats_before: Vec<f64>,
+    pub stack_before: Vec<Cell>,
+    pub floats_before: Vec<f64>,
     /// What the last code from `catch` or the last `ior` stood for.
     last_fault: Option<Fault>,
     /// What built-in words have printed.

@@ -5,6 +5,8 @@ use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
+use super::builtins::Builtins;
+use super::cells::Spelling;
 use crate::forth::{Annex, Blocks, Buffer, Floats, Forth, Heap, MOST_DIGITS};
 use crate::limits;
 use crate::machine::Cell;
@@ -13,28 +15,43 @@ use crate::machine::Cell;
 #[serde(default, deny_unknown_fields)]
 pub struct Section {
     /// Bottom first, as text that reads back to the same number.
+    #[serde(skip_serializing_if = "is_default")]
     floats: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
     precision: Option<usize>,
     /// The place and the size of each piece that is allocated.
+    #[serde(skip_serializing_if = "is_default")]
     allocated: Vec<(usize, usize)>,
+    #[serde(skip_serializing_if = "is_default")]
     heap: Bytes,
     /// The strings that were made while interpreting, and where the next one goes.
+    #[serde(skip_serializing_if = "is_default")]
     strings: Bytes,
+    #[serde(skip_serializing_if = "is_default")]
     next_string: usize,
+    #[serde(skip_serializing_if = "is_default")]
     transient: Bytes,
     /// The names of the wordlists, in the order of their numbers.
+    #[serde(skip_serializing_if = "is_default")]
     wordlists: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
     substitutions: BTreeMap<String, Bytes>,
     /// The files that were open, by their ids, and how many have ever been.
+    #[serde(skip_serializing_if = "is_default")]
     open_files: BTreeMap<Cell, String>,
+    #[serde(skip_serializing_if = "is_default")]
     files_opened: u32,
+    #[serde(skip_serializing_if = "is_default")]
     included: Vec<String>,
+    #[serde(skip_serializing_if = "is_default")]
     block_file: Option<String>,
+    #[serde(skip_serializing_if = "is_default")]
     block_buffers: Vec<BlockBuffer>,
+    #[serde(skip_serializing_if = "is_default")]
     block_memory: Bytes,
 }
 
-#[derive(Debug, Serialize, Deserialize)]
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 struct BlockBuffer {
     block: u32,
@@ -42,61 +59,47 @@ struct BlockBuffer {
     updated: bool,
 }
 
-/// A stretch of memory: its size, and by offset those rows that are not all zeros.
-#[derive(Debug, Default, Serialize, Deserialize)]
-struct Bytes(usize, BTreeMap<usize, Row>);
-
-#[derive(Debug, Serialize, Deserialize)]
-enum Row {
-    Text(String),
-    /// Little-endian, and filled up with zeros.
-    Cells(Vec<Cell>),
-}
-
-impl Row {
-    const BYTES: usize = 128;
-
-    fn of(bytes: &[u8]) -> Row {
-        if let Ok(text) = str::from_utf8(bytes)
-            && !text.contains(|c: char| c.is_control() && c != '\n')
-        {
-            return Row::Text(text.to_owned());
-        }
-        let mut padded = bytes.to_vec();
-        padded.resize(bytes.len().next_multiple_of(size_of::<Cell>()), 0);
-        let (cells, _) = padded.as_chunks();
-        Row::Cells(cells.iter().copied().map(Cell::from_le_bytes).collect())
-    }
-
-    fn into_bytes(self) -> Vec<u8> {
-        match self {
-            Row::Text(text) => text.into_bytes(),
-            Row::Cells(cells) => cells.into_iter().flat_map(Cell::to_le_bytes).collect(),
-        }
-    }
+/// A stretch of memory.
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Bytes {
+    size: usize,
+    /// Cells by offset. Lines of zeros are left out.
+    data: BTreeMap<usize, String>,
 }
 
 impl Bytes {
-    fn of(bytes: &[u8]) -> Bytes {
-        let rows = (0..).step_by(Row::BYTES).zip(bytes.chunks(Row::BYTES));
-        let rows = rows.filter(|(_, row)| **row != [0; Row::BYTES][..row.len()]);
-        Bytes(
-            bytes.len(),
-            rows.map(|(at, row)| (at, Row::of(row))).collect(),
-        )
+    const LINE: usize = 64;
+
+    fn of(bytes: &[u8], spelling: Spelling<'_>) -> Bytes {
+        let lines = (0..).step_by(Bytes::LINE).zip(bytes.chunks(Bytes::LINE));
+        let lines = lines.filter(|(_, line)| **line != [0; Bytes::LINE][..line.len()]);
+        Bytes {
+            size: bytes.len(),
+            data: lines.map(|(at, line)| (at, spelling.bytes(line))).collect(),
+        }
     }
 
-    fn unpack(self, what: &str, most: usize) -> Result<Vec<u8>, String> {
-        let Bytes(size, rows) = self;
-        check(size <= most, what)?;
-        let mut bytes = vec![0; size];
-        for (at, row) in rows {
-            check(at < size, what)?;
-            let row = row.into_bytes();
-            let length = row.len().min(size - at);
-            bytes[at..at + length].copy_from_slice(&row[..length]);
+    fn unpack(&self, what: &str, most: usize, spelling: Spelling<'_>) -> Result<Vec<u8>, String> {
+        check(self.size <= most, what)?;
+        let mut bytes = vec![0; self.size];
+        for (&at, cells) in &self.data {
+            check(at < self.size, what)?;
+            spelling.read_into(cells, &mut bytes[at..self.size.min(at + Bytes::LINE)])?;
         }
         Ok(bytes)
+    }
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
+}
+
+/// Memory may hold the execution tokens of built-in words.
+fn with_names<'a>(builtins: &'a Builtins<'a>) -> Spelling<'a> {
+    Spelling {
+        symbols: None,
+        builtins: Some(builtins),
     }
 }
 
@@ -124,6 +127,8 @@ fn read_float(text: &str) -> Option<f64> {
 }
 
 pub fn save(forth: &Forth) -> Section {
+    let builtins = Builtins::of(&forth.system);
+    let spelling = with_names(&builtins);
     let (space, files) = (&forth.space, &forth.files);
     let name = |path: &Path| path.to_string_lossy().into_owned();
     let substitutions = forth.substitutions.iter();
@@ -136,10 +141,10 @@ pub fn save(forth: &Forth) -> Section {
         floats: forth.floats.stack.iter().map(write_float).collect(),
         precision: Some(forth.floats.precision),
         allocated: space.heap.pieces().collect(),
-        heap: Bytes::of(space.region(Annex::Heap)),
-        strings: Bytes::of(space.region(Annex::Strings)),
+        heap: Bytes::of(space.region(Annex::Heap), spelling),
+        strings: Bytes::of(space.region(Annex::Strings), spelling),
         next_string: space.next_string,
-        transient: Bytes::of(space.region(Annex::Transient)),
+        transient: Bytes::of(space.region(Annex::Transient), spelling),
         wordlists: forth
             .dictionary
             .wordlists
@@ -147,22 +152,25 @@ pub fn save(forth: &Forth) -> Section {
             .map(ToString::to_string)
             .collect(),
         substitutions: substitutions
-            .map(|(name, text)| (name.clone(), Bytes::of(text)))
+            .map(|(name, text)| (name.clone(), Bytes::of(text, spelling)))
             .collect(),
         open_files: files.paths().map(|(id, path)| (id, name(path))).collect(),
         files_opened: files.opened,
         included: files.included.iter().map(|path| name(path)).collect(),
         block_file: Some(name(&forth.blocks.file)),
         block_buffers: buffers.collect(),
-        block_memory: Bytes::of(space.region(Annex::Blocks)),
+        block_memory: Bytes::of(space.region(Annex::Blocks), spelling),
     }
 }
 
 /// Completes a prompt whose dictionary and data space have been restored.
-pub fn load(mut section: Section, forth: &mut Forth) -> Result<(), String> {
+pub fn load(section: Section, forth: &mut Forth) -> Result<(), String> {
     forth.floats = load_floats(&section)?;
+    forth.floats_before.clone_from(&forth.floats.stack);
     forth.blocks = load_blocks(&section)?;
-    load_memory(&mut section, forth)?;
+    let system = forth.system.clone();
+    let builtins = Builtins::of(&system);
+    load_memory(&section, forth, with_names(&builtins))?;
 
     check(
         section.wordlists.len() <= limits::WORDLISTS,
@@ -173,7 +181,7 @@ pub fn load(mut section: Section, forth: &mut Forth) -> Result<(), String> {
     }
     let mut room = limits::STRING_BYTES;
     for (name, text) in section.substitutions {
-        let text = text.unpack("a substitution", room)?;
+        let text = text.unpack("a substitution", room, with_names(&builtins))?;
         room -= text.len();
         forth.substitutions.insert(name, text);
     }
@@ -222,36 +230,31 @@ fn load_blocks(section: &Section) -> Result<Blocks, String> {
     Ok(blocks)
 }
 
-fn load_memory(section: &mut Section, forth: &mut Forth) -> Result<(), String> {
+fn load_memory(section: &Section, forth: &mut Forth, spelling: Spelling<'_>) -> Result<(), String> {
     let space = &mut forth.space;
     let regions = [
-        (
-            Annex::Heap,
-            &mut section.heap,
-            "the heap",
-            limits::HEAP_BYTES,
-        ),
+        (Annex::Heap, &section.heap, "the heap", limits::HEAP_BYTES),
         (
             Annex::Strings,
-            &mut section.strings,
+            &section.strings,
             "the string buffer",
             limits::STRING_BYTES,
         ),
         (
             Annex::Transient,
-            &mut section.transient,
+            &section.transient,
             "the transient buffer",
             limits::NAME_BYTES,
         ),
         (
             Annex::Blocks,
-            &mut section.block_memory,
+            &section.block_memory,
             "a block buffer",
             Blocks::BUFFERS * Blocks::BYTES,
         ),
     ];
     for (annex, bytes, what, most) in regions {
-        *space.region_mut(annex) = std::mem::take(bytes).unpack(what, most)?;
+        *space.region_mut(annex) = bytes.unpack(what, most, spelling)?;
     }
     let heap = Heap::with_pieces(section.allocated.iter().copied());
     let heap = heap.filter(|heap| heap.end() == space.region(Annex::Heap).len());
