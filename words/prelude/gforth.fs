@@ -80,7 +80,7 @@
 \ Print a word's name.
 : .name ( nt -- ) name>string type space ;
 
-\ Programs turn this off to silence warnings about names defined twice. There are none.
+\ A switch that programs turn off. Redefining a word gives no warning in any case.
 variable warnings ( -- addr )
 
 \ Like `?dup if`.

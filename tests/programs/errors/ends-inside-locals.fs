@@ -1,0 +1,2 @@
+: area { w h  w h * ;
+\ expect-error: this list of locals has no closing brace

@@ -1,0 +1,1 @@
+7 name>string  \ expect-error: 7 is not a name token

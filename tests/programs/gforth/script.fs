@@ -1,0 +1,3 @@
+#!/usr/bin/env basement
+#! and so is this
+1 . cr  \ expect: 1
