@@ -171,7 +171,7 @@ impl Space {
         let needed = (self.here - Space::BASE) as usize + SLACK_BYTES;
         if let more @ 1.. = needed.saturating_sub(self.bytes.len()) {
             self.effort += more / CELL_BYTES;
-            self.bytes.resize(needed, 0);
+            resize(&mut self.bytes, needed);
         }
         Ok(())
     }
@@ -264,8 +264,18 @@ impl Space {
     fn fit_heap(&mut self) {
         let end = self.heap.end();
         self.effort += end.saturating_sub(self.region(Annex::Heap).len()) / CELL_BYTES;
-        self.region_mut(Annex::Heap).resize(end, 0);
+        resize(self.region_mut(Annex::Heap), end);
     }
+}
+
+/// Large growth takes fresh zeros, which cost the host nothing until they are used.
+fn resize(bytes: &mut Vec<u8>, length: usize) {
+    const LARGE: usize = 1 << 20;
+    if length < 2 * bytes.len().max(LARGE) {
+        return bytes.resize(length, 0);
+    }
+    let old = std::mem::replace(bytes, vec![0; length]);
+    bytes[..old.len()].copy_from_slice(&old);
 }
 
 fn heap_is_full(code: i32, bytes: usize) -> Fault {
