@@ -72,6 +72,8 @@ pub struct Forth {
     pub typing: bool,
     /// Whether that comes from a pipe or a file, and not from a person.
     pub piped: bool,
+    /// Whether `key?` has found no key since a front end last took this.
+    pub polls_keys: bool,
     /// Whether a program is waiting for it, and not the interpreter.
     reads_data: bool,
     /// Whether the session wants to see each name before it is interpreted.
@@ -166,6 +168,7 @@ impl Forth {
             definition: None,
             typing: true,
             piped: false,
+            polls_keys: false,
             reads_data: false,
             diverted: false,
             redefined: Vec::new(),

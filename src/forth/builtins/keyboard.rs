@@ -96,6 +96,7 @@ fn has_key(forth: &mut Forth) -> Done {
     let is_live = !forth.piped;
     let unread = forth.await_typed(Want::Key, |typed| is_live || !typed.is_empty())?;
     let has_key = !unread.is_empty();
+    forth.polls_keys = !has_key;
     forth.push_flag(has_key)
 }
 
