@@ -119,9 +119,26 @@ impl Forth {
             true => Some(format!(
                 "`{name}` is Agent FORTH: use it in a class, or `attach` to an agent"
             )),
-            false => did_you_mean(name, self.dictionary.visible().map(|entry| &*entry.name)),
+            false => self.suggest(name),
         };
         Diagnostic::new(format!("unknown word `{name}`"), token.span).help(help)
+    }
+
+    /// Among so many short names, the likeliest slip comes first: a key that has bounced.
+    fn suggest(&self, name: &str) -> Option<String> {
+        let keys = |name: &str| {
+            let mut keys = name.to_lowercase().into_bytes();
+            keys.dedup();
+            keys
+        };
+        let known: Vec<&str> = self
+            .dictionary
+            .visible()
+            .map(|entry| &*entry.name)
+            .collect();
+        let typed = keys(name);
+        let alike = known.iter().copied().filter(|known| keys(known) == typed);
+        did_you_mean(name, alike).or_else(|| did_you_mean(name, known))
     }
 
     /// Moves to the next line, or leaves an input that has ended.
