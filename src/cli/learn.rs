@@ -8,7 +8,7 @@ use clap::Args;
 use super::{live_in, new_session};
 use crate::session::{Options, Session};
 use crate::source::Report;
-use crate::ui::{self, Front, script};
+use crate::ui::{Front, script};
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -35,7 +35,7 @@ pub fn run(arguments: Arguments) -> io::Result<u8> {
     if arguments.verify {
         return arguments.verify_all(&session);
     }
-    session.keep_progress_in(ui::home());
+    session.remember_progress();
     // It is typed, not loaded, so that the lesson appears inside the front end.
     let lesson = arguments.lesson.as_deref().unwrap_or_default();
     session.type_in(&format!("lesson {lesson}\n"));

@@ -7,8 +7,6 @@ mod tui;
 
 use std::io;
 
-pub use editing::home;
-
 use crate::session::Session;
 
 /// The two faces of a live session.
@@ -28,7 +26,7 @@ enum Leave {
 /// Runs a session at the terminal, and returns the exit status.
 pub fn interact(session: &mut Session, mut front: Front) -> io::Result<u8> {
     session.go_live();
-    session.keep_progress_in(home());
+    session.remember_progress();
     let mut is_first = true;
     loop {
         let leave = match front {

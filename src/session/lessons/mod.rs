@@ -6,7 +6,7 @@ mod lesson;
 mod progress;
 mod trial;
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use course::Course;
@@ -14,6 +14,7 @@ use progress::Progress;
 use trial::{Trial, Verdict};
 
 use super::Session;
+use super::persistence::home;
 use super::views::columns;
 use crate::forth::{Done, Space};
 use crate::machine::Fault;
@@ -37,9 +38,9 @@ struct Attempt {
 }
 
 impl Session {
-    /// Has progress remembered in a folder, and recalls what is there.
-    pub(crate) fn keep_progress_in(&mut self, folder: Option<PathBuf>) {
-        if let Some(folder) = folder {
+    /// Recalls the progress of earlier sessions, and keeps it for later ones.
+    pub(crate) fn remember_progress(&mut self) {
+        if let Some(folder) = home() {
             self.lessons.progress.keep_in(folder.join("lessons"));
         }
     }

@@ -7,6 +7,7 @@ use rustyline::Config;
 use rustyline::error::ReadlineError;
 use rustyline::history::{FileHistory, History as _};
 
+use crate::session::persistence::home;
 use crate::source::{Report, Severity};
 
 /// Each entry goes to the file at once, so that a crash loses none and sessions that
@@ -25,7 +26,7 @@ impl History {
     pub const ENTRIES: usize = 10_000;
 
     pub fn open() -> History {
-        History::at(super::home().map(|home| home.join("history")))
+        History::at(home().map(|home| home.join("history")))
     }
 
     /// Without a path, nothing is kept beyond this session.

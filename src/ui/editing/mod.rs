@@ -5,14 +5,12 @@
 mod completion;
 mod feed;
 mod history;
-mod home;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 pub use completion::{Choice, Completion, complete};
 pub use feed::{Feed, Item};
 pub use history::History;
-pub use home::home;
 
 use crate::session::Session;
 pub use crate::session::views::editing::Ink;
