@@ -20,6 +20,12 @@ pub trait Program: Any + Debug + Send + Sync {
     /// Whether there is a handler. If not, the signal is dropped and counted.
     fn handles(&self, signal: Symbol) -> bool;
 
+    /// Whether a process that it watches wakes it at every turn, and not only by
+    /// ending, leaving or having a fault.
+    fn minds_turns(&self) -> bool {
+        true
+    }
+
     /// Gets ready to run again after a fault.
     fn retry(&mut self);
 

@@ -268,6 +268,7 @@ impl Node {
         if let Some(strand) = left {
             self.release(strand, now, around.outbox);
         }
+        let has_stopped = matches!(outcome, Outcome::Moving(_) | Outcome::Faulted(_));
         match outcome {
             Outcome::Idle => {}
             Outcome::Handled => {
@@ -283,7 +284,11 @@ impl Node {
             Outcome::Ended => drop(self.end(pid, now, around)),
             Outcome::Faulted(fault) => self.park(pid, fault, around),
         }
-        self.tell_observers(pid, now, around.outbox);
+        if has_stopped {
+            self.tell_observers(pid, now, around.outbox);
+        } else {
+            self.tell_of_turn(pid, now, around.outbox);
+        }
     }
 
     fn park(&mut self, pid: Pid, fault: Fault, around: &mut Surroundings<'_>) {

@@ -281,6 +281,20 @@ impl Node {
         }
     }
 
+    /// Wakes those who observe each turn of a process.
+    #[inline]
+    pub(super) fn tell_of_turn(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
+        if self.observers.is_empty() {
+            return;
+        }
+        for observer in self.observers.get(&pid).cloned().unwrap_or_default() {
+            let process = self.processes.get(observer.pid);
+            if process.is_none_or(|process| process.program().minds_turns()) {
+                self.end_wait(observer.pid, observer.level, None, now, outbox);
+            }
+        }
+    }
+
     /// Has a process try its conditions again, if that is what it waits for.
     pub fn nudge(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
         let Some(process) = self.processes.get_mut(pid) else {
