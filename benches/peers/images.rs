@@ -1,9 +1,10 @@
 //! Saving and loading worlds of growing size, beside pickling a Mesa model.
+//!
+//! The times are CPU times, so they leave out the disk and whatever else is running.
 
 use std::fs;
 use std::path::Path;
 use std::process::Command;
-use std::time::Instant;
 
 use basement::{Options, Session};
 
@@ -42,13 +43,16 @@ def load():
     with open(path, "rb") as file:
         assert len(pickle.load(file).agents) == count
 def seconds(work):
-    start = time.perf_counter()
+    start = time.process_time()
     work()
-    return time.perf_counter() - start
+    return time.process_time() - start
 print(*(min(seconds(work) for _ in range(runs)) for work in (save, load)), os.path.getsize(path))
 "#;
 
 pub fn run() {
+    if cpu_seconds().is_nan() {
+        return println!("this needs Linux, to read a thread's CPU time");
+    }
     let folder = tempfile::tempdir().expect("a folder for the images");
     println!("           agents  save s  load s  file MB  peak MB to load");
     for agents in SIZES {
@@ -73,9 +77,9 @@ fn row(who: &str, agents: usize, [save, load, bytes]: [f64; 3]) -> String {
 fn basement(agents: usize, path: &Path) -> [f64; 3] {
     let fresh = || Session::new(&Options::default()).expect("the default options are valid");
     let seconds = |session: &mut Session, word: &str| {
-        let start = Instant::now();
+        let start = cpu_seconds();
         let done = session.eval(&format!("{word} \"{}\"", path.display()));
-        let seconds = start.elapsed().as_secs_f64();
+        let seconds = cpu_seconds() - start;
         done.expect("the image can be written and read");
         assert_eq!(session.eval("agents ."), Ok(format!("{agents} ")));
         seconds
@@ -89,6 +93,15 @@ fn basement(agents: usize, path: &Path) -> [f64; 3] {
     let load = loads.fold(f64::MAX, f64::min);
     let bytes = fs::metadata(path).expect("it has been saved").len();
     [save, load, bytes as f64]
+}
+
+fn cpu_seconds() -> f64 {
+    let figures = fs::read_to_string("/proc/thread-self/schedstat").unwrap_or_default();
+    let nanoseconds = figures
+        .split(' ')
+        .next()
+        .and_then(|first| first.parse().ok());
+    nanoseconds.unwrap_or(f64::NAN) / 1e9
 }
 
 /// The most memory that opening an image takes, if GNU time is there to say.

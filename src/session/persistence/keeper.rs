@@ -178,19 +178,19 @@ impl Session {
         saved.unwrap_or(Ok(()))
     }
 
-    /// Saves for the last time. If that fails, the journal stays.
-    pub(super) fn stop_keeping(&mut self) {
+    /// Saves for the last time. If that fails, it returns false and the journal stays.
+    pub(super) fn stop_keeping(&mut self) -> bool {
         let Some(mut keeper) = self.persistence.keeper.take() else {
-            return;
+            return true;
         };
         keeper.submit(self, None);
-        match keeper.finish_writing() {
-            Ok(()) => {
-                keeper.journal.remove();
-                self.mark_as_saved();
-            }
-            Err(fault) => self.report_unkept(&fault),
+        if let Err(fault) = keeper.finish_writing() {
+            self.report_unkept(&fault);
+            return false;
         }
+        keeper.journal.remove();
+        self.mark_as_saved();
+        true
     }
 
     fn report_unkept(&mut self, fault: &Fault) {

@@ -53,9 +53,11 @@ impl Session {
         self.enter_in_journal(text);
     }
 
-    /// Is called once, when the program ends. What it reports is shown.
-    pub(crate) fn leave(&mut self) {
-        self.stop_keeping();
+    /// Is called once, when the program ends. What it reports is shown. False if the
+    /// session was to be kept, and could not be.
+    pub(crate) fn leave(&mut self) -> bool {
+        let is_kept = self.stop_keeping();
         self.rescue_definitions();
+        is_kept
     }
 }
