@@ -1,1 +1,0 @@
-//! The `scriptic` notation, end to end.
