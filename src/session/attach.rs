@@ -99,7 +99,7 @@ impl Session {
             || (!is_exact_at_prompt
                 && Primitive::find(name, Dialect::Agent).is_some_and(Primitive::differs))
             || (at_prompt.is_none()
-                && crate::forth::Number::parse(name, self.forth.space.radix()).is_none())
+                && crate::forth::Literal::parse(name, self.forth.space.radix()).is_none())
     }
 
     /// Adds or replaces a definition in this one agent.
