@@ -201,9 +201,9 @@ fn new_session(options: Options) -> io::Result<Session> {
 /// Runs the parts, and then the terminal's front end or standard input.
 fn live_in(mut session: Session, parts: &[Part], front: Front) -> io::Result<u8> {
     let status = run_to_the_end(&mut session, parts, front);
-    session.leave();
+    let is_kept = session.leave();
     script::show(session.take_output())?;
-    status
+    status.map(|status| status.max((!is_kept).into()))
 }
 
 fn run_to_the_end(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {
