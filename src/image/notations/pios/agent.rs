@@ -1,0 +1,366 @@
+//! An agent: its stacks and calls, and what it is in the middle of.
+
+use serde::{Deserialize, Serialize};
+
+use super::atlas::{Address, Route, name, position};
+use super::stack::{self, Stack};
+use super::tool::{Numbering, Place, Tools, tool_id};
+use crate::image::flaw::{Checked, require};
+use crate::image::values::{Bounded, Point, Time, is_default, mirror, point};
+use crate::machine::{Access, Cell, Pattern, Pid};
+use crate::notations::pios::vmcode::Mark;
+use crate::notations::pios::{self, StackId, Trap, agent};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Agent {
+    pub pid: Cell,
+    class: String,
+    toolbox: Address,
+    birthplace: Cell,
+    place: Place,
+    luggage: Luggage,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    frames: Vec<Frame>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    gate: Option<Gate>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    wait: Option<Wait>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    journey: Option<Journey>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    role: Role,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    cramped_at: Option<Point>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    steps: u32,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Luggage {
+    a: i16,
+    p: i16,
+    stacks: Vec<Stack>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Frame {
+    depth: usize,
+    place: Place,
+    toolbox: Address,
+    #[serde(default, skip_serializing_if = "is_default")]
+    error: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Gate {
+    Entering(Option<Frame>),
+    Leaving(Departure),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Departure {
+    by: Transfer,
+    place: Place,
+    luggage: Luggage,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    resume: Option<Frame>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Transfer {
+    Call,
+    Goto,
+    Return,
+}
+
+mirror!(Transfer, agent::Transfer, Call, Goto, Return);
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Wait {
+    Semaphore(i16),
+    Released,
+    In(Vec<Option<Cell>>),
+    Rd(Vec<Option<Cell>>),
+    Until(Time),
+    Migration(Point),
+    Repair,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Journey {
+    to: String,
+    lead: Option<Cell>,
+    route: Route,
+    forwardings: u32,
+    purpose: Purpose,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Purpose {
+    Rejoin,
+    /// With the tool's number and the mark.
+    Enter(i16, i16, Box<Departure>),
+    Retreat(Cause, String),
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+enum Role {
+    #[default]
+    Ordinary,
+    Programmer,
+    Resting,
+    Failed(Cause, String),
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+enum Cause {
+    Underflow,
+    Overflow,
+    Unreachable,
+    BadPath,
+    BadStack,
+    Arithmetic,
+    BadArgument,
+}
+
+mirror!(
+    Cause,
+    pios::Cause,
+    Underflow,
+    Overflow,
+    Unreachable,
+    BadPath,
+    BadStack,
+    Arithmetic,
+    BadArgument
+);
+
+impl Agent {
+    pub fn save(pid: Pid, agent: &pios::Agent, tools: &mut Numbering) -> Agent {
+        Agent {
+            pid: pid.0,
+            class: agent.class.to_string(),
+            toolbox: Address::save(&agent.toolbox),
+            birthplace: agent.birthplace.0,
+            place: tools.place(&agent.place),
+            luggage: Luggage::save(&agent.luggage),
+            frames: agent
+                .frames
+                .iter()
+                .map(|frame| Frame::save(frame, tools))
+                .collect(),
+            gate: agent.gate.as_ref().map(|gate| Gate::save(gate, tools)),
+            wait: agent.wait.as_ref().map(Wait::save),
+            journey: agent
+                .journey
+                .as_ref()
+                .map(|journey| Journey::save(journey, tools)),
+            role: Role::save(&agent.role),
+            cramped_at: agent.cramped_at.map(point),
+            steps: agent.steps,
+        }
+    }
+
+    pub fn load(self, tools: &Tools) -> Checked<pios::Agent> {
+        let frames = self.frames.into_iter().map(|frame| frame.load(tools));
+        let journey = self.journey.map(|journey| journey.load(tools));
+        Ok(pios::Agent {
+            class: self.class.into(),
+            toolbox: self.toolbox.load()?,
+            birthplace: Pid(self.birthplace),
+            place: tools.place(self.place)?,
+            luggage: self.luggage.load()?,
+            frames: frames.collect::<Checked<_>>()?,
+            gate: self.gate.map(|gate| gate.load(tools)).transpose()?,
+            wait: self.wait.map(Wait::load).transpose()?,
+            journey: journey.transpose()?.map(Box::new),
+            role: self.role.load(),
+            cramped_at: self.cramped_at.map(position),
+            steps: self.steps,
+        })
+    }
+}
+
+impl Luggage {
+    fn save(luggage: &agent::Luggage) -> Luggage {
+        Luggage {
+            a: luggage.a.0,
+            p: luggage.p.0,
+            stacks: stack::save(&luggage.stacks),
+        }
+    }
+
+    fn load(self) -> Checked<agent::Luggage> {
+        let (stacks, a, p) = (
+            stack::load(self.stacks, false)?,
+            StackId(self.a),
+            StackId(self.p),
+        );
+        require!(
+            a.is_global() || stacks.get(a).is_ok(),
+            "A is stack {a}, which it lacks"
+        );
+        require!(stacks.get(p).is_ok(), "P is stack {p}, which it lacks");
+        Ok(agent::Luggage { stacks, a, p })
+    }
+}
+
+impl Frame {
+    fn save(frame: &agent::Frame, tools: &mut Numbering) -> Frame {
+        Frame {
+            depth: frame.depth,
+            place: tools.place(&frame.place),
+            toolbox: Address::save(&frame.toolbox),
+            error: frame.is_error,
+        }
+    }
+
+    fn load(self, tools: &Tools) -> Checked<agent::Frame> {
+        Ok(agent::Frame {
+            depth: self.depth,
+            place: tools.place(self.place)?,
+            toolbox: self.toolbox.load()?,
+            is_error: self.error,
+        })
+    }
+}
+
+impl Gate {
+    fn save(gate: &agent::Gate, tools: &mut Numbering) -> Gate {
+        match gate {
+            agent::Gate::Entering(resume) => {
+                Gate::Entering(resume.as_ref().map(|frame| Frame::save(frame, tools)))
+            }
+            agent::Gate::Leaving(departure) => Gate::Leaving(Departure::save(departure, tools)),
+        }
+    }
+
+    fn load(self, tools: &Tools) -> Checked<agent::Gate> {
+        Ok(match self {
+            Gate::Entering(resume) => {
+                agent::Gate::Entering(resume.map(|frame| frame.load(tools)).transpose()?)
+            }
+            Gate::Leaving(departure) => agent::Gate::Leaving(Box::new(departure.load(tools)?)),
+        })
+    }
+}
+
+impl Departure {
+    fn save(departure: &agent::Departure, tools: &mut Numbering) -> Departure {
+        Departure {
+            by: departure.transfer.into(),
+            place: tools.place(&departure.place),
+            luggage: Luggage::save(&departure.luggage),
+            resume: departure
+                .resume
+                .as_ref()
+                .map(|frame| Frame::save(frame, tools)),
+        }
+    }
+
+    fn load(self, tools: &Tools) -> Checked<agent::Departure> {
+        Ok(agent::Departure {
+            transfer: self.by.into(),
+            place: tools.place(self.place)?,
+            luggage: self.luggage.load()?,
+            resume: self.resume.map(|frame| frame.load(tools)).transpose()?,
+        })
+    }
+}
+
+impl Wait {
+    fn save(wait: &agent::Wait) -> Wait {
+        match wait {
+            agent::Wait::Semaphore(index) => Wait::Semaphore(*index),
+            agent::Wait::Released => Wait::Released,
+            agent::Wait::Tuple(pattern, Access::Take) => Wait::In(pattern.fields().collect()),
+            agent::Wait::Tuple(pattern, Access::Read) => Wait::Rd(pattern.fields().collect()),
+            agent::Wait::Until(tick) => Wait::Until(Bounded(*tick)),
+            agent::Wait::Migration(node) => Wait::Migration(point(*node)),
+            agent::Wait::Repair => Wait::Repair,
+        }
+    }
+
+    fn load(self) -> Checked<agent::Wait> {
+        Ok(match self {
+            Wait::Semaphore(index) => agent::Wait::Semaphore(index),
+            Wait::Released => agent::Wait::Released,
+            Wait::In(fields) => agent::Wait::Tuple(Pattern::new(fields)?, Access::Take),
+            Wait::Rd(fields) => agent::Wait::Tuple(Pattern::new(fields)?, Access::Read),
+            Wait::Until(tick) => agent::Wait::Until(tick.0),
+            Wait::Migration(node) => agent::Wait::Migration(position(node)),
+            Wait::Repair => agent::Wait::Repair,
+        })
+    }
+}
+
+impl Journey {
+    fn save(journey: &agent::Journey, tools: &mut Numbering) -> Journey {
+        let purpose = match &journey.purpose {
+            agent::Purpose::Rejoin => Purpose::Rejoin,
+            agent::Purpose::Enter(tool, mark, departure) => Purpose::Enter(
+                tool.number(),
+                mark.0,
+                Box::new(Departure::save(departure, tools)),
+            ),
+            agent::Purpose::Retreat(trap) => {
+                Purpose::Retreat(trap.cause.into(), trap.message.clone())
+            }
+        };
+        Journey {
+            to: journey.name.to_string(),
+            lead: journey.lead.map(|pid| pid.0),
+            route: Route::save(&journey.route),
+            forwardings: journey.forwardings,
+            purpose,
+        }
+    }
+
+    fn load(self, tools: &Tools) -> Checked<agent::Journey> {
+        let purpose = match self.purpose {
+            Purpose::Rejoin => agent::Purpose::Rejoin,
+            Purpose::Enter(tool, mark, departure) => {
+                agent::Purpose::Enter(tool_id(tool)?, Mark(mark), departure.load(tools)?)
+            }
+            Purpose::Retreat(cause, message) => agent::Purpose::Retreat(trap(cause, message)),
+        };
+        Ok(agent::Journey {
+            name: name(&self.to)?,
+            lead: self.lead.map(Pid),
+            route: self.route.load(),
+            forwardings: self.forwardings,
+            purpose,
+        })
+    }
+}
+
+impl Role {
+    fn save(role: &agent::Role) -> Role {
+        match role {
+            agent::Role::Ordinary => Role::Ordinary,
+            agent::Role::Programmer => Role::Programmer,
+            agent::Role::Resting(None) => Role::Resting,
+            agent::Role::Resting(Some(trap)) => {
+                Role::Failed(trap.cause.into(), trap.message.clone())
+            }
+        }
+    }
+
+    fn load(self) -> agent::Role {
+        match self {
+            Role::Ordinary => agent::Role::Ordinary,
+            Role::Programmer => agent::Role::Programmer,
+            Role::Resting => agent::Role::Resting(None),
+            Role::Failed(cause, message) => agent::Role::Resting(Some(trap(cause, message))),
+        }
+    }
+}
+
+fn trap(cause: Cause, message: String) -> Trap {
+    pios::Cause::from(cause).trap(message)
+}

@@ -1,0 +1,116 @@
+//! Places in the mesh: domains and room, addresses, and routes between them.
+//!
+//! A node that is named here need not exist, since the mesh may have shrunk.
+
+use std::collections::BTreeMap;
+
+use serde::{Deserialize, Serialize};
+
+use crate::image::flaw::{Checked, Within};
+use crate::image::values::{Bounded, Heading, Point, is_default, point};
+use crate::machine::{Cell, Pid};
+use crate::node::Position;
+use crate::notations::pios::vmcode::toolbox_name;
+use crate::notations::pios::{self, limits};
+use crate::source::Name;
+
+pub fn position((x, y): Point) -> Position {
+    Position { y, x }
+}
+
+pub fn name(text: &str) -> Checked<Name> {
+    toolbox_name(text.as_bytes())
+        .map_err(|trap| trap.message)
+        .in_string(text)
+}
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Atlas {
+    #[serde(skip_serializing_if = "is_default")]
+    domains: BTreeMap<Point, String>,
+    #[serde(skip_serializing_if = "is_default")]
+    rooms: BTreeMap<Point, Bounded<0, { limits::MOST_ROOM as u64 }>>,
+    #[serde(skip_serializing_if = "is_default")]
+    addresses: Vec<Address>,
+}
+
+impl Atlas {
+    pub fn save(atlas: &pios::Atlas) -> Atlas {
+        let (domains, rooms) = (atlas.domains.iter(), atlas.rooms.iter());
+        Atlas {
+            domains: domains
+                .map(|(&node, name)| (point(node), name.to_string()))
+                .collect(),
+            rooms: rooms
+                .map(|(&node, &bytes)| (point(node), Bounded(bytes as u64)))
+                .collect(),
+            addresses: atlas.toolboxes.values().map(Address::save).collect(),
+        }
+    }
+
+    pub fn load(self) -> Checked<pios::Atlas> {
+        let (domains, rooms) = (self.domains.into_iter(), self.rooms.into_iter());
+        let entry = |saved: Address| saved.load().map(|address| (address.name.clone(), address));
+        Ok(pios::Atlas {
+            domains: domains
+                .map(|(node, name)| (position(node), name.into()))
+                .collect(),
+            rooms: rooms
+                .map(|(node, bytes)| (position(node), bytes.0 as usize))
+                .collect(),
+            toolboxes: self
+                .addresses
+                .into_iter()
+                .map(entry)
+                .collect::<Checked<_>>()?,
+        })
+    }
+}
+
+/// A tool box's name and id, and the node where it was seen.
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+pub struct Address(String, Cell, Point);
+
+impl Address {
+    pub fn save(address: &pios::Address) -> Address {
+        Address(address.name.to_string(), address.pid.0, point(address.node))
+    }
+
+    pub fn load(self) -> Checked<pios::Address> {
+        Ok(pios::Address {
+            name: name(&self.0)?,
+            pid: Pid(self.1),
+            node: position(self.2),
+        })
+    }
+}
+
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Route {
+    aim: Option<Point>,
+    trail: Vec<Heading>,
+    seen: Vec<Point>,
+    detours: u32,
+}
+
+impl Route {
+    pub fn save(route: &pios::Route) -> Route {
+        Route {
+            aim: route.aim.map(point),
+            trail: route.trail.iter().map(|&way| way.into()).collect(),
+            seen: route.seen.iter().copied().map(point).collect(),
+            detours: route.detours,
+        }
+    }
+
+    pub fn load(self) -> pios::Route {
+        pios::Route {
+            aim: self.aim.map(position),
+            trail: self.trail.into_iter().map(Into::into).collect(),
+            seen: self.seen.into_iter().map(position).collect(),
+            detours: self.detours,
+        }
+    }
+}

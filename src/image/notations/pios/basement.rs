@@ -1,0 +1,70 @@
+//! The prompt's half: where the programmer is, and what has been defined.
+
+use serde::{Deserialize, Serialize};
+
+use super::atlas::position;
+use crate::image::span::At;
+use crate::image::values::{Point, is_default, point};
+use crate::machine::{Cell, Pid};
+use crate::notations::pios::{self, Record, Recorded};
+
+#[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default, deny_unknown_fields)]
+pub struct Basement {
+    #[serde(skip_serializing_if = "is_default")]
+    entered: Option<Cell>,
+    #[serde(skip_serializing_if = "is_default")]
+    agent: Option<Cell>,
+    /// The `domain` and `room` statements.
+    #[serde(skip_serializing_if = "is_default")]
+    layout: Vec<At>,
+    #[serde(skip_serializing_if = "is_default")]
+    definitions: Vec<Definition>,
+}
+
+#[derive(Debug, PartialEq, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Definition {
+    name: String,
+    node: Point,
+    parts: Vec<(String, At)>,
+}
+
+impl Basement {
+    pub fn save(basement: &pios::Basement) -> Basement {
+        let Record { layout, toolboxes } = &basement.record;
+        let definition = |Recorded { name, node, parts }: &Recorded| Definition {
+            name: name.to_string(),
+            node: point(*node),
+            parts: parts
+                .iter()
+                .map(|(heading, span)| (heading.clone(), (*span).into()))
+                .collect(),
+        };
+        Basement {
+            entered: basement.toolbox.map(|pid| pid.0),
+            agent: basement.agent.map(|pid| pid.0),
+            layout: layout.iter().map(|&span| span.into()).collect(),
+            definitions: toolboxes.iter().map(definition).collect(),
+        }
+    }
+
+    pub fn load(self) -> pios::Basement {
+        let recorded = |Definition { name, node, parts }| Recorded {
+            name: name.into(),
+            node: position(node),
+            parts: parts
+                .into_iter()
+                .map(|(heading, at)| (heading, at.into()))
+                .collect(),
+        };
+        pios::Basement {
+            toolbox: self.entered.map(Pid),
+            agent: self.agent.map(Pid),
+            record: Record {
+                layout: self.layout.into_iter().map(Into::into).collect(),
+                toolboxes: self.definitions.into_iter().map(recorded).collect(),
+            },
+        }
+    }
+}

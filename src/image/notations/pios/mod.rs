@@ -1,0 +1,93 @@
+//! What an image holds of the `pios` notation.
+
+mod agent;
+mod atlas;
+mod basement;
+mod stack;
+mod tool;
+mod toolbox;
+
+use std::any::Any;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::{Restored, Saving};
+use crate::image::flaw::{Checked, Within, require};
+use crate::image::values::is_default;
+use crate::machine::{Cell, Pid};
+use crate::node::Program;
+use crate::notations::pios::{self, FAMILY};
+use agent::Agent;
+use atlas::Atlas;
+use basement::Basement;
+use tool::{Numbering, Tool, Tools};
+use toolbox::ToolBox;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Section {
+    #[serde(default, skip_serializing_if = "is_default")]
+    basement: Basement,
+    #[serde(default, skip_serializing_if = "is_default")]
+    atlas: Atlas,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    toolboxes: Vec<ToolBox>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    agents: Vec<Agent>,
+    /// Every version of a tool that a tool box or an agent holds.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    tools: Vec<Tool>,
+}
+
+pub fn save(saving: &Saving<'_>) -> Option<Section> {
+    let notation = saving.notations.get(FAMILY)?;
+    let basement = (&**notation as &dyn Any).downcast_ref()?;
+    let (mut toolboxes, mut agents, mut tools) = (Vec::new(), Vec::new(), Numbering::default());
+    for &(pid, program) in &saving.programs {
+        if let Some(toolbox) = program.downcast() {
+            toolboxes.push(ToolBox::save(pid, toolbox, &mut tools));
+        } else if let Some(agent) = program.downcast() {
+            agents.push(Agent::save(pid, agent, &mut tools));
+        }
+    }
+    Some(Section {
+        basement: Basement::save(basement),
+        atlas: Atlas::save(pios::Atlas::of(saving.library)),
+        toolboxes,
+        agents,
+        tools: tools.finish(),
+    })
+}
+
+pub fn load(section: Section, restored: &mut Restored) -> Checked {
+    let tools = Tools::load(section.tools)?;
+    for saved in section.toolboxes {
+        let pid = saved.pid;
+        let toolbox = saved
+            .load(&tools)
+            .and_then(|toolbox| admit(pid, toolbox, restored));
+        toolbox
+            .in_entry("tool box", "pid", pid)
+            .in_field("toolboxes")?;
+    }
+    for saved in section.agents {
+        let pid = saved.pid;
+        let agent = saved
+            .load(&tools)
+            .and_then(|agent| admit(pid, agent, restored));
+        agent.in_entry("agent", "pid", pid).in_field("agents")?;
+    }
+    let atlas = section.atlas.load().in_field("atlas")?;
+    restored.shelves.insert(FAMILY, Arc::new(atlas));
+    restored
+        .notations
+        .insert(FAMILY, Box::new(section.basement.load()));
+    Ok(())
+}
+
+fn admit(pid: Cell, program: impl Program, restored: &mut Restored) -> Checked {
+    let earlier = restored.programs.insert(Pid(pid), Box::new(program));
+    require!(earlier.is_none(), "another process has the same id");
+    Ok(())
+}

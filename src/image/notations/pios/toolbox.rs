@@ -1,0 +1,151 @@
+//! A tool box.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::atlas::{Route, name, position};
+use super::stack::{self, Stack};
+use super::tool::{Numbering, Tools};
+use crate::image::flaw::{Checked, Within, require};
+use crate::image::values::{Point, is_default, point};
+use crate::machine::{Cell, Pid};
+use crate::notations::pios::vmcode::ToolId;
+use crate::notations::pios::{self, Errand, StackId, assembler};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct ToolBox {
+    pub pid: Cell,
+    name: String,
+    /// Their versions.
+    holds: Vec<usize>,
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    names: BTreeMap<String, Meaning>,
+    stacks: Vec<Stack>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    queues: BTreeMap<i16, Vec<Cell>>,
+    #[serde(default, skip_serializing_if = "is_default")]
+    anchored: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    unique: bool,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    errand: Option<(Goal, Route)>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Meaning {
+    Stack(i16),
+    Semaphore(i16),
+    Constant(String),
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Goal {
+    Room(usize),
+    Node(Point),
+    Colony(Point),
+}
+
+impl ToolBox {
+    pub fn save(pid: Pid, toolbox: &pios::ToolBox, tools: &mut Numbering) -> ToolBox {
+        let (names, queues) = (toolbox.names.iter(), toolbox.queues.iter());
+        let errand = toolbox.errand.as_ref();
+        ToolBox {
+            pid: pid.0,
+            name: toolbox.name.to_string(),
+            holds: toolbox
+                .tools
+                .values()
+                .map(|tool| tools.version(tool))
+                .collect(),
+            names: names
+                .map(|(name, meaning)| (name.to_string(), Meaning::save(meaning)))
+                .collect(),
+            stacks: stack::save(&toolbox.stacks),
+            queues: queues
+                .map(|(&index, queue)| (index, queue.iter().map(|pid| pid.0).collect()))
+                .collect(),
+            anchored: toolbox.anchored,
+            unique: toolbox.unique,
+            errand: errand.map(|errand| (Goal::save(errand.goal), Route::save(&errand.route))),
+        }
+    }
+
+    pub fn load(self, tools: &Tools) -> Checked<pios::ToolBox> {
+        let names = self.names.into_iter();
+        let names = names.map(|(name, meaning)| Ok((name.into(), meaning.load()?)));
+        let queues = self.queues.into_iter();
+        let mut toolbox = pios::ToolBox {
+            name: name(&self.name)?,
+            tools: Arc::default(),
+            names: Arc::new(names.collect::<Checked<_>>()?),
+            stacks: stack::load(self.stacks, true)?,
+            queues: queues
+                .map(|(index, queue)| (index, queue.into_iter().map(Pid).collect()))
+                .collect(),
+            anchored: self.anchored,
+            unique: self.unique,
+            errand: self.errand.map(|(goal, route)| Errand {
+                goal: goal.load(),
+                route: route.load(),
+            }),
+        };
+        let semaphores = StackId::SEMAPHORES;
+        require!(
+            toolbox.stacks.get(semaphores).is_ok(),
+            "it lacks stack {semaphores}"
+        );
+        for version in self.holds {
+            let tool = tools.get(version)?;
+            let is_free = tool.id != ToolId::LINE && !toolbox.tools.contains_key(&tool.id);
+            require!(
+                is_free,
+                "it cannot hold version {version} as tool {}",
+                tool.id
+            );
+            toolbox.install(tool);
+        }
+        Ok(toolbox)
+    }
+}
+
+impl Meaning {
+    fn save(meaning: &assembler::Meaning) -> Meaning {
+        match meaning {
+            assembler::Meaning::Stack(number) => Meaning::Stack(*number),
+            assembler::Meaning::Semaphore(index) => Meaning::Semaphore(*index),
+            assembler::Meaning::Constant(value) => Meaning::Constant(value.to_string()),
+        }
+    }
+
+    fn load(self) -> Checked<assembler::Meaning> {
+        Ok(match self {
+            Meaning::Stack(number) => assembler::Meaning::Stack(number),
+            Meaning::Semaphore(index) => assembler::Meaning::Semaphore(index),
+            Meaning::Constant(text) => {
+                let value = assembler::literal(&text).map_err(|error| error.message);
+                assembler::Meaning::Constant(value.in_string(&text)?)
+            }
+        })
+    }
+}
+
+impl Goal {
+    fn save(goal: pios::Goal) -> Goal {
+        match goal {
+            pios::Goal::Room(bytes) => Goal::Room(bytes),
+            pios::Goal::Node(node) => Goal::Node(point(node)),
+            pios::Goal::Colony(node) => Goal::Colony(point(node)),
+        }
+    }
+
+    fn load(self) -> pios::Goal {
+        match self {
+            Goal::Room(bytes) => pios::Goal::Room(bytes),
+            Goal::Node(node) => pios::Goal::Node(position(node)),
+            Goal::Colony(node) => pios::Goal::Colony(position(node)),
+        }
+    }
+}

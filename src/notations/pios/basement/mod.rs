@@ -1,0 +1,202 @@
+//! The basement: the programmer inside a tool box.
+//!
+//! A typed line is assembled as a tool of its own, and run by an agent that stands
+//! for the programmer. That agent keeps its stacks from one line to the next.
+
+mod define;
+mod plan;
+mod programmer;
+mod record;
+mod show;
+mod survey;
+mod syntax;
+
+pub use record::{Record, Recorded};
+
+use super::agent::Luggage;
+use super::assembler::{Item, Reader, Unread};
+use crate::machine::Pid;
+use crate::notations::{Desk, Next, Notation, Text};
+use crate::source::{Diagnostic, Sources};
+use crate::world::World;
+use define::{Request, define, set_domain, set_room};
+use survey::Found;
+use syntax::{Command, Definition, Named, Part, PartKind, Statement, misuse};
+
+type Checked<T> = Result<T, Diagnostic>;
+
+/// The tool box that the programmer is in without having entered one.
+const HOME: &str = "basement";
+
+/// After `rewind` an id may be nobody's, or somebody else's. So each use checks.
+#[derive(Clone, Debug, Default)]
+pub struct Basement {
+    /// The tool box that has been entered.
+    pub toolbox: Option<Pid>,
+    pub agent: Option<Pid>,
+    pub record: Record,
+}
+
+impl Notation for Basement {
+    fn statement(&mut self, text: Text<'_>, desk: &mut Desk<'_>) -> Checked<Next> {
+        let mut reader = Reader::new(text.text, text.span);
+        let statement = match syntax::statement(&mut reader) {
+            Err(Unread::Unfinished(_)) if text.open => return Ok(Next::NeedsMore),
+            statement => statement.map_err(Unread::into_error)?,
+        };
+        match statement {
+            Statement::Nothing => {}
+            Statement::ToolBoxes(definitions) => self.define_toolboxes(&definitions, desk)?,
+            Statement::Part(part) => self.add(part, desk)?,
+            Statement::Command(command, keyword, arguments) => {
+                self.command(command, &keyword, &arguments, desk)?;
+            }
+            Statement::Code(items) => {
+                return Ok(Next::Await(reader.taken(), self.run(&items, desk)?));
+            }
+        }
+        Ok(Next::Done(reader.taken()))
+    }
+
+    fn export(&self, sources: &Sources) -> String {
+        self.record.export(sources)
+    }
+
+    /// Source that names nodes first makes sure that the mesh has them.
+    fn export_from(&self, world: &World, sources: &Sources) -> String {
+        let (source, width, height) = (self.export(sources), world.mesh.width, world.mesh.height);
+        if source.is_empty() || (width, height) == (1, 1) {
+            return source;
+        }
+        format!("%forth\nmesh-size #{height} max swap #{width} max swap mesh\n%pios\n{source}")
+    }
+
+    fn interrupt(&mut self, desk: &mut Desk<'_>) {
+        self.call_off(desk);
+    }
+
+    fn resume(&mut self, _: Pid, desk: &mut Desk<'_>) -> Checked<Option<Pid>> {
+        self.conclude(desk).map(|()| None)
+    }
+}
+
+impl Basement {
+    /// The tool box that has been entered, or else [`HOME`] if that exists.
+    fn current<'w>(&self, world: &'w World) -> Option<Found<'w>> {
+        let entered = self.toolbox.and_then(|pid| survey::by_pid(world, pid));
+        entered.or_else(|| survey::by_name(world, HOME))
+    }
+
+    /// The tool box that `[BOX/]TOOL` means, and what is left of the word.
+    fn owner<'a, 'w>(
+        &self,
+        item: &Item<'a>,
+        world: &'w World,
+    ) -> Checked<(Option<Found<'w>>, &'a str)> {
+        let word = item.word().unwrap_or_default().trim_start_matches('@');
+        Ok(match word.split_once('/') {
+            Some((toolbox, tool)) => (Some(survey::by_word(world, toolbox, item)?), tool),
+            None => (self.current(world), word),
+        })
+    }
+
+    fn define_toolboxes(
+        &mut self,
+        definitions: &[Definition<'_>],
+        desk: &mut Desk<'_>,
+    ) -> Checked<()> {
+        let (world, mut requests) = (desk.timeline.world(), Vec::new());
+        let locate = |item: &Item<'_>| survey::node(world, item.word().unwrap_or_default(), item);
+        for Definition { name, node, parts } in definitions {
+            let node = node.as_ref().map_or(Ok(desk.here), locate)?;
+            let existing = survey::by_name(world, name.text).map(|found| found.address);
+            requests.push(Request {
+                name: *name,
+                pid: existing.as_ref().map(|address| address.pid),
+                node: existing.map_or(node, |address| address.node),
+                parts,
+            });
+        }
+        self.carry_out(&requests, desk)
+    }
+
+    /// Adds a part to the current tool box. `start BOX/TOOL` names its own.
+    fn add(&mut self, part: Part<'_>, desk: &mut Desk<'_>) -> Checked<()> {
+        let world = desk.timeline.world();
+        let found = match &part.kind {
+            PartKind::Start(target) => self.owner(target, world)?.0,
+            _ => self.current(world),
+        };
+        let (address, span) = (found.map(|found| found.address), part.span);
+        let request = Request {
+            name: Named { text: HOME, span },
+            pid: address.as_ref().map(|address| address.pid),
+            node: address.map_or(desk.here, |address| address.node),
+            parts: &[part],
+        };
+        self.carry_out(&[request], desk)
+    }
+
+    fn carry_out(&mut self, requests: &[Request<'_>], desk: &mut Desk<'_>) -> Checked<()> {
+        for (request, address) in requests.iter().zip(define(requests, desk)?) {
+            if let Some(found) = survey::by_pid(desk.timeline.world(), address.pid) {
+                self.record.add(found.toolbox, address.node, request.parts);
+            }
+        }
+        Ok(())
+    }
+
+    fn command(
+        &mut self,
+        command: Command,
+        keyword: &Item<'_>,
+        arguments: &[Item<'_>],
+        desk: &mut Desk<'_>,
+    ) -> Checked<()> {
+        let world = desk.timeline.world();
+        let named = |item: &Item<'_>| survey::by_word(world, item.word().unwrap_or_default(), item);
+        let outside = || {
+            let help = "`.boxes` lists them, and `enter NAME` goes into one";
+            keyword
+                .error("you are in no tool box")
+                .help(help.to_owned())
+        };
+        match (command, arguments) {
+            (Command::Enter, [toolbox]) => self.toolbox = Some(named(toolbox)?.address.pid),
+            (Command::Leave, []) => {
+                self.toolbox = None;
+                self.dismiss(desk)
+                    .map_err(|fault| keyword.error(fault.to_string()))?;
+            }
+            (Command::Stacks, []) => {
+                let (agent, empty) = (self.programmer(world), Luggage::default());
+                let luggage = agent.map_or(&empty, |(_, agent)| &agent.luggage);
+                let rows = luggage.rows(&world.library.symbols);
+                desk.printed.extend(rows.map(|row| row + "\n"));
+            }
+            (Command::ToolBox, []) => {
+                desk.printed += &show::toolbox(world, &self.current(world).ok_or_else(outside)?);
+            }
+            (Command::ToolBox, [toolbox]) => {
+                desk.printed += &show::toolbox(world, &named(toolbox)?)
+            }
+            (Command::ToolBoxes, []) => desk.printed += &show::toolboxes(world),
+            (Command::See, [item]) => {
+                let (found, tool) = self.owner(item, world)?;
+                desk.printed += &show::listing(&found.ok_or_else(outside)?, tool, item)?;
+            }
+            (Command::Help, []) => desk.printed += &show::overview(),
+            (Command::Help, [word]) => desk.printed += &show::help(word)?,
+            (Command::Domain | Command::Room, [first, .., last]) => {
+                let nodes = survey::nodes(world, &arguments[1..])?;
+                match command {
+                    Command::Domain => set_domain(first, nodes, desk)?,
+                    _ => set_room(first, nodes, desk)?,
+                }
+                self.record.layout.push(keyword.span.to(last.span));
+            }
+            _ => return Err(misuse(keyword)),
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,130 @@
+//! The agent that stands for the programmer, and the lines that it runs.
+
+use super::define::{Request, check_ports, declare, define};
+use super::survey::Surroundings;
+use super::syntax::Named;
+use super::{Basement, Checked, HOME};
+use crate::forth::with_callers;
+use crate::machine::{Fault, Pid, Placement};
+use crate::node::{Port, Process, Program};
+use crate::notations::Desk;
+use crate::notations::pios::agent::Role;
+use crate::notations::pios::assembler::{Assembler, Item, Used};
+use crate::notations::pios::{Address, Agent};
+use crate::source::{Diagnostic, Span};
+use crate::world::World;
+
+/// The class of the programmer's agent.
+const CLASS: &str = "you";
+
+impl Basement {
+    pub(super) fn programmer<'w>(&self, world: &'w World) -> Option<(Pid, &'w Agent)> {
+        let pid = self.agent?;
+        let agent: &Agent = world.process(pid)?.program().downcast()?;
+        (agent.role != Role::Ordinary).then_some((pid, agent))
+    }
+
+    /// Hands a line to the programmer's agent.
+    pub(super) fn run(&mut self, items: &[Item<'_>], desk: &mut Desk<'_>) -> Checked<Pid> {
+        let (world, mut used) = (desk.timeline.world(), Used::new());
+        let found = self.current(world);
+        let outline = found.as_ref().map(|found| found.toolbox.outline());
+        let scope = Surroundings {
+            world,
+            forth: desk.forth,
+            drafts: &[],
+        };
+        let place = Assembler::new(&outline.unwrap_or_default(), &scope, &mut used).line(items)?;
+        let (address, span) = (found.map(|found| found.address), place.span());
+        let node = address.as_ref().map_or(desk.here, |address| address.node);
+        check_ports(&place.tool, node, world)?;
+
+        let address = address.map_or_else(|| make_home(span, desk), Ok)?;
+        declare(used, desk)?;
+        let mut agent = Agent::new(CLASS.into(), address, place);
+        agent.role = Role::Programmer;
+        let pid = self.embody(agent, desk);
+        pid.map_err(|fault| Diagnostic::new(fault.to_string(), span))
+    }
+
+    /// Makes `agent` the programmer's, with the stacks that the last line has left.
+    fn embody(&mut self, mut agent: Agent, desk: &mut Desk<'_>) -> Result<Pid, Fault> {
+        let (world, node) = (desk.timeline.world(), agent.toolbox.node);
+        if let Some((pid, earlier)) = self.programmer(world) {
+            agent.luggage = earlier.luggage_for_a_new_line(agent.toolbox.pid);
+            let is_free = |process: &Process| process.hold.is_none() && !process.frozen;
+            if world.find(pid) == Ok(node) && world.process(pid).is_some_and(is_free) {
+                return desk.timeline.edit(move |world| {
+                    world.alter(pid, |own: &mut Agent, _| {
+                        own.clone_from(&agent);
+                        Ok((pid, None))
+                    })
+                });
+            }
+            self.dismiss(desk)?;
+        }
+        let pid = desk.timeline.edit(move |world| {
+            world.visit(node, |port| {
+                port.launch(Box::new(agent.clone()), Placement::Anywhere)
+            })
+        })?;
+        self.agent = Some(pid);
+        Ok(pid)
+    }
+
+    pub(super) fn dismiss(&mut self, desk: &mut Desk<'_>) -> Result<(), Fault> {
+        if let Some((pid, _)) = self.programmer(desk.timeline.world()) {
+            desk.timeline.edit(move |world| {
+                world.at_process(pid, |node, now, around| node.end(pid, now, around))
+            })?;
+        }
+        self.agent = None;
+        Ok(())
+    }
+
+    /// Stops the line that is running, and keeps the stacks.
+    pub(super) fn call_off(&self, desk: &mut Desk<'_>) {
+        let Some((pid, _)) = self.programmer(desk.timeline.world()) else {
+            return;
+        };
+        desk.timeline.edit(move |world| {
+            let rest = |agent: &mut Agent, _: &mut Port<'_>| {
+                (agent.role, agent.wait, agent.journey) = (Role::Resting(None), None, None);
+                Ok(((), None))
+            };
+            world.alter(pid, rest).ok()
+        });
+    }
+
+    /// Reports the error of a line as the prompt's own, and not as a parked agent.
+    pub(super) fn conclude(&self, desk: &mut Desk<'_>) -> Checked<()> {
+        let world = desk.timeline.world();
+        let Some((_, agent)) = self.programmer(world) else {
+            return Ok(());
+        };
+        let message = match &agent.role {
+            Role::Resting(Some(trap)) => trap.message.clone(),
+            Role::Programmer if world.next_time(false).is_none() => {
+                "this would wait for ever, as nothing more can happen".to_owned()
+            }
+            // The line has ended well, or the debugger has stopped the world.
+            _ => return Ok(()),
+        };
+        let mut error = with_callers(message, &agent.callers(&world.library), &desk.forth.sources);
+        if agent.role == Role::Programmer {
+            error.notes.extend(agent.why(&world.library));
+            self.call_off(desk);
+        }
+        Err(error)
+    }
+}
+
+fn make_home(span: Span, desk: &mut Desk<'_>) -> Checked<Address> {
+    let request = Request {
+        name: Named { text: HOME, span },
+        pid: None,
+        node: desk.here,
+        parts: &[],
+    };
+    Ok(define(&[request], desk)?.remove(0))
+}

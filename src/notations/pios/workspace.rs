@@ -1,0 +1,118 @@
+//! A node as a work space: its domain and room, its index of tool boxes, and its ports.
+//!
+//! What the programmer has laid down is in the [`Atlas`]. What changes as the world
+//! runs is in the node's tuples, where the other notations can read it too:
+//!
+//! - `(TOOLBOX, name, pid, x, y)`: a tool box is here, or has left for that node.
+//! - `(PORT, number, value)`: a port that has been written.
+//! - `(LOCKUP)`: no more code that uses ports is accepted.
+
+use std::collections::BTreeMap;
+use std::sync::LazyLock;
+
+use super::{FAMILY, limits};
+use crate::machine::{Cell, Fault, Host, Library, Pattern, Pid, Shelf};
+use crate::node::{Port, Position, TupleSpace};
+use crate::source::{Name, Symbol};
+
+const TOOLBOX: &str = "TOOLBOX";
+const PORT: &str = "PORT";
+const LOCKUP: &str = "LOCKUP";
+
+/// The keys of those tuples.
+pub const KEYS: [&str; 3] = [TOOLBOX, PORT, LOCKUP];
+
+/// A tool box, and where it was once seen.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Address {
+    pub name: Name,
+    pub pid: Pid,
+    pub node: Position,
+}
+
+/// What every work space knows of the others.
+#[derive(Clone, Debug, Default)]
+pub struct Atlas {
+    /// The nodes that are not listed make up a domain without a name.
+    pub domains: BTreeMap<Position, Name>,
+    pub rooms: BTreeMap<Position, usize>,
+    /// Where the programmer last saw each tool box.
+    pub toolboxes: BTreeMap<Name, Address>,
+}
+
+impl Shelf for Atlas {}
+
+impl Atlas {
+    pub fn of(library: &Library) -> &Atlas {
+        static BLANK: LazyLock<Atlas> = LazyLock::new(Atlas::default);
+        library.shelf(FAMILY).unwrap_or(&BLANK)
+    }
+
+    pub fn room(&self, node: Position) -> usize {
+        self.rooms.get(&node).copied().unwrap_or(limits::ROOM)
+    }
+
+    /// No work space has more room than this.
+    pub fn largest_room(&self) -> usize {
+        self.rooms.values().copied().fold(limits::ROOM, usize::max)
+    }
+
+    pub fn share_domain(&self, one: Position, other: Position) -> bool {
+        self.domains.get(&one) == self.domains.get(&other)
+    }
+}
+
+fn pattern<const N: usize>(key: &str, others: [Option<Cell>; N]) -> Pattern {
+    let fields = [Some(Symbol::of(key).0)].into_iter().chain(others);
+    Pattern::new(fields).expect("these tuples have five fields at most")
+}
+
+/// The tool boxes in a node's index, all or those of one name. Some may have left.
+pub fn indexed(tuples: &TupleSpace, name: Option<&str>) -> Vec<Pid> {
+    let name = name.map(|name| Symbol::of(name).0);
+    let pattern = pattern(TOOLBOX, [name, None, None, None]);
+    let entries = tuples.matching(&pattern);
+    entries.map(|entry| Pid(entry.fields[2])).collect()
+}
+
+/// The node that the index gives for a tool box.
+pub fn indexed_node(port: &Port<'_>, toolbox: Pid) -> Option<Position> {
+    let pattern = pattern(TOOLBOX, [None, Some(toolbox.0), None, None]);
+    let entry = port.tuples().matching(&pattern).next()?;
+    Some(Position {
+        x: entry.fields[3].try_into().ok()?,
+        y: entry.fields[4].try_into().ok()?,
+    })
+}
+
+pub fn index(port: &mut Port<'_>, Address { name, pid, node }: &Address) {
+    port.remove(&pattern(TOOLBOX, [None, Some(pid.0), None, None]));
+    let (key, name) = (Symbol::of(TOOLBOX).0, Symbol::of(name).0);
+    // If the node has no room for a tuple, callers still have the atlas to go by.
+    let _ = port.out(&[key, name, pid.0, node.x.into(), node.y.into()], None);
+}
+
+/// A port that has never been written reads as 0.
+pub fn read_port(port: &mut Port<'_>, number: Cell) -> Cell {
+    let (pattern, mut fuel) = (pattern(PORT, [Some(number), None]), port.fuel().clone());
+    let cell = port.tuples().oldest(&pattern, &mut fuel);
+    let value = cell.map_or(0, |cell| cell.fields[2]);
+    *port.fuel() = fuel;
+    value
+}
+
+pub fn write_port(port: &mut Port<'_>, number: Cell, value: Cell) -> Result<(), Fault> {
+    port.remove(&pattern(PORT, [Some(number), None]));
+    port.out(&[Symbol::of(PORT).0, number, value], None)
+}
+
+pub fn is_locked_up(tuples: &TupleSpace) -> bool {
+    tuples.matching(&pattern(LOCKUP, [])).next().is_some()
+}
+
+pub fn lock_up(port: &mut Port<'_>) -> Result<(), Fault> {
+    match is_locked_up(port.tuples()) {
+        true => Ok(()),
+        false => port.out(&[Symbol::of(LOCKUP).0], None),
+    }
+}
