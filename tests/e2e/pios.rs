@@ -1,1 +1,0 @@
-//! The `pios` notation, end to end.
