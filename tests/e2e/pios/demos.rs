@@ -56,13 +56,13 @@ fn the_gate_wants_the_password() {
 fn the_archive_outgrows_its_nodes() {
     let mut session = demo("growth");
     let moves: String = (0..3)
-        .map(|x| format!("the archive is on node {x},0\n"))
+        .map(|x| format!("the archive is on node {x},2\n"))
         .collect();
     assert_eq!(
         forth(&mut session, "settle"),
         moves + "the campus has no more room\n"
     );
-    assert_eq!(forth(&mut session, "1 where . ."), "0 2 ");
+    assert_eq!(forth(&mut session, "9 where . ."), "2 2 ");
 }
 
 #[test]
@@ -74,4 +74,15 @@ fn the_driver_answers_forth() {
     );
     let warmer = forth(&mut session, "30 7 port!  0 reporter spawn drop  settle");
     assert_eq!(warmer, "it is 86 degrees Fahrenheit\n");
+}
+
+#[test]
+fn the_demos_run_side_by_side_and_twice() {
+    let mut session = session();
+    for name in ["growth", "hatch", "call", "gate", "device"].repeat(2) {
+        forth(&mut session, &format!("demo pios-{name}"));
+    }
+    let printed = forth(&mut session, "settle faults .");
+    assert_eq!(printed.matches("12 squared is 144").count(), 2, "{printed}");
+    assert!(printed.ends_with("\n0 "), "{printed}");
 }

@@ -1,12 +1,20 @@
 //! Saving in the middle of anything, refusing damage, and exporting.
 
 use std::fs;
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use basement::Session;
+use tempfile::TempDir;
 
 use super::{aftermath, busy_world, forth, pios, session};
 
+fn scratch(name: &str) -> (TempDir, PathBuf) {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join(name);
+    (folder, file)
+}
+
+/// Saves an image, and returns its section for PIOS.
 fn save(session: &mut Session, file: &Path) -> String {
     forth(session, &format!("save-session {}", file.display()));
     let text = fs::read_to_string(file).unwrap();
@@ -16,8 +24,7 @@ fn save(session: &mut Session, file: &Path) -> String {
 
 #[test]
 fn a_run_is_the_same_if_it_is_saved_and_loaded_all_the_way() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("image.ron");
+    let (_folder, file) = scratch("image.ron");
     let (mut plain, mut reloaded) = (busy_world(), busy_world());
     let mut sections = String::new();
     while plain.now() < 5000 {
@@ -51,8 +58,7 @@ fn a_run_is_the_same_if_it_is_saved_and_loaded_all_the_way() {
 
 #[test]
 fn an_agent_is_saved_after_each_step_of_a_call_through_gates() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("image.ron");
+    let (_folder, file) = scratch("image.ron");
     let mut session = session();
     pios(
         &mut session,
@@ -76,8 +82,7 @@ fn an_agent_is_saved_after_each_step_of_a_call_through_gates() {
 
 #[test]
 fn the_programmer_is_where_the_image_left_them() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("image.ron");
+    let (_folder, file) = scratch("image.ron");
     let mut first = session();
     pios(
         &mut first,
@@ -94,8 +99,7 @@ fn the_programmer_is_where_the_image_left_them() {
 
 #[test]
 fn damage_is_refused_with_its_place() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("image.ron");
+    let (_folder, file) = scratch("image.ron");
     let mut session = session();
     pios(
         &mut session,
@@ -149,8 +153,7 @@ fn damage_is_refused_with_its_place() {
 
 #[test]
 fn an_export_has_the_newest_tools_and_loads_again() {
-    let folder = tempfile::tempdir().unwrap();
-    let file = folder.path().join("all.fs");
+    let (_folder, file) = scratch("all.fs");
     let mut first = session();
     forth(&mut first, "2 1 mesh");
     pios(

@@ -69,8 +69,8 @@ fn limits_hold_just_under_and_just_over() {
     let brackets = |depth| format!("{} {} Pop.B", "[ ".repeat(depth), "] ".repeat(depth));
     let tool = |count| format!("tool long {} end-tool", "Cr ".repeat(count));
     let ports = |length| format!("0.32 [ \"{}\" ] PortOut.B", "x".repeat(length));
-    let limits: [(fn(usize) -> String, usize); 5] = [
-        (string, 128),
+    let limits = [
+        (string as fn(usize) -> String, 128),
         (name, 128),
         (brackets, 32),
         (tool, 32767),
