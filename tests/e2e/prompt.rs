@@ -94,6 +94,9 @@ fn the_prompt_shows_what_is_out_of_the_ordinary() {
             "ok",
             "sleeper 1> detach 3 2 mesh 2 1 visit",
             "ok",
+            "@2,1> %adm",
+            "%adm @2,1> %forth",
+            "ok",
             "@2,1>",
         ],
     );
@@ -304,6 +307,18 @@ fn accept_and_key_read_from_the_terminal() {
     terminal.wait_for("Key? 97 98  ok\n>");
     terminal.press(&UP.repeat(2));
     wait_for_row(&terminal, "> ask");
+}
+
+#[test]
+fn a_word_can_poll_for_keys_and_leave_some_unread() {
+    let mut terminal = with_code(": await .\" Press \" begin key? until ;");
+    terminal.enter("await ekey k-up = . await key .");
+    wait_for_row(&terminal, "Press");
+    terminal.press(UP);
+    wait_for_row(&terminal, "Press -1 Press");
+    terminal.press(UP);
+    terminal.wait_for("Press -1 Press 27  ok");
+    check(&mut terminal, &["> 5 .", "5  ok"]);
 }
 
 #[test]

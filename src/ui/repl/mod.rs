@@ -16,7 +16,8 @@ use std::time::{Duration, Instant};
 
 use console::Console;
 use editor::{Editor, Typed};
-use tty::{Keyboard, Signals};
+pub(super) use tty::Keyboard;
+use tty::Signals;
 
 use super::editing::{self, Feed, History, Item};
 use super::{Front, Leave};
@@ -123,9 +124,15 @@ impl Repl<'_> {
                 self.interrupt();
             }
             let state = self.advance()?;
+            let polls_keys = std::mem::take(&mut self.session.forth.polls_keys);
+            if polls_keys && state == State::Busy && self.reading.is_none() {
+                self.read_key(Duration::ZERO)?;
+            }
             match state {
                 State::Finished(status) => return Ok(Leave::Exit(status)),
-                State::Wants(Want::Key) if self.reading.is_none() => self.read_key()?,
+                State::Wants(Want::Key) if self.reading.is_none() => {
+                    self.read_key(self.idle_time().map_or(KEY_WAIT, |time| time.min(KEY_WAIT)))?
+                }
                 State::Wants(want) if self.reading.is_none() => {
                     self.end_answer(want);
                     if want == Want::Command && std::mem::take(&mut self.session.wants_screen) {
@@ -234,6 +241,10 @@ impl Repl<'_> {
         if want != Want::Command {
             return;
         }
+        // Keys that a word has looked at and left must not become part of the next line.
+        let forth = &mut self.session.forth;
+        forth.consume(forth.unread().len());
+
         let now = Instant::now();
         self.feed.end_lines(now);
         self.console.add(self.feed.take(now));
@@ -266,9 +277,8 @@ impl Repl<'_> {
         Ok(())
     }
 
-    fn read_key(&mut self) -> io::Result<()> {
+    fn read_key(&mut self, time: Duration) -> io::Result<()> {
         self.console.flush()?;
-        let time = self.idle_time().map_or(KEY_WAIT, |time| time.min(KEY_WAIT));
         match self.keyboard.read_key(time) {
             Ok(Some(key)) => self.session.type_in(&key),
             Ok(None) => {}

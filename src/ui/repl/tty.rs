@@ -21,6 +21,9 @@ use signal_hook::{SigId, flag, low_level};
 
 use super::Event;
 
+/// How long the next byte of a key may take. After that, an escape is the Esc key.
+const REST_OF_KEY: Duration = Duration::from_millis(30);
+
 /// The terminal's input. Its settings are put back when this is dropped.
 pub struct Keyboard {
     original: Termios,
@@ -67,13 +70,16 @@ impl Keyboard {
         self.set_quiet(self.stays_quiet)
     }
 
-    /// The next character, if one is typed in time.
+    /// The next character or escape sequence, if one is typed in time.
     pub fn read_key(&self, time: Duration) -> io::Result<Option<String>> {
         self.set_quiet(true)?;
         let mut bytes = Vec::new();
-        while let Some(byte) = read_byte(time)? {
+        while let Some(byte) = read_byte(if bytes.is_empty() { time } else { REST_OF_KEY })? {
             bytes.push(byte);
-            let is_partial = str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_none());
+            let is_partial = match bytes[..] {
+                [0x1b] | [0x1b, b'[' | b'O'] | [0x1b, b'[', .., b'0'..=b'9' | b';'] => true,
+                _ => str::from_utf8(&bytes).is_err_and(|error| error.error_len().is_none()),
+            };
             if !is_partial {
                 break;
             }

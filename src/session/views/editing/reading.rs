@@ -3,7 +3,7 @@
 use std::ops::Range;
 
 use crate::forth::class::SYNTAX;
-use crate::forth::{Dialect, Entry, Number, Primitive, Role};
+use crate::forth::{Dialect, Entry, Literal, Primitive, Role};
 use crate::machine::Segment;
 use crate::session::{Session, State, Want};
 
@@ -13,9 +13,10 @@ const STRUCTURE: &str = ": ; :: :noname :* :$ :% redefine does> agent end-agent 
     exit case of endof endcase recurse [ ]";
 /// The words after which a name is a new one.
 const DEFINING: &str = ": :: :* :$ :% redefine agent var par const signal symbol create variable \
-    2variable constant 2constant value 2value defer marker buffer:";
+    2variable constant 2constant value 2value defer marker buffer: fvariable fconstant fvalue \
+    vocabulary synonym alias begin-structure +field field: cfield: ffield:";
 /// The words that take the text up to a double quote.
-const QUOTING: &str = ".\" s\" s\\\" c\" abort\"";
+const QUOTING: &str = ".\" s\" s\\\" .\\\" c\" abort\"";
 /// What the name of a definition can be joined to in Agent FORTH.
 const SIGILS: [&str; 5] = ["::", ":*", ":$", ":%", ":"];
 
@@ -227,6 +228,8 @@ impl<'a> Reading<'a> {
             "end-agent" => self.in_class = false,
             "enum" => self.list_end = Some(";"),
             "{:" => self.list_end = Some(":}"),
+            "{" if self.dialect() == Dialect::Prompt => self.list_end = Some("}"),
+            "locals|" => self.list_end = Some("|"),
             "redefine" | "]" => self.in_definition = true,
             ";" | "[" => self.in_definition = false,
             _ => self.in_definition |= sigil.is_some(),
@@ -252,7 +255,7 @@ impl<'a> Reading<'a> {
             || entry.name.starts_with('%')
             || is_among(
                 "demo lesson include included require load-session evaluate import attach break watch \
-                 unwatch who-wrote hex binary base also order [if] [else]",
+                 unwatch who-wrote hex binary base also order >order [ifdef] [ifundef] [if] [else]",
                 &entry.name,
             );
     }
@@ -282,7 +285,7 @@ impl<'a> Reading<'a> {
             Some((Segment::GLOBAL, _)) => Ink::Word,
             Some((_, Role::Constant(_))) => Ink::Number,
             Some(_) => Ink::Own,
-            None if Number::parse(name, forth.space.radix()).is_some() => Ink::Number,
+            None if Literal::parse(name, forth.space.radix()).is_some() => Ink::Number,
             None if is_agents
                 && (Primitive::find(name, Dialect::Agent).is_some() || is_syntax()) =>
             {
