@@ -1,5 +1,34 @@
-//! The `eel` notation.
+//! Eel: Prolog whose processes meet in events (T. S. Dahl, *The Eel Programming
+//! Language and Internal Concurrency in Logic Agents*).
+//!
+//! From the bottom up: terms lie on a [`heap`]; [`syntax`] reads and writes them;
+//! the [`engine`] proves one goal; a [`process`] keeps one engine for each of its
+//! disjuncts and has them wait for one another; and the [`prompt`] loads clauses
+//! and asks questions. The rules for `event/2` and `precedes/2` are written in Eel
+//! itself, in `prelude/events.eel`.
+
+pub mod atoms;
+mod builtins;
+pub mod engine;
+mod error;
+pub mod heap;
+pub mod knowledge;
+pub mod limits;
+mod prelude;
+pub mod process;
+pub mod prompt;
+pub mod syntax;
+pub mod term;
 
 use super::Kind;
 
-pub const KINDS: &[Kind] = &[];
+/// The name of the notation, and of its shelf in the library.
+pub const NAME: &str = "eel";
+
+pub const KINDS: &[Kind] = &[Kind {
+    name: NAME,
+    switch: "%eel",
+    help: "Switch to Eel: Prolog clauses, and `?- Goal.` for their answers",
+    family: NAME,
+    new: || Box::new(prompt::Prompt::default()),
+}];

@@ -1,0 +1,185 @@
+//! One disjunct: its heap, its goals and its choice points.
+
+use serde::{Deserialize, Serialize};
+
+use super::terms::{Cell, Reader, Writer, counter};
+use crate::image::flaw::{Checked, require};
+use crate::image::span::At;
+use crate::image::values::is_default;
+use crate::notations::eel::engine::{self, Engine, Rest};
+use crate::notations::eel::heap::{Heap, Mark};
+use crate::notations::eel::limits;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Disjunct {
+    registers: Registers,
+    heap: Vec<Cell>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    trail: Vec<u32>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    choices: Vec<Choice>,
+    /// The choice point that it has come back to, and the range that was left there.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    rest: Option<(i64, i64, i64)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    forks: Vec<i64>,
+    next_serial: i64,
+    collect_at: usize,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Registers {
+    goals: Cell,
+    place: At,
+    constraints: Cell,
+    #[serde(default, skip_serializing_if = "is_default")]
+    asking: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Choice {
+    serial: i64,
+    kind: Alternative,
+    heap: u32,
+    trail: u32,
+    registers: Registers,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Alternative {
+    Rest(i64, i64),
+    Branch,
+    Otherwise,
+    Catch,
+}
+
+impl Registers {
+    fn save(registers: engine::Registers, writer: &mut Writer<'_>) -> Registers {
+        Registers {
+            goals: writer.cell(registers.goals),
+            place: registers.place.into(),
+            constraints: writer.cell(registers.constraints),
+            asking: registers.asking,
+        }
+    }
+
+    fn load(&self, top: usize, reader: &Reader<'_>) -> Checked<engine::Registers> {
+        Ok(engine::Registers {
+            goals: reader.term(self.goals, top)?,
+            place: self.place.into(),
+            constraints: reader.term(self.constraints, top)?,
+            asking: self.asking,
+        })
+    }
+}
+
+impl Choice {
+    fn save(choice: &engine::Choice, writer: &mut Writer<'_>) -> Choice {
+        Choice {
+            serial: choice.serial,
+            kind: match choice.kind {
+                engine::Alternative::Rest(from, to) => Alternative::Rest(from, to),
+                engine::Alternative::Branch => Alternative::Branch,
+                engine::Alternative::Otherwise => Alternative::Otherwise,
+                engine::Alternative::Catch => Alternative::Catch,
+            },
+            heap: choice.mark.cells,
+            trail: choice.mark.trail,
+            registers: Registers::save(choice.registers, writer),
+        }
+    }
+
+    fn load(&self, reader: &Reader<'_>) -> Checked<engine::Choice> {
+        Ok(engine::Choice {
+            serial: counter(self.serial)?,
+            kind: match self.kind {
+                Alternative::Rest(from, to) => engine::Alternative::Rest(from, to),
+                Alternative::Branch => engine::Alternative::Branch,
+                Alternative::Otherwise => engine::Alternative::Otherwise,
+                Alternative::Catch => engine::Alternative::Catch,
+            },
+            mark: Mark {
+                cells: self.heap,
+                trail: self.trail,
+            },
+            registers: self.registers.load(self.heap as usize, reader)?,
+        })
+    }
+}
+
+impl Disjunct {
+    pub fn save(engine: &Engine, writer: &mut Writer<'_>) -> Disjunct {
+        Disjunct {
+            registers: Registers::save(engine.registers, writer),
+            heap: writer.cells(&engine.heap.cells),
+            trail: engine.heap.trail.clone(),
+            choices: engine
+                .choices
+                .iter()
+                .map(|choice| Choice::save(choice, writer))
+                .collect(),
+            rest: engine.rest.map(|rest| (rest.serial, rest.from, rest.to)),
+            forks: engine.forks.clone(),
+            next_serial: engine.serial,
+            collect_at: engine.threshold,
+        }
+    }
+
+    pub fn load(&self, reader: &Reader<'_>) -> Checked<Engine> {
+        let mut engine = Engine::default();
+        engine.heap.cells = reader.heap(&self.heap)?;
+        engine.heap.trail.clone_from(&self.trail);
+        engine.registers = self.registers.load(self.heap.len(), reader)?;
+        engine.choices = self
+            .choices
+            .iter()
+            .map(|choice| choice.load(reader))
+            .collect::<Checked<_>>()?;
+        if let Some((serial, from, to)) = self.rest {
+            let serial = counter(serial)?;
+            engine.rest = Some(Rest { serial, from, to });
+        }
+        engine.forks.clone_from(&self.forks);
+        engine.serial = counter(self.next_serial)?;
+        engine.threshold = self.collect_at.min(4 * limits::HEAP_CELLS);
+        engine.reset_boundary();
+        require!(
+            engine.forks.is_sorted() && engine.choices.is_sorted_by_key(|choice| choice.serial),
+            "the choice points of a disjunct are out of order"
+        );
+        check_backtracking(&engine.heap, &engine.choices)?;
+        Ok(engine)
+    }
+}
+
+/// Going back to a choice point must leave no cell that refers past the top of the heap.
+fn check_backtracking(heap: &Heap, choices: &[engine::Choice]) -> Checked {
+    let marks = choices
+        .iter()
+        .map(|choice| choice.mark)
+        .chain([heap.mark()]);
+    require!(
+        marks.is_sorted_by(|older, newer| older.cells <= newer.cells && older.trail <= newer.trail),
+        "a choice point lies above a later one, or above the heap"
+    );
+    let mut last_trailed = vec![None; heap.cells.len()];
+    for (position, &cell) in (0..).zip(&heap.trail) {
+        if let Some(last) = last_trailed.get_mut(cell as usize) {
+            *last = Some(position);
+        }
+    }
+    for (cell, (term, trailed)) in heap.cells.iter().zip(last_trailed).enumerate() {
+        let cutting =
+            choices.partition_point(|choice| (choice.mark.cells as usize) < term.cells().end);
+        if let Some(choice) = choices[..cutting].last() {
+            require!(
+                choice.mark.cells as usize <= cell || trailed >= Some(choice.mark.trail),
+                "the binding of cell {cell} is missing from the trail"
+            );
+        }
+    }
+    Ok(())
+}

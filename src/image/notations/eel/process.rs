@@ -1,0 +1,274 @@
+//! An Eel process, with its disjuncts and its history.
+
+use std::sync::Arc;
+
+use serde::{Deserialize, Serialize};
+
+use super::engine::Disjunct;
+use super::terms::{Atom, Cell, Operator, Predicate, Reader, Table, Writer};
+use crate::image::flaw::{Checked, require};
+use crate::image::span::At;
+use crate::image::values::{Bounded, Time, is_default};
+use crate::machine::{Call, Pattern, Pid, Signal};
+use crate::notations::eel::knowledge::{Base, Knowledge};
+use crate::notations::eel::process::{self as eel, Suspended};
+use crate::notations::eel::{atoms, limits};
+use crate::source::Symbol;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Process {
+    pub pid: i64,
+    name: Atom,
+    query: Query,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    atoms: Vec<Atom>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    operators: Option<Vec<Operator>>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    predicates: Vec<Predicate>,
+    history: Predicate,
+    current: Disjunct,
+    running: bool,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    ready: Vec<Disjunct>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    waiting: Vec<(Wait, Disjunct)>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    requests: Vec<i64>,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    partners: Vec<(Atom, i64)>,
+    /// Each as a symbol and an argument.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    signals: Vec<(i64, i64)>,
+    /// Each with the choice point of its `findall/3`.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    solutions: Vec<(i64, Vec<Cell>)>,
+    introduced: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    unsettled: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    steps: u32,
+    #[serde(default, skip_serializing_if = "is_default")]
+    mid_line: bool,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Query {
+    role: Role,
+    at: At,
+    #[serde(default, skip_serializing_if = "is_default")]
+    answers: usize,
+    /// A message, and the callers by name and place.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    complaint: Option<(String, Vec<(String, At)>)>,
+}
+
+#[derive(Clone, Copy, Debug, Serialize, Deserialize)]
+enum Role {
+    Resting,
+    Directive,
+    Question,
+    Initial,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+enum Wait {
+    Partner(Atom),
+    Anyone,
+    Constraint,
+    Tuple(Vec<Option<i64>>),
+    Time(Time),
+    Rivals(i64),
+}
+
+impl Process {
+    pub fn save(pid: Pid, process: &eel::Process, base: &Arc<Base>, table: &mut Table) -> Process {
+        // It may not have run since the prompt last loaded something.
+        let mut knowledge = process.knowledge.clone();
+        knowledge.base = base.clone();
+        let atoms = table.add_all(&knowledge.names);
+        let writer = &mut Writer::new(table, &knowledge);
+        let solutions = process
+            .bags
+            .iter()
+            .flat_map(|(bag, all)| all.iter().map(move |one| (bag, one)));
+        let waiting = process.waiting.iter();
+        Process {
+            pid: pid.0,
+            name: writer.atom(process.name),
+            query: Query::save(&process.query),
+            atoms,
+            operators: knowledge
+                .operators
+                .as_ref()
+                .map(|own| writer.operators(own)),
+            predicates: writer.predicates(&knowledge.own),
+            history: writer.predicate(atoms::HISTORY.with(4), &process.history.events),
+            current: Disjunct::save(&process.engine, writer),
+            running: process.running,
+            ready: process
+                .ready
+                .iter()
+                .map(|engine| Disjunct::save(engine, writer))
+                .collect(),
+            waiting: waiting
+                .map(|each| {
+                    (
+                        Wait::save(&each.wait, writer),
+                        Disjunct::save(&each.engine, writer),
+                    )
+                })
+                .collect(),
+            requests: process.requests.iter().map(|pid| pid.0).collect(),
+            partners: process
+                .partners
+                .iter()
+                .map(|(&name, pid)| (writer.atom(name), pid.0))
+                .collect(),
+            signals: process
+                .signals
+                .iter()
+                .map(|signal| (signal.name.0, signal.argument))
+                .collect(),
+            solutions: solutions
+                .map(|(bag, solution)| (bag, writer.cells(&solution.0)))
+                .collect(),
+            introduced: process.introduced,
+            unsettled: process.unsettled,
+            steps: process.steps,
+            mid_line: process.mid_line,
+        }
+    }
+
+    pub fn load(&self, base: &Arc<Base>, reader: &Reader<'_>) -> Checked<eel::Process> {
+        require!(
+            self.steps < limits::TURN_STEPS,
+            "a turn has fewer than {} steps",
+            limits::TURN_STEPS
+        );
+        let mut process = eel::Process {
+            query: self.query.load(),
+            engine: self.current.load(reader)?,
+            running: self.running,
+            ready: self
+                .ready
+                .iter()
+                .map(|saved| saved.load(reader))
+                .collect::<Checked<_>>()?,
+            requests: self.requests.iter().copied().map(Pid).collect(),
+            introduced: self.introduced,
+            unsettled: self.unsettled,
+            steps: self.steps,
+            mid_line: self.mid_line,
+            ..eel::Process::new(reader.atom(self.name)?, self.knowledge(base, reader)?)
+        };
+        process.history.events = reader.predicate(atoms::HISTORY.with(4), &self.history)?;
+        for (wait, disjunct) in &self.waiting {
+            let (wait, engine) = (wait.load(reader)?, disjunct.load(reader)?);
+            process.waiting.push(Suspended { engine, wait });
+        }
+        for &(name, pid) in &self.partners {
+            process.partners.insert(reader.atom(name)?, Pid(pid));
+        }
+        for &(name, argument) in &self.signals {
+            let name = Symbol(name);
+            process.signals.push_back(Signal { name, argument });
+        }
+        for (bag, solution) in &self.solutions {
+            let added = process.bags.add(*bag, reader.stored(solution)?);
+            require!(added.is_ok(), "it holds more solutions than a process may");
+        }
+        Ok(process)
+    }
+
+    fn knowledge(&self, base: &Arc<Base>, reader: &Reader<'_>) -> Checked<Knowledge> {
+        let mut knowledge = Knowledge::new(base.clone());
+        knowledge.names = reader.names(self.atoms.iter().copied())?;
+        knowledge.own = reader.predicates(&self.predicates)?;
+        knowledge.operators = self
+            .operators
+            .as_ref()
+            .map(|own| reader.operators(own))
+            .transpose()?;
+        let atoms = knowledge
+            .names
+            .sorted()
+            .into_iter()
+            .map(Knowledge::atom_size);
+        knowledge.size = atoms
+            .chain(knowledge.own.values().map(|own| own.size()))
+            .sum();
+        Ok(knowledge)
+    }
+}
+
+impl Query {
+    fn save(query: &eel::Query) -> Query {
+        let call = |call: &Call| (call.name.to_string(), call.span.into());
+        let complaint = query.complaint.as_ref();
+        Query {
+            role: match query.role {
+                eel::Role::Resting => Role::Resting,
+                eel::Role::Directive => Role::Directive,
+                eel::Role::Question => Role::Question,
+                eel::Role::Initial => Role::Initial,
+            },
+            at: query.span.into(),
+            answers: query.answers,
+            complaint: complaint
+                .map(|it| (it.message.clone(), it.callers.iter().map(call).collect())),
+        }
+    }
+
+    fn load(&self) -> eel::Query {
+        let call = |(name, at): &(String, At)| Call {
+            name: name.as_str().into(),
+            span: (*at).into(),
+        };
+        eel::Query {
+            role: match self.role {
+                Role::Resting => eel::Role::Resting,
+                Role::Directive => eel::Role::Directive,
+                Role::Question => eel::Role::Question,
+                Role::Initial => eel::Role::Initial,
+            },
+            span: self.at.into(),
+            answers: self.answers.min(limits::ANSWERS),
+            complaint: self
+                .complaint
+                .as_ref()
+                .map(|(message, callers)| eel::Complaint {
+                    message: message.clone(),
+                    callers: callers.iter().map(call).collect(),
+                }),
+        }
+    }
+}
+
+impl Wait {
+    fn save(wait: &eel::Wait, writer: &mut Writer<'_>) -> Wait {
+        match wait {
+            eel::Wait::Partner(Some(name)) => Wait::Partner(writer.atom(*name)),
+            eel::Wait::Partner(None) => Wait::Anyone,
+            eel::Wait::Constraint => Wait::Constraint,
+            eel::Wait::Tuple(pattern) => Wait::Tuple(pattern.fields().collect()),
+            eel::Wait::Time(tick) => Wait::Time(Bounded(*tick)),
+            eel::Wait::Rivals(fork) => Wait::Rivals(*fork),
+        }
+    }
+
+    fn load(&self, reader: &Reader<'_>) -> Checked<eel::Wait> {
+        Ok(match self {
+            Wait::Partner(name) => eel::Wait::Partner(Some(reader.atom(*name)?)),
+            Wait::Anyone => eel::Wait::Partner(None),
+            Wait::Constraint => eel::Wait::Constraint,
+            Wait::Tuple(fields) => {
+                eel::Wait::Tuple(Box::new(Pattern::new(fields.iter().copied())?))
+            }
+            Wait::Time(tick) => eel::Wait::Time(tick.0),
+            Wait::Rivals(fork) => eel::Wait::Rivals(*fork),
+        })
+    }
+}

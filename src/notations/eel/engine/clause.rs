@@ -1,0 +1,272 @@
+//! A clause, compiled: steps that match its head, the tests and the cut that open
+//! its body, and a mould for the frames of the rest.
+
+use std::collections::VecDeque;
+
+use rustc_hash::FxHashMap;
+
+use super::{Key, arithmetic};
+use crate::notations::eel::atoms;
+use crate::notations::eel::error::{Error, Result};
+use crate::notations::eel::heap::Heap;
+use crate::notations::eel::term::{Address, Atom, Functor, Stored, Term};
+use crate::source::Span;
+
+/// The number of one of a clause's variables.
+pub type Slot = u32;
+
+/// The slots that hold what follows the clause, and where its cut goes back to.
+pub const NEXT: Slot = 0;
+pub const BARRIER: Slot = 1;
+
+/// An expression with more operations than this is left to `is/2`.
+const GUARD_OPERATIONS: usize = 16;
+
+#[derive(Debug)]
+pub struct Clause {
+    pub functor: Functor,
+    pub key: Key,
+    /// `Head :- Body`.
+    pub term: Stored,
+    /// Where it was written. Nowhere, if it was asserted.
+    pub span: Span,
+    /// Where its goals were written, in the order in which compiling asks for them.
+    pub places: Box<[Option<Span>]>,
+    pub(super) slots: usize,
+    pub(super) head: Box<[Match]>,
+    pub(super) guards: Box<[Guard]>,
+    /// Empty for a fact. Otherwise it starts with the first frame.
+    pub(super) body: Box<[Mould]>,
+}
+
+/// What is done with the next argument of the goal, or of a compound in it.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Match {
+    /// A variable occurs for the first time.
+    Keep(Slot),
+    Again(Slot),
+    Constant(Term),
+    /// Goes on with the arguments of the compound in a slot, or builds it.
+    Enter(Slot, Functor),
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Guard {
+    Apply(Atom, Operand, Operand, Slot, Option<Span>),
+    Compare(Atom, Operand, Operand, Option<Span>),
+    Unify(Slot, Slot),
+    Cut,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Operand {
+    Slot(Slot),
+    Int(i64),
+}
+
+/// One cell of a body.
+#[derive(Clone, Copy, Debug)]
+pub(super) enum Mould {
+    Fresh(Slot),
+    Slot(Slot),
+    /// The address of a compound counts from the start of the body.
+    Term(Term),
+}
+
+#[derive(Default)]
+struct Compiler {
+    slots: FxHashMap<Address, Slot>,
+    used: Slot,
+    guards: Vec<Guard>,
+}
+
+impl Clause {
+    /// Compiles a fact or a rule. `place_of` says where the goal in a cell was written.
+    pub fn compile(
+        heap: &mut Heap,
+        clause: Term,
+        span: Span,
+        mut place_of: impl FnMut(Address) -> Option<Span>,
+    ) -> Result<Clause> {
+        let (rule, args) = match heap.resolve(clause) {
+            rule @ Term::Compound(atoms::NECK, 2, args) => (rule, args),
+            fact => {
+                let args = heap.top();
+                (
+                    heap.compound(atoms::NECK, &[fact, Term::Atom(atoms::TRUE)]),
+                    args,
+                )
+            }
+        };
+        let (term, head) = (heap.store(rule)?, heap.get(args));
+        let (functor, _) = head
+            .callable()
+            .ok_or_else(|| Error::expected("callable", head))?;
+
+        let (mut compiler, mut places) = (Compiler::default(), Vec::new());
+        let (next, barrier) = (heap.top(), heap.top() + 1);
+        let ends = (heap.var(), heap.var());
+        compiler.slots.extend([(next, NEXT), (barrier, BARRIER)]);
+        compiler.used = 2;
+        let matches = compiler.head(heap, head);
+        let mut goals = Term::NIL;
+        if heap.get(args + 1) != Term::Atom(atoms::TRUE) {
+            goals = heap.chain(args + 1, (ends.1, ends.0), |cell| {
+                places.push(place_of(cell));
+                places[places.len() - 1]
+            })?;
+        }
+        while let Some(frame) = heap.frame(goals)
+            && compiler.guard(heap, frame.goal, frame.place)
+        {
+            goals = frame.next;
+        }
+        let body = compiler.body(heap, goals);
+        Ok(Clause {
+            functor,
+            key: Key::of_goal(heap, head),
+            term,
+            span,
+            places: places.into(),
+            slots: compiler.used as usize,
+            head: matches.into(),
+            guards: compiler.guards.into(),
+            body: body.into(),
+        })
+    }
+
+    /// About the room that it takes, in cells.
+    pub fn size(&self) -> usize {
+        12 + self.term.size() + self.head.len() + 3 * self.guards.len() + self.body.len()
+    }
+}
+
+impl Compiler {
+    fn spare(&mut self) -> Slot {
+        self.used += 1;
+        self.used - 1
+    }
+
+    /// The slot of a variable, and whether this is its first occurrence.
+    fn slot(&mut self, cell: Address) -> (Slot, bool) {
+        let slot = *self.slots.entry(cell).or_insert(self.used);
+        let is_new = slot == self.used;
+        self.used += Slot::from(is_new);
+        (slot, is_new)
+    }
+
+    fn head(&mut self, heap: &Heap, head: Term) -> Vec<Match> {
+        let (mut matches, mut inner) = (Vec::new(), VecDeque::new());
+        let mut term = head;
+        loop {
+            for &arg in heap.args(term) {
+                matches.push(match heap.resolve(arg) {
+                    Term::Var(cell) => match self.slot(cell) {
+                        (slot, true) => Match::Keep(slot),
+                        (slot, false) => Match::Again(slot),
+                    },
+                    Term::Compound(name, arity, _) => {
+                        let slot = self.spare();
+                        inner.push_back((Match::Enter(slot, name.with(arity)), arg));
+                        Match::Keep(slot)
+                    }
+                    constant => Match::Constant(constant),
+                });
+            }
+            let Some((enter, compound)) = inner.pop_front() else {
+                return matches;
+            };
+            matches.push(enter);
+            term = compound;
+        }
+    }
+
+    /// Compiles a goal that needs no frame, or says that this one does.
+    fn guard(&mut self, heap: &Heap, goal: Term, place: Option<Span>) -> bool {
+        let before = self.guards.len();
+        let compiled = self.try_guard(heap, goal, place);
+        if compiled.is_none() {
+            self.guards.truncate(before);
+        }
+        compiled.is_some()
+    }
+
+    fn try_guard(&mut self, heap: &Heap, goal: Term, place: Option<Span>) -> Option<()> {
+        let mut allowance = GUARD_OPERATIONS;
+        let mut operand = |this: &mut Self, cell| this.operand(heap, cell, place, &mut allowance);
+        match goal {
+            Term::Compound(atoms::CUT_TO, 1, arg) => {
+                let Term::Var(cell) = heap.get(arg) else {
+                    return None;
+                };
+                (self.slots.get(&cell) == Some(&BARRIER)).then(|| self.guards.push(Guard::Cut))
+            }
+            Term::Compound(atoms::IS, 2, args) => {
+                let (Term::Var(cell), Term::Compound(..)) = (heap.get(args), heap.get(args + 1))
+                else {
+                    return None;
+                };
+                let Operand::Slot(value) = operand(self, args + 1)? else {
+                    return None;
+                };
+                let slot = *self.slots.entry(cell).or_insert(value);
+                self.guards
+                    .extend((slot != value).then_some(Guard::Unify(slot, value)));
+                Some(())
+            }
+            Term::Compound(name, 2, args) if arithmetic::is_comparison(name) => {
+                let (left, right) = (operand(self, args)?, operand(self, args + 1)?);
+                self.guards.push(Guard::Compare(name, left, right, place));
+                Some(())
+            }
+            _ => None,
+        }
+    }
+
+    /// This recurses, but no deeper than the allowance.
+    fn operand(
+        &mut self,
+        heap: &Heap,
+        cell: Address,
+        place: Option<Span>,
+        allowance: &mut usize,
+    ) -> Option<Operand> {
+        match heap.get(cell) {
+            Term::Int(value) => Some(Operand::Int(value)),
+            Term::Var(cell) => self.slots.get(&cell).copied().map(Operand::Slot),
+            Term::Compound(name, 2, args) => {
+                *allowance = allowance.checked_sub(1)?;
+                let left = self.operand(heap, args, place, allowance)?;
+                let right = self.operand(heap, args + 1, place, allowance)?;
+                let result = self.spare();
+                self.guards
+                    .push(Guard::Apply(name, left, right, result, place));
+                Some(Operand::Slot(result))
+            }
+            _ => None,
+        }
+    }
+
+    /// Lays the frames out breadth first. Branches go on sharing what follows them.
+    fn body(&mut self, heap: &Heap, goals: Term) -> Vec<Mould> {
+        let mut cells = heap.args(goals).to_vec();
+        let (mut body, mut laid) = (Vec::new(), FxHashMap::default());
+        while let Some(&cell) = cells.get(body.len()) {
+            body.push(match heap.resolve(cell) {
+                Term::Var(cell) => match self.slot(cell) {
+                    (slot, true) => Mould::Fresh(slot),
+                    (slot, false) => Mould::Slot(slot),
+                },
+                compound @ Term::Compound(name, arity, args) => {
+                    let at = *laid.entry((args, arity)).or_insert_with(|| {
+                        cells.extend(heap.args(compound));
+                        cells.len() - usize::from(arity)
+                    });
+                    Mould::Term(Term::Compound(name, arity, at as Address))
+                }
+                constant => Mould::Term(constant),
+            });
+        }
+        body
+    }
+}

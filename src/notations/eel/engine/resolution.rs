@@ -1,0 +1,200 @@
+//! One step of resolution: a goal gives way to the body of a clause.
+//!
+//! A choice point is left only once a head and its guards have succeeded without a
+//! cut, and only if the index knows of another clause.
+
+use super::arithmetic::{self, Number};
+use super::clause::{BARRIER, Guard, Match, Mould, NEXT, Operand};
+use super::{Alternative, Clause, ClauseId, Engine, Frame, Key, Predicate, Rest, Serial};
+use crate::node::Port;
+use crate::notations::eel::atoms;
+use crate::notations::eel::error::Result;
+use crate::notations::eel::heap::{Heap, Mark};
+use crate::notations::eel::term::{Address, Term};
+use crate::source::Span;
+
+impl Engine {
+    /// Resolves the current goal, whose arguments start at `args`. False if no clause fits.
+    #[inline]
+    pub fn resolve(
+        &mut self,
+        predicate: &Predicate,
+        frame: Frame,
+        args: Address,
+        rest: Option<Rest>,
+        port: &mut Port<'_>,
+    ) -> Result<bool> {
+        let (barrier, start, to) = match rest {
+            Some(rest) => (rest.serial, predicate.position(rest.from), rest.to),
+            None => (self.serial, 0, predicate.ids.1),
+        };
+        let (key, mark) = (Key::of_goal(&self.heap, frame.goal), self.heap.mark());
+        let mut candidate = predicate.candidate(key, start, to);
+        while let Some((at, entry)) = candidate {
+            candidate = predicate.candidate(key, at + 1, to);
+            let (clause, mut is_cut) = (&*entry.clause, false);
+            if candidate.is_some() {
+                self.heap.boundary = mark.cells;
+            }
+            if self.slots.len() < clause.slots {
+                self.slots.resize(clause.slots, Term::NIL);
+            }
+            let fits = match_head(&mut self.heap, &mut self.slots, clause, args)?
+                && (clause.guards.is_empty() || self.guard(clause, barrier, &mut is_cut, port)?);
+            match candidate.filter(|_| !is_cut) {
+                Some((_, other)) if fits => self.keep_open(barrier, mark, other.id, to),
+                Some(_) => {
+                    self.heap.undo(mark);
+                    self.heap.effort += 1;
+                    self.reset_boundary();
+                    continue;
+                }
+                None if fits => {}
+                None => break,
+            }
+            self.registers.goals = self.build(clause, barrier, frame.next);
+            return Ok(true);
+        }
+        Ok(false)
+    }
+
+    #[inline]
+    fn keep_open(&mut self, serial: Serial, mark: Mark, from: ClauseId, to: ClauseId) {
+        self.serial = self.serial.max(serial + 1);
+        self.push_choice(
+            serial,
+            mark,
+            Alternative::Rest(from, to),
+            self.registers.goals,
+        );
+    }
+
+    fn guard(
+        &mut self,
+        clause: &Clause,
+        barrier: Serial,
+        is_cut: &mut bool,
+        port: &mut Port<'_>,
+    ) -> Result<bool> {
+        for guard in &clause.guards {
+            let holds = match *guard {
+                Guard::Apply(name, left, right, result, place) => {
+                    let value = self.operands(left, right, port);
+                    let value = value.and_then(|(a, b)| arithmetic::binary(name, a, b));
+                    self.slots[result as usize] = self.blame(value, place)?.into();
+                    true
+                }
+                Guard::Compare(name, left, right, place) => {
+                    let operands = self.operands(left, right, port);
+                    let (left, right) = self.blame(operands, place)?;
+                    arithmetic::holds(name, left, right)
+                }
+                Guard::Unify(a, b) => self
+                    .heap
+                    .unify(self.slots[a as usize], self.slots[b as usize])?,
+                Guard::Cut => {
+                    self.cut(barrier);
+                    *is_cut = true;
+                    true
+                }
+            };
+            if !holds {
+                return Ok(false);
+            }
+        }
+        Ok(true)
+    }
+
+    #[inline(always)]
+    fn operands(
+        &mut self,
+        a: Operand,
+        b: Operand,
+        port: &mut Port<'_>,
+    ) -> Result<(Number, Number)> {
+        let mut value = |operand| match operand {
+            Operand::Int(value) => Ok(Number::Int(value)),
+            Operand::Slot(slot) => self.heap.evaluate(self.slots[slot as usize], port),
+        };
+        Ok((value(a)?, value(b)?))
+    }
+
+    /// Has an error reported at the guard that caused it.
+    #[inline(always)]
+    fn blame<T>(&mut self, result: Result<T>, place: Option<Span>) -> Result<T> {
+        if let (Err(_), Some(place)) = (&result, place) {
+            self.registers.place = place;
+        }
+        result
+    }
+
+    /// Puts the frames of a body on the heap, and returns the first.
+    #[inline]
+    fn build(&mut self, clause: &Clause, barrier: Serial, next: Term) -> Term {
+        if clause.body.is_empty() {
+            return next;
+        }
+        let (slots, base) = (&mut self.slots[..], self.heap.top());
+        slots[NEXT as usize] = next;
+        slots[BARRIER as usize] = Term::Int(barrier);
+        let cells = clause
+            .body
+            .iter()
+            .enumerate()
+            .map(|(at, mould)| match *mould {
+                Mould::Slot(slot) => slots[slot as usize],
+                Mould::Term(Term::Compound(name, arity, args)) => {
+                    Term::Compound(name, arity, base + args)
+                }
+                Mould::Term(constant) => constant,
+                Mould::Fresh(slot) => {
+                    slots[slot as usize] = Term::Var(base + at as Address);
+                    slots[slot as usize]
+                }
+            });
+        self.heap.cells.extend(cells);
+        Term::Compound(atoms::FRAME, 3, base)
+    }
+}
+
+#[inline]
+fn match_head(heap: &mut Heap, slots: &mut [Term], clause: &Clause, args: Address) -> Result<bool> {
+    // The next cell to match. At the top of the heap it has to be built instead.
+    let mut cell = args as usize;
+    for step in &clause.head {
+        let fits = match (*step, heap.cells.get(cell).copied()) {
+            (Match::Keep(slot), found) => {
+                slots[slot as usize] = found.unwrap_or_else(|| heap.var());
+                true
+            }
+            (Match::Again(slot), Some(found)) => heap.unify(slots[slot as usize], found)?,
+            (Match::Constant(constant), Some(found)) => heap.unify(constant, found)?,
+            (Match::Again(slot), None) => {
+                heap.cells.push(slots[slot as usize]);
+                true
+            }
+            (Match::Constant(constant), None) => {
+                heap.cells.push(constant);
+                true
+            }
+            (Match::Enter(slot, functor), _) => {
+                cell = match heap.resolve(slots[slot as usize]) {
+                    Term::Compound(name, arity, args) if name.with(arity) == functor => {
+                        args as usize
+                    }
+                    Term::Var(var) => {
+                        heap.bind(var, Term::Compound(functor.name, functor.arity, heap.top()));
+                        heap.cells.len()
+                    }
+                    _ => return Ok(false),
+                };
+                continue;
+            }
+        };
+        if !fits {
+            return Ok(false);
+        }
+        cell += 1;
+    }
+    Ok(true)
+}

@@ -1,0 +1,12 @@
+//! Terms as text.
+
+mod grammar;
+mod lexer;
+mod operators;
+mod parser;
+mod writer;
+
+pub use lexer::scanner;
+pub use operators::{Fixity, Operator, Operators};
+pub use parser::{Sentence, read};
+pub use writer::Style;
