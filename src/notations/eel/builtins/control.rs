@@ -156,13 +156,9 @@ fn catch(goal: &mut Goal) -> Result<Flow> {
     let next = engine
         .heap
         .before(atoms::CAUGHT, &[Term::Int(serial)], goal.frame.next);
-    match goal.arg(0) {
-        body @ (Term::Atom(_) | Term::Compound(..)) => goal.enter(body, goal.frame.place, next),
-        other => {
-            let inside = goal.heap().before(atoms::CALL, &[other], next);
-            goal.jump(inside)
-        }
-    }
+    // A body that is no goal is an error inside the catch.
+    engine.registers.goals = next;
+    goal.enter(goal.arg(0), goal.frame.place, next)
 }
 
 fn caught(goal: &mut Goal) -> Result<Flow> {

@@ -11,6 +11,9 @@ use crate::notations::eel::term::{Address, Term};
 /// The most digits after a point. A float has no more.
 const DECIMALS: usize = 1074;
 
+/// The work that one call may take, however its directives multiply it.
+const EFFORT: usize = 4 * limits::TEXT_BYTES;
+
 /// Text so far, with what is known of its last column.
 #[derive(Default)]
 struct Page {
@@ -51,6 +54,7 @@ pub fn render(goal: &mut Goal, index: Address) -> Result<String> {
     let mismatch = || Box::new(Error::Domain("matching_list_of_arguments", given));
     let (text, mut page) = (goal.text(format)?, Page::default());
     let mut chars = text.chars().peekable();
+    let most_effort = goal.heap().effort + EFFORT;
     while let Some(c) = chars.next() {
         if c != '~' {
             page.text.push(c);
@@ -68,7 +72,11 @@ pub fn render(goal: &mut Goal, index: Address) -> Result<String> {
                 .parse()
                 .ok(),
         };
-        if count.unwrap_or(0).max(page.text.len()) > limits::TEXT_BYTES {
+        if matches!(chars.peek(), Some('|' | '+')) {
+            goal.heap().effort += page.width(page.text.len());
+        }
+        let is_too_long = count.unwrap_or(0).max(page.text.len()) > limits::TEXT_BYTES;
+        if is_too_long || goal.heap().effort > most_effort {
             return Error::Resource("text").into();
         }
         match chars.next() {

@@ -180,6 +180,10 @@ impl Process {
 
     fn make_room(&mut self) -> Result<()> {
         self.engine.collect_garbage();
+        // Atoms also come in messages and errors, where they cannot be refused.
+        if self.knowledge.size > 2 * limits::STORED_CELLS {
+            return Error::Resource("atoms").into();
+        }
         self.check_room()
     }
 

@@ -19,6 +19,8 @@ pub struct Style<'a> {
     pub most: usize,
     /// What to call some variables.
     pub variables: &'a [(Address, &'a str)],
+    /// Whether the others are told apart.
+    pub numbered: bool,
 }
 
 impl Style<'_> {
@@ -28,13 +30,17 @@ impl Style<'_> {
         priority: Operator::LOOSEST,
         most: limits::TEXT_BYTES,
         variables: &[],
+        numbered: true,
     };
     pub const QUOTED: Style<'static> = Style {
         quoted: true,
         ..Style::PLAIN
     };
     /// For a line in a message or a view.
-    pub const BRIEF: Style<'static> = Style::QUOTED.at_most(120);
+    pub const BRIEF: Style<'static> = Style {
+        numbered: false,
+        ..Style::QUOTED.at_most(120)
+    };
 
     pub const fn at_most(self, most: usize) -> Self {
         Style { most, ..self }
@@ -46,6 +52,8 @@ impl Style<'_> {
 enum Part {
     /// With the highest priority that needs no parentheses.
     Term(Term, u16),
+    /// The same, beside an operator.
+    Operand(Term, u16),
     /// What follows an item of a list.
     Tail(Term),
     /// The arguments from one cell up to another, each after a comma.
@@ -91,6 +99,13 @@ impl<'a> Writer<'a> {
     fn part(&mut self, part: Part) {
         match part {
             Part::Term(term, priority) => self.term(self.heap.resolve(term), priority),
+            Part::Operand(term, priority) => {
+                let term = self.heap.resolve(term);
+                if matches!(term, Term::Atom(name) if self.knowledge.operators().contains(name)) {
+                    self.parenthesise();
+                }
+                self.term(term, priority);
+            }
             Part::Tail(tail) => match self.heap.parts(tail, atoms::DOT) {
                 Some([item, rest]) => {
                     self.then([Part::Mark(","), argument(item), Part::Tail(rest)])
@@ -116,6 +131,7 @@ impl<'a> Writer<'a> {
         match term {
             Term::Var(cell) => match self.style.variables.iter().find(|named| named.0 == cell) {
                 Some((_, name)) => self.token(name),
+                None if !self.style.numbered => self.token("_"),
                 None => self.token(&format!("_G{cell}")),
             },
             Term::Int(value) => self.token(&value.to_string()),
@@ -125,12 +141,7 @@ impl<'a> Writer<'a> {
             }
             Term::Text(text) => self.token(self.knowledge.name(text)),
             Term::Place(_) => self.token("<place>"),
-            Term::Atom(name) => {
-                if priority < Operator::ARGUMENT && self.knowledge.operators().contains(name) {
-                    self.parenthesise();
-                }
-                self.token(&self.atom(name));
-            }
+            Term::Atom(name) => self.token(&self.atom(name)),
             Term::Compound(atoms::DOT, 2, args) => {
                 let (item, rest) = (self.heap[args], self.heap[args + 1]);
                 self.then([Part::Mark("["), argument(item), Part::Tail(rest)]);
@@ -174,17 +185,17 @@ impl<'a> Writer<'a> {
         if operator.priority > priority {
             self.parenthesise();
         }
-        let left = Part::Term(self.heap[args], operator.left());
+        let left = Part::Operand(self.heap[args], operator.left());
         match operator.fixity() {
             Fixity::Infix => {
-                let right = Part::Term(self.heap[args + 1], operator.right());
+                let right = Part::Operand(self.heap[args + 1], operator.right());
                 self.then([left, Part::Operator(name), right]);
             }
             Fixity::Postfix => self.then([left, Part::Term(Term::Atom(name), Operator::LOOSEST)]),
             Fixity::Prefix => {
                 self.token(&self.atom(name));
                 self.after_prefix = true;
-                self.then([Part::Term(self.heap[args], operator.right())]);
+                self.then([Part::Operand(self.heap[args], operator.right())]);
             }
         }
     }
