@@ -1,12 +1,14 @@
 //! The text interpreter: one name at a time.
 
+use std::borrow::Cow;
+
 use super::class::SYNTAX;
 use super::{
     Break, Declaration, Dialect, Done, Forth, InputKind, Literal, Number, Pause, Primitive, Space,
     Token, Want,
 };
 use crate::machine::{Address, Cell, Fault, Segment, Xt};
-use crate::source::{Diagnostic, did_you_mean};
+use crate::source::{Diagnostic, did_you_mean, plain_typography};
 
 impl Forth {
     /// Where the text interpreter's one instruction is. Each word that it runs
@@ -126,6 +128,13 @@ impl Forth {
 
     /// Among so many short names, the likeliest slip comes first: a key that has bounced.
     fn suggest(&self, name: &str) -> Option<String> {
+        if let Cow::Owned(plain) = plain_typography(name)
+            && plain != name
+        {
+            return Some(format!(
+                "this has typeset characters; typed plainly it is `{plain}`"
+            ));
+        }
         let keys = |name: &str| {
             let mut keys = name.to_lowercase().into_bytes();
             keys.dedup();

@@ -2,10 +2,14 @@
 
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError};
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
+use super::repl::Keyboard;
 use crate::session::{Output, Session, State, Want};
 use crate::source::LineDecoder;
+
+/// How long a key is waited for before the session gets another slice.
+const KEY_WAIT: Duration = Duration::from_secs(1);
 
 /// Whether a stream may get colour.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
@@ -17,11 +21,16 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
 
 /// Runs what the session has been given. Returns its exit status if it finishes.
 pub fn run_loaded(session: &mut Session) -> io::Result<Option<u8>> {
+    let mut keys = Keys::default();
     loop {
-        match work(session)? {
+        match work(session, &mut keys)? {
             State::Finished(status) => return Ok(Some(status)),
             State::Wants(Want::Command) => return Ok(None),
-            _ => read_more(session)?,
+            State::Wants(Want::Key) if io::stdin().is_terminal() => keys.pass(session, KEY_WAIT)?,
+            _ => {
+                keys = Keys::default();
+                read_more(session)?;
+            }
         }
     }
 }
@@ -29,23 +38,43 @@ pub fn run_loaded(session: &mut Session) -> io::Result<Option<u8>> {
 /// Interprets standard input to its end, and returns the exit status.
 pub fn run_piped(session: &mut Session) -> io::Result<u8> {
     loop {
-        match work(session)? {
+        match work(session, &mut Keys::default())? {
             State::Finished(status) => return Ok(status),
             _ => read_more(session)?,
         }
     }
 }
 
-fn work(session: &mut Session) -> io::Result<State> {
-    session.forth.piped = !io::stdin().is_terminal();
+fn work(session: &mut Session, keys: &mut Keys) -> io::Result<State> {
+    let is_piped = !io::stdin().is_terminal();
     let mut then = Instant::now();
     loop {
+        session.forth.piped = is_piped;
         let state = session.advance();
         show(session.take_output())?;
         session.pass_time(std::mem::replace(&mut then, Instant::now()).elapsed());
+        let polls_keys = std::mem::take(&mut session.forth.polls_keys);
         if state != State::Busy {
             return Ok(state);
         }
+        if polls_keys && !is_piped {
+            keys.pass(session, Duration::ZERO)?;
+        }
+    }
+}
+
+/// The terminal, once a script has asked for single keys. Dropping it brings back lines.
+#[derive(Default)]
+struct Keys(Option<Keyboard>);
+
+impl Keys {
+    /// Passes on a key, if one is typed in time.
+    fn pass(&mut self, session: &mut Session, time: Duration) -> io::Result<()> {
+        let keyboard = self.0.take().map_or_else(|| Keyboard::take(true), Ok)?;
+        if let Some(key) = self.0.insert(keyboard).read_key(time)? {
+            session.type_in(&key);
+        }
+        Ok(())
     }
 }
 

@@ -145,12 +145,3 @@ fn what_a_program_reads_is_left_as_it_is() {
     );
     assert_eq!((&*ran.stdout, &*ran.stderr), ("it’s−1\n2\n", ""));
 }
-
-#[test]
-fn keys_come_from_a_pipe() {
-    let code =
-        "key? . ekey k-up = . ekey k-f5 k-ctrl-mask or = . ekey ekey>char . emit key . key? .";
-    let ran = basement(&["-e", code], "\x1b[A\x1b[15;5~x\n");
-    assert_eq!(ran.stdout, "-1 -1 -1 -1 x10 0 ");
-    assert_eq!(basement(&[], "key .\né 1 2 + .\n").stdout, "195 3 ");
-}

@@ -93,6 +93,12 @@ fn definitions() {
 }
 
 #[test]
+fn counted_strings_and_pictures() {
+    check(255, "here #N pad place", "at most 255 bytes");
+    check(256, "<# here #N holds", "longer than 256 characters");
+}
+
+#[test]
 fn blocks() {
     check(
         (1 << 20) - 1,
@@ -102,8 +108,25 @@ fn blocks() {
 }
 
 #[test]
-fn tuples_and_nodes() {
-    check(32, "' false #N times #N out", "32");
+fn substitutions() {
+    let code = "#N allocate throw #N 1- s\" y\" replaces";
+    check(1 << 24, code, "at most 16 MiB");
+}
+
+#[test]
+fn the_world() {
+    check(32, "' false #N times #N out", "a tuple has 1 to 32 fields");
+    check((1 << 48) / 1000, "#N ms", "a delay is 0 to");
     check(64, "#N vms", "1 to 64");
-    assert!(session().eval("513 512 mesh").is_err());
+    let too_wide = session().eval("262145 1 mesh").unwrap_err();
+    assert!(too_wide.message.contains("1 to 262144 nodes"));
+}
+
+#[test]
+fn an_agent() {
+    let faultless = "0 a spawn drop  100000 ticks  faults 0<> -301 and throw";
+    for (limit, activity) in [(16, "0 new drop"), (256, "i 1+ 1000 timer")] {
+        let code = format!("agent a :*x #N 0 do {activity} loop ; end-agent  {faultless}");
+        check(limit, &code, "no room");
+    }
 }

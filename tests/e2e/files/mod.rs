@@ -1,6 +1,7 @@
 //! The Forth that people already have: their files, their words and the limits they meet.
 
 mod encodings;
+mod keyboard;
 mod limits;
 mod random_source;
 mod survival;
