@@ -216,6 +216,11 @@ impl Program for Agent {
         false
     }
 
+    /// A traveller waits for a tool box to settle. The others only care if it leaves.
+    fn minds_turns(&self) -> bool {
+        self.journey.is_some()
+    }
+
     fn retry(&mut self) {
         self.steps = 0;
         self.wait = self.wait.take().or(Some(Wait::Repair));
