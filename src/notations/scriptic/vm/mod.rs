@@ -174,6 +174,10 @@ impl Program for Vm {
         self.inbox.len() < limits::INBOX
     }
 
+    fn minds_turns(&self) -> bool {
+        false
+    }
+
     fn retry(&mut self) {
         self.activations = 0;
         if let Some(&Task::Run(id)) = self.tasks.last()
