@@ -13,6 +13,10 @@ pub const DATA_CELLS: usize = 1 << 22;
 /// iteration that will never act.
 pub const IDLE_ACTIVATIONS: u32 = 100_000;
 
+/// Communications on trial within one another. Finding partners gets dearer with
+/// each, so a recursion through them has to be stopped sooner than others.
+pub const NESTED_TRIALS: usize = 16;
+
 /// Nodes in one run-time graph. A node takes about 300 bytes.
 pub const NODES: usize = 1_000_000;
 

@@ -49,6 +49,7 @@ const ERRORS: &[(&str, &str, &str)] = &[
     ("a = c[1](2)", "expected `<<` or `>>`", "("),
     ("a(x, x) = b", "two parameters are called `x`", "a(x, x)"),
     ("c<<>>, d == b", "no other partners", "c<<>>, d"),
+    ("int n = 5", "always starts at 0", "="),
     ("if = b", "expected the name of a script", "if"),
     ("1 2 + .", "this begins no definition or command", "1"),
     ("a = { }; bb\nrun a", "there is no script `bb`", "bb"),

@@ -104,7 +104,7 @@ impl Parser<'_> {
             Some("do") => Statement::Do(self.name("the name of an action")?),
             Some("offers") => Statement::Offers,
             Some("graph") => Statement::Graph,
-            Some("int") => Statement::Share(self.list(Parser::variable)?),
+            Some("int") => Statement::Share(self.list(Parser::shared_variable)?),
             _ if before
                 .rest()
                 .lines()
@@ -199,6 +199,17 @@ impl Parser<'_> {
         }
         self.scanner.expect("]")?;
         Ok((name, Some(length)))
+    }
+
+    fn shared_variable(&mut self) -> Scan<(Name, Option<usize>)> {
+        let variable = self.variable()?;
+        if self.scanner.sees("=") {
+            let error =
+                Diagnostic::new("a shared variable always starts at 0", self.scanner.here());
+            let help = format!("set it in a script: `{{ 5 {} ! }}`", variable.0);
+            return Err(error.help(help).into());
+        }
+        Ok(variable)
     }
 
     fn anonymous(&mut self) -> Scan<Script> {

@@ -11,6 +11,7 @@ use std::sync::Arc;
 use super::{Actual, Link, Node, NodeId, Passing, Report, State, Task, Vm};
 use crate::limits::DELAY_TICKS;
 use crate::machine::{Cell, Fault, Fuel};
+use crate::notations::scriptic::limits;
 use crate::notations::scriptic::template::Script;
 
 /// A search, depth first, for partners to fill the seats of one communication.
@@ -72,7 +73,7 @@ impl Vm {
         }
     }
 
-    /// Fills one more seat, or goes back by one.
+    /// Tries one more call in the next seat, or goes back by a seat.
     pub(super) fn search(&mut self, id: NodeId, fuel: &mut Fuel) -> Result<(), Fault> {
         let Some(node) = self.graph.get(id) else {
             return Ok(());
@@ -86,27 +87,32 @@ impl Vm {
             search.after = search.picks.drain(gone..).next();
         }
         if search.picks.len() >= script.heads.len() {
-            self.count_activation()?;
+            self.check_trial(caller, fuel)?;
             self.begin_trial(script, &search.picks);
             search.after = search.picks.pop();
             // With the longest duration, it comes after the trial's own requests.
             self.agenda.request(id, 0, DELAY_TICKS);
         } else {
-            let found = self.next_candidate(&script, &search, caller, fuel);
-            search.picks.extend(found);
-            search.after = found.map_or_else(|| search.picks.pop(), |_| None);
-            if found.is_none() && search.after.is_none() {
-                self.graph.remove(id);
-                self.agenda.remove(id);
-                return Ok(());
-            }
+            search.after = match self.next_candidate(&script, &search, caller, fuel) {
+                Some(rival) if self.is_rival(rival, &search, caller, fuel) => Some(rival),
+                Some(partner) => {
+                    search.picks.push(partner);
+                    None
+                }
+                None if search.picks.is_empty() => {
+                    self.graph.remove(id);
+                    self.agenda.remove(id);
+                    return Ok(());
+                }
+                None => search.picks.pop(),
+            };
             self.tasks.push(Task::Search(id));
         }
         self.set_state(id, State::Search(search));
         Ok(())
     }
 
-    /// The call that has waited longest among those that fit the next seat.
+    /// The call that has waited longest among those whose arguments fit the next seat.
     fn next_candidate(
         &self,
         script: &Script,
@@ -123,15 +129,28 @@ impl Vm {
         let earlier = self.graph.waiting(&head.name).range(untried).copied();
         earlier.take_while(|&id| id < caller).find(|&id| {
             fuel.tire(1);
-            let mut others = search.picks.iter().chain([&caller]);
             self.actuals(id).len() == head.parameters.len()
                 && (!script.is_channel || self.agree(id, caller))
-                && others.all(|&other| {
-                    let (is_exclusive, effort) = self.are_exclusive(id, other);
-                    fuel.tire(effort);
-                    !is_exclusive
-                })
         })
+    }
+
+    /// Whether a candidate excludes the caller, or one of the partners so far.
+    fn is_rival(&self, id: NodeId, search: &Search, caller: NodeId, fuel: &mut Fuel) -> bool {
+        let mut others = search.picks.iter().chain([&caller]);
+        id != caller && others.any(|&other| self.are_exclusive(id, other, fuel))
+    }
+
+    fn check_trial(&mut self, caller: NodeId, fuel: &mut Fuel) -> Result<(), Fault> {
+        let above = self.graph.ancestors(caller).inspect(|_| fuel.tire(1));
+        let is_trial =
+            |node: &Node| matches!(&node.state, State::Communication(it) if !it.is_bound);
+        if above.filter(|(_, node)| is_trial(node)).count() >= limits::NESTED_TRIALS {
+            let most = limits::NESTED_TRIALS;
+            let cause =
+                format!("this recursion never acts: {most} communications lie within one another");
+            return Err(Fault::new(Fault::RUNAWAY, cause));
+        }
+        self.count_activation()
     }
 
     fn actuals(&self, id: NodeId) -> &[Actual] {

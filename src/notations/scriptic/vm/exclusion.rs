@@ -5,6 +5,7 @@ use std::ops::RangeBounds;
 use rustc_hash::FxHashMap;
 
 use super::{Node, NodeId, Place, State, Task, Vm};
+use crate::machine::Fuel;
 use crate::notations::scriptic::template::{Form, Operator};
 
 impl Node {
@@ -127,15 +128,14 @@ impl Vm {
     }
 
     /// Whether two requests rule each other out, so that they cannot be partners.
-    /// Also returns the number of nodes that it took to find out.
-    pub(super) fn are_exclusive(&self, one: NodeId, other: NodeId) -> (bool, usize) {
+    pub(super) fn are_exclusive(&self, one: NodeId, other: NodeId, fuel: &mut Fuel) -> bool {
         let (ours, theirs) = (self.ways_up(one), self.ways_up(other));
+        fuel.tire(ours.len() + theirs.len());
         let is_fork = |(id, way): (&NodeId, &NodeId)| {
             theirs.get(id).is_some_and(|their_way| their_way != way)
                 && self.graph.get(*id).is_some_and(Node::is_exclusive)
         };
-        let is_exclusive = one == other || ours.iter().any(is_fork);
-        (is_exclusive, ours.len() + theirs.len())
+        one == other || ours.iter().any(is_fork)
     }
 
     /// A node and all above it, each with the child through which it is reached.

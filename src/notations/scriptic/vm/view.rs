@@ -79,6 +79,7 @@ impl Vm {
             .filter(|&(id, node)| self.is_offered(id, node))
             .count()
         {
+            0 if self.graph.is_empty() => Some("the next `try`".to_owned()),
             0 => self.agenda.next_due().map(|tick| format!("tick {tick}")),
             1 => Some("its 1 offer".to_owned()),
             offers => Some(format!("one of {offers} offers")),
