@@ -108,6 +108,7 @@ fn each_wrong_answer_is_refused_with_its_reason() {
     }
 }
 
+/// The screen's frame takes four of 80 columns.
 #[test]
 fn a_lesson_fits_a_small_terminal() {
     for name in names() {
@@ -116,7 +117,7 @@ fn a_lesson_fits_a_small_terminal() {
         assert!(page.trim().lines().count() <= 22, "{name} is too long");
         let all = page + &session.eval("hint hint solution").unwrap();
         assert!(
-            all.lines().all(|line| line.len() <= 80),
+            all.lines().all(|line| line.len() <= 76),
             "{name} is too wide"
         );
     }

@@ -164,7 +164,7 @@ impl Session {
         let (title, count) = (&lesson.title, course.lessons.len());
         self.say(format!(
             "\nLesson {number} of {count}: {title}\n\n{}\n\nYour task\n{}\n\n\
-             `check` when you are done, `hint` if you are stuck, `lesson {number}` to start over.",
+             `check` when done, `hint` when stuck, `lesson {number}` to start over.",
             lesson.text, lesson.task,
         ));
     }
