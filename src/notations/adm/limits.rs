@@ -4,6 +4,10 @@
 /// kilobyte, and entities that instantiate one another can double in every cycle.
 pub const PARTS: usize = 1_000_000;
 
+/// A part counts once more for each so many bytes of source or items of value in it.
+/// That holds for the messages of a cycle too.
+pub const PART_SIZE: usize = 256;
+
 /// Items and bytes in one list or string, with all that it contains. An operator
 /// goes through them in one piece.
 pub const VALUE_SIZE: usize = 1 << 16;

@@ -312,3 +312,18 @@ fn a_value_cannot_grow_without_bound() {
         );
     }
 }
+
+#[test]
+fn entities_that_breed_are_stopped() {
+    let mut desk = Desk::new();
+    // Each instance counts as 257 parts, for the string that it is passed.
+    desk.ask(&format!("%adm\nload = \"{}\";", "x".repeat(65_300)));
+    desk.ask("entity e(_n)(_s) { action true -> e(2 * _n)(_s); e(2 * _n + 1)(_s); delete e(_n) }");
+    let answer = desk.enter("e(1)(load) start");
+    let message = &answer.error().unwrap().message;
+    assert!(
+        message.contains("cycle 12") && message.contains("past 1000000"),
+        "{message}"
+    );
+    assert!(desk.ask("status").contains("after 11 cycles"));
+}

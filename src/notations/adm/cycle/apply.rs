@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Author, Change, Cycle, Effect, Fatal};
+use super::{Author, Change, Cycle, Effect, Fatal, too_large};
 use crate::notations::adm::store::PART_EFFORT;
 use crate::notations::adm::{Definition, Key, Store, limits};
 
@@ -37,7 +37,7 @@ impl Cycle {
             Effect::Stop | Effect::Out(_) | Effect::Remove(_) | Effect::Raise(..) => {}
         }
         match self.draft.parts() > limits::PARTS {
-            true => Err(change.overfills()),
+            true => Err(too_large(&change.author, "the model", change.span)),
             false => Ok(()),
         }
     }
@@ -110,15 +110,5 @@ impl Cycle {
             _ => ", which does not exist".to_owned(),
         };
         change.fatal(change.deed() + &cause)
-    }
-}
-
-impl Change {
-    pub(super) fn overfills(&self) -> Fatal {
-        let most = limits::PARTS;
-        self.fatal(format!(
-            "{}, but a model has at most {most} variables, actions and instances",
-            self.deed()
-        ))
     }
 }

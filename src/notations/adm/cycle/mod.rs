@@ -13,12 +13,12 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
+use super::probe::Scene;
 use super::store::{ActionId, PART_EFFORT};
 use super::syntax::Command;
-use super::{Definition, Instance, Key, Store};
+use super::{Definition, Instance, Key, Store, limits};
 use crate::machine::{Call, Fault, Host, Library, Pattern, Pid, Signal, Tuple};
 use crate::node::Port;
-use crate::notations::adm::probe::Scene;
 use crate::source::{Diagnostic, Span};
 
 /// Whose command list a change is in.
@@ -58,8 +58,8 @@ pub struct Cycle {
     pub run_set: Vec<Change>,
     /// What the actions' messages come to.
     pub printed: String,
-    /// The variables and actions that the run set would add.
-    growth: usize,
+    /// The size of the run set and the messages, by the measure of the store.
+    parts: usize,
     claims: interference::Claims,
     /// The first thing wrong with the run set. It waits until all messages are known.
     flaw: Option<Fatal>,
@@ -103,7 +103,7 @@ impl Cycle {
             chosen: VecDeque::new(),
             run_set: Vec::new(),
             printed: String::new(),
-            growth: 0,
+            parts: 0,
             claims: interference::Claims::default(),
             flaw: None,
             draft: store.clone(),
@@ -134,7 +134,7 @@ impl Cycle {
     /// Takes all the steps that are left.
     pub fn finish(&mut self, before: Before<'_>) -> Result<(), Fatal> {
         while self.step(before)? {
-            if self.effort > super::limits::PROMPT_EFFORT {
+            if self.effort > limits::PROMPT_EFFORT {
                 return Err(fatal(
                     "the run set is too large to load at the prompt",
                     Span::NOWHERE,
@@ -201,6 +201,29 @@ impl Cycle {
 
 fn fatal(message: impl Into<String>, span: Span) -> Fatal {
     Box::new(Diagnostic::new(message, span))
+}
+
+fn too_large(author: &Author, what: &str, span: Span) -> Fatal {
+    let most = limits::PARTS;
+    fatal(
+        format!("{author} takes {what} past {most} variables, actions and instances"),
+        span,
+    )
+}
+
+impl Effect {
+    fn parts(&self) -> usize {
+        match self {
+            Effect::Define(definition) => definition.parts(),
+            Effect::Instantiate(instance, definitions) => definitions
+                .iter()
+                .fold(instance.parts(), |parts, definition| {
+                    parts + definition.parts()
+                }),
+            Effect::Delete(_, title) => 1 + title.len() / limits::PART_SIZE,
+            _ => 1,
+        }
+    }
 }
 
 impl Change {

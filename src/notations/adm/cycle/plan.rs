@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::{Author, Before, Change, Cycle, Effect, Fatal, fatal};
+use super::{Author, Before, Change, Cycle, Effect, Fatal, fatal, too_large};
 use crate::machine::{Pattern, Pid, Signal};
 use crate::notations::adm::evaluate::Scope;
 use crate::notations::adm::store::{ActionId, PART_EFFORT};
@@ -50,14 +50,24 @@ impl Cycle {
         scope.arguments.clone_from(&guard.instance.arguments);
         if let Some(items) = &action.message {
             let line = before.message(items, &mut scope);
-            self.printed += &line
+            let line = line
                 .map_err(|gap| before.cannot_evaluate(&author, "its message", &gap, action.span))?;
+            self.grow(line.len() / limits::PART_SIZE, &author, action.span)?;
+            self.printed += &line;
         }
         for command in &action.commands {
             self.plan(command, &author, &mut scope, before)?;
         }
         self.effort += scope.effort;
         Ok(())
+    }
+
+    fn grow(&mut self, parts: usize, author: &Author, span: Span) -> Result<(), Fatal> {
+        self.parts += parts;
+        match self.parts > limits::PARTS {
+            true => Err(too_large(author, "the run set", span)),
+            false => Ok(()),
+        }
     }
 
     pub(super) fn plan(
@@ -85,13 +95,9 @@ impl Cycle {
             effect,
             span,
         };
-        if let Effect::Instantiate(instance, definitions) = &change.effect {
-            self.growth += 1 + definitions.len() + instance.entity.actions.len();
-            self.effort += PART_EFFORT * definitions.len();
-        }
-        if self.growth > limits::PARTS {
-            return Err(change.overfills());
-        }
+        let parts = change.effect.parts();
+        self.effort += PART_EFFORT * parts;
+        self.grow(parts, author, span)?;
         self.run_set.push(change);
         if let Err(interference) = self.claims.add_last(&self.run_set, before.store) {
             self.flaw.get_or_insert(interference);

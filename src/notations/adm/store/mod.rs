@@ -23,7 +23,7 @@ pub use upkeep::PART_EFFORT;
 
 use super::syntax::Action;
 use super::value::{Evaluated, Gap, Listed};
-use super::{Dialect, Entity, Expr, Key, Probe, Value};
+use super::{Dialect, Entity, Expr, Key, Probe, Value, limits};
 use crate::machine::Cell;
 use crate::source::{Name, Span};
 
@@ -114,6 +114,7 @@ pub struct Store {
     variable_order: Sorted<Serial, Key>,
     guards: Table<ActionId, Guard>,
     next_serial: u64,
+    parts: usize,
 
     /// The last reading of each probe that is in use.
     samples: Sorted<Probe, Option<Cell>>,
@@ -145,6 +146,7 @@ impl Default for Store {
             variable_order: Sorted::default(),
             guards: table(),
             next_serial: 0,
+            parts: 0,
             samples: Sorted::default(),
             unsampled: Set::default(),
             luck: 0,
@@ -207,9 +209,9 @@ impl Store {
         self.readers.get(source).into_iter().flatten()
     }
 
-    /// How many variables, actions and instances it has.
+    /// Its variables, actions and instances, as they count towards [`limits::PARTS`].
     pub fn parts(&self) -> usize {
-        self.variables.size() + self.guards.size() + self.instances.size()
+        self.parts
     }
 
     pub fn luck(&self) -> u64 {
@@ -238,6 +240,7 @@ impl Store {
         }
         self.instance_serials
             .insert_mut(instance.key.clone(), serial);
+        self.parts += instance.parts();
         self.instances.insert_mut(serial, instance);
     }
 
@@ -259,6 +262,7 @@ impl Store {
         }
         self.instance_serials.remove_mut(key);
         self.instances.remove_mut(&serial);
+        self.parts -= instance.parts();
     }
 
     /// Gives a variable a definition, and makes it for `owner` if it is new.
@@ -268,7 +272,9 @@ impl Store {
     pub fn place(&mut self, definition: Arc<Definition>, owner: Option<&Key>) {
         let key = definition.key.clone();
         self.unlink(&key);
+        self.parts += definition.parts();
         if let Some(variable) = self.variables.get_mut(&key) {
+            self.parts -= variable.definition.parts();
             variable.definition = definition;
             self.stale_variables.insert((variable.rank, key));
             return;
@@ -298,6 +304,7 @@ impl Store {
             variable.reads,
         );
         self.weight -= upkeep::weight(&variable.value);
+        self.parts -= variable.definition.parts();
         self.variable_order.remove_mut(&variable.serial);
         self.variables.remove_mut(key);
         self.disturb(&Source::Variable(key.clone()));
@@ -333,6 +340,10 @@ impl Definition {
             span,
         }
     }
+
+    pub fn parts(&self) -> usize {
+        1 + (self.key.flat().len() + self.formula.size()) / limits::PART_SIZE
+    }
 }
 
 impl fmt::Display for Definition {
@@ -361,6 +372,22 @@ impl Instance {
             arguments,
             variables,
         }
+    }
+
+    /// Itself and its actions, without its variables.
+    pub fn parts(&self) -> usize {
+        let arguments: usize = self
+            .arguments
+            .iter()
+            .map(|argument| 1 + argument.size())
+            .sum();
+        let guards: usize = self
+            .entity
+            .actions
+            .iter()
+            .map(|action| action.guard.size())
+            .sum();
+        1 + self.entity.actions.len() + (arguments + guards) / limits::PART_SIZE
     }
 
     /// As `delete` names it.

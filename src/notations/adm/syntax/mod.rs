@@ -104,6 +104,16 @@ impl Expr {
         }
     }
 
+    /// Its nodes, and the items and bytes in them.
+    pub fn size(&self) -> usize {
+        1 + match self {
+            Expr::Constant(value) => value.size(),
+            Expr::Variable(key) => key.flat().len(),
+            Expr::Compound(_, parts) => parts.iter().map(Expr::size).sum(),
+            _ => 0,
+        }
+    }
+
     fn depth(&self) -> usize {
         match self {
             Expr::Compound(_, parts) => 1 + parts.iter().map(Expr::depth).max().unwrap_or(0),
