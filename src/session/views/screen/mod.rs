@@ -1,1 +1,247 @@
-//! What the screen shows beyond the views of the words.
+//! What the screen shows, as plain data.
+//!
+//! A [`Sight`] is one look at a session, with a process and a node singled out.
+//! Most of what it sees is a [`Table`] of [`Row`]s. Long tables are listed by key,
+//! so that only the rows in view are ever read.
+
+mod code;
+mod mesh;
+mod node;
+mod process;
+mod rows;
+mod status;
+mod trend;
+
+use rustc_hash::FxHashMap;
+
+pub use mesh::{Heat, Key, Measure, Patch};
+pub use rows::{Field, Row, Subject, TokenKind, Tone, Transition};
+pub use status::Status;
+pub use trend::{Sample, Trend};
+
+use crate::machine::{Agent, Pattern, Pid};
+use crate::node::{Node, Position, Process, Stored};
+use crate::session::Session;
+use crate::world::World;
+
+/// With more agents and tuples than this, keeping a [`Before`] would slow each step.
+const MOST_COMPARED: u64 = 500_000;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Table {
+    Processes,
+    Queues,
+    Tuples,
+    Waiters,
+    Stacks,
+    Lut,
+    Variables,
+    Source,
+    Frame,
+    Transitions,
+    Callers,
+    Why,
+    /// One of the lists by which a process of another notation shows itself.
+    Panel(usize),
+}
+
+impl Table {
+    /// A table without headings is a text, whose order matters.
+    pub fn headings(self) -> &'static [&'static str] {
+        match self {
+            Table::Processes => &[
+                "ID", "CLASS", "STATE", "NODE", "ACTIVITY", "AWAIT", "VM", "PAR", "POS", "CF:IP",
+            ],
+            Table::Queues => &["VM", "CLOCK", "QUEUED", "TOKENS"],
+            Table::Tuples => &["TUPLE", "LIFE", "BY", "AT"],
+            Table::Waiters => &["ID", "FOR", "UNTIL"],
+            Table::Stacks => &["#", "DATA", "RETURN"],
+            Table::Lut => &super::LUT_HEADINGS,
+            Table::Variables => &["NAME", "VALUE"],
+            Table::Transitions => &["FROM", "TO", "BLOCK", "IF"],
+            Table::Source | Table::Frame | Table::Callers | Table::Why | Table::Panel(_) => &[],
+        }
+    }
+}
+
+/// All that a table lists. [`Sight::row`] reads one entry.
+#[derive(Debug)]
+pub enum Entries {
+    Processes(Vec<Pid>),
+    Tuples(Vec<Stored>),
+    Waiters(Vec<(Pid, Pattern)>),
+    Rows(Vec<Row>),
+}
+
+impl Default for Entries {
+    fn default() -> Entries {
+        Entries::Rows(Vec::new())
+    }
+}
+
+impl Entries {
+    pub fn len(&self) -> usize {
+        match self {
+            Entries::Processes(pids) => pids.len(),
+            Entries::Tuples(tuples) => tuples.len(),
+            Entries::Waiters(waiters) => waiters.len(),
+            Entries::Rows(rows) => rows.len(),
+        }
+    }
+
+    /// The [`Row::id`] of an entry.
+    pub fn id(&self, index: usize) -> i64 {
+        match self {
+            Entries::Processes(pids) => pids[index].0,
+            Entries::Tuples(tuples) => tuples[index].ticket as i64,
+            Entries::Waiters(waiters) => waiters[index].0.0,
+            Entries::Rows(rows) => rows[index].id,
+        }
+    }
+
+    /// The id of the first row that is lit.
+    pub fn lit(&self) -> Option<i64> {
+        match self {
+            Entries::Rows(rows) => rows.iter().find(|row| row.lit).map(|row| row.id),
+            _ => None,
+        }
+    }
+}
+
+/// A session as it was before a line was typed, to tell what that line changed.
+#[derive(Debug)]
+pub struct Before {
+    world: World,
+    prompt_stacks: Vec<Row>,
+    prompt_variables: Vec<Row>,
+}
+
+impl Before {
+    pub fn of(session: &Session) -> Option<Before> {
+        let (world, totals) = (session.world(), session.world().totals());
+        let prompt = Sight::new(session, Pid::PROMPT, session.here(), None);
+        (totals.agents + totals.tuples <= MOST_COMPARED).then(|| Before {
+            world: world.clone(),
+            prompt_stacks: prompt.stacks(),
+            prompt_variables: prompt.variables(),
+        })
+    }
+}
+
+#[derive(Clone, Copy, Debug)]
+pub struct Sight<'a> {
+    session: &'a Session,
+    world: &'a World,
+    before: Option<&'a Before>,
+    pub pid: Pid,
+    pub position: Position,
+}
+
+impl<'a> Sight<'a> {
+    pub fn new(
+        session: &'a Session,
+        pid: Pid,
+        position: Position,
+        before: Option<&'a Before>,
+    ) -> Sight<'a> {
+        Sight {
+            session,
+            world: session.world(),
+            before,
+            pid,
+            position,
+        }
+    }
+
+    pub fn entries(&self, table: Table) -> Entries {
+        match table {
+            Table::Processes => Entries::Processes(self.pids()),
+            Table::Tuples => Entries::Tuples(self.tuples()),
+            Table::Waiters => Entries::Waiters(self.waiters()),
+            _ => {
+                let mut rows = self.rows(table);
+                if let Some(earlier) = self.earlier_rows(table) {
+                    let earlier: FxHashMap<i64, &Row> =
+                        earlier.iter().map(|row| (row.id, row)).collect();
+                    for row in &mut rows {
+                        row.compare(earlier.get(&row.id).copied());
+                    }
+                }
+                Entries::Rows(rows)
+            }
+        }
+    }
+
+    /// One row, unless what it stood for has gone since it was listed.
+    pub fn row(&self, entries: &Entries, index: usize) -> Option<Row> {
+        match entries {
+            Entries::Processes(pids) => {
+                let pid = *pids.get(index)?;
+                let mut row = self.process_row(pid)?;
+                if let Some(past) = self.past() {
+                    row.compare(past.process_row(pid).as_ref());
+                }
+                Some(row)
+            }
+            Entries::Tuples(tuples) => Some(self.tuple_row(tuples.get(index)?)),
+            Entries::Waiters(waiters) => {
+                let (pid, pattern) = waiters.get(index)?;
+                let mut row = self.waiter_row(*pid, pattern)?;
+                if let Some(past) = self.past() {
+                    row.compare(past.waiter_row(*pid, pattern).as_ref());
+                }
+                Some(row)
+            }
+            Entries::Rows(rows) => rows.get(index).cloned(),
+        }
+    }
+
+    /// The rows of a table that is short enough to be read whole.
+    fn rows(&self, table: Table) -> Vec<Row> {
+        match table {
+            Table::Processes | Table::Tuples | Table::Waiters => Vec::new(),
+            Table::Queues => self.queues(),
+            Table::Stacks => self.stacks(),
+            Table::Lut => self.lut(),
+            Table::Variables => self.variables(),
+            Table::Source => self.source(),
+            Table::Frame => self.frame(),
+            Table::Transitions => self.transitions(),
+            Table::Callers => self.callers(),
+            Table::Why => self.why(),
+            Table::Panel(index) => self.panel(index),
+        }
+    }
+
+    fn earlier_rows(&self, table: Table) -> Option<Vec<Row>> {
+        let (before, past) = (self.before?, self.past()?);
+        match (table, self.pid) {
+            (Table::Source | Table::Why, _) => None,
+            (Table::Queues, _) => Some(past.queues()),
+            (Table::Stacks, Pid::PROMPT) => Some(before.prompt_stacks.clone()),
+            (Table::Variables, Pid::PROMPT) => Some(before.prompt_variables.clone()),
+            _ => past.process().map(|_| past.rows(table)),
+        }
+    }
+
+    /// The same look at the world as it was before.
+    fn past(&self) -> Option<Sight<'a>> {
+        Some(Sight {
+            world: &self.before?.world,
+            before: None,
+            ..*self
+        })
+    }
+
+    fn node(&self) -> Option<&'a Node> {
+        self.world.mesh.node(self.position)
+    }
+
+    fn process(&self) -> Option<&'a Process> {
+        self.world.process(self.pid)
+    }
+
+    fn agent(&self) -> Option<&'a Agent> {
+        self.process()?.agent()
+    }
+}
