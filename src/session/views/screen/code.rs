@@ -74,9 +74,9 @@ impl Sight<'_> {
             let within = |offset: u32| (at..at + line.len()).contains(&(offset as usize));
             let marked = next.filter(|next| within(next.start));
             let marked = marked.map(|next| next.start as usize - at..next.end as usize - at);
-            let definition = definitions
-                .iter()
-                .find(|row| within(row.span.start) || (row.span.start..row.span.end).contains(&(at as u32)));
+            let definition = definitions.iter().find(|row| {
+                within(row.span.start) || (row.span.start..row.span.end).contains(&(at as u32))
+            });
             let begun = definition.filter(|row| within(row.span.start) && row.kind.is_word());
             rows.push(Row {
                 lit: marked.is_some(),
@@ -154,7 +154,8 @@ impl Sight<'_> {
 /// A line with the next word marked. One that is all comment is faint.
 fn source_line(line: &str, marked: Option<Range<usize>>) -> Field {
     let marked = marked.map_or(0..0, |marked| {
-        line.floor_char_boundary(marked.start)..line.floor_char_boundary(marked.end.max(marked.start))
+        line.floor_char_boundary(marked.start)
+            ..line.floor_char_boundary(marked.end.max(marked.start))
     });
     let opening = line.split_whitespace().next();
     let is_comment = marked.is_empty() && matches!(opening, Some("\\" | "%" | "//" | "#"));

@@ -15,6 +15,7 @@ mod trend;
 use rustc_hash::FxHashMap;
 
 pub use mesh::{Heat, Key, Measure, Patch};
+pub use node::TUPLES_LISTED;
 pub use rows::{Field, Row, Subject, TokenKind, Tone, Transition};
 pub use status::Status;
 pub use trend::{Sample, Trend};

@@ -6,7 +6,7 @@ use crate::node::{Awaited, Colour, Node, Stored, Strand, Token};
 use crate::session::views::{ProcessRow, tokens};
 
 /// The tuples that are listed, oldest first.
-const TUPLES_LISTED: usize = 200_000;
+pub const TUPLES_LISTED: usize = 200_000;
 
 /// The tokens of a queue that are named: more than the widest screen has room for.
 const TOKENS_NAMED: usize = 64;
@@ -32,7 +32,18 @@ impl Sight<'_> {
             ]
         } else {
             let row = ProcessRow::of(self.world, pid)?;
-            let [id, parent, class, state, node, pos, vm, ip, activity, awaits] = row.cells();
+            let [
+                id,
+                parent,
+                class,
+                state,
+                node,
+                pos,
+                vm,
+                ip,
+                activity,
+                awaits,
+            ] = row.cells();
             let first = [
                 Field::plain(id),
                 Field::new(class, Tone::Class(row.class)),
@@ -61,9 +72,8 @@ impl Sight<'_> {
             TOKENS_NAMED => vm.queue.len(),
             length => length,
         };
-        let piece = |kind: TokenKind, text: String| {
-            (format!("{}{text} ", kind.shape()), Tone::Token(kind))
-        };
+        let piece =
+            |kind: TokenKind, text: String| (format!("{}{text} ", kind.shape()), Tone::Token(kind));
         let pieces = queued.iter().map(|token| match token.colour {
             Colour::Process => piece(TokenKind::Process, token.pid.to_string()),
             Colour::Wake => piece(TokenKind::Wake, token.pid.to_string()),

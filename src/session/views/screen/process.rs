@@ -138,7 +138,11 @@ impl Sight<'_> {
                 None => String::new(),
             };
             let (from, to) = (&*transition.from, &*transition.to);
-            let tone = if edge.enabled { Tone::Plain } else { Tone::Faint };
+            let tone = if edge.enabled {
+                Tone::Plain
+            } else {
+                Tone::Faint
+            };
             let fields = [from, to, &block, &edge.condition];
             let fields = fields.map(|text| Field::new(text, tone.clone()));
             Row {
@@ -171,7 +175,8 @@ impl Sight<'_> {
             let agent = self.agent()?;
             let activity = agent.frame.code.find(from);
             let block = agent.frame.blocks.iter().find(|block| {
-                (block.number, block.activity, block.owner) == (number, activity, agent.course.table)
+                (block.number, block.activity, block.owner)
+                    == (number, activity, agent.course.table)
             });
             block.map(|block| agent.is_enabled(block))
         };

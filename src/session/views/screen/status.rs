@@ -105,7 +105,10 @@ impl Sight<'_> {
 
     /// The signals that the process has a handler for, as the prompt takes them.
     pub fn signals(&self) -> Vec<String> {
-        let handles = |signal| self.process().is_some_and(|it| it.program().handles(signal));
+        let handles = |signal| {
+            self.process()
+                .is_some_and(|it| it.program().handles(signal))
+        };
         let symbols = self.world.library.symbols.names.iter();
         let handled = symbols.filter(|(signal, _)| handles(**signal));
         let mut signals: Vec<String> = handled
@@ -176,6 +179,7 @@ impl Sight<'_> {
     pub fn watches_key(&self, key: &Key) -> bool {
         let fields = || (0..key.arity).map(|field| (field == 0).then_some(key.value));
         let mut watches = self.session.debugger.watches.iter();
-        watches.any(|watch| matches!(watch, Watch::Tuples(pattern) if pattern.fields().eq(fields())))
+        watches
+            .any(|watch| matches!(watch, Watch::Tuples(pattern) if pattern.fields().eq(fields())))
     }
 }

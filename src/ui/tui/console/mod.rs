@@ -1,0 +1,192 @@
+//! The prompt inside the screen: what is being typed, what waits, and what was said.
+
+mod editor;
+mod transcript;
+
+use std::collections::VecDeque;
+use std::time::{Duration, Instant};
+
+use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use ratatui::text::{Line, Span};
+
+pub use editor::Editor;
+pub use transcript::Transcript;
+
+use super::theme::{self, FAINT, STRONG};
+use crate::session::{Output, Session, State, Want};
+use crate::source::Severity;
+use crate::ui::editing::{self, Feed, History, Item};
+
+const GREETING: &str = "Type Forth, or `demo`. Esc gives the keys to the panes.";
+
+/// Text that waits until the prompt reads again.
+#[derive(Debug)]
+enum Entry {
+    Typed(String),
+    /// The words that a key stands for. They are Forth, whatever the prompt speaks.
+    Words(String),
+}
+
+pub struct Console {
+    pub editor: Editor,
+    pub transcript: Transcript,
+    feed: Feed,
+    waiting: VecDeque<Entry>,
+    /// Whether a typed line is being run, and has had no error so far.
+    owes_ok: bool,
+}
+
+impl Console {
+    pub fn new(history: History) -> Console {
+        let mut transcript = Transcript::default();
+        transcript.push(Line::styled(GREETING, FAINT));
+        Console {
+            editor: Editor::new(history),
+            transcript,
+            feed: Feed::default(),
+            waiting: VecDeque::new(),
+            owes_ok: false,
+        }
+    }
+
+    /// How many entries wait for a busy prompt.
+    pub fn backlog(&self) -> usize {
+        self.waiting.len()
+    }
+
+    pub fn type_words(&mut self, words: String) {
+        self.waiting.push_back(Entry::Words(words));
+    }
+
+    pub fn press(&mut self, session: &mut Session, key: KeyEvent) {
+        self.transcript.scrolled = 0;
+        if session.state() == State::Wants(Want::Key) {
+            session.type_in(&character(key).map(String::from).unwrap_or_default());
+        } else if let Some(text) = self.editor.press(session, key) {
+            self.waiting.push_back(Entry::Typed(text));
+        }
+    }
+
+    /// Ctrl-C: drops what has been typed, and stops what the prompt is doing.
+    pub fn interrupt(&mut self, session: &mut Session) {
+        self.waiting.clear();
+        if session.state() != State::Busy {
+            self.editor.clear();
+        }
+        session.interrupt();
+    }
+
+    pub fn has_next(&self, session: &Session) -> bool {
+        !self.waiting.is_empty() && matches!(session.state(), State::Wants(_))
+    }
+
+    /// Types the oldest entry into the session, and shows that it has been typed.
+    pub fn send_next(&mut self, session: &mut Session) {
+        let Some(entry) = self.waiting.pop_front() else {
+            return;
+        };
+        let (Entry::Typed(text) | Entry::Words(text)) = &entry;
+        self.transcript.scrolled = 0;
+        if matches!(session.state(), State::Wants(Want::Line | Want::Key)) {
+            self.transcript.print(format!("{text}\n").as_bytes());
+        } else {
+            for line in inked(session, text, None) {
+                self.transcript.push(line);
+            }
+            self.editor.history.add_line(text);
+            self.owes_ok = matches!(entry, Entry::Typed(_));
+        }
+        send(session, &entry);
+    }
+
+    /// Leaves what still waits to the session, for the next front end.
+    pub fn hand_over(&mut self, session: &mut Session) {
+        self.editor.history.close_entry();
+        for entry in self.waiting.drain(..) {
+            send(session, &entry);
+        }
+    }
+
+    /// Takes in what a slice has put out, and says whether there is more to see.
+    pub fn collect(&mut self, session: &mut Session, is_answer: bool) -> bool {
+        let (now, outputs) = (Instant::now(), session.take_output());
+        self.owes_ok &= !outputs.iter().any(is_error);
+        self.feed.add(outputs, is_answer, now);
+        let is_over = is_answer && session.state() == State::Wants(Want::Command);
+        if is_over {
+            self.feed.end_lines(now);
+        }
+        let mut items = self.feed.take(now);
+        if is_over {
+            self.editor.history.close_entry();
+            let trouble = self.editor.history.take_trouble();
+            items.extend(trouble.map(Box::new).map(Item::Report));
+        }
+        let has_news = !items.is_empty();
+        items.into_iter().for_each(|item| self.transcript.add(item));
+        if is_over {
+            let is_ok = std::mem::take(&mut self.owes_ok) && session.situation().notation.is_none();
+            self.transcript.end_answer(is_ok);
+        }
+        has_news
+    }
+
+    pub fn idle_time(&self) -> Option<Duration> {
+        self.feed.idle_time(Instant::now())
+    }
+}
+
+fn is_error(output: &Output) -> bool {
+    matches!(output, Output::Report(report) if report.severity == Severity::Error)
+}
+
+fn send(session: &mut Session, entry: &Entry) {
+    match entry {
+        Entry::Words(words) if session.situation().notation.is_some() => {
+            session.load_code("(key)", words)
+        }
+        Entry::Typed(text) | Entry::Words(text) => session.type_in(&format!("{text}\n")),
+    }
+}
+
+/// What `key` is to read for a key.
+fn character(key: KeyEvent) -> Option<char> {
+    match key.code {
+        KeyCode::Enter => Some('\n'),
+        KeyCode::Tab => Some('\t'),
+        KeyCode::Backspace => Some('\x08'),
+        KeyCode::Esc => Some('\x1b'),
+        KeyCode::Char(letter @ 'a'..='z') if key.modifiers == KeyModifiers::CONTROL => {
+            Some((letter as u8 - b'a' + 1).into())
+        }
+        other => other.as_char(),
+    }
+}
+
+/// Typed text in colour, each line after its prompt.
+pub fn inked(session: &Session, text: &str, cursor: Option<usize>) -> Vec<Line<'static>> {
+    let mut situation = session.situation();
+    let mut lines = vec![Line::from(Span::styled(
+        editing::prompt(&situation),
+        STRONG,
+    ))];
+    situation.continues = true;
+    let mut add = |piece: &str, style| {
+        for (index, part) in piece.split('\n').enumerate() {
+            if index > 0 {
+                lines.push(Span::styled(editing::prompt(&situation), FAINT).into());
+            }
+            if let Some(line) = lines.last_mut() {
+                line.push_span(Span::styled(part.to_owned(), style));
+            }
+        }
+    };
+    let mut done = 0;
+    for (range, ink) in session.highlight(text, cursor) {
+        add(&text[done..range.start], theme::PLAIN);
+        add(&text[range.clone()], theme::ink(ink));
+        done = range.end;
+    }
+    add(&text[done..], theme::PLAIN);
+    lines
+}

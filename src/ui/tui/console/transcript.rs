@@ -1,0 +1,123 @@
+//! What has been typed and printed, as lines to scroll back through.
+
+use std::collections::VecDeque;
+
+use ratatui::text::{Line, Span};
+use unicode_width::UnicodeWidthStr;
+
+use crate::source::printable;
+use crate::ui::editing::Item;
+use crate::ui::tui::theme::{self, ACCENT, FAINT, PLAIN};
+
+const LINES_KEPT: usize = 10_000;
+
+/// A line is broken after this many bytes, so that drawing one has a bounded cost.
+const LONGEST_LINE: usize = 8192;
+
+const TAB_STOP: usize = 8;
+
+#[derive(Debug, Default)]
+pub struct Transcript {
+    /// How many rows the view is above the end.
+    pub scrolled: usize,
+    lines: VecDeque<Line<'static>>,
+    /// The line that the prompt's words have not ended yet.
+    open: Vec<u8>,
+}
+
+impl Transcript {
+    pub fn newest_first(&self) -> impl Iterator<Item = &Line<'static>> {
+        self.lines.iter().rev()
+    }
+
+    pub fn open_line(&self) -> Option<Line<'static>> {
+        (!self.open.is_empty()).then(|| readable(&self.open).into())
+    }
+
+    pub fn push(&mut self, line: Line<'static>) {
+        if !self.open.is_empty() {
+            self.end_line();
+        }
+        self.keep(line);
+    }
+
+    pub fn add(&mut self, item: Item) {
+        match item {
+            Item::Text(text) => self.print(&text),
+            Item::Agent { tag, line, .. } => {
+                let line = format!(" {}", readable(line.as_bytes()));
+                self.push(Span::styled(tag, ACCENT.not_bold()) + Span::raw(line));
+            }
+            Item::Skipped(remark) => self.push(Line::styled(remark, FAINT)),
+            Item::Report(report) => {
+                let mut style = theme::severity(report.severity);
+                for line in report.render(false).lines() {
+                    self.push(Span::styled(readable(line.as_bytes()), style).into());
+                    style = PLAIN;
+                }
+            }
+        }
+    }
+
+    pub fn print(&mut self, text: &[u8]) {
+        for &byte in text {
+            let continues_character = byte & 0xc0 == 0x80;
+            let room = LONGEST_LINE + if continues_character { 3 } else { 0 };
+            if byte == b'\n' || self.open.len() >= room {
+                self.end_line();
+            }
+            self.open.extend(Some(byte).filter(|&byte| byte != b'\n'));
+        }
+    }
+
+    /// Ends the line that a command has left open, with `ok` if that is due.
+    pub fn end_answer(&mut self, is_ok: bool) {
+        let mut line = self.open_line().unwrap_or_default();
+        if is_ok {
+            line.push_span(Span::styled(
+                if self.open.is_empty() { "ok" } else { " ok" },
+                FAINT,
+            ));
+        }
+        self.open.clear();
+        if !line.spans.is_empty() {
+            self.keep(line);
+        }
+    }
+
+    fn end_line(&mut self) {
+        let line = readable(&std::mem::take(&mut self.open));
+        self.keep(line.into());
+    }
+
+    fn keep(&mut self, line: Line<'static>) {
+        if self.lines.len() == LINES_KEPT {
+            self.lines.pop_front();
+        }
+        // Whoever reads further up is not to have the text pulled away.
+        self.scrolled += usize::from(self.scrolled > 0);
+        self.lines.push_back(line);
+    }
+}
+
+/// A line much as a terminal would leave it, but that escape sequences do nothing.
+fn readable(bytes: &[u8]) -> String {
+    let text = String::from_utf8_lossy(bytes);
+    let (mut characters, mut line) = (text.trim_end_matches('\r').chars(), String::new());
+    while let Some(character) = characters.next() {
+        match character {
+            '\t' => line += &" ".repeat(TAB_STOP - line.width() % TAB_STOP),
+            '\r' => line.clear(),
+            '\x08' => drop(line.pop()),
+            '\x07' => {}
+            '\x1b' if characters.as_str().starts_with('[') => {
+                characters
+                    .by_ref()
+                    .skip(1)
+                    .find(|last| ('@'..='~').contains(last));
+            }
+            _ => line.push(character),
+        }
+    }
+    printable(&line).into_owned()
+}

@@ -1,0 +1,226 @@
+//! The pages, and where each pane lies on them.
+
+use ratatui::layout::{Constraint, Direction, Layout, Rect, Spacing};
+
+use crate::session::views::screen::Table;
+
+/// From this size on, the first page shows the whole machine.
+const ROOMY: (u16, u16) = (130, 36);
+
+/// A pane with fewer rows than this inside its border shows too little.
+const LEAST_ROWS: u16 = 2;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Pane {
+    Table(Table),
+    Graph,
+    Map,
+    Population,
+    Load,
+    Console,
+}
+
+impl Pane {
+    /// The table that the cursor moves in. In the graph it goes from edge to edge.
+    pub fn table(self) -> Option<Table> {
+        match self {
+            Pane::Table(table) => Some(table),
+            Pane::Graph => Some(Table::Transitions),
+            _ => None,
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Page {
+    Machine,
+    Code,
+    Graph,
+    World,
+}
+
+impl Page {
+    pub const ALL: [Page; 4] = [Page::Machine, Page::Code, Page::Graph, Page::World];
+
+    pub fn name(self) -> &'static str {
+        ["machine", "code", "graph", "world"][self as usize]
+    }
+}
+
+/// A part of a page. The parts of a split share its room by their weights.
+#[derive(Clone, Debug)]
+enum Part {
+    Pane(Pane),
+    Split(Direction, Vec<(u16, Part)>),
+    Panels,
+}
+
+fn down<const N: usize>(parts: [(u16, Part); N]) -> Part {
+    Part::Split(Direction::Vertical, parts.into())
+}
+
+fn across<const N: usize>(parts: [(u16, Part); N]) -> Part {
+    Part::Split(Direction::Horizontal, parts.into())
+}
+
+const fn table(table: Table) -> Part {
+    Part::Pane(Pane::Table(table))
+}
+
+const PROCESSES: Part = table(Table::Processes);
+const QUEUES: Part = table(Table::Queues);
+const TUPLES: Part = table(Table::Tuples);
+const WAITERS: Part = table(Table::Waiters);
+const STACKS: Part = table(Table::Stacks);
+const LUT: Part = table(Table::Lut);
+const VARIABLES: Part = table(Table::Variables);
+const SOURCE: Part = table(Table::Source);
+const FRAME: Part = table(Table::Frame);
+const TRANSITIONS: Part = table(Table::Transitions);
+const CALLERS: Part = table(Table::Callers);
+const WHY: Part = table(Table::Why);
+const GRAPH: Part = Part::Pane(Pane::Graph);
+const MAP: Part = Part::Pane(Pane::Map);
+const POPULATION: Part = Part::Pane(Pane::Population);
+const LOAD: Part = Part::Pane(Pane::Load);
+const CONSOLE: Part = Part::Pane(Pane::Console);
+const PANELS: Part = Part::Panels;
+
+#[rustfmt::skip]
+fn roomy(page: Page, has_panels: bool) -> Part {
+    let space = across([(38, TUPLES), (26, WAITERS)]);
+    let plots = across([(1, POPULATION), (1, LOAD)]);
+    let state = across([(1, STACKS), (1, VARIABLES)]);
+    let node = down([(12, PROCESSES), (6, QUEUES), (8, space.clone()), (7, plots.clone()), (11, CONSOLE)]);
+    match (page, has_panels) {
+        (Page::Machine, false) => across([
+            (64, node),
+            (50, down([(12, SOURCE), (14, FRAME), (7, state), (11, LUT)])),
+            (45, down([(31, GRAPH), (13, MAP)])),
+        ]),
+        (Page::Machine, true) => across([
+            (64, node),
+            (50, down([(18, SOURCE), (6, CALLERS), (6, WHY), (14, MAP)])),
+            (45, PANELS),
+        ]),
+        (Page::Code, false) => across([
+            (66, down([(26, SOURCE), (6, WHY), (12, CONSOLE)])),
+            (43, FRAME),
+            (50, down([(12, state), (6, CALLERS), (26, LUT)])),
+        ]),
+        (Page::Code, true) => across([
+            (70, down([(20, SOURCE), (6, CALLERS), (6, WHY), (12, CONSOLE)])),
+            (89, PANELS),
+        ]),
+        (Page::Graph, false) => across([
+            (80, down([(10, PROCESSES), (17, TRANSITIONS), (6, WHY), (11, CONSOLE)])),
+            (79, GRAPH),
+        ]),
+        (Page::Graph, true) => down([(33, PANELS), (11, across([(1, CONSOLE), (1, WHY)]))]),
+        (Page::World, _) => across([
+            (64, down([(14, PROCESSES), (6, QUEUES), (12, space), (12, CONSOLE)])),
+            (95, down([(32, MAP), (12, plots)])),
+        ]),
+    }
+}
+
+#[rustfmt::skip]
+fn compact(page: Page, has_panels: bool) -> Part {
+    match (page, has_panels) {
+        (Page::Machine, _) => down([
+            (7, PROCESSES),
+            (6, across([(33, QUEUES), (25, TUPLES), (21, WAITERS)])),
+            (7, CONSOLE),
+        ]),
+        (Page::Code, false) => across([
+            (44, down([(8, SOURCE), (6, across([(26, STACKS), (18, VARIABLES)])), (6, CONSOLE)])),
+            (35, down([(14, FRAME), (6, LUT)])),
+        ]),
+        (Page::Code, true) => across([
+            (42, down([(10, SOURCE), (4, CALLERS), (6, CONSOLE)])),
+            (37, PANELS),
+        ]),
+        (Page::Graph, false) => across([
+            (36, down([(9, TRANSITIONS), (5, WHY), (6, CONSOLE)])),
+            (43, GRAPH),
+        ]),
+        (Page::Graph, true) => down([(14, PANELS), (6, across([(1, CONSOLE), (1, WHY)]))]),
+        (Page::World, _) => down([
+            (13, across([(48, MAP), (31, down([(1, POPULATION), (1, LOAD)]))])),
+            (7, across([(48, CONSOLE), (31, TUPLES)])),
+        ]),
+    }
+}
+
+/// The panes of a page, each with its border, which it shares with its neighbours.
+/// `panels` has the length of each panel, for a process of another notation.
+pub fn arrange(page: Page, area: Rect, panels: Option<&[usize]>) -> Vec<(Pane, Rect)> {
+    let whole = match area.width >= ROOMY.0 && area.height >= ROOMY.1 {
+        true => roomy(page, panels.is_some()),
+        false => compact(page, panels.is_some()),
+    };
+    let mut places = Vec::new();
+    whole.place(area, panels.unwrap_or_default(), &mut places);
+    places
+}
+
+impl Part {
+    fn place(&self, area: Rect, panels: &[usize], places: &mut Vec<(Pane, Rect)>) {
+        match self {
+            Part::Pane(pane) => places.push((*pane, area)),
+            Part::Panels => share_among(panels, area).place(area, panels, places),
+            Part::Split(direction, parts) => {
+                let room = match direction {
+                    Direction::Horizontal => area.width,
+                    Direction::Vertical => area.height,
+                };
+                let areas = Layout::new(*direction, lengths(parts, room))
+                    .spacing(Spacing::Overlap(1))
+                    .split(area);
+                for ((_, part), area) in parts.iter().zip(areas.iter()) {
+                    part.place(area.to_owned(), panels, places);
+                }
+            }
+        }
+    }
+}
+
+/// A weight counts one of a part's two borders, so that borders line up across splits.
+fn lengths(parts: &[(u16, Part)], room: u16) -> Vec<Constraint> {
+    let total: u32 = parts.iter().map(|&(weight, _)| u32::from(weight)).sum();
+    let (mut weights, mut start) = (0, 0);
+    let length = |&(weight, _): &(u16, Part)| {
+        weights += u32::from(weight);
+        let end = ((u32::from(room.saturating_sub(1)) * weights + total / 2) / total) as u16;
+        Constraint::Length(end - std::mem::replace(&mut start, end) + 1)
+    };
+    parts.iter().map(length).collect()
+}
+
+/// Short panels get the rows that they need, and the long ones share the rest. A wide
+/// area has two columns.
+fn share_among(panels: &[usize], area: Rect) -> Part {
+    let column = |range: std::ops::Range<usize>| {
+        // Rounded up, so that borders do not jump with every row that comes or goes.
+        let need = |index: usize| {
+            panels[index]
+                .clamp(1, 400)
+                .next_multiple_of(LEAST_ROWS.into())
+        };
+        let fits = |most: &usize| {
+            let rows = range.clone().map(|index| need(index).min(*most) + 1);
+            rows.sum::<usize>() < area.height.into()
+        };
+        let most = (1..=area.height.into()).rev().find(fits).unwrap_or(1);
+        let part = |index| (need(index).min(most) as u16 + 1, table(Table::Panel(index)));
+        Part::Split(Direction::Vertical, range.clone().map(part).collect())
+    };
+    match panels.len() {
+        0 => table(Table::Panel(0)),
+        count @ 2.. if area.width >= 76 => {
+            let half = count.div_ceil(2);
+            across([(1, column(0..half)), (1, column(half..count))])
+        }
+        count => column(0..count),
+    }
+}

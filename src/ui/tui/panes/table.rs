@@ -1,0 +1,233 @@
+//! A table or a text, with its headings, cursor, marks and scroll bar.
+
+use ratatui::layout::Rect;
+use ratatui::text::{Line, Span};
+use ratatui::widgets::{Paragraph, Widget, Wrap};
+use unicode_width::UnicodeWidthStr;
+
+use super::{Canvas, Place, Title, grouped, padded};
+use crate::session::views::screen::{Field, Row, TUPLES_LISTED, Table, TokenKind, Tone};
+use crate::ui::tui::listing::Listing;
+use crate::ui::tui::mouse::Target;
+use crate::ui::tui::theme::{self, ACCENT, ALARM, CURSOR, FAINT, LIT, PLAIN, STRONG};
+
+/// The column for the marks of the current row and of breakpoints.
+const GUTTER: u16 = 1;
+
+/// What is wider than this pushes the rest of its own row aside, and no other.
+const WIDEST_COLUMN: usize = 32;
+
+impl Canvas<'_> {
+    pub(super) fn table(&mut self, place: Place, table: Table, listing: &mut Listing) -> Title {
+        match table {
+            Table::Why => self.sentences(place.area, listing),
+            _ => self.rows(place, table, listing),
+        }
+        let mut title = self.title_of(table, listing);
+        let (filter, listed) = (&listing.query.filter, listing.unfiltered_len());
+        if !filter.is_empty() {
+            let (kept, listed) = (grouped(listing.len() as u64), grouped(listed as u64));
+            title.detail = Span::styled(format!("/{filter}: {kept} of {listed}"), ACCENT).into();
+        }
+        if listing.is_answering() {
+            title.detail = Span::styled("reading…", ACCENT).into();
+        }
+        title
+    }
+
+    fn rows(&mut self, place: Place, table: Table, listing: &mut Listing) {
+        let headings = table.headings();
+        let heading_rows = u16::from(!headings.is_empty() && place.area.height > 1);
+        let body = Rect {
+            y: place.area.y + heading_rows,
+            height: place.area.height - heading_rows,
+            ..place.area
+        };
+        let window = listing.window(body.height.into());
+        let rows: Vec<_> = window
+            .clone()
+            .map(|at| listing.row(&self.sight, at))
+            .collect();
+        fit_columns(listing, headings, &rows, body.width);
+
+        if heading_rows > 0 {
+            self.headings(place.area, table, listing);
+        }
+        match (listing.len(), listing.unfiltered_len()) {
+            (0, 0) => self.remark(body, absence(table)),
+            (0, _) => self.remark(body, "No row passes the filter."),
+            _ => self.scroll_bar(body, window.start, listing.len()),
+        }
+        for ((at, row), area) in window.zip(rows).zip(body.rows()) {
+            let Some(mut row) = row else { continue };
+            if table == Table::Processes && row.id == self.sight.pid.0 {
+                row.lit = true;
+                self.buffer.set_style(area, STRONG);
+            }
+            self.row(
+                area,
+                &row,
+                listing,
+                place.has_focus && at == listing.cursor(),
+            );
+            self.targets.push((area, Target::Row(table, at)));
+        }
+    }
+
+    fn headings(&mut self, area: Rect, table: Table, listing: &Listing) {
+        let (query, mut line) = (&listing.query, Line::default());
+        for (column, (heading, width)) in table.headings().iter().zip(&listing.widths).enumerate() {
+            let (mark, style) = match (query.column == Some(column), query.descending) {
+                (false, _) => ("", FAINT),
+                (true, false) => ("↑", ACCENT),
+                (true, true) => ("↓", ACCENT),
+            };
+            let start = (line.width() as u16).saturating_sub(listing.left);
+            let text = format!("{heading}{mark}");
+            line.push_span(Span::styled(format!("{text:0$}", width + 1), style));
+            let end = (line.width() as u16).saturating_sub(listing.left);
+            let spot = Rect::new(area.x + GUTTER + start, area.y, end - start, 1);
+            self.targets
+                .push((spot.intersection(area), Target::Heading(table, column)));
+        }
+        self.scrolled(Rect { height: 1, ..area }, line, listing.left);
+    }
+
+    fn row(&mut self, area: Rect, row: &Row, listing: &Listing, has_cursor: bool) {
+        let mut line = Line::default();
+        for (field, width) in row.fields.iter().zip(&listing.widths) {
+            for (text, tone) in &field.pieces {
+                let style = match (field.changed, has_cursor) {
+                    (true, _) => self.theme.changed().not_reversed(),
+                    (false, true) if *tone == Tone::Next => self.theme.next().not_reversed(),
+                    (false, true) => PLAIN,
+                    (false, false) => self.theme.tone(tone),
+                };
+                line.push_span(Span::styled(text.as_str(), style));
+            }
+            line.push_span(" ".repeat(width.saturating_sub(width_of(field)) + 1));
+        }
+        if has_cursor {
+            self.buffer.set_style(area, CURSOR);
+        }
+        let mark = match (row.lit, row.has_breakpoint) {
+            (true, true) => Span::styled("►", ALARM),
+            (true, false) => Span::styled("►", LIT),
+            (false, true) => Span::styled("●", ALARM),
+            (false, false) => Span::raw(" "),
+        };
+        self.write(area, mark.patch_style(PLAIN.not_reversed()));
+        self.scrolled(area, line, listing.left);
+    }
+
+    fn scrolled(&mut self, area: Rect, line: Line<'_>, left: u16) {
+        let area = Rect {
+            x: area.x + GUTTER,
+            width: area.width - GUTTER,
+            ..area
+        };
+        Paragraph::new(line)
+            .scroll((0, left))
+            .render(area, self.buffer);
+    }
+
+    /// Prose is wrapped, where a table would be cut.
+    fn sentences(&mut self, area: Rect, listing: &mut Listing) {
+        let first = listing.window(1).start;
+        let rows = (first..listing.len()).filter_map(|at| listing.row(&self.sight, at));
+        let lines = rows.take(area.height.into()).map(|row| {
+            let text: String = row.fields.iter().map(Field::text).collect();
+            Line::from(if row.id == 0 {
+                text
+            } else {
+                format!("· {text}")
+            })
+        });
+        let text = Paragraph::new(lines.collect::<Vec<_>>()).wrap(Wrap { trim: true });
+        text.render(padded(area), self.buffer);
+    }
+
+    fn title_of(&mut self, table: Table, listing: &Listing) -> Title {
+        let (sight, listed) = (self.sight, listing.unfiltered_len());
+        let node = format!("@{}", sight.position);
+        let counted = |count: usize| format!("{} {node}", grouped(count as u64));
+        match table {
+            Table::Processes => Title::new("Processes", grouped(sight.status().agents)),
+            Table::Queues => Title::new("Queues", legend(&node)),
+            Table::Tuples if sight.tuple_count() > TUPLES_LISTED => {
+                let part = format!("the oldest {} of ", grouped(listed as u64));
+                Title::new("Tuples", part + &counted(sight.tuple_count()))
+            }
+            Table::Tuples => Title::new("Tuples", counted(sight.tuple_count())),
+            Table::Waiters => Title::new("Waiters", counted(listed)),
+            Table::Stacks => Title::new("Stacks", ""),
+            Table::Lut => Title::new("LUT", ""),
+            Table::Variables => Title::new("Variables", ""),
+            Table::Source => {
+                let file = sight.source_name().map(|name| format!(" {name}"));
+                Title::new(
+                    "Source",
+                    self.who() + Span::styled(file.unwrap_or_default(), FAINT),
+                )
+            }
+            Table::Frame => Title::new("Frame", ""),
+            Table::Transitions => Title::new("Transitions", self.who()),
+            Table::Callers => Title::new("Callers", ""),
+            Table::Why => Title::new("Why", ""),
+            Table::Panel(index) => {
+                let panel = sight.panels().into_iter().flatten().nth(index);
+                Title::new(panel.map_or_else(|| "State".to_owned(), |it| it.title), "")
+            }
+        }
+    }
+}
+
+fn width_of(field: &Field) -> usize {
+    field.pieces.iter().map(|(text, _)| text.width()).sum()
+}
+
+/// Widens the columns to what is in view, and scrolls no further than there is text.
+fn fit_columns(listing: &mut Listing, headings: &[&str], rows: &[Option<Row>], room: u16) {
+    let widths_in = |row: &Row| row.fields.iter().map(width_of).collect::<Vec<_>>();
+    let titles = headings.iter().map(|heading| heading.len()).collect();
+    let mut longest = 0;
+    for widths in rows.iter().flatten().map(widths_in).chain([titles]) {
+        let columns = &mut listing.widths;
+        columns.resize(columns.len().max(widths.len()), 0);
+        let mut length = 0;
+        for (column, width) in columns.iter_mut().zip(widths) {
+            *column = width.min(WIDEST_COLUMN).max(*column);
+            length += width.max(*column) + 1;
+        }
+        longest = length.max(longest);
+    }
+    let beyond = longest.saturating_sub(room.into());
+    listing.left = beyond.min(listing.left.into()) as u16;
+}
+
+fn legend(node: &str) -> Line<'static> {
+    let kinds = [
+        (TokenKind::Running, "running"),
+        (TokenKind::Process, "process"),
+        (TokenKind::Wake, "wake"),
+        (TokenKind::Signal, "signal"),
+    ];
+    let kinds = kinds
+        .map(|(kind, name)| Span::styled(format!(" {}{name}", kind.shape()), theme::token(kind)));
+    [Span::raw(node.to_owned())]
+        .into_iter()
+        .chain(kinds)
+        .collect()
+}
+
+fn absence(table: Table) -> &'static str {
+    match table {
+        Table::Tuples => "None on this node.",
+        Table::Waiters => "Nobody waits.",
+        Table::Stacks => "Both are empty.",
+        Table::Lut => "No words are defined yet.",
+        Table::Source | Table::Frame => "Select a process, or define a word.",
+        Table::Processes | Table::Queues | Table::Why => "",
+        Table::Variables | Table::Transitions | Table::Callers | Table::Panel(_) => "None.",
+    }
+}

@@ -1,0 +1,138 @@
+//! The state of the screen: everything that is not the session's.
+
+use std::collections::BTreeMap;
+
+use ratatui::layout::Rect;
+
+use super::commands::{Menu, Refusal};
+use super::console::Console;
+use super::drive::Drive;
+use super::layout::{self, Page, Pane};
+use super::listing::Listing;
+use super::mouse::Target;
+use super::panes::{GraphPane, MapPane};
+use super::selection::Selection;
+use super::theme::Theme;
+use crate::session::Session;
+use crate::session::views::screen::{Sight, Status, Subject, Table};
+use crate::ui::editing::History;
+
+/// What only the caller can do.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Request {
+    Prompt,
+    Exit,
+    Suspend,
+    Repaint,
+}
+
+/// Something that takes all keys until it is closed.
+#[derive(Debug)]
+pub enum Overlay {
+    /// The list of keys, scrolled by so many rows.
+    Keys(u16),
+    Menu(Menu),
+    Filter(Table),
+}
+
+pub struct Screen {
+    pub theme: Theme,
+    pub console: Console,
+    pub drive: Drive,
+    pub selection: Selection,
+    pub listings: BTreeMap<Table, Listing>,
+    pub graph: GraphPane,
+    pub map: MapPane,
+    pub page: Page,
+    pub focus: Pane,
+    /// Where Esc leads from the prompt.
+    pub last_pane: Pane,
+    pub is_zoomed: bool,
+    pub overlay: Option<Overlay>,
+    /// Why the last key has done nothing.
+    pub refusal: Option<Refusal>,
+    /// The room for panes, and how it is shared out.
+    pub body: Rect,
+    pub places: Vec<(Pane, Rect)>,
+    /// What the last frame had to click on, topmost last.
+    pub targets: Vec<(Rect, Target)>,
+    /// Whether the last frame no longer shows how things are.
+    pub is_stale: bool,
+}
+
+impl Screen {
+    pub fn new(session: &Session, theme: Theme, history: History) -> Screen {
+        Screen {
+            theme,
+            console: Console::new(history),
+            drive: Drive::default(),
+            selection: Selection::new(&Status::of(session)),
+            listings: BTreeMap::new(),
+            graph: GraphPane::default(),
+            map: MapPane::default(),
+            page: Page::Machine,
+            focus: Pane::Console,
+            last_pane: Pane::Table(Table::Processes),
+            is_zoomed: false,
+            overlay: None,
+            refusal: None,
+            body: Rect::ZERO,
+            places: Vec::new(),
+            targets: Vec::new(),
+            is_stale: true,
+        }
+    }
+
+    pub fn listing(&mut self, table: Table) -> &mut Listing {
+        self.listings.entry(table).or_default()
+    }
+
+    pub fn set_focus(&mut self, pane: Pane) {
+        self.focus = pane;
+        if pane != Pane::Console {
+            self.last_pane = pane;
+        }
+    }
+
+    /// The panes of the page, whether or not one is zoomed.
+    pub fn panes(&self, session: &Session) -> Vec<(Pane, Rect)> {
+        let panels = self.selection.sight(session, None).panels();
+        let lengths: Option<Vec<usize>> =
+            panels.map(|panels| panels.iter().map(|panel| panel.rows.len()).collect());
+        layout::arrange(self.page, self.body, lengths.as_deref())
+    }
+
+    /// What the cursor of the focused pane is on.
+    pub fn subject(&self, sight: &Sight<'_>) -> Option<Subject> {
+        let listing = self.listings.get(&self.focus.table()?)?;
+        listing.row(sight, listing.cursor())?.subject
+    }
+
+    /// Brings the selection, the layout and the tables in view up to date.
+    pub fn refresh(&mut self, session: &Session) {
+        self.selection.update(&self.selection.sight(session, None));
+        self.places = self.panes(session);
+        if !self.places.iter().any(|(pane, _)| *pane == self.focus) {
+            let main = self
+                .places
+                .iter()
+                .filter(|(pane, _)| *pane != Pane::Console);
+            let largest = main.max_by_key(|(_, area)| area.area());
+            self.set_focus(largest.map_or(Pane::Console, |(pane, _)| *pane));
+        }
+        if self.is_zoomed {
+            self.places = vec![(self.focus, self.body)];
+        }
+
+        let sight = self.selection.sight(session, self.drive.before.as_ref());
+        let version = (sight.status().moment, self.drive.doings);
+        for table in self.places.iter().filter_map(|(pane, _)| pane.table()) {
+            let listing = self.listings.entry(table).or_default();
+            listing.refresh(table, &sight, version);
+            self.is_stale |= listing.is_unfinished();
+            if table == Table::Processes {
+                listing.follow(self.selection.pid.0);
+            }
+        }
+    }
+}
