@@ -15,7 +15,7 @@ const LONGEST_DEBT: Duration = Duration::from_millis(100);
 /// A world with timers is run in strides of at least this, to spare the processor.
 const SHORTEST_NAP: Duration = Duration::from_millis(8);
 
-#[derive(Debug, Default)]
+#[derive(Debug)]
 pub struct Drive {
     pub trend: Trend,
     /// The session before the last line, until the world goes on by itself.
@@ -28,6 +28,21 @@ pub struct Drive {
 }
 
 impl Drive {
+    pub fn new(session: &Session) -> Drive {
+        Drive {
+            trend: Trend::of(session),
+            before: None,
+            doings: 0,
+            debt: Duration::ZERO,
+            seen: None,
+        }
+    }
+
+    /// Whether there is time and cause to complete the plots.
+    fn can_fill(&self, session: &Session) -> bool {
+        session.state() != State::Busy && self.trend.can_fill(session)
+    }
+
     /// The real time until the plots need their next sample.
     fn stride(&self, session: &Session) -> Duration {
         let status = Status::of(session);
@@ -64,6 +79,10 @@ impl Screen {
             }
         }
         session.wants_screen = false;
+        while Instant::now() < end && self.drive.can_fill(session) {
+            self.drive.trend.fill(session);
+            self.is_stale = true;
+        }
 
         // The clock of a world at rest goes on, but that is not worth a frame.
         let status = Status::of(session);
@@ -97,7 +116,10 @@ impl Screen {
 
     /// How long [`Screen::drive`] has nothing to do. `None` is for ever.
     pub fn idle_time(&self, session: &Session) -> Option<Duration> {
-        if !self.drive.debt.is_zero() || self.console.has_next(session) {
+        if !self.drive.debt.is_zero()
+            || self.console.has_next(session)
+            || self.drive.can_fill(session)
+        {
             return Some(Duration::ZERO);
         }
         let world = session.idle_time().map(|time| match time.is_zero() {

@@ -47,6 +47,14 @@ impl Page {
     }
 }
 
+/// What there is to show of the selected process, as far as it decides the layout.
+#[derive(Debug)]
+pub struct Contents {
+    /// The length of each panel, for a process of another notation.
+    pub panels: Option<Vec<usize>>,
+    pub graph_rows: u16,
+}
+
 /// A part of a page. The parts of a split share its room by their weights.
 #[derive(Clone, Debug)]
 enum Part {
@@ -76,6 +84,7 @@ const LUT: Part = table(Table::Lut);
 const VARIABLES: Part = table(Table::Variables);
 const SOURCE: Part = table(Table::Source);
 const FRAME: Part = table(Table::Frame);
+const BOOT: Part = table(Table::Boot);
 const TRANSITIONS: Part = table(Table::Transitions);
 const CALLERS: Part = table(Table::Callers);
 const WHY: Part = table(Table::Why);
@@ -87,16 +96,17 @@ const CONSOLE: Part = Part::Pane(Pane::Console);
 const PANELS: Part = Part::Panels;
 
 #[rustfmt::skip]
-fn roomy(page: Page, has_panels: bool) -> Part {
+fn roomy(page: Page, contents: &Contents) -> Part {
+    let graph = if contents.graph_rows > 16 { 31 } else { 18 };
     let space = across([(38, TUPLES), (26, WAITERS)]);
     let plots = across([(1, POPULATION), (1, LOAD)]);
     let state = across([(1, STACKS), (1, VARIABLES)]);
     let node = down([(12, PROCESSES), (6, QUEUES), (8, space.clone()), (7, plots.clone()), (11, CONSOLE)]);
-    match (page, has_panels) {
+    match (page, contents.panels.is_some()) {
         (Page::Machine, false) => across([
             (64, node),
             (50, down([(12, SOURCE), (14, FRAME), (7, state), (11, LUT)])),
-            (45, down([(31, GRAPH), (13, MAP)])),
+            (45, down([(graph, GRAPH), (44 - graph, MAP)])),
         ]),
         (Page::Machine, true) => across([
             (64, node),
@@ -105,7 +115,7 @@ fn roomy(page: Page, has_panels: bool) -> Part {
         ]),
         (Page::Code, false) => across([
             (66, down([(26, SOURCE), (6, WHY), (12, CONSOLE)])),
-            (43, FRAME),
+            (43, down([(12, BOOT), (32, FRAME)])),
             (50, down([(12, state), (6, CALLERS), (26, LUT)])),
         ]),
         (Page::Code, true) => across([
@@ -129,7 +139,7 @@ fn compact(page: Page, has_panels: bool) -> Part {
     match (page, has_panels) {
         (Page::Machine, _) => down([
             (7, PROCESSES),
-            (6, across([(33, QUEUES), (25, TUPLES), (21, WAITERS)])),
+            (6, across([(26, QUEUES), (32, TUPLES), (21, WAITERS)])),
             (7, CONSOLE),
         ]),
         (Page::Code, false) => across([
@@ -153,13 +163,12 @@ fn compact(page: Page, has_panels: bool) -> Part {
 }
 
 /// The panes of a page, each with its border, which it shares with its neighbours.
-/// `panels` has the length of each panel, for a process of another notation.
-pub fn arrange(page: Page, area: Rect, panels: Option<&[usize]>) -> Vec<(Pane, Rect)> {
+pub fn arrange(page: Page, area: Rect, contents: &Contents) -> Vec<(Pane, Rect)> {
     let whole = match area.width >= ROOMY.0 && area.height >= ROOMY.1 {
-        true => roomy(page, panels.is_some()),
-        false => compact(page, panels.is_some()),
+        true => roomy(page, contents),
+        false => compact(page, contents.panels.is_some()),
     };
-    let mut places = Vec::new();
+    let (mut places, panels) = (Vec::new(), contents.panels.as_deref());
     whole.place(area, panels.unwrap_or_default(), &mut places);
     places
 }

@@ -55,6 +55,8 @@ pub struct Listing {
     pub left: u16,
     /// The widest that each column has been, so that columns hold still.
     pub widths: Vec<usize>,
+    /// The row and columns of the word that was last scrolled into view.
+    pub revealed: Option<(i64, usize, usize)>,
     entries: Entries,
     /// The entries that pass the query, in its order. Without a query there is none.
     order: Option<Vec<usize>>,
@@ -149,6 +151,9 @@ impl Listing {
     pub fn window(&mut self, height: usize) -> Range<usize> {
         let margin = height / 4;
         if !self.is_adrift {
+            if !(self.top..self.top + height).contains(&self.cursor) {
+                self.top = self.cursor.saturating_sub(height / 2);
+            }
             let lowest = (self.cursor + margin + 1).saturating_sub(height);
             self.top = self.top.max(lowest).min(self.cursor.saturating_sub(margin));
         }

@@ -7,7 +7,7 @@ use ratatui::layout::Rect;
 use super::commands::{Menu, Refusal};
 use super::console::Console;
 use super::drive::Drive;
-use super::layout::{self, Page, Pane};
+use super::layout::{self, Contents, Page, Pane};
 use super::listing::Listing;
 use super::mouse::Target;
 use super::panes::{GraphPane, MapPane};
@@ -65,7 +65,7 @@ impl Screen {
         Screen {
             theme,
             console: Console::new(history),
-            drive: Drive::default(),
+            drive: Drive::new(session),
             selection: Selection::new(&Status::of(session)),
             listings: BTreeMap::new(),
             graph: GraphPane::default(),
@@ -97,9 +97,11 @@ impl Screen {
     /// The panes of the page, whether or not one is zoomed.
     pub fn panes(&self, session: &Session) -> Vec<(Pane, Rect)> {
         let panels = self.selection.sight(session, None).panels();
-        let lengths: Option<Vec<usize>> =
-            panels.map(|panels| panels.iter().map(|panel| panel.rows.len()).collect());
-        layout::arrange(self.page, self.body, lengths.as_deref())
+        let contents = Contents {
+            panels: panels.map(|panels| panels.iter().map(|panel| panel.rows.len()).collect()),
+            graph_rows: self.graph.height(),
+        };
+        layout::arrange(self.page, self.body, &contents)
     }
 
     /// What the cursor of the focused pane is on.
@@ -111,6 +113,7 @@ impl Screen {
     /// Brings the selection, the layout and the tables in view up to date.
     pub fn refresh(&mut self, session: &Session) {
         self.selection.update(&self.selection.sight(session, None));
+        self.graph.lay_out(&self.selection.sight(session, None));
         self.places = self.panes(session);
         if !self.places.iter().any(|(pane, _)| *pane == self.focus) {
             let main = self

@@ -4,12 +4,15 @@ use std::ops::Range;
 
 use super::{Field, Row, Sight, Subject, Tone};
 use crate::forth::Forth;
-use crate::machine::{Line, LutRow, Segment};
+use crate::machine::{Address, BOOT_WORDS, Line, LutRow, Segment};
 use crate::session::views::next_offset;
 use crate::source::Span;
 
 /// How much source is shown on either side of the next word, in bytes.
 const SOURCE_REACH: usize = 32 << 10;
+
+/// The remarks of a listing begin after this many columns.
+const INSTRUCTION_WIDTH: usize = 14;
 
 impl Sight<'_> {
     /// Where the source says that the process is.
@@ -108,11 +111,21 @@ impl Sight<'_> {
         let holds_next = |row: &&LutRow| next.is_none_or(|at| row.extent().contains(&at));
         let body = words.into_iter().find(holds_next)?.extent();
         let code = self.session.forth.dictionary.segments();
-        let with_header = body.start - 1..body.end;
-        Some((
-            code.list(Segment::ROOT, with_header, &library.symbols),
-            next,
-        ))
+        let mut lines = code.list(Segment::ROOT, body.start - 1..body.end, &library.symbols);
+        for line in &mut lines {
+            let at = Address::root(line.words.start as u32);
+            line.remark = self
+                .session
+                .forth
+                .name_builtin(at, std::mem::take(&mut line.remark));
+        }
+        Some((lines, next))
+    }
+
+    pub(super) fn boot(&self) -> Vec<Row> {
+        let mut rows = self.frame();
+        rows.retain(|row| self.is_agent() && (0..BOOT_WORDS as i64).contains(&row.id));
+        rows
     }
 
     pub(super) fn frame(&self) -> Vec<Row> {
@@ -133,9 +146,11 @@ impl Sight<'_> {
                     ..Row::new(-1 - offset as i64, heading)
                 });
             }
+            let gap = " ".repeat(INSTRUCTION_WIDTH.saturating_sub(line.text.len()) + 1);
             let instruction = Field {
                 pieces: vec![
-                    (format!("{:<17} ", line.text), Tone::Plain),
+                    (line.text, Tone::Plain),
+                    (gap, Tone::Plain),
                     (line.remark, Tone::Faint),
                 ],
                 changed: false,

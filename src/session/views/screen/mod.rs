@@ -39,6 +39,8 @@ pub enum Table {
     Variables,
     Source,
     Frame,
+    /// The part of the frame that suspending, forking and moving write to.
+    Boot,
     Transitions,
     Callers,
     Why,
@@ -53,14 +55,19 @@ impl Table {
             Table::Processes => &[
                 "ID", "CLASS", "STATE", "NODE", "ACTIVITY", "AWAIT", "VM", "PAR", "POS", "CF:IP",
             ],
-            Table::Queues => &["VM", "CLOCK", "QUEUED", "TOKENS"],
+            Table::Queues => &["VM", "CLOCK", "N", "TOKENS"],
             Table::Tuples => &["TUPLE", "LIFE", "BY", "AT"],
             Table::Waiters => &["ID", "FOR", "UNTIL"],
             Table::Stacks => &["#", "DATA", "RETURN"],
             Table::Lut => &super::LUT_HEADINGS,
             Table::Variables => &["NAME", "VALUE"],
             Table::Transitions => &["FROM", "TO", "BLOCK", "IF"],
-            Table::Source | Table::Frame | Table::Callers | Table::Why | Table::Panel(_) => &[],
+            Table::Source
+            | Table::Frame
+            | Table::Boot
+            | Table::Callers
+            | Table::Why
+            | Table::Panel(_) => &[],
         }
     }
 }
@@ -207,6 +214,7 @@ impl<'a> Sight<'a> {
             Table::Variables => self.variables(),
             Table::Source => self.source(),
             Table::Frame => self.frame(),
+            Table::Boot => self.boot(),
             Table::Transitions => self.transitions(),
             Table::Callers => self.callers(),
             Table::Why => self.why(),

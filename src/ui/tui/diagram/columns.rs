@@ -14,6 +14,9 @@ const PITCH: u16 = 2;
 /// Columns beyond those of the fullest row, in which wires can straighten.
 const SLACK: u16 = 2;
 
+/// How far a box may move to straighten a wire.
+const NUDGE: u16 = 4;
+
 #[derive(Debug)]
 pub struct Placed {
     pub lefts: Vec<u16>,
@@ -59,8 +62,15 @@ pub fn place(shape: &Shape, layering: &Layering) -> Placed {
             }
         }
     }
-    for arc in (0..shape.arcs.len()).chain(0..shape.arcs.len()) {
-        placed.straighten(shape, layering, arc, width);
+    for _ in 0..2 {
+        for arc in 0..shape.arcs.len() {
+            placed.straighten(shape, layering, arc, width);
+        }
+        for (depth, layer) in layering.layers.iter().enumerate() {
+            for &vertex in layer.iter().filter(|&&vertex| vertex < shape.labels.len()) {
+                placed.nudge(layering, depth, vertex, width);
+            }
+        }
     }
     placed.ends = layering.links.iter().map(|it| placed.attach(it)).collect();
     placed
@@ -78,6 +88,33 @@ impl Placed {
         left + margin..=left + width - 1 - margin
     }
 
+    /// Where a vertex can begin, without pushing another aside.
+    fn leeway(&self, layer: &[usize], vertex: usize, width: u16) -> RangeInclusive<u16> {
+        let before = layer.iter().take_while(|&&other| other != vertex).last();
+        let after = layer.iter().skip_while(|&&other| other != vertex).nth(1);
+        let least = before.map_or(0, |&other| self.lefts[other] + self.rooms[other]);
+        least..=after.map_or(width, |&other| self.lefts[other]) - self.rooms[vertex]
+    }
+
+    /// Moves a box by a few columns, if that saves a wire its bends.
+    fn nudge(&mut self, layering: &Layering, depth: usize, vertex: usize, width: u16) {
+        let (present, leeway) = (
+            self.lefts[vertex],
+            self.leeway(&layering.layers[depth], vertex, width),
+        );
+        let near = leeway.filter(|left| left.abs_diff(present) <= NUDGE);
+        let best = near.min_by_key(|&left| {
+            self.lefts[vertex] = left;
+            let channels = layering.links[depth.saturating_sub(1)..=depth].iter();
+            let ends = channels.flat_map(|links| self.attach(links));
+            (
+                ends.filter(|(upper, lower)| upper != lower).count(),
+                left.abs_diff(present),
+            )
+        });
+        self.lefts[vertex] = best.unwrap_or(present);
+    }
+
     /// Has a wire pass as many rows as it can in one column.
     fn straighten(&mut self, shape: &Shape, layering: &Layering, arc: usize, width: u16) {
         let mut runs: Vec<(Vec<usize>, u16, u16)> = Vec::new();
@@ -86,10 +123,7 @@ impl Placed {
             let Some(vertex) = links.iter().find(passes).map(|link| link.lower) else {
                 continue;
             };
-            let before = layer.iter().take_while(|&&other| other != vertex).last();
-            let after = layer.iter().skip_while(|&&other| other != vertex).nth(1);
-            let least = before.map_or(0, |&other| self.lefts[other] + self.rooms[other]);
-            let most = after.map_or(width, |&other| self.lefts[other]) - self.rooms[vertex];
+            let (least, most) = self.leeway(layer, vertex, width).into_inner();
             match runs.last_mut() {
                 Some((run, low, high)) if least <= *high && most >= *low => {
                     run.push(vertex);

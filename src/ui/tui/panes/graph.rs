@@ -10,6 +10,7 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title};
+use crate::session::views::screen::Sight;
 use crate::session::views::{Edge, Graph};
 use crate::ui::tui::diagram::{Diagram, Shape};
 use crate::ui::tui::input::shifted;
@@ -20,7 +21,7 @@ use crate::ui::tui::theme::{ACCENT, ALARM, FAINT, LIT, PLAIN, STRONG};
 /// A longer name is cut.
 const LONGEST_LABEL: usize = 32;
 
-/// How a wire is drawn. Of two that cross, the later in this order lies on top.
+/// How a wire is drawn. One that stands for several edges takes the latest in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 enum Stroke {
     Off,
@@ -65,6 +66,22 @@ pub struct GraphPane {
 }
 
 impl GraphPane {
+    /// Lays the selected agent's graph out, unless it has the shape of the last one.
+    pub fn lay_out(&mut self, sight: &Sight<'_>) {
+        let shape = sight.graph().map(|graph| shape_of(&graph));
+        if let Some(shape) = shape.filter(|shape| *shape != self.shape) {
+            self.diagram = shape
+                .is_drawable()
+                .then(|| Diagram::of(&shape))
+                .unwrap_or_default();
+            self.shape = shape;
+        }
+    }
+
+    pub fn height(&self) -> u16 {
+        self.diagram.height
+    }
+
     pub fn scroll(&mut self, across: isize, down: isize) {
         self.origin.x = shifted(self.origin.x, across, self.diagram.width);
         self.origin.y = shifted(self.origin.y, down, self.diagram.height);
@@ -81,16 +98,12 @@ impl GraphPane {
         let table = graph.table.as_ref().map(|table| format!(" {table}"));
         let table = Span::styled(table.unwrap_or_default(), FAINT);
         let title = Title::new("Graph", canvas.who() + table);
-        let shape = shape_of(&graph);
-        if !shape.is_drawable() {
+        if !self.shape.is_drawable() {
             canvas.remark(
                 place.area,
                 "Too large to draw here. `save-dot` writes it for Graphviz.",
             );
             return title;
-        }
-        if shape != self.shape {
-            (self.diagram, self.shape) = (Diagram::of(&shape), shape);
         }
 
         let chosen = edges.id_at_cursor().filter(|_| place.has_focus);
@@ -151,17 +164,14 @@ impl GraphPane {
             }
         }
         let arcs = self.shape.arcs.iter().zip(&self.diagram.wires);
-        let mut wires: Vec<_> = arcs
-            .filter_map(|(&arc, wire)| {
-                let alike = graph
-                    .edges
-                    .iter()
-                    .filter(|edge| (edge.from, edge.to) == arc);
-                let strokes = alike.map(|edge| (Stroke::of(edge, graph, chosen), edge));
-                Some((strokes.max_by_key(|&(stroke, _)| stroke)?, wire))
-            })
-            .collect();
-        wires.sort_by_key(|&((stroke, _), _)| stroke);
+        let wires = arcs.filter_map(|(&arc, wire)| {
+            let alike = graph
+                .edges
+                .iter()
+                .filter(|edge| (edge.from, edge.to) == arc);
+            let strokes = alike.map(|edge| (Stroke::of(edge, graph, chosen), edge));
+            Some((strokes.max_by_key(|&(stroke, _)| stroke)?, wire))
+        });
         for ((stroke, edge), wire) in wires {
             paint_wire(&mut picture, wire, stroke, edge.block);
             let (from, to) = (&graph.activities[edge.from], &graph.activities[edge.to]);
@@ -225,10 +235,6 @@ fn shape_of(graph: &Graph) -> Shape {
 /// A wire leaves a box beside the number of its block, and ends in an arrowhead.
 fn paint_wire(picture: &mut Buffer, wire: &[Position], stroke: Stroke, block: Option<u32>) {
     let ([across, down, top_left, top_right, bottom_right, bottom_left], style) = stroke.look();
-    let mut set = |cell: Position, symbol: char, style: Style| {
-        picture[cell].reset();
-        picture[cell].set_char(symbol).set_style(style);
-    };
     for &[before, cell, after] in wire.array_windows() {
         let piece = match (
             before.x.max(after.x) > cell.x,
@@ -241,7 +247,10 @@ fn paint_wire(picture: &mut Buffer, wire: &[Position], stroke: Stroke, block: Op
             (false, false) => bottom_right,
             (true, false) => bottom_left,
         };
-        set(cell, piece, style);
+        // Where two wires cross, the one that goes down lies on top.
+        if piece != across || picture[cell].symbol() == " " {
+            put(picture, cell, piece, style);
+        }
     }
     let (&[first, second, ..], Some(&last)) = (wire, wire.last()) else {
         return;
@@ -251,15 +260,21 @@ fn paint_wire(picture: &mut Buffer, wire: &[Position], stroke: Stroke, block: Op
         Greater => ('┬', '▼'),
         Less => ('┴', '▲'),
     };
-    set(
+    put(
+        picture,
         first,
         root,
         if stroke == Stroke::Off { PLAIN } else { style },
     );
-    set(last, head, style);
+    put(picture, last, head, style);
     if let Some(digit) = block.and_then(|number| char::from_digit(number, 10)) {
-        set(Position::new(first.x + 1, first.y), digit, style);
+        put(picture, Position::new(first.x + 1, first.y), digit, style);
     }
+}
+
+fn put(picture: &mut Buffer, cell: Position, symbol: char, style: Style) {
+    picture[cell].reset();
+    picture[cell].set_char(symbol).set_style(style);
 }
 
 fn caption(graph: &Graph, edge: &Edge) -> Line<'static> {

@@ -1,11 +1,12 @@
 //! A table or a text, with its headings, cursor, marks and scroll bar.
 
 use ratatui::layout::Rect;
+use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Paragraph, Widget, Wrap};
 use unicode_width::UnicodeWidthStr;
 
-use super::{Canvas, Place, Title, grouped, padded};
+use super::{Canvas, Place, Title, after, grouped, padded};
 use crate::session::views::screen::{Field, Row, TUPLES_LISTED, Table, TokenKind, Tone};
 use crate::ui::tui::listing::Listing;
 use crate::ui::tui::mouse::Target;
@@ -16,6 +17,9 @@ const GUTTER: u16 = 1;
 
 /// What is wider than this pushes the rest of its own row aside, and no other.
 const WIDEST_COLUMN: usize = 32;
+
+/// Columns are counted in 16 bits.
+const FURTHEST_SCROLL: usize = 30_000;
 
 impl Canvas<'_> {
     pub(super) fn table(&mut self, place: Place, table: Table, listing: &mut Listing) -> Title {
@@ -49,6 +53,7 @@ impl Canvas<'_> {
             .map(|at| listing.row(&self.sight, at))
             .collect();
         fit_columns(listing, headings, &rows, body.width);
+        reveal_next_word(listing, &rows, body.width);
 
         if heading_rows > 0 {
             self.headings(place.area, table, listing);
@@ -75,37 +80,36 @@ impl Canvas<'_> {
     }
 
     fn headings(&mut self, area: Rect, table: Table, listing: &Listing) {
-        let (query, mut line) = (&listing.query, Line::default());
+        let (query, mut cells) = (&listing.query, Vec::new());
+        let (mut start, fixed) = (0_u16, fixed_width(listing));
         for (column, (heading, width)) in table.headings().iter().zip(&listing.widths).enumerate() {
             let (mark, style) = match (query.column == Some(column), query.descending) {
                 (false, _) => ("", FAINT),
                 (true, false) => ("↑", ACCENT),
                 (true, true) => ("↓", ACCENT),
             };
-            let start = (line.width() as u16).saturating_sub(listing.left);
-            let text = format!("{heading}{mark}");
-            line.push_span(Span::styled(format!("{text:0$}", width + 1), style));
-            let end = (line.width() as u16).saturating_sub(listing.left);
-            let spot = Rect::new(area.x + GUTTER + start, area.y, end - start, 1);
+            let text = format!("{:1$}", format!("{heading}{mark}"), width + 1);
+            cells.push(vec![Span::styled(text, style)]);
+            let end = start + *width as u16 + 1;
+            let [left, right] =
+                [start, end].map(|x| x.saturating_sub(listing.left).max(x.min(fixed)));
+            let spot = Rect::new(area.x + GUTTER + left, area.y, right - left, 1);
             self.targets
                 .push((spot.intersection(area), Target::Heading(table, column)));
+            start = end;
         }
-        self.scrolled(Rect { height: 1, ..area }, line, listing.left);
+        self.cells(Rect { height: 1, ..area }, cells, listing);
     }
 
     fn row(&mut self, area: Rect, row: &Row, listing: &Listing, has_cursor: bool) {
-        let mut line = Line::default();
+        let mut cells = Vec::new();
         for (field, width) in row.fields.iter().zip(&listing.widths) {
-            for (text, tone) in &field.pieces {
-                let style = match (field.changed, has_cursor) {
-                    (true, _) => self.theme.changed().not_reversed(),
-                    (false, true) if *tone == Tone::Next => self.theme.next().not_reversed(),
-                    (false, true) => PLAIN,
-                    (false, false) => self.theme.tone(tone),
-                };
-                line.push_span(Span::styled(text.as_str(), style));
-            }
-            line.push_span(" ".repeat(width.saturating_sub(width_of(field)) + 1));
+            let pieces = field.pieces.iter().map(|(text, tone)| {
+                let is_changed = field.changed && !text.trim().is_empty();
+                Span::styled(text.as_str(), self.style_of(tone, is_changed, has_cursor))
+            });
+            let gap = " ".repeat(width.saturating_sub(width_of(field)) + 1);
+            cells.push(pieces.chain([Span::raw(gap)]).collect());
         }
         if has_cursor {
             self.buffer.set_style(area, CURSOR);
@@ -117,18 +121,47 @@ impl Canvas<'_> {
             (false, false) => Span::raw(" "),
         };
         self.write(area, mark.patch_style(PLAIN.not_reversed()));
-        self.scrolled(area, line, listing.left);
+        self.cells(area, cells, listing);
     }
 
-    fn scrolled(&mut self, area: Rect, line: Line<'_>, left: u16) {
-        let area = Rect {
-            x: area.x + GUTTER,
-            width: area.width - GUTTER,
-            ..area
-        };
-        Paragraph::new(line)
-            .scroll((0, left))
-            .render(area, self.buffer);
+    fn style_of(&mut self, tone: &Tone, is_changed: bool, has_cursor: bool) -> Style {
+        match tone {
+            // The colour of a token tells its kind, and has to stay.
+            Tone::Token(_) if is_changed && !has_cursor => self.theme.tone(tone).underlined(),
+            _ if is_changed => self.theme.changed().not_reversed(),
+            Tone::Next if has_cursor => self.theme.next().not_reversed(),
+            _ if has_cursor => PLAIN,
+            _ => self.theme.tone(tone),
+        }
+    }
+
+    /// Writes a row, scrolled sideways, and marks it if it goes on beyond the pane.
+    fn cells(&mut self, area: Rect, cells: Vec<Vec<Span<'_>>>, listing: &Listing) {
+        let line: Line<'_> = cells.into_iter().flatten().collect();
+        let (fixed, text) = (
+            fixed_width(listing),
+            after(
+                area,
+                Rect {
+                    width: GUTTER,
+                    ..area
+                },
+            ),
+        );
+        let (width, head) = (
+            line.to_string().trim_end().width(),
+            Rect {
+                width: fixed,
+                ..text
+            },
+        );
+        let paragraph = Paragraph::new(line);
+        (&paragraph).render(head.intersection(text), self.buffer);
+        let rest = paragraph.scroll((0, fixed + listing.left));
+        rest.render(after(text, head), self.buffer);
+        if width > usize::from(text.width) + usize::from(listing.left) {
+            self.buffer[(area.right() - 1, area.y)].set_char('…');
+        }
     }
 
     /// Prose is wrapped, where a table would be cut.
@@ -171,6 +204,7 @@ impl Canvas<'_> {
                 )
             }
             Table::Frame => Title::new("Frame", ""),
+            Table::Boot => Title::new("Boot section", ""),
             Table::Transitions => Title::new("Transitions", self.who()),
             Table::Callers => Title::new("Callers", ""),
             Table::Why => Title::new("Why", ""),
@@ -184,6 +218,33 @@ impl Canvas<'_> {
 
 fn width_of(field: &Field) -> usize {
     field.pieces.iter().map(|(text, _)| text.width()).sum()
+}
+
+/// A narrow first column, which numbers the rows, stays when the others scroll.
+fn fixed_width(listing: &Listing) -> u16 {
+    match listing.widths[..] {
+        [first @ ..8, _, ..] => first as u16 + 1,
+        _ => 0,
+    }
+}
+
+/// Scrolls sideways as little as it takes to show the word that runs next.
+fn reveal_next_word(listing: &mut Listing, rows: &[Option<Row>], room: u16) {
+    let lit = rows.iter().flatten().find(|row| row.lit);
+    let end = lit.and_then(|row| {
+        let pieces = &row.fields.last()?.pieces;
+        let next = pieces.iter().position(|(_, tone)| *tone == Tone::Next)?;
+        let width: usize = pieces[..=next].iter().map(|(text, _)| text.width()).sum();
+        Some((row.id, width - pieces[next].0.width(), width))
+    });
+    if let Some((_, start, end)) = end.filter(|_| end != listing.revealed) {
+        let room = room.saturating_sub(GUTTER + fixed_width(listing) + 2);
+        listing.left = end
+            .saturating_sub(room.into())
+            .min(start)
+            .min(FURTHEST_SCROLL) as u16;
+    }
+    listing.revealed = end.or(listing.revealed);
 }
 
 /// Widens the columns to what is in view, and scrolls no further than there is text.
@@ -202,7 +263,7 @@ fn fit_columns(listing: &mut Listing, headings: &[&str], rows: &[Option<Row>], r
         longest = length.max(longest);
     }
     let beyond = longest.saturating_sub(room.into());
-    listing.left = beyond.min(listing.left.into()) as u16;
+    listing.left = beyond.min(listing.left.into()).min(FURTHEST_SCROLL) as u16;
 }
 
 fn legend(node: &str) -> Line<'static> {
@@ -228,6 +289,7 @@ fn absence(table: Table) -> &'static str {
         Table::Lut => "No words are defined yet.",
         Table::Source | Table::Frame => "Select a process, or define a word.",
         Table::Processes | Table::Queues | Table::Why => "",
+        Table::Boot => "Only an agent has one.",
         Table::Variables | Table::Transitions | Table::Callers | Table::Panel(_) => "None.",
     }
 }

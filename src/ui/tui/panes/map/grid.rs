@@ -7,10 +7,11 @@ use ratatui::layout::{Rect, Size};
 use crate::node::Position;
 
 /// The columns and rows that a node can have with its links, roomiest first.
-const CELLS: [Size; 6] = [
+const CELLS: [Size; 7] = [
     Size::new(7, 2),
     Size::new(5, 2),
     Size::new(4, 2),
+    Size::new(3, 2),
     Size::new(4, 1),
     Size::new(3, 1),
     Size::new(2, 1),
@@ -29,15 +30,17 @@ pub struct Grid {
 impl Grid {
     /// A mesh that is too large is shown in patches, or close up around `centre`.
     pub fn fit((width, height): (u32, u32), area: Rect, close_up: Option<Position>) -> Grid {
-        // The last row needs no room for links below it.
         let room = |cell: Size| {
-            let (columns, rows) = (area.width / cell.width, area.height.div_ceil(cell.height));
+            let (columns, rows) = (area.width / cell.width, area.height / cell.height);
             (u32::from(columns).max(1), u32::from(rows).max(1))
         };
         let fits = |&cell: &Size| room(cell).0 >= width && room(cell).1 >= height;
         let cell = match close_up {
             Some(_) => CELLS[..3].iter().copied().find(fits).unwrap_or(CELLS[2]),
-            None => CELLS.into_iter().find(fits).unwrap_or(CELLS[5]),
+            None => CELLS
+                .into_iter()
+                .find(fits)
+                .unwrap_or(CELLS[CELLS.len() - 1]),
         };
         let (columns, rows) = room(cell);
         let side = match close_up {
@@ -62,7 +65,7 @@ impl Grid {
 
     pub fn size(&self) -> Size {
         let (columns, rows) = (self.columns.len() as u16, self.rows.len() as u16);
-        Size::new(columns * self.cell.width, (rows - 1) * self.cell.height + 1)
+        Size::new(columns * self.cell.width, rows * self.cell.height)
     }
 
     /// The first node of each patch.

@@ -1,4 +1,4 @@
-//! One node, or one square of nodes, with its links.
+//! One node, or one square of nodes, with the links that are dead.
 
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
@@ -7,7 +7,7 @@ use super::grid::Grid;
 use crate::node::Position;
 use crate::session::views::screen::Patch;
 use crate::ui::tui::mouse::Target;
-use crate::ui::tui::panes::{Canvas, short};
+use crate::ui::tui::panes::{Canvas, after, short};
 use crate::ui::tui::theme::{ACCENT, ALARM, FAINT, PLAIN, STRONG};
 
 impl Canvas<'_> {
@@ -19,45 +19,48 @@ impl Canvas<'_> {
         level: Option<usize>,
     ) {
         let whole = grid.place(*corner, area);
-        let is_roomy = whole.height > 1;
         let has_gap = whole.width > 2 || patch.east_is_cut;
         let width = whole.width - u16::from(has_gap);
-        let [face, east, south] = [
-            Rect::new(whole.x, whole.y, width, 1),
-            Rect::new(whole.x + width, whole.y, whole.width - width, 1),
-            Rect::new(whole.x, whole.y + 1, width, whole.height - 1),
-        ]
-        .map(|part| part.intersection(area));
-        let width = usize::from(width);
-
+        let face = Rect::new(whole.x, whole.y, width, 1).intersection(area);
         let (heat, fill) = level.map_or((PLAIN, ' '), |level| self.theme.heat(level));
-        let mut line = self.occupants(grid, *corner, patch, width);
-        let padding = width.saturating_sub(line.width());
-        line.spans
-            .insert(0, fill.to_string().repeat(padding / 2).into());
-        line.push_span(fill.to_string().repeat(padding.div_ceil(2)));
-        self.write(face, line);
+        for cell in whole.intersection(area).positions() {
+            self.buffer[cell].set_char(fill).set_style(heat);
+        }
+
+        let line = self.occupants(grid, *corner, patch, width.into());
+        let indent = usize::from(width).saturating_sub(line.width()) as u16 / 2;
+        self.write(
+            after(
+                face,
+                Rect {
+                    width: indent,
+                    ..face
+                },
+            ),
+            line,
+        );
         if !patch.is_down {
             self.buffer.set_style(face, heat);
         }
+        if patch.east_is_cut {
+            for row in after(whole, face).intersection(area).rows() {
+                self.write(row, Span::styled("┃", ALARM));
+            }
+        }
+        if patch.south_is_cut && whole.height > 1 {
+            let below = Rect {
+                y: whole.y + 1,
+                ..whole
+            }
+            .intersection(area);
+            let corner = if patch.east_is_cut { '┛' } else { '━' };
+            let wall = format!("{}{corner}", "━".repeat(width.into()));
+            self.write(below, Span::styled(wall, ALARM));
+        } else if patch.south_is_cut {
+            self.buffer.set_style(face, ALARM.underlined().not_dim());
+        }
         if grid.holds(*corner, self.sight.position) {
             self.buffer.set_style(face, self.theme.spot());
-        }
-
-        let link = match (patch.east_is_cut, is_roomy) {
-            (true, _) => Span::styled("┃", ALARM),
-            (false, true) if whole.right() < area.right() => Span::styled("─", FAINT),
-            (false, true) => Span::raw(""),
-            (false, false) => Span::styled(fill.to_string(), heat),
-        };
-        self.write(east, link);
-        let link = match patch.south_is_cut {
-            true => Span::styled("━".repeat(width), ALARM),
-            false => Span::styled(format!("{:^width$}", '│'), FAINT),
-        };
-        self.write(south, link);
-        if patch.south_is_cut && !is_roomy {
-            self.buffer.set_style(face, ALARM.underlined().not_dim());
         }
         self.targets
             .push((whole.intersection(area), Target::Node(*corner)));
