@@ -47,12 +47,14 @@ impl Page {
     }
 }
 
-/// What there is to show of the selected process, as far as it decides the layout.
+/// What there is to show, as far as it decides the layout.
 #[derive(Debug)]
 pub struct Contents {
     /// The length of each panel, for a process of another notation.
     pub panels: Option<Vec<usize>>,
     pub graph_rows: u16,
+    /// The rows that the prompt would like for its last answer, or for what is being typed.
+    pub prompt_rows: usize,
 }
 
 /// A part of a page. The parts of a split share its room by their weights.
@@ -101,7 +103,10 @@ fn roomy(page: Page, contents: &Contents) -> Part {
     let space = across([(38, TUPLES), (26, WAITERS)]);
     let plots = across([(1, POPULATION), (1, LOAD)]);
     let state = across([(1, STACKS), (1, VARIABLES)]);
-    let node = down([(12, PROCESSES), (6, QUEUES), (8, space.clone()), (7, plots.clone()), (11, CONSOLE)]);
+    let node = match contents.prompt_rows {
+        ..=10 => down([(12, PROCESSES), (6, QUEUES), (8, space.clone()), (7, plots.clone()), (11, CONSOLE)]),
+        _ => down([(7, PROCESSES), (6, QUEUES), (6, space.clone()), (25, CONSOLE)]),
+    };
     match (page, contents.panels.is_some()) {
         (Page::Machine, false) => across([
             (64, node),
@@ -135,13 +140,14 @@ fn roomy(page: Page, contents: &Contents) -> Part {
 }
 
 #[rustfmt::skip]
-fn compact(page: Page, has_panels: bool) -> Part {
-    match (page, has_panels) {
-        (Page::Machine, _) => down([
-            (7, PROCESSES),
-            (6, across([(26, QUEUES), (32, TUPLES), (21, WAITERS)])),
-            (7, CONSOLE),
+fn compact(page: Page, contents: &Contents) -> Part {
+    let node = across([(26, QUEUES), (32, TUPLES), (21, WAITERS)]);
+    match (page, contents.panels.is_some()) {
+        (Page::Machine, _) if contents.prompt_rows > 6 => down([
+            (5, across([(47, PROCESSES), (32, TUPLES)])),
+            (15, CONSOLE),
         ]),
+        (Page::Machine, _) => down([(7, PROCESSES), (6, node), (7, CONSOLE)]),
         (Page::Code, false) => across([
             (44, down([(8, SOURCE), (6, across([(26, STACKS), (18, VARIABLES)])), (6, CONSOLE)])),
             (35, down([(14, FRAME), (6, LUT)])),
@@ -166,7 +172,7 @@ fn compact(page: Page, has_panels: bool) -> Part {
 pub fn arrange(page: Page, area: Rect, contents: &Contents) -> Vec<(Pane, Rect)> {
     let whole = match area.width >= ROOMY.0 && area.height >= ROOMY.1 {
         true => roomy(page, contents),
-        false => compact(page, contents.panels.is_some()),
+        false => compact(page, contents),
     };
     let (mut places, panels) = (Vec::new(), contents.panels.as_deref());
     whole.place(area, panels.unwrap_or_default(), &mut places);

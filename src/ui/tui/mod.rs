@@ -71,6 +71,7 @@ pub(super) fn run(session: &mut Session) -> io::Result<Leave> {
             .fold(LONGEST_WAIT, Duration::min);
         // Keys that have piled up are taken together, but each sees the last one's effect.
         while let Some(event) = terminal::next_event(wait)? {
+            let state = session.state();
             match screen.handle(session, event) {
                 Some(Request::Prompt) => {
                     screen.console.hand_over(session);
@@ -82,7 +83,7 @@ pub(super) fn run(session: &mut Session) -> io::Result<Leave> {
                 None => {}
             }
             (next_frame, wait) = (now, Duration::ZERO);
-            if screen.console.has_next(session) {
+            if screen.console.has_next(session) || session.state() != state {
                 break;
             }
         }

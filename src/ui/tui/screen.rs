@@ -100,6 +100,11 @@ impl Screen {
         let contents = Contents {
             panels: panels.map(|panels| panels.iter().map(|panel| panel.rows.len()).collect()),
             graph_rows: self.graph.height(),
+            prompt_rows: if self.focus == Pane::Console {
+                self.console.rows_wanted()
+            } else {
+                0
+            },
         };
         layout::arrange(self.page, self.body, &contents)
     }

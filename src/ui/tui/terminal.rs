@@ -162,3 +162,44 @@ impl Drop for Signals {
         }
     }
 }
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::io::Read;
+
+    use portable_pty::{CommandBuilder, PtySize, native_pty_system};
+
+    use super::*;
+
+    /// Nothing that can be typed panics, so the test runs itself in a terminal and does.
+    #[test]
+    fn a_panic_is_reported_on_the_restored_terminal() {
+        const CHILD: &str = "BASEMENT_TEST_PANIC";
+        if std::env::var_os(CHILD).is_some() {
+            let _display = Display::open().unwrap();
+            panic!("on purpose");
+        }
+        let mut command = CommandBuilder::new(std::env::current_exe().unwrap());
+        command.args([
+            "a_panic_is_reported_on_the_restored_terminal",
+            "--nocapture",
+        ]);
+        command.env(CHILD, "1");
+        let pair = native_pty_system().openpty(PtySize::default()).unwrap();
+        let mut child = pair.slave.spawn_command(command).unwrap();
+        drop(pair.slave);
+        let mut written = Vec::new();
+        // Some systems report the end of a terminal's output as an error.
+        let _ = pair
+            .master
+            .try_clone_reader()
+            .unwrap()
+            .read_to_end(&mut written);
+        assert!(!child.wait().unwrap().success());
+
+        let written = String::from_utf8_lossy(&written);
+        let (_, after) = written.split_once("\x1b[?1049l").unwrap();
+        // The carriage return shows that raw mode has ended too.
+        assert!(after.contains("on purpose\r\n"), "{written:?}");
+    }
+}

@@ -215,7 +215,7 @@ impl Sight<'_> {
             Row {
                 lit: index == 0,
                 has_breakpoint: self.has_breakpoint(&call.name),
-                subject: Some(Subject::Word(self.qualified(&call.name))),
+                subject: self.typable(&call.name).map(Subject::Word),
                 ..Row::new((calls.len() - index) as i64, fields)
             }
         });

@@ -95,12 +95,19 @@ impl Sight<'_> {
         self.process().is_some() || !self.calls().is_empty()
     }
 
-    /// The word that the process is in, as `break` takes it.
+    /// The activity or word that the process is in or comes to first, as `break` takes it.
     pub fn current_word(&self) -> Option<String> {
-        let activity = self.agent().filter(|agent| agent.activity().is_some());
-        let activity = activity.map(|agent| agent.activity_name());
-        let name = activity.or_else(|| Some(self.calls().first()?.name.clone()))?;
-        Some(self.qualified(&name))
+        let name = match self.graph() {
+            Some(graph) => graph.activities.get(graph.current.unwrap_or(0))?.clone(),
+            None => self.calls().first()?.name.clone(),
+        };
+        self.typable(&name)
+    }
+
+    /// A qualified name, unless it is a description like `top level`.
+    pub(super) fn typable(&self, name: &str) -> Option<String> {
+        let is_name = !name.is_empty() && !name.contains(char::is_whitespace);
+        is_name.then(|| self.qualified(name))
     }
 
     /// The signals that the process has a handler for, as the prompt takes them.

@@ -42,6 +42,10 @@ impl Editor {
         self.area.lines().join("\n")
     }
 
+    pub fn rows(&self) -> usize {
+        self.area.lines().len()
+    }
+
     /// The text up to the cursor.
     pub fn before_cursor(&self) -> String {
         let (DataCursor(row, column), lines) = (self.area.cursor(), self.area.lines());
@@ -71,7 +75,7 @@ impl Editor {
         const CONTROL: KeyModifiers = KeyModifiers::CONTROL;
 
         self.choices.clear();
-        let (DataCursor(row, _), rows) = (self.area.cursor(), self.area.lines().len());
+        let (DataCursor(row, _), rows) = (self.area.cursor(), self.rows());
         // Shift would select text, which is not drawn as selected.
         let modifiers = key.modifiers - KeyModifiers::SHIFT;
         match (key.code, modifiers, self.sought().map(str::to_owned)) {

@@ -19,6 +19,8 @@ use crate::ui::editing::{self, Feed, History, Item};
 
 const GREETING: &str = "Type Forth, or `demo`. Esc gives the keys to the panes.";
 
+const CHOICES_IN_A_ROW: usize = 6;
+
 /// Text that waits until the prompt reads again.
 #[derive(Debug)]
 enum Entry {
@@ -34,6 +36,8 @@ pub struct Console {
     waiting: VecDeque<Entry>,
     /// Whether a typed line is being run, and has had no error so far.
     owes_ok: bool,
+    /// Whether the last entry was the words of a key, whose answer the panes show better.
+    was_key: bool,
 }
 
 impl Console {
@@ -46,12 +50,23 @@ impl Console {
             feed: Feed::default(),
             waiting: VecDeque::new(),
             owes_ok: false,
+            was_key: false,
         }
     }
 
     /// How many entries wait for a busy prompt.
     pub fn backlog(&self) -> usize {
         self.waiting.len()
+    }
+
+    /// Roughly the rows that the last line, its answer and the next line take.
+    pub fn rows_wanted(&self) -> usize {
+        let answer = if self.was_key {
+            0
+        } else {
+            self.transcript.answer_rows()
+        };
+        answer + self.editor.rows() + self.editor.choices.len().div_ceil(CHOICES_IN_A_ROW)
     }
 
     pub fn type_words(&mut self, words: String) {
@@ -87,6 +102,9 @@ impl Console {
         };
         let (Entry::Typed(text) | Entry::Words(text)) = &entry;
         self.transcript.scrolled = 0;
+        if session.state() == State::Wants(Want::Command) {
+            self.transcript.begin_answer();
+        }
         if matches!(session.state(), State::Wants(Want::Line | Want::Key)) {
             self.transcript.print(format!("{text}\n").as_bytes());
         } else {
@@ -94,7 +112,8 @@ impl Console {
                 self.transcript.push(line);
             }
             self.editor.history.add_line(text);
-            self.owes_ok = matches!(entry, Entry::Typed(_));
+            self.was_key = matches!(entry, Entry::Words(_));
+            self.owes_ok = !self.was_key;
         }
         send(session, &entry);
     }

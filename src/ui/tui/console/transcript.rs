@@ -23,6 +23,8 @@ pub struct Transcript {
     lines: VecDeque<Line<'static>>,
     /// The line that the prompt's words have not ended yet.
     open: Vec<u8>,
+    /// The lines since the last command began, but for those of agents.
+    answer: usize,
 }
 
 impl Transcript {
@@ -34,6 +36,14 @@ impl Transcript {
         (!self.open.is_empty()).then(|| readable(&self.open).into())
     }
 
+    pub fn answer_rows(&self) -> usize {
+        self.answer
+    }
+
+    pub fn begin_answer(&mut self) {
+        self.answer = 0;
+    }
+
     pub fn push(&mut self, line: Line<'static>) {
         if !self.open.is_empty() {
             self.end_line();
@@ -42,6 +52,7 @@ impl Transcript {
     }
 
     pub fn add(&mut self, item: Item) {
+        let chatter = matches!(item, Item::Agent { .. } | Item::Skipped(_)).then_some(self.answer);
         match item {
             Item::Text(text) => self.print(&text),
             Item::Agent { tag, line, .. } => {
@@ -57,6 +68,7 @@ impl Transcript {
                 }
             }
         }
+        self.answer = chatter.unwrap_or(self.answer);
     }
 
     pub fn print(&mut self, text: &[u8]) {
@@ -96,6 +108,7 @@ impl Transcript {
         }
         // Whoever reads further up is not to have the text pulled away.
         self.scrolled += usize::from(self.scrolled > 0);
+        self.answer += 1;
         self.lines.push_back(line);
     }
 }

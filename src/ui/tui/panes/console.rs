@@ -50,12 +50,13 @@ impl Canvas<'_> {
         for (line, spot) in rows.into_iter().rev().chain(input).zip(area.rows()) {
             self.write(spot, line);
         }
-        Title::new("Prompt", state_of(session, console))
+        let is_cut = place.has_focus && console.rows_wanted() > height;
+        Title::new("Prompt", state_of(session, console, is_cut))
     }
 }
 
 /// What is out of the ordinary, or else the stack.
-fn state_of(session: &Session, console: &Console) -> Span<'static> {
+fn state_of(session: &Session, console: &Console, is_cut: bool) -> Span<'static> {
     match (
         session.state(),
         console.editor.sought(),
@@ -67,7 +68,10 @@ fn state_of(session: &Session, console: &Console) -> Span<'static> {
         },
         (_, Some(sought), _) => Span::styled(format!("search: {sought}"), ACCENT),
         (.., below @ 1..) => Span::styled(format!("{below} more below"), CAUTION),
-        _ => Span::raw(session.stack_in_short().unwrap_or_default()),
+        _ => match session.stack_in_short() {
+            None if is_cut => Span::styled("PgUp shows more, and F2 zooms", FAINT),
+            stack => Span::raw(stack.unwrap_or_default()),
+        },
     }
 }
 

@@ -1,0 +1,87 @@
+//! The prompt inside the screen.
+
+use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
+use ratatui::backend::Backend;
+
+use super::{Bench, control};
+use crate::ui::tui::layout::Pane;
+
+fn last_rows(bench: &Bench, count: usize) -> Vec<String> {
+    let mut rows = bench.rows(Pane::Console);
+    rows.split_off(rows.len() - count)
+}
+
+#[test]
+fn a_definition_of_several_lines_is_recalled_as_one() {
+    let mut bench = Bench::new("", 80, 24);
+    bench.enter(": cube");
+    bench.enter("dup dup * * ;");
+    bench.enter("3 cube . 1 2");
+    assert_eq!(last_rows(&bench, 2), ["27 ok", "paused>"]);
+    bench.find(Pane::Console, "Prompt <2> 1 2");
+
+    bench.press(KeyCode::Up);
+    bench.press(KeyCode::Up);
+    assert_eq!(bench.screen.console.editor.text(), ": cube\ndup dup * * ;");
+    bench.press(KeyCode::Down);
+    bench.press(KeyCode::Down);
+    assert_eq!(bench.screen.console.editor.text(), "");
+    bench.press(control('r'));
+    bench.keys("* *");
+    assert_eq!(bench.screen.console.editor.text(), ": cube\ndup dup * * ;");
+}
+
+#[test]
+fn tab_completes_and_lists() {
+    let mut bench = Bench::new(": zebra-a ;  : zebra-b 5 . ;", 80, 24);
+    bench.keys("ze");
+    bench.press(KeyCode::Tab);
+    assert_eq!(last_rows(&bench, 2), ["paused> zebra-", "zebra-a zebra-b"]);
+    bench.keys("b");
+    bench.press(KeyEvent::new(KeyCode::Enter, KeyModifiers::ALT));
+    bench.keys("6 .");
+    bench.press(KeyCode::Enter);
+    assert_eq!(last_rows(&bench, 2), ["5 6 ok", "paused>"]);
+}
+
+#[test]
+fn the_cursor_stays_with_its_character_in_a_wrapped_line() {
+    let mut bench = Bench::new("", 80, 24);
+    bench.send(Event::Paste(format!("{}X tail", "123456 ".repeat(14))));
+    (0.."X tail".len()).for_each(|_| bench.press(KeyCode::Left));
+    let cursor = bench.terminal.backend_mut().get_cursor_position().unwrap();
+    assert_eq!((cursor.x, cursor.y), bench.find(Pane::Console, "X tail"));
+}
+
+#[test]
+fn a_long_answer_gets_room_and_can_be_scrolled() {
+    let mut bench = Bench::new(": lines 0 do i . cr loop ;", 80, 24);
+    bench.enter("10 lines");
+    bench.find(Pane::Console, "paused> 10 lines");
+    bench.enter("100 lines");
+    (0..10).for_each(|_| bench.press(KeyCode::PageUp));
+    bench.find(Pane::Console, "paused> 10 lines");
+    bench.keys("1");
+    assert_eq!(last_rows(&bench, 3), ["99", "ok", "paused> 1"]);
+}
+
+#[test]
+fn programs_read_keys_and_lines() {
+    let mut bench = Bench::new(
+        r#": ask key . ." name? " pad 9 accept pad swap type ;"#,
+        80,
+        24,
+    );
+    bench.enter("ask");
+    bench.keys("AAda");
+    assert_eq!(last_rows(&bench, 1), ["65 name? Ada"]);
+    bench.press(KeyCode::Enter);
+    assert_eq!(last_rows(&bench, 3), ["65 name? Ada", "Ada ok", "paused>"]);
+}
+
+#[test]
+fn control_sequences_do_not_reach_the_terminal() {
+    let mut bench = Bench::new("", 80, 24);
+    bench.enter(r#"s\" a\e[2J\e[31mb\tc\e]0;d" type"#);
+    assert_eq!(last_rows(&bench, 2), ["ab c\u{fffd}]0;d ok", "paused>"]);
+}

@@ -1,1 +1,0 @@
-//! The screen, in a real pseudo-terminal.
