@@ -79,6 +79,9 @@ impl Screen {
             }
         }
         session.wants_screen = false;
+        if self.is_scanning() {
+            self.refresh(session);
+        }
         while Instant::now() < end && self.drive.can_fill(session) {
             self.drive.trend.fill(session);
             self.is_stale = true;
@@ -116,10 +119,8 @@ impl Screen {
 
     /// How long [`Screen::drive`] has nothing to do. `None` is for ever.
     pub fn idle_time(&self, session: &Session) -> Option<Duration> {
-        if !self.drive.debt.is_zero()
-            || self.console.has_next(session)
-            || self.drive.can_fill(session)
-        {
+        let has_chores = self.is_scanning() || self.drive.can_fill(session);
+        if has_chores || !self.drive.debt.is_zero() || self.console.has_next(session) {
             return Some(Duration::ZERO);
         }
         let world = session.idle_time().map(|time| match time.is_zero() {

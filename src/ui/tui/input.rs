@@ -75,7 +75,7 @@ impl Screen {
             }
             KeyCode::Char('l') if is_control => return Some(Request::Repaint),
             KeyCode::Char('z') if is_control => return Some(Request::Suspend),
-            _ if self.overlay.is_some() => self.press_in_overlay(session, key.code),
+            _ if self.overlay.is_some() => self.press_in_overlay(key.code),
             KeyCode::F(_) => return self.act(session, keys::action_of(key.code)?),
             _ if self.focus == Pane::Console => self.press_at_prompt(session, key),
             _ if is_control => {}
@@ -105,7 +105,7 @@ impl Screen {
         }
     }
 
-    pub fn press_in_overlay(&mut self, session: &Session, key: KeyCode) {
+    pub fn press_in_overlay(&mut self, key: KeyCode) {
         let down = movement(key, LEAP).map(|(_, down)| down);
         self.overlay = match (self.overlay.take(), down) {
             (Some(Overlay::Keys(top)), Some(down)) => {
@@ -121,12 +121,12 @@ impl Screen {
                 self.console.type_words(words);
                 None
             }
-            (Some(Overlay::Filter(table)), _) => self.edit_filter(session, table, key),
+            (Some(Overlay::Filter(table)), _) => self.edit_filter(table, key),
             _ => None,
         };
     }
 
-    fn edit_filter(&mut self, session: &Session, table: Table, key: KeyCode) -> Option<Overlay> {
+    fn edit_filter(&mut self, table: Table, key: KeyCode) -> Option<Overlay> {
         let filter = &mut self.listing(table).query.filter;
         match key {
             KeyCode::Char(typed) => filter.push(typed),
@@ -136,8 +136,7 @@ impl Screen {
                 return None;
             }
             KeyCode::Enter => {
-                self.refresh(session);
-                self.move_cursor(session, (0, 0));
+                self.awaits_match = table == Table::Processes;
                 return None;
             }
             _ => {}

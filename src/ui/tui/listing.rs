@@ -98,9 +98,13 @@ impl Listing {
         self.answered != self.query
     }
 
+    pub fn is_scanning(&self) -> bool {
+        self.scan.is_some()
+    }
+
     /// Whether it has more to do, even if the session stands still.
     pub fn is_unfinished(&self) -> bool {
-        self.is_behind || self.scan.is_some()
+        self.is_behind || self.is_scanning()
     }
 
     fn entry(&self, place: usize) -> Option<usize> {

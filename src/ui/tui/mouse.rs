@@ -48,7 +48,7 @@ impl Screen {
             (Some(Overlay::Keys(top)), _) => *top = shifted(*top, down * NOTCH, u16::MAX),
             (Some(Overlay::Menu(_)), _) => {
                 let key = if down < 0 { KeyCode::Up } else { KeyCode::Down };
-                self.press_in_overlay(session, key);
+                self.press_in_overlay(key);
             }
             (_, Pane::Map) => self.move_on_map(session, (across, down)),
             (_, pane) => self.scroll(pane, (across, down * NOTCH)),

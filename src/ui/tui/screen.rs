@@ -13,6 +13,7 @@ use super::mouse::Target;
 use super::panes::{GraphPane, MapPane};
 use super::selection::Selection;
 use super::theme::Theme;
+use crate::machine::Pid;
 use crate::session::Session;
 use crate::session::views::screen::{Sight, Status, Subject, Table};
 use crate::ui::editing::History;
@@ -49,6 +50,8 @@ pub struct Screen {
     pub last_pane: Pane,
     pub is_zoomed: bool,
     pub overlay: Option<Overlay>,
+    /// Whether the first process to pass a new filter is to be selected, once it is known.
+    pub awaits_match: bool,
     /// Why the last key has done nothing.
     pub refusal: Option<Refusal>,
     /// The room for panes, and how it is shared out.
@@ -75,6 +78,7 @@ impl Screen {
             last_pane: Pane::Table(Table::Processes),
             is_zoomed: false,
             overlay: None,
+            awaits_match: false,
             refusal: None,
             body: Rect::ZERO,
             places: Vec::new(),
@@ -115,6 +119,13 @@ impl Screen {
         listing.row(sight, listing.cursor())?.subject
     }
 
+    /// Whether a table in view is being sorted or filtered.
+    pub fn is_scanning(&self) -> bool {
+        let tables = self.places.iter().filter_map(|(pane, _)| pane.table());
+        let mut listings = tables.filter_map(|table| self.listings.get(&table));
+        listings.any(Listing::is_scanning)
+    }
+
     /// Brings the selection, the layout and the tables in view up to date.
     pub fn refresh(&mut self, session: &Session) {
         self.selection.update(&self.selection.sight(session, None));
@@ -140,6 +151,11 @@ impl Screen {
             self.is_stale |= listing.is_unfinished();
             if table == Table::Processes {
                 listing.follow(self.selection.pid.0);
+                if !listing.is_answering() && std::mem::take(&mut self.awaits_match) {
+                    let found = listing.id_at_cursor().map(Pid);
+                    self.selection.select(found.unwrap_or(self.selection.pid));
+                    self.is_stale = true;
+                }
             }
         }
     }

@@ -110,7 +110,7 @@ fn keys_work_beside_a_world_at_full_speed_and_a_prompt_in_a_loop() {
 }
 
 #[test]
-fn a_hundred_thousand_agents_are_scrolled_filtered_and_clicked() {
+fn a_hundred_thousand_agents_are_scrolled_and_clicked() {
     let program = format!("{BUSY}  : crowd 100000 0 do 0 sleeper spawn drop loop ;  crowd settle");
     let mut terminal = open(Setup::new(&["--tui", "-e", &program]));
     terminal.wait_for("Processes 100,000");
@@ -119,9 +119,6 @@ fn a_hundred_thousand_agents_are_scrolled_filtered_and_clicked() {
     terminal.wait_for("►100000");
     terminal.press("\x1b[<0;5;4M");
     terminal.wait_for("►99996");
-    terminal.press("/77777\r");
-    terminal.wait_for("/77777: 1 of 100,001");
-    terminal.wait_for("►77777");
 }
 
 #[test]

@@ -1,6 +1,6 @@
 //! Scrolling, sorting and filtering, by key and by mouse.
 
-use crossterm::event::{KeyCode, MouseEventKind};
+use crossterm::event::{Event, KeyCode, MouseEventKind};
 
 use super::Bench;
 use crate::machine::Pid;
@@ -46,7 +46,10 @@ fn the_cursor_selects_and_the_wheel_only_scrolls() {
 #[test]
 fn a_filter_reads_every_column_and_follows_the_world() {
     let mut bench = crowd(3000);
-    bench.keys("/call 299");
+    // Enter comes before the rows have been read.
+    for key in "/call 299".chars() {
+        bench.send(Event::Key(KeyCode::Char(key).into()));
+    }
     bench.press(KeyCode::Enter);
     bench.find(PROCESSES, "/call 299: 13 of 3,001");
     assert_eq!(firsts(&bench, PROCESSES), "►299 1299 2299 2990 2991");

@@ -7,7 +7,9 @@ use ratatui::layout::{Rect, Size};
 use crate::node::Position;
 
 /// The columns and rows that a node can have with its links, roomiest first.
-const CELLS: [Size; 7] = [
+const CELLS: [Size; 9] = [
+    Size::new(13, 5),
+    Size::new(9, 3),
     Size::new(7, 2),
     Size::new(5, 2),
     Size::new(4, 2),
@@ -16,6 +18,8 @@ const CELLS: [Size; 7] = [
     Size::new(3, 1),
     Size::new(2, 1),
 ];
+
+const CLOSE_UP: Size = Size::new(4, 2);
 
 /// Which patches are in view, and how large each is drawn.
 #[derive(Debug)]
@@ -36,7 +40,11 @@ impl Grid {
         };
         let fits = |&cell: &Size| room(cell).0 >= width && room(cell).1 >= height;
         let cell = match close_up {
-            Some(_) => CELLS[..3].iter().copied().find(fits).unwrap_or(CELLS[2]),
+            Some(_) => CELLS
+                .into_iter()
+                .take_while(|&cell| cell != CLOSE_UP)
+                .find(fits)
+                .unwrap_or(CLOSE_UP),
             None => CELLS
                 .into_iter()
                 .find(fits)

@@ -5,7 +5,7 @@ mod patches;
 
 use std::collections::BTreeSet;
 
-use ratatui::layout::{Rect, Size};
+use ratatui::layout::{Margin, Rect, Size};
 use ratatui::text::{Line, Span};
 
 use grid::Grid;
@@ -67,7 +67,9 @@ impl MapPane {
             self.guessed_at = doings;
         }
         let close_up = self.is_close_up.then_some(sight.position);
-        let grid = Grid::fit(sight.mesh_size(), place.area, close_up);
+        // A part of the mesh means little without its axes and its legend.
+        let margin = close_up.map_or(Margin::new(0, 0), |_| Margin::new(AXIS / 2, 1));
+        let grid = Grid::fit(sight.mesh_size(), place.area.inner(margin), close_up);
         self.side = grid.side;
         let patches: Vec<(Position, Patch)> = grid
             .corners()
@@ -131,8 +133,12 @@ impl MapPane {
             scale.push_span(format!(" {what}{key}"));
         }
         if let Some((least, most)) = range {
-            scale.push_span(format!(" {least} "));
-            let shades = (0..HEAT_LEVELS).map(|level| canvas.theme.heat(level));
+            if least < most {
+                scale.push_span(format!(" {least}"));
+            }
+            scale.push_span(" ");
+            let coolest = if least < most { 0 } else { HEAT_LEVELS - 1 };
+            let shades = (coolest..HEAT_LEVELS).map(|level| canvas.theme.heat(level));
             scale.extend(shades.map(|(style, fill)| Span::styled(fill.to_string(), style)));
             scale.push_span(format!(" {most} "));
         }

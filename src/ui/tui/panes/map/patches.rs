@@ -21,7 +21,8 @@ impl Canvas<'_> {
         let whole = grid.place(*corner, area);
         let has_gap = whole.width > 2 || patch.east_is_cut;
         let width = whole.width - u16::from(has_gap);
-        let face = Rect::new(whole.x, whole.y, width, 1).intersection(area);
+        let face =
+            Rect::new(whole.x, whole.y + (whole.height - 1) / 2, width, 1).intersection(area);
         let (heat, fill) = level.map_or((PLAIN, ' '), |level| self.theme.heat(level));
         for cell in whole.intersection(area).positions() {
             self.buffer[cell].set_char(fill).set_style(heat);
@@ -49,7 +50,7 @@ impl Canvas<'_> {
         }
         if patch.south_is_cut && whole.height > 1 {
             let below = Rect {
-                y: whole.y + 1,
+                y: whole.bottom() - 1,
                 ..whole
             }
             .intersection(area);
@@ -74,12 +75,13 @@ impl Canvas<'_> {
         patch: &Patch,
         room: usize,
     ) -> Line<'static> {
-        if patch.is_down {
+        if patch.is_down && patch.agents == 0 {
             return Span::styled("#".repeat(room), ALARM.not_bold()).into();
         }
         let mut line = Line::default();
-        if patch.has_fault {
-            line.push_span(Span::styled("!", ALARM));
+        let alarms = [(patch.is_down, "#"), (patch.has_fault, "!")];
+        for (_, sign) in alarms.into_iter().filter(|&(applies, _)| applies) {
+            line.push_span(Span::styled(sign, ALARM));
         }
         for class in &patch.classes {
             let (letter, style) = self.theme.class(class);
