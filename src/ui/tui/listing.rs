@@ -223,8 +223,10 @@ impl Listing {
 
     /// The cursor stays at the top or on its row, or goes to a row that is newly lit.
     fn show(&mut self, entries: Entries, order: Option<Vec<usize>>) {
-        self.answered = self.query.clone();
         let held = self.id_at_cursor().filter(|_| self.cursor > 0);
+        if self.is_answering() {
+            (self.answered, self.cursor) = (self.query.clone(), 0);
+        }
         let lit = entries.lit();
         (self.entries, self.order) = (entries, order);
         self.cursor = self.cursor.min(self.len().saturating_sub(1));

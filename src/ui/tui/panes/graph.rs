@@ -70,10 +70,10 @@ impl GraphPane {
     pub fn lay_out(&mut self, sight: &Sight<'_>) {
         let shape = sight.graph().map(|graph| shape_of(&graph));
         if let Some(shape) = shape.filter(|shape| *shape != self.shape) {
-            self.diagram = shape
-                .is_drawable()
-                .then(|| Diagram::of(&shape))
-                .unwrap_or_default();
+            self.diagram = match shape.is_drawable() {
+                true => Diagram::of(&shape),
+                false => Diagram::default(),
+            };
             self.shape = shape;
         }
     }

@@ -188,3 +188,20 @@ fn no_key_is_bound_twice_and_the_manual_has_them_all() {
         }
     }
 }
+
+#[test]
+fn a_process_of_another_notation_shows_its_panels_and_takes_keys() {
+    let mut bench = Bench::new("", 160, 48);
+    bench
+        .enter("%adm\nentity bell() { definition rung = 0  action rung < 3 -> rung = |rung + 1| }");
+    bench.enter("bell()");
+    bench.press(KeyCode::Esc);
+    let panels = bench.screen.selection.sight(&bench.session, None).panels();
+    let panels = panels.unwrap_or_else(|| panic!("no panels in\n{}", bench.text()));
+    assert!(!panels.is_empty() && !bench.text().contains("LUT"));
+    for (index, panel) in panels.iter().enumerate() {
+        bench.find(Pane::Table(Table::Panel(index)), &panel.title);
+    }
+    check(&mut bench, "f", "1 freeze");
+    bench.find(PROCESSES, "frozen");
+}
