@@ -27,3 +27,19 @@ fn a_tool_is_replaced_under_a_running_agent() {
     terminal.enter(".s");
     terminal.wait_for("5 \"go\"");
 }
+
+#[test]
+fn the_screen_shows_an_agent_in_the_middle_of_a_call() {
+    let arguments = [
+        "--tui",
+        "-e",
+        "demo pios-call",
+        "-e",
+        "1 ms pause 7 .stacks",
+    ];
+    let mut terminal = Setup::new(&arguments).size(140, 40).start();
+    terminal.wait_for("observatory/square");
+    terminal.press("\x1bOR"); // F3 turns to the page with the code.
+    terminal.wait_for("Dup.32 mul.32");
+    terminal.wait_for("@school/2:-5");
+}
