@@ -76,7 +76,9 @@ fn take_over_input(forth: &mut Forth, mut old: Forth) {
             }
         }
     }
-    forth.typing = old.typing;
+    (forth.typing, forth.piped) = (old.typing, old.piped);
+    forth.stack_before = forth.core.data.cells().to_vec();
+    forth.floats_before.clone_from(&forth.floats.stack);
     let loaded = std::mem::replace(&mut forth.space, old.space);
     forth.space.restore_data(loaded);
 }

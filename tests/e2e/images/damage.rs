@@ -11,7 +11,8 @@ use super::rig::{Rig, WORLDS, seeded};
 
 const PROMPT: &str = "
     : twice dup + ;  : box create , does> @ twice ;  4 box four  variable n  7 n !
-    defer act  ' dup is act  marker undo  :: shared 1+ ;  12 0 <# #s #>  watch n  -1 trace";
+    defer act  ' dup is act  marker undo  :: shared 1+ ;  12 0 <# #s #>  watch n  -1 trace
+    24 allocate drop value heap  5 heap !  1.5e  s\" text\"  vocabulary extras";
 
 const NUMBERS: &[&str] = &[
     "0",
@@ -146,6 +147,7 @@ fn use_thoroughly(rig: &mut Rig) {
         "1 act",
         "n ?",
         "5 box five",
+        "heap ? heap free 9 allocate f. order",
     ];
     attempt(rig, "decimal detach  20000 activity-limit");
     for code in views.into_iter().chain(words) {

@@ -134,3 +134,27 @@ fn exporting_an_export_changes_nothing() {
         assert_eq!(Rig::new(&source).written_by("export", "words.fs"), source);
     }
 }
+
+#[test]
+fn other_defining_words_keep_their_lines() {
+    check(
+        "1.5e fconstant half  1 2 2constant pair\n1 .\nbegin-structure point\n  field: x  field: y\nend-structure\n\
+         struct\n  cell% field head\n  cell% field tail\nend-struct node%\nsynonym plus +",
+        "half f. pair plus . point . 0 y . 0 tail . node% . .",
+        &[
+            "1.5e fconstant half",
+            "1 2 2constant pair",
+            "",
+            "begin-structure point",
+            "  field: x  field: y",
+            "end-structure",
+            "",
+            "struct",
+            "  cell% field head",
+            "",
+            "cell% field tail",
+            "end-struct node%",
+            "synonym plus +",
+        ],
+    );
+}

@@ -150,3 +150,13 @@ fn opening_runs_nothing_that_the_prompt_was_about_to() {
     assert_eq!((&*ran.stdout, ran.status), ("1 ", Some(0)));
     assert_eq!(folder.path().read_dir().unwrap().count(), 1);
 }
+
+#[test]
+fn an_error_later_on_the_line_puts_back_the_loaded_stack() {
+    let mut rig = Rig::new("1 2 3");
+    rig.image();
+    rig.run("2drop drop 9");
+    let code = format!("{} 4 oops", rig.on_file("load-session", "saved.ron"));
+    assert!(rig.session.eval(&code).is_err());
+    assert_eq!(rig.session.stack(), [1, 2, 3]);
+}

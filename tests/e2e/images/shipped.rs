@@ -79,3 +79,51 @@ fn the_surveyor_is_parked_until_it_is_mended() {
     cure(&mut rig);
     assert_eq!(rig.heard, "the means add up to 130 \n");
 }
+
+/// Neither the image nor what is expected of it may ever change.
+#[test]
+fn format_1_opens_whole() {
+    let mut rig = open(&in_repository("tests/images/format-1.ron"));
+    let probes = [
+        (
+            "swap execute .  now .  agents .  mesh-size . .",
+            "5 350 9 3 3 ",
+        ),
+        (
+            "answer .  level ?  three twice .  4 'negate execute .",
+            "42 7 6 -4 ",
+        ),
+        (
+            "4 tools @ execute tools cell+ @ execute .  12 shout",
+            "8 12! ",
+        ),
+        (
+            ": try unless 1 . then ;  0 try  import shared  1 shared .",
+            "1 101 ",
+        ),
+        ("3 8 heap @ execute .  ratio f+ f.  text type", "8 4. kept"),
+        ("also extras  9 2 hidden 1 minus .  previous", "6 "),
+        ("later .  forget-later  bl word later find nip .", "1 0 "),
+        (".breaks", "break arrive when false ;\nwatch (99, ?)\n"),
+        ("settle  born .  faults .", "13 1 "),
+        (
+            "0 0 visit  DISH 0b10 2 ?exist .  2 2 visit  MADE 5 0b11 2 ?exist .",
+            "1 1 ",
+        ),
+    ];
+    for (code, expected) in probes {
+        assert_eq!(rig.run(code), expected, "{code}");
+    }
+    for (said, times) in [("courier", 2), ("rushed", 3), ("shed", 2)] {
+        let words = rig.heard.split_whitespace();
+        assert_eq!(words.filter(|&word| word == said).count(), times, "{said}");
+    }
+}
+
+#[test]
+fn format_1_opens_whole_in_the_other_notations() {
+    let folder = in_repository("tests/images");
+    let text = |name| fs::read_to_string(folder.join(name)).unwrap();
+    let ran = basement_in(&folder, &["notations-1.ron"], &text("notations-1.in"));
+    assert_eq!((ran.stdout, ran.status), (text("notations-1.out"), Some(0)));
+}

@@ -37,8 +37,14 @@ impl<'a> Written<'a> {
         first.unwrap_or_default().to_lowercase()
     }
 
-    /// What comes before it on its line, where its arguments are.
+    /// What comes before it on its line, where its arguments are. The first field of
+    /// one of Gforth's structures takes the `struct` above it along.
     pub fn arguments(self) -> &'a str {
+        let (above, _) = self.before.rsplit_once('\n').unwrap_or_default();
+        let last = above.trim_end().rsplit(char::is_whitespace).next();
+        if let Some(opener) = last.filter(|word| word.eq_ignore_ascii_case("struct")) {
+            return &self.before[above.trim_end().len() - opener.len()..];
+        }
         self.before
             .rsplit('\n')
             .next()
