@@ -85,6 +85,7 @@ fn the_surveyor_is_parked_until_it_is_mended() {
 fn format_1_opens_whole() {
     let mut rig = open(&in_repository("tests/images/format-1.ron"));
     let probes = [
+        (".breaks", "break arrive when false ;\nwatch (99, ?)\n"),
         (
             "swap execute .  now .  agents .  mesh-size . .",
             "5 350 9 3 3 ",
@@ -104,7 +105,6 @@ fn format_1_opens_whole() {
         ("3 8 heap @ execute .  ratio f+ f.  text type", "8 4. kept"),
         ("also extras  9 2 hidden 1 minus .  previous", "6 "),
         ("later .  forget-later  bl word later find nip .", "1 0 "),
-        (".breaks", "break arrive when false ;\nwatch (99, ?)\n"),
         ("settle  born .  faults .", "13 1 "),
         (
             "0 0 visit  DISH 0b10 2 ?exist .  2 2 visit  MADE 5 0b11 2 ?exist .",
