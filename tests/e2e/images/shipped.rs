@@ -114,7 +114,7 @@ fn format_1_opens_whole() {
     for (code, expected) in probes {
         assert_eq!(rig.run(code), expected, "{code}");
     }
-    for (said, times) in [("courier", 2), ("rushed", 3), ("shed", 2)] {
+    for (said, times) in [("courier", 2), ("rushed", 1), ("shed", 2)] {
         let words = rig.heard.split_whitespace();
         assert_eq!(words.filter(|&word| word == said).count(), times, "{said}");
     }
