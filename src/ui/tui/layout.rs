@@ -7,6 +7,10 @@ use crate::session::views::screen::Table;
 /// From this size on, the first page shows the whole machine.
 const ROOMY: (u16, u16) = (130, 36);
 
+/// The columns that a panel would like, and those that it makes do with among many.
+const PANEL_WIDTH: u16 = 70;
+const NARROWEST_PANEL: u16 = 38;
+
 /// A pane with fewer rows than this inside its border shows too little.
 const LEAST_ROWS: u16 = 2;
 
@@ -115,8 +119,10 @@ fn roomy(page: Page, contents: &Contents) -> Part {
         ]),
         (Page::Machine, true) => across([
             (64, node),
-            (50, down([(18, SOURCE), (6, CALLERS), (6, WHY), (14, MAP)])),
-            (45, PANELS),
+            (95, down([
+                (24, PANELS),
+                (20, across([(50, down([(11, SOURCE), (4, CALLERS), (5, WHY)])), (45, MAP)])),
+            ])),
         ]),
         (Page::Code, false) => across([
             (66, down([(26, SOURCE), (6, WHY), (12, CONSOLE)])),
@@ -232,7 +238,9 @@ fn share_among(panels: &[usize], area: Rect) -> Part {
     };
     match panels.len() {
         0 => table(Table::Panel(0)),
-        count @ 2.. if area.width >= 76 => {
+        count @ 2..
+            if area.width >= 2 * PANEL_WIDTH || count > 4 && area.width >= 2 * NARROWEST_PANEL =>
+        {
             let half = count.div_ceil(2);
             across([(1, column(0..half)), (1, column(half..count))])
         }

@@ -184,7 +184,12 @@ impl Canvas<'_> {
             self.write(spot, Span::styled(label, FAINT));
         }
         for (row, at) in grid.rows.clone().zip(0..) {
-            let spot = Rect::new(area.x - AXIS, area.y + at * height, AXIS, 1);
+            let spot = Rect::new(
+                area.x - AXIS,
+                area.y + at * height + (height - 1) / 2,
+                AXIS,
+                1,
+            );
             self.write(spot, Span::styled(format!("{:>3}", row * grid.side), FAINT));
         }
     }
