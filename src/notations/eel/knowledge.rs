@@ -104,7 +104,7 @@ impl Knowledge {
     }
 
     /// A program may have its own `append/3`. The prelude's goals do not see it.
-    #[inline]
+    #[inline(always)]
     pub fn find(&self, functor: Functor, from_prelude: bool) -> Option<Procedure<'_>> {
         if !from_prelude && let Some(predicate) = self.predicate(functor) {
             return Some(Procedure::Clauses(predicate));
@@ -116,7 +116,7 @@ impl Knowledge {
     }
 
     /// A predicate of the program.
-    #[inline]
+    #[inline(always)]
     pub fn predicate(&self, functor: Functor) -> Option<&Arc<Predicate>> {
         let own = self.own.get(&functor);
         own.or_else(|| self.base.predicates.get(&functor))

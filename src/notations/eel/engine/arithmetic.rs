@@ -68,6 +68,11 @@ impl Heap {
     pub fn evaluate(&mut self, term: Term, port: &mut Port<'_>) -> Result<Number> {
         match self.resolve(term) {
             Term::Int(value) => Ok(Int(value)),
+            Term::Compound(name, 2, args)
+                if let (Term::Int(a), Term::Int(b)) = (self.get(args), self.get(args + 1)) =>
+            {
+                binary(name, Int(a), Int(b))
+            }
             expression => self.evaluate_deep(expression, port),
         }
     }
@@ -82,12 +87,6 @@ impl Heap {
                     Term::Int(value) => Int(value),
                     Term::Float(value) => Float(value),
                     Term::Atom(name) => constant(name, port)?,
-                    Term::Compound(name, 2, args)
-                        if let (Term::Int(a), Term::Int(b)) =
-                            (self.get(args), self.get(args + 1)) =>
-                    {
-                        binary(name, Int(a), Int(b))?
-                    }
                     compound @ Term::Compound(name, arity @ 1..=2, _) => {
                         budget.spend(arity.into())?;
                         self.effort += 1;

@@ -35,8 +35,10 @@ pub struct Clause {
     pub(super) slots: usize,
     pub(super) head: Box<[Match]>,
     pub(super) guards: Box<[Guard]>,
-    /// Empty for a fact. Otherwise it starts with the first frame.
-    pub(super) body: Box<[Mould]>,
+    pub(super) body: Mould,
+    /// If the body opens with `Comparison -> Then ; Else`, then `body` is only the
+    /// then. This is the comparison, and the else.
+    pub(super) otherwise: Option<(Comparison, Mould)>,
 }
 
 /// What is done with the next argument of the goal, or of a compound in it.
@@ -53,7 +55,7 @@ pub(super) enum Match {
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Guard {
     Apply(Atom, Operand, Operand, Slot, Option<Span>),
-    Compare(Atom, Operand, Operand, Option<Span>),
+    Compare(Comparison),
     Unify(Slot, Slot),
     Cut,
 }
@@ -64,13 +66,19 @@ pub(super) enum Operand {
     Int(i64),
 }
 
-/// One cell of a body.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Mould {
-    Fresh(Slot),
-    Slot(Slot),
-    /// The address of a compound counts from the start of the body.
-    Term(Term),
+pub(super) struct Comparison(pub Atom, pub Operand, pub Operand, pub Option<Span>);
+
+/// The frames of a body. They are copied in one piece, and then filled in.
+#[derive(Debug, Default)]
+pub(super) struct Mould {
+    /// Empty for a fact. Otherwise it starts with the first frame.
+    pub cells: Vec<Term>,
+    /// The cells that hold a compound, whose address counts from the start of the body.
+    pub compounds: Vec<Address>,
+    /// Where variables occur that have not occurred before.
+    pub fresh: Vec<(Address, Slot)>,
+    pub known: Vec<(Address, Slot)>,
 }
 
 #[derive(Default)]
@@ -121,7 +129,15 @@ impl Clause {
         {
             goals = frame.next;
         }
-        let body = compiler.body(heap, goals);
+        let (body, otherwise) = match compiler.conditional(heap, goals) {
+            Some((comparison, then, otherwise)) => {
+                let before = compiler.slots.clone();
+                let then = compiler.body(heap, then);
+                compiler.slots = before;
+                (then, Some((comparison, compiler.body(heap, otherwise))))
+            }
+            None => (compiler.body(heap, goals), None),
+        };
         Ok(Clause {
             functor,
             key: Key::of_goal(heap, head),
@@ -131,13 +147,19 @@ impl Clause {
             slots: compiler.used as usize,
             head: matches.into(),
             guards: compiler.guards.into(),
-            body: body.into(),
+            body,
+            otherwise,
         })
     }
 
     /// About the room that it takes, in cells.
     pub fn size(&self) -> usize {
-        12 + self.term.size() + self.head.len() + 3 * self.guards.len() + self.body.len()
+        let otherwise = self
+            .otherwise
+            .as_ref()
+            .map_or(0, |(_, mould)| mould.cells.len());
+        let code = self.head.len() + 3 * self.guards.len() + self.body.cells.len() + otherwise;
+        24 + self.term.size() + code
     }
 }
 
@@ -216,7 +238,8 @@ impl Compiler {
             }
             Term::Compound(name, 2, args) if arithmetic::is_comparison(name) => {
                 let (left, right) = (operand(self, args)?, operand(self, args + 1)?);
-                self.guards.push(Guard::Compare(name, left, right, place));
+                self.guards
+                    .push(Guard::Compare(Comparison(name, left, right, place)));
                 Some(())
             }
             _ => None,
@@ -247,26 +270,49 @@ impl Compiler {
         }
     }
 
-    /// Lays the frames out breadth first. Branches go on sharing what follows them.
-    fn body(&mut self, heap: &Heap, goals: Term) -> Vec<Mould> {
-        let mut cells = heap.args(goals).to_vec();
-        let (mut body, mut laid) = (Vec::new(), FxHashMap::default());
-        while let Some(&cell) = cells.get(body.len()) {
-            body.push(match heap.resolve(cell) {
-                Term::Var(cell) => match self.slot(cell) {
-                    (slot, true) => Mould::Fresh(slot),
-                    (slot, false) => Mould::Slot(slot),
-                },
-                compound @ Term::Compound(name, arity, args) => {
-                    let at = *laid.entry((args, arity)).or_insert_with(|| {
-                        cells.extend(heap.args(compound));
-                        cells.len() - usize::from(arity)
-                    });
-                    Mould::Term(Term::Compound(name, arity, at as Address))
-                }
-                constant => Mould::Term(constant),
-            });
+    /// Takes an if-then-else apart whose whole condition is a comparison.
+    fn conditional(&mut self, heap: &Heap, goals: Term) -> Option<(Comparison, Term, Term)> {
+        let [barrier, condition, otherwise] = heap.parts(heap.frame(goals)?.goal, atoms::IF)?;
+        let test = heap.frame(condition)?;
+        let commit = heap.frame(test.next)?;
+        let is_simple = test.goal.name().is_some_and(arithmetic::is_comparison)
+            && heap.parts(commit.goal, atoms::CUT_TO) == Some([barrier])
+            && heap.frame(otherwise).is_some();
+        if !is_simple || !self.guard(heap, test.goal, test.place) {
+            return None;
         }
-        body
+        match self.guards.pop()? {
+            Guard::Compare(comparison) => Some((comparison, commit.next, otherwise)),
+            _ => None,
+        }
+    }
+
+    /// Lays the frames out breadth first. Branches go on sharing what follows them.
+    fn body(&mut self, heap: &Heap, goals: Term) -> Mould {
+        let (mut mould, mut laid) = (Mould::default(), FxHashMap::default());
+        mould.cells.extend(heap.args(goals));
+        let mut at: Address = 0;
+        while let Some(&cell) = mould.cells.get(at as usize) {
+            mould.cells[at as usize] = match heap.resolve(cell) {
+                Term::Var(cell) => {
+                    match self.slot(cell) {
+                        (slot, true) => mould.fresh.push((at, slot)),
+                        (slot, false) => mould.known.push((at, slot)),
+                    }
+                    Term::NIL
+                }
+                compound @ Term::Compound(name, arity, args) => {
+                    let start = *laid.entry((args, arity)).or_insert_with(|| {
+                        mould.cells.extend(heap.args(compound));
+                        mould.cells.len() - usize::from(arity)
+                    });
+                    mould.compounds.push(at);
+                    Term::Compound(name, arity, start as Address)
+                }
+                constant => constant,
+            };
+            at += 1;
+        }
+        mould
     }
 }

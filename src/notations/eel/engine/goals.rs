@@ -33,7 +33,7 @@ struct Link {
 }
 
 impl Heap {
-    #[inline]
+    #[inline(always)]
     pub fn frame(&self, term: Term) -> Option<Frame> {
         let Term::Compound(atoms::FRAME, 3, at) = self.resolve(term) else {
             return None;

@@ -4,7 +4,7 @@
 //! cut, and only if the index knows of another clause.
 
 use super::arithmetic::{self, Number};
-use super::clause::{BARRIER, Guard, Match, Mould, NEXT, Operand};
+use super::clause::{BARRIER, Comparison, Guard, Match, Mould, NEXT, Operand};
 use super::{Alternative, Clause, ClauseId, Engine, Frame, Key, Predicate, Rest, Serial};
 use crate::node::Port;
 use crate::notations::eel::atoms;
@@ -15,7 +15,7 @@ use crate::source::Span;
 
 impl Engine {
     /// Resolves the current goal, whose arguments start at `args`. False if no clause fits.
-    #[inline]
+    #[inline(always)]
     pub fn resolve(
         &mut self,
         predicate: &Predicate,
@@ -52,7 +52,11 @@ impl Engine {
                 None if fits => {}
                 None => break,
             }
-            self.registers.goals = self.build(clause, barrier, frame.next);
+            let body = match &clause.otherwise {
+                Some((comparison, otherwise)) if !self.holds(comparison, port)? => otherwise,
+                _ => &clause.body,
+            };
+            self.build(body, barrier, frame.next);
             return Ok(true);
         }
         Ok(false)
@@ -84,11 +88,7 @@ impl Engine {
                     self.slots[result as usize] = self.blame(value, place)?.into();
                     true
                 }
-                Guard::Compare(name, left, right, place) => {
-                    let operands = self.operands(left, right, port);
-                    let (left, right) = self.blame(operands, place)?;
-                    arithmetic::holds(name, left, right)
-                }
+                Guard::Compare(ref comparison) => self.holds(comparison, port)?,
                 Guard::Unify(a, b) => self
                     .heap
                     .unify(self.slots[a as usize], self.slots[b as usize])?,
@@ -103,6 +103,14 @@ impl Engine {
             }
         }
         Ok(true)
+    }
+
+    #[inline(always)]
+    fn holds(&mut self, comparison: &Comparison, port: &mut Port<'_>) -> Result<bool> {
+        let &Comparison(name, left, right, place) = comparison;
+        let operands = self.operands(left, right, port);
+        let (left, right) = self.blame(operands, place)?;
+        Ok(arithmetic::holds(name, left, right))
     }
 
     #[inline(always)]
@@ -128,56 +136,49 @@ impl Engine {
         result
     }
 
-    /// Puts the frames of a body on the heap, and returns the first.
-    #[inline]
-    fn build(&mut self, clause: &Clause, barrier: Serial, next: Term) -> Term {
-        if clause.body.is_empty() {
-            return next;
+    /// Puts the frames of a body on the heap, as the goals that come next.
+    #[inline(always)]
+    fn build(&mut self, mould: &Mould, barrier: Serial, next: Term) {
+        if mould.cells.is_empty() {
+            self.registers.goals = next;
+            return;
         }
         let (slots, base) = (&mut self.slots[..], self.heap.top());
         slots[NEXT as usize] = next;
         slots[BARRIER as usize] = Term::Int(barrier);
-        let cells = clause
-            .body
-            .iter()
-            .enumerate()
-            .map(|(at, mould)| match *mould {
-                Mould::Slot(slot) => slots[slot as usize],
-                Mould::Term(Term::Compound(name, arity, args)) => {
-                    Term::Compound(name, arity, base + args)
-                }
-                Mould::Term(constant) => constant,
-                Mould::Fresh(slot) => {
-                    slots[slot as usize] = Term::Var(base + at as Address);
-                    slots[slot as usize]
-                }
-            });
-        self.heap.cells.extend(cells);
-        Term::Compound(atoms::FRAME, 3, base)
+        self.registers.goals = Term::Compound(atoms::FRAME, 3, base);
+        self.heap.cells.extend_from_slice(&mould.cells);
+        let cells = &mut self.heap.cells[base as usize..];
+        for &(at, slot) in &mould.fresh {
+            cells[at as usize] = Term::Var(base + at);
+            slots[slot as usize] = Term::Var(base + at);
+        }
+        for &at in &mould.compounds {
+            if let Term::Compound(_, _, args) = &mut cells[at as usize] {
+                *args += base;
+            }
+        }
+        for &(at, slot) in &mould.known {
+            cells[at as usize] = slots[slot as usize];
+        }
     }
 }
 
-#[inline]
+#[inline(always)]
 fn match_head(heap: &mut Heap, slots: &mut [Term], clause: &Clause, args: Address) -> Result<bool> {
     // The next cell to match. At the top of the heap it has to be built instead.
     let mut cell = args as usize;
     for step in &clause.head {
-        let fits = match (*step, heap.cells.get(cell).copied()) {
-            (Match::Keep(slot), found) => {
-                slots[slot as usize] = found.unwrap_or_else(|| heap.var());
-                true
+        let known = match step {
+            &Match::Keep(slot) => {
+                match heap.cells.get(cell) {
+                    Some(found) => slots[slot as usize] = *found,
+                    None => slots[slot as usize] = heap.var(),
+                }
+                cell += 1;
+                continue;
             }
-            (Match::Again(slot), Some(found)) => heap.unify(slots[slot as usize], found)?,
-            (Match::Constant(constant), Some(found)) => heap.unify(constant, found)?,
-            (Match::Again(slot), None) => {
-                heap.cells.push(slots[slot as usize]);
-                true
-            }
-            (Match::Constant(constant), None) => {
-                heap.cells.push(constant);
-                true
-            }
-            (Match::Enter(slot, functor), _) => {
+            &Match::Enter(slot, functor) => {
                 cell = match heap.resolve(slots[slot as usize]) {
                     Term::Compound(name, arity, args) if name.with(arity) == functor => {
                         args as usize
@@ -190,9 +191,13 @@ fn match_head(heap: &mut Heap, slots: &mut [Term], clause: &Clause, args: Addres
                 };
                 continue;
             }
+            &Match::Again(slot) => &slots[slot as usize],
+            Match::Constant(constant) => constant,
         };
-        if !fits {
-            return Ok(false);
+        match heap.cells.get(cell).copied() {
+            None => heap.cells.push(*known),
+            Some(found) if heap.unify(*known, found)? => {}
+            Some(_) => return Ok(false),
         }
         cell += 1;
     }
