@@ -3,6 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use super::fused::Stamp;
 use super::{Address, CELL_BYTES, Call, Cell, Fault, Op, Ref, Segment, Xt};
 use crate::limits;
 use crate::source::{Name, Span, Symbol};
@@ -208,6 +209,8 @@ impl Body {
 pub struct Code {
     pub body: Body,
     pub lut: Vec<LutRow>,
+    /// Is renewed by any change but an addition.
+    pub stamp: Stamp,
 }
 
 impl Code {
@@ -247,7 +250,9 @@ impl Code {
 
     /// Appends a word's body and points its row, and so its callers, there.
     pub fn define(&mut self, row: Ref, body: &Body, span: Span) -> Result<(), Fault> {
-        self.row(row)?;
+        if self.row(row)?.is_defined() {
+            self.stamp = Stamp::default();
+        }
         if self.body.len() + body.len() >= limits::CODE_WORDS {
             let cause = format!("the dictionary is full: {} code words", limits::CODE_WORDS);
             return Err(Fault::new(Fault::DICTIONARY_FULL, cause));
@@ -263,6 +268,7 @@ impl Code {
 
     /// Overwrites one instruction of a word.
     pub fn patch(&mut self, row: Ref, index: usize, op: Op) -> Result<(), Fault> {
+        self.stamp = Stamp::default();
         let extent = self.row(row)?.extent();
         *self.body.ops[extent].get_mut(index).ok_or(Fault::BadJump)? = op;
         Ok(())
@@ -271,6 +277,7 @@ impl Code {
     /// Keeps only the first rows and code words. A word that has been given new
     /// code since goes back to what it had.
     pub fn cut_back(&mut self, rows: usize, words: usize) {
+        self.stamp = Stamp::default();
         self.lut.truncate(rows);
         self.body.truncate(words);
         for (index, row) in self.lut.iter_mut().enumerate() {

@@ -4,6 +4,7 @@ use std::cell;
 
 use smallvec::SmallVec;
 
+use super::fused::Cache;
 use super::{Address, Cell, Fault, Stack};
 
 /// The cells that `TRY` leaves on the return stack.
@@ -19,6 +20,7 @@ pub struct Core {
     pub catcher: u32,
     /// Where the running word's locals begin on the return stack.
     pub locals: u32,
+    pub(super) fused: Cache,
 }
 
 /// A [`Core`] put aside, no larger than what is on its stacks.
@@ -47,6 +49,7 @@ impl Default for Core {
             ip: Address::root(0),
             catcher: 0,
             locals: 0,
+            fused: Cache::default(),
         }
     }
 }

@@ -110,7 +110,11 @@ impl Frame {
         let lut = read_lut(&body.ops, &origin)?;
         let mut frame = Frame {
             origin,
-            code: Code { body, lut },
+            code: Code {
+                body,
+                lut,
+                ..Code::default()
+            },
             tables: Vec::new(),
             blocks: Vec::new(),
             memory: Box::default(),

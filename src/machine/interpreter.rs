@@ -44,12 +44,17 @@ fn flag(holds: bool, truth: i8) -> [Cell; 1] {
 impl<H: Host> Machine<'_, H> {
     /// Runs until the fuel is gone, or something else stops the process.
     pub fn run(&mut self) -> Stop {
-        while self.host.fuel().take() {
+        let form = self.core.fused.select(self.code);
+        loop {
+            self.core
+                .run_fused(form, self.code, &mut self.memory, self.host.fuel());
+            if !self.host.fuel().take() {
+                return Stop::OutOfFuel;
+            }
             if let Some(stop) = self.step() {
                 return stop;
             }
         }
-        Stop::OutOfFuel
     }
 
     #[inline]

@@ -12,6 +12,7 @@ mod core;
 mod fault;
 mod frame;
 mod fuel;
+mod fused;
 mod host;
 mod interpreter;
 mod library;

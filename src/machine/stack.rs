@@ -73,6 +73,12 @@ impl<const RETURNS: bool> Stack<RETURNS> {
         &mut self.cells[..depth]
     }
 
+    /// All the room that there is, whatever the depth.
+    #[inline]
+    pub(super) fn raw(&mut self) -> &mut [Cell; STACK_CELLS + 1] {
+        &mut self.cells
+    }
+
     /// Replaces the whole stack.
     pub fn set(&mut self, cells: &[Cell]) {
         self.set_depth(cells.len());

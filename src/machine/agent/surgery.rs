@@ -40,6 +40,7 @@ impl Agent {
             let old = Code {
                 body: self.own_code(),
                 lut: self.frame.code.lut.clone(),
+                ..Code::default()
             };
             let in_root = |cell| Address::rebase(cell, Segment::ROOT, Segment::GLOBAL) != cell;
             let uses_root = |context: &Context| {
@@ -171,7 +172,7 @@ impl Agent {
     ) -> Result<(Vec<Cell>, Outcome), Fault> {
         let segment = self.add_side_frame(Code {
             body: code.clone(),
-            lut: Vec::new(),
+            ..Code::default()
         })?;
         let frames = self.extra().side.len();
         let result = Core::lend(|core| {

@@ -1,0 +1,546 @@
+//! From instructions to a block of steps.
+//!
+//! The translator runs the instructions on descriptions of cells. It follows jumps,
+//! calls and the returns from those calls, so small words melt into their callers. A
+//! block ends at a real branch, or before an instruction that needs the host.
+
+use super::stacks::{Plan, Stacks};
+use super::step::Value::{Constant, Sum};
+use super::step::{Binary, Exit, Register, Shape, Snapshot, Step, Target, Value};
+use super::{Form, PLAIN};
+use crate::machine::{
+    AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segment, Segments, Xt,
+};
+
+/// The most instructions in a block. It runs only if there is fuel for all of them.
+pub const LONGEST: u8 = 96;
+
+/// The step that ends a block, and the addresses that it can lead to.
+struct Ending {
+    step: Step,
+    targets: [Option<Address>; 2],
+}
+
+/// What is left to do after one instruction.
+enum Then {
+    Next,
+    At(Address),
+    End(Ending),
+}
+
+struct Translator<'a> {
+    code: Segments<'a>,
+    stacks: Stacks,
+    ip: Address,
+    done: u8,
+    snapshots: Vec<Snapshot>,
+    /// Where the block and its first snapshot will lie in the form.
+    block: Target,
+    first_exit: Exit,
+}
+
+impl Form {
+    /// Adds the block that begins at an address, unless it would be empty.
+    pub(super) fn translate(&mut self, start: Address, code: Segments<'_>) -> Option<Target> {
+        let block = self.steps.len() as Target;
+        let pass = |plan| {
+            let mut translator = Translator {
+                code,
+                stacks: Stacks::new(plan),
+                ip: start,
+                done: 0,
+                snapshots: Vec::new(),
+                block,
+                first_exit: self.snapshots.len() as Exit,
+            };
+            let ending = translator.run();
+            (translator, ending)
+        };
+        let (rehearsal, _) = pass(Plan::rehearsal());
+        if rehearsal.done == 0 {
+            return None;
+        }
+        let (
+            Translator {
+                stacks,
+                done,
+                snapshots,
+                ..
+            },
+            Ending { mut step, targets },
+        ) = pass(rehearsal.stacks.into_plan());
+
+        self.snapshots.extend(snapshots);
+        self.steps.push(Step::Block(Shape {
+            cost: done,
+            data_in: stacks.plan.data_in,
+            data_out: stacks.data.len() as u8,
+            returns_in: stacks.plan.returns_in,
+            returns_out: stacks.returns_len() as u8,
+            segment: start.segment,
+            offset: start.offset,
+        }));
+        self.steps.extend(stacks.steps);
+        let mut stubs = Vec::new();
+        for (target, address) in step
+            .targets_mut()
+            .into_iter()
+            .flatten()
+            .zip(targets.into_iter().flatten())
+        {
+            *target = match self.entry(address) {
+                _ if address == start => block,
+                known @ ..PLAIN => known,
+                _ => {
+                    stubs.push(Step::Plain(address));
+                    (self.steps.len() + stubs.len()) as Target
+                }
+            };
+        }
+        self.steps.push(step);
+        self.steps.extend(stubs);
+        Some(block)
+    }
+
+    /// Points the jump that led to a stub straight at the block that now exists.
+    pub(super) fn link(&mut self, stub: Target, block: Target) {
+        let mut before = self.steps[..stub as usize].iter_mut().rev();
+        let jump = before.find(|step| !matches!(step, Step::Plain(_)));
+        for target in jump.into_iter().flat_map(Step::targets_mut).flatten() {
+            if *target == stub {
+                *target = block;
+            }
+        }
+    }
+}
+
+impl Translator<'_> {
+    fn run(&mut self) -> Ending {
+        while self.done < LONGEST && self.stacks.has_room() {
+            let Some(then) = self.code.op(self.ip).and_then(|op| self.instruction(op)) else {
+                break;
+            };
+            self.done += 1;
+            match then {
+                Then::Next => self.ip = self.ip.plus(1),
+                Then::At(address) => self.ip = address,
+                Then::End(ending) => return ending,
+            }
+        }
+        self.stacks.flush([]);
+        Ending {
+            step: Step::Jump(0),
+            targets: [Some(self.ip), None],
+        }
+    }
+
+    /// Translates one instruction. None, with nothing changed, if that cannot be done.
+    fn instruction(&mut self, op: Op) -> Option<Then> {
+        let (stacks, ip) = (&mut self.stacks, self.ip);
+        let own = |row| Xt {
+            segment: ip.segment,
+            row,
+        };
+        match op {
+            Op::Val(value) => stacks.data.push(Constant(value)),
+            Op::Nop | Op::SetLut(_) => {}
+            Op::Lut(words) | Op::Var(_, words) | Op::Def(_, words) | Op::Trans(_, words) => {
+                return Some(Then::At(ip.plus(words as i32 + 1)));
+            }
+            Op::Str(bytes) => {
+                stacks
+                    .data
+                    .extend([ip.plus(1).to_text(), bytes.into()].map(Constant));
+                return Some(Then::At(
+                    ip.plus(bytes.div_ceil(CELL_BYTES as u32) as i32 + 1),
+                ));
+            }
+            Op::Ref(row) => {
+                let row = self
+                    .code
+                    .row(own(row))
+                    .ok()
+                    .filter(|row| row.is_defined() && row.kind.is_data())?;
+                stacks
+                    .data
+                    .push(Constant(AGENT_BASE + Cell::from(row.slot)));
+            }
+            Op::Xt(row) => stacks.data.push(Constant(own(row).to_cell())),
+            Op::XtGlobal(row) => stacks.data.push(Constant(Xt::global(row).to_cell())),
+            Op::Own => stacks.data.push(Constant(SELF_ADDRESS)),
+            Op::Parent => stacks.data.push(Constant(PARENT_ADDRESS)),
+
+            Op::Call(row) => return self.call(own(row)),
+            Op::CallGlobal(row) => return self.call(Xt::global(row)),
+            Op::Exit => return self.exit(),
+            Op::Branch(distance) => return Some(Then::At(ip.plus(distance))),
+            Op::BranchZero(distance) => {
+                let [flag] = stacks.take();
+                return Some(self.branch(
+                    Binary::Unequal(1),
+                    flag,
+                    Constant(0),
+                    ip.plus(1),
+                    ip.plus(distance),
+                ));
+            }
+            Op::Do => stacks
+                .take::<2>()
+                .into_iter()
+                .for_each(|bound| stacks.push_return(bound)),
+            Op::Loop(distance) => return Some(self.count(Constant(1), distance)),
+            Op::PlusLoop(distance) => {
+                let [step] = stacks.take();
+                return Some(self.count(step, distance));
+            }
+            Op::Unloop => stacks.drop_returns(2),
+            Op::I | Op::RFetch | Op::J | Op::FromR => {
+                let value = stacks.peek_return(if op == Op::J { 2 } else { 0 });
+                stacks.drop_returns(usize::from(op == Op::FromR));
+                stacks.data.push(value);
+            }
+            Op::ToR => stacks
+                .take::<1>()
+                .into_iter()
+                .for_each(|value| stacks.push_return(value)),
+            Op::Local(index) => {
+                let exit = self.snapshot();
+                let value = self.stacks.emit(|to| Step::Local { to, index, exit });
+                self.stacks.data.push(value);
+            }
+            Op::ToLocal(index) => {
+                let [value] = stacks.peek();
+                let [a] = stacks.operands([value]);
+                let exit = self.snapshot();
+                self.stacks.steps.push(Step::ToLocal { a, index, exit });
+                self.stacks.take::<1>();
+            }
+
+            Op::Dup => stacks.shuffle(|[x]| [x, x]),
+            Op::Drop => stacks.shuffle(|[_]| []),
+            Op::Swap => stacks.shuffle(|[a, b]| [b, a]),
+            Op::Over => stacks.shuffle(|[a, b]| [a, b, a]),
+            Op::Rot => stacks.shuffle(|[a, b, c]| [b, c, a]),
+            Op::Nip => stacks.shuffle(|[_, b]| [b]),
+            Op::Tuck => stacks.shuffle(|[a, b]| [b, a, b]),
+            Op::TwoDup => stacks.shuffle(|[a, b]| [a, b, a, b]),
+            Op::TwoDrop => stacks.shuffle(|[_, _]| []),
+            Op::TwoSwap => stacks.shuffle(|[a, b, c, d]| [c, d, a, b]),
+            Op::TwoOver => stacks.shuffle(|[a, b, c, d]| [a, b, c, d, a, b]),
+            Op::Pick => {
+                let [Constant(below @ 0..)] = stacks.peek() else {
+                    return None;
+                };
+                let picked = stacks.pick(below.checked_add(1)?)?;
+                stacks.take::<1>();
+                stacks.data.push(picked);
+            }
+
+            Op::Fetch | Op::ByteFetch => self.fetch(op)?,
+            Op::Store | Op::ByteStore => self.store(op),
+            Op::AddStore => self.add_store()?,
+            _ => return self.arithmetic(op),
+        }
+        Some(Then::Next)
+    }
+
+    /// Records the stacks as they are, for the next step to leave by.
+    fn snapshot(&mut self) -> Exit {
+        let (data, returns) = self.stacks.picture();
+        let (ip, done, block) = (self.ip, self.done, self.block);
+        self.snapshots.push(Snapshot {
+            ip,
+            done,
+            block,
+            data,
+            returns,
+        });
+        self.first_exit + self.snapshots.len() as Exit - 1
+    }
+
+    fn call(&mut self, xt: Xt) -> Option<Then> {
+        let entry = self.code.entry(xt).ok()?;
+        self.stacks.push_return(Constant(self.ip.plus(1).to_cell()));
+        Some(Then::At(entry))
+    }
+
+    fn exit(&mut self) -> Option<Then> {
+        if let Some(cell) = self.stacks.known_return() {
+            let caller = Address::from_cell(cell)
+                .filter(|at| matches!(at.segment, Segment::ROOT | Segment::GLOBAL))?;
+            self.stacks.drop_returns(1);
+            return Some(Then::At(caller));
+        }
+        self.stacks.flush([]);
+        Some(Then::End(Ending {
+            step: Step::Return { exit: self.ip },
+            targets: [None, None],
+        }))
+    }
+
+    fn count(&mut self, step: Value, distance: i32) -> Then {
+        self.stacks.reach_returns(2);
+        let (yes, no) = (0, 0);
+        let step = match small(step) {
+            Some(by) => {
+                self.stacks.flush([]);
+                Step::Loop { by, yes, no }
+            }
+            None => {
+                let step = self.stacks.settle(step);
+                let [a] = self.stacks.flush([step]);
+                Step::LoopBy { a, yes, no }
+            }
+        };
+        let targets = [Some(self.ip.plus(distance)), Some(self.ip.plus(1))];
+        Then::End(Ending { step, targets })
+    }
+
+    /// Goes to `then` if a signed comparison holds, and to `otherwise` if not.
+    fn branch(
+        &mut self,
+        relation: Binary,
+        a: Value,
+        b: Value,
+        then: Address,
+        otherwise: Address,
+    ) -> Then {
+        if let (Constant(a), Constant(b)) = (a, b) {
+            return Then::At(if relation.apply(a, b) == Some(0) {
+                otherwise
+            } else {
+                then
+            });
+        }
+        let is_negated = matches!(
+            relation,
+            Binary::Unequal(_) | Binary::AtLeast(_) | Binary::AtMost(_)
+        );
+        let is_equality = matches!(relation, Binary::Equal(_) | Binary::Unequal(_));
+        let (a, b) = match relation {
+            Binary::Greater(_) | Binary::AtMost(_) => (b, a),
+            _ => (a, b),
+        };
+        let (yes, no) = (0, 0);
+        let (step, is_negated) = match (small(a).and_then(|n| n.checked_add(1)), small(b)) {
+            (_, Some(n)) => match self.keep([a]) {
+                [a] if is_equality => (Step::IfEqualTo { a, n, yes, no }, is_negated),
+                [a] => (Step::IfLessThan { a, n, yes, no }, is_negated),
+            },
+            // A constant is less than b unless b is less than its successor.
+            (Some(n), _) if !is_equality => (
+                Step::IfLessThan {
+                    a: self.keep([b])[0],
+                    n,
+                    yes,
+                    no,
+                },
+                !is_negated,
+            ),
+            _ => match self.keep([a, b]) {
+                [a, b] if is_equality => (Step::IfEqual { a, b, yes, no }, is_negated),
+                [a, b] => (Step::IfLess { a, b, yes, no }, is_negated),
+            },
+        };
+        let targets = if is_negated {
+            [otherwise, then]
+        } else {
+            [then, otherwise]
+        };
+        Then::End(Ending {
+            step,
+            targets: targets.map(Some),
+        })
+    }
+
+    /// Writes the stacks back, and says where some values are after that.
+    fn keep<const N: usize>(&mut self, values: [Value; N]) -> [Register; N] {
+        let registers = values.map(|value| self.stacks.settle(value));
+        self.stacks.flush(registers)
+    }
+
+    fn arithmetic(&mut self, op: Op) -> Option<Then> {
+        let (operation, implied) = Binary::of(op)?;
+        let [a, b] = match implied {
+            Some(b) => [self.stacks.peek::<1>()[0], Constant(b)],
+            None => self.stacks.peek(),
+        };
+        let rest = self.stacks.data.len() - if implied.is_some() { 1 } else { 2 };
+        let is_signed_comparison = matches!(
+            operation,
+            Binary::Equal(truth) | Binary::Unequal(truth) | Binary::Less(truth)
+            | Binary::Greater(truth) | Binary::AtMost(truth) | Binary::AtLeast(truth) if truth != 0
+        );
+        let next = self.ip.plus(1);
+        if let Some(Op::BranchZero(distance)) = self.code.op(next).filter(|_| is_signed_comparison)
+        {
+            self.stacks.data.truncate(rest);
+            self.done += 1;
+            return Some(self.branch(operation, a, b, next.plus(1), next.plus(distance)));
+        }
+        let result = self.combine(operation, a, b)?;
+        self.stacks.data.truncate(rest);
+        self.stacks.data.push(result);
+        Some(Then::Next)
+    }
+
+    /// The result of an operation, whose operands are still on the stack.
+    fn combine(&mut self, operation: Binary, a: Value, b: Value) -> Option<Value> {
+        let stacks = &mut self.stacks;
+        Some(match (operation, a, b) {
+            (_, Constant(a), Constant(b)) => Constant(operation.apply(a, b)?),
+            (Binary::Add, Sum(register, by), Constant(n))
+            | (Binary::Add, Constant(n), Sum(register, by)) => Sum(register, by.wrapping_add(n)),
+            (Binary::Sub, Sum(register, by), Constant(n)) => Sum(register, by.wrapping_sub(n)),
+            (Binary::Add | Binary::Sub, Sum(a, first), Sum(b, second)) => {
+                let [a, b] = [a, b].map(|register| stacks.read(register));
+                let result = stacks.emit(|to| match operation {
+                    Binary::Add => Step::Add { to, a, b },
+                    _ => Step::Sub { to, a, b },
+                });
+                Sum(result.register()?, operation.apply(first, second)?)
+            }
+            (Binary::ShiftLeft, _, Constant(bits @ 0..64)) => {
+                self.combine(Binary::Mul, a, Constant(1 << bits))?
+            }
+            (Binary::Mul, Sum(a, offset), Constant(by))
+            | (Binary::Mul, Constant(by), Sum(a, offset)) => {
+                let a = stacks.read(a);
+                Sum(
+                    stacks.emit(|to| Step::Scale { to, a, by }).register()?,
+                    offset.wrapping_mul(by),
+                )
+            }
+            (Binary::And, value, Constant(with)) | (Binary::And, Constant(with), value) => {
+                let [a] = stacks.operands([value]);
+                stacks.emit(|to| Step::Mask { to, a, with })
+            }
+            (Binary::Mul, ..) => {
+                let [a, b] = stacks.operands([a, b]);
+                stacks.emit(|to| Step::Mul { to, a, b })
+            }
+            _ => {
+                let [a, b] = stacks.operands([a, b]);
+                let can_fail = matches!(operation, Binary::Div | Binary::Mod);
+                let exit = if can_fail { self.snapshot() } else { 0 };
+                self.stacks.emit(|to| Step::Binary {
+                    to,
+                    a,
+                    b,
+                    operation,
+                    exit,
+                })
+            }
+        })
+    }
+
+    /// An address as a register and a small offset. It is not yet read.
+    fn place(&mut self, address: Value) -> (Register, i32) {
+        match address {
+            Sum(register, offset) if i32::try_from(offset).is_ok() => (register, offset as i32),
+            _ => (self.stacks.settle(address), 0),
+        }
+    }
+
+    /// Reads from the address on top of the stack, and leaves that there.
+    fn load(&mut self, op: Op) -> Option<Value> {
+        Some(match self.stacks.peek() {
+            [Constant(SELF_ADDRESS | PARENT_ADDRESS)] => return None,
+            [Constant(address)] if op != Op::ByteFetch => {
+                let exit = self.snapshot();
+                self.stacks
+                    .emit(|to| Step::FetchFixed { to, address, exit })
+            }
+            [address] => {
+                let (at, offset) = self.place(address);
+                let (at, exit) = (self.stacks.read(at), self.snapshot());
+                self.stacks.emit(|to| match op {
+                    Op::ByteFetch => Step::FetchByte {
+                        to,
+                        at,
+                        offset,
+                        exit,
+                    },
+                    _ => Step::Fetch {
+                        to,
+                        at,
+                        offset,
+                        exit,
+                    },
+                })
+            }
+        })
+    }
+
+    fn fetch(&mut self, op: Op) -> Option<()> {
+        let value = self.load(op)?;
+        self.stacks.take::<1>();
+        self.stacks.data.push(value);
+        Some(())
+    }
+
+    fn store(&mut self, op: Op) {
+        let [value, _] = self.stacks.peek();
+        self.write(op, value);
+    }
+
+    fn add_store(&mut self) -> Option<()> {
+        self.stacks.peek::<2>();
+        let old = self.load(Op::Fetch)?;
+        let [amount, _] = self.stacks.peek();
+        let sum = self.combine(Binary::Add, old, amount)?;
+        self.write(Op::Store, sum);
+        Some(())
+    }
+
+    /// Writes to the address on top of the stack, and takes the top two cells.
+    fn write(&mut self, op: Op, value: Value) {
+        let step = match (op, value, self.stacks.peek()) {
+            (Op::ByteStore, Constant(byte), [address]) => {
+                let (at, offset) = self.place(address);
+                let (at, exit) = (self.stacks.read(at), self.snapshot());
+                Step::SetByte {
+                    byte: byte as u8,
+                    at,
+                    offset,
+                    exit,
+                }
+            }
+            (Op::Store, _, [Constant(address)]) => {
+                let [a] = self.stacks.operands([value]);
+                Step::StoreFixed {
+                    a,
+                    address,
+                    exit: self.snapshot(),
+                }
+            }
+            (_, _, [address]) => {
+                let (at, offset) = self.place(address);
+                let [a, at] = self.stacks.operands([value, Sum(at, 0)]);
+                match (op, self.snapshot()) {
+                    (Op::ByteStore, exit) => Step::StoreByte {
+                        a,
+                        at,
+                        offset,
+                        exit,
+                    },
+                    (_, exit) => Step::Store {
+                        a,
+                        at,
+                        offset,
+                        exit,
+                    },
+                }
+            }
+        };
+        self.stacks.steps.push(step);
+        self.stacks.take::<2>();
+    }
+}
+
+fn small(value: Value) -> Option<i32> {
+    match value {
+        Constant(constant) => constant.try_into().ok(),
+        Sum(..) => None,
+    }
+}
