@@ -5,11 +5,17 @@
 #![allow(dead_code)]
 
 mod adm;
+mod agents;
 mod eel;
+mod forth;
 mod images;
 mod measure;
+mod mesh;
 
 const GROUPS: &[(&str, fn())] = &[
+    ("forth", forth::run),
+    ("agents", agents::run),
+    ("mesh", mesh::run),
     ("images", images::run),
     ("adm", adm::run),
     ("eel", eel::run),
