@@ -29,6 +29,8 @@ mod world;
 
 mod forth;
 
+mod lint;
+
 mod notations;
 
 mod image;

@@ -1,5 +1,6 @@
 //! The command line.
 
+mod check;
 mod learn;
 mod sweep;
 
@@ -43,6 +44,8 @@ struct Cli {
 
 #[derive(Debug, Subcommand)]
 enum Command {
+    /// Compile files and look for mistakes, without running them
+    Check(check::Arguments),
     /// Repeat a run over seeds and parameter values, and write a CSV row for each
     Sweep(sweep::Arguments),
     /// Take a course of short lessons inside the live system
@@ -164,6 +167,7 @@ pub fn main() -> ExitCode {
 fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
     if let Some(command) = cli.command {
         return match command {
+            Command::Check(arguments) => check::run(arguments),
             Command::Sweep(arguments) => sweep::run(
                 arguments,
                 matches.subcommand().map_or(matches, |(_, own)| own),

@@ -299,6 +299,13 @@ impl Op {
         }
     }
 
+    /// Whether it works on the data stack alone, and goes on to the next instruction.
+    pub fn is_computation(self) -> bool {
+        let opcodes = Op::Dup.instruction().opcode..=Op::Within(0).instruction().opcode;
+        opcodes.contains(&self.instruction().opcode)
+            && !matches!(self, Op::ToR | Op::FromR | Op::RFetch)
+    }
+
     /// How far this instruction may jump, if it is a branch.
     pub fn distance(self) -> Option<i32> {
         match self {

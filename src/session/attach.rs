@@ -112,6 +112,7 @@ impl Session {
         } = compiler;
         self.set_library(library);
         self.faults.start_afresh();
+        self.hints.frames.push(frame.clone());
         Ok(self.timeline.edit(move |world| {
             world.alter(pid, |agent: &mut Agent, _| {
                 agent.replace_frame(frame.clone(), None)?;

@@ -72,6 +72,7 @@ impl Session {
         let symbol = Symbol::of(&class);
         let is_revision = library.class(symbol).is_ok();
         library.install(frame.clone());
+        self.hints.frames.push(frame.clone());
         self.set_library(library);
 
         if self

@@ -19,7 +19,7 @@ impl Session {
         if matches!(self.state, State::Finished(_)) {
             return self.state;
         }
-        let mut fuel = Fuel::new(SLICE);
+        let (mut fuel, was_busy) = (Fuel::new(SLICE), self.state == State::Busy);
         if self.runs_by_itself() && self.wait.is_none() && self.task.is_none() {
             self.keep_pace();
         }
@@ -35,6 +35,9 @@ impl Session {
                 self.report_faults(false);
                 self.run_prompt(&mut fuel);
             }
+        }
+        if was_busy && self.state == State::Wants(Want::Command) {
+            self.give_hints();
         }
         self.report_faults(self.state == State::Busy && !self.pace.live);
         self.persist();
@@ -183,7 +186,7 @@ impl Session {
         }
     }
 
-    fn run_prompt(&mut self, fuel: &mut Fuel) {
+    pub(super) fn run_prompt(&mut self, fuel: &mut Fuel) {
         let is_watched = self.debugger.watches_prompt();
         let step = is_watched.then(|| self.before_prompt_step());
         let mut host = PromptHost {

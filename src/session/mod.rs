@@ -4,11 +4,13 @@
 //! slices, and hands back [`Output`]. It never touches a terminal.
 
 mod attach;
+mod check;
 mod classes;
 mod debug;
 mod demos;
 mod drive;
 mod faults;
+mod hints;
 mod host;
 pub(crate) mod lessons;
 mod loading;
@@ -104,6 +106,7 @@ pub struct Session {
     wait: Option<host::Wait>,
     outlet: output::Outlet,
     faults: faults::FaultLog,
+    hints: hints::Hints,
     lookout: notations::Lookout,
 }
 
@@ -150,6 +153,7 @@ impl Session {
             wait: None,
             outlet: output::Outlet::default(),
             faults: faults::FaultLog::default(),
+            hints: hints::Hints::default(),
             lookout: notations::Lookout::default(),
         })
     }

@@ -1,6 +1,7 @@
 //! Tests that use basement from outside: through its command, a terminal or its library.
 
 mod adm;
+mod check;
 mod eel;
 mod files;
 mod images;

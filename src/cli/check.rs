@@ -1,0 +1,37 @@
+//! `basement check`
+
+use std::io::{self, Write};
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::new_session;
+use crate::session::Options;
+use crate::source::Report;
+use crate::ui::script::wants_colour;
+
+#[derive(Debug, Args)]
+pub struct Arguments {
+    /// The files, in order: each may use what those before it define
+    #[arg(value_name = "FILE", required = true)]
+    files: Vec<PathBuf>,
+}
+
+/// Ends with status 1 if there is an error or a hint.
+pub fn run(arguments: Arguments) -> io::Result<u8> {
+    let mut session = new_session(Options::default())?;
+    let mut reports: Vec<Report> = arguments
+        .files
+        .iter()
+        .flat_map(|path| session.check_file(path))
+        .collect();
+    reports.extend(session.finish_check());
+    for report in &reports {
+        writeln!(
+            io::stderr(),
+            "{}",
+            report.render(wants_colour(&io::stderr()))
+        )?;
+    }
+    Ok((!reports.is_empty()).into())
+}

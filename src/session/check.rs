@@ -1,0 +1,212 @@
+//! `basement check`: reading a file for its definitions, without running it.
+//!
+//! Forth has to run its defining words in order to compile. So a word outside a
+//! definition runs if it defines or parses something, or only computes on the stack.
+//! Any other is passed over, and ones stand in for what it would have left. Nothing is
+//! printed, no time passes, and no file is touched but those that are included.
+
+use std::collections::BTreeSet;
+use std::path::Path;
+
+use super::{Output, Session, State, words};
+use crate::forth::{Done, GROUPS, Role};
+use crate::lint::{Effect, Linter};
+use crate::machine::{Fuel, Op, Xt};
+use crate::source::{Report, Severity};
+
+/// A defining word that takes more instructions than this is passed over after all.
+const LONGEST_RUN: u64 = 1_000_000;
+/// What a word is taken to leave if its effect is not known.
+const SOME_CELLS: Effect = Effect {
+    takes: 0,
+    leaves: 8,
+};
+
+/// The groups of built-in words that reach the host, and the harmless ones among them.
+const OUTWARD: [&str; 3] = ["Files", "Blocks", "The keyboard"];
+const HARMLESS: [&str; 15] = [
+    "(path)",
+    "(included?)",
+    "sourcefilename",
+    "r/o",
+    "w/o",
+    "r/w",
+    "blk",
+    "agent",
+    "enum",
+    "const",
+    "signal",
+    "symbol",
+    "::",
+    "import",
+    "include",
+];
+/// The groups whose words define or parse.
+const DEFINING: [&str; 7] = [
+    "The text interpreter",
+    "Defining words",
+    "Values and locals",
+    "Forgetting",
+    "Compiling words",
+    "Wordlists",
+    "Strings",
+];
+/// Their words that do neither.
+const MERELY_LOOKING: [&str; 5] = ["base", "state", "here", "unused", "(fail)"];
+
+fn in_groups(name: &str, titles: &[&str]) -> bool {
+    let groups = GROUPS.iter().filter(|(title, _)| titles.contains(title));
+    groups
+        .flat_map(|(_, group)| *group)
+        .any(|word| word.declaration.name == name)
+}
+
+fn is_forbidden(name: &str) -> bool {
+    let is_sessions = words::GROUPS
+        .iter()
+        .flat_map(|(_, group)| *group)
+        .any(|word| word.declaration.name == name);
+    let leaves = ["quit", "bye", "(bye)"].contains(&name);
+    (is_sessions || leaves || in_groups(name, &OUTWARD))
+        && !HARMLESS.contains(&name)
+        && name != "included"
+}
+
+impl Session {
+    /// Compiles a file, and returns its errors and hints. Later files see its words.
+    pub(crate) fn check_file(&mut self, path: &Path) -> Vec<Report> {
+        self.state = State::Wants(super::Want::Command);
+        self.load_file(path);
+        let mut steps = 0;
+        while self.state == State::Busy {
+            let at_interpreter = self.forth.core.ip == self.forth.interpreter();
+            steps = if at_interpreter { 0 } else { steps + 1 };
+            if at_interpreter && self.passes_over_next_name() {
+                continue;
+            }
+            if steps > LONGEST_RUN || self.is_about_to_act() || self.wait.take().is_some() {
+                self.forth.return_to_interpreter();
+                self.stand_in(SOME_CELLS);
+            }
+            self.task = None;
+            self.run_prompt(&mut Fuel::new(1));
+        }
+        let reports = self
+            .take_output()
+            .into_iter()
+            .filter_map(|output| match output {
+                Output::Report(report) if report.severity != Severity::Notice => Some(*report),
+                _ => None,
+            });
+        reports.collect()
+    }
+
+    /// The hints about every file that has been checked.
+    pub(crate) fn finish_check(&mut self) -> Vec<Report> {
+        let hints = self.new_hints().into_iter();
+        hints
+            .map(|hint| self.forth.sources.report(Severity::Hint, hint))
+            .collect()
+    }
+
+    fn is_about_to_act(&self) -> bool {
+        match self.forth.dictionary.segments().op(self.forth.core.ip) {
+            Some(Op::Sys(number)) => self
+                .forth
+                .system
+                .builtin_name(number)
+                .is_some_and(is_forbidden),
+            _ => false,
+        }
+    }
+
+    fn passes_over_next_name(&mut self) -> bool {
+        if self.forth.is_compiling()
+            || self.forth.definition.is_some()
+            || self.forth.input().notation.is_some()
+        {
+            return false;
+        }
+        let token = self.forth.peek_token();
+        let Some(entry) = token.and_then(|token| self.forth.dictionary.find(&token.text).cloned())
+        else {
+            return false;
+        };
+        if entry.compile_only || self.has_to_run(entry.xt) {
+            return false;
+        }
+        self.forth.begin_token();
+        let _ = self.skip_arguments(entry.name.clone(), entry.xt);
+        let effect = Linter::of_prompt(&self.forth, &self.world().library, true).effect(entry.xt);
+        self.stand_in(effect.unwrap_or(SOME_CELLS));
+        true
+    }
+
+    /// Steps over the text that a word would have parsed.
+    fn skip_arguments(&mut self, name: crate::source::Name, xt: Xt) -> Done {
+        if &*name == "attach" {
+            // What an agent's names mean is only known while it runs.
+            let rest = self.forth.rest();
+            let end = self.gather(rest, "`detach`", |word| word.is("detach"));
+            self.forth.skip_past(rest.to_end_of(end.unwrap_or(rest)));
+        } else if self.forth.about(name, xt).effect.contains('"') {
+            self.forth.skip_line();
+        }
+        Ok(())
+    }
+
+    fn stand_in(&mut self, effect: Effect) {
+        let data = &mut self.forth.core.data;
+        data.set_depth(data.depth().saturating_sub(effect.takes).min(1000));
+        let _ = data.give(vec![1; effect.leaves]);
+    }
+
+    /// Whether a word only computes on the stack, or else defines or parses something.
+    fn has_to_run(&self, word: Xt) -> bool {
+        let dictionary = &self.forth.dictionary;
+        let is_on_the_stack =
+            |op: &Op| matches!(op, Op::Val(_) | Op::Sign | Op::Exit) || op.is_computation();
+        if matches!(dictionary.role(word), Role::Value(_))
+            || dictionary.code(word).iter().all(is_on_the_stack)
+        {
+            return true;
+        }
+        let (mut seen, mut to_visit) = (BTreeSet::new(), vec![word]);
+        while let Some(xt) = to_visit.pop() {
+            for &op in dictionary
+                .code(xt)
+                .iter()
+                .filter(|_| !seen.contains(&xt.to_cell()))
+            {
+                match op {
+                    Op::Call(row) => to_visit.push(Xt { row, ..xt }),
+                    Op::CallGlobal(row) => to_visit.push(Xt::global(row)),
+                    Op::Sys(number)
+                        if self
+                            .forth
+                            .system
+                            .builtin_name(number)
+                            .is_some_and(|name| defines(name, xt == word)) =>
+                    {
+                        return true;
+                    }
+                    _ => {}
+                }
+            }
+            seen.insert(xt.to_cell());
+        }
+        // These change how numbers are read.
+        ["hex", "decimal"].contains(&&*dictionary.name(word))
+    }
+}
+
+/// A built-in word that is typed itself runs unless it is forbidden.
+fn defines(name: &str, is_typed: bool) -> bool {
+    let is_defining = in_groups(name, &DEFINING)
+        || HARMLESS.contains(&name)
+        || name == "included"
+        || name.starts_with('%');
+    !is_forbidden(name)
+        && ((is_defining && !MERELY_LOOKING.contains(&name))
+            || (is_typed && MERELY_LOOKING.contains(&name)))
+}
