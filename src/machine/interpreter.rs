@@ -44,7 +44,7 @@ fn flag(holds: bool, truth: i8) -> [Cell; 1] {
 impl<H: Host> Machine<'_, H> {
     /// Runs until the fuel is gone, or something else stops the process.
     pub fn run(&mut self) -> Stop {
-        let form = self.core.fused.select(self.code);
+        let form = self.core.fused.select(self.code, self.memory.base);
         loop {
             self.core
                 .run_fused(form, self.code, &mut self.memory, self.host.fuel());

@@ -5,19 +5,23 @@ use std::fmt;
 use super::{Cell, Fault};
 use crate::limits::STACK_CELLS;
 
+/// A `u16` plus a `u8` lies within this, so the fused form indexes without a check.
+const ROOM: usize = STACK_CELLS + 1 + u8::MAX as usize;
+pub(super) type Cells = [Cell; ROOM];
+
 /// The data stack, or with `RETURNS` the return stack.
 ///
 /// Popping leaves the cells in place. So a failed instruction is undone by
 /// restoring the depth, and a faulted process keeps its stacks intact.
 #[derive(Clone)]
 pub struct Stack<const RETURNS: bool = false> {
-    cells: Box<[Cell; STACK_CELLS + 1]>,
+    cells: Box<Cells>,
     depth: u16,
 }
 
 impl<const RETURNS: bool> Default for Stack<RETURNS> {
     fn default() -> Self {
-        let cells = vec![0; STACK_CELLS + 1].into_boxed_slice();
+        let cells = vec![0; ROOM].into_boxed_slice();
         Stack {
             cells: cells.try_into().expect("the length was just given"),
             depth: 0,
@@ -75,7 +79,7 @@ impl<const RETURNS: bool> Stack<RETURNS> {
 
     /// All the room that there is, whatever the depth.
     #[inline]
-    pub(super) fn raw(&mut self) -> &mut [Cell; STACK_CELLS + 1] {
+    pub(super) fn raw(&mut self) -> &mut Cells {
         &mut self.cells
     }
 

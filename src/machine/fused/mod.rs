@@ -17,14 +17,17 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::{Address, Segment, Segments};
-use step::{Snapshot, Step};
+use super::{Address, Cell, Segment, Segments};
+use step::{Snapshot, Step, Target};
 
 /// How many instructions run plainly before their code is worth translating.
 const WARM_UP: u32 = 200;
-/// A cache starts afresh when it has this many steps, or code of this many frames.
-const MOST_STEPS: usize = 1 << 20;
-const MOST_FRAMES: usize = 1 << 12;
+/// A cache starts afresh when it is out of steps, forms or entries.
+const STEPS: usize = 1 << Target::BITS;
+const MOST_FORMS: usize = 1 << 12;
+const MOST_ENTRIES: usize = 1 << 25;
+/// More steps than any block has.
+const LONGEST_BLOCK: usize = 1000;
 
 /// Tells one state of some code from every other, so that what has been derived
 /// from it is never used after a change. It has no effect on any result.
@@ -53,30 +56,36 @@ impl PartialEq for Stamp {
 
 impl Eq for Stamp {}
 
-/// The fused forms of the code that one core has run.
+/// The blocks of all the code that one core has run.
 #[derive(Default)]
 pub struct Cache {
+    /// One array that any [`Target`] lies in, so that no jump needs a check.
+    steps: Option<Box<[Step; STEPS]>>,
+    used: usize,
+    snapshots: Vec<Snapshot>,
     forms: Vec<Form>,
-    /// By the stamps of the root frame and the global dictionary.
-    index: FxHashMap<(u64, u64), usize>,
-    /// What was asked for last, and found.
-    latest: ((u64, u64), usize),
-    steps: usize,
+    index: FxHashMap<Key, usize>,
+    /// The two forms that were asked for last.
+    latest: [(Key, usize); 2],
+    /// How many entries the forms have.
+    entries: usize,
 }
 
-/// The blocks that have been translated from one root frame and its globals.
+/// The stamps of a root frame and the global dictionary, and the base of memory.
+type Key = (u64, u64, Cell);
+
+/// The blocks that have been translated for one [`Key`].
 #[derive(Default)]
-pub struct Form {
-    steps: Vec<Step>,
-    snapshots: Vec<Snapshot>,
-    /// For each offset of the global and the root segment, its block's first step.
-    entries: [Vec<u32>; 2],
+struct Form {
+    base: Cell,
+    /// For each offset of the global and the root segment, its block.
+    entries: [Vec<Target>; 2],
     plain_runs: u32,
 }
 
-/// Entries that are no step: not looked at yet, and not worth a block.
-const UNKNOWN: u32 = u32::MAX;
-const PLAIN: u32 = u32::MAX - 1;
+/// Entries that are no block: not looked at yet, and not worth one.
+const UNKNOWN: Target = Target::MAX;
+const PLAIN: Target = Target::MAX - 1;
 
 impl Clone for Cache {
     fn clone(&self) -> Cache {
@@ -86,35 +95,50 @@ impl Clone for Cache {
 
 impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} fused steps", self.steps)
+        write!(f, "{} fused steps", self.used)
     }
 }
 
 impl Cache {
-    /// The number of the form for some code.
+    /// The number of the form for some code. It holds until the next call.
     #[inline]
-    pub fn select(&mut self, code: Segments<'_>) -> usize {
-        let key = (code.root.stamp.0, code.global.stamp.0);
-        if self.latest.0 != key || self.steps > MOST_STEPS {
-            self.look_up(key);
+    pub fn select(&mut self, code: Segments<'_>, base: Cell) -> usize {
+        let key = (code.root.stamp.0, code.global.stamp.0, base);
+        match self.latest {
+            [(latest, form), _] | [_, (latest, form)] if latest == key => form,
+            _ => self.look_up(key),
         }
-        self.latest.1
     }
 
-    fn look_up(&mut self, key: (u64, u64)) {
-        if self.steps > MOST_STEPS || self.forms.len() > MOST_FRAMES {
-            *self = Cache::default();
+    #[inline(never)]
+    fn look_up(&mut self, key: Key) -> usize {
+        if self.is_full() {
+            let steps = self.steps.take();
+            *self = Cache {
+                steps,
+                ..Cache::default()
+            };
         }
         let form = *self.index.entry(key).or_insert_with(|| {
-            self.forms.push(Form::default());
+            self.forms.push(Form {
+                base: key.2,
+                ..Form::default()
+            });
             self.forms.len() - 1
         });
-        self.latest = (key, form);
+        self.latest = [(key, form), self.latest[0]];
+        form
     }
 
-    /// The first step of the block that begins at an address, if there is to be one.
+    fn is_full(&self) -> bool {
+        self.used + LONGEST_BLOCK > STEPS
+            || self.forms.len() > MOST_FORMS
+            || self.entries > MOST_ENTRIES
+    }
+
+    /// The block that begins at an address, if there is to be one.
     #[inline]
-    pub fn block(&mut self, form: usize, at: Address, code: Segments<'_>) -> Option<u32> {
+    fn block(&mut self, form: usize, at: Address, code: Segments<'_>) -> Option<Target> {
         match self.forms[form].entry(at) {
             PLAIN => None,
             UNKNOWN => self.consider(form, at, code),
@@ -123,27 +147,39 @@ impl Cache {
     }
 
     #[inline(never)]
-    fn consider(&mut self, form: usize, at: Address, code: Segments<'_>) -> Option<u32> {
-        let form = &mut self.forms[form];
-        form.plain_runs = form.plain_runs.saturating_add(1);
-        if form.plain_runs < WARM_UP || at.segment != at.segment.binder() || code.op(at).is_none() {
+    fn consider(&mut self, form: usize, at: Address, code: Segments<'_>) -> Option<Target> {
+        let runs = &mut self.forms[form].plain_runs;
+        *runs = runs.saturating_add(1);
+        if *runs < WARM_UP || at.segment != at.segment.binder() || code.op(at).is_none() {
             return None;
         }
-        let size =
-            |form: &Form| form.steps.len() + form.entries[0].len() / 4 + form.entries[1].len() / 4;
-        let before = size(form);
-        let block = form.translate(at, code);
-        let entries = &mut form.entries[usize::from(at.segment == Segment::ROOT)];
-        entries.resize(entries.len().max(at.offset as usize + 1), UNKNOWN);
+        if self.is_full() {
+            // The next `select` starts afresh.
+            self.latest = Default::default();
+            return None;
+        }
+        let block = self.translate(form, at, code);
+        let entries = &mut self.forms[form].entries[usize::from(at.segment == Segment::ROOT)];
+        let more = (at.offset as usize + 1).saturating_sub(entries.len());
+        entries.extend(std::iter::repeat_n(UNKNOWN, more));
         entries[at.offset as usize] = block.unwrap_or(PLAIN);
-        self.steps += size(form) - before;
+        self.entries += more;
         block
+    }
+
+    fn append(&mut self, block: Vec<Step>) {
+        let steps = self.steps.get_or_insert_with(|| {
+            let unused = vec![Step::Plain(Address::root(0)); STEPS].into_boxed_slice();
+            unused.try_into().expect("the length was just given")
+        });
+        steps[self.used..][..block.len()].copy_from_slice(&block);
+        self.used += block.len();
     }
 }
 
 impl Form {
     #[inline]
-    fn entry(&self, at: Address) -> u32 {
+    fn entry(&self, at: Address) -> Target {
         let entries = self.entries.get(usize::from(at.segment.0));
         let entry = entries.and_then(|entries| entries.get(at.offset as usize));
         entry.copied().unwrap_or(UNKNOWN)

@@ -19,6 +19,7 @@ const SPARE_TEMPORARIES: usize = 48;
 pub struct Plan {
     pub data_in: u8,
     pub returns_in: u8,
+    returns_out: u8,
     /// For each temporary in order, the cell of the stack that can take its place.
     homes: Vec<Option<Register>>,
 }
@@ -28,6 +29,7 @@ impl Plan {
         Plan {
             data_in: DEEPEST,
             returns_in: DEEPEST,
+            returns_out: 0,
             homes: Vec::new(),
         }
     }
@@ -118,6 +120,11 @@ impl Stacks {
         self.returns.len()
     }
 
+    /// How a step names the slot that lies `at` above the lowest that the block uses.
+    pub fn slot(&self, at: usize) -> i8 {
+        at as i8 - self.plan.returns_out as i8
+    }
+
     pub fn push_return(&mut self, value: Value) {
         self.returns.push(Slot::Written(value));
     }
@@ -140,7 +147,8 @@ impl Stacks {
         if let Slot::Read(value) | Slot::Written(value) = self.returns[at] {
             return value;
         }
-        let value = self.emit(|to| Step::FromReturns { to, slot: at as u8 });
+        let slot = self.slot(at);
+        let value = self.emit(|to| Step::FromReturns { to, slot });
         self.returns[at] = Slot::Read(value);
         value
     }
@@ -217,11 +225,11 @@ impl Stacks {
         for slot in 0..self.returns.len() {
             let step = match self.returns[slot].written() {
                 Some(Value::Constant(value)) => Step::SetReturns {
-                    slot: slot as u8,
+                    slot: self.slot(slot),
                     value,
                 },
                 Some(Value::Sum(a, by)) => Step::ToReturns {
-                    slot: slot as u8,
+                    slot: self.slot(slot),
                     a: self.read(a),
                     by,
                 },
@@ -306,6 +314,7 @@ impl Stacks {
         Plan {
             data_in: self.plan.data_in - data as u8,
             returns_in: self.plan.returns_in - returns as u8,
+            returns_out: (self.returns.len() - returns) as u8,
             homes: self.final_homes.into_iter().map(rebased).collect(),
         }
     }

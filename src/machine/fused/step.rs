@@ -2,7 +2,8 @@
 //!
 //! A block sees the data stack through a window of registers. Register 0 is the
 //! deepest cell that it uses, and its temporaries lie far above the top. A slot of
-//! the return stack is counted in the same way.
+//! the return stack is counted from where its top is after the block, and an address
+//! from the start of the process's main memory.
 
 use crate::machine::arithmetic::{floored, shift_left, shift_right};
 use crate::machine::{Address, Cell, Op, Segment};
@@ -11,165 +12,52 @@ pub const REGISTERS: usize = 256;
 pub type Register = u8;
 
 /// The index of a block's first step.
-pub type Target = u32;
+pub type Target = u16;
 /// The index of the [`Snapshot`] to leave by if a step cannot be done.
 pub type Exit = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[rustfmt::skip]
 pub enum Step {
     /// Begins a block. It is read by the jump that leads here.
     Block(Shape),
     /// Stands where a jump leads to code that has no block.
     Plain(Address),
 
-    Constant {
-        to: Register,
-        value: Cell,
-    },
-    Offset {
-        to: Register,
-        a: Register,
-        by: Cell,
-    },
-    Scale {
-        to: Register,
-        a: Register,
-        by: Cell,
-    },
-    Mask {
-        to: Register,
-        a: Register,
-        with: Cell,
-    },
-    Add {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Sub {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Mul {
-        to: Register,
-        a: Register,
-        b: Register,
-    },
-    Binary {
-        to: Register,
-        a: Register,
-        b: Register,
-        operation: Binary,
-        exit: Exit,
-    },
+    Constant { to: Register, value: Cell },
+    Offset { to: Register, a: Register, by: Cell },
+    Scale { to: Register, a: Register, by: Cell },
+    Mask { to: Register, a: Register, with: Cell },
+    Add { to: Register, a: Register, b: Register },
+    Sub { to: Register, a: Register, b: Register },
+    Mul { to: Register, a: Register, b: Register },
+    Binary { to: Register, a: Register, b: Register, operation: Binary, exit: Exit },
 
-    Fetch {
-        to: Register,
-        at: Register,
-        offset: i32,
-        exit: Exit,
-    },
-    FetchFixed {
-        to: Register,
-        address: Cell,
-        exit: Exit,
-    },
-    FetchByte {
-        to: Register,
-        at: Register,
-        offset: i32,
-        exit: Exit,
-    },
-    Store {
-        a: Register,
-        at: Register,
-        offset: i32,
-        exit: Exit,
-    },
-    StoreFixed {
-        a: Register,
-        address: Cell,
-        exit: Exit,
-    },
-    StoreByte {
-        a: Register,
-        at: Register,
-        offset: i32,
-        exit: Exit,
-    },
-    SetByte {
-        byte: u8,
-        at: Register,
-        offset: i32,
-        exit: Exit,
-    },
+    Fetch { to: Register, at: Register, offset: Cell, exit: Exit },
+    FetchFixed { to: Register, offset: Cell, exit: Exit },
+    FetchByte { to: Register, at: Register, offset: Cell, exit: Exit },
+    Store { a: Register, at: Register, offset: Cell, exit: Exit },
+    StoreFixed { a: Register, offset: Cell, exit: Exit },
+    StoreByte { a: Register, at: Register, offset: Cell, exit: Exit },
+    SetByte { byte: u8, at: Register, offset: Cell, exit: Exit },
 
-    FromReturns {
-        to: Register,
-        slot: u8,
-    },
-    ToReturns {
-        slot: u8,
-        a: Register,
-        by: Cell,
-    },
-    SetReturns {
-        slot: u8,
-        value: Cell,
-    },
-    Local {
-        to: Register,
-        index: u32,
-        exit: Exit,
-    },
-    ToLocal {
-        a: Register,
-        index: u32,
-        exit: Exit,
-    },
+    FromReturns { to: Register, slot: i8 },
+    ToReturns { slot: i8, a: Register, by: Cell },
+    SetReturns { slot: i8, value: Cell },
+    Local { to: Register, index: u32, floor: i8, exit: Exit },
+    ToLocal { a: Register, index: u32, floor: i8, exit: Exit },
 
     // The steps that end a block.
     Jump(Target),
-    IfLess {
-        a: Register,
-        b: Register,
-        yes: Target,
-        no: Target,
-    },
-    IfEqual {
-        a: Register,
-        b: Register,
-        yes: Target,
-        no: Target,
-    },
-    IfLessThan {
-        a: Register,
-        n: i32,
-        yes: Target,
-        no: Target,
-    },
-    IfEqualTo {
-        a: Register,
-        n: i32,
-        yes: Target,
-        no: Target,
-    },
+    IfLess { a: Register, b: Register, yes: Target, no: Target },
+    IfEqual { a: Register, b: Register, yes: Target, no: Target },
+    IfLessThan { a: Register, n: i32, yes: Target, no: Target },
+    IfEqualTo { a: Register, n: i32, yes: Target, no: Target },
     /// Counts the loop on top of the return stack; `yes` is once more.
-    Loop {
-        by: i32,
-        yes: Target,
-        no: Target,
-    },
-    LoopBy {
-        a: Register,
-        yes: Target,
-        no: Target,
-    },
+    Loop { by: i32, yes: Target, no: Target },
+    LoopBy { a: Register, yes: Target, no: Target },
     /// Pops the return stack and goes there. `exit` is the `EXIT` itself.
-    Return {
-        exit: Address,
-    },
+    Return { exit: Address },
 }
 
 /// What a block needs, and what it leaves.

@@ -66,7 +66,7 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
         side: &[],
     };
     let mut core = Core::default();
-    let form = core.fused.select(code);
+    let form = core.fused.select(code, AGENT_BASE);
     core.fused.forms[form].plain_runs = WARM_UP;
     core.start(Address::root(1));
     core.data.set(stack);
@@ -118,20 +118,19 @@ fn shuffles_and_small_words_cost_no_steps() {
         Op::Loop(-5),
     ];
     let code = code(&[sum_up, vec![Op::Val(1), Op::Add]]);
-    let mut form = super::Form::default();
-    form.translate(
-        Address::root(1),
-        Segments {
-            global: &Code::default(),
-            root: &code,
-            side: &[],
-        },
-    );
-    let work = form
-        .steps
+    let (global, mut cache) = (Code::default(), super::Cache::default());
+    let code = Segments {
+        global: &global,
+        root: &code,
+        side: &[],
+    };
+    let form = cache.select(code, AGENT_BASE);
+    cache.translate(form, Address::root(1), code);
+    let steps = &cache.steps.unwrap()[..cache.used];
+    let work = steps
         .iter()
         .filter(|step| !matches!(step, Step::Block(_) | Step::Plain(_)));
-    assert!(work.count() <= 4, "{:?}", form.steps);
+    assert!(work.count() <= 4, "{steps:?}");
 }
 
 #[test]

@@ -7,13 +7,13 @@
 use super::stacks::{Plan, Stacks};
 use super::step::Value::{Constant, Sum};
 use super::step::{Binary, Exit, Register, Shape, Snapshot, Step, Target, Value};
-use super::{Form, PLAIN};
+use super::{Cache, PLAIN};
 use crate::machine::{
     AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segment, Segments, Xt,
 };
 
 /// The most instructions in a block. It runs only if there is fuel for all of them.
-pub const LONGEST: u8 = 96;
+const LONGEST: u8 = 96;
 
 /// The step that ends a block, and the addresses that it can lead to.
 struct Ending {
@@ -30,6 +30,8 @@ enum Then {
 
 struct Translator<'a> {
     code: Segments<'a>,
+    /// Where the process's main memory begins.
+    base: Cell,
     stacks: Stacks,
     ip: Address,
     done: u8,
@@ -39,13 +41,19 @@ struct Translator<'a> {
     first_exit: Exit,
 }
 
-impl Form {
+impl Cache {
     /// Adds the block that begins at an address, unless it would be empty.
-    pub(super) fn translate(&mut self, start: Address, code: Segments<'_>) -> Option<Target> {
-        let block = self.steps.len() as Target;
+    pub(super) fn translate(
+        &mut self,
+        form: usize,
+        start: Address,
+        code: Segments<'_>,
+    ) -> Option<Target> {
+        let block = self.used as Target;
         let pass = |plan| {
             let mut translator = Translator {
                 code,
+                base: self.forms[form].base,
                 stacks: Stacks::new(plan),
                 ip: start,
                 done: 0,
@@ -60,52 +68,44 @@ impl Form {
         if rehearsal.done == 0 {
             return None;
         }
-        let (
-            Translator {
-                stacks,
-                done,
-                snapshots,
-                ..
-            },
-            Ending { mut step, targets },
-        ) = pass(rehearsal.stacks.into_plan());
+        let (translator, Ending { mut step, targets }) = pass(rehearsal.stacks.into_plan());
+        let Translator {
+            stacks, snapshots, ..
+        } = translator;
 
-        self.snapshots.extend(snapshots);
-        self.steps.push(Step::Block(Shape {
-            cost: done,
+        let shape = Shape {
+            cost: translator.done,
             data_in: stacks.plan.data_in,
             data_out: stacks.data.len() as u8,
             returns_in: stacks.plan.returns_in,
             returns_out: stacks.returns_len() as u8,
             segment: start.segment,
             offset: start.offset,
-        }));
-        self.steps.extend(stacks.steps);
-        let mut stubs = Vec::new();
-        for (target, address) in step
-            .targets_mut()
-            .into_iter()
-            .flatten()
-            .zip(targets.into_iter().flatten())
-        {
-            *target = match self.entry(address) {
+        };
+        let (jump, mut stubs) = (self.used + 1 + stacks.steps.len(), Vec::new());
+        let jumps = step.targets_mut().into_iter().flatten();
+        for (target, address) in jumps.zip(targets.into_iter().flatten()) {
+            *target = match self.forms[form].entry(address) {
                 _ if address == start => block,
                 known @ ..PLAIN => known,
                 _ => {
                     stubs.push(Step::Plain(address));
-                    (self.steps.len() + stubs.len()) as Target
+                    (jump + stubs.len()) as Target
                 }
             };
         }
-        self.steps.push(step);
-        self.steps.extend(stubs);
+        self.snapshots.extend(snapshots);
+        self.append([&[Step::Block(shape)], &stacks.steps[..], &[step], &stubs].concat());
         Some(block)
     }
 
     /// Points the jump that led to a stub straight at the block that now exists.
     pub(super) fn link(&mut self, stub: Target, block: Target) {
-        let mut before = self.steps[..stub as usize].iter_mut().rev();
-        let jump = before.find(|step| !matches!(step, Step::Plain(_)));
+        let mut before = self
+            .steps
+            .iter_mut()
+            .flat_map(|steps| &mut steps[..stub.into()]);
+        let jump = before.rfind(|step| !matches!(step, Step::Plain(_)));
         for target in jump.into_iter().flat_map(Step::targets_mut).flatten() {
             if *target == stub {
                 *target = block;
@@ -204,15 +204,25 @@ impl Translator<'_> {
                 .into_iter()
                 .for_each(|value| stacks.push_return(value)),
             Op::Local(index) => {
-                let exit = self.snapshot();
-                let value = self.stacks.emit(|to| Step::Local { to, index, exit });
+                let (floor, exit) = (stacks.slot(0), self.snapshot());
+                let value = self.stacks.emit(|to| Step::Local {
+                    to,
+                    index,
+                    floor,
+                    exit,
+                });
                 self.stacks.data.push(value);
             }
             Op::ToLocal(index) => {
                 let [value] = stacks.peek();
                 let [a] = stacks.operands([value]);
-                let exit = self.snapshot();
-                self.stacks.steps.push(Step::ToLocal { a, index, exit });
+                let (floor, exit) = (stacks.slot(0), self.snapshot());
+                self.stacks.steps.push(Step::ToLocal {
+                    a,
+                    index,
+                    floor,
+                    exit,
+                });
                 self.stacks.take::<1>();
             }
 
@@ -434,12 +444,13 @@ impl Translator<'_> {
         })
     }
 
-    /// An address as a register and a small offset. It is not yet read.
-    fn place(&mut self, address: Value) -> (Register, i32) {
-        match address {
-            Sum(register, offset) if i32::try_from(offset).is_ok() => (register, offset as i32),
-            _ => (self.stacks.settle(address), 0),
-        }
+    /// An address as a register and an offset. The register is not yet read.
+    fn place(&mut self, address: Value) -> (Register, Cell) {
+        let (register, offset) = match address {
+            Sum(register, offset) => (register, offset),
+            Constant(_) => (self.stacks.settle(address), 0),
+        };
+        (register, offset.wrapping_sub(self.base))
     }
 
     /// Reads from the address on top of the stack, and leaves that there.
@@ -447,9 +458,8 @@ impl Translator<'_> {
         Some(match self.stacks.peek() {
             [Constant(SELF_ADDRESS | PARENT_ADDRESS)] => return None,
             [Constant(address)] if op != Op::ByteFetch => {
-                let exit = self.snapshot();
-                self.stacks
-                    .emit(|to| Step::FetchFixed { to, address, exit })
+                let (offset, exit) = (address.wrapping_sub(self.base), self.snapshot());
+                self.stacks.emit(|to| Step::FetchFixed { to, offset, exit })
             }
             [address] => {
                 let (at, offset) = self.place(address);
@@ -510,7 +520,7 @@ impl Translator<'_> {
                 let [a] = self.stacks.operands([value]);
                 Step::StoreFixed {
                     a,
-                    address,
+                    offset: address.wrapping_sub(self.base),
                     exit: self.snapshot(),
                 }
             }
