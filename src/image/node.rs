@@ -279,7 +279,7 @@ fn load_processes(
                 let due = Due::Timer(pid, timer.signal);
                 node.agenda.add(timer.due, timer.ticket, due);
             }
-            node.processes.insert(pid, Arc::new(process));
+            node.processes.insert(pid, process);
             Ok(())
         };
         load().in_entry("process", "pid", pid.0)?;

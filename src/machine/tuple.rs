@@ -17,12 +17,23 @@ pub enum Access {
 }
 
 /// A tuple with holes. A field is a given value, or a formal that matches any.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Pattern {
     /// A formal's place holds zero.
     values: Tuple,
     /// Bit n is set if field n is given.
     given: u32,
+}
+
+/// A `SmallVec` clones cell by cell, where this copies.
+impl Clone for Pattern {
+    #[inline]
+    fn clone(&self) -> Pattern {
+        Pattern {
+            values: Tuple::from_slice(&self.values),
+            given: self.given,
+        }
+    }
 }
 
 impl Pattern {
@@ -64,8 +75,9 @@ impl Pattern {
     }
 
     /// The leading field, if it is given.
+    #[inline]
     pub fn key(&self) -> Option<Cell> {
-        self.fields().next().flatten()
+        self.values.first().copied().filter(|_| self.given & 1 == 1)
     }
 
     pub fn matches(&self, tuple: &[Cell]) -> bool {

@@ -44,7 +44,7 @@ impl Node {
         around: &mut Surroundings<'_>,
         work: impl FnOnce(&mut dyn Program, &mut Port<'_>) -> (T, Option<Outcome>),
     ) -> Option<T> {
-        let (mut program, caller) = self.borrow_program(pid, None)?;
+        let (mut program, caller) = Caller::borrow(pid, self.processes.get_mut(pid)?, None)?;
         let mut port = Port::new(self, around, caller, now, fuel);
         let (result, outcome) = work(&mut *program, &mut port);
         port.close(&*program);

@@ -1,10 +1,9 @@
 //! How a process comes to a node, gets a VM, and leaves or ends.
 
 use std::mem;
-use std::sync::Arc;
 
 use super::{
-    Cargo, Colour, Due, Event, Happening, Hold, Level, Life, Node, Policy, Process, Program,
+    Cargo, Colour, Due, Event, Happening, Hold, Level, Life, Node, Policy, Process, Program, Row,
     Settings, Strand, Surroundings,
 };
 use crate::limits;
@@ -50,12 +49,13 @@ impl Node {
             rare: None,
         };
         self.charge(vm, process.words, around.settings);
-        self.processes.insert(pid, Arc::new(process));
+        self.processes.insert(pid, process);
         self.schedule(pid, Colour::Process, now);
         self.counters.born += 1;
         let at = around.outbox.clock;
         around.outbox.lives.push(Life {
             at,
+            node: self.position,
             pid,
             begins: true,
         });
@@ -131,7 +131,7 @@ impl Node {
         let Some(process) = self.processes.remove(pid) else {
             return false;
         };
-        let process = Arc::unwrap_or_clone(process);
+        let process = Row::unwrap_or_clone(process);
         self.parked -= usize::from(process.fault().is_some());
         if !process.is_travelling() {
             self.refund(process.vm, process.words, around.settings);
@@ -147,6 +147,7 @@ impl Node {
         let at = around.outbox.clock;
         around.outbox.lives.push(Life {
             at,
+            node: self.position,
             pid,
             begins: false,
         });
@@ -190,8 +191,8 @@ impl Node {
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.
-    pub fn receive(&mut self, pid: Pid, mut process: Arc<Process>, at: Tick) {
-        let row = Arc::make_mut(&mut process);
+    pub fn receive(&mut self, pid: Pid, mut process: Row, at: Tick) {
+        let row = Row::make_mut(&mut process);
         (row.hold, row.vm) = (Some(Hold::Arriving), 0);
         self.processes.insert(pid, process);
         self.expect(at, Due::Arrival(pid));

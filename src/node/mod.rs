@@ -29,20 +29,33 @@ pub use dice::Dice;
 pub use onlooker::Onlooker;
 pub use outbox::{Cargo, Event, Happening, Life, Mail, Outbox, Traffic};
 pub use port::Port;
-pub use process::{Awaited, Hold, Level, Process, ProcessTable, Rare, Reply, Strand, Timer, Wait};
+pub use process::{
+    Awaited, Hold, Level, Process, ProcessTable, Rare, Reply, Row, Strand, Timer, Wait,
+};
 pub use program::{Panel, PanelRow, Program};
 pub use settings::{CodeLimit, Policy, Settings};
 pub use tuples::{Stored, TupleSpace};
 pub use vm::{Colour, Token, Turn, Vm};
 pub use waiting::{Waiter, Waiters};
 
-use crate::machine::{Cell, Library, Pid, Tick};
+use crate::machine::{Cell, Heading, Library, Pid, Tick};
 
 /// Where a node lies in the mesh. North is towards smaller `y`.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Position {
     pub y: u32,
     pub x: u32,
+}
+
+impl Position {
+    /// The neighbour in a direction in which there is one.
+    pub fn towards(self, heading: Heading) -> Position {
+        let (dx, dy) = heading.delta();
+        Position {
+            y: self.y.wrapping_add_signed(dy as i32),
+            x: self.x.wrapping_add_signed(dx as i32),
+        }
+    }
 }
 
 impl fmt::Display for Position {

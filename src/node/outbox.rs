@@ -93,6 +93,7 @@ pub enum Cargo {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Life {
     pub at: Tick,
+    pub node: Position,
     pub pid: Pid,
     pub begins: bool,
 }

@@ -26,6 +26,31 @@ pub(super) struct Caller {
     pub answered: bool,
 }
 
+impl Caller {
+    /// Takes a process's program out of its row.
+    #[inline]
+    pub fn borrow(
+        pid: Pid,
+        process: &mut Process,
+        level: Option<Level>,
+    ) -> Option<(Box<dyn Program>, Caller)> {
+        let strand = match level {
+            Some(Level::Main) => Some(&process.main),
+            Some(Level::Handler) => process.handler(),
+            None => None,
+        };
+        let caller = Caller {
+            pid,
+            level,
+            parent: process.parent,
+            class: Some(process.class),
+            vm: Some(process.vm),
+            answered: matches!(strand, Some(Strand::Answered(_))),
+        };
+        Some((process.program.take()?, caller))
+    }
+}
+
 /// What a [`Program`] is given to run with. Most of it is the [`Host`] trait.
 #[derive(Debug)]
 pub struct Port<'a> {
@@ -60,8 +85,12 @@ impl<'a> Port<'a> {
         }
     }
 
-    /// Passes on what the program had to say, and returns what is left of its fuel.
-    pub(super) fn close(self, program: &dyn Program) -> Fuel {
+    /// Passes on what the program had to say.
+    #[inline]
+    pub(super) fn close(self, program: &dyn Program) {
+        if self.happenings.is_empty() {
+            return;
+        }
         for what in self.happenings {
             self.around.outbox.events.push(Event {
                 at: self.around.outbox.clock,
@@ -71,7 +100,6 @@ impl<'a> Port<'a> {
                 what,
             });
         }
-        self.fuel
     }
 
     pub fn library(&self) -> &'a Library {
@@ -148,11 +176,10 @@ impl<'a> Port<'a> {
             return;
         };
         let (pid, now) = (self.caller.pid, self.now());
-        if let Some(strand) = self.node.strand_mut(pid, level) {
-            let earlier = mem::replace(strand, Strand::Ready);
+        let earlier = self.node.begin_wait(pid, level, what, until);
+        if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
             self.node.release(earlier, now, self.around.outbox);
         }
-        self.node.begin_wait(pid, level, what, until);
     }
 
     /// Picks up the reply to the caller's last wait, if it answers this question.

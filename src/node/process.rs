@@ -1,7 +1,6 @@
 //! The process table (table 7.1).
 
 use std::collections::VecDeque;
-use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
@@ -158,10 +157,14 @@ impl Process {
     }
 }
 
+/// A row that copies of a table share. Unlike the standard `Arc`, this one can tell
+/// that it is not shared without an atomic write, and that is asked at every token.
+pub type Row = triomphe::Arc<Process>;
+
 /// The processes on a node. A copy of the table shares each row until it changes.
 #[derive(Clone, Debug, Default)]
 pub struct ProcessTable {
-    rows: FxHashMap<Pid, Arc<Process>>,
+    rows: FxHashMap<Pid, Row>,
 }
 
 impl ProcessTable {
@@ -175,19 +178,19 @@ impl ProcessTable {
 
     #[inline]
     pub fn get(&self, pid: Pid) -> Option<&Process> {
-        self.rows.get(&pid).map(Arc::as_ref)
+        self.rows.get(&pid).map(Row::as_ref)
     }
 
     #[inline]
     pub fn get_mut(&mut self, pid: Pid) -> Option<&mut Process> {
-        self.rows.get_mut(&pid).map(Arc::make_mut)
+        self.rows.get_mut(&pid).map(Row::make_mut)
     }
 
-    pub fn insert(&mut self, pid: Pid, process: Arc<Process>) {
-        self.rows.insert(pid, process);
+    pub fn insert(&mut self, pid: Pid, process: impl Into<Row>) {
+        self.rows.insert(pid, process.into());
     }
 
-    pub fn remove(&mut self, pid: Pid) -> Option<Arc<Process>> {
+    pub fn remove(&mut self, pid: Pid) -> Option<Row> {
         self.rows.remove(&pid)
     }
 

@@ -26,6 +26,11 @@ pub trait Program: Any + Debug + Send + Sync {
         true
     }
 
+    /// Whether it has anything to try again when it is idle and has handled a signal.
+    fn has_conditions(&self) -> bool {
+        true
+    }
+
     /// Gets ready to run again after a fault.
     fn retry(&mut self);
 
@@ -108,6 +113,10 @@ impl Program for Agent {
 
     fn handles(&self, signal: Symbol) -> bool {
         self.handler(signal).is_some()
+    }
+
+    fn has_conditions(&self) -> bool {
+        Agent::has_conditions(self)
     }
 
     fn retry(&mut self) {

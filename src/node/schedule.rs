@@ -10,7 +10,7 @@ use super::{
     Colour, Due, Event, Happening, Hold, Level, Node, Outbox, Port, Program, Reply, Strand,
     Surroundings, Token, Turn,
 };
-use crate::machine::{Fault, Fuel, Outcome, Pid, Signal, Tick};
+use crate::machine::{Fault, Fuel, Host, Outcome, Pid, Signal, Tick};
 
 /// What a node does next.
 #[derive(Clone, Copy)]
@@ -18,6 +18,15 @@ enum Next {
     Turn,
     Agenda,
     Token(usize),
+}
+
+/// A turn, with its program taken out of the table so that it can run with the node in hand.
+struct Job {
+    turn: Turn,
+    program: Box<dyn Program>,
+    caller: Caller,
+    /// The signal whose handler is to begin.
+    signal: Option<Signal>,
 }
 
 impl Node {
@@ -61,23 +70,37 @@ impl Node {
     pub fn run(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
         let news = |outbox: &Outbox| (outbox.mail.is_empty(), outbox.prompt_served);
         let known = news(around.outbox);
-        while fuel.left() > 0 && news(around.outbox) == known {
-            let Some((at, next)) = self.next().filter(|&(at, _)| at < horizon) else {
-                return;
-            };
-            around.outbox.clock = at;
-            match next {
-                Next::Turn => self.go_on(None, fuel, around),
-                Next::Agenda => {
-                    count_step(fuel, around.outbox);
-                    self.attend(at, around);
-                }
-                Next::Token(vm) => {
-                    count_step(fuel, around.outbox);
-                    self.take_token(vm, at, fuel, around);
-                }
+        while fuel.left() > 0 && news(around.outbox) == known && self.step(horizon, fuel, around) {}
+    }
+
+    /// Like [`Node::run`], for a caller to whom no news makes a difference.
+    pub fn run_alone(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
+        while fuel.left() > 0 && self.step(horizon, fuel, around) {}
+    }
+
+    /// Does the next thing. False if nothing begins before `horizon`.
+    #[inline]
+    fn step(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) -> bool {
+        let Some((at, next)) = self.next().filter(|&(at, _)| at < horizon) else {
+            return false;
+        };
+        around.outbox.clock = at;
+        let job = match next {
+            Next::Turn => self.resume_turn(),
+            Next::Agenda => {
+                count_step(fuel, around.outbox);
+                self.attend(at, around);
+                None
             }
+            Next::Token(vm) => {
+                count_step(fuel, around.outbox);
+                self.take_token(vm, at, around.outbox)
+            }
+        };
+        if let Some(job) = job {
+            self.work(job, fuel, around);
         }
+        true
     }
 
     /// Queues a token for a process that can run and has none.
@@ -115,106 +138,98 @@ impl Node {
         }
     }
 
-    fn take_token(
-        &mut self,
-        vm: usize,
-        start: Tick,
-        fuel: &mut Fuel,
-        around: &mut Surroundings<'_>,
-    ) {
-        let Some(Token { pid, colour, .. }) = self.vms[vm].queue.pop_front() else {
-            return;
-        };
+    /// Takes a VM's first token, and begins a turn unless there is nothing in it to do.
+    #[inline]
+    fn take_token(&mut self, vm: usize, start: Tick, outbox: &mut Outbox) -> Option<Job> {
+        let Token { pid, colour, .. } = self.vms[vm].queue.pop_front()?;
         let signal = match colour {
             Colour::Signal(signal) => Some(signal),
             Colour::Process | Colour::Wake => None,
         };
-        let level = match (self.processes.get_mut(pid), signal) {
-            (None, None) => return,
-            (None, Some(signal)) => return self.deliver(pid, signal, start, around.outbox),
-            (Some(process), None) => {
-                if !mem::take(&mut process.queued) || !process.is_runnable() {
-                    return;
-                }
-                process.level()
+        let Some(process) = self.processes.get_mut(pid) else {
+            self.deliver(pid, signal?, start, outbox);
+            return None;
+        };
+        let level = match signal {
+            None if mem::take(&mut process.queued) && process.is_runnable() => process.level(),
+            None => return None,
+            Some(signal) if process.is_held() || process.handler().is_some() => {
+                process.rare().inbox.push_back(signal);
+                return None;
             }
-            (Some(process), Some(signal)) => {
-                if process.is_held() || process.handler().is_some() {
-                    return self.put_in_inbox(pid, signal);
-                }
-                if !process.program().handles(signal.name) {
-                    self.counters.signals_dropped += 1;
-                    return;
-                }
+            Some(signal) if process.program().handles(signal.name) => {
                 self.counters.signals_handled += 1;
                 Level::Handler
             }
+            Some(_) => {
+                self.counters.signals_dropped += 1;
+                return None;
+            }
         };
         self.counters.tokens += 1;
-        self.turn = Some(Turn {
+        let turn = Turn {
             pid,
             vm: vm as u8,
             level,
             start,
             used: 0,
-        });
-        self.go_on(signal, fuel, around);
+        };
+        self.turn = Some(turn);
+        let (program, caller) = Caller::borrow(pid, process, Some(level))?;
+        Some(Job {
+            turn,
+            program,
+            caller,
+            signal,
+        })
     }
 
-    /// Runs the token that is on a VM until its turn ends or the fuel does.
-    fn go_on(&mut self, signal: Option<Signal>, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
-        let Some(mut turn) = self.turn else { return };
-        let Some((mut program, caller)) = self.borrow_program(turn.pid, Some(turn.level)) else {
-            self.turn = None;
-            return;
-        };
+    fn resume_turn(&mut self) -> Option<Job> {
+        let turn = self.turn.take()?;
+        let (program, caller) = Caller::borrow(
+            turn.pid,
+            self.processes.get_mut(turn.pid)?,
+            Some(turn.level),
+        )?;
+        self.turn = Some(turn);
+        Some(Job {
+            turn,
+            program,
+            caller,
+            signal: None,
+        })
+    }
+
+    /// Runs a program until its turn ends or the fuel does.
+    #[inline]
+    fn work(&mut self, job: Job, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
+        let Job {
+            mut turn,
+            mut program,
+            caller,
+            signal,
+        } = job;
         let allowed = around.settings.activity_limit.saturating_sub(turn.used);
         let slice = Fuel::new(fuel.left().min(allowed));
         let mut port = Port::new(self, around, caller, turn.start + turn.used, slice);
         let mut outcome = program.run(signal, &mut port);
-        let spent = port.close(&*program);
+        let (used, effort) = (port.fuel().used(), port.fuel().effort());
+        port.close(&*program);
 
-        turn.used += spent.used();
-        around.outbox.steps += spent.used();
-        fuel.spend(spent.used());
-        fuel.tire(spent.effort());
-        self.turn = Some(turn);
-        self.return_program(turn.pid, program);
-
-        if outcome == Outcome::Paused {
-            if spent.used() < allowed {
-                return;
+        turn.used += used;
+        around.outbox.steps += used;
+        fuel.spend(used);
+        fuel.tire(effort);
+        if matches!(outcome, Outcome::Paused) {
+            if used < allowed {
+                self.turn = Some(turn);
+                return self.return_program(turn.pid, program);
             }
-            let limit = around.settings.activity_limit;
-            let cause = format!("this activity has run for {limit} instructions without ending");
-            outcome = Outcome::Faulted(Fault::new(Fault::RUNAWAY, cause));
+            outcome = Outcome::Faulted(runaway(around.settings.activity_limit));
         }
         count_step(fuel, around.outbox);
         let now = self.close_turn(turn, around.outbox);
-        self.conclude(turn, outcome, now, around);
-    }
-
-    /// Takes a program out of its row, so that it can run with the node in hand.
-    pub(super) fn borrow_program(
-        &mut self,
-        pid: Pid,
-        level: Option<Level>,
-    ) -> Option<(Box<dyn Program>, Caller)> {
-        let process = self.processes.get_mut(pid)?;
-        let strand = match level {
-            Some(Level::Main) => Some(&process.main),
-            Some(Level::Handler) => process.handler(),
-            None => None,
-        };
-        let caller = Caller {
-            pid,
-            level,
-            parent: process.parent,
-            class: Some(process.class),
-            vm: Some(process.vm),
-            answered: matches!(strand, Some(Strand::Answered(_))),
-        };
-        Some((process.program.take()?, caller))
+        self.conclude(turn, program, outcome, now, around);
     }
 
     pub(super) fn return_program(&mut self, pid: Pid, program: Box<dyn Program>) {
@@ -242,53 +257,74 @@ impl Node {
         }
     }
 
+    #[inline]
     fn conclude(
         &mut self,
-        Turn { pid, level, .. }: Turn,
+        turn: Turn,
+        program: Box<dyn Program>,
         outcome: Outcome,
         now: Tick,
         around: &mut Surroundings<'_>,
     ) {
-        if around.settings.code_limit.is_some() {
-            self.reweigh(pid, around.settings);
-        }
+        let Turn { pid, level, .. } = turn;
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
-        let mut has_mail = false;
+        let is_handled = matches!(outcome, Outcome::Handled);
+        let stays_idle =
+            is_handled && matches!(process.main, Strand::Idle) && !program.has_conditions();
+        let has_more = is_handled && process.rare.is_some();
+        process.program = Some(program);
         let left = match (&outcome, level) {
             (Outcome::Handled, Level::Handler) => {
-                has_mail = process.rare.is_some();
                 process.rare.as_mut().and_then(|rare| rare.handler.take())
+            }
+            (Outcome::Blocked, _)
+                if matches!(process.strand(), Strand::Waiting(_)) && level == process.level() =>
+            {
+                return self.after_turn(pid, now, around);
             }
             (Outcome::Blocked, _) => None,
             (Outcome::Idle, _) => Some(mem::replace(process.strand_mut(level), Strand::Idle)),
             _ => Some(mem::replace(process.strand_mut(level), Strand::Ready)),
         };
-        if let Some(strand) = left {
+        if let Some(strand @ (Strand::Waiting(_) | Strand::Answered(_))) = left {
             self.release(strand, now, around.outbox);
         }
-        let has_stopped = matches!(outcome, Outcome::Moving(_) | Outcome::Faulted(_));
         match outcome {
             Outcome::Idle => {}
             Outcome::Handled => {
-                self.nudge(pid, now, around.outbox);
-                if has_mail {
+                if !stays_idle {
+                    self.nudge(pid, now, around.outbox);
+                }
+                if has_more {
                     self.open_inbox(pid, now);
                 }
             }
             Outcome::Paused | Outcome::Yielded | Outcome::Blocked => {
-                self.schedule(pid, Colour::Process, now);
+                self.schedule(pid, Colour::Process, now)
             }
-            Outcome::Moving(heading) => self.leave(pid, heading, now, around),
-            Outcome::Ended => drop(self.end(pid, now, around)),
-            Outcome::Faulted(fault) => self.park(pid, fault, around),
+            Outcome::Ended => {
+                self.end(pid, now, around);
+            }
+            Outcome::Moving(heading) => {
+                self.leave(pid, heading, now, around);
+                self.tell_observers(pid, now, around.outbox);
+            }
+            Outcome::Faulted(fault) => {
+                self.park(pid, fault, around);
+                self.tell_observers(pid, now, around.outbox);
+            }
         }
-        if has_stopped {
-            self.tell_observers(pid, now, around.outbox);
-        } else {
-            self.tell_of_turn(pid, now, around.outbox);
+        self.after_turn(pid, now, around);
+    }
+
+    #[inline]
+    fn after_turn(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
+        if around.settings.code_limit.is_some() {
+            self.reweigh(pid, around.settings);
         }
+        self.tell_of_turn(pid, now, around.outbox);
     }
 
     fn park(&mut self, pid: Pid, fault: Fault, around: &mut Surroundings<'_>) {
@@ -312,4 +348,10 @@ impl Node {
 fn count_step(fuel: &mut Fuel, outbox: &mut Outbox) {
     fuel.spend(1);
     outbox.steps += 1;
+}
+
+#[cold]
+fn runaway(limit: u64) -> Fault {
+    let cause = format!("this activity has run for {limit} instructions without ending");
+    Fault::new(Fault::RUNAWAY, cause)
 }

@@ -65,8 +65,18 @@ impl TupleSpace {
 
     /// The oldest match. The search tires `fuel` by the tuples that it passes.
     pub fn oldest(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
-        let mut candidates = self.candidates(pattern).inspect(|_| fuel.tire(1));
-        candidates.find(|tuple| pattern.matches(&tuple.fields))
+        let matches = |tuple: &&Stored| {
+            fuel.tire(1);
+            pattern.matches(&tuple.fields)
+        };
+        match pattern.key() {
+            Some(key) => self
+                .buckets
+                .get(&(pattern.arity(), key))?
+                .iter()
+                .find(matches),
+            None => self.of_arity(pattern.arity()).find(matches),
+        }
     }
 
     /// Every match, oldest first.

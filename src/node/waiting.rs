@@ -10,6 +10,8 @@ use smallvec::SmallVec;
 use super::{Awaited, Colour, Due, Level, Node, Outbox, Reply, Stored, Strand, Wait};
 use crate::machine::{Access, Cell, Fuel, Pattern, Pid, Tick};
 
+const EMPTY_QUEUES_KEPT: usize = 64;
+
 /// One level of one process, in one wait.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Waiter {
@@ -32,6 +34,10 @@ pub struct Waiters {
     queues: FxHashMap<(usize, Option<Cell>), VecDeque<Claim>>,
     /// How many claims are for a change. Only they care about removals.
     watching: usize,
+    /// How many claims have no leading field.
+    keyless: usize,
+    /// How many of the queues are empty. A few are kept, as their keys tend to return.
+    empty: usize,
 }
 
 impl Waiters {
@@ -45,33 +51,49 @@ impl Waiters {
 
     fn add(&mut self, waiter: Waiter, pattern: &Pattern, access: Option<Access>) {
         self.watching += usize::from(access.is_none());
+        self.keyless += usize::from(pattern.key().is_none());
         let queue = self.queues.entry((pattern.arity(), pattern.key()));
+        let queue = queue.and_modify(|queue| self.empty -= usize::from(queue.is_empty()));
         let queue = queue.or_insert_with(|| VecDeque::with_capacity(1));
-        let at = queue.partition_point(|claim| claim.waiter.ticket <= waiter.ticket);
-        let pattern = pattern.clone();
-        queue.insert(
-            at,
-            Claim {
-                waiter,
-                pattern,
-                access,
-            },
-        );
+        let claim = Claim {
+            waiter,
+            pattern: pattern.clone(),
+            access,
+        };
+        if queue
+            .back()
+            .is_none_or(|last| last.waiter.ticket <= waiter.ticket)
+        {
+            queue.push_back(claim);
+        } else {
+            queue.insert(
+                queue.partition_point(|claim| claim.waiter.ticket <= waiter.ticket),
+                claim,
+            );
+        }
     }
 
     fn remove(&mut self, ticket: u64, pattern: &Pattern) {
-        let Entry::Occupied(mut queue) = self.queues.entry((pattern.arity(), pattern.key())) else {
+        let key = (pattern.arity(), pattern.key());
+        let Some(queue) = self.queues.get_mut(&key) else {
             return;
         };
-        let claims = queue.get_mut();
-        if let Ok(at) = claims.binary_search_by_key(&ticket, |claim| claim.waiter.ticket) {
-            let watched = claims
-                .remove(at)
-                .is_some_and(|claim| claim.access.is_none());
-            self.watching -= usize::from(watched);
-        }
-        if claims.is_empty() {
-            queue.remove();
+        let claim = queue
+            .pop_front_if(|first| first.waiter.ticket == ticket)
+            .or_else(|| {
+                queue.remove(
+                    queue
+                        .binary_search_by_key(&ticket, |claim| claim.waiter.ticket)
+                        .ok()?,
+                )
+            });
+        let Some(claim) = claim else { return };
+        self.watching -= usize::from(claim.access.is_none());
+        self.keyless -= usize::from(key.1.is_none());
+        match queue.is_empty() {
+            true if self.empty < EMPTY_QUEUES_KEPT => self.empty += 1,
+            true => drop(self.queues.remove(&key)),
+            false => {}
         }
     }
 
@@ -82,7 +104,10 @@ impl Waiters {
         fuel: &mut Fuel,
     ) -> SmallVec<[(Waiter, Option<Access>); 2]> {
         let mut found = SmallVec::<[(Waiter, Option<Access>); 2]>::new();
-        for key in [Some(tuple[0]), None] {
+        for key in [Some(tuple[0]), None]
+            .into_iter()
+            .take(1 + usize::from(self.keyless > 0))
+        {
             for claim in self.queues.get(&(tuple.len(), key)).into_iter().flatten() {
                 fuel.tire(1);
                 if claim.pattern.matches(tuple) {
@@ -93,7 +118,9 @@ impl Waiters {
                 }
             }
         }
-        found.sort_by_key(|(waiter, _)| waiter.ticket);
+        if self.keyless > 0 {
+            found.sort_by_key(|(waiter, _)| waiter.ticket);
+        }
         found
     }
 }
@@ -106,13 +133,14 @@ impl Node {
         }
     }
 
+    /// Makes a process wait, and returns the state that it was in.
     pub(super) fn begin_wait(
         &mut self,
         pid: Pid,
         level: Level,
         what: Awaited,
         until: Option<Tick>,
-    ) {
+    ) -> Option<Strand> {
         let ticket = self.ticket();
         self.enter_wait(
             pid,
@@ -122,11 +150,11 @@ impl Node {
                 until,
                 what,
             },
-        );
+        )
     }
 
-    /// Makes a process wait, and enters the wait in every index.
-    pub fn enter_wait(&mut self, pid: Pid, level: Level, wait: Wait) {
+    /// Like [`Node::begin_wait`], for a wait that has its ticket. Enters it in every index.
+    pub fn enter_wait(&mut self, pid: Pid, level: Level, wait: Wait) -> Option<Strand> {
         let ticket = wait.ticket;
         let waiter = Waiter { ticket, pid, level };
         if let Some(until) = wait.until {
@@ -149,9 +177,10 @@ impl Node {
                 }
             }
         }
-        if let Some(strand) = self.strand_mut(pid, level) {
-            *strand = Strand::Waiting(Box::new(wait));
-        }
+        Some(mem::replace(
+            self.strand_mut(pid, level)?,
+            Strand::Waiting(Box::new(wait)),
+        ))
     }
 
     /// Takes a wait out of every index.

@@ -124,7 +124,10 @@ impl Session {
     pub(crate) fn run_world(&mut self, horizon: Option<Tick>) -> Option<Halt> {
         let halt = match self.debugger.watches_world() {
             true => self.run_world_watched(horizon),
-            false => Some(self.timeline.run(horizon, &mut Fuel::new(SLICE))),
+            false => Some(
+                self.timeline
+                    .run(horizon, &self.crew, &mut Fuel::new(SLICE)),
+            ),
         };
         self.collect_events();
         halt

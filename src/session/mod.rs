@@ -37,7 +37,7 @@ use crate::machine::{Cell, Checkpoint, Fault, Pid};
 use crate::node::{Position, Settings};
 use crate::notations::Notation;
 use crate::source::{Report, Severity, Source};
-use crate::world::{Timeline, World};
+use crate::world::{Crew, Timeline, World};
 
 static SYSTEM: LazyLock<Arc<System>> =
     LazyLock::new(|| Arc::new(System::new(words::declarations())));
@@ -100,6 +100,7 @@ pub struct Session {
     pub(crate) wants_screen: bool,
     persistence: persistence::Persistence,
     lessons: lessons::Lessons,
+    crew: Crew,
     state: State,
     /// The word in progress, and where the prompt was before it.
     task: Option<(Task, Checkpoint)>,
@@ -149,6 +150,7 @@ impl Session {
             persistence: persistence::Persistence::default(),
             lessons: lessons::Lessons::default(),
             state: State::Wants(Want::Command),
+            crew: Crew::new(options.threads),
             task: None,
             wait: None,
             outlet: output::Outlet::default(),

@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
-use super::{Halt, World};
+use super::{Crew, Halt, World};
 use crate::machine::{Fuel, Tick};
 use crate::node::{Event, Traffic};
 
@@ -162,8 +162,8 @@ impl Timeline {
         std::mem::take(&mut self.world.outbox.events)
     }
 
-    pub fn run(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> Halt {
-        let halt = self.world.run(horizon, fuel);
+    pub fn run(&mut self, horizon: Option<Tick>, crew: &Crew, fuel: &mut Fuel) -> Halt {
+        let halt = self.world.run(horizon, Some(crew), fuel);
         self.remember();
         halt
     }
@@ -171,7 +171,7 @@ impl Timeline {
     /// Like [`Timeline::run`], and tells of every tuple that has come or gone.
     pub fn run_tapped(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> (Halt, Vec<Traffic>) {
         self.world.outbox.tap = Some(Vec::new());
-        let halt = self.world.run(horizon, fuel);
+        let halt = self.world.run(horizon, None, fuel);
         let traffic = self.world.outbox.tap.take();
         self.remember();
         (halt, traffic.unwrap_or_default())
@@ -180,6 +180,12 @@ impl Timeline {
     /// Changes the world, and keeps the change so that it can be made again.
     /// It must depend on nothing but the world and what it has captured.
     pub fn edit<T>(&mut self, change: impl Fn(&mut World) -> T + Send + Sync + 'static) -> T {
+        if self.world.is_out_of_turn() {
+            // No replay passes through this state, so history has to begin again.
+            self.snapshots.clear();
+            self.log.clear();
+            (self.log_bytes, self.next_snapshot) = (0, 0);
+        }
         let at = self.moment();
         let result = change(&mut self.world);
         self.edits += 1;
@@ -199,7 +205,7 @@ impl Timeline {
     /// Takes a snapshot, if enough has happened since the last to pay for it.
     fn remember(&mut self) {
         let at = self.moment();
-        if at.work() < self.next_snapshot {
+        if at.work() < self.next_snapshot || self.world.is_out_of_turn() {
             return;
         }
         let bytes = self.world.bytes();

@@ -8,6 +8,8 @@ mod history;
 mod measure;
 mod mesh;
 mod post;
+mod rota;
+mod rounds;
 mod run;
 mod steering;
 
@@ -19,7 +21,10 @@ pub use failures::{Failures, Outage, Part, Rate};
 pub use history::{Goal, Moment, Replay, Timeline};
 pub use measure::Totals;
 pub use mesh::{Link, Mesh};
-pub use run::{Halt, Rota};
+pub use rounds::Crew;
+pub use run::Halt;
+
+use rota::Rota;
 
 use crate::machine::{Cell, Library, Pid, Tick};
 use crate::node::{Node, Outbox, Position, Process, Settings};
@@ -36,7 +41,7 @@ pub struct World {
     pub census: Census,
     pub failures: Failures,
     /// Which node runs next. It is derived from the nodes.
-    pub rota: Rota,
+    rota: Rota,
 }
 
 /// Who is alive, and where.
@@ -105,10 +110,13 @@ impl World {
             if life.begins {
                 census.born += 1;
                 census.alive += 1;
-                census.peak = census.peak.max(census.alive);
             } else {
                 census.alive -= 1;
                 census.trails.remove(&life.pid);
+            }
+            match &mut self.rota.ahead {
+                Some(ahead) => ahead.lives.push(life),
+                None => census.peak = census.peak.max(census.alive),
             }
         }
     }

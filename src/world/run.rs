@@ -1,10 +1,8 @@
 //! Running the world: nodes take turns in order of virtual time.
 
-use std::cmp::Reverse;
-use std::collections::BinaryHeap;
 use std::sync::Arc;
 
-use super::World;
+use super::{Crew, World};
 use crate::machine::{Fuel, Pid, Tick};
 use crate::node::{Node, Position, Surroundings};
 
@@ -20,42 +18,13 @@ pub enum Halt {
     PromptServed,
 }
 
-/// The nodes that have something to do, earliest first. Idle nodes are not in it.
-#[derive(Clone, Debug, Default)]
-pub struct Rota {
-    /// An entry counts only while `due` agrees with it.
-    heap: BinaryHeap<Reverse<(Tick, u32)>>,
-    due: Vec<Option<Tick>>,
-}
-
-impl Rota {
-    fn set(&mut self, node: usize, due: Option<Tick>) {
-        if self.due.len() <= node {
-            self.due.resize(node + 1, None);
-        }
-        if std::mem::replace(&mut self.due[node], due) != due {
-            self.heap.extend(due.map(|at| Reverse((at, node as u32))));
-        }
-        while let Some(&Reverse((at, node))) = self.heap.peek() {
-            if self.due[node as usize] == Some(at) {
-                break;
-            }
-            self.heap.pop();
-        }
-    }
-
-    fn first(&self) -> Option<(Tick, usize)> {
-        let &Reverse((at, node)) = self.heap.peek()?;
-        Some((at, node as usize))
-    }
-}
-
 impl World {
     /// Runs all that begins before `horizon`, or without one until the world settles.
     ///
     /// Fuel is spent by the step; see [`crate::node::Outbox::steps`]. How a run is
-    /// cut into calls never changes it.
-    pub fn run(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> Halt {
+    /// cut into calls never changes it. With a crew, it may take more steps than
+    /// there is fuel for.
+    pub fn run(&mut self, horizon: Option<Tick>, crew: Option<&Crew>, fuel: &mut Fuel) -> Halt {
         loop {
             let served = self.outbox.prompt_served.then_some(self.now + 1);
             let limit = horizon.into_iter().chain(served).min();
@@ -66,14 +35,14 @@ impl World {
             if fuel.left() == 0 {
                 return Halt::OutOfFuel;
             }
-            self.advance(limit.unwrap_or(Tick::MAX), fuel);
+            self.advance(limit.unwrap_or(Tick::MAX), crew, fuel);
         }
     }
 
     /// Runs as [`World::run`] does, but leaves the clock at the last step taken.
     pub(super) fn retrace(&mut self, horizon: Tick, fuel: &mut Fuel) {
         while fuel.left() > 0 && self.next_time(true).is_some_and(|next| next < horizon) {
-            self.advance(horizon, fuel);
+            self.advance(horizon, None, fuel);
         }
         self.outbox.prompt_served = false;
     }
@@ -124,10 +93,21 @@ impl World {
         Halt::Settled
     }
 
-    fn advance(&mut self, limit: Tick, fuel: &mut Fuel) {
+    fn advance(&mut self, limit: Tick, crew: Option<&Crew>, fuel: &mut Fuel) {
         let global = self.next_global().unwrap_or(Tick::MAX);
         match self.rota.first().filter(|&(at, _)| at < global) {
-            Some((_, node)) => self.run_node(node, limit.min(global), fuel),
+            Some((at, _)) if let Some(crew) = crew.filter(|_| self.is_crowded(fuel)) => {
+                self.run_round(at, (limit, global), crew, fuel);
+            }
+            Some((at, node)) => {
+                let crowd = self.rota.crowd;
+                self.rota.crowd = if at < crowd.0 {
+                    (crowd.0, crowd.1 + 1)
+                } else {
+                    (self.round_end(at), 1)
+                };
+                self.run_node(node, limit.min(global), fuel);
+            }
             None => {
                 self.now = self.now.max(global);
                 fuel.spend(1);
@@ -149,7 +129,10 @@ impl World {
         let horizon = rival.map_or(limit, |(at, other)| {
             limit.min(at + Tick::from(index < other))
         });
-        let node = Arc::make_mut(&mut self.mesh.nodes[index]);
+        let (node, told) = (
+            Arc::make_mut(&mut self.mesh.nodes[index]),
+            self.outbox.events.len(),
+        );
         let mut around = Surroundings {
             library: &self.library,
             settings: &self.settings,
@@ -159,6 +142,10 @@ impl World {
         self.rota.set(index, node.next_time());
         self.now = self.now.max(self.outbox.clock);
         self.take_census();
+        if let Some(ahead) = &mut self.rota.ahead {
+            ahead.events.extend(self.outbox.events.drain(told..));
+            self.catch_up();
+        }
     }
 
     /// Changes a node from outside, at the present tick.
@@ -181,6 +168,7 @@ impl World {
         );
         self.reschedule(position);
         self.take_census();
+        self.catch_up();
         result
     }
 
@@ -196,10 +184,13 @@ impl World {
 
     /// Works out afresh what is derived from the nodes.
     pub fn rebuild_rota(&mut self) {
-        self.rota = Rota::default();
-        for (index, node) in self.mesh.nodes.iter().enumerate() {
-            self.rota.set(index, node.next_time());
-        }
+        self.rota.due = self
+            .mesh
+            .nodes
+            .iter()
+            .map(|node| node.next_time())
+            .collect();
+        self.rota.reorder();
         self.failures.nodes_down = self.mesh.nodes.iter().filter(|node| !node.up).count();
     }
 }

@@ -11,6 +11,7 @@ use crate::source::Symbol;
 impl World {
     /// Lets the prompt use a node as a process would.
     pub fn visit<T>(&mut self, position: Position, work: impl FnOnce(&mut Port<'_>) -> T) -> T {
+        self.rota.visited = position;
         self.on_node(position, |node, now, around| node.visit(now, around, work))
     }
 

@@ -13,3 +13,4 @@ mod screen;
 mod scriptic;
 mod scripts;
 mod terminal;
+mod threads;

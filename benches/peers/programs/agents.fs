@@ -12,15 +12,12 @@ end-agent
   2* ball  born 2 + 1 player spawn  1 player spawn  raise settle ;
 
 agent server
-  :*answer PING 0b10 2 in  PONG swap 2 out ;
-  :%always |answer 1 ?answer . ;
+  :*answer begin PING 0b10 2 in  PONG swap 2 out again ;
 end-agent
 
 agent client
-  par left integer
-  :*ask PING left @ 2 out  PONG 0b10 2 in 1- left ! ;
-  :*stop left ? ;
-  :%rounds |ask left @ ?ask  1 ?stop . |stop . ;
+  par rounds integer
+  :*ask rounds @ begin PING swap 2 out  PONG 0b10 2 in 1- dup 0= until . ;
 end-agent
 
 : exchanges ( round-trips -- ) 0 server spawn drop  1 client spawn drop  settle ;

@@ -82,6 +82,14 @@ impl Agent {
         offset.map(Address::root)
     }
 
+    /// Whether the current row has more than its end.
+    pub fn has_conditions(&self) -> bool {
+        let next = self
+            .next_address()
+            .and_then(|at| self.frame.code.body.ops.get(at.offset as usize));
+        self.extra.is_some() || next.is_some_and(|&op| op != Op::End)
+    }
+
     pub(super) fn put_aside(
         &mut self,
         core: &Core,
