@@ -24,7 +24,7 @@ const SOME_CELLS: Effect = Effect {
 
 /// The groups of built-in words that reach the host, and the harmless ones among them.
 const OUTWARD: [&str; 3] = ["Files", "Blocks", "The keyboard"];
-const HARMLESS: [&str; 15] = [
+const HARMLESS: [&str; 17] = [
     "(path)",
     "(included?)",
     "sourcefilename",
@@ -40,6 +40,8 @@ const HARMLESS: [&str; 15] = [
     "::",
     "import",
     "include",
+    "included",
+    "mesh",
 ];
 /// The groups whose words define or parse.
 const DEFINING: [&str; 7] = [
@@ -67,9 +69,7 @@ fn is_forbidden(name: &str) -> bool {
         .flat_map(|(_, group)| *group)
         .any(|word| word.declaration.name == name);
     let leaves = ["quit", "bye", "(bye)"].contains(&name);
-    (is_sessions || leaves || in_groups(name, &OUTWARD))
-        && !HARMLESS.contains(&name)
-        && name != "included"
+    (is_sessions || leaves || in_groups(name, &OUTWARD)) && !HARMLESS.contains(&name)
 }
 
 impl Session {
@@ -202,10 +202,8 @@ impl Session {
 
 /// A built-in word that is typed itself runs unless it is forbidden.
 fn defines(name: &str, is_typed: bool) -> bool {
-    let is_defining = in_groups(name, &DEFINING)
-        || HARMLESS.contains(&name)
-        || name == "included"
-        || name.starts_with('%');
+    let is_defining =
+        in_groups(name, &DEFINING) || HARMLESS.contains(&name) || name.starts_with('%');
     !is_forbidden(name)
         && ((is_defining && !MERELY_LOOKING.contains(&name))
             || (is_typed && MERELY_LOOKING.contains(&name)))

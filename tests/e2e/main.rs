@@ -3,7 +3,9 @@
 mod adm;
 mod check;
 mod eel;
+mod experiments;
 mod files;
+mod frames;
 mod images;
 mod lessons;
 mod pios;

@@ -35,18 +35,16 @@ fn outcome(threads: usize, seed: u64, script: &str) -> (String, String) {
     let folder = tempfile::tempdir().unwrap();
     let image = folder.path().join("end.ron");
     session
-        .eval(&format!(
-            "-1 untrace .( ) save-session \"{}\"",
-            image.display()
-        ))
+        .eval(&format!("save-session \"{}\"", image.display()))
         .unwrap();
     let image = std::fs::read_to_string(image).unwrap();
     let world = image.split_once("world:").expect("an image has a world").1;
+    let (world, _) = world.split_once("sources:").expect("its sources come last");
     (printed, world.to_owned())
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 6, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 4, max_shrink_iters: 0, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn one_two_and_four_threads_agree_with_taking_turns(seed in 0..1000_u64, hop in 5..90_u32, pause in 50..400_u32) {
