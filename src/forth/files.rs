@@ -88,6 +88,19 @@ impl Files {
         }
     }
 
+    /// The files that have been included. Those under the working directory are given
+    /// from there, so that an image can move with its project.
+    pub fn included(&self) -> impl Iterator<Item = &Path> {
+        let here = identity(Path::new("."));
+        self.included
+            .iter()
+            .map(move |path| path.strip_prefix(&here).unwrap_or(path))
+    }
+
+    pub fn set_included(&mut self, names: Vec<String>) {
+        self.included = names.iter().map(|name| identity(Path::new(name))).collect();
+    }
+
     pub fn has_included(&self, path: &Path) -> bool {
         self.included.contains(&identity(path))
     }
