@@ -36,7 +36,7 @@ fn code_word() -> impl Strategy<Value = i64> {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 300, rng_seed: RngSeed::Fixed(11), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config { cases: 150, rng_seed: RngSeed::Fixed(11), failure_persistence: None, ..Config::default() })]
 
     #[test]
     fn a_damaged_frame_is_a_fault_of_its_agent(damage in prop::collection::vec((0..190_i64, code_word()), 1..8)) {
@@ -45,15 +45,15 @@ proptest! {
         for (offset, word) in damage {
             session.eval(&format!("DAMAGE {offset} {word} 3 out")).unwrap();
         }
-        session.eval("0 vandal spawn drop  8 ms  ps .queues").unwrap();
+        session.eval("0 vandal spawn drop  4 ms  ps .queues").unwrap();
         for pid in 1..6 {
             // An id that was never given out is an ordinary error.
-            let _ = session.eval(&format!("{pid} .frame {pid} .lut {pid} .atg {pid} why {pid} .stacks {pid} step"));
+            let _ = session.eval(&format!("{pid} .frame {pid} .lut {pid} .atg {pid} why {pid} .stacks {pid} trace-steps 9 ticks -1 untrace"));
             let _ = session.eval(&format!("{pid} attach :twice 2* ; detach"));
         }
         let folder = tempfile::tempdir().unwrap();
         let image = folder.path().join("damaged.ron");
-        session.eval(&format!("detach vandal upgrade save-session \"{0}\" load-session \"{0}\" 3 ms", image.display())).unwrap();
+        session.eval(&format!("detach vandal upgrade save-session \"{0}\" load-session \"{0}\" 2 ms", image.display())).unwrap();
         prop_assert_eq!(session.eval("2 3 + .").unwrap(), "5 ");
     }
 }

@@ -87,19 +87,23 @@ fn chart(
         .margin_right(24)
         .x_label_area_size(38)
         .y_label_area_size(64)
-        .build_cartesian_2d(first..last, 0.0..values.fold(1.0, f64::max) * 1.05)?;
+        .build_cartesian_2d(
+            first as f64..last as f64,
+            0.0..values.fold(1.0, f64::max) * 1.05,
+        )?;
     chart
         .configure_mesh()
         .x_labels(6)
         .y_labels(5)
-        .max_light_lines(0)
+        .light_line_style(TRANSPARENT)
+        .x_label_formatter(&|tick| format!("{tick:.0}"))
         .y_label_formatter(&|value| ((value * 100.0).round() / 100.0).to_string())
         .label_style((FONT, 14))
         .x_desc("tick")
         .draw()?;
     for (&(name, value), colour) in curves.iter().zip(COLOURS) {
         let (points, pen) = (
-            samples.iter().map(|at| (at.tick, value(at))),
+            samples.iter().map(|at| (at.tick as f64, value(at))),
             colour.stroke_width(2),
         );
         let line = chart.draw_series(LineSeries::new(points, pen))?;
