@@ -10,7 +10,7 @@ use std::sync::Arc;
 
 use super::{Body, CELL_BYTES, Cell, Code, Fault, Kind, LutRow, Op, Ref};
 use crate::limits;
-use crate::source::{Name, Span};
+use crate::source::{Name, Span, Symbol};
 
 /// The size of the boot section at the start of a frame.
 pub const BOOT_WORDS: usize = 16;
@@ -88,6 +88,8 @@ pub struct Frame {
     pub code: Code,
     pub tables: Vec<Table>,
     pub blocks: Vec<Block>,
+    /// Each signal that has a handler, with that handler's row.
+    pub handlers: Vec<(Symbol, Ref)>,
     /// The variables as a new agent gets them.
     pub memory: Box<[u8]>,
     /// The code that lies outside every definition.
@@ -117,6 +119,7 @@ impl Frame {
             },
             tables: Vec::new(),
             blocks: Vec::new(),
+            handlers: Vec::new(),
             memory: Box::default(),
             top_level: Vec::new(),
         };
@@ -245,6 +248,9 @@ impl Frame {
             if is_table && entry.is_defined() {
                 self.code.lut[index].slot = self.tables.len() as u32;
                 self.tables.push(self.read_table(row, extent.clone())?);
+            }
+            if let (Kind::Handler(signal), false) = (self.code.lut[index].kind, extent.is_empty()) {
+                self.handlers.push((signal, row));
             }
             self.find_blocks(extent, Some(row));
         }

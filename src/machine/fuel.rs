@@ -38,9 +38,11 @@ impl Fuel {
     /// Pays for one instruction, if there is fuel for it.
     #[inline]
     pub fn take(&mut self) -> bool {
-        let enough = self.left > 0;
-        self.left -= u64::from(enough);
-        enough
+        let Some(left) = self.left.checked_sub(1) else {
+            return false;
+        };
+        self.left = left;
+        true
     }
 
     /// Pays for several instructions, or for as many as there is fuel for.

@@ -47,7 +47,7 @@ impl<H: Host> Machine<'_, H> {
         let form = self.core.fused.select(self.code, self.memory.base);
         loop {
             self.core
-                .run_fused(form, self.code, &mut self.memory, self.host.fuel());
+                .run_fused(form, &self.code, &mut self.memory, self.host.fuel());
             if !self.host.fuel().take() {
                 return Stop::OutOfFuel;
             }
@@ -68,7 +68,7 @@ impl<H: Host> Machine<'_, H> {
             Ok(stop) => stop?,
             Err(fault) => Stop::Fault(fault),
         };
-        if op != Op::QBlock || stop != Stop::Blocked {
+        if !matches!((op, &stop), (Op::QBlock, Stop::Blocked)) {
             self.core.roll_back(before);
         }
         Some(stop)

@@ -127,7 +127,9 @@ impl<H: Host> Machine<'_, H> {
         }
         match self.host.read(&pattern, access, patience) {
             Answer::Wait => return Ok(Some(Stop::Blocked)),
-            answer if timeout == REMOVE_OR_TEST => data.push((answer != Answer::Missing).into())?,
+            answer if timeout == REMOVE_OR_TEST => {
+                data.push(matches!(answer, Answer::Found(_)).into())?
+            }
             Answer::Found(tuple) => {
                 pattern.push_formals(&tuple, data)?;
                 data.push(0)?;

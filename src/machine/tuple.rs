@@ -48,6 +48,7 @@ impl Pattern {
     }
 
     /// Pops `a1 ... mask d`. The leftmost of the mask's d digits is the first field.
+    #[inline]
     pub fn pop(stack: &mut Stack) -> Result<Pattern, Fault> {
         let [mask, fields] = stack.take()?;
         let fields = arity(fields)?;
@@ -55,12 +56,12 @@ impl Pattern {
             let cause = format!("the mask {mask:#b} does not fit a tuple of {fields} fields");
             return Err(Fault::argument(cause));
         }
-        let given = (mask as u32).reverse_bits() >> (32 - fields);
-        let mut values = Tuple::from_elem(0, fields);
-        let mut rest = given;
-        for &value in stack.pop_slice(given.count_ones() as usize)? {
-            values[rest.trailing_zeros() as usize] = value;
-            rest &= rest - 1;
+        let mut found = stack.pop_slice((mask as u32).count_ones() as usize)?.iter();
+        let (mut values, mut given) = (Tuple::from_elem(0, fields), 0);
+        for (index, value) in values.iter_mut().enumerate() {
+            if mask >> (fields - 1 - index) & 1 == 1 {
+                (*value, given) = (found.next().copied().unwrap_or(0), given | 1 << index);
+            }
         }
         Ok(Pattern { values, given })
     }
@@ -80,6 +81,7 @@ impl Pattern {
         self.values.first().copied().filter(|_| self.given & 1 == 1)
     }
 
+    #[inline]
     pub fn matches(&self, tuple: &[Cell]) -> bool {
         tuple.len() == self.arity()
             && self
@@ -89,6 +91,7 @@ impl Pattern {
     }
 
     /// Pushes what the formals matched, so that the earliest ends up on top.
+    #[inline]
     pub fn push_formals(&self, tuple: &[Cell], stack: &mut Stack) -> Result<(), Fault> {
         for (field, &value) in self.fields().zip(tuple).rev() {
             if field.is_none() {

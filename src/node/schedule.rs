@@ -52,15 +52,13 @@ impl Node {
         if let Some(turn) = self.turn {
             return Some((turn.start, Next::Turn));
         }
-        let mut earliest = self.agenda.next_due().map(|at| (at, Next::Agenda));
+        let (mut at, mut next) = (self.agenda.next_due().unwrap_or(Tick::MAX), Next::Agenda);
         for (index, vm) in self.vms.iter().enumerate() {
-            if let Some(start) = vm.next_start()
-                && earliest.is_none_or(|(at, _)| start < at)
-            {
-                earliest = Some((start, Next::Token(index)));
+            if let Some(start) = vm.next_start().filter(|&start| start < at) {
+                (at, next) = (start, Next::Token(index));
             }
         }
-        earliest.map(|(at, next)| (at.max(self.not_before), next))
+        (at < Tick::MAX).then_some((at.max(self.not_before), next))
     }
 
     /// Does what begins before `horizon`, for as long as there is fuel.

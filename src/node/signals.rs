@@ -7,6 +7,7 @@ use crate::source::Symbol;
 
 impl Node {
     /// Queues a signal for a process here, or sends it after one that is not.
+    #[inline]
     pub(super) fn send(
         &mut self,
         pid: Pid,

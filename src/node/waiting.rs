@@ -97,6 +97,15 @@ impl Waiters {
         }
     }
 
+    /// The usual case, found without a search: the longest waiter for this key takes it.
+    #[inline]
+    fn first_taker(&self, tuple: &[Cell]) -> Option<Waiter> {
+        let first = self.queues.get(&(tuple.len(), Some(tuple[0])))?.front()?;
+        let takes =
+            self.keyless == 0 && first.access == Some(Access::Take) && first.pattern.matches(tuple);
+        takes.then_some(first.waiter)
+    }
+
     /// Those whom a tuple concerns, longest first, up to the one that takes it.
     fn concerned(
         &self,
@@ -126,6 +135,7 @@ impl Waiters {
 }
 
 impl Node {
+    #[inline]
     pub(super) fn strand_mut(&mut self, pid: Pid, level: Level) -> Option<&mut Strand> {
         match pid {
             Pid::PROMPT => Some(&mut self.visitor),
@@ -253,6 +263,15 @@ impl Node {
     /// Shows a new tuple to the waiters, and stores it unless one takes it.
     pub(super) fn offer(&mut self, tuple: Stored, now: Tick, fuel: &mut Fuel, outbox: &mut Outbox) {
         outbox.overhear(&tuple, true);
+        if let Some(Waiter { pid, level, .. }) = self.waiters.first_taker(&tuple.fields) {
+            return self.end_wait(
+                pid,
+                level,
+                Some(Reply::Found(tuple, Access::Take)),
+                now,
+                outbox,
+            );
+        }
         for (Waiter { pid, level, .. }, access) in self.waiters.concerned(&tuple.fields, fuel) {
             if access == Some(Access::Take) {
                 return self.end_wait(
@@ -313,9 +332,13 @@ impl Node {
     /// Wakes those who observe each turn of a process.
     #[inline]
     pub(super) fn tell_of_turn(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
-        if self.observers.is_empty() {
-            return;
+        if !self.observers.is_empty() {
+            self.wake_those_who_mind(pid, now, outbox);
         }
+    }
+
+    #[inline(never)]
+    fn wake_those_who_mind(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
         for observer in self.observers.get(&pid).cloned().unwrap_or_default() {
             let process = self.processes.get(observer.pid);
             if process.is_none_or(|process| process.program().minds_turns()) {

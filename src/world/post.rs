@@ -25,13 +25,7 @@ impl World {
     pub(super) fn exchange_mail(&mut self) {
         let mut post = mem::take(&mut self.outbox.mail);
         // Processes go first, so that messages are sent to where they are now.
-        post.sort_by_key(|mail| {
-            (
-                !matches!(mail.cargo, Cargo::Process(_)),
-                mail.posted,
-                mail.from,
-            )
-        });
+        post.sort_by_key(|mail| (!matches!(mail.cargo, Cargo::Process(_)), mail.from));
         for mail in post.drain(..) {
             let arrival = (mail.sent + self.settings.hop).max(self.now);
             match mail.cargo {

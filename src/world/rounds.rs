@@ -258,9 +258,7 @@ impl World {
             (&mut [Arc<Node>], &mut [Option<Tick>]),
             Vec<Vec<Parcel>>,
         )| {
-            let mut parcels: Vec<Parcel> = inbound.into_iter().flatten().collect();
-            parcels.sort_by_key(|parcel| (parcel.to, parcel.mail.posted));
-            for Parcel { to, mail, process } in parcels {
+            for Parcel { to, mail, process } in inbound.into_iter().flatten() {
                 let index = round.index(to) % size;
                 let (node, arrival) = (Arc::make_mut(&mut nodes[index]), mail.sent + hop);
                 node.receive(mail.pid, process, arrival);

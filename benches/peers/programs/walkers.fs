@@ -1,11 +1,10 @@
 \ Random walkers: each takes its steps to a random one of the neighbouring nodes.
 
 agent walker
-  par left integer
+  par steps integer
 
   :way ( -- dx dy ) 0 3 random dup 1 and 2* 1- swap 2 and if 0 swap else 0 then ;
-  :*walk begin way 2dup ?link not while 2drop repeat  -1 left +!  move ;
-  :%roam |walk left @ ?walk . ;
+  :*walk steps @ 0 do begin way 2dup ?link not while 2drop repeat move loop ;
 end-agent
 
 \ Put a walker on every node, and print how many steps they have taken in the end.

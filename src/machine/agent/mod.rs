@@ -161,8 +161,10 @@ impl Agent {
     }
 
     pub fn handler(&self, signal: Symbol) -> Option<Ref> {
-        let mut handlers = self.frame.defined(|kind| kind == Kind::Handler(signal));
-        handlers.next().map(|(row, _)| row)
+        let mut handlers = self.frame.handlers.iter();
+        handlers
+            .find(|&&(handled, _)| handled == signal)
+            .map(|&(_, row)| row)
     }
 
     pub fn handling(&self) -> Option<&Handling> {

@@ -79,13 +79,30 @@ type Key = (u64, u64, Cell);
 struct Form {
     base: Cell,
     /// For each offset of the global and the root segment, its block.
-    entries: [Vec<Target>; 2],
+    entries: [Vec<Entry>; 2],
     plain_runs: u32,
 }
 
-/// Entries that are no block: not looked at yet, and not worth one.
-const UNKNOWN: Target = Target::MAX;
-const PLAIN: Target = Target::MAX - 1;
+/// What is known of one address.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Entry {
+    Unknown,
+    /// The instruction there is the plain interpreter's.
+    Plain,
+    /// A block that other blocks go to, but too short to leave the plain interpreter for.
+    Short(Target),
+    Block(Target),
+}
+
+impl Entry {
+    #[inline]
+    fn target(self) -> Option<Target> {
+        match self {
+            Entry::Short(block) | Entry::Block(block) => Some(block),
+            Entry::Unknown | Entry::Plain => None,
+        }
+    }
+}
 
 impl Clone for Cache {
     fn clone(&self) -> Cache {
@@ -136,35 +153,34 @@ impl Cache {
             || self.entries > MOST_ENTRIES
     }
 
-    /// The block that begins at an address, if there is to be one.
+    /// What begins at an address, translating it if the time has come.
     #[inline]
-    fn block(&mut self, form: usize, at: Address, code: Segments<'_>) -> Option<Target> {
+    fn entry(&mut self, form: usize, at: Address, code: &Segments<'_>) -> Entry {
         match self.forms[form].entry(at) {
-            PLAIN => None,
-            UNKNOWN => self.consider(form, at, code),
-            block => Some(block),
+            Entry::Unknown => self.consider(form, at, *code),
+            known => known,
         }
     }
 
     #[inline(never)]
-    fn consider(&mut self, form: usize, at: Address, code: Segments<'_>) -> Option<Target> {
+    fn consider(&mut self, form: usize, at: Address, code: Segments<'_>) -> Entry {
         let runs = &mut self.forms[form].plain_runs;
         *runs = runs.saturating_add(1);
         if *runs < WARM_UP || at.segment != at.segment.binder() || code.op(at).is_none() {
-            return None;
+            return Entry::Unknown;
         }
         if self.is_full() {
             // The next `select` starts afresh.
             self.latest = Default::default();
-            return None;
+            return Entry::Unknown;
         }
-        let block = self.translate(form, at, code);
+        let entry = self.translate(form, at, code);
         let entries = &mut self.forms[form].entries[usize::from(at.segment == Segment::ROOT)];
         let more = (at.offset as usize + 1).saturating_sub(entries.len());
-        entries.extend(std::iter::repeat_n(UNKNOWN, more));
-        entries[at.offset as usize] = block.unwrap_or(PLAIN);
+        entries.extend(std::iter::repeat_n(Entry::Unknown, more));
+        entries[at.offset as usize] = entry;
         self.entries += more;
-        block
+        entry
     }
 
     fn append(&mut self, block: Vec<Step>) {
@@ -179,9 +195,9 @@ impl Cache {
 
 impl Form {
     #[inline]
-    fn entry(&self, at: Address) -> Target {
+    fn entry(&self, at: Address) -> Entry {
         let entries = self.entries.get(usize::from(at.segment.0));
         let entry = entries.and_then(|entries| entries.get(at.offset as usize));
-        entry.copied().unwrap_or(UNKNOWN)
+        entry.copied().unwrap_or(Entry::Unknown)
     }
 }

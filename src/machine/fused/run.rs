@@ -3,7 +3,7 @@
 use std::convert::Infallible;
 
 use super::step::{Exit, REGISTERS, Register, Shape, Step, Target, Value};
-use super::{Cache, Form, PLAIN, STEPS};
+use super::{Cache, Entry, Form, STEPS};
 use crate::limits::STACK_CELLS;
 use crate::machine::arithmetic::crosses_limit;
 use crate::machine::stack::Cells;
@@ -11,9 +11,6 @@ use crate::machine::{Address, Cell, Core, Fuel, Memory, Region, Segments};
 
 /// A block is not begun this near the top of a stack, so nothing in it can overflow.
 const HIGHEST_BASE: usize = STACK_CELLS - REGISTERS;
-
-/// Coming from the plain interpreter, a shorter block costs more than it saves.
-const WORTH_ENTERING: u8 = 3;
 
 /// What running blocks changes, besides cells and memory.
 #[derive(Clone, Copy)]
@@ -40,21 +37,11 @@ impl Core {
     pub(in crate::machine) fn run_fused(
         &mut self,
         form: usize,
-        code: Segments<'_>,
+        code: &Segments<'_>,
         memory: &mut Memory<'_>,
         fuel: &mut Fuel,
     ) {
-        if fuel.left() > 1
-            && let Some(block) = self.fused.block(form, self.ip, code)
-            && let Some(steps) = &self.fused.steps
-            && matches!(
-                steps[usize::from(block)],
-                Step::Block(Shape {
-                    cost: WORTH_ENTERING..,
-                    ..
-                })
-            )
-        {
+        if let Entry::Block(block) = self.fused.entry(form, self.ip, code) {
             self.run_from(block, form, code, memory, fuel);
         }
     }
@@ -64,7 +51,7 @@ impl Core {
         &mut self,
         mut block: Target,
         form: usize,
-        code: Segments<'_>,
+        code: &Segments<'_>,
         memory: &mut Memory<'_>,
         fuel: &mut Fuel,
     ) {
@@ -90,7 +77,7 @@ impl Core {
                 Left::Before(step) => step,
             };
             block = match steps[usize::from(stub)] {
-                Step::Plain(address) => match cache.block(form, address, code) {
+                Step::Plain(address) => match cache.entry(form, address, code).target() {
                     Some(block) => block,
                     None => break address,
                 },
@@ -312,10 +299,7 @@ impl Runner<'_, '_> {
             return Err(Left::At(exit));
         };
         self.gauges.returns_depth -= 1;
-        match self.form.entry(caller) {
-            PLAIN.. => Err(Left::At(caller)),
-            block => self.jump(block),
-        }
+        self.jump(self.form.entry(caller).target().ok_or(Left::At(caller))?)
     }
 
     #[inline(always)]

@@ -7,13 +7,16 @@
 use super::stacks::{Plan, Stacks};
 use super::step::Value::{Constant, Sum};
 use super::step::{Binary, Exit, Register, Shape, Snapshot, Step, Target, Value};
-use super::{Cache, PLAIN};
+use super::{Cache, Entry};
 use crate::machine::{
     AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segment, Segments, Xt,
 };
 
 /// The most instructions in a block. It runs only if there is fuel for all of them.
 const LONGEST: u8 = 96;
+
+/// Coming from the plain interpreter, a shorter block costs more than it saves.
+const WORTH_ENTERING: u8 = 3;
 
 /// The step that ends a block, and the addresses that it can lead to.
 struct Ending {
@@ -43,12 +46,7 @@ struct Translator<'a> {
 
 impl Cache {
     /// Adds the block that begins at an address, unless it would be empty.
-    pub(super) fn translate(
-        &mut self,
-        form: usize,
-        start: Address,
-        code: Segments<'_>,
-    ) -> Option<Target> {
+    pub(super) fn translate(&mut self, form: usize, start: Address, code: Segments<'_>) -> Entry {
         let block = self.used as Target;
         let pass = |plan| {
             let mut translator = Translator {
@@ -66,7 +64,7 @@ impl Cache {
         };
         let (rehearsal, _) = pass(Plan::rehearsal());
         if rehearsal.done == 0 {
-            return None;
+            return Entry::Plain;
         }
         let (translator, Ending { mut step, targets }) = pass(rehearsal.stacks.into_plan());
         let Translator {
@@ -85,10 +83,10 @@ impl Cache {
         let (jump, mut stubs) = (self.used + 1 + stacks.steps.len(), Vec::new());
         let jumps = step.targets_mut().into_iter().flatten();
         for (target, address) in jumps.zip(targets.into_iter().flatten()) {
-            *target = match self.forms[form].entry(address) {
+            *target = match self.forms[form].entry(address).target() {
                 _ if address == start => block,
-                known @ ..PLAIN => known,
-                _ => {
+                Some(known) => known,
+                None => {
                     stubs.push(Step::Plain(address));
                     (jump + stubs.len()) as Target
                 }
@@ -96,7 +94,12 @@ impl Cache {
         }
         self.snapshots.extend(snapshots);
         self.append([&[Step::Block(shape)], &stacks.steps[..], &[step], &stubs].concat());
-        Some(block)
+        match step {
+            Step::Jump(_) | Step::Return { .. } if shape.cost < WORTH_ENTERING => {
+                Entry::Short(block)
+            }
+            _ => Entry::Block(block),
+        }
     }
 
     /// Points the jump that led to a stub straight at the block that now exists.
