@@ -73,7 +73,8 @@ struct Expected<'a> {
 
 impl<'a> Expected<'a> {
     fn at(node: &Node, leaving: &'a FxHashSet<(Position, Pid)>) -> Expected<'a> {
-        let arrivals = node.agenda.entries.values().filter_map(|due| match due {
+        let agenda = node.agenda.entries();
+        let arrivals = agenda.values().filter_map(|due| match due {
             Due::Arrival(pid) => Some(pid),
             _ => None,
         });

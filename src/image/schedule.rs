@@ -170,7 +170,8 @@ impl Turn {
 
 impl Inbound {
     pub fn save_all(node: &Node, spelling: Spelling<'_>) -> Vec<Inbound> {
-        let entries = node.agenda.entries.iter();
+        let agenda = node.agenda.entries();
+        let entries = agenda.iter();
         let inbound = entries.filter_map(|(&(at, ticket), due)| {
             let (pid, what) = match *due {
                 Due::Arrival(pid) => (pid, Cargo::Process),

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use smallvec::SmallVec;
+
 use super::Level;
 use crate::machine::{Cell, Pid, Signal, Tick};
 use crate::source::Symbol;
@@ -22,26 +24,73 @@ pub enum Due {
     Kill(Pid),
 }
 
+/// When an entry is due, and its ticket.
+type Key = (Tick, u64);
+
+/// Most nodes expect only an arrival or two, and those are kept in the node itself.
+const AT_HAND: usize = 2;
+
 /// Entries by tick, and within a tick by ticket.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Agenda {
-    pub entries: BTreeMap<(Tick, u64), Due>,
+    /// Some of the entries, in no order.
+    at_hand: SmallVec<[(Key, Due); AT_HAND]>,
+    rest: BTreeMap<Key, Due>,
 }
 
 impl Agenda {
+    #[inline]
     pub fn add(&mut self, at: Tick, ticket: u64, due: Due) {
-        self.entries.insert((at, ticket), due);
+        if self.at_hand.len() < AT_HAND {
+            self.at_hand.push(((at, ticket), due));
+        } else {
+            self.rest.insert((at, ticket), due);
+        }
     }
 
-    pub fn cancel(&mut self, at: Tick, ticket: u64) {
-        self.entries.remove(&(at, ticket));
+    #[inline]
+    pub fn cancel(&mut self, at: Tick, ticket: u64) -> Option<Due> {
+        match self
+            .at_hand
+            .iter()
+            .position(|&(key, _)| key == (at, ticket))
+        {
+            Some(index) => Some(self.at_hand.swap_remove(index).1),
+            None => self.rest.remove(&(at, ticket)),
+        }
+    }
+
+    #[inline]
+    fn first(&self) -> Option<Key> {
+        let at_hand = self.at_hand.iter().map(|&(key, _)| key).min();
+        if self.rest.is_empty() {
+            return at_hand;
+        }
+        at_hand
+            .into_iter()
+            .chain(self.rest.keys().next().copied())
+            .min()
     }
 
     #[inline]
     pub fn next_due(&self) -> Option<Tick> {
-        if self.entries.is_empty() {
-            return None;
-        }
-        self.entries.first_key_value().map(|(&(at, _), _)| at)
+        self.first().map(|(at, _)| at)
+    }
+
+    /// Takes the earliest entry, and gives its ticket with it.
+    pub fn pop(&mut self) -> Option<(u64, Due)> {
+        let (at, ticket) = self.first()?;
+        Some((ticket, self.cancel(at, ticket)?))
+    }
+
+    pub fn len(&self) -> usize {
+        self.at_hand.len() + self.rest.len()
+    }
+
+    /// Every entry, in order.
+    pub fn entries(&self) -> BTreeMap<Key, Due> {
+        let mut all = self.rest.clone();
+        all.extend(self.at_hand.iter().copied());
+        all
     }
 }

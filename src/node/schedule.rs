@@ -116,7 +116,7 @@ impl Node {
     }
 
     fn attend(&mut self, now: Tick, around: &mut Surroundings<'_>) {
-        let Some(((_, ticket), due)) = self.agenda.entries.pop_first() else {
+        let Some((ticket, due)) = self.agenda.pop() else {
             return;
         };
         match due {

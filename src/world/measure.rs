@@ -67,7 +67,7 @@ impl World {
     pub(super) fn bytes(&self) -> usize {
         let node = |node: &Node| {
             let tokens: usize = node.vms.iter().map(|vm| vm.queue.len()).sum();
-            let entries = tokens + node.agenda.entries.len();
+            let entries = tokens + node.agenda.len();
             // Agents share their code. Other programs may each hold a great deal.
             let rows = node.processes.unordered().map(|(_, row)| row);
             let others = rows.filter(|row| row.agent().is_none());

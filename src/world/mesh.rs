@@ -180,7 +180,7 @@ impl World {
             let expects = |due: &Due| matches!(due, Due::Signal(..) | Due::Kill(_));
             !node.processes.is_empty()
                 || !node.tuples.is_empty()
-                || node.agenda.entries.values().any(expects)
+                || node.agenda.entries().values().any(expects)
         };
         let ends = self.outbox.mail.iter().flat_map(|mail| match mail.cargo {
             Cargo::Process(heading) => [Some(mail.from), self.mesh.neighbour(mail.from, heading)],

@@ -5,6 +5,7 @@
 //! on, the stacks are rebuilt as the plain interpreter would have them just there,
 //! and that takes over. So faults, tick counts and single steps are the chapter's.
 
+mod gauges;
 mod run;
 mod stacks;
 mod step;
@@ -18,6 +19,7 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use rustc_hash::FxHashMap;
 
 use super::{Address, Cell, Segment, Segments};
+use gauges::Gauges;
 use step::{Snapshot, Step, Target};
 
 /// How many instructions run plainly before their code is worth translating.
@@ -59,9 +61,9 @@ impl Eq for Stamp {}
 /// The blocks of all the code that one core has run.
 #[derive(Default)]
 pub struct Cache {
-    /// One array that any [`Target`] lies in, so that no jump needs a check.
-    steps: Option<Box<[Step; STEPS]>>,
-    used: usize,
+    program: Option<Program>,
+    /// For each step in use, the address of the block or stub that it belongs to.
+    starts: Vec<Address>,
     snapshots: Vec<Snapshot>,
     forms: Vec<Form>,
     index: FxHashMap<Key, usize>,
@@ -69,6 +71,13 @@ pub struct Cache {
     latest: [(Key, usize); 2],
     /// How many entries the forms have.
     entries: usize,
+}
+
+/// Arrays that any [`Target`] lies in, so that no jump needs a check.
+struct Program {
+    steps: Box<[Step; STEPS]>,
+    /// At each block's first step, the [`Gauges`] that it needs and those that it leaves.
+    shapes: Box<[[u64; 2]; STEPS]>,
 }
 
 /// The stamps of a root frame and the global dictionary, and the base of memory.
@@ -112,7 +121,7 @@ impl Clone for Cache {
 
 impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} fused steps", self.used)
+        write!(f, "{} fused steps", self.starts.len())
     }
 }
 
@@ -130,9 +139,9 @@ impl Cache {
     #[inline(never)]
     fn look_up(&mut self, key: Key) -> usize {
         if self.is_full() {
-            let steps = self.steps.take();
+            let program = self.program.take();
             *self = Cache {
-                steps,
+                program,
                 ..Cache::default()
             };
         }
@@ -148,7 +157,7 @@ impl Cache {
     }
 
     fn is_full(&self) -> bool {
-        self.used + LONGEST_BLOCK > STEPS
+        self.starts.len() + LONGEST_BLOCK > STEPS
             || self.forms.len() > MOST_FORMS
             || self.entries > MOST_ENTRIES
     }
@@ -183,13 +192,21 @@ impl Cache {
         entry
     }
 
-    fn append(&mut self, block: Vec<Step>) {
-        let steps = self.steps.get_or_insert_with(|| {
-            let unused = vec![Step::Plain(Address::root(0)); STEPS].into_boxed_slice();
-            unused.try_into().expect("the length was just given")
+    fn append(&mut self, start: Address, [needs, leaves]: [Gauges; 2], steps: &[Step]) {
+        fn filled<T: Clone>(value: T) -> Box<[T; STEPS]> {
+            let Ok(array) = vec![value; STEPS].try_into() else {
+                unreachable!("the length was just given");
+            };
+            array
+        }
+        let program = self.program.get_or_insert_with(|| Program {
+            steps: filled(Step::Stub),
+            shapes: filled([0; 2]),
         });
-        steps[self.used..][..block.len()].copy_from_slice(&block);
-        self.used += block.len();
+        let first = self.starts.len();
+        program.shapes[first] = [needs.0, leaves.0];
+        program.steps[first..][..steps.len()].copy_from_slice(steps);
+        self.starts.resize(first + steps.len(), start);
     }
 }
 

@@ -2,24 +2,12 @@
 
 use std::convert::Infallible;
 
-use super::step::{Exit, REGISTERS, Register, Shape, Step, Target, Value};
-use super::{Cache, Entry, Form, STEPS};
-use crate::limits::STACK_CELLS;
+use super::gauges::Gauges;
+use super::step::{Exit, Register, Step, Target, Value};
+use super::{Cache, Entry, Form, Program};
 use crate::machine::arithmetic::crosses_limit;
 use crate::machine::stack::Cells;
 use crate::machine::{Address, Cell, Core, Fuel, Memory, Region, Segments};
-
-/// A block is not begun this near the top of a stack, so nothing in it can overflow.
-const HIGHEST_BASE: usize = STACK_CELLS - REGISTERS;
-
-/// What running blocks changes, besides cells and memory.
-#[derive(Clone, Copy)]
-struct Gauges {
-    depth: usize,
-    returns_depth: usize,
-    locals: usize,
-    fuel: u64,
-}
 
 /// Why blocks have stopped running.
 enum Left {
@@ -27,7 +15,7 @@ enum Left {
     At(Address),
     /// A jump has led to this step, which is a stub, or a block that cannot run now.
     Before(Target),
-    /// A step could not be done. The depths are those after its block.
+    /// A step could not be done. The gauges are those after its block.
     Inside(Exit),
 }
 
@@ -41,34 +29,22 @@ impl Core {
         memory: &mut Memory<'_>,
         fuel: &mut Fuel,
     ) {
-        if let Entry::Block(block) = self.fused.entry(form, self.ip, code) {
-            self.run_from(block, form, code, memory, fuel);
-        }
-    }
-
-    #[inline]
-    fn run_from(
-        &mut self,
-        mut block: Target,
-        form: usize,
-        code: &Segments<'_>,
-        memory: &mut Memory<'_>,
-        fuel: &mut Fuel,
-    ) {
-        let mut gauges = Gauges {
-            depth: self.data.depth(),
-            returns_depth: self.returns.depth(),
-            locals: self.locals as usize,
-            fuel: fuel.left(),
+        let Entry::Block(mut block) = self.fused.entry(form, self.ip, code) else {
+            return;
         };
+        let given = fuel.left().min(Gauges::MOST_FUEL);
+        let mut gauges = Gauges::new(self.data.depth(), self.returns.depth(), given);
         let (data, returns, cache) = (self.data.raw(), self.returns.raw(), &mut self.fused);
         self.ip = loop {
-            let Some(steps) = &cache.steps else { return };
+            let Some(program) = &cache.program else {
+                return;
+            };
+            let stacks = (&mut *data, &mut *returns, &self.locals);
             let stub = match run(
-                steps,
+                program,
                 block,
                 &cache.forms[form],
-                (data, returns),
+                stacks,
                 &mut gauges,
                 memory,
             ) {
@@ -76,30 +52,29 @@ impl Core {
                 Left::Inside(exit) => break cache.rebuild(exit, (data, returns), &mut gauges),
                 Left::Before(step) => step,
             };
-            block = match steps[usize::from(stub)] {
-                Step::Plain(address) => match cache.entry(form, address, code).target() {
-                    Some(block) => block,
-                    None => break address,
-                },
-                Step::Block(Shape {
-                    segment, offset, ..
-                }) => break Address { segment, offset },
-                _ => unreachable!("a jump leads to a block or a stub"),
-            };
+            let (start, is_stub) = (
+                cache.starts[usize::from(stub)],
+                matches!(program.steps[usize::from(stub)], Step::Stub),
+            );
+            match is_stub.then(|| cache.entry(form, start, code).target()) {
+                Some(Some(translated)) => block = translated,
+                _ => break start,
+            }
             cache.link(stub, block);
         };
-        self.data.set_depth(gauges.depth);
-        self.returns.set_depth(gauges.returns_depth);
-        fuel.spend(fuel.left() - gauges.fuel);
+        self.data.set_depth(gauges.depth().into());
+        self.returns.set_depth(gauges.returns_depth().into());
+        fuel.spend(given - gauges.fuel());
     }
 }
 
+/// A function of its own, so that the [`Runner`] can live in the processor's registers.
 #[inline(never)]
 fn run(
-    steps: &[Step; STEPS],
+    program: &Program,
     block: Target,
     form: &Form,
-    (data, returns): (&mut Cells, &mut Cells),
+    (data, returns, locals): (&mut Cells, &mut Cells, &u32),
     gauges: &mut Gauges,
     memory: &mut Memory<'_>,
 ) -> Left {
@@ -107,10 +82,11 @@ fn run(
         bytes, annex, base, ..
     } = memory;
     let mut runner = Runner {
-        steps,
+        program,
         form,
         data,
         returns,
+        locals,
         bytes,
         annex,
         base,
@@ -124,13 +100,15 @@ fn run(
 }
 
 struct Runner<'a, 'b> {
-    steps: &'a [Step; STEPS],
+    program: &'a Program,
     form: &'a Form,
     data: &'a mut Cells,
     returns: &'a mut Cells,
+    locals: &'a u32,
     bytes: &'a mut [u8],
     annex: &'a mut &'b mut [Region],
     base: &'a Cell,
+    /// As they will be after the running block.
     gauges: Gauges,
     next: Target,
     /// Where register 0 lies in the data stack.
@@ -148,7 +126,7 @@ impl Runner<'_, '_> {
 
     #[inline(always)]
     fn step(&mut self) -> Result<(), Left> {
-        let step = &self.steps[usize::from(self.next)];
+        let step = &self.program.steps[usize::from(self.next)];
         self.next = self.next.wrapping_add(1);
         match *step {
             Step::Constant { to, value } => *self.cell(to) = value,
@@ -242,7 +220,7 @@ impl Runner<'_, '_> {
                 self.count(by, yes, no)?;
             }
             Step::Return { exit } => self.go_back(exit)?,
-            Step::Block(_) | Step::Plain(_) => unreachable!("every block ends with a jump"),
+            Step::Stub => unreachable!("every block ends with a jump"),
         }
         Ok(())
     }
@@ -250,19 +228,12 @@ impl Runner<'_, '_> {
     /// Begins a block, if there is fuel and stack for all of it.
     #[inline(always)]
     fn jump(&mut self, block: Target) -> Result<(), Left> {
-        let Step::Block(shape) = &self.steps[usize::from(block)] else {
-            return Err(Left::Before(block));
-        };
-        let gauges = &mut self.gauges;
-        let bottom = gauges.depth.wrapping_sub(shape.data_in.into());
-        let floor = gauges.returns_depth.wrapping_sub(shape.returns_in.into());
-        if (bottom | floor) > HIGHEST_BASE || gauges.fuel < shape.cost.into() {
-            return Err(Left::Before(block));
-        }
-        gauges.fuel -= u64::from(shape.cost);
-        gauges.depth = bottom + usize::from(shape.data_out);
-        gauges.returns_depth = floor + usize::from(shape.returns_out);
-        (self.bottom, self.next) = (bottom as u16, block.wrapping_add(1));
+        let [needs, leaves] = self.program.shapes[usize::from(block)];
+        let below = self
+            .gauges
+            .after(Gauges(needs))
+            .ok_or(Left::Before(block))?;
+        (self.gauges, self.bottom, self.next) = (below.plus(Gauges(leaves)), below.depth(), block);
         Ok(())
     }
 
@@ -284,7 +255,7 @@ impl Runner<'_, '_> {
     fn count(&mut self, by: Cell, yes: Target, no: Target) -> Result<(), Left> {
         let (limit, index) = (*self.slot(-2), *self.slot(-1));
         if crosses_limit(index, limit, by) {
-            self.gauges.returns_depth -= 2;
+            self.gauges = self.gauges.minus(Gauges::new(0, 2, 0));
             return self.jump(no);
         }
         *self.slot(-1) = index.wrapping_add(by);
@@ -293,33 +264,46 @@ impl Runner<'_, '_> {
 
     #[inline(always)]
     fn go_back(&mut self, exit: Address) -> Result<(), Left> {
-        let caller = Address::from_cell(*self.slot(-1));
-        let Some(caller) = caller.filter(|_| self.gauges.returns_depth > 0) else {
-            self.gauges.fuel += 1;
+        let cell = *self.slot(-1);
+        let popped = self.gauges.after(Gauges::new(0, 1, 0));
+        // Most returns are to the root frame, where the address less a constant is the index.
+        let offset = usize::try_from(cell.wrapping_sub(Address::root(0).to_cell()) as u64)
+            .unwrap_or(usize::MAX);
+        if let (Some(popped), Some(&(Entry::Block(block) | Entry::Short(block)))) =
+            (popped, self.form.entries[1].get(offset))
+        {
+            self.gauges = popped;
+            return self.jump(block);
+        }
+        std::hint::cold_path();
+        let Some((popped, caller)) = popped.zip(Address::from_cell(cell)) else {
+            self.gauges = self.gauges.plus(Gauges::new(0, 0, 1));
             return Err(Left::At(exit));
         };
-        self.gauges.returns_depth -= 1;
+        self.gauges = popped;
         self.jump(self.form.entry(caller).target().ok_or(Left::At(caller))?)
     }
 
     #[inline(always)]
     fn cell(&mut self, register: Register) -> &mut Cell {
-        &mut self.data[usize::from(self.bottom) + usize::from(register)]
+        &mut self.data[usize::from(self.bottom)..][usize::from(register)]
     }
 
     #[inline(always)]
     fn slot(&mut self, slot: i8) -> &mut Cell {
-        let top = self.gauges.returns_depth as u16;
-        &mut self.returns[usize::from(top.wrapping_add_signed(slot.into()))]
+        &mut self.returns[usize::from(self.gauges.returns_depth().wrapping_add_signed(slot.into()))]
     }
 
     /// Locals have to lie below all that the block does to the return stack.
     #[inline(always)]
     fn local(&mut self, index: u32, floor: i8, exit: Exit) -> Result<&mut Cell, Left> {
-        let below =
-            &mut self.returns[..self.gauges.returns_depth.wrapping_add_signed(floor.into())];
+        let floor = self
+            .gauges
+            .returns_depth()
+            .wrapping_add_signed(floor.into());
+        let below = &mut self.returns[..floor.into()];
         below
-            .get_mut(self.gauges.locals + index as usize)
+            .get_mut(*self.locals as usize + index as usize)
             .ok_or(Left::Inside(exit))
     }
 
@@ -368,29 +352,27 @@ impl Cache {
         gauges: &mut Gauges,
     ) -> Address {
         let snapshot = &self.snapshots[exit as usize];
-        let Some(Step::Block(shape)) = self
-            .steps
-            .as_ref()
-            .map(|steps| steps[usize::from(snapshot.block)])
-        else {
-            unreachable!("a snapshot names its block");
+        let (Some(program), block) = (&self.program, usize::from(snapshot.block)) else {
+            unreachable!("a block has just run");
         };
-        let bottom = gauges.depth - usize::from(shape.data_out);
-        let floor = gauges.returns_depth - usize::from(shape.returns_out);
-        let window = &mut data[bottom..];
+        let [needs, leaves] = program.shapes[block].map(Gauges);
+        let below = gauges.minus(leaves);
+        let window = &mut data[below.depth().into()..];
         let value = |value: &Value| match *value {
             Value::Constant(constant) => constant,
             Value::Sum(register, by) => window[usize::from(register)].wrapping_add(by),
         };
-        for (slot, written) in returns[floor..].iter_mut().zip(&snapshot.returns) {
+        for (slot, written) in returns[below.returns_depth().into()..]
+            .iter_mut()
+            .zip(&snapshot.returns)
+        {
             *slot = written.as_ref().map_or(*slot, value);
         }
         let cells: smallvec::SmallVec<[Cell; 16]> = snapshot.data.iter().map(value).collect();
         window[..cells.len()].copy_from_slice(&cells);
 
-        gauges.depth = bottom + cells.len();
-        gauges.returns_depth = floor + snapshot.returns.len();
-        gauges.fuel += u64::from(shape.cost - snapshot.done);
+        let unspent = needs.fuel() - u64::from(snapshot.done);
+        *gauges = below.plus(Gauges::new(cells.len(), snapshot.returns.len(), unspent));
         snapshot.ip
     }
 }

@@ -6,7 +6,7 @@
 //! from the start of the process's main memory.
 
 use crate::machine::arithmetic::{floored, shift_left, shift_right};
-use crate::machine::{Address, Cell, Op, Segment};
+use crate::machine::{Address, Cell, Op};
 
 pub const REGISTERS: usize = 256;
 pub type Register = u8;
@@ -19,10 +19,8 @@ pub type Exit = u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum Step {
-    /// Begins a block. It is read by the jump that leads here.
-    Block(Shape),
-    /// Stands where a jump leads to code that has no block.
-    Plain(Address),
+    /// Holds the place of a block that does not exist, and is never run.
+    Stub,
 
     Constant { to: Register, value: Cell },
     Offset { to: Register, a: Register, by: Cell },
@@ -58,20 +56,6 @@ pub enum Step {
     LoopBy { a: Register, yes: Target, no: Target },
     /// Pops the return stack and goes there. `exit` is the `EXIT` itself.
     Return { exit: Address },
-}
-
-/// What a block needs, and what it leaves.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Shape {
-    /// The instructions that it stands for.
-    pub cost: u8,
-    pub data_in: u8,
-    pub data_out: u8,
-    pub returns_in: u8,
-    pub returns_out: u8,
-    /// Where it begins. An `Address` has padding, which a step has no room for.
-    pub segment: Segment,
-    pub offset: u32,
 }
 
 impl Step {

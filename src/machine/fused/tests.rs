@@ -126,10 +126,8 @@ fn shuffles_and_small_words_cost_no_steps() {
     };
     let form = cache.select(code, AGENT_BASE);
     cache.translate(form, Address::root(1), code);
-    let steps = &cache.steps.unwrap()[..cache.used];
-    let work = steps
-        .iter()
-        .filter(|step| !matches!(step, Step::Block(_) | Step::Plain(_)));
+    let steps = &cache.program.unwrap().steps[..cache.starts.len()];
+    let work = steps.iter().filter(|step| **step != Step::Stub);
     assert!(work.count() <= 4, "{steps:?}");
 }
 

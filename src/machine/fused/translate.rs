@@ -4,9 +4,10 @@
 //! calls and the returns from those calls, so small words melt into their callers. A
 //! block ends at a real branch, or before an instruction that needs the host.
 
+use super::gauges::Gauges;
 use super::stacks::{Plan, Stacks};
 use super::step::Value::{Constant, Sum};
-use super::step::{Binary, Exit, Register, Shape, Snapshot, Step, Target, Value};
+use super::step::{Binary, Exit, Register, Snapshot, Step, Target, Value};
 use super::{Cache, Entry};
 use crate::machine::{
     AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segment, Segments, Xt,
@@ -47,7 +48,7 @@ struct Translator<'a> {
 impl Cache {
     /// Adds the block that begins at an address, unless it would be empty.
     pub(super) fn translate(&mut self, form: usize, start: Address, code: Segments<'_>) -> Entry {
-        let block = self.used as Target;
+        let block = self.starts.len() as Target;
         let pass = |plan| {
             let mut translator = Translator {
                 code,
@@ -71,33 +72,32 @@ impl Cache {
             stacks, snapshots, ..
         } = translator;
 
-        let shape = Shape {
-            cost: translator.done,
-            data_in: stacks.plan.data_in,
-            data_out: stacks.data.len() as u8,
-            returns_in: stacks.plan.returns_in,
-            returns_out: stacks.returns_len() as u8,
-            segment: start.segment,
-            offset: start.offset,
-        };
-        let (jump, mut stubs) = (self.used + 1 + stacks.steps.len(), Vec::new());
+        let (plan, cost) = (&stacks.plan, translator.done);
+        let needs = Gauges::new(plan.data_in.into(), plan.returns_in.into(), cost.into());
+        let leaves = Gauges::new(stacks.data.len(), stacks.returns_len(), 0);
+        let (jump, mut stubs) = (self.starts.len() + stacks.steps.len(), Vec::new());
         let jumps = step.targets_mut().into_iter().flatten();
         for (target, address) in jumps.zip(targets.into_iter().flatten()) {
             *target = match self.forms[form].entry(address).target() {
                 _ if address == start => block,
                 Some(known) => known,
                 None => {
-                    stubs.push(Step::Plain(address));
+                    stubs.push(address);
                     (jump + stubs.len()) as Target
                 }
             };
         }
         self.snapshots.extend(snapshots);
-        self.append([&[Step::Block(shape)], &stacks.steps[..], &[step], &stubs].concat());
+        self.append(
+            start,
+            [needs, leaves],
+            &[&stacks.steps[..], &[step]].concat(),
+        );
+        for address in stubs {
+            self.append(address, [Gauges::TOO_MUCH; 2], &[Step::Stub]);
+        }
         match step {
-            Step::Jump(_) | Step::Return { .. } if shape.cost < WORTH_ENTERING => {
-                Entry::Short(block)
-            }
+            Step::Jump(_) | Step::Return { .. } if cost < WORTH_ENTERING => Entry::Short(block),
             _ => Entry::Block(block),
         }
     }
@@ -105,10 +105,10 @@ impl Cache {
     /// Points the jump that led to a stub straight at the block that now exists.
     pub(super) fn link(&mut self, stub: Target, block: Target) {
         let mut before = self
-            .steps
+            .program
             .iter_mut()
-            .flat_map(|steps| &mut steps[..stub.into()]);
-        let jump = before.rfind(|step| !matches!(step, Step::Plain(_)));
+            .flat_map(|program| &mut program.steps[..stub.into()]);
+        let jump = before.rfind(|step| **step != Step::Stub);
         for target in jump.into_iter().flat_map(Step::targets_mut).flatten() {
             if *target == stub {
                 *target = block;
