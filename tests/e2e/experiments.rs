@@ -181,6 +181,7 @@ fn a_grid_that_is_wrong_or_ambiguous_is_refused_at_its_place() {
             3,
         ),
         ("1,2\n3,n/a\n", "column 2: `n/a` is not a number", 2),
+        ("1,2\n#DIV/0!,4\n", "`#DIV/0!` is not a number", 2),
         ("1,2,3\n4,,6\n", "column 2 is empty", 2),
         (
             "1;2\n3;1.234\n",

@@ -103,8 +103,7 @@ fn rows_of(text: &str, delimiter: u8) -> Result<Vec<Row>, (usize, String)> {
     reader
         .delimiter(delimiter)
         .has_headers(false)
-        .flexible(true)
-        .comment(Some(b'#'));
+        .flexible(true);
     let mut rows = Vec::new();
     for record in reader.from_reader(text.as_bytes()).into_records() {
         let record = record.map_err(|error| (1, error.to_string()))?;
@@ -114,7 +113,7 @@ fn rows_of(text: &str, delimiter: u8) -> Result<Vec<Row>, (usize, String)> {
             .map_or(0, |position| position.byte() as usize);
         let skipped = text[start..]
             .lines()
-            .take_while(|line| line.is_empty() || line.starts_with('#'))
+            .take_while(|line| line.is_empty())
             .count();
         let line = record
             .position()
