@@ -44,7 +44,9 @@ use locals::{Local, Locals};
 use name_token::NameToken;
 pub use number::{Literal, Number};
 pub use parsing::Token;
-pub use primitives::{Dialect, PRIMITIVES, Primitive};
+#[cfg(test)]
+pub use primitives::PRIMITIVES;
+pub use primitives::{Dialect, Primitive};
 pub use space::{Annex, Space};
 pub use system::System;
 

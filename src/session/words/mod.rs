@@ -7,6 +7,8 @@ mod learning;
 mod living;
 mod measuring;
 mod mesh;
+#[cfg(test)]
+mod reference;
 mod sessions;
 mod time;
 
