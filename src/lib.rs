@@ -14,8 +14,6 @@
 //! # Ok::<(), Box<basement::Report>>(())
 //! ```
 
-#![allow(dead_code, unused_imports)]
-
 // Each module uses only those above it.
 mod limits;
 

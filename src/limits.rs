@@ -72,6 +72,10 @@ pub const TUPLES: usize = 4_000_000;
 /// Processes on one node.
 pub const PROCESSES: usize = 2_000_000;
 
+/// Code words in the frames of all the processes on one node, shared or not. Each
+/// agent has its own copy of the variables among them.
+pub const NODE_WORDS: usize = 1 << 30;
+
 /// Signals waiting in one queue.
 pub const QUEUED_SIGNALS: usize = 4_000_000;
 

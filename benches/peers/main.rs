@@ -2,8 +2,6 @@
 //!
 //! `cargo bench` runs them all, and `cargo bench -- NAME` one group.
 
-#![allow(dead_code)]
-
 mod adm;
 mod agents;
 mod eel;

@@ -135,6 +135,15 @@ impl Forth {
                 "this has typeset characters; typed plainly it is `{plain}`"
             ));
         }
+        let split = [
+            name.strip_prefix(':').map(|rest| (":", rest)),
+            name.strip_suffix(';').map(|rest| (rest, ";")),
+        ];
+        if let Some((first, second)) = split.into_iter().flatten().next() {
+            return Some(format!(
+                "words need a space between them: `{first} {second}`"
+            ));
+        }
         let keys = |name: &str| {
             let mut keys = name.to_lowercase().into_bytes();
             keys.dedup();

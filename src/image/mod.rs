@@ -100,7 +100,7 @@ impl Snapshot {
         world::dismiss_prompt(&mut world);
         let frames = Frames::of_classes(&world.library);
         Snapshot {
-            notations: Sections::save(&Saving::new(&world, notations, &frames)),
+            notations: Sections::save(&Saving::new(&world, notations)),
             forth: forth.clone(),
             world,
             seat,

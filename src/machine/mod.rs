@@ -24,12 +24,12 @@ mod stack;
 mod tuple;
 
 pub use address::{Address, Ref, Segment, Xt};
-pub use agent::{Agent, Course, Draft, Extra, Handling, Resume, Stage};
+pub use agent::{Agent, Draft, Extra, Handling, Resume, Stage};
 pub use blueprint::{Blueprint, Object};
 pub use code::{Body, Code, Kind, LutRow, Segments};
 pub use core::{Checkpoint, Context, Core};
 pub use fault::Fault;
-pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin, Table};
+pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin};
 pub use fuel::Fuel;
 pub use host::{
     Answer, Call, Heading, Host, Outcome, Patience, Pid, Placement, Signal, TICKS_PER_MS, Tick,
@@ -37,10 +37,9 @@ pub use host::{
 };
 pub use interpreter::{Machine, Stop};
 pub use library::{Library, Shelf};
-pub use listing::{Line, Section};
+pub use listing::Line;
 pub use memory::{AGENT_BASE, CELL_BYTES, Memory, PARENT_ADDRESS, Region, SELF_ADDRESS};
-pub use op::{INSTRUCTIONS, Instruction, Op};
-pub use services::digits;
+pub use op::{INSTRUCTIONS, Op};
 pub use stack::Stack;
 pub use tuple::{Access, Pattern, Tuple, arity};
 

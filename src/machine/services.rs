@@ -15,7 +15,7 @@ const REMOVE_OR_TEST: Cell = -2;
 const WIDEST_GAP: Cell = 4096;
 
 /// A number's digits in a radix from 2 to 36.
-pub fn digits(mut number: u128, radix: u32) -> String {
+fn digits(mut number: u128, radix: u32) -> String {
     let mut reversed = Vec::new();
     loop {
         let digit = (number % u128::from(radix)) as u32;

@@ -27,6 +27,12 @@ impl Node {
             )));
         }
         let words = program.words();
+        if self.vms.iter().map(|vm| vm.words).sum::<usize>() + words > limits::NODE_WORDS {
+            let most = limits::NODE_WORDS;
+            return Err(Fault::no_room(format!(
+                "the frames on this node would pass {most} code words"
+            )));
+        }
         let vm = vm.unwrap_or_else(|| self.select_vm(around.settings.policy));
         if !self.has_room(vm, around.settings.partitions(words), around.settings) {
             return Err(Fault::no_room(format!(

@@ -78,6 +78,8 @@ impl Session {
             Some(demo) => {
                 // A demo may slow the world down, and the next should not inherit that.
                 self.pace.ticks_per_second = Pace::default().ticks_per_second;
+                // Its words are for the prompt, not for an agent that is attached.
+                self.set_attached(None);
                 self.load_source(demo.clone())
             }
             None => {

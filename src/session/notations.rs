@@ -36,10 +36,8 @@ impl Lookout {
     /// How far after `from` the next line begins that switches notation.
     fn next_switch(&mut self, text: &Arc<String>, from: usize) -> Option<usize> {
         if self.text.as_ptr() != Arc::as_ptr(text) || !self.clear.contains(&from) {
-            let mut marks = text
-                .get(from..)?
-                .match_indices("\n%")
-                .map(|(at, _)| from + at + 1);
+            let line_ends = text.get(from..)?.match_indices('\n');
+            let mut marks = line_ends.map(|(at, _)| from + at + 1);
             let switch = marks.find(|&at| text[at..].lines().next().and_then(switch_in).is_some());
             (self.text, self.clear) = (Arc::downgrade(text), from..switch.unwrap_or(text.len()));
         }

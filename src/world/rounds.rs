@@ -65,6 +65,9 @@ pub(super) struct Ahead {
     alive: u64,
 }
 
+/// Consecutive nodes, and when each next has something to do.
+type Strip<'a> = (&'a mut [Arc<Node>], &'a mut [Option<Tick>]);
+
 /// A process on its way to a neighbour.
 struct Parcel {
     to: Position,
@@ -149,7 +152,7 @@ impl World {
     fn play(&mut self, round: Round, in_parallel: bool) {
         let (library, settings) = (&*self.library, &self.settings);
         let strips = self.mesh.nodes.len().div_ceil(round.strip_nodes);
-        let run = |(nodes, due): (&mut [Arc<Node>], &mut [Option<Tick>])| {
+        let run = |(nodes, due): Strip<'_>| {
             let mut report = Report::default();
             report.parcels.resize_with(strips, Vec::new);
             let mut stamina = Fuel::tireless(STRIP_STAMINA);
@@ -254,10 +257,7 @@ impl World {
         };
         let inbound: Vec<Vec<Vec<Parcel>>> = (0..strips).map(column).collect();
         let (hop, size) = (self.settings.hop, round.strip_nodes);
-        let receive = |((nodes, due), inbound): (
-            (&mut [Arc<Node>], &mut [Option<Tick>]),
-            Vec<Vec<Parcel>>,
-        )| {
+        let receive = |((nodes, due), inbound): (Strip<'_>, Vec<Vec<Parcel>>)| {
             for Parcel { to, mail, process } in inbound.into_iter().flatten() {
                 let index = round.index(to) % size;
                 let (node, arrival) = (Arc::make_mut(&mut nodes[index]), mail.sent + hop);

@@ -237,7 +237,8 @@ fn agents_run_during_a_word_that_only_ctrl_c_ends() {
     terminal.wait_for("begun\n[ticker 1] tick 1\n[ticker 1] tick 2");
     terminal.press(CTRL_C);
     terminal.wait_for("error: interrupted");
-    terminal.enter("1 kill 1+ .");
+    // The wait lets the ticker's last line out before the answer.
+    terminal.enter("1 kill 300 ms 1+ .");
     terminal.wait_for("6  ok");
 }
 

@@ -1,7 +1,5 @@
 //! Running the `basement` command in a pseudo-terminal, and reading its screen.
 
-#![allow(dead_code)]
-
 use std::io::{Read, Write};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};

@@ -13,11 +13,9 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::agent::Agent;
-use super::cells::Spelling;
 use super::flaw::{Checked, Within};
 use super::frame::Frames;
-use crate::machine::{self, Library, Pid, Shelf};
+use crate::machine::{Library, Pid, Shelf};
 use crate::node::Program;
 use crate::notations::Notation;
 use crate::world::World;
@@ -28,8 +26,6 @@ pub struct Saving<'a> {
     pub programs: Vec<(Pid, &'a dyn Program)>,
     pub notations: &'a BTreeMap<&'static str, Box<dyn Notation>>,
     pub library: &'a Library,
-    /// The image's code frames, for a notation that embeds Agent FORTH.
-    pub frames: &'a Frames,
 }
 
 /// What the notations have read back, and checked.
@@ -38,16 +34,12 @@ pub struct Restored {
     pub programs: BTreeMap<Pid, Box<dyn Program>>,
     pub notations: BTreeMap<&'static str, Box<dyn Notation>>,
     pub shelves: BTreeMap<&'static str, Arc<dyn Shelf>>,
-    /// The image's code frames. They are read before any notation.
+    /// The image's code frames, for the agents.
     pub frames: Frames,
 }
 
 impl<'a> Saving<'a> {
-    pub(super) fn new(
-        world: &'a World,
-        notations: &'a super::Notations,
-        frames: &'a Frames,
-    ) -> Saving<'a> {
+    pub(super) fn new(world: &'a World, notations: &'a super::Notations) -> Saving<'a> {
         let nodes = world.mesh.nodes.iter();
         let mut programs: Vec<_> = nodes
             .flat_map(|node| node.processes.unordered())
@@ -59,14 +51,7 @@ impl<'a> Saving<'a> {
             programs,
             notations,
             library: &world.library,
-            frames,
         }
-    }
-
-    /// An agent inside another process. [`Agent::load`] reads it back.
-    pub fn agent(&self, agent: &machine::Agent) -> Agent {
-        let spelling = Spelling::of_agents(&self.library.symbols);
-        Agent::save(agent, self.frames, spelling)
     }
 }
 

@@ -336,6 +336,10 @@ impl Program for Model {
         blamed.or_else(next).into_iter().collect()
     }
 
+    fn is_passive(&self) -> bool {
+        matches!(self.mode, Mode::Halted(_))
+    }
+
     fn awaits(&self) -> Option<String> {
         let awaited = match self.mode {
             Mode::Halted(Halt::NotStarted) => "`start`",

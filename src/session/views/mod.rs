@@ -15,6 +15,6 @@ mod why;
 pub use graph::{Edge, Graph};
 pub use map::map;
 pub use processes::{Condition, LUT_HEADINGS, ProcessRow, lut, next_offset, show_token, tokens};
-pub use stacks::{Stacks, show_cell};
+pub use stacks::show_cell;
 pub use table::columns;
 pub use why::why;

@@ -100,7 +100,8 @@ impl Theme {
         }
     }
 
-    /// The letter and colour of a class. It keeps both while the screen is open.
+    /// The letter and colour of a class. It keeps both while the screen is open. One
+    /// that is named after a colour gets that.
     pub fn class(&mut self, class: &Name) -> (char, Style) {
         let known = self.classes.iter().position(|(name, _)| name == class);
         let index = known.unwrap_or_else(|| {
@@ -111,7 +112,12 @@ impl Theme {
             self.classes.push((class.clone(), letter));
             self.classes.len() - 1
         });
-        let colour = CLASS_COLOURS[index % CLASS_COLOURS.len()];
+        let colour = match &**class {
+            "red" => RED,
+            "blue" => BLUE,
+            "green" => GREEN,
+            _ => CLASS_COLOURS[index % CLASS_COLOURS.len()],
+        };
         (self.classes[index].1, PLAIN.fg(colour))
     }
 

@@ -248,6 +248,10 @@ impl Program for Process {
         views::callers(self)
     }
 
+    fn is_passive(&self) -> bool {
+        !self.is_busy() && self.waiting.is_empty()
+    }
+
     fn awaits(&self) -> Option<String> {
         views::awaits(self)
     }

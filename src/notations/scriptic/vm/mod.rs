@@ -205,6 +205,10 @@ impl Program for Vm {
         self.calls(library)
     }
 
+    fn is_passive(&self) -> bool {
+        self.by_hand
+    }
+
     fn awaits(&self) -> Option<String> {
         self.summary()
     }

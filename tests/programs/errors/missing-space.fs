@@ -1,0 +1,1 @@
+:cube dup * ;  \ expect-error: words need a space between them: `: cube`
