@@ -81,6 +81,8 @@ fn chart(
     let values = curves
         .iter()
         .flat_map(|(_, value)| samples.iter().map(value));
+    // A legend needs room above the curves.
+    let headroom = if curves.len() > 1 { 1.45 } else { 1.05 };
     let mut chart = ChartBuilder::on(area)
         .caption(title, (FONT, 18))
         .margin(12)
@@ -89,7 +91,7 @@ fn chart(
         .y_label_area_size(64)
         .build_cartesian_2d(
             first as f64..last as f64,
-            0.0..values.fold(1.0, f64::max) * 1.05,
+            0.0..values.fold(1.0, f64::max) * headroom,
         )?;
     chart
         .configure_mesh()
@@ -113,6 +115,7 @@ fn chart(
     if curves.len() > 1 {
         let mut legend = chart.configure_series_labels();
         legend
+            .position(SeriesLabelPosition::UpperRight)
             .label_font((FONT, 14))
             .background_style(WHITE.mix(0.8))
             .draw()?;
