@@ -5,7 +5,7 @@ use std::cell;
 use smallvec::SmallVec;
 
 use super::fused::Cache;
-use super::{Address, Cell, Fault, Stack};
+use super::{Address, Cell, Fault, Resume, Stack};
 
 /// The cells that `TRY` leaves on the return stack.
 const CATCH_CELLS: usize = 4;
@@ -21,6 +21,8 @@ pub struct Core {
     /// Where the running word's locals begin on the return stack.
     pub locals: u32,
     pub(super) fused: Cache,
+    /// The box that the running agent was resumed from, to be used again.
+    pub(super) spare: Option<Box<Resume>>,
 }
 
 /// A [`Core`] put aside, no larger than what is on its stacks.
@@ -50,6 +52,7 @@ impl Default for Core {
             catcher: 0,
             locals: 0,
             fused: Cache::default(),
+            spare: None,
         }
     }
 }

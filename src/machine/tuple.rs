@@ -56,11 +56,14 @@ impl Pattern {
             let cause = format!("the mask {mask:#b} does not fit a tuple of {fields} fields");
             return Err(Fault::argument(cause));
         }
-        let mut found = stack.pop_slice((mask as u32).count_ones() as usize)?.iter();
-        let (mut values, mut given) = (Tuple::from_elem(0, fields), 0);
-        for (index, value) in values.iter_mut().enumerate() {
-            if mask >> (fields - 1 - index) & 1 == 1 {
-                (*value, given) = (found.next().copied().unwrap_or(0), given | 1 << index);
+        let given = (mask as u32).reverse_bits() >> (32 - fields);
+        let mut values = match fields {
+            ..=4 => Tuple::from_buf_and_len([0; 4], fields),
+            _ => Tuple::from_elem(0, fields),
+        };
+        for (index, value) in values.iter_mut().enumerate().rev() {
+            if given >> index & 1 == 1 {
+                *value = stack.pop()?;
             }
         }
         Ok(Pattern { values, given })
@@ -83,18 +86,16 @@ impl Pattern {
 
     #[inline]
     pub fn matches(&self, tuple: &[Cell]) -> bool {
-        tuple.len() == self.arity()
-            && self
-                .fields()
-                .zip(tuple)
-                .all(|(field, &value)| field.is_none_or(|given| given == value))
+        let fields = self.values.iter().zip(tuple).enumerate();
+        let differing = fields.fold(0, |bits, (index, (a, b))| bits | u32::from(a != b) << index);
+        tuple.len() == self.arity() && differing & self.given == 0
     }
 
     /// Pushes what the formals matched, so that the earliest ends up on top.
     #[inline]
     pub fn push_formals(&self, tuple: &[Cell], stack: &mut Stack) -> Result<(), Fault> {
-        for (field, &value) in self.fields().zip(tuple).rev() {
-            if field.is_none() {
+        for (index, &value) in tuple.iter().enumerate().rev() {
+            if self.given >> index & 1 == 0 {
                 stack.push(value)?;
             }
         }

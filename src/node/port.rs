@@ -189,7 +189,11 @@ impl<'a> Port<'a> {
         }
         let strand = self.node.strand_mut(self.caller.pid, self.caller.level?)?;
         match mem::replace(strand, Strand::Ready) {
-            Strand::Answered(reply) if answers(&reply) => Some(*reply),
+            Strand::Answered(mut reply) if answers(&reply) => {
+                let taken = mem::replace(&mut *reply, Reply::TimedOut);
+                self.node.waiters.spare_reply = Some(reply);
+                Some(taken)
+            }
             other => {
                 let now = self.now();
                 self.node.release(other, now, self.around.outbox);

@@ -149,6 +149,7 @@ impl Process {
         self.rare.get_or_insert_default()
     }
 
+    #[inline]
     pub(super) fn strand_mut(&mut self, level: Level) -> &mut Strand {
         match level {
             Level::Main => &mut self.main,

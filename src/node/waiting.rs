@@ -38,6 +38,21 @@ pub struct Waiters {
     keyless: usize,
     /// How many of the queues are empty. A few are kept, as their keys tend to return.
     empty: usize,
+    /// The boxes of the last wait and the last reply, to be used again.
+    spare_wait: Option<Box<Wait>>,
+    pub(super) spare_reply: Option<Box<Reply>>,
+}
+
+/// Puts a value in a spare box, or else in a new one.
+#[inline]
+fn boxed<T>(value: T, spare: &mut Option<Box<T>>) -> Box<T> {
+    match spare.take() {
+        Some(mut used) => {
+            *used = value;
+            used
+        }
+        None => Box::new(value),
+    }
 }
 
 impl Waiters {
@@ -49,6 +64,7 @@ impl Waiters {
         all
     }
 
+    #[inline]
     fn add(&mut self, waiter: Waiter, pattern: &Pattern, access: Option<Access>) {
         self.watching += usize::from(access.is_none());
         self.keyless += usize::from(pattern.key().is_none());
@@ -73,6 +89,7 @@ impl Waiters {
         }
     }
 
+    #[inline]
     fn remove(&mut self, ticket: u64, pattern: &Pattern) {
         let key = (pattern.arity(), pattern.key());
         let Some(queue) = self.queues.get_mut(&key) else {
@@ -135,7 +152,7 @@ impl Waiters {
 }
 
 impl Node {
-    #[inline]
+    #[inline(always)]
     pub(super) fn strand_mut(&mut self, pid: Pid, level: Level) -> Option<&mut Strand> {
         match pid {
             Pid::PROMPT => Some(&mut self.visitor),
@@ -187,9 +204,10 @@ impl Node {
                 }
             }
         }
+        let wait = boxed(wait, &mut self.waiters.spare_wait);
         Some(mem::replace(
             self.strand_mut(pid, level)?,
-            Strand::Waiting(Box::new(wait)),
+            Strand::Waiting(wait),
         ))
     }
 
@@ -231,12 +249,15 @@ impl Node {
         now: Tick,
         outbox: &mut Outbox,
     ) {
+        let reply = reply.map(|reply| boxed(reply, &mut self.waiters.spare_reply));
         let Some(strand @ Strand::Waiting(_)) = self.strand_mut(pid, level) else {
             return;
         };
-        let next = reply.map_or(Strand::Ready, |reply| Strand::Answered(Box::new(reply)));
-        if let Strand::Waiting(wait) = mem::replace(strand, next) {
+        if let Strand::Waiting(wait) =
+            mem::replace(strand, reply.map_or(Strand::Ready, Strand::Answered))
+        {
             self.forget_wait(&wait);
+            self.waiters.spare_wait = Some(wait);
         }
         match pid {
             Pid::PROMPT => outbox.prompt_served = true,

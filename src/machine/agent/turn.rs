@@ -46,6 +46,7 @@ impl Agent {
     fn enter(&mut self, core: &mut Core) -> Result<(), Outcome> {
         if let Some(resume) = self.resume.take() {
             core.restore(&resume.context);
+            core.spare = Some(resume);
             return Ok(());
         }
         self.finish_upgrade();
@@ -92,7 +93,7 @@ impl Agent {
 
     pub(super) fn put_aside(
         &mut self,
-        core: &Core,
+        core: &mut Core,
         signal: Option<Signal>,
         outcome: Outcome,
     ) -> Outcome {
@@ -104,7 +105,14 @@ impl Agent {
             }
             None => {
                 let full = matches!(outcome, Outcome::Moving(_));
-                self.resume = Some(Box::new(Resume { context, full }));
+                let resume = Resume { context, full };
+                self.resume = Some(match core.spare.take() {
+                    Some(mut spare) => {
+                        *spare = resume;
+                        spare
+                    }
+                    None => Box::new(resume),
+                });
             }
         }
         outcome

@@ -185,6 +185,12 @@ impl Runner<'_, '_> {
                 exit,
             } => *self.indexed(at, offset, exit)? = [byte],
 
+            Step::ExpectZero { a, exit } => {
+                if *self.cell(a) != 0 {
+                    return Err(Left::Inside(exit));
+                }
+            }
+
             Step::FromReturns { to, slot } => *self.cell(to) = *self.slot(slot),
             Step::ToReturns { slot, a, by } => *self.slot(slot) = self.cell(a).wrapping_add(by),
             Step::SetReturns { slot, value } => *self.slot(slot) = value,

@@ -39,6 +39,9 @@ pub enum Step {
     StoreByte { a: Register, at: Register, offset: Cell, exit: Exit },
     SetByte { byte: u8, at: Register, offset: Cell, exit: Exit },
 
+    /// Leaves the block unless a flag is zero.
+    ExpectZero { a: Register, exit: Exit },
+
     FromReturns { to: Register, slot: i8 },
     ToReturns { slot: i8, a: Register, by: Cell },
     SetReturns { slot: i8, value: Cell },

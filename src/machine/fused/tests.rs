@@ -41,6 +41,7 @@ fn op() -> impl Strategy<Value = Op> {
         3 => (opcodes(112..122), -1..2 as Cell).prop_map(build),
         2 => (opcodes(128..133), Just(0)).prop_map(build),
         2 => (opcodes(16..39), -9..9 as Cell).prop_map(build),
+        1 => Just(Op::QBlock),
         2 => (-12..6).prop_map(Op::BranchZero),
         1 => (1..=WORDS).prop_map(|row| Op::Call(Ref(row))),
     ]

@@ -231,6 +231,14 @@ impl Translator<'_> {
                 self.stacks.take::<1>();
             }
 
+            Op::QBlock => {
+                let flag = stacks.peek();
+                let [a] = stacks.operands(flag);
+                let exit = self.snapshot();
+                self.stacks.steps.push(Step::ExpectZero { a, exit });
+                self.stacks.take::<1>();
+            }
+
             Op::Dup => stacks.shuffle(|[x]| [x, x]),
             Op::Drop => stacks.shuffle(|[_]| []),
             Op::Swap => stacks.shuffle(|[a, b]| [b, a]),
