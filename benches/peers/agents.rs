@@ -3,9 +3,9 @@
 use std::path::Path;
 use std::process::Command;
 
-use crate::measure::{basement, compare, net_time, peak_memory, program};
+use crate::measure::{Trial, basement, compare, compare_times, peak_memory, program, race};
 
-const ROUNDS: u32 = 3_000_000;
+const ROUNDS: u32 = 2_000_000;
 
 fn ours(code: &str) -> Command {
     basement(&format!("include \"{}\" {code}", program("agents.fs")))
@@ -20,14 +20,14 @@ fn erlang(folder: &Path, work: &str, count: u32) -> Command {
     command
 }
 
-/// The nanoseconds that one round of a word takes, after some setting up.
-fn round(set_up: &str, word: &str) -> f64 {
-    let seconds = net_time(
-        ours(&format!("{set_up} {ROUNDS} {word}")),
-        ours(set_up),
-        "0",
-    );
-    seconds.expect("basement has been built") * 1e9 / f64::from(ROUNDS)
+/// Rounds of a word, after some setting up.
+fn rounds(set_up: &str, word: &str) -> Trial {
+    Trial {
+        work: ours(&format!("{set_up} {ROUNDS} {word}")),
+        expected: "0".into(),
+        idle: ours(set_up),
+        count: ROUNDS,
+    }
 }
 
 pub fn run() {
@@ -38,44 +38,26 @@ pub fn run() {
         .arg(folder)
         .arg(program("rival.erl"))
         .status();
-    let theirs = |work| {
-        let seconds = net_time(erlang(folder, work, ROUNDS), erlang(folder, work, 0), "0");
-        seconds.map(|seconds| seconds * 1e9 / f64::from(ROUNDS))
+    let theirs = |work| Trial {
+        work: erlang(folder, work, ROUNDS),
+        expected: "0".into(),
+        idle: erlang(folder, work, 0),
+        count: ROUNDS,
     };
 
-    let (signals, tuples, messages) = (
-        round("", "signals"),
-        round("", "exchanges"),
-        theirs("messages"),
-    );
-    compare("signal round trip", "ns", signals, "Erlang", messages);
-    compare("tuple round trip", "ns", tuples, "Erlang", messages);
-    compare(
-        "create, report back and end",
-        "ns",
-        round("", "creations"),
-        "Erlang",
-        theirs("spawns"),
-    );
+    let [creations, spawns] = race([rounds("", "creations"), theirs("spawns")]);
+    compare_times("create, report back and end", creations, "Erlang", spawns);
 
-    for (beside, set_up) in [
-        ("100,000 idle agents", "100000 sleepers"),
-        ("1,000,000 tuples", "1000000 clutter"),
-    ] {
-        compare(
-            &format!("signals beside {beside}"),
-            "ns",
-            round(set_up, "signals"),
-            "alone",
-            Some(signals),
-        );
-        compare(
-            &format!("tuples beside {beside}"),
-            "ns",
-            round(set_up, "exchanges"),
-            "alone",
-            Some(tuples),
-        );
+    for (what, word) in [("signal", "signals"), ("tuple", "exchanges")] {
+        let [alone, messages, crowded, cluttered] = race([
+            rounds("", word),
+            theirs("messages"),
+            rounds("100000 sleepers", word),
+            rounds("1000000 clutter", word),
+        ]);
+        compare_times(&format!("{what} round trip"), alone, "Erlang", messages);
+        compare_times("  beside 100,000 idle agents", crowded, "alone", alone);
+        compare_times("  beside 1,000,000 tuples", cluttered, "alone", alone);
     }
 
     for count in [100_000, 1_000_000] {

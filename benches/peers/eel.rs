@@ -28,11 +28,11 @@ pub fn run() {
         );
         let mut eel = measure::basement("");
         eel.args([&file, "-e", &format!("%eel\n:- {GOAL}.")]);
-        let (ours, answer) = measure::time(&mut eel).expect("basement runs");
+        let (ours, answer) = measure::best_time(&mut eel).expect("basement runs");
 
         let mut swipl = Command::new("swipl");
         swipl.args(["-q", "-g", GOAL, "-t", "halt", "-s", &file]);
-        match measure::time(&mut swipl) {
+        match measure::best_time(&mut swipl) {
             Some((theirs, expected)) => {
                 assert_eq!(answer, expected, "the answers to {name} differ");
                 println!("{name:<12}{ours:>9.2}s{theirs:>9.2}s{:>8.2}", ours / theirs);

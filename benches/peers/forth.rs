@@ -2,10 +2,10 @@
 
 use std::process::Command;
 
-use crate::measure::{basement, compare, net_time, time};
+use crate::measure::{Trial, basement, best_time, compare_times, race, time};
 
 /// Each with how often its `main` is run, so that it takes a good part of a second.
-const BENCHMARKS: [(&str, u32); 4] = [("siev", 5), ("bubble", 5), ("matrix", 10), ("fib", 5)];
+const BENCHMARKS: [(&str, u32); 4] = [("siev", 3), ("bubble", 3), ("matrix", 5), ("fib", 3)];
 
 fn gforth(code: &str) -> Command {
     let mut command = Command::new("gforth-fast");
@@ -14,9 +14,13 @@ fn gforth(code: &str) -> Command {
 }
 
 pub fn run() {
-    let start = time(&mut basement("")).map_or(0.0, |(seconds, _)| seconds * 1e3);
-    let theirs = time(&mut gforth("")).map(|(seconds, _)| seconds * 1e3);
-    compare("start-up", "ms", start, "gforth-fast", theirs);
+    let start_up = |mut command: Command| best_time(&mut command).map(|(seconds, _)| seconds);
+    compare_times(
+        "start-up",
+        start_up(basement("")),
+        "gforth-fast",
+        start_up(gforth("")),
+    );
 
     let mut ratios = Vec::new();
     for (name, rounds) in BENCHMARKS {
@@ -27,13 +31,13 @@ pub fn run() {
         };
         let code =
             |rounds| format!("include {path} : rounds {rounds} 0 ?do main loop ; rounds 0 .");
-        let each = |system: fn(&str) -> Command| {
-            net_time(system(&code(rounds)), system(&code(0)), "0")
-                .map(|seconds| seconds * 1e3 / f64::from(rounds))
-        };
-        ratios.extend(
-            each(basement).and_then(|ours| compare(name, "ms", ours, "gforth-fast", each(gforth))),
-        );
+        let [ours, theirs] = race([basement, gforth].map(|system| Trial {
+            work: system(&code(rounds)),
+            expected: "0".into(),
+            idle: system(&code(0)),
+            count: rounds,
+        }));
+        ratios.extend(compare_times(name, ours, "gforth-fast", theirs));
     }
     let mean = ratios
         .iter()

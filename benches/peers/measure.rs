@@ -14,21 +14,67 @@ pub fn basement(code: &str) -> Command {
     command
 }
 
-/// The best time in seconds, and what the command printed. None if it is not installed.
+/// The seconds of one run, and what it printed. None if the command is not installed.
 pub fn time(command: &mut Command) -> Option<(f64, String)> {
-    let mut best = (f64::MAX, String::new());
+    let start = Instant::now();
+    let output = command.stdin(Stdio::null()).output().ok()?;
+    let seconds = start.elapsed().as_secs_f64();
+    let complaint = String::from_utf8_lossy(&output.stderr);
+    assert!(output.status.success(), "{command:?} failed: {complaint}");
+    Some((
+        seconds,
+        String::from_utf8_lossy(&output.stdout).into_owned(),
+    ))
+}
+
+/// The best of several runs.
+pub fn best_time(command: &mut Command) -> Option<(f64, String)> {
+    let runs = (0..RUNS).map_while(|_| time(command));
+    runs.min_by(|a, b| a.0.total_cmp(&b.0))
+}
+
+/// Some work to be timed.
+pub struct Trial {
+    pub work: Command,
+    /// What `work` has to print.
+    pub expected: String,
+    /// A command that only starts and sets up. Its time is taken off.
+    pub idle: Command,
+    /// How often `work` does the thing that is measured.
+    pub count: u32,
+}
+
+/// The seconds that each trial takes to do its thing once. None if it is not installed.
+///
+/// The trials take turns, so that a slow spell of the machine falls on all of them.
+pub fn race<const N: usize>(mut trials: [Trial; N]) -> [Option<f64>; N] {
+    let mut best = [Some((f64::MAX, f64::MAX)); N];
     for _ in 0..RUNS {
-        let start = Instant::now();
-        let output = command.stdin(Stdio::null()).output().ok()?;
-        let seconds = start.elapsed().as_secs_f64();
-        let complaint = String::from_utf8_lossy(&output.stderr);
-        assert!(output.status.success(), "{command:?} failed: {complaint}");
-        best = (
-            best.0.min(seconds),
-            String::from_utf8_lossy(&output.stdout).into_owned(),
-        );
+        for (trial, best) in trials.iter_mut().zip(&mut best) {
+            *best = best.and_then(|(work, idle)| {
+                let (seconds, printed) = time(&mut trial.work)?;
+                assert_eq!(printed.trim(), trial.expected, "{:?}", trial.work);
+                Some((work.min(seconds), idle.min(time(&mut trial.idle)?.0)))
+            });
+        }
     }
-    Some(best)
+    std::array::from_fn(|i| best[i].map(|(work, idle)| (work - idle) / f64::from(trials[i].count)))
+}
+
+/// Prints two results of a race side by side, and returns the first divided by the second.
+pub fn compare_times(
+    work: &str,
+    ours: Option<f64>,
+    peer: &str,
+    theirs: Option<f64>,
+) -> Option<f64> {
+    let ours = ours?;
+    let (unit, scale) = if ours < 1e-4 {
+        ("ns", 1e9)
+    } else {
+        ("ms", 1e3)
+    };
+    compare(work, unit, ours * scale, peer, theirs.map(|s| s * scale))
 }
 
 /// The path of one of the benchmarks' programs.
@@ -37,14 +83,6 @@ pub fn program(name: &str) -> String {
         "{}/benches/peers/programs/{name}",
         env!("CARGO_MANIFEST_DIR")
     )
-}
-
-/// The seconds that `work` takes beyond `idle`, which only starts and sets up.
-/// `work` has to print `expected`.
-pub fn net_time(mut work: Command, mut idle: Command, expected: &str) -> Option<f64> {
-    let (seconds, printed) = time(&mut work)?;
-    assert_eq!(printed.trim(), expected, "{work:?}");
-    Some(seconds - time(&mut idle)?.0)
 }
 
 /// The peak resident bytes of a command that prints a line and then waits for input.

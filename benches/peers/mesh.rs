@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use crate::measure::{compare, net_time, peak_memory, program};
+use crate::measure::{Trial, compare, compare_times, peak_memory, program, race};
 
 fn ours(threads: u32, steps: u32, side: u32) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_basement"));
@@ -17,44 +17,38 @@ fn mesa(steps: u32, side: u32) -> Command {
     command
 }
 
-/// The nanoseconds that one step of one walker takes, without setting up.
-fn step(system: impl Fn(u32, u32) -> Command, steps: u32, side: u32) -> Option<f64> {
+/// The steps of a walker for each node, without setting up.
+fn walk(system: impl Fn(u32, u32) -> Command, steps: u32, side: u32) -> Trial {
     let walkers = side * side;
-    let seconds = net_time(
-        system(steps + 1, side),
-        system(1, side),
-        &((steps + 1) * walkers).to_string(),
-    );
-    Some(seconds? * 1e9 / f64::from(steps * walkers))
+    Trial {
+        work: system(steps + 1, side),
+        expected: ((steps + 1) * walkers).to_string(),
+        idle: system(1, side),
+        count: steps * walkers,
+    }
 }
 
 pub fn run() {
-    let on = |threads, steps, side| {
-        step(|steps, side| ours(threads, steps, side), steps, side)
-            .expect("basement has been built")
-    };
+    let on = |threads, steps, side| walk(|steps, side| ours(threads, steps, side), steps, side);
+    let [alone, two_threads, large] = race([on(1, 100, 100), on(2, 100, 100), on(1, 10, 316)]);
+    compare_times(
+        "10,000 walkers on two threads",
+        two_threads,
+        "one thread",
+        alone,
+    );
+    compare_times("a step of 99,856 walkers", large, "10,000", alone);
+
     let has_mesa = Command::new("python3")
         .args(["-c", "import mesa"])
         .output()
         .is_ok_and(|output| output.status.success());
-    let theirs = has_mesa.then(|| step(mesa, 50, 100)).flatten();
+    let [alone, theirs] = match has_mesa {
+        true => race([on(1, 100, 100), walk(mesa, 100, 100)]),
+        false => [alone, None],
+    };
+    compare_times("a step of 10,000 walkers", alone, "Mesa", theirs);
 
-    let alone = on(1, 500, 100);
-    compare("a step of 10,000 walkers", "ns", alone, "Mesa", theirs);
-    compare(
-        "the same on two threads",
-        "ns",
-        on(2, 500, 100),
-        "one thread",
-        Some(alone),
-    );
-    compare(
-        "a step of 99,856 walkers",
-        "ns",
-        on(1, 50, 316),
-        "10,000",
-        Some(alone),
-    );
     let mebibytes = |side| peak_memory(ours(1, 50, side)).map(|bytes| bytes / f64::from(1 << 20));
     if let Some(large) = mebibytes(316) {
         compare(
