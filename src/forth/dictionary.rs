@@ -107,6 +107,10 @@ impl Layer {
         &self.entries
     }
 
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.entries.iter().map(|entry| &*entry.name)
+    }
+
     pub fn add(&mut self, entry: Entry) {
         let same_name = self.index.entry(entry.name.to_lowercase()).or_default();
         same_name.push(self.entries.len());

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::{
-    Cargo, Colour, Due, Event, Happening, Hold, Level, Life, Node, Policy, Process, Program, Row,
+    Cargo, Colour, Due, Event, Happening, Hold, Level, Node, Policy, Process, Program, Row,
     Settings, Strand, Surroundings,
 };
 use crate::limits;
@@ -58,13 +58,7 @@ impl Node {
         self.processes.insert(pid, process);
         self.schedule(pid, Colour::Process, now);
         self.counters.born += 1;
-        let at = around.outbox.clock;
-        around.outbox.lives.push(Life {
-            at,
-            node: self.position,
-            pid,
-            begins: true,
-        });
+        around.outbox.record_life(self.position, pid, true);
         Ok(pid)
     }
 
@@ -150,13 +144,7 @@ impl Node {
             self.counters.signals_dropped += rare.inbox.len() as u64;
             self.release(rare.handler.unwrap_or(Strand::Ready), now, around.outbox);
         }
-        let at = around.outbox.clock;
-        around.outbox.lives.push(Life {
-            at,
-            node: self.position,
-            pid,
-            begins: false,
-        });
+        around.outbox.record_life(self.position, pid, false);
         self.tell_observers(pid, now, around.outbox);
         self.open_door(now, around);
         true

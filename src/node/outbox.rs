@@ -23,6 +23,18 @@ pub struct Outbox {
 }
 
 impl Outbox {
+    /// Notes that a process begins or ends in the present step.
+    #[inline]
+    pub(super) fn record_life(&mut self, node: Position, pid: Pid, begins: bool) {
+        let at = self.clock;
+        self.lives.push(Life {
+            at,
+            node,
+            pid,
+            begins,
+        });
+    }
+
     #[inline]
     pub(super) fn overhear(&mut self, tuple: &Stored, stored: bool) {
         if let Some(tap) = &mut self.tap {

@@ -112,13 +112,7 @@ impl Compiler<'_> {
             .iter()
             .map(|(declaration, _)| declaration.name);
         let syntax = SYNTAX.iter().map(|declaration| declaration.name);
-        let prompt = self
-            .forth
-            .dictionary
-            .user
-            .entries()
-            .iter()
-            .map(|entry| &*entry.name);
+        let prompt = self.forth.dictionary.user.names();
         let known = objects
             .chain(constants)
             .chain(primitives)

@@ -72,13 +72,7 @@ impl Session {
             .iter()
             .flat_map(|frame| frame.defined(wanted))
             .map(|(_, row)| &*row.name);
-        let own = self
-            .forth
-            .dictionary
-            .user
-            .entries()
-            .iter()
-            .map(|entry| &*entry.name);
+        let own = self.forth.dictionary.user.names();
         let help = did_you_mean(&name.text, rows.chain(own));
         Diagnostic::new(format!("no {what} is named `{}`", name.text), name.span).help(help)
     }
