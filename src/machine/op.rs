@@ -204,8 +204,10 @@ instructions! {
 
     // The node.
     160 Out "OUT" "( a1 ... ad d ms -- )" "Store a tuple that lasts for ms milliseconds; 0 is for good";
-    161 In "IN" "( a1 ... mask d ms -- xn ... x1 0 | a1 ... mask d ms 1 )" "Take a tuple; wait at most ms (0: for ever, -1: not at all)";
-    162 Rd "RD" "( a1 ... mask d ms -- xn ... x1 0 | a1 ... mask d ms 1 )" "Read a tuple; wait at most ms (0: for ever, -1: not at all)";
+    161 In "IN" "( a1 ... mask d ms -- xn ... x1 0 | a1 ... mask d ms 1 )"
+        "Take a tuple; wait at most ms (0: for ever, -1: not at all)";
+    162 Rd "RD" "( a1 ... mask d ms -- xn ... x1 0 | a1 ... mask d ms 1 )"
+        "Read a tuple; wait at most ms (0: for ever, -1: not at all)";
     163 QBlock "QBLOCK" "( flag -- )" "Unless the flag is zero, wait, and then repeat the previous instruction";
     164 Raise "RAISE" "( arg signal pid -- )" "Send a signal";
     165 Timer "TIMER" "( signal ms -- )" "Raise a signal in this agent after ms milliseconds; 0 cancels";
@@ -224,7 +226,8 @@ instructions! {
     193 TBranch(row: Ref) "TBRANCH" "( flag -- )" "Go to an activity's row if the flag is not zero";
     194 Block(number: u32, words: i32) "BBRANCH" "( -- )" "Step over a dynamic block, unless words is negative";
     195 End "END" "( -- )" "End a row: wait for a signal";
-    196 BlockMod "BLMOD" "( ref# b# v sel -- )" "Disable (v=0), enable (1) or enable alone (2) a block of a row (sel=1), word (0) or the top level (-1)";
+    196 BlockMod "BLMOD" "( ref# b# v sel -- )"
+        "Disable (v=0), enable (1) or enable alone (2) a block of a row (sel=1), word (0) or the top level (-1)";
     197 SetTable "TRSET" "( ref# -- )" "Switch to another transition table";
     198 Fork "FORK" "( args... n -- pid )" "Start a copy of this agent, which tries the current row";
     199 Move "MOVE" "( dx dy -- )" "Migrate to a neighbouring node";

@@ -48,7 +48,8 @@ proptest! {
         session.eval("0 vandal spawn drop  4 ms  ps .queues").unwrap();
         for pid in 1..6 {
             // An id that was never given out is an ordinary error.
-            let _ = session.eval(&format!("{pid} .frame {pid} .lut {pid} .atg {pid} why {pid} .stacks {pid} trace-steps 9 ticks -1 untrace"));
+            let _ = session.eval(&format!("{pid} .frame {pid} .lut {pid} .atg {pid} why \
+                {pid} .stacks {pid} trace-steps 9 ticks -1 untrace"));
             let _ = session.eval(&format!("{pid} attach :twice 2* ; detach"));
         }
         let folder = tempfile::tempdir().unwrap();

@@ -44,7 +44,9 @@ fn outcome(threads: usize, seed: u64, script: &str) -> (String, String) {
 }
 
 proptest! {
-    #![proptest_config(Config { cases: 4, max_shrink_iters: 0, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default() })]
+    #![proptest_config(Config {
+        cases: 4, max_shrink_iters: 0, rng_seed: RngSeed::Fixed(3), failure_persistence: None, ..Config::default()
+    })]
 
     #[test]
     fn one_two_and_four_threads_agree_with_taking_turns(seed in 0..1000_u64, hop in 5..90_u32, pause in 50..400_u32) {

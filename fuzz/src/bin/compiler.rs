@@ -7,7 +7,8 @@ use basement_fuzz::{inspect, session, work};
 
 /// Parts of the names of the words that reach the host's files.
 const HOSTLY: [&str; 16] = [
-    "file", "include", "require", "save", "export", "load", "block", "buffer", "flush", "thru", "list", "use", "lesson", "std", "needs", "slurp",
+    "file", "include", "require", "save", "export", "load", "block",
+    "buffer", "flush", "thru", "list", "use", "lesson", "std", "needs", "slurp",
 ];
 
 libfuzzer_sys::fuzz_target!(|text: &str| {

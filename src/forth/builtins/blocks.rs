@@ -12,7 +12,9 @@ pub const WORDS: &[Builtin] = &[
     word("save-buffers", "( -- )", "Write the changed blocks to the block file", Forth::save_buffers),
     word("empty-buffers", "( -- )", "Forget the blocks in memory, even changed ones", empty_buffers),
     word("load", "( ... u -- ... )", "Interpret a block", load),
-    word("blk", "( -- addr )", "The cell that holds the number of the block being interpreted, or 0", |forth| forth.push(Space::BLOCK)),
+    word("blk", "( -- addr )",
+        "The cell that holds the number of the block being interpreted, or 0",
+        |forth| forth.push(Space::BLOCK)),
     word("open-blocks", "( addr u -- )", "Save the changed blocks, and use another block file than blocks.fb", open_blocks),
 ];
 

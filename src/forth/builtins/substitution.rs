@@ -11,8 +11,10 @@ const REPLACES_FAILED: i32 = -79;
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
     word("replaces", "( text u name u' -- )", "Say what `substitute` puts in place of %name%", replaces),
-    word("substitute", "( addr u buffer size -- buffer u' n )", "Copy a string with its n %names% filled in; n is negative if it does not fit", substitute),
-    word("unescape", "( addr u buffer -- buffer u' )", "Copy a string with each % doubled, so that `substitute` gives it back", unescape),
+    word("substitute", "( addr u buffer size -- buffer u' n )",
+        "Copy a string with its n %names% filled in; n is negative if it does not fit", substitute),
+    word("unescape", "( addr u buffer -- buffer u' )",
+        "Copy a string with each % doubled, so that `substitute` gives it back", unescape),
 ];
 
 fn key(name: &[u8]) -> String {

@@ -8,8 +8,10 @@ use crate::machine::{Cell, Fault, Op};
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
     word("value", "( x \"name\" -- )", "Define a word that pushes x until `to` changes it", |forth| value(forth, Shape::Cell)),
-    word("2value", "( a b \"name\" -- )", "Define a word that pushes two cells until `to` changes them", |forth| value(forth, Shape::Double)),
-    word("fvalue", "( \"name\" -- ) ( F: r -- )", "Define a word that pushes a float until `to` changes it", |forth| value(forth, Shape::Float)),
+    word("2value", "( a b \"name\" -- )",
+        "Define a word that pushes two cells until `to` changes them", |forth| value(forth, Shape::Double)),
+    word("fvalue", "( \"name\" -- ) ( F: r -- )",
+        "Define a word that pushes a float until `to` changes it", |forth| value(forth, Shape::Float)),
     word("to", "( x \"name\" -- )", "Change a value or a local", to).immediate(),
     word("+to", "( n \"name\" -- )", "Add to a value or a local of one cell", add_to).immediate(),
     word("(local)", "( addr u -- )", "Declare a local that takes the top of the stack; an empty name ends the list", local),

@@ -13,8 +13,11 @@ use crate::source::{Diagnostic, Span, write_atomically};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
-    word("save-stats", "( \"file\" -- )", "Write the run so far as CSV; `every N`, `from N`, `until N`, `on X Y` or `per-node` may follow", save_stats),
-    word("save-plot", "( \"file\" -- )", "Draw the run so far as SVG; `every N`, `from N`, `until N` or `on X Y` may follow", save_plot),
+    word("save-stats", "( \"file\" -- )",
+        "Write the run so far as CSV; `every N`, `from N`, `until N`, `on X Y` or `per-node` may follow",
+        save_stats),
+    word("save-plot", "( \"file\" -- )",
+        "Draw the run so far as SVG; `every N`, `from N`, `until N` or `on X Y` may follow", save_plot),
     word("load-grid", "( key \"file\" -- )", "Give each node a tuple (key, value) from a CSV grid; `times N` may follow", load_grid),
 ];
 

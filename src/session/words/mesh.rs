@@ -20,8 +20,12 @@ pub const WORDS: &[Word] = &[
     word("link-up", "( x y dx dy -- )", "Repair a link", |session| set_link(session, true)),
     word("node-down", "( x y -- )", "Stop a node; it keeps its agents and tuples", |session| set_node(session, false)),
     word("node-up", "( x y -- )", "Start a node again", |session| set_node(session, true)),
-    word("link-failures", "( every lasting -- )", "Break a random link every so many ticks on average, for so many; 0 0 stops", |session| failures(session, |all| &mut all.links)),
-    word("node-failures", "( every lasting -- )", "Stop a random node every so many ticks on average, for so many; 0 0 stops", |session| failures(session, |all| &mut all.nodes)),
+    word("link-failures", "( every lasting -- )",
+        "Break a random link every so many ticks on average, for so many; 0 0 stops",
+        |session| failures(session, |all| &mut all.links)),
+    word("node-failures", "( every lasting -- )",
+        "Stop a random node every so many ticks on average, for so many; 0 0 stops",
+        |session| failures(session, |all| &mut all.nodes)),
 ];
 
 fn mesh(session: &mut Session) -> Done {

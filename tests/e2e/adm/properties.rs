@@ -76,7 +76,10 @@ proptest! {
 
     #[test]
     fn values_are_those_of_evaluating_from_scratch(
-        edits in prop::collection::vec((0..VARIABLES, prop::option::weighted(0.9, (0..9_i64, prop::collection::vec(0..VARIABLES, 0..3)))), 40),
+        edits in prop::collection::vec(
+            (0..VARIABLES, prop::option::weighted(0.9, (0..9_i64, prop::collection::vec(0..VARIABLES, 0..3)))),
+            40,
+        ),
     ) {
         let (mut desk, mut sums) = (Desk::new(), vec![None::<Sum>; VARIABLES]);
         desk.ask("%am");

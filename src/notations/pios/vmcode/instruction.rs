@@ -100,11 +100,13 @@ instructions! {
     Plain {
         0xcd Call         "Call":         "path --"                          "Go to a path, and save the way back on P";
         0xce Goto         "Goto":         "path --"                          "Go to a path";
-        0xcf IfGoto       "IfGoto":       "string flag --"                   "If the flag is true, go to the path that the string holds";
+        0xcf IfGoto       "IfGoto":       "string flag --"
+            "If the flag is true, go to the path that the string holds";
         0xd0 MaybeGoto    "?Goto":        "flag path --"                     "If the flag is true, go to the path";
         0xd1 Return       "Return":       "--"                               "Go to the path on top of P; with none there, end";
         0xd2 Retry        "Retry":        "--"                               "Return from mark 0 to the instruction that failed";
-        0xd3 NewAgent     "NewAgent":     "data size.32 -- flag"             "Fork: 1 in the parent, -1 above the data in the child, 0 on failure";
+        0xd3 NewAgent     "NewAgent":     "data size.32 -- flag"
+            "Fork: 1 in the parent, -1 above the data in the child, 0 on failure";
         0xd4 End          "End":          "--"                               "End this agent";
         0xd5 SetA         "SetA":         "stack --"                         "Make a stack the primary one";
         0xd6 SetP         "SetP":         "stack --"                         "Make one of the agent's stacks the path stack";
@@ -116,9 +118,11 @@ instructions! {
         0xdc ReadPPointer "ReadP.SP":     "-- offset.32"                     "The pointer of the path stack";
         0xdd NewStack     "NewStack":     "stack size.32 -- flag"            "Make a stack, if the number is free and there is room";
         0xde DeleteStack  "DeleteStack":  "stack -- flag"                    "Delete a stack other than A, P or the semaphores";
-        0xdf SizeStack    "SizeStack":    "size.32 -- flag"                  "Resize the primary stack, if its contents fit and there is room";
+        0xdf SizeStack    "SizeStack":    "size.32 -- flag"
+            "Resize the primary stack, if its contents fit and there is room";
         0xe0 Peek         "Peek":         "size.32 offset.32 stack -- data"  "Copy bytes from anywhere in a stack";
-        0xe1 Poke         "Poke":         "data size.32 offset.32 stack --"  "Move bytes to anywhere in a stack, and raise its pointer past them";
+        0xe1 Poke         "Poke":         "data size.32 offset.32 stack --"
+            "Move bytes to anywhere in a stack, and raise its pointer past them";
         0xe2 Up           "Up":           "semaphore --"                     "Let the longest waiter go on, or else add one";
         0xe3 Down         "Down":         "semaphore --"                     "Subtract one, after waiting until that is possible";
         0xe4 SetSemaphore "SetSemaphore": "count.32 semaphore --"            "Set a semaphore, and let as many go on as it allows";
@@ -128,12 +132,17 @@ instructions! {
         0xe8 Unique       "Unique":       "--"                               "Forbid this tool box to be duplicated";
         0xe9 NotUnique    "NotUnique":    "--"                               "Allow it to be duplicated";
         0xea Migrate      "Migrate":      "x y -- flag"                      "Move this tool box to a node; true if it gets there";
-        0xeb Duplicate    "Duplicate":    "x y -- flag"                      "Send a copy of this tool box to a node; true if it sets off";
-        0xec Codify       "Codify":       "stack -- flag"                    "Verify the byte code in stack n or -n, and make it tool n";
-        0xed LockUp       "LockUp":       "--"                               "Have this work space accept no more code that uses ports";
+        0xeb Duplicate    "Duplicate":    "x y -- flag"
+            "Send a copy of this tool box to a node; true if it sets off";
+        0xec Codify       "Codify":       "stack -- flag"
+            "Verify the byte code in stack n or -n, and make it tool n";
+        0xed LockUp       "LockUp":       "--"
+            "Have this work space accept no more code that uses ports";
         0xee Out          "Out":          "field.64 ... d --"                "Store a tuple of d fields on this node";
-        0xef In           "In":           "field.64 ... mask d -- field.64 ..." "Take the oldest tuple that matches, waiting for one if need be";
-        0xf0 Rd           "Rd":           "field.64 ... mask d -- field.64 ..." "Read the oldest tuple that matches, waiting for one if need be";
+        0xef In           "In":           "field.64 ... mask d -- field.64 ..."
+            "Take the oldest tuple that matches, waiting for one if need be";
+        0xf0 Rd           "Rd":           "field.64 ... mask d -- field.64 ..."
+            "Read the oldest tuple that matches, waiting for one if need be";
         0xf1 TryIn        "TryIn":        "field.64 ... mask d -- field.64 ... flag" "As `In`, but with no match leave only 0";
         0xf2 TryRd        "TryRd":        "field.64 ... mask d -- field.64 ... flag" "As `Rd`, but with no match leave only 0";
         0xf3 Cr           "Cr":           "--"                               "End the line of output";
