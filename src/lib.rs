@@ -13,6 +13,17 @@
 //! assert_eq!(printed, "49 ");
 //! # Ok::<(), Box<basement::Report>>(())
 //! ```
+//!
+//! | To | Use |
+//! |---|---|
+//! | Run source to its end | [`Session::eval`] |
+//! | Exchange numbers | [`Session::push`], [`Session::pop`], [`Session::stack`] |
+//! | Exchange tuples | [`Session::symbol`], [`Session::put_tuple`], [`Session::take_tuple`], [`Session::tuples`] |
+//! | Keep a session | [`Session::save`], [`Session::restore`] |
+//! | Run in slices | [`Session::load_code`], [`Session::advance`], [`Session::take_output`], [`Session::interrupt`] |
+//! | Follow real time | [`Session::go_live`], [`Session::type_in`], [`Session::pass_time`], [`Session::idle_time`] |
+
+#![warn(missing_docs)]
 
 // Each module uses only those above it.
 mod limits;
@@ -42,3 +53,8 @@ mod cli;
 pub use cli::main;
 pub use session::{Options, Output, Session, State, Want};
 pub use source::{Place, Report, Severity};
+
+/// The manual's page, so that its examples run as tests.
+#[cfg(doctest)]
+#[doc = include_str!("../docs/library.md")]
+struct Manual;

@@ -9,6 +9,7 @@ mod classes;
 mod debug;
 mod demos;
 mod drive;
+mod embedding;
 mod faults;
 mod hints;
 mod host;
@@ -50,6 +51,7 @@ pub struct Options {
     pub mesh: (u32, u32),
     /// The VMs on each node.
     pub vms: usize,
+    /// The seed of all random numbers.
     pub seed: u64,
     /// The threads that may run nodes; 0 is one for each core. It never changes a result.
     pub threads: usize,
@@ -225,6 +227,7 @@ impl Session {
         }
     }
 
+    /// What the prompt is doing, as the last [`Session::advance`] has left it.
     pub fn state(&self) -> State {
         self.state
     }

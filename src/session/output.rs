@@ -17,8 +17,11 @@ pub enum Output {
     /// What an agent has printed. It has no control characters but newline and
     /// tab, and need not be a whole line.
     Agent {
+        /// The id of the process, in whatever notation.
         pid: i64,
+        /// The name of its class, script, model or goal.
         class: Arc<str>,
+        /// What it has printed.
         text: String,
     },
     /// An error, hint or notice. It is no part of any program's output.

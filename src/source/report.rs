@@ -53,6 +53,7 @@ pub enum Severity {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Place {
+    /// The file as it was named, or a name such as `(eval)`.
     pub file: Name,
     /// Counted from 1.
     pub line: usize,
@@ -74,10 +75,15 @@ impl fmt::Display for Place {
 #[derive(Clone, Debug, PartialEq, Eq)]
 #[non_exhaustive]
 pub struct Report {
+    /// How much it matters.
     pub severity: Severity,
+    /// What has happened, in a sentence.
     pub message: String,
+    /// Where, if that is in a source.
     pub place: Option<Place>,
+    /// More about it, such as the callers and the stack.
     pub notes: Vec<String>,
+    /// What to try.
     pub help: Option<String>,
 }
 
