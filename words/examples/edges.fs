@@ -30,7 +30,7 @@ include words/library/edge-finder.fs
     EDGE 0b10 2 ?exist if ." # " else STRAIN 0b10 2 rd 300 > if ." o " else ." . " then then
   loop cr loop  visit ;
 
-sense explore  200 pace
+sense explore  40 pace
 
-.( The world is slowed to 200 ticks a second. Watch with `tui`, `.mesh` or `ps`.) cr
+.( The world is slowed to 40 ticks a second. Watch with `tui`, `.mesh` or `ps`.) cr
 .( `settle .edges` shows what they find, and `explore` starts them again.) cr

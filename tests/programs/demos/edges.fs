@@ -1,5 +1,5 @@
 demo edges
-\ expect: The world is slowed to 200 ticks a second. Watch with `tui`, `.mesh` or `ps`.
+\ expect: The world is slowed to 40 ticks a second. Watch with `tui`, `.mesh` or `ps`.
 \ expect: `settle .edges` shows what they find, and `explore` starts them again.
 settle .edges
 \ expect: . . . . . . . . . . . .
