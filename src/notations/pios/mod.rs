@@ -23,7 +23,7 @@ pub use route::Route;
 pub use stack::{Stack, StackId, Stacks};
 pub use toolbox::{Errand, Goal, ToolBox};
 pub use trap::{Cause, Trap};
-pub use workspace::{Address, Atlas};
+pub use workspace::{Address, Atlas, TOOLBOX};
 
 use super::Kind;
 

@@ -15,7 +15,8 @@ use crate::machine::{Cell, Fault, Host, Library, Pattern, Pid, Shelf};
 use crate::node::{Port, Position, TupleSpace};
 use crate::source::{Name, Symbol};
 
-const TOOLBOX: &str = "TOOLBOX";
+/// The key of the index.
+pub const TOOLBOX: &str = "TOOLBOX";
 const PORT: &str = "PORT";
 const LOCKUP: &str = "LOCKUP";
 

@@ -7,3 +7,4 @@ mod outcomes;
 mod refusals;
 mod rig;
 mod shipped;
+mod wildfire;

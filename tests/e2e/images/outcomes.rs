@@ -7,6 +7,7 @@ use proptest::sample::Index;
 use super::rig::{Rig, WORLDS, seeded};
 
 const EXPLORERS: &str = "demo edges";
+const FIVE_NOTATIONS: &str = "demo wildfire";
 
 #[derive(Clone, Debug)]
 struct Run {
@@ -175,6 +176,26 @@ proptest! {
             stepping().boxed(),
             reloading(),
         ],
+    ) {
+        run.check(&detours);
+    }
+}
+
+proptest! {
+    #![proptest_config(seeded(8))]
+
+    #[test]
+    fn every_detour_among_five_notations(
+        run in runs(&[FIVE_NOTATIONS]),
+        detours in rounds(vec![
+            running().boxed(),
+            stepping().boxed(),
+            reloading(),
+            running().boxed(),
+            rewinding().boxed(),
+            Just(Detour::Back).boxed(),
+            reloading(),
+        ]),
     ) {
         run.check(&detours);
     }

@@ -216,7 +216,10 @@ impl Process {
 }
 
 pub fn awaits(process: &Process) -> Option<String> {
-    if process.is_busy() {
+    // The node knows the patterns.
+    let is_tuple = |suspended: &Suspended| matches!(suspended.wait, Wait::Tuple(_));
+    let waits_for_tuples = !process.waiting.is_empty() && process.waiting.iter().all(is_tuple);
+    if process.is_busy() || waits_for_tuples {
         return None;
     }
     let mut whom: Vec<String> = Vec::new();

@@ -108,7 +108,8 @@ impl Sight<'_> {
         patch
     }
 
-    /// The keys in use, those on the most nodes first.
+    /// The keys in use, those on the most nodes first. Those without a value to show come
+    /// last, and so does the trail that a moving tool box leaves.
     pub fn keys(&self) -> Vec<Key> {
         let nodes = self.world.mesh.nodes.iter();
         let stocked: Vec<_> = nodes.filter(|node| !node.tuples.is_empty()).collect();
@@ -124,7 +125,9 @@ impl Sight<'_> {
             }
         }
         let mut kinds: Vec<_> = spread.into_values().collect();
-        kinds.sort_by_key(|&(nodes, _)| std::cmp::Reverse(nodes));
+        let trail = crate::source::Symbol::of(crate::notations::pios::TOOLBOX).0;
+        let is_dull = |fields: &[_]| fields.len() == 1 || fields[0] == trail;
+        kinds.sort_by_key(|&(nodes, tuple)| (is_dull(&tuple.fields), std::cmp::Reverse(nodes)));
         kinds.iter().map(|(_, tuple)| self.key_of(tuple)).collect()
     }
 }
