@@ -98,3 +98,17 @@ pub const DELAY_TICKS: u64 = 1 << 48;
 
 /// The clock stops being advanced by hand here, long before it could overflow.
 pub const LAST_TICK: u64 = 1 << 62;
+
+/// Shipments that are held for one other host. At half as many its links go dead, and
+/// the rest is room for signals.
+pub const HELD: usize = 200_000;
+
+/// Hosts that pass one signal on. Trails that have been cut short can form a ring.
+pub const MESSAGE_HOPS: u32 = 10_000;
+
+/// Agents of which a host remembers where they have gone, before it forgets the older half.
+pub const TRAILS: usize = 1 << 18;
+
+/// Likewise for the senders whose duplicates it can tell. A host that starts without an
+/// image is a new sender.
+pub const STREAMS: usize = 1 << 14;

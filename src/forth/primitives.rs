@@ -19,6 +19,8 @@ pub struct Primitive {
     pub only: Option<Dialect>,
     /// Whether it makes sense only inside a definition.
     pub compile_only: bool,
+    /// Whether a programmer's word of this name comes first, even in a class.
+    pub gives_way: bool,
 }
 
 impl Primitive {
@@ -59,6 +61,14 @@ impl Primitive {
         }
     }
 
+    /// For a word that is added after a release, whose programs may use the name.
+    const fn giving_way(self) -> Primitive {
+        Primitive {
+            gives_way: true,
+            ..self
+        }
+    }
+
     const fn inside(self) -> Primitive {
         Primitive {
             compile_only: true,
@@ -84,6 +94,7 @@ const fn word(
         code,
         only: None,
         compile_only: false,
+        gives_way: false,
     }
 }
 
@@ -245,6 +256,9 @@ pub const PRIMITIVES: &[(&str, &[Primitive])] = &[
         one("move", &[Move]).agents(),
         one("?link", &[Link]),
         one("position", &[Position]),
+        one("travel", &[Travel]).agents().giving_way(),
+        one("?host", &[Reaches]).giving_way(),
+        one("this-host", &[ThisHost]).giving_way(),
     ]),
     ("Transitions", &[
         word("t+", &[Val(1), Val(1), BlockMod], "( ref# b# -- )", "Enable a block of an activity's row").agents(),

@@ -51,10 +51,9 @@ pub fn take(world: &mut World) -> Checked {
 
 /// The node that an id names. None does if the mesh has been sized since.
 fn birthplace(pid: Pid, world: &World) -> Checked<Option<Position>> {
-    let Ok(serial) = usize::try_from(pid.0 - world.census.id_floor - 1) else {
+    let Some(node) = world.birthplace(pid) else {
         return Ok(None);
     };
-    let node = &world.mesh.nodes[serial % world.mesh.nodes.len()];
     let position = node.position;
     require!(
         pid.0 < node.ids.next,

@@ -7,7 +7,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
-use super::code::Lines;
+use super::code::{Code, Lines};
 use super::flaw::{Checked, Within, require};
 use super::span::At;
 use super::values::is_default;
@@ -40,6 +40,9 @@ pub struct Frame {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     constants: Vec<Constant>,
     code: Lines,
+    /// The global words that it has brought from another host.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    dictionary: Option<Code>,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -69,6 +72,15 @@ impl Frames {
         })
     }
 
+    pub(super) fn all(&self) -> Vec<Arc<machine::Frame>> {
+        self.all.borrow().clone()
+    }
+
+    /// Adds a frame that has been verified.
+    pub(super) fn push(&mut self, frame: Arc<machine::Frame>) {
+        self.all.get_mut().push(frame);
+    }
+
     pub fn get(&self, FrameNumber(number): FrameNumber) -> Checked<Arc<machine::Frame>> {
         let frame = self.all.borrow().get(number.wrapping_sub(1)).cloned();
         Ok(frame.ok_or_else(|| format!("there is no frame {number}"))?)
@@ -84,7 +96,7 @@ impl Frames {
 
     /// Passes each frame through the verifier.
     pub(super) fn load(saved: Vec<Frame>) -> Checked<Frames> {
-        let frames = Frames::default();
+        let mut frames = Frames::default();
         for (frame, number) in saved.iter().zip(1..) {
             let verify = || -> Checked<machine::Frame> {
                 require!(frame.number == number, "frame {number} has to come here");
@@ -92,7 +104,7 @@ impl Frames {
                 Ok(machine::Frame::scan(body, origin)?)
             };
             let verified = verify().in_entry("frame", "number", frame.number)?;
-            frames.all.borrow_mut().push(Arc::new(verified));
+            frames.push(Arc::new(verified));
         }
         Ok(frames)
     }
@@ -100,7 +112,7 @@ impl Frames {
 
 impl Frame {
     pub fn save(number: i64, body: &Body, origin: &Origin, spelling: Spelling<'_>) -> Frame {
-        let labels = origin.labels.iter();
+        let (labels, dictionary) = (origin.labels.iter(), origin.dictionary.as_ref());
         Frame {
             number,
             class: origin.class.to_string(),
@@ -110,6 +122,7 @@ impl Frame {
                 .collect(),
             constants: Constant::save_all(&origin.constants, spelling),
             code: Lines::save(body, spelling),
+            dictionary: dictionary.map(|code| Code::save(code, spelling)),
         }
     }
 
@@ -118,11 +131,13 @@ impl Frame {
             name: name.as_str().into(),
             span: (*at).into(),
         });
+        let dictionary = self.dictionary.as_ref().map(Code::load).transpose();
         let origin = Origin {
             class: self.class.as_str().into(),
             span: self.at.into(),
             labels: labels.collect(),
             constants: Constant::load_all(&self.constants)?,
+            dictionary: dictionary.in_field("dictionary")?.map(Arc::new),
         };
         let body = self.code.load(Spelling::PLAIN, limits::FRAME_WORDS)?;
         Ok((body, Arc::new(origin)))

@@ -7,11 +7,15 @@
 //!
 //! A field that is added later needs a default that keeps the meaning of older images.
 
+#![allow(dead_code, unused_imports)]
+
 mod agent;
+mod border;
 mod builtins;
 mod cells;
 mod census;
 mod code;
+mod consignment;
 mod dictionary;
 mod failures;
 mod flaw;
@@ -39,6 +43,8 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
+pub use border::Corners;
+pub use consignment::{Consignment, Foreign};
 pub use text::Refusal;
 
 use crate::forth::{Forth, System};
@@ -64,6 +70,8 @@ struct Image {
     seat: Seat,
     prompt: prompt::Prompt,
     world: world::World,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    border: Option<border::Border>,
     nodes: Vec<node::Node>,
     #[serde(default, skip_serializing_if = "Sections::is_empty")]
     notations: Sections,
@@ -116,6 +124,7 @@ impl Snapshot {
             seat: self.seat,
             prompt: prompt::Prompt::save(&self.forth, &world.library.symbols),
             world: world::World::save(world, spelling),
+            border: border::Border::save(world, frames, spelling),
             nodes: node::save_all(world, frames, spelling),
             notations: self.notations,
             library: library::Library::save(&world.library, frames, spelling),
@@ -148,6 +157,9 @@ impl Image {
         library.shelves = std::mem::take(&mut restored.shelves);
 
         let mut world = self.world.load(library).in_field("world")?;
+        if let Some(border) = self.border {
+            border.load(&mut world, &mut restored).in_field("border")?;
+        }
         node::load_all(self.nodes, &mut world, &mut restored).in_field("nodes")?;
         census::take(&mut world).in_field("nodes")?;
         self.seat.check(&world).in_field("seat")?;

@@ -80,9 +80,12 @@ struct Counters {
 }
 
 pub fn save_all(world: &World, frames: &Frames, spelling: Spelling<'_>) -> Vec<Node> {
-    let nodes = world.mesh.nodes.iter().zip(world.census.id_floor + 1..);
+    let nodes = world.mesh.nodes.iter().zip(world.first_ids());
     nodes
-        .map(|(node, first_id)| Node::save(node, first_id, frames, spelling))
+        .map(|(node, first_id)| Node {
+            down: !node.up && world.mesh.owns(node.position),
+            ..Node::save(node, first_id, frames, spelling)
+        })
         .filter(|node| !node.is_untouched())
         .collect()
 }
@@ -95,8 +98,14 @@ pub fn load_all(nodes: Vec<Node>, world: &mut World, restored: &mut Restored) ->
         let load = || -> Checked {
             require!(seen.insert(at), "it is in the image twice");
             let index = world.mesh.index(position(at, &world.mesh)?);
+            let is_own = world.mesh.owns(world.mesh.nodes[index].position);
+            require!(
+                is_own || saved.processes.is_empty(),
+                "it lies on another host"
+            );
             let node = Arc::make_mut(&mut world.mesh.nodes[index]);
             saved.load(node, restored)?;
+            node.up &= is_own;
             node.recount(&world.settings);
             Ok(())
         };

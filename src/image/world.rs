@@ -74,6 +74,8 @@ enum Cargo {
     Process(Heading),
     Signal(Signal),
     Kill,
+    /// The process is to go to the host of this name.
+    Passage(String),
 }
 
 /// Ends a wait of the prompt's, which is not saved. A tuple that it took goes back.
@@ -121,6 +123,7 @@ impl World {
                 partitions: limit.partitions.0 as usize,
                 partition_words: limit.words.0 as usize,
             }),
+            ..node::Settings::default()
         });
         world.library = Arc::new(library);
         (world.now, world.outbox.clock) = (self.now.0, self.now.0);
@@ -148,6 +151,7 @@ impl Mail {
                 node::Cargo::Process(heading) => Cargo::Process(heading.into()),
                 node::Cargo::Signal(signal) => Cargo::Signal(Signal::save(signal, spelling)),
                 node::Cargo::Kill => Cargo::Kill,
+                node::Cargo::Passage(host) => Cargo::Passage(spelling.cell(host.0)),
             },
             from: point(mail.from),
             posted: Bounded(mail.posted),
@@ -165,6 +169,7 @@ impl Mail {
                 Cargo::Process(heading) => node::Cargo::Process((*heading).into()),
                 Cargo::Signal(signal) => node::Cargo::Signal(signal.load()?),
                 Cargo::Kill => node::Cargo::Kill,
+                Cargo::Passage(host) => node::Cargo::Passage(Spelling::PLAIN.read_symbol(host)?),
             },
         })
     }

@@ -6,7 +6,7 @@
 use std::sync::Arc;
 
 use super::frame::{TABLE_BOOT_WORDS, closing_branch, preamble};
-use super::{Body, Constant, Fault, Frame, Kind, Label, Op, Origin, Ref};
+use super::{Body, Code, Constant, Fault, Frame, Kind, Label, Op, Origin, Ref};
 use crate::source::{Name, Span};
 
 /// One row of the LUT, with its definition.
@@ -26,6 +26,7 @@ pub struct Blueprint {
     /// In the order of the LUT.
     pub objects: Vec<Object>,
     pub constants: Vec<Constant>,
+    pub dictionary: Option<Arc<Code>>,
     /// Code that runs once, when an agent starts.
     pub top_level: Body,
     /// The table to start with; by default the first.
@@ -39,6 +40,7 @@ impl Blueprint {
             span,
             objects: Vec::new(),
             constants: Vec::new(),
+            dictionary: None,
             top_level: Body::default(),
             start: None,
         }
@@ -70,6 +72,7 @@ impl Blueprint {
             span: frame.origin.span,
             objects: objects.collect(),
             constants: frame.origin.constants.clone(),
+            dictionary: frame.origin.dictionary.clone(),
             top_level,
             start: frame.first_table().map(|table| table.row),
         }
@@ -103,6 +106,7 @@ impl Blueprint {
             span: self.span,
             labels: self.objects.into_iter().map(label).collect(),
             constants: self.constants,
+            dictionary: self.dictionary,
         };
         Frame::scan(code, Arc::new(origin))
     }

@@ -8,7 +8,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Body, CELL_BYTES, Cell, Code, Fault, Kind, LutRow, Op, Ref};
+use super::{Body, CELL_BYTES, Cell, Code, Fault, Kind, Library, LutRow, Op, Ref};
 use crate::limits;
 use crate::source::{Name, Span, Symbol};
 
@@ -33,6 +33,16 @@ pub struct Origin {
     /// One for each row of the LUT.
     pub labels: Vec<Label>,
     pub constants: Vec<Constant>,
+    /// The global dictionary of the host that compiled it, unless this host's will do.
+    pub dictionary: Option<Arc<Code>>,
+}
+
+impl Origin {
+    /// The dictionary that the frame's calls of global words refer to.
+    #[inline]
+    pub fn global<'a>(&'a self, library: &'a Library) -> &'a Code {
+        self.dictionary.as_deref().unwrap_or(&library.global)
+    }
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]

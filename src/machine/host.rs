@@ -1,5 +1,6 @@
 //! The machine's one door to the node, and the values that pass through it.
 
+use std::collections::BTreeSet;
 use std::fmt;
 
 use super::{Access, Agent, Cell, Fault, Fuel, Pattern, Tuple};
@@ -133,6 +134,21 @@ pub struct Call {
     pub span: Span,
 }
 
+/// What a process can know of the cluster that its world has joined.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+pub struct Cluster {
+    /// The name under which it has.
+    pub name: Option<Symbol>,
+    /// The other hosts that take agents just now.
+    pub open: BTreeSet<Symbol>,
+}
+
+impl Cluster {
+    pub fn reaches(&self, host: Symbol) -> bool {
+        self.name == Some(host) || self.open.contains(&host)
+    }
+}
+
 /// What a running process can ask of its node.
 pub trait Host {
     fn fuel(&mut self) -> &mut Fuel;
@@ -168,6 +184,17 @@ pub trait Host {
     fn reserve(&mut self, _drafts: usize) -> Result<(), Fault> {
         Ok(())
     }
+
+    fn cluster(&self) -> &Cluster {
+        static NONE: Cluster = Cluster {
+            name: None,
+            open: BTreeSet::new(),
+        };
+        &NONE
+    }
+
+    /// Has the caller fetched by another host of the [`Cluster`]. It is to wait for that.
+    fn emigrate(&mut self, _host: Symbol) {}
 
     /// Hears that a word ended with cells still on the stack.
     fn leftovers(&mut self, _word: &Name, _end: Span, _cells: usize) {}

@@ -32,8 +32,8 @@ pub use fault::Fault;
 pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin};
 pub use fuel::Fuel;
 pub use host::{
-    Answer, Call, Heading, Host, Outcome, Patience, Pid, Placement, Signal, TICKS_PER_MS, Tick,
-    milliseconds,
+    Answer, Call, Cluster, Heading, Host, Outcome, Patience, Pid, Placement, Signal, TICKS_PER_MS,
+    Tick, milliseconds,
 };
 pub use interpreter::{Machine, Stop};
 pub use library::{Library, Shelf};

@@ -220,6 +220,8 @@ instructions! {
     172 Position "POS" "( -- x y )" "Where this node lies in the mesh";
     173 Own "SELF" "( -- addr )" "The cell that holds this process's id";
     174 Parent "PARENT" "( -- addr )" "The cell that holds the parent's id";
+    175 ThisHost "HOST" "( -- host )" "The name of this host in its cluster, as a symbol; 0 if it has joined none";
+    176 Reaches "QHOST" "( host -- flag )" "1 if an agent can travel to the host of that name, and else 0";
 
     // Activities and transitions.
     192 TCall(row: Ref) "TCALL" "( -- )" "Run a row's activity";
@@ -232,6 +234,7 @@ instructions! {
     198 Fork "FORK" "( args... n -- pid )" "Start a copy of this agent, which tries the current row";
     199 Move "MOVE" "( dx dy -- )" "Migrate to a neighbouring node";
     200 Suspend "SUSP" "( flag -- )" "Give up the VM; resume with these stacks (-1) or the boot section's (1)";
+    201 Travel "TRAVEL" "( host -- )" "Migrate to the first node of the host of that name";
 
     // Code morphing.
     208 NewFrame "NEWCF" "( init -- off cf# | cf# )" "Allocate a frame; if init is 1, with a boot section and a LUT";

@@ -100,6 +100,11 @@ impl<H: Host> Machine<'_, H> {
                 let up = Heading::from_delta(dx, dy).is_some_and(|heading| host.linked(heading));
                 data.push(up.into())?;
             }
+            Op::ThisHost => data.push(host.cluster().name.map_or(0, |name| name.0))?,
+            Op::Reaches => {
+                let name = Symbol(data.pop()?);
+                data.push(host.cluster().reaches(name).into())?;
+            }
             Op::Now => data.push(host.now() as Cell)?,
             Op::Position => data.give(<[Cell; 2]>::from(host.position()))?,
             Op::Own => data.push(SELF_ADDRESS)?,

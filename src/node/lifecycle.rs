@@ -26,6 +26,9 @@ impl Node {
                 "this node has {most} processes already"
             )));
         }
+        if around.settings.spent.agents {
+            return Err(Fault::no_room("this host has used up its quota of agents"));
+        }
         let words = program.words();
         if self.vms.iter().map(|vm| vm.words).sum::<usize>() + words > limits::NODE_WORDS {
             let most = limits::NODE_WORDS;
@@ -158,10 +161,27 @@ impl Node {
         now: Tick,
         around: &mut Surroundings<'_>,
     ) {
+        self.uproot(pid, Hold::Leaving(heading), now, around);
+        self.post(pid, Cargo::Process(heading), now, around.outbox);
+    }
+
+    /// Gives up a process that is to go to another host, unless it is on a link or parked.
+    pub fn surrender(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) -> Option<Row> {
+        self.processes
+            .get(pid)
+            .filter(|process| process.hold.is_none())?;
+        self.cut_turn_short(pid, around.outbox);
+        self.uproot(pid, Hold::Arriving, now, around);
+        self.tell_observers(pid, now, around.outbox);
+        self.processes.remove(pid)
+    }
+
+    #[inline]
+    fn uproot(&mut self, pid: Pid, hold: Hold, now: Tick, around: &mut Surroundings<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
-        process.hold = Some(Hold::Leaving(heading));
+        process.hold = Some(hold);
         process.queued = false;
         for timer in process.timers() {
             self.agenda.cancel(timer.due, timer.ticket);
@@ -180,8 +200,22 @@ impl Node {
         }
         self.refund(vm, words, around.settings);
         self.counters.departures += 1;
-        self.post(pid, Cargo::Process(heading), now, around.outbox);
         self.open_door(now, around);
+    }
+
+    /// Takes back a process that another host would not have, and parks it.
+    pub fn take_back(
+        &mut self,
+        pid: Pid,
+        process: Row,
+        fault: Fault,
+        around: &mut Surroundings<'_>,
+    ) {
+        let now = around.outbox.clock;
+        self.receive(pid, process, now);
+        if self.let_in(pid, now, around.settings) {
+            self.park(pid, fault, around);
+        }
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.

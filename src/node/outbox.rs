@@ -2,7 +2,7 @@
 
 use super::{Position, Stored};
 use crate::machine::{Call, Fault, Heading, Pid, Signal, Tick};
-use crate::source::{Name, Span};
+use crate::source::{Name, Span, Symbol};
 
 #[derive(Clone, Debug, Default)]
 pub struct Outbox {
@@ -99,6 +99,8 @@ pub enum Cargo {
     Process(Heading),
     Signal(Signal),
     Kill,
+    /// The process waits to be taken to another host.
+    Passage(Symbol),
 }
 
 /// A birth or an end, for the world's census.

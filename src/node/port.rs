@@ -3,13 +3,13 @@
 use std::mem;
 
 use super::{
-    Awaited, Event, Happening, Level, Node, Position, Process, Program, Reply, Stored, Strand,
-    Surroundings, TupleSpace,
+    Awaited, Cargo, Event, Happening, Level, Node, Position, Process, Program, Reply, Stored,
+    Strand, Surroundings, TupleSpace,
 };
 use crate::limits;
 use crate::machine::{
-    Access, Agent, Answer, Cell, Fault, Fuel, Heading, Host, Library, Patience, Pattern, Pid,
-    Placement, Signal, Tick, Tuple, arity,
+    Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Patience, Pattern,
+    Pid, Placement, Signal, Tick, Tuple, arity,
 };
 use crate::source::{Name, Span, Symbol};
 
@@ -263,6 +263,9 @@ impl Host for Port<'_> {
                 "this node holds {most} tuples already"
             )));
         }
+        if self.around.settings.spent.tuples {
+            return Err(Fault::no_room("this host has used up its quota of tuples"));
+        }
         let now = self.now();
         let tuple = Stored {
             ticket: self.node.ticket(),
@@ -371,6 +374,17 @@ impl Host for Port<'_> {
             ),
             _ => Ok(()),
         }
+    }
+
+    fn cluster(&self) -> &Cluster {
+        &self.around.settings.cluster
+    }
+
+    fn emigrate(&mut self, host: Symbol) {
+        let (pid, now) = (self.caller.pid, self.now());
+        self.node
+            .post(pid, Cargo::Passage(host), now, self.around.outbox);
+        self.wait(Awaited::Time, None);
     }
 
     fn leftovers(&mut self, word: &Name, end: Span, cells: usize) {

@@ -325,7 +325,7 @@ impl Node {
         self.tell_of_turn(pid, now, around.outbox);
     }
 
-    fn park(&mut self, pid: Pid, fault: Fault, around: &mut Surroundings<'_>) {
+    pub(super) fn park(&mut self, pid: Pid, fault: Fault, around: &mut Surroundings<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };

@@ -1,7 +1,7 @@
 //! The settings that all nodes of a world share.
 
 use crate::limits;
-use crate::machine::Tick;
+use crate::machine::{Cluster, Tick};
 
 /// How a VM is chosen for a process that has no parent to stay beside (7.2.5).
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,6 +35,13 @@ pub struct CodeLimit {
     pub partition_words: usize,
 }
 
+/// What a host in a cluster has used up its quota of. No node makes more of it.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Spent {
+    pub agents: bool,
+    pub tuples: bool,
+}
+
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Settings {
     pub seed: u64,
@@ -45,6 +52,8 @@ pub struct Settings {
     /// The ticks that a link takes; at least 1.
     pub hop: Tick,
     pub code_limit: Option<CodeLimit>,
+    pub cluster: Cluster,
+    pub spent: Spent,
 }
 
 impl Default for Settings {
@@ -56,6 +65,8 @@ impl Default for Settings {
             activity_limit: limits::ACTIVITY_INSTRUCTIONS,
             hop: 20,
             code_limit: None,
+            cluster: Cluster::default(),
+            spent: Spent::default(),
         }
     }
 }

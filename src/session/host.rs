@@ -3,8 +3,8 @@
 
 use super::output::Outlet;
 use crate::machine::{
-    AGENT_BASE, Access, Agent, Answer, Cell, Fault, Fuel, Heading, Host, Memory, Patience, Pattern,
-    Pid, Placement, Signal, Tick, Tuple,
+    AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Memory, Patience,
+    Pattern, Pid, Placement, Signal, Tick, Tuple,
 };
 use crate::node::{Port, Position, Strand};
 use crate::source::Symbol;
@@ -143,9 +143,11 @@ impl Host for PromptHost<'_> {
                 "the prompt cannot be killed; `bye` leaves",
             ));
         }
-        let position = self.timeline.world().find(pid)?;
-        self.timeline
-            .edit(move |world| world.visit(position, |port| port.kill(pid)))
+        self.timeline.edit(move |world| world.kill(pid))
+    }
+
+    fn cluster(&self) -> &Cluster {
+        &self.timeline.world().settings.cluster
     }
 
     fn peek(&mut self, address: Cell, length: usize) -> Option<Vec<u8>> {

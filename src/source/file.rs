@@ -77,6 +77,8 @@ pub fn write_atomically(
     let mut buffered = BufWriter::new(draft.as_file_mut());
     write(&mut buffered)?;
     buffered.into_inner()?.sync_all()?;
-    draft.persist(path)?;
+    draft.persist(&path)?;
+    // The new name is on disk only once its folder is. Not every system can be asked for that.
+    let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
     Ok(())
 }

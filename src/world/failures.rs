@@ -71,6 +71,7 @@ impl World {
                 self.mesh.relink(link.0);
                 self.mesh.relink(link.1);
             }
+            Part::Node(position) if !self.mesh.owns(position) => {}
             Part::Node(position) => {
                 if self.is_working(part) != up {
                     let down = &mut self.failures.nodes_down;

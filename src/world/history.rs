@@ -10,7 +10,7 @@ use std::fmt;
 use std::sync::Arc;
 
 use super::{Crew, Halt, World};
-use crate::machine::{Fuel, Tick};
+use crate::machine::{Fault, Fuel, Tick};
 use crate::node::{Event, Traffic};
 
 /// What history may hold, unless the programmer sets another figure.
@@ -88,6 +88,10 @@ pub struct Timeline {
     /// How much work has to be done before a snapshot is considered again.
     next_snapshot: u64,
     budget: usize,
+    /// Counts the times that the past has been cut off or changed.
+    era: u64,
+    /// What history does not reach back beyond, and when that was.
+    barrier: Option<(Tick, String)>,
 }
 
 /// A copy of the world as it once was, which can be run towards the present.
@@ -95,6 +99,7 @@ pub struct Timeline {
 pub struct Replay {
     pub world: World,
     edits: u64,
+    era: u64,
 }
 
 impl fmt::Debug for Timeline {
@@ -126,6 +131,8 @@ impl Timeline {
             log_bytes: 0,
             next_snapshot: 0,
             budget: BUDGET_BYTES,
+            era: 0,
+            barrier: None,
         };
         timeline.remember();
         timeline
@@ -182,9 +189,8 @@ impl Timeline {
     pub fn edit<T>(&mut self, change: impl Fn(&mut World) -> T + Send + Sync + 'static) -> T {
         if self.world.is_out_of_turn() {
             // No replay passes through this state, so history has to begin again.
-            self.snapshots.clear();
-            self.log.clear();
-            (self.log_bytes, self.next_snapshot) = (0, 0);
+            self.forget();
+            self.next_snapshot = 0;
         }
         let at = self.moment();
         let result = change(&mut self.world);
@@ -200,6 +206,42 @@ impl Timeline {
         }
         self.remember();
         result
+    }
+
+    fn forget(&mut self) {
+        self.snapshots.clear();
+        self.log.clear();
+        self.log_bytes = 0;
+        self.era += 1;
+    }
+
+    /// Ends history, as something happens that another host will not undo. There is none
+    /// until [`Timeline::reopen`], so that a busy border does not pay for snapshots.
+    pub fn seal(&mut self, what: String) {
+        self.forget();
+        self.next_snapshot = u64::MAX;
+        self.barrier = Some((self.world.now, what));
+    }
+
+    pub fn reopen(&mut self) {
+        if self.next_snapshot == u64::MAX {
+            self.next_snapshot = 0;
+            self.remember();
+        }
+    }
+
+    /// Says why a moment of the past cannot be reached.
+    pub fn out_of_reach(&self) -> Fault {
+        let earliest = self.earliest().tick;
+        Fault::argument(match &self.barrier {
+            Some((tick, what)) => format!(
+                "history reaches back only to tick {earliest}: at tick {tick} {what}, \
+                 and one host cannot undo that alone"
+            ),
+            None => format!(
+                "history reaches back only to tick {earliest}; `history-budget` gives it more memory"
+            ),
+        })
     }
 
     /// Takes a snapshot, if enough has happened since the last to pay for it.
@@ -251,11 +293,16 @@ impl Timeline {
         Some(Replay {
             world: start.world.clone(),
             edits: start.at.edits,
+            era: self.era,
         })
     }
 
     /// Makes a replayed moment the present. What came after it is forgotten.
-    pub fn go_back(&mut self, replay: Replay) {
+    pub fn go_back(&mut self, replay: Replay) -> Result<(), Fault> {
+        if replay.era != self.era {
+            return Err(self.out_of_reach());
+        }
+        self.era += 1;
         let at = replay.moment();
         (self.world, self.edits) = (replay.world, replay.edits);
         self.snapshots.retain(|snapshot| snapshot.at <= at);
@@ -263,6 +310,7 @@ impl Timeline {
             self.log_bytes -= edit.bytes;
         }
         self.next_snapshot = at.work() + LEAST_SPACING;
+        Ok(())
     }
 
     fn logged(&self, number: u64) -> Option<&Edit> {
@@ -276,9 +324,13 @@ impl Replay {
         moment_of(&self.world, self.edits)
     }
 
-    /// Runs towards a goal. True once it is there, or has reached the present.
+    /// Runs towards a goal. True once it is there, has reached the present, or
+    /// belongs to a past that has gone.
     pub fn run_to(&mut self, timeline: &Timeline, goal: Goal, fuel: &mut Fuel) -> bool {
         while fuel.left() > 0 {
+            if self.era != timeline.era {
+                return true;
+            }
             let edit = timeline.logged(self.edits);
             let stage = edit.map_or(timeline.moment(), |edit| edit.at);
             let (steps, tick) = match goal {

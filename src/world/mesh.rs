@@ -5,10 +5,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
-use super::World;
+use super::{Rectangle, World};
 use crate::limits;
 use crate::machine::{Cell, Fault, Heading};
 use crate::node::{Cargo, Due, Ids, Node, Position, Settings};
+
+const FIRST_IDS: Ids = Ids { next: 1, stride: 1 };
 
 /// The link between two neighbours, the northern or western one first.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -28,16 +30,25 @@ pub struct Mesh {
     pub nodes: Vec<Arc<Node>>,
     /// The links that are down.
     pub cut: BTreeSet<Link>,
+    /// The nodes that lie on this host, if the others lie on other hosts.
+    pub part: Option<Rectangle>,
+    /// The parts of those hosts that take agents just now.
+    pub(super) open_parts: Vec<Rectangle>,
 }
 
 impl Mesh {
     pub(super) fn lone(settings: &Settings) -> Mesh {
-        let ids = Ids { next: 1, stride: 1 };
         Mesh {
             width: 1,
             height: 1,
-            nodes: vec![Arc::new(Node::new(Position::default(), ids, settings))],
+            nodes: vec![Arc::new(Node::new(
+                Position::default(),
+                FIRST_IDS,
+                settings,
+            ))],
             cut: BTreeSet::new(),
+            part: None,
+            open_parts: Vec::new(),
         }
     }
 
@@ -51,6 +62,21 @@ impl Mesh {
     fn inside(&self, x: Cell, y: Cell) -> Option<Position> {
         let (x, y) = (u32::try_from(x).ok()?, u32::try_from(y).ok()?);
         (x < self.width && y < self.height).then_some(Position { y, x })
+    }
+
+    /// Whether there is such a node on this host.
+    pub fn owns(&self, position: Position) -> bool {
+        self.node(position).is_some() && self.part.is_none_or(|part| part.contains(position))
+    }
+
+    /// The node that the prompt begins on, and that `travel` leads to.
+    pub fn first(&self) -> Position {
+        self.part.map(|part| part.first).unwrap_or_default()
+    }
+
+    /// How many nodes lie on other hosts.
+    pub fn foreign_nodes(&self) -> usize {
+        self.part.map_or(0, |part| self.nodes.len() - part.nodes())
     }
 
     /// The place in `nodes` of a position inside the mesh.
@@ -72,7 +98,8 @@ impl Mesh {
     fn reachable(&self, from: Position, heading: Heading) -> Option<Position> {
         let to = self.neighbour(from, heading)?;
         let is_up = |end| self.nodes[self.index(end)].up;
-        (is_up(from) && is_up(to) && !self.cut.contains(&Link::between(from, to))).then_some(to)
+        let is_open = is_up(to) || self.open_parts.iter().any(|part| part.contains(to));
+        (is_up(from) && is_open && !self.cut.contains(&Link::between(from, to))).then_some(to)
     }
 
     /// Tells a node which of its links work.
@@ -124,13 +151,18 @@ impl World {
         let count = width
             .checked_mul(height)
             .filter(|_| width > 0 && height > 0);
-        let Some(count) = count.filter(|&count| count <= limits::NODES as Cell) else {
+        if count.is_none_or(|count| count > limits::NODES as Cell) {
             let most = limits::NODES;
             let cause =
                 format!("a mesh has 1 to {most} nodes, so it cannot be {width} by {height}");
             return Err(Fault::argument(cause));
-        };
+        }
         let (width, height) = (width as u32, height as u32);
+        if self.mesh.part.is_some() && (width, height) != (self.mesh.width, self.mesh.height) {
+            return Err(Fault::argument(
+                "this mesh is shared with other hosts, so it keeps the size that `--mesh` gave it",
+            ));
+        }
         let stays = |position: Position| position.x < width && position.y < height;
         if let Some(position) = self.occupied().find(|&position| !stays(position)) {
             let cause = format!("node {position} would go, and it still holds agents or tuples");
@@ -149,29 +181,26 @@ impl World {
         }
 
         let positions = (0..height).flat_map(|y| (0..width).map(move |x| Position { y, x }));
-        let nodes = positions
-            .clone()
-            .zip(self.census.id_floor + 1..)
-            .map(|(position, next)| {
-                let ids = Ids {
-                    next,
-                    stride: count,
-                };
-                Arc::new(match self.mesh.node(position) {
-                    Some(kept) => Node {
-                        ids,
-                        ..kept.clone()
-                    },
-                    None => Node::new(position, ids, &self.settings),
-                })
-            });
+        let nodes = positions.clone().map(|position| {
+            let kept = self.mesh.node(position).cloned();
+            Arc::new(kept.unwrap_or_else(|| Node::new(position, FIRST_IDS, &self.settings)))
+        });
         self.mesh.nodes = nodes.collect();
         (self.mesh.width, self.mesh.height) = (width, height);
+        self.renumber();
         self.mesh.cut.retain(|link| stays(link.1));
         self.failures.keep_within(stays);
         positions.for_each(|position| self.mesh.relink(position));
         self.rebuild_rota();
         Ok(())
+    }
+
+    /// Gives each node a new series of ids, above the floor.
+    pub(super) fn renumber(&mut self) {
+        let stride = self.mesh.nodes.len() as Cell * self.id_step();
+        for (next, node) in self.first_ids().zip(&mut self.mesh.nodes) {
+            Arc::make_mut(node).ids = Ids { next, stride };
+        }
     }
 
     /// The nodes that hold something, or that something is on its way from or to.
@@ -184,7 +213,7 @@ impl World {
         };
         let ends = self.outbox.mail.iter().flat_map(|mail| match mail.cargo {
             Cargo::Process(heading) => [Some(mail.from), self.mesh.neighbour(mail.from, heading)],
-            Cargo::Signal(_) | Cargo::Kill => [Some(mail.from), None],
+            Cargo::Signal(_) | Cargo::Kill | Cargo::Passage(_) => [Some(mail.from), None],
         });
         let nodes = self.mesh.nodes.iter().filter(holds);
         nodes.map(|node| node.position).chain(ends.flatten())

@@ -3,11 +3,16 @@
 //! A [`World`] is plain data, and running it is a pure function of that data.
 //! The [`Timeline`] keeps enough of its past to recompute any moment of it.
 
+#![allow(dead_code)]
+
+mod border;
+mod crossing;
 mod failures;
 mod history;
 mod measure;
 mod mesh;
 mod post;
+mod rectangle;
 mod rota;
 mod rounds;
 mod run;
@@ -17,10 +22,12 @@ use std::sync::Arc;
 
 use rustc_hash::FxHashMap;
 
+pub use border::{Border, Lane, Latest, Message, Series, Shipment, Stream, Traveller};
 pub use failures::{Failures, Outage, Part, Rate};
 pub use history::{Goal, Moment, Replay, Timeline};
 pub use measure::Totals;
 pub use mesh::{Link, Mesh};
+pub use rectangle::Rectangle;
 pub use rounds::Crew;
 pub use run::Halt;
 
@@ -40,6 +47,8 @@ pub struct World {
     pub outbox: Outbox,
     pub census: Census,
     pub failures: Failures,
+    /// There is one once the world has joined a cluster.
+    pub border: Option<Box<Border>>,
     /// Which node runs next. It is derived from the nodes.
     rota: Rota,
 }
@@ -67,6 +76,7 @@ impl World {
             outbox: Outbox::default(),
             census: Census::default(),
             failures: Failures::default(),
+            border: None,
             rota: Rota::default(),
         }
     }
@@ -75,12 +85,32 @@ impl World {
     pub fn locate(&self, pid: Pid) -> Option<&Node> {
         let node = match self.census.trails.get(&pid) {
             Some(&position) => self.mesh.node(position)?,
-            None => {
-                let serial = usize::try_from(pid.0.checked_sub(self.census.id_floor + 1)?).ok()?;
-                &self.mesh.nodes[serial % self.mesh.nodes.len()]
-            }
+            None => self.birthplace(pid)?,
         };
         node.processes.get(pid).map(|_| node)
+    }
+
+    /// The node whose series an id lies in. There is none for an id from another host, or
+    /// from before the mesh was last sized.
+    pub fn birthplace(&self, pid: Pid) -> Option<&Node> {
+        let (distance, step) = (pid.0.checked_sub(self.census.id_floor)?, self.id_step());
+        let is_own = |border: &Border| border.series == Series::of(pid);
+        if distance <= 0 || !self.border.as_deref().is_none_or(is_own) {
+            return None;
+        }
+        let serial = usize::try_from(distance / step - 1).ok()?;
+        Some(&self.mesh.nodes[serial % self.mesh.nodes.len()])
+    }
+
+    /// The first id of each node, since the mesh was last sized.
+    pub fn first_ids(&self) -> impl Iterator<Item = Cell> + use<> {
+        let (floor, step) = (self.census.id_floor, self.id_step());
+        (1..).map(move |serial| floor + serial * step)
+    }
+
+    /// In a cluster, the ids in between are the other hosts'.
+    fn id_step(&self) -> Cell {
+        self.border.as_ref().map_or(1, |_| Series::STEP)
     }
 
     pub fn process(&self, pid: Pid) -> Option<&Process> {

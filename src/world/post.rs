@@ -6,8 +6,8 @@
 
 use std::mem;
 
-use super::World;
-use crate::machine::{Heading, Pid, Tick};
+use super::{Message, World};
+use crate::machine::{Heading, Pid, Signal, Tick};
 use crate::node::{Cargo, Due, Mail};
 
 impl World {
@@ -25,18 +25,24 @@ impl World {
     pub(super) fn exchange_mail(&mut self) {
         let mut post = mem::take(&mut self.outbox.mail);
         // Processes go first, so that messages are sent to where they are now.
-        post.sort_by_key(|mail| (!matches!(mail.cargo, Cargo::Process(_)), mail.from));
-        for mail in post.drain(..) {
-            let arrival = (mail.sent + self.settings.hop).max(self.now);
-            match mail.cargo {
-                Cargo::Process(heading) => self.carry(&mail, heading, arrival),
-                Cargo::Signal(signal) => {
-                    self.forward(&mail, Due::Signal(mail.pid, signal), arrival)
-                }
-                Cargo::Kill => self.forward(&mail, Due::Kill(mail.pid), arrival),
-            }
-        }
+        post.sort_by_key(|mail| (rank(mail.cargo), mail.from));
+        let moves = post.partition_point(|mail| matches!(mail.cargo, Cargo::Process(_)));
+        post[..moves].iter().for_each(|mail| self.dispatch(mail));
+        self.collect_emigrants();
+        post[moves..].iter().for_each(|mail| self.dispatch(mail));
+        post.clear();
+        post.append(&mut self.outbox.mail);
         self.outbox.mail = post;
+    }
+
+    fn dispatch(&mut self, mail: &Mail) {
+        let arrival = (mail.sent + self.settings.hop).max(self.now);
+        match mail.cargo {
+            Cargo::Process(heading) => self.carry(mail, heading, arrival),
+            Cargo::Passage(host) => self.send_abroad(mail.pid, host),
+            Cargo::Signal(signal) => self.forward(mail, Some(signal), arrival),
+            Cargo::Kill => self.forward(mail, None, arrival),
+        }
     }
 
     /// A process that has left always arrives, even if its link has failed since.
@@ -52,19 +58,38 @@ impl World {
     }
 
     /// Sends a message one hop nearer to its process, or drops it if there is no way.
-    fn forward(&mut self, mail: &Mail, due: Due, arrival: Tick) {
-        let all_up = self.mesh.cut.is_empty() && self.failures.nodes_down == 0;
-        let hop = self.locate(mail.pid).and_then(|node| match node.position {
-            here if here == mail.from => Some(here),
-            there => self.mesh.next_hop(mail.from, there, all_up),
-        });
+    fn forward(&mut self, mail: &Mail, signal: Option<Signal>, arrival: Tick) {
+        let (pid, from) = (mail.pid, mail.from);
+        let all_up =
+            self.mesh.cut.is_empty() && self.failures.nodes_down == self.mesh.foreign_nodes();
+        let hop = match self.locate(pid).map(|node| node.position) {
+            Some(here) if here == from => Some(here),
+            Some(there) => self.mesh.next_hop(from, there, all_up),
+            None if self.pursue(Message {
+                pid,
+                signal,
+                hops: 0,
+            }) =>
+            {
+                return;
+            }
+            None => None,
+        };
         match hop {
             Some(next) => {
+                let due = signal.map_or(Due::Kill(pid), |signal| Due::Signal(pid, signal));
                 self.node_mut(next).expect(arrival, due);
                 self.reschedule(next);
             }
-            None if mail.cargo == Cargo::Kill => {}
-            None => self.node_mut(mail.from).counters.signals_dropped += 1,
+            None => self.node_mut(from).counters.signals_dropped += u64::from(signal.is_some()),
         }
+    }
+}
+
+fn rank(cargo: Cargo) -> u8 {
+    match cargo {
+        Cargo::Process(_) => 0,
+        Cargo::Passage(_) => 1,
+        Cargo::Signal(_) | Cargo::Kill => 2,
     }
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::World;
+use super::{Message, World};
 use crate::limits;
 use crate::machine::{Agent, Fault, Frame, Fuel, Host, Library, Outcome, Pid, Signal, Tick};
 use crate::node::{Dice, Node, Port, Position, Program, Settings, Surroundings};
@@ -19,6 +19,12 @@ impl World {
     pub fn find(&self, pid: Pid) -> Result<Position, Fault> {
         let missing = || match pid {
             Pid::PROMPT => Fault::argument("process 0 is the prompt itself"),
+            _ if let Some(host) = self.border.as_ref().and_then(|own| own.lead(pid, 0)) => {
+                let host = self.library.symbols.show(host.0);
+                Fault::argument(format!(
+                    "process {pid} is not on this host; {host} may know of it"
+                ))
+            }
             _ => Fault::argument(format!("there is no process {pid}; `ps` lists them")),
         };
         self.locate(pid)
@@ -40,9 +46,32 @@ impl World {
         match self.find(pid) {
             Ok(position) => self.visit(position, |port| port.raise(pid, signal)),
             Err(_) => {
-                self.node_mut(from).counters.signals_dropped += 1;
+                let signal = Some(signal);
+                let is_sent = self.pursue(Message {
+                    pid,
+                    signal,
+                    hops: 0,
+                });
+                self.node_mut(from).counters.signals_dropped += u64::from(!is_sent);
                 Ok(())
             }
+        }
+    }
+
+    /// Ends a process at once, or sends word after one that is on another host.
+    pub fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
+        match self.find(pid) {
+            Ok(position) => self.visit(position, |port| port.kill(pid)),
+            Err(_)
+                if self.pursue(Message {
+                    pid,
+                    signal: None,
+                    hops: 0,
+                }) =>
+            {
+                Ok(())
+            }
+            Err(missing) => Err(missing),
         }
     }
 

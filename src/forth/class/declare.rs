@@ -175,6 +175,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn import(&mut self, name: Lexeme<'_>) -> Compiled {
+        self.check_is_native(name.span)?;
         let Some(&global) = self.library.exports.get(name.text) else {
             let exports = self.library.exports.keys().map(|known| &**known);
             let help = did_you_mean(name.text, exports)
@@ -207,7 +208,7 @@ impl<'a> Compiler<'a> {
                 format!("${}", name.text),
                 Kind::Handler(self.signal_named(name)?),
             ),
-            "::" => (name.text.to_owned(), Kind::Import(self.export(name.text))),
+            "::" => (name.text.to_owned(), Kind::Import(self.export(name)?)),
             _ => (name.text.to_owned(), Kind::Function),
         };
         let row = self.add_object(&text, kind, name.span)?;
@@ -232,10 +233,11 @@ impl<'a> Compiler<'a> {
 
     /// The row of the global dictionary for an exported name. A new definition
     /// takes the old one's row, and so its importers.
-    fn export(&mut self, name: &str) -> Ref {
+    fn export(&mut self, name: Lexeme<'_>) -> Compiled<Ref> {
+        self.check_is_native(name.span)?;
         let library = &mut self.library;
-        let row = library.exports.entry(name.into());
-        *row.or_insert_with(|| library.global.declare(name.into()))
+        let row = library.exports.entry(name.text.into());
+        Ok(*row.or_insert_with(|| library.global.declare(name.text.into())))
     }
 
     /// Adds a row to the LUT, or takes over that of the definition being replaced.

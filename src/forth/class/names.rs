@@ -1,9 +1,9 @@
 //! What a name means inside a class.
 
 use super::words::SYNTAX;
-use super::{Compiled, Compiler};
+use super::{Compiled, Compiler, at, lend};
 use crate::forth::{Control, Dialect, Primitive, Role};
-use crate::machine::{Cell, Ref, Xt};
+use crate::machine::{Cell, Ref, Segment, Xt};
 use crate::source::{Diagnostic, Span, Symbol, did_you_mean};
 
 #[derive(Clone, Copy, Debug)]
@@ -19,11 +19,17 @@ pub enum Meaning {
 impl Compiler<'_> {
     /// Exact case comes first, so that `MARK` and `mark` can both be used.
     pub(super) fn meaning(&self, name: &str) -> Option<Meaning> {
-        let builtin = || {
-            let primitive = Primitive::find(name, Dialect::Agent).map(Meaning::Primitive);
-            primitive.or(Control::find(name).map(Meaning::Control))
-        };
         let entry = self.forth.dictionary.find(name);
+        let is_taken = || {
+            entry.is_some_and(|entry| entry.xt.segment == Segment::ROOT)
+                || self.own(|own| own.eq_ignore_ascii_case(name)).is_some()
+        };
+        let builtin = || {
+            let primitive = Primitive::find(name, Dialect::Agent);
+            let primitive = primitive.filter(|primitive| !(primitive.gives_way && is_taken()));
+            let control = Control::find(name).map(Meaning::Control);
+            primitive.map(Meaning::Primitive).or(control)
+        };
         let is_lower_case = !name.contains(char::is_uppercase);
         let from_prompt = |xt| match self.forth.dictionary.role(xt) {
             Role::Constant(value) => Meaning::Constant(value),
@@ -58,6 +64,27 @@ impl Compiler<'_> {
         object
             .map(|index| Meaning::Object(Ref::at(index)))
             .or_else(|| value().map(Meaning::Constant))
+    }
+
+    /// The global row by which agents can call one of the prompt's words.
+    pub(super) fn borrow(&mut self, word: Xt, span: Span) -> Compiled<Ref> {
+        let name = self.forth.dictionary.name(word);
+        let carried = self.blueprint.dictionary.as_ref();
+        if let Some(row) = carried.and_then(|dictionary| dictionary.find(&name)) {
+            return Ok(row);
+        }
+        self.check_is_native(span)?;
+        lend(word, self.forth, &mut self.library).map_err(at(span))
+    }
+
+    /// Refuses to mix this host's global words into a frame that has another's.
+    pub(super) fn check_is_native(&self, span: Span) -> Compiled {
+        if self.blueprint.dictionary.is_none() {
+            return Ok(());
+        }
+        let message = "this agent comes from another host, and has only the global words of that";
+        let help = "define the word inside the agent, or `upgrade` it to a class of this host";
+        Err(Diagnostic::new(message, span).help(help.to_owned()))
     }
 
     pub(super) fn object(&self, name: &str) -> Option<Ref> {

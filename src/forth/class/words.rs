@@ -2,7 +2,7 @@
 
 use super::declare::{Outline, Pending};
 use super::names::Meaning;
-use super::{Compiled, Compiler, Lexeme, at, lend};
+use super::{Compiled, Compiler, Lexeme, at};
 use crate::forth::{Assembler, Declaration, Dialect, Number, Primitive};
 use crate::machine::{Kind, Op, Ref};
 use crate::source::{Diagnostic, Span};
@@ -137,7 +137,7 @@ impl<'a> Compiler<'a> {
                 code.body.push(self.use_of(row, within, span)?, span)
             }
             (Some(Meaning::Prompt(xt)), _) => {
-                let row = lend(xt, self.forth, &mut self.library).map_err(at(span))?;
+                let row = self.borrow(xt, span)?;
                 code.body.push(Op::CallGlobal(row), span);
             }
             (None, Some(Number::Double(value))) => {
@@ -249,10 +249,9 @@ impl<'a> Compiler<'a> {
                 Op::CallGlobal(row) => Ok(Op::XtGlobal(row)),
                 _ => Err(no_token()),
             },
-            Meaning::Prompt(xt) => lend(xt, self.forth, &mut self.library)
-                .map(Op::XtGlobal)
-                .map_err(at(span)),
+            Meaning::Prompt(xt) => self.borrow(xt, span).map(Op::XtGlobal),
             Meaning::Primitive(primitive) if !primitive.compile_only => {
+                self.check_is_native(span)?;
                 let mut code = Assembler::default();
                 code.body
                     .extend(primitive.code(Dialect::Agent), Span::NOWHERE);

@@ -181,7 +181,7 @@ impl Agent {
 
     pub fn segments<'a>(&'a self, library: &'a Library) -> Segments<'a> {
         Segments {
-            global: &library.global,
+            global: self.frame.origin.global(library),
             root: &self.frame.code,
             side: self.extra.as_ref().map_or(&[], |extra| &extra.side),
         }

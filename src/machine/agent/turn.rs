@@ -6,6 +6,7 @@ use crate::machine::{
     Address, Cell, Core, Fault, Heading, Host, Kind, Library, Machine, Memory, Op, Outcome,
     Placement, Segments, Signal, Stop,
 };
+use crate::source::Symbol;
 
 /// What an agent's own instruction leads to.
 pub(super) enum Flow {
@@ -126,7 +127,7 @@ impl Agent {
         library: &Library,
     ) -> Stop {
         let code = Segments {
-            global: &library.global,
+            global: self.frame.origin.global(library),
             root: &self.frame.code,
             side: self.extra.as_ref().map_or(&[], |extra| &extra.side),
         };
@@ -243,6 +244,7 @@ impl Agent {
             Op::SetTable => self.switch_table(core).map(next),
             Op::Fork => self.fork(core, host).map(next),
             Op::Move => depart(core, host),
+            Op::Travel => travel(core, host, library),
             Op::Suspend => self.suspend(core),
             _ => self.morph(op, core, host, library).map(next),
         }
@@ -284,6 +286,27 @@ fn depart(core: &mut Core, host: &impl Host) -> Result<Flow, Fault> {
             let (x, y) = host.position();
             format!("node {x},{y} has no working link to the {heading}")
         }
+    };
+    Err(Fault::new(Fault::NO_LINK, cause))
+}
+
+fn travel(core: &mut Core, host: &mut impl Host, library: &Library) -> Result<Flow, Fault> {
+    let (to, cluster) = (Symbol(core.data.pop()?), host.cluster());
+    let name = || library.symbols.show(to.0);
+    let cause = match cluster.name {
+        Some(here) if here == to => return Ok(Flow::Next),
+        Some(_) if cluster.reaches(to) => {
+            host.emigrate(to);
+            return Ok(Flow::Suspend(Outcome::Blocked));
+        }
+        Some(_) => format!(
+            "the host {} is away, or takes no agents from this one",
+            name()
+        ),
+        None => format!(
+            "there is no way to {}: this world has joined no cluster",
+            name()
+        ),
     };
     Err(Fault::new(Fault::NO_LINK, cause))
 }

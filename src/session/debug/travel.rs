@@ -54,7 +54,7 @@ impl Session {
                 replay = session.replay_towards(goal(distance)?)?;
                 return Ok(false);
             }
-            session.arrive(replay.clone());
+            session.arrive(replay.clone())?;
             match session.world().next_process() {
                 Some(pid) => session.show_process(pid, false),
                 None => session.say(format!("back at tick {}", session.now())),
@@ -109,7 +109,7 @@ impl Session {
             before: self
                 .timeline
                 .replay(|_, world| !exists(world))
-                .ok_or_else(|| self.out_of_reach())?,
+                .ok_or_else(|| self.timeline.out_of_reach())?,
             probe: None,
             stride: 1,
             widening: true,
@@ -118,23 +118,16 @@ impl Session {
             if !search.narrow(session, exists) {
                 return Ok(false);
             }
-            session.arrive(search.before.clone());
+            session.arrive(search.before.clone())?;
             session.show_process(tuple.writer, false);
             Ok(true)
         })
     }
 
-    fn out_of_reach(&self) -> Fault {
-        let earliest = self.timeline.earliest().tick;
-        Fault::argument(format!(
-            "history reaches back only to tick {earliest}; `history-budget` gives it more memory"
-        ))
-    }
-
     fn replay_towards(&self, goal: Goal) -> Result<Replay, Fault> {
         self.timeline
             .replay(|at, _| goal.is_after(at))
-            .ok_or_else(|| self.out_of_reach())
+            .ok_or_else(|| self.timeline.out_of_reach())
     }
 
     fn travel(&mut self, goal: Goal, then: impl Fn(&mut Session) + Send + 'static) -> Done {
@@ -142,7 +135,7 @@ impl Session {
         self.start_task(move |session| {
             let is_there = replay.run_to(&session.timeline, goal, &mut Fuel::new(SLICE));
             if is_there {
-                session.arrive(replay.clone());
+                session.arrive(replay.clone())?;
                 then(session);
             }
             Ok(is_there)
@@ -150,10 +143,10 @@ impl Session {
     }
 
     /// Makes a moment of the past the present, with the classes as they are now.
-    fn arrive(&mut self, replay: Replay) {
+    fn arrive(&mut self, replay: Replay) -> Result<(), Fault> {
         let library = self.world().library.clone();
         let then: Moment = replay.moment();
-        self.timeline.go_back(replay);
+        self.timeline.go_back(replay)?;
         if !std::sync::Arc::ptr_eq(&library, &self.world().library) {
             self.set_library(library);
         }
@@ -171,6 +164,7 @@ impl Session {
         self.faults.start_afresh();
         self.check_visit();
         self.check_attachment();
+        Ok(())
     }
 
     pub(crate) fn describe_history(&self) -> String {

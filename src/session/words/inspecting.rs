@@ -126,7 +126,7 @@ fn stats(session: &mut Session) -> Done {
     let (width, height, policy) = (world.mesh.width, world.mesh.height, settings.policy.name());
     let (cut, down, random) = (
         world.mesh.cut.len(),
-        world.failures.nodes_down,
+        world.failures.nodes_down - world.mesh.foreign_nodes(),
         world.failures.count,
     );
     let rows = [

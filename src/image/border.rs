@@ -1,0 +1,204 @@
+//! What a host in a cluster owes the others, and what it has had from them.
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::flaw::{Checked, Within, require};
+use super::frame::Frames;
+use super::notations::Restored;
+use super::process::Process;
+use super::values::{Bounded, Count, Point, Signal, point};
+use crate::machine::{Cell, Pid};
+use crate::node::{Hold, Position, Row, Strand};
+use crate::world::{self, Latest, Message, Rectangle, Series, Stream, Traveller, World};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Border {
+    name: String,
+    series: Bounded<1, { Series::LAST }>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    part: Option<Corners>,
+    sent: Count,
+    received: Count,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    lanes: Vec<Lane>,
+    /// A stream, the number that it has to bring next, and since when.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    expected: Vec<(u64, Count, Count)>,
+    /// A process, the host that it has left for, and since when.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    trails: Vec<(Cell, String, Count)>,
+}
+
+/// The north-west and the south-east node of a rectangle.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
+pub struct Corners(Point, Point);
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Lane {
+    host: String,
+    stream: u64,
+    series: Count,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    part: Option<Corners>,
+    first: Count,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    held: Vec<Shipment>,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub(super) enum Shipment {
+    Agent {
+        from: Point,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        to: Option<Point>,
+        process: Box<Process>,
+    },
+    /// Without a signal, the process is to end.
+    Message {
+        pid: Cell,
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        signal: Option<Signal>,
+        hops: u32,
+    },
+    Void,
+}
+
+fn place((x, y): Point) -> Position {
+    Position { y, x }
+}
+
+impl From<Rectangle> for Corners {
+    fn from(rectangle: Rectangle) -> Corners {
+        Corners(point(rectangle.first), point(rectangle.last))
+    }
+}
+
+impl From<Corners> for Rectangle {
+    fn from(Corners(first, last): Corners) -> Rectangle {
+        let (first, last) = (place(first), place(last));
+        Rectangle { first, last }
+    }
+}
+
+impl Border {
+    pub(super) fn save(world: &World, frames: &Frames, spelling: Spelling<'_>) -> Option<Border> {
+        let border = world.border.as_ref()?;
+        let lanes = border.lanes.iter().map(|(host, lane)| {
+            let held = lane.held.iter();
+            let held = held.map(|shipment| Shipment::save(shipment, frames, spelling));
+            Lane {
+                host: spelling.cell(host.0),
+                stream: lane.stream.0,
+                series: Bounded(lane.series.0),
+                part: lane.part.map(Corners::from),
+                first: Bounded(lane.first),
+                held: held.collect(),
+            }
+        });
+        let expected = border.expected.iter();
+        let trails = border.trails.iter();
+        let mut trails: Vec<_> = trails
+            .map(|(pid, trail)| (pid.0, spelling.cell(trail.value.0), Bounded(trail.since)))
+            .collect();
+        trails.sort_unstable_by_key(|&(pid, ..)| pid);
+        Some(Border {
+            name: spelling.cell(border.name.0),
+            series: Bounded(border.series.0),
+            part: world.mesh.part.map(Corners::from),
+            sent: Bounded(border.sent),
+            received: Bounded(border.received),
+            lanes: lanes.collect(),
+            expected: expected
+                .map(|(stream, next)| (stream.0, Bounded(next.value), Bounded(next.since)))
+                .collect(),
+            trails,
+        })
+    }
+
+    /// Enlists a world whose nodes are all fresh. Its links to other hosts are dead.
+    pub(super) fn load(self, world: &mut World, restored: &mut Restored) -> Checked {
+        let symbol = |name: &str| Spelling::PLAIN.read_symbol(name);
+        let (name, series) = (symbol(&self.name)?, Series(self.series.0));
+        let mut border = world::Border::new(name, series);
+        (border.sent, border.received) = (self.sent.0, self.received.0);
+        for lane in self.lanes {
+            let held = lane.held.into_iter().map(|held| held.load(restored));
+            let held = held.collect::<Checked<_>>();
+            let loaded = world::Lane {
+                stream: Stream(lane.stream),
+                series: Series(lane.series.0),
+                part: lane.part.map(Rectangle::from),
+                first: lane.first.0,
+                held: held.in_entry("the lane to", "host", &lane.host)?,
+            };
+            border.lanes.insert(symbol(&lane.host)?, loaded);
+        }
+        for (stream, Bounded(value), Bounded(since)) in self.expected {
+            let next = Latest { value, since };
+            border.expected.insert(Stream(stream), next);
+        }
+        for (pid, host, Bounded(since)) in self.trails {
+            let value = symbol(&host)?;
+            border.trails.insert(Pid(pid), Latest { value, since });
+        }
+        let part = self.part.map(Rectangle::from);
+        Ok(world.enlist(border, part)?)
+    }
+}
+
+impl Shipment {
+    pub fn save(shipment: &world::Shipment, frames: &Frames, spelling: Spelling<'_>) -> Shipment {
+        match shipment {
+            world::Shipment::Agent(traveller) => {
+                let process = Process::save(traveller.pid, &traveller.process, frames, spelling);
+                Shipment::Agent {
+                    from: point(traveller.from),
+                    to: traveller.to.map(point),
+                    process: Box::new(process),
+                }
+            }
+            world::Shipment::Message(message) => Shipment::Message {
+                pid: message.pid.0,
+                signal: message.signal.map(|signal| Signal::save(signal, spelling)),
+                hops: message.hops,
+            },
+            world::Shipment::Void => Shipment::Void,
+        }
+    }
+
+    pub fn load(self, restored: &mut Restored) -> Checked<world::Shipment> {
+        Ok(match self {
+            Shipment::Agent { from, to, process } => {
+                let pid = Pid(process.pid);
+                let mut process = process.load(restored)?;
+                let is_waiting = |strand: &Strand| matches!(strand, Strand::Waiting(_));
+                require!(
+                    pid.0 > 0
+                        && process.agent().is_some()
+                        && process.hold == Some(Hold::Arriving)
+                        && !process.queued
+                        && !is_waiting(&process.main)
+                        && !process.handler().is_some_and(is_waiting),
+                    "process {pid} is no agent on its way"
+                );
+                process.words = process.program().words() as u32;
+                world::Shipment::Agent(Traveller {
+                    pid,
+                    process: Row::new(process),
+                    from: place(from),
+                    to: to.map(place),
+                })
+            }
+            Shipment::Message { pid, signal, hops } => world::Shipment::Message(Message {
+                pid: Pid(pid),
+                signal: signal.as_ref().map(Signal::load).transpose()?,
+                hops,
+            }),
+            Shipment::Void => world::Shipment::Void,
+        })
+    }
+}

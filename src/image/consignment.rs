@@ -1,0 +1,303 @@
+//! Agents and classes on their way to another host, in the words of an image.
+//!
+//! A frame takes along its source, for the debugger, and the global dictionary, if it
+//! calls into that. What comes in is weighed before it is read, and then verified.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+use serde::de::DeserializeOwned;
+use serde::{Deserialize, Serialize};
+
+use super::border::Shipment;
+use super::cells::Spelling;
+use super::flaw::{Checked, require};
+use super::frame::{Frame, Frames};
+use super::notations::Restored;
+use super::text::options;
+use crate::limits;
+use crate::machine::{self, Agent, Body, Code, Kind, Library, Op, Origin};
+use crate::node::Row;
+use crate::source::{Source, SourceId, Sources, Span};
+use crate::world;
+
+/// A consignment is closed once it has so many frames, or so many bytes of shipments.
+const FRAMES: usize = 32;
+const BYTES: usize = 400_000;
+
+/// The number by which a packed frame knows its own source. The first is the prelude's.
+const OWN_SOURCE: SourceId = SourceId(2);
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Consignment {
+    /// The names that the sender has for symbols.
+    pub symbols: Vec<String>,
+    frames: Vec<PackedFrame>,
+    shipments: Vec<String>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct PackedFrame {
+    code: String,
+    /// The name and the text.
+    source: Option<(String, String)>,
+}
+
+/// A frame from another host. Its places lie in a source that has no number here yet.
+#[derive(Debug)]
+pub struct Foreign {
+    pub body: Body,
+    pub origin: Origin,
+    pub source: Option<Source>,
+}
+
+impl Foreign {
+    /// Verifies the frame, with its source under this number.
+    pub fn verify(mut self, source: Option<SourceId>) -> Result<machine::Frame, machine::Fault> {
+        move_places(&mut self.body, &mut self.origin, |span| match source {
+            Some(source) if span.source == OWN_SOURCE => Span { source, ..span },
+            _ => Span::NOWHERE,
+        });
+        machine::Frame::scan(self.body, Arc::new(self.origin))
+    }
+}
+
+impl Consignment {
+    /// Packs the first shipments, as many as make a message of a good size.
+    pub fn pack<'a>(
+        shipments: impl Iterator<Item = &'a world::Shipment>,
+        library: &Library,
+        sources: &Sources,
+    ) -> Consignment {
+        let (frames, mut packed, mut bytes) = (Frames::default(), Vec::new(), 0);
+        let mut calls_out = FxHashMap::<*const machine::Frame, bool>::default();
+        for shipment in shipments {
+            let text = to_text(&Shipment::save(shipment, &frames, Spelling::PLAIN));
+            if let world::Shipment::Agent(traveller) = shipment
+                && let Some(agent) = traveller.process.agent()
+            {
+                let known = calls_out.entry(Arc::as_ptr(&agent.frame));
+                *known.or_insert_with(|| uses_dictionary(&agent.frame)) |= has_more_code(agent);
+            }
+            bytes += text.len();
+            packed.push(text);
+            if bytes >= BYTES || frames.all().len() >= FRAMES {
+                break;
+            }
+        }
+        let needs_dictionary = |frame: &Arc<machine::Frame>| {
+            let known = calls_out.get(&Arc::as_ptr(frame)).copied();
+            known.unwrap_or_else(|| uses_dictionary(frame))
+        };
+        let frames = frames.all();
+        let frames = frames
+            .iter()
+            .map(|frame| (&**frame, needs_dictionary(frame)));
+        Consignment {
+            shipments: packed,
+            ..Consignment::of_frames(frames, library, sources)
+        }
+    }
+
+    pub fn of_class(class: &machine::Frame, library: &Library, sources: &Sources) -> Consignment {
+        let only = [(class, uses_dictionary(class))];
+        Consignment::of_frames(only.into_iter(), library, sources)
+    }
+
+    fn of_frames<'a>(
+        frames: impl Iterator<Item = (&'a machine::Frame, bool)>,
+        library: &Library,
+        sources: &Sources,
+    ) -> Consignment {
+        let pack = |(frame, needs_dictionary): (&machine::Frame, bool)| {
+            let own = frame.origin.dictionary.clone();
+            let dictionary =
+                own.or_else(|| needs_dictionary.then(|| library.global.clone().into()));
+            PackedFrame::of(frame, dictionary, sources)
+        };
+        let frames: Vec<PackedFrame> = frames.map(pack).collect();
+        let names = library
+            .symbols
+            .names
+            .values()
+            .filter(|_| !frames.is_empty());
+        Consignment {
+            symbols: names.map(|name| name.to_string()).collect(),
+            frames,
+            shipments: Vec::new(),
+        }
+    }
+
+    pub fn len(&self) -> usize {
+        self.shipments.len()
+    }
+
+    pub fn to_text(&self) -> String {
+        to_text(self)
+    }
+
+    pub fn from_text(text: &str) -> Option<Consignment> {
+        options().from_str(text).ok()
+    }
+
+    /// The frames, each unless it has more than `quota` words. They are not yet verified.
+    pub fn frames(&self, quota: usize) -> impl Iterator<Item = Result<Foreign, String>> {
+        // An agent that is being upgraded brings two.
+        let frames = self.frames.iter().take(FRAMES + 1);
+        frames.map(move |frame| Ok(frame.open(quota)?))
+    }
+
+    /// The shipments from the one at `start` on, given what has become of the frames.
+    pub fn shipments(
+        &self,
+        start: usize,
+        frames: Vec<Result<Arc<machine::Frame>, String>>,
+        quota: usize,
+    ) -> impl Iterator<Item = Result<world::Shipment, String>> {
+        // Frames are numbered as they are first needed, so the first bad one stops all after it.
+        let (mut restored, mut flaw) = (Restored::default(), None);
+        for frame in frames {
+            match frame {
+                Ok(frame) if flaw.is_none() => restored.frames.push(frame),
+                other => flaw = flaw.or(other.err()),
+            }
+        }
+        self.shipments.iter().skip(start).map(move |text| {
+            let shipment: Shipment = from_text(text, quota)?;
+            let loaded = shipment.load(&mut restored);
+            let mut shipment = loaded.map_err(|own| flaw.clone().unwrap_or(own.into()))?;
+            if let world::Shipment::Agent(traveller) = &mut shipment {
+                let program = Row::make_mut(&mut traveller.process).program.as_deref_mut();
+                program.and_then(|any| any.downcast_mut()).map(naturalise);
+            }
+            Ok(shipment)
+        })
+    }
+}
+
+impl PackedFrame {
+    fn of(frame: &machine::Frame, dictionary: Option<Arc<Code>>, sources: &Sources) -> PackedFrame {
+        let (mut body, whole) = (frame.code.body.clone(), frame.origin.span);
+        let mut origin = Origin {
+            dictionary,
+            ..Origin::clone(&frame.origin)
+        };
+        // Blank lines stand in for what comes before the class, so that it keeps its numbers.
+        let place = sources.place(whole).zip(sources.text(whole));
+        let source = place.map(|(place, text)| {
+            let blank = "\n".repeat(place.line - 1) + &" ".repeat(place.column - 1);
+            (place.file.to_string(), blank + text)
+        });
+        let end = source.as_ref().map(|(_, text)| text.len());
+        move_places(&mut body, &mut origin, |span| {
+            let is_inside = whole.start <= span.start && span.end <= whole.end;
+            let end = end.filter(|_| span.source == whole.source && is_inside);
+            end.map_or(Span::NOWHERE, |end| {
+                let offset = |at: u32| end - whole.end.saturating_sub(at) as usize;
+                Span::new(OWN_SOURCE, offset(span.start), offset(span.end))
+            })
+        });
+        PackedFrame {
+            code: to_text(&Frame::save(1, &body, &origin, Spelling::PLAIN)),
+            source,
+        }
+    }
+
+    fn open(&self, quota: usize) -> Checked<Foreign> {
+        let (body, origin) = from_text::<Frame>(&self.code, quota)?.load()?;
+        let dictionary = origin.dictionary.as_ref();
+        let words = body.len() + dictionary.map_or(0, |code| code.body.len());
+        require!(words <= quota, "{}", over_quota(quota));
+        let class = &origin.class;
+        require!(
+            class.len() <= limits::NAME_BYTES && !class.contains(char::is_control),
+            "its class has no proper name"
+        );
+        Ok(Foreign {
+            body,
+            origin: Arc::unwrap_or_clone(origin),
+            source: self
+                .source
+                .as_ref()
+                .map(|(name, text)| Source::new(name, text)),
+        })
+    }
+}
+
+fn to_text(value: &impl Serialize) -> String {
+    options().to_string(value).unwrap_or_default()
+}
+
+/// Reads a text, unless the repetitions in it come to more than `quota` cells.
+fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Checked<T> {
+    let parsed = options().from_str(text);
+    let value = parsed.map_err(|error| format!("it cannot be read: {}", error.code))?;
+    // An escape could hide a count.
+    let plain = text.contains('\\').then(|| to_text(&value));
+    let count = |after: &str| {
+        let mut digits = after
+            .trim_start_matches('+')
+            .split(|c: char| !c.is_ascii_digit());
+        digits.next()?.parse().ok()
+    };
+    let stars = plain.as_deref().unwrap_or(text).split('*').skip(1);
+    let cells = stars.filter_map(count).fold(0, usize::saturating_add);
+    require!(cells <= quota, "{}", over_quota(quota));
+    Ok(value)
+}
+
+fn over_quota(quota: usize) -> String {
+    format!("it is larger than the quota of {quota} words")
+}
+
+fn uses_dictionary(frame: &machine::Frame) -> bool {
+    let is_global = |op: &Op| matches!(op, Op::CallGlobal(_) | Op::XtGlobal(_));
+    let code = &frame.code;
+    code.body.ops.iter().any(is_global)
+        || code
+            .lut
+            .iter()
+            .any(|row| matches!(row.kind, Kind::Import(_)))
+}
+
+fn has_more_code(agent: &Agent) -> bool {
+    let extra = agent.extra.as_ref();
+    extra.is_some_and(|extra| !extra.side.is_empty() || !extra.drafts.is_empty())
+}
+
+/// Gives the code that an agent has beside its frame the frame's dictionary, and no places.
+fn naturalise(agent: &mut Agent) {
+    let Some(extra) = &mut agent.extra else {
+        return;
+    };
+    for side in &mut extra.side {
+        forget_places(Arc::make_mut(side));
+    }
+    for draft in &mut extra.drafts {
+        let origin = Arc::make_mut(&mut draft.origin);
+        origin.dictionary.clone_from(&agent.frame.origin.dictionary);
+        move_places(&mut draft.body, origin, |_| Span::NOWHERE);
+    }
+}
+
+fn move_places(body: &mut Body, origin: &mut Origin, moved: impl Fn(Span) -> Span) {
+    let labels = origin.labels.iter_mut().map(|label| &mut label.span);
+    for span in body
+        .spans
+        .iter_mut()
+        .chain(labels)
+        .chain([&mut origin.span])
+    {
+        *span = moved(*span);
+    }
+    if let Some(dictionary) = &mut origin.dictionary {
+        forget_places(Arc::make_mut(dictionary));
+    }
+}
+
+fn forget_places(code: &mut Code) {
+    code.body.spans.fill(Span::NOWHERE);
+    code.lut.iter_mut().for_each(|row| row.span = Span::NOWHERE);
+}
