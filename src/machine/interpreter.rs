@@ -46,8 +46,7 @@ impl<H: Host> Machine<'_, H> {
     pub fn run(&mut self) -> Stop {
         let form = self.core.fused.select(self.code, self.memory.base);
         loop {
-            self.core
-                .run_fused(form, &self.code, &mut self.memory, self.host.fuel());
+            self.run_fused(form);
             if !self.host.fuel().take() {
                 return Stop::OutOfFuel;
             }

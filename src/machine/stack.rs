@@ -5,8 +5,8 @@ use std::fmt;
 use super::{Cell, Fault};
 use crate::limits::STACK_CELLS;
 
-/// A `u16` plus a `u8` lies within this, so the fused form indexes without a check.
-const ROOM: usize = STACK_CELLS + 1 + u8::MAX as usize;
+/// A `u16` plus a `u8` plus one lies within this, so the fused form indexes without a check.
+const ROOM: usize = STACK_CELLS + 2 + u8::MAX as usize;
 pub(super) type Cells = [Cell; ROOM];
 
 /// The data stack, or with `RETURNS` the return stack.

@@ -4,15 +4,13 @@
 /// rest for fuel. The top bit of each is set when it has gone below zero. It is also
 /// set for a stack that is over half full, on which no block is begun, so that
 /// nothing in a block can overflow.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Gauges(pub u64);
 
 const ALARMS: u64 = 1 << 15 | 1 << 31 | 1 << 63;
 
 impl Gauges {
     pub const MOST_FUEL: u64 = 1 << 30;
-    /// A need that can never be met.
-    pub const TOO_MUCH: Gauges = Gauges::new(0, 0, Gauges::MOST_FUEL + 1);
 
     pub const fn new(depth: usize, returns_depth: usize, fuel: u64) -> Gauges {
         Gauges(depth as u64 | (returns_depth as u64) << 16 | fuel << 32)
@@ -32,11 +30,10 @@ impl Gauges {
         self.0 >> 32
     }
 
-    /// What is left once a need has been met, if it can be.
+    /// Whether more has been taken than there was, or a stack is over half full.
     #[inline(always)]
-    pub fn after(self, need: Gauges) -> Option<Gauges> {
-        let left = self.minus(need);
-        (left.0 & ALARMS == 0).then_some(left)
+    pub fn is_alarming(self) -> bool {
+        self.0 & ALARMS != 0
     }
 
     #[inline(always)]

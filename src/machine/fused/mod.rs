@@ -11,6 +11,7 @@ mod stacks;
 mod step;
 #[cfg(test)]
 mod tests;
+mod threaded;
 mod translate;
 
 use std::fmt;
@@ -20,7 +21,8 @@ use rustc_hash::FxHashMap;
 
 use super::{Address, Cell, Segment, Segments};
 use gauges::Gauges;
-use step::{Snapshot, Step, Target};
+use step::{INDEX, Snapshot, Step, Target};
+use threaded::Threaded;
 
 /// How many instructions run plainly before their code is worth translating.
 const WARM_UP: u32 = 200;
@@ -29,7 +31,7 @@ const STEPS: usize = 1 << Target::BITS;
 const MOST_FORMS: usize = 1 << 12;
 const MOST_ENTRIES: usize = 1 << 25;
 /// More steps than any block has.
-const LONGEST_BLOCK: usize = 1000;
+const LONGEST_BLOCK: usize = 1000 << translate::MOST_FORKS;
 
 /// Tells one state of some code from every other, so that what has been derived
 /// from it is never used after a change. It has no effect on any result.
@@ -61,9 +63,9 @@ impl Eq for Stamp {}
 /// The blocks of all the code that one core has run.
 #[derive(Default)]
 pub struct Cache {
-    program: Option<Program>,
-    /// For each step in use, the address of the block or stub that it belongs to.
-    starts: Vec<Address>,
+    steps: Vec<Threaded>,
+    /// For each step, the head of its block.
+    heads: Vec<Head>,
     snapshots: Vec<Snapshot>,
     forms: Vec<Form>,
     index: FxHashMap<Key, usize>,
@@ -73,11 +75,11 @@ pub struct Cache {
     entries: usize,
 }
 
-/// Arrays that any [`Target`] lies in, so that no jump needs a check.
-struct Program {
-    steps: Box<[Step; STEPS]>,
-    /// At each block's first step, the [`Gauges`] that it needs and those that it leaves.
-    shapes: Box<[[u64; 2]; STEPS]>,
+/// Where a block begins, and the stack and fuel that its most demanding paths need.
+#[derive(Clone, Copy)]
+pub struct Head {
+    start: Address,
+    needs: Gauges,
 }
 
 /// The stamps of a root frame and the global dictionary, and the base of memory.
@@ -85,7 +87,7 @@ type Key = (u64, u64, Cell);
 
 /// The blocks that have been translated for one [`Key`].
 #[derive(Default)]
-struct Form {
+pub struct Form {
     base: Cell,
     /// For each offset of the global and the root segment, its block.
     entries: [Vec<Entry>; 2],
@@ -121,7 +123,7 @@ impl Clone for Cache {
 
 impl fmt::Debug for Cache {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} fused steps", self.starts.len())
+        write!(f, "{} fused steps", self.steps.len())
     }
 }
 
@@ -139,11 +141,7 @@ impl Cache {
     #[inline(never)]
     fn look_up(&mut self, key: Key) -> usize {
         if self.is_full() {
-            let program = self.program.take();
-            *self = Cache {
-                program,
-                ..Cache::default()
-            };
+            *self = Cache::default();
         }
         let form = *self.index.entry(key).or_insert_with(|| {
             self.forms.push(Form {
@@ -157,7 +155,7 @@ impl Cache {
     }
 
     fn is_full(&self) -> bool {
-        self.starts.len() + LONGEST_BLOCK > STEPS
+        self.steps.len() + LONGEST_BLOCK > STEPS
             || self.forms.len() > MOST_FORMS
             || self.entries > MOST_ENTRIES
     }
@@ -192,25 +190,74 @@ impl Cache {
         entry
     }
 
-    fn append(&mut self, start: Address, [needs, leaves]: [Gauges; 2], steps: &[Step]) {
-        fn filled<T: Clone>(value: T) -> Box<[T; STEPS]> {
-            let Ok(array) = vec![value; STEPS].try_into() else {
-                unreachable!("the length was just given");
-            };
-            array
+    /// Replaces a stub that has been reached, if it can now be told what it leads to.
+    #[cold]
+    fn link(&mut self, form: usize, stub: usize, address: Address, code: &Segments<'_>) {
+        let entry = self.entry(form, address, code);
+        let Step::Stub {
+            segment,
+            offset,
+            leaves,
+        } = self.steps[stub].step
+        else {
+            return;
+        };
+        let Some(block) = entry.target() else {
+            if entry == Entry::Plain {
+                self.replace(
+                    stub,
+                    Step::Leave {
+                        segment,
+                        offset,
+                        leaves,
+                    },
+                );
+            }
+            return;
+        };
+        let jump = leaves.minus(self.heads[usize::from(block)].needs);
+        self.replace(
+            stub,
+            Step::Jump {
+                to: block,
+                change: jump,
+            },
+        );
+
+        // A loop is followed by its way out, and then by the stub for its way back.
+        let copies_index = matches!(
+            self.steps[usize::from(block)].step,
+            Step::FromReturns { to: INDEX, .. }
+        );
+        if let Step::Loop { to, change, .. } | Step::LoopBy { to, change, .. } =
+            &mut self.steps[stub.saturating_sub(2)].step
+            && usize::from(*to) == stub
+        {
+            (*to, *change) = (block + Target::from(copies_index), jump);
         }
-        let program = self.program.get_or_insert_with(|| Program {
-            steps: filled(Step::Stub),
-            shapes: filled([0; 2]),
-        });
-        let first = self.starts.len();
-        program.shapes[first] = [needs.0, leaves.0];
-        program.steps[first..][..steps.len()].copy_from_slice(steps);
-        self.starts.resize(first + steps.len(), start);
+    }
+
+    /// Replaces the last step of a path, which the code of the one before may do too.
+    fn replace(&mut self, at: usize, step: Step) {
+        self.steps[at] = Threaded::new(step, Step::End);
+        if let Some(before) = self.steps[..at].last_mut() {
+            *before = Threaded::new(before.step, step);
+        }
     }
 }
 
 impl Form {
+    /// The block that a cell from the return stack leads to.
+    #[inline(always)]
+    fn block_after(&self, cell: Cell) -> Option<Target> {
+        // Most returns are to the root frame, where the address less a constant is the index.
+        let offset = cell.wrapping_sub(Address::root(0).to_cell()) as u64;
+        match self.entries[1].get(usize::try_from(offset).unwrap_or(usize::MAX)) {
+            Some(entry) => entry.target(),
+            None => self.entry(Address::from_cell(cell)?).target(),
+        }
+    }
+
     #[inline]
     fn entry(&self, at: Address) -> Entry {
         let entries = self.entries.get(usize::from(at.segment.0));

@@ -3,25 +3,28 @@
 //! A block is translated twice. The rehearsal finds out how deep it reaches, and
 //! which results can be computed straight into the cell where they end up.
 
-use super::step::{REGISTERS, Register, Step, Value};
+use super::step::{self, INDEX, REGISTERS, Register, Step, Value};
 use crate::machine::Cell;
 
 /// How far below the top a block may reach, on either stack.
 const DEEPEST: u8 = 24;
 /// How high either stack may then grow in it.
 const HIGHEST: usize = 64;
-const FIRST_TEMPORARY: usize = 72;
+const FIRST_TEMPORARY: usize = INDEX as usize + 1;
 /// What one more instruction and the end of the block may need.
 const SPARE_TEMPORARIES: usize = 48;
 
-/// What the rehearsal has found.
-#[derive(Clone, Debug)]
+/// What the rehearsal has found, over all the paths through a block.
+#[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub data_in: u8,
     pub returns_in: u8,
-    returns_out: u8,
-    /// For each temporary in order, the cell of the stack that can take its place.
-    homes: Vec<Option<Register>>,
+    /// The instructions of the longest path.
+    pub cost: u8,
+    reads_index: bool,
+    /// For each path and each of its temporaries, the cell of the stack that can take
+    /// its place. Cells are numbered as in the rehearsal.
+    homes: Vec<Vec<Option<Register>>>,
 }
 
 impl Plan {
@@ -29,8 +32,8 @@ impl Plan {
         Plan {
             data_in: DEEPEST,
             returns_in: DEEPEST,
-            returns_out: 0,
-            homes: Vec::new(),
+            cost: u8::MAX,
+            ..Plan::default()
         }
     }
 }
@@ -44,34 +47,70 @@ enum Slot {
     Written(Value),
 }
 
-pub struct Stacks {
-    pub plan: Plan,
+/// The stacks at one point of one path.
+#[derive(Clone)]
+pub struct Stacks<'a> {
+    pub plan: &'a Plan,
+    /// The steps of this path and those before it.
     pub steps: Vec<Step>,
     pub data: Vec<Value>,
     returns: Vec<Slot>,
-    /// The lowest cell and slot that the block has touched.
+    /// The cells that have been read since memory was last written, by address.
+    pub loaded: Vec<(Value, Value)>,
+    /// The number of the path.
+    path: usize,
+    /// The lowest cell and slot that the path has touched.
     lowest: (usize, usize),
+    reads_index: bool,
     /// The step that sets each temporary, and the last step to read each register.
     set_at: Vec<usize>,
-    read_at: [Option<usize>; REGISTERS],
-    /// How many temporaries the instructions used, and where those ended up.
-    final_homes: Vec<Option<usize>>,
+    read_at: [u16; REGISTERS],
+    /// How many temporaries were set before the last fork. Other paths read them too.
+    shared: usize,
+    /// Where the temporaries that the instructions used have ended up.
+    homes: Vec<Option<Register>>,
 }
 
-impl Stacks {
-    pub fn new(plan: Plan) -> Stacks {
+impl<'a> Stacks<'a> {
+    pub fn new(plan: &'a Plan) -> Stacks<'a> {
+        let slot = plan.returns_in.saturating_sub(1);
+        let copy_index = plan
+            .reads_index
+            .then_some(Step::FromReturns { to: INDEX, slot });
         Stacks {
-            steps: Vec::new(),
+            plan,
+            steps: copy_index.into_iter().collect(),
             data: (0..plan.data_in)
                 .map(|register| Value::Sum(register, 0))
                 .collect(),
             returns: vec![Slot::Unread; plan.returns_in.into()],
+            loaded: Vec::new(),
+            path: 0,
             lowest: (plan.data_in.into(), plan.returns_in.into()),
+            reads_index: false,
             set_at: Vec::new(),
-            read_at: [None; REGISTERS],
-            final_homes: Vec::new(),
-            plan,
+            read_at: [0; REGISTERS],
+            shared: 0,
+            homes: Vec::new(),
         }
+    }
+
+    /// The stacks for the other way from a fork.
+    pub fn fork(&mut self) -> Stacks<'a> {
+        self.shared = self.set_at.len();
+        let steps = std::mem::take(&mut self.steps);
+        let other = self.clone();
+        self.steps = steps;
+        other
+    }
+
+    /// Goes on with the other way from a fork, now that this path has ended.
+    pub fn turn_to(&mut self, other: Stacks<'a>) {
+        *self = Stacks {
+            steps: std::mem::take(&mut self.steps),
+            path: self.path + 1,
+            ..other
+        };
     }
 
     /// Whether any one instruction still fits. Both passes must get the same answer.
@@ -120,11 +159,6 @@ impl Stacks {
         self.returns.len()
     }
 
-    /// How a step names the slot that lies `at` above the lowest that the block uses.
-    pub fn slot(&self, at: usize) -> i8 {
-        at as i8 - self.plan.returns_out as i8
-    }
-
     pub fn push_return(&mut self, value: Value) {
         self.returns.push(Slot::Written(value));
     }
@@ -147,7 +181,11 @@ impl Stacks {
         if let Slot::Read(value) | Slot::Written(value) = self.returns[at] {
             return value;
         }
-        let slot = self.slot(at);
+        if at + 1 == usize::from(self.plan.returns_in) {
+            self.reads_index = true;
+            return Value::Sum(INDEX, 0);
+        }
+        let slot = at as step::Slot;
         let value = self.emit(|to| Step::FromReturns { to, slot });
         self.returns[at] = Slot::Read(value);
         value
@@ -164,8 +202,12 @@ impl Stacks {
     /// Adds a step that sets a new temporary, and returns that.
     pub fn emit(&mut self, step: impl FnOnce(Register) -> Step) -> Value {
         let number = self.set_at.len();
-        let home = self.plan.homes.get(number).copied().flatten();
+        let homes = self.plan.homes.get(self.path);
+        let home = homes.and_then(|homes| *homes.get(number)?);
+        let home = home.map(|cell| cell + self.plan.data_in - DEEPEST);
         let register = home.unwrap_or((FIRST_TEMPORARY + number) as Register);
+        self.loaded
+            .retain(|(address, _)| address.register() != Some(register));
         self.set_at.push(self.steps.len());
         self.steps.push(step(register));
         Value::Sum(register, 0)
@@ -173,7 +215,7 @@ impl Stacks {
 
     /// Notes that the next step reads a register.
     pub fn read(&mut self, register: Register) -> Register {
-        self.read_at[usize::from(register)] = Some(self.steps.len());
+        self.read_at[usize::from(register)] = self.steps.len() as u16;
         register
     }
 
@@ -225,11 +267,11 @@ impl Stacks {
         for slot in 0..self.returns.len() {
             let step = match self.returns[slot].written() {
                 Some(Value::Constant(value)) => Step::SetReturns {
-                    slot: self.slot(slot),
+                    slot: slot as step::Slot,
                     value,
                 },
                 Some(Value::Sum(a, by)) => Step::ToReturns {
-                    slot: self.slot(slot),
+                    slot: slot as step::Slot,
                     a: self.read(a),
                     by,
                 },
@@ -248,7 +290,7 @@ impl Stacks {
         {
             self.read(register);
         }
-        self.final_homes = (0..own).map(|number| self.home_of(number)).collect();
+        self.homes = (0..own).map(|number| self.home_of(number)).collect();
 
         let kept = kept.map(|register| {
             let stays = self
@@ -268,11 +310,12 @@ impl Stacks {
     }
 
     /// The cell that a temporary ends up in, if nothing reads that after it is set.
-    fn home_of(&self, number: usize) -> Option<usize> {
+    fn home_of(&self, number: usize) -> Option<Register> {
         let temporary = Value::Sum((FIRST_TEMPORARY + number) as Register, 0);
-        let is_free =
-            |home: usize| self.read_at[home].is_none_or(|read| read <= self.set_at[number]);
-        (0..self.data.len()).find(|&home| self.data[home] == temporary && is_free(home))
+        let is_free = |home: usize| usize::from(self.read_at[home]) <= self.set_at[number];
+        let home =
+            (0..self.data.len()).find(|&home| self.data[home] == temporary && is_free(home))?;
+        (number >= self.shared).then_some(home as Register)
     }
 
     fn copy(&mut self, a: Register) -> Register {
@@ -307,16 +350,14 @@ impl Stacks {
         });
     }
 
-    /// What a rehearsal that has been flushed has found.
-    pub fn into_plan(self) -> Plan {
+    /// Adds what was found on a path of so many instructions, which has been flushed.
+    pub fn report(&mut self, cost: u8, found: &mut Plan) {
         let (data, returns) = self.lowest;
-        let rebased = |home: Option<usize>| Some(home?.checked_sub(data)? as Register);
-        Plan {
-            data_in: self.plan.data_in - data as u8,
-            returns_in: self.plan.returns_in - returns as u8,
-            returns_out: (self.returns.len() - returns) as u8,
-            homes: self.final_homes.into_iter().map(rebased).collect(),
-        }
+        found.data_in = found.data_in.max(self.plan.data_in - data as u8);
+        found.returns_in = found.returns_in.max(self.plan.returns_in - returns as u8);
+        found.cost = found.cost.max(cost);
+        found.reads_index |= self.reads_index;
+        found.homes.push(std::mem::take(&mut self.homes));
     }
 }
 

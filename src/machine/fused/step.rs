@@ -1,17 +1,23 @@
 //! The fused form's instructions. They name registers, and move no stack pointer.
 //!
 //! A block sees the data stack through a window of registers. Register 0 is the
-//! deepest cell that it uses, and its temporaries lie far above the top. A slot of
-//! the return stack is counted from where its top is after the block, and an address
-//! from the start of the process's main memory.
+//! deepest cell that it uses, and its temporaries lie far above the top. The slots of
+//! the return stack are counted in the same way, and an address from the start of the
+//! process's main memory.
 
+use super::gauges::Gauges;
 use crate::machine::arithmetic::{floored, shift_left, shift_right};
-use crate::machine::{Address, Cell, Op};
+use crate::machine::{Address, Cell, Op, Segment};
 
 pub const REGISTERS: usize = 256;
 pub type Register = u8;
+pub type Slot = u8;
 
-/// The index of a block's first step.
+/// Has a copy of what a block finds on top of the return stack, if the block reads that.
+/// Its first step makes the copy. A loop, which has its index at hand, jumps past that step.
+pub const INDEX: Register = 71;
+
+/// The index of the step at which a block is entered.
 pub type Target = u16;
 /// The index of the [`Snapshot`] to leave by if a step cannot be done.
 pub type Exit = u32;
@@ -19,9 +25,6 @@ pub type Exit = u32;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
 pub enum Step {
-    /// Holds the place of a block that does not exist, and is never run.
-    Stub,
-
     Constant { to: Register, value: Cell },
     Offset { to: Register, a: Register, by: Cell },
     Scale { to: Register, a: Register, by: Cell },
@@ -39,40 +42,60 @@ pub enum Step {
     StoreByte { a: Register, at: Register, offset: Cell, exit: Exit },
     SetByte { byte: u8, at: Register, offset: Cell, exit: Exit },
 
+    FromReturns { to: Register, slot: Slot },
+    ToReturns { slot: Slot, a: Register, by: Cell },
+    SetReturns { slot: Slot, value: Cell },
+    // Locals have to lie below slot 0.
+    Local { to: Register, index: u32, exit: Exit },
+    ToLocal { a: Register, index: u32, exit: Exit },
+
+    // What the host answers at once, and the same at any tick.
+    Own { to: Register },
+    Parent { to: Register },
+    Link { to: Register, a: Register, b: Register },
+    Random { to: Register, a: Register, b: Register, exit: Exit },
+
     /// Leaves the block unless a flag is zero.
     ExpectZero { a: Register, exit: Exit },
+    // The forks. If the condition holds, the path goes on `skip` steps further.
+    IfLess { a: Register, b: Register, skip: u16 },
+    IfEqual { a: Register, b: Register, skip: u16 },
+    IfLessThan { a: Register, n: Cell, skip: u16 },
+    IfEqualTo { a: Register, n: Cell, skip: u16 },
 
-    FromReturns { to: Register, slot: i8 },
-    ToReturns { slot: i8, a: Register, by: Cell },
-    SetReturns { slot: i8, value: Cell },
-    Local { to: Register, index: u32, floor: i8, exit: Exit },
-    ToLocal { a: Register, index: u32, floor: i8, exit: Exit },
-
-    // The steps that end a block.
-    Jump(Target),
-    IfLess { a: Register, b: Register, yes: Target, no: Target },
-    IfEqual { a: Register, b: Register, yes: Target, no: Target },
-    IfLessThan { a: Register, n: i32, yes: Target, no: Target },
-    IfEqualTo { a: Register, n: i32, yes: Target, no: Target },
-    /// Counts the loop on top of the return stack; `yes` is once more.
-    Loop { by: i32, yes: Target, no: Target },
-    LoopBy { a: Register, yes: Target, no: Target },
-    /// Pops the return stack and goes there. `exit` is the `EXIT` itself.
-    Return { exit: Address },
+    // The steps that end a path. `leaves` is what the path leaves on both stacks and of
+    // the block's fuel. `change` is that, less what the next block needs.
+    Jump { to: Target, change: Gauges },
+    /// Counts the loop whose limit is in `slot`, and jumps unless it is over.
+    Loop { slot: Slot, by: i32, to: Target, change: Gauges },
+    LoopBy { slot: Slot, a: Register, to: Target, change: Gauges },
+    /// Pops the return stack and goes there. The address is that of the `EXIT`.
+    Return { segment: Segment, offset: u32, leaves: Gauges },
+    /// Hands over to the plain interpreter.
+    Leave { segment: Segment, offset: u32, leaves: Gauges },
+    /// Becomes a `Jump` or a `Leave` when it is first reached.
+    Stub { segment: Segment, offset: u32, leaves: Gauges },
+    /// Follows the last path, so that every step that is run has another after it.
+    End,
 }
 
 impl Step {
-    /// Where a step that ends a block can jump to.
-    pub fn targets_mut(&mut self) -> [Option<&mut Target>; 2] {
+    pub fn stub(Address { segment, offset }: Address, leaves: Gauges) -> Step {
+        Step::Stub {
+            segment,
+            offset,
+            leaves,
+        }
+    }
+
+    /// How far a fork skips.
+    pub fn skip_mut(&mut self) -> Option<&mut u16> {
         match self {
-            Step::Jump(target) => [Some(target), None],
-            Step::IfLess { yes, no, .. }
-            | Step::IfEqual { yes, no, .. }
-            | Step::IfLessThan { yes, no, .. }
-            | Step::IfEqualTo { yes, no, .. }
-            | Step::Loop { yes, no, .. }
-            | Step::LoopBy { yes, no, .. } => [Some(yes), Some(no)],
-            _ => [None, None],
+            Step::IfLess { skip, .. }
+            | Step::IfEqual { skip, .. }
+            | Step::IfLessThan { skip, .. }
+            | Step::IfEqualTo { skip, .. } => Some(skip),
+            _ => None,
         }
     }
 }
@@ -90,10 +113,8 @@ pub enum Value {
 #[derive(Clone, Debug)]
 pub struct Snapshot {
     pub ip: Address,
-    /// The instructions of the block before that one.
-    pub done: u8,
-    /// The block's first step.
-    pub block: Target,
+    /// The depths of both stacks there, and the block's fuel that is not yet spent.
+    pub leaves: Gauges,
     /// From register 0 up.
     pub data: Vec<Value>,
     /// From slot 0 up; none for a slot that has not changed.

@@ -7,17 +7,19 @@ use super::WARM_UP;
 use super::step::Step;
 use crate::machine::{
     AGENT_BASE, Address, Body, Cell, Code, Context, Core, Fuel, Host, INSTRUCTIONS, Machine,
-    Memory, Op, Pid, Ref, Segments, Stop,
+    Memory, Op, Pid, Ref, Region, Segments, Stop,
 };
 use crate::node::Onlooker;
 use crate::source::Span;
 
 const WORDS: u32 = 3;
 const MEMORY_BYTES: usize = 64;
+const ANNEX_BASE: Cell = -16;
 
 fn cell() -> impl Strategy<Value = Cell> {
     prop_oneof![
         5 => -3..12 as Cell,
+        1 => (0..MEMORY_BYTES as Cell).prop_map(|offset| ANNEX_BASE + offset),
         3 => (-2..MEMORY_BYTES as Cell).prop_map(|offset| AGENT_BASE + offset),
         1 => prop::sample::select(vec![Cell::MIN, Cell::MAX, i32::MAX.into(), i32::MIN.into(), 63, 64]),
     ]
@@ -41,7 +43,7 @@ fn op() -> impl Strategy<Value = Op> {
         3 => (opcodes(112..122), -1..2 as Cell).prop_map(build),
         2 => (opcodes(128..133), Just(0)).prop_map(build),
         2 => (opcodes(16..39), -9..9 as Cell).prop_map(build),
-        1 => Just(Op::QBlock),
+        2 => prop::sample::select(vec![Op::QBlock, Op::Own, Op::Parent, Op::Link, Op::Random, Op::Dup, Op::Fetch]),
         2 => (-12..6).prop_map(Op::BranchZero),
         1 => (1..=WORDS).prop_map(|row| Op::Call(Ref(row))),
     ]
@@ -60,7 +62,14 @@ fn code(words: &[Vec<Op>]) -> Code {
 
 /// Runs in slices, stepping over whatever stops the machine, and tells all that happened.
 fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, Context)>, Vec<u8>) {
-    let (global, mut bytes) = (Code::default(), vec![7; MEMORY_BYTES]);
+    // Every cell holds an address, so that reads can follow one another.
+    let addresses = (1..=MEMORY_BYTES as Cell / 8).map(|cell| AGENT_BASE + cell * 24 % 56);
+    let mut bytes: Vec<u8> = addresses.flat_map(Cell::to_le_bytes).collect();
+    let mut annex = [Region {
+        base: ANNEX_BASE,
+        bytes: bytes.clone(),
+    }];
+    let global = Code::default();
     let code = Segments {
         global: &global,
         root: code,
@@ -77,7 +86,10 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
     while used < fuel {
         let mut host = Onlooker::at(Pid(1), None, 0);
         *host.fuel() = Fuel::new(slice.min(fuel - used));
-        let memory = Memory::of_agent(&mut bytes);
+        let memory = Memory {
+            annex: &mut annex,
+            ..Memory::of_agent(&mut bytes)
+        };
         let stop = Machine {
             core: &mut core,
             code,
@@ -91,6 +103,7 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
             core.ip = Address::root((core.ip.offset.wrapping_add(1)) % code.root.body.len() as u32);
         }
     }
+    bytes.append(&mut annex[0].bytes);
     (stops, bytes)
 }
 
@@ -127,8 +140,10 @@ fn shuffles_and_small_words_cost_no_steps() {
     };
     let form = cache.select(code, AGENT_BASE);
     cache.translate(form, Address::root(1), code);
-    let steps = &cache.program.unwrap().steps[..cache.starts.len()];
-    let work = steps.iter().filter(|step| **step != Step::Stub);
+    let steps: Vec<Step> = cache.steps.iter().map(|threaded| threaded.step).collect();
+    let work = steps
+        .iter()
+        .filter(|step| !matches!(step, Step::Stub { .. } | Step::End));
     assert!(work.count() <= 4, "{steps:?}");
 }
 

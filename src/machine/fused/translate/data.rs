@@ -66,9 +66,12 @@ impl Translator<'_> {
     }
 
     /// Reads from the address on top of the stack, and leaves that there.
-    fn load(&mut self, op: Op) -> Option<Value> {
-        Some(match self.stacks.peek() {
-            [Constant(SELF_ADDRESS | PARENT_ADDRESS)] => return None,
+    fn load(&mut self, op: Op) -> Value {
+        match self.stacks.peek() {
+            [Constant(SELF_ADDRESS)] if op == Op::Fetch => self.stacks.emit(|to| Step::Own { to }),
+            [Constant(PARENT_ADDRESS)] if op == Op::Fetch => {
+                self.stacks.emit(|to| Step::Parent { to })
+            }
             [Constant(address)] if op != Op::ByteFetch => {
                 let (offset, exit) = (address.wrapping_sub(self.base), self.snapshot());
                 self.stacks.emit(|to| Step::FetchFixed { to, offset, exit })
@@ -91,14 +94,38 @@ impl Translator<'_> {
                     },
                 })
             }
-        })
+        }
     }
 
-    pub(super) fn fetch(&mut self, op: Op) -> Option<()> {
-        let value = self.load(op)?;
+    pub(super) fn fetch(&mut self, op: Op) {
+        let value = match op {
+            Op::Fetch => self.load_once(),
+            _ => self.load(op),
+        };
         self.stacks.take::<1>();
         self.stacks.data.push(value);
-        Some(())
+    }
+
+    /// Like [`Translator::load`] for a cell, unless the path has read that already.
+    fn load_once(&mut self) -> Value {
+        let [address] = self.stacks.peek();
+        if let Some(&(_, value)) = self
+            .stacks
+            .loaded
+            .iter()
+            .find(|(known, _)| *known == address)
+        {
+            // Its register has to keep its value until here, as if it were read again.
+            address
+                .register()
+                .map(|register| self.stacks.read(register));
+            return value;
+        }
+        let value = self.load(Op::Fetch);
+        if value.register() != address.register() {
+            self.stacks.loaded.push((address, value));
+        }
+        value
     }
 
     pub(super) fn store(&mut self, op: Op) {
@@ -108,7 +135,7 @@ impl Translator<'_> {
 
     pub(super) fn add_store(&mut self) -> Option<()> {
         self.stacks.peek::<2>();
-        let old = self.load(Op::Fetch)?;
+        let old = self.load_once();
         let [amount, _] = self.stacks.peek();
         let sum = self.combine(Binary::Add, old, amount)?;
         self.write(Op::Store, sum);
@@ -156,6 +183,7 @@ impl Translator<'_> {
             }
         };
         self.stacks.steps.push(step);
+        self.stacks.loaded.clear();
         self.stacks.take::<2>();
     }
 }

@@ -1,48 +1,59 @@
 //! From instructions to a block of steps.
 //!
 //! The translator runs the instructions on descriptions of cells. It follows jumps,
-//! calls and the returns from those calls, so small words melt into their callers. A
-//! block ends at a real branch, or before an instruction that needs the host.
+//! calls and the returns from those calls, so small words melt into their callers. At a
+//! real branch it follows both ways, so a block is a small tree of paths. A path ends
+//! at a loop's end, at a return, or before an instruction that only the host can do.
 
+mod control;
 mod data;
 
 use super::gauges::Gauges;
 use super::stacks::{Plan, Stacks};
-use super::step::Value::{Constant, Sum};
-use super::step::{Binary, Exit, Register, Snapshot, Step, Target, Value};
-use super::{Cache, Entry};
+use super::step::Value::Constant;
+use super::step::{Binary, Exit, Register, Snapshot, Step, Target};
+use super::{Cache, Entry, Head, Threaded};
 use crate::machine::{
-    AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segment, Segments, Xt,
+    AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segments, Xt,
 };
 
-/// The most instructions in a block. It runs only if there is fuel for all of them.
+/// The most instructions on a path. A block runs only if there is fuel for its longest.
 const LONGEST: u8 = 96;
+/// The most forks on a path. Each can double the size of a block.
+pub(super) const MOST_FORKS: u8 = 3;
 
 /// Coming from the plain interpreter, a shorter block costs more than it saves.
 const WORTH_ENTERING: u8 = 3;
-
-/// The step that ends a block, and the addresses that it can lead to.
-struct Ending {
-    step: Step,
-    targets: [Option<Address>; 2],
-}
 
 /// What is left to do after one instruction.
 enum Then {
     Next,
     At(Address),
-    End(Ending),
+    /// This step goes to the first address if it skips, and else to the second.
+    Fork(Step, Address, Address),
+    /// The path has its last steps.
+    End,
+}
+
+/// How far a path has come.
+#[derive(Clone, Copy)]
+struct Progress {
+    ip: Address,
+    /// The instructions behind it, and the forks among them.
+    done: u8,
+    forks: u8,
 }
 
 struct Translator<'a> {
     code: Segments<'a>,
     /// Where the process's main memory begins.
     base: Cell,
-    stacks: Stacks,
-    ip: Address,
-    done: u8,
+    stacks: Stacks<'a>,
+    path: Progress,
+    /// The ways not yet taken, each with the step that skips to it.
+    pending: Vec<(usize, Progress, Stacks<'a>)>,
     snapshots: Vec<Snapshot>,
-    /// Where the block and its first snapshot will lie in the form.
+    /// Where the block and its first snapshot will lie in the cache.
     block: Target,
     first_exit: Exit,
 }
@@ -50,98 +61,121 @@ struct Translator<'a> {
 impl Cache {
     /// Adds the block that begins at an address, unless it would be empty.
     pub(super) fn translate(&mut self, form: usize, start: Address, code: Segments<'_>) -> Entry {
-        let block = self.starts.len() as Target;
-        let pass = |plan| {
+        let block = self.steps.len() as Target;
+        let pass = |plan: &Plan| {
             let mut translator = Translator {
                 code,
                 base: self.forms[form].base,
                 stacks: Stacks::new(plan),
-                ip: start,
-                done: 0,
+                path: Progress {
+                    ip: start,
+                    done: 0,
+                    forks: 0,
+                },
+                pending: Vec::new(),
                 snapshots: Vec::new(),
                 block,
                 first_exit: self.snapshots.len() as Exit,
             };
-            let ending = translator.run();
-            (translator, ending)
+            (
+                translator.follow_all(),
+                translator.stacks.steps,
+                translator.snapshots,
+            )
         };
-        let (rehearsal, _) = pass(Plan::rehearsal());
-        if rehearsal.done == 0 {
+        let (plan, ..) = pass(&Plan::rehearsal());
+        if plan.cost == 0 {
             return Entry::Plain;
         }
-        let (translator, Ending { mut step, targets }) = pass(rehearsal.stacks.into_plan());
-        let Translator {
-            stacks, snapshots, ..
-        } = translator;
+        let (_, mut steps, snapshots) = pass(&plan);
 
-        let (plan, cost) = (&stacks.plan, translator.done);
-        let needs = Gauges::new(plan.data_in.into(), plan.returns_in.into(), cost.into());
-        let leaves = Gauges::new(stacks.data.len(), stacks.returns_len(), 0);
-        let (jump, mut stubs) = (self.starts.len() + stacks.steps.len(), Vec::new());
-        let jumps = step.targets_mut().into_iter().flatten();
-        for (target, address) in jumps.zip(targets.into_iter().flatten()) {
-            *target = match self.forms[form].entry(address).target() {
-                _ if address == start => block,
-                Some(known) => known,
-                None => {
-                    stubs.push(address);
-                    (jump + stubs.len()) as Target
-                }
-            };
-        }
-        self.snapshots.extend(snapshots);
-        self.append(
-            start,
-            [needs, leaves],
-            &[&stacks.steps[..], &[step]].concat(),
+        let is_short = plan.cost < WORTH_ENTERING
+            && steps
+                .iter()
+                .filter(|step| matches!(step, Step::Stub { .. }))
+                .count()
+                < 2;
+        let needs = Gauges::new(
+            plan.data_in.into(),
+            plan.returns_in.into(),
+            plan.cost.into(),
         );
-        for address in stubs {
-            self.append(address, [Gauges::TOO_MUCH; 2], &[Step::Stub]);
-        }
-        match step {
-            Step::Jump(_) | Step::Return { .. } if cost < WORTH_ENTERING => Entry::Short(block),
-            _ => Entry::Block(block),
-        }
-    }
-
-    /// Points the jump that led to a stub straight at the block that now exists.
-    pub(super) fn link(&mut self, stub: Target, block: Target) {
-        let mut before = self
-            .program
-            .iter_mut()
-            .flat_map(|program| &mut program.steps[..stub.into()]);
-        let jump = before.rfind(|step| **step != Step::Stub);
-        for target in jump.into_iter().flat_map(Step::targets_mut).flatten() {
-            if *target == stub {
-                *target = block;
-            }
+        self.snapshots.extend(snapshots);
+        steps.extend([Step::End; 2]);
+        self.steps.extend(
+            steps
+                .array_windows()
+                .map(|&[step, next]| Threaded::new(step, next)),
+        );
+        self.heads.resize(self.steps.len(), Head { start, needs });
+        match is_short {
+            true => Entry::Short(block),
+            false => Entry::Block(block),
         }
     }
 }
 
 impl Translator<'_> {
-    fn run(&mut self) -> Ending {
-        while self.done < LONGEST && self.stacks.has_room() {
-            let Some(then) = self.code.op(self.ip).and_then(|op| self.instruction(op)) else {
+    /// Translates every path, and says what the block needs.
+    fn follow_all(&mut self) -> Plan {
+        let mut found = Plan::default();
+        loop {
+            self.follow();
+            self.stacks.report(self.path.done, &mut found);
+            let Some((fork, path, stacks)) = self.pending.pop() else {
+                return found;
+            };
+            let skipped = self.stacks.steps.len() - fork - 1;
+            if let Some(skip) = self.stacks.steps[fork].skip_mut() {
+                *skip = skipped as u16;
+            }
+            self.stacks.turn_to(stacks);
+            self.path = path;
+        }
+    }
+
+    fn follow(&mut self) {
+        while self.path.done < LONGEST && self.path.forks < MOST_FORKS && self.stacks.has_room() {
+            let Some(then) = self
+                .code
+                .op(self.path.ip)
+                .and_then(|op| self.instruction(op))
+            else {
                 break;
             };
-            self.done += 1;
-            match then {
-                Then::Next => self.ip = self.ip.plus(1),
-                Then::At(address) => self.ip = address,
-                Then::End(ending) => return ending,
-            }
+            self.path.done += 1;
+            self.path.ip = match then {
+                Then::Next => self.path.ip.plus(1),
+                Then::At(address) => address,
+                Then::Fork(step, ip, otherwise) => {
+                    self.path.forks += 1;
+                    let fork = self.stacks.steps.len();
+                    self.pending
+                        .push((fork, Progress { ip, ..self.path }, self.stacks.fork()));
+                    self.stacks.steps.push(step);
+                    otherwise
+                }
+                Then::End => return,
+            };
         }
         self.stacks.flush([]);
-        Ending {
-            step: Step::Jump(0),
-            targets: [Some(self.ip), None],
-        }
+        let stub = Step::stub(self.path.ip, self.leaves(0));
+        self.stacks.steps.push(stub);
+    }
+
+    /// The depths of both stacks, and the fuel that is unspent after some more instructions.
+    fn leaves(&self, more: u8) -> Gauges {
+        let unspent = self.stacks.plan.cost - self.path.done - more;
+        Gauges::new(
+            self.stacks.data.len(),
+            self.stacks.returns_len(),
+            unspent.into(),
+        )
     }
 
     /// Translates one instruction. None, with nothing changed, if that cannot be done.
     fn instruction(&mut self, op: Op) -> Option<Then> {
-        let (stacks, ip) = (&mut self.stacks, self.ip);
+        let (stacks, ip) = (&mut self.stacks, self.path.ip);
         let own = |row| Xt {
             segment: ip.segment,
             row,
@@ -209,34 +243,29 @@ impl Translator<'_> {
                 .into_iter()
                 .for_each(|value| stacks.push_return(value)),
             Op::Local(index) => {
-                let (floor, exit) = (stacks.slot(0), self.snapshot());
-                let value = self.stacks.emit(|to| Step::Local {
-                    to,
-                    index,
-                    floor,
-                    exit,
-                });
+                let exit = self.snapshot();
+                let value = self.stacks.emit(|to| Step::Local { to, index, exit });
                 self.stacks.data.push(value);
             }
             Op::ToLocal(index) => {
-                let [value] = stacks.peek();
-                let [a] = stacks.operands([value]);
-                let (floor, exit) = (stacks.slot(0), self.snapshot());
-                self.stacks.steps.push(Step::ToLocal {
-                    a,
-                    index,
-                    floor,
-                    exit,
-                });
-                self.stacks.take::<1>();
+                let ([a], exit) = self.checked_operands();
+                self.stacks.steps.push(Step::ToLocal { a, index, exit });
             }
 
             Op::QBlock => {
-                let flag = stacks.peek();
-                let [a] = stacks.operands(flag);
-                let exit = self.snapshot();
+                let ([a], exit) = self.checked_operands();
                 self.stacks.steps.push(Step::ExpectZero { a, exit });
-                self.stacks.take::<1>();
+            }
+            Op::Random => {
+                let ([a, b], exit) = self.checked_operands();
+                let number = self.stacks.emit(|to| Step::Random { to, a, b, exit });
+                self.stacks.data.push(number);
+            }
+            Op::Link => {
+                let direction = stacks.take();
+                let [a, b] = stacks.operands(direction);
+                let flag = stacks.emit(|to| Step::Link { to, a, b });
+                stacks.data.push(flag);
             }
 
             Op::Dup => stacks.shuffle(|[x]| [x, x]),
@@ -259,7 +288,7 @@ impl Translator<'_> {
                 stacks.data.push(picked);
             }
 
-            Op::Fetch | Op::ByteFetch => self.fetch(op)?,
+            Op::Fetch | Op::ByteFetch => self.fetch(op),
             Op::Store | Op::ByteStore => self.store(op),
             Op::AddStore => self.add_store()?,
             _ => return self.arithmetic(op),
@@ -270,116 +299,22 @@ impl Translator<'_> {
     /// Records the stacks as they are, for the next step to leave by.
     fn snapshot(&mut self) -> Exit {
         let (data, returns) = self.stacks.picture();
-        let (ip, done, block) = (self.ip, self.done, self.block);
+        let (ip, leaves) = (self.path.ip, self.leaves(0));
         self.snapshots.push(Snapshot {
             ip,
-            done,
-            block,
+            leaves,
             data,
             returns,
         });
         self.first_exit + self.snapshots.len() as Exit - 1
     }
 
-    fn call(&mut self, xt: Xt) -> Option<Then> {
-        let entry = self.code.entry(xt).ok()?;
-        self.stacks.push_return(Constant(self.ip.plus(1).to_cell()));
-        Some(Then::At(entry))
-    }
-
-    fn exit(&mut self) -> Option<Then> {
-        if let Some(cell) = self.stacks.known_return() {
-            let caller = Address::from_cell(cell)
-                .filter(|at| matches!(at.segment, Segment::ROOT | Segment::GLOBAL))?;
-            self.stacks.drop_returns(1);
-            return Some(Then::At(caller));
-        }
-        self.stacks.flush([]);
-        Some(Then::End(Ending {
-            step: Step::Return { exit: self.ip },
-            targets: [None, None],
-        }))
-    }
-
-    fn count(&mut self, step: Value, distance: i32) -> Then {
-        self.stacks.reach_returns(2);
-        let (yes, no) = (0, 0);
-        let step = match small(step) {
-            Some(by) => {
-                self.stacks.flush([]);
-                Step::Loop { by, yes, no }
-            }
-            None => {
-                let step = self.stacks.settle(step);
-                let [a] = self.stacks.flush([step]);
-                Step::LoopBy { a, yes, no }
-            }
-        };
-        let targets = [Some(self.ip.plus(distance)), Some(self.ip.plus(1))];
-        Then::End(Ending { step, targets })
-    }
-
-    /// Goes to `then` if a signed comparison holds, and to `otherwise` if not.
-    fn branch(
-        &mut self,
-        relation: Binary,
-        a: Value,
-        b: Value,
-        then: Address,
-        otherwise: Address,
-    ) -> Then {
-        if let (Constant(a), Constant(b)) = (a, b) {
-            return Then::At(if relation.apply(a, b) == Some(0) {
-                otherwise
-            } else {
-                then
-            });
-        }
-        let is_negated = matches!(
-            relation,
-            Binary::Unequal(_) | Binary::AtLeast(_) | Binary::AtMost(_)
-        );
-        let is_equality = matches!(relation, Binary::Equal(_) | Binary::Unequal(_));
-        let (a, b) = match relation {
-            Binary::Greater(_) | Binary::AtMost(_) => (b, a),
-            _ => (a, b),
-        };
-        let (yes, no) = (0, 0);
-        let (step, is_negated) = match (small(a).and_then(|n| n.checked_add(1)), small(b)) {
-            (_, Some(n)) => match self.keep([a]) {
-                [a] if is_equality => (Step::IfEqualTo { a, n, yes, no }, is_negated),
-                [a] => (Step::IfLessThan { a, n, yes, no }, is_negated),
-            },
-            // A constant is less than b unless b is less than its successor.
-            (Some(n), _) if !is_equality => (
-                Step::IfLessThan {
-                    a: self.keep([b])[0],
-                    n,
-                    yes,
-                    no,
-                },
-                !is_negated,
-            ),
-            _ => match self.keep([a, b]) {
-                [a, b] if is_equality => (Step::IfEqual { a, b, yes, no }, is_negated),
-                [a, b] => (Step::IfLess { a, b, yes, no }, is_negated),
-            },
-        };
-        let targets = if is_negated {
-            [otherwise, then]
-        } else {
-            [then, otherwise]
-        };
-        Then::End(Ending {
-            step,
-            targets: targets.map(Some),
-        })
-    }
-
-    /// Writes the stacks back, and says where some values are after that.
-    fn keep<const N: usize>(&mut self, values: [Value; N]) -> [Register; N] {
-        let registers = values.map(|value| self.stacks.settle(value));
-        self.stacks.flush(registers)
+    /// Takes the top cells for the next step, which puts them back if it cannot be done.
+    fn checked_operands<const N: usize>(&mut self) -> ([Register; N], Exit) {
+        let values = self.stacks.peek();
+        let checked = (self.stacks.operands(values), self.snapshot());
+        self.stacks.take::<N>();
+        checked
     }
 
     fn arithmetic(&mut self, op: Op) -> Option<Then> {
@@ -394,23 +329,16 @@ impl Translator<'_> {
             Binary::Equal(truth) | Binary::Unequal(truth) | Binary::Less(truth)
             | Binary::Greater(truth) | Binary::AtMost(truth) | Binary::AtLeast(truth) if truth != 0
         );
-        let next = self.ip.plus(1);
+        let next = self.path.ip.plus(1);
         if let Some(Op::BranchZero(distance)) = self.code.op(next).filter(|_| is_signed_comparison)
         {
             self.stacks.data.truncate(rest);
-            self.done += 1;
+            self.path.done += 1;
             return Some(self.branch(operation, a, b, next.plus(1), next.plus(distance)));
         }
         let result = self.combine(operation, a, b)?;
         self.stacks.data.truncate(rest);
         self.stacks.data.push(result);
         Some(Then::Next)
-    }
-}
-
-fn small(value: Value) -> Option<i32> {
-    match value {
-        Constant(constant) => constant.try_into().ok(),
-        Sum(..) => None,
     }
 }

@@ -1,0 +1,360 @@
+//! What each step does.
+//!
+//! A step is stored with the function that does it, and that ends by calling the next
+//! step's. The compiler makes a jump of such a call. Where it does not, the calls nest
+//! only as deep as one path is long, because a path ends by returning.
+
+use std::ops::{Index, IndexMut};
+
+use super::gauges::Gauges;
+use super::step::{Exit, REGISTERS, Register, Slot, Step, Target};
+use super::{Form, Head};
+use crate::machine::arithmetic::crosses_limit;
+use crate::machine::stack::Cells;
+use crate::machine::{Address, Cell, Heading, Host, Memory};
+
+/// Does the first of some steps, and then the rest of its path.
+type Code = fn(&[Threaded], Window<'_>, &mut Runner<'_>) -> Next;
+
+#[derive(Clone, Copy, Debug)]
+pub struct Threaded {
+    code: Code,
+    pub step: Step,
+}
+
+/// The step at which the next block is entered, once the gauges have been charged with
+/// its needs. It is a bare number, as a call that returns more does not become a jump.
+pub type Next = usize;
+/// No block comes next, and [`Runner::left`] says why.
+const NO_BLOCK: Next = Next::MAX;
+
+/// Why blocks have stopped running.
+#[derive(Clone, Copy)]
+pub enum Left {
+    /// There is not enough fuel or stack for the next block.
+    Before,
+    /// The instruction at this address is the plain interpreter's.
+    At(Address),
+    /// A stub, so many steps from the end, has led to this address.
+    Stub(u32, Address),
+    /// A step could not be done.
+    Inside(Exit),
+}
+
+/// All that steps work on, but for their registers.
+pub struct Runner<'a> {
+    /// While a block runs, what lies below all that it needs.
+    pub gauges: Gauges,
+    pub returns: &'a mut Cells,
+    pub memory: Memory<'a>,
+    pub host: &'a mut dyn Host,
+    pub heads: &'a [Head],
+    pub form: &'a Form,
+    pub locals: u32,
+    /// The index of the loop that was counted last.
+    pub index: Cell,
+    pub left: Left,
+}
+
+#[inline(always)]
+pub fn enter(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_>) -> Next {
+    match steps {
+        [first, ..] => (first.code)(steps, cells, runner),
+        [] => NO_BLOCK,
+    }
+}
+
+impl Threaded {
+    /// A step, with code that does the next one too if that is of a common kind.
+    pub fn new(step: Step, next: Step) -> Threaded {
+        let code = match next {
+            Step::Constant { .. } => code::<false, Constant>(step),
+            Step::Offset { .. } => code::<false, Offset>(step),
+            Step::Add { .. } => code::<false, Add>(step),
+            Step::Fetch { .. } => code::<false, Fetch>(step),
+            Step::Store { .. } => code::<false, Store>(step),
+            Step::SetReturns { .. } => code::<false, SetReturns>(step),
+            Step::IfLess { .. } => code::<false, IfLess>(step),
+            Step::IfLessThan { .. } => code::<false, IfLessThan>(step),
+            Step::IfEqualTo { .. } => code::<false, IfEqualTo>(step),
+            Step::Jump { .. } => code::<false, Jump>(step),
+            Step::Loop { .. } => code::<false, Loop>(step),
+            Step::LoopBy { .. } => code::<false, LoopBy>(step),
+            Step::Return { .. } => code::<false, Return>(step),
+            _ => code::<false, Any>(step),
+        };
+        Threaded { code, step }
+    }
+}
+
+/// The code of a kind of step, for when the next step is known to be an `After`.
+trait Kind {
+    /// Only the `THOROUGH` code looks beyond the main memory.
+    fn run<const THOROUGH: bool, After: Kind>(
+        steps: &[Threaded],
+        cells: Window<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Next;
+}
+
+/// A step that is left to the code that it is stored with.
+struct Any;
+
+impl Kind for Any {
+    #[inline(always)]
+    fn run<const THOROUGH: bool, After: Kind>(
+        steps: &[Threaded],
+        cells: Window<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Next {
+        enter(steps, cells, runner)
+    }
+}
+
+/// A step that has failed has changed nothing, so it can be tried again, more thoroughly.
+#[cold]
+#[inline(never)]
+fn try_again(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_>) -> Next {
+    code::<true, Any>(steps[0].step)(steps, cells, runner)
+}
+
+/// Makes a [`Kind`] of each arm. An arm comes to a [`Then`], or fails with an [`Exit`].
+macro_rules! threaded {
+    (|$steps:ident, $cells:ident, $runner:ident| $($name:ident { $($field:ident),* } => $work:expr,)*) => {
+        fn code<const THOROUGH: bool, After: Kind>(step: Step) -> Code {
+            match step {
+                $(Step::$name { .. } => $name::run::<THOROUGH, After>,)*
+            }
+        }
+
+        $(struct $name;
+
+        impl Kind for $name {
+            #[inline(always)]
+            #[allow(unused_mut, reason = "not every step sets a register")]
+            fn run<const THOROUGH: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_>) -> Next {
+                let [Threaded { step: Step::$name { $($field),* }, .. }, _, ..] = *$steps else {
+                    return NO_BLOCK;
+                };
+                let mut work = || -> Result<_, Exit> { Ok($work) };
+                match work() {
+                    Ok(then) => Then::go_on::<After>(then, &$steps[1..], $cells, $runner),
+                    Err(exit) if THOROUGH => $runner.leave(Left::Inside(exit), Gauges::default()),
+                    Err(_) => try_again($steps, $cells, $runner),
+                }
+            }
+        })*
+    };
+}
+
+threaded! {
+    |steps, cells, run|
+
+    Constant { to, value } => cells[to] = value,
+    Offset { to, a, by } => cells[to] = cells[a].wrapping_add(by),
+    Scale { to, a, by } => cells[to] = cells[a].wrapping_mul(by),
+    Mask { to, a, with } => cells[to] = cells[a] & with,
+    Add { to, a, b } => cells[to] = cells[a].wrapping_add(cells[b]),
+    Sub { to, a, b } => cells[to] = cells[a].wrapping_sub(cells[b]),
+    Mul { to, a, b } => cells[to] = cells[a].wrapping_mul(cells[b]),
+    Binary { to, a, b, operation, exit } => cells[to] = operation.apply(cells[a], cells[b]).ok_or(exit)?,
+
+    Fetch { to, at, offset, exit } => cells[to] = Cell::from_le_bytes(*run.bytes(cells[at], offset, THOROUGH).ok_or(exit)?),
+    FetchFixed { to, offset, exit } => cells[to] = Cell::from_le_bytes(*run.bytes(0, offset, THOROUGH).ok_or(exit)?),
+    FetchByte { to, at, offset, exit } => cells[to] = u8::from_le_bytes(*run.bytes(cells[at], offset, THOROUGH).ok_or(exit)?).into(),
+    Store { a, at, offset, exit } => *run.bytes(cells[at], offset, THOROUGH).ok_or(exit)? = cells[a].to_le_bytes(),
+    StoreFixed { a, offset, exit } => *run.bytes(0, offset, THOROUGH).ok_or(exit)? = cells[a].to_le_bytes(),
+    StoreByte { a, at, offset, exit } => *run.bytes(cells[at], offset, THOROUGH).ok_or(exit)? = [cells[a] as u8],
+    SetByte { byte, at, offset, exit } => *run.bytes(cells[at], offset, THOROUGH).ok_or(exit)? = [byte],
+
+    FromReturns { to, slot } => cells[to] = run.slots()[slot],
+    ToReturns { slot, a, by } => run.slots()[slot] = cells[a].wrapping_add(by),
+    SetReturns { slot, value } => run.slots()[slot] = value,
+    Local { to, index, exit } => cells[to] = *run.local(index, exit)?,
+    ToLocal { a, index, exit } => *run.local(index, exit)? = cells[a],
+
+    Own { to } => cells[to] = run.host.pid().0,
+    Parent { to } => cells[to] = run.host.parent().0,
+    Link { to, a, b } => cells[to] = Heading::from_delta(cells[a], cells[b]).is_some_and(|way| run.host.linked(way)).into(),
+    Random { to, a, b, exit } => cells[to] = expect(cells[a] <= cells[b], exit).map(|()| run.host.random(cells[a], cells[b]))?,
+
+    ExpectZero { a, exit } => expect(cells[a] == 0, exit)?,
+    IfLess { a, b, skip } => Skip(cells[a] < cells[b], skip),
+    IfEqual { a, b, skip } => Skip(cells[a] == cells[b], skip),
+    IfLessThan { a, n, skip } => Skip(cells[a] < n, skip),
+    IfEqualTo { a, n, skip } => Skip(cells[a] == n, skip),
+
+    Jump { to, change } => run.jump(to, change),
+    Loop { slot, by, to, change } => run.count(slot, by.into(), to, change),
+    LoopBy { slot, a, to, change } => run.count(slot, cells[a], to, change),
+    Return { segment, offset, leaves } => run.go_back(Address { segment, offset }, leaves),
+    Leave { segment, offset, leaves } => run.leave(Left::At(Address { segment, offset }), leaves),
+    Stub { segment, offset, leaves } => run.leave(Left::Stub(steps.len() as u32, Address { segment, offset }), leaves),
+    End {} => NO_BLOCK,
+}
+
+/// What a step can come to.
+trait Then {
+    fn go_on<After: Kind>(
+        self,
+        rest: &[Threaded],
+        cells: Window<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Next;
+}
+
+impl Then for () {
+    #[inline(always)]
+    fn go_on<After: Kind>(
+        self,
+        rest: &[Threaded],
+        cells: Window<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Next {
+        After::run::<false, Any>(rest, cells, runner)
+    }
+}
+
+/// Whether a fork skips, and how far.
+struct Skip(bool, u16);
+
+impl Then for Skip {
+    #[inline(always)]
+    fn go_on<After: Kind>(
+        self,
+        rest: &[Threaded],
+        cells: Window<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Next {
+        match self {
+            Skip(true, skip) => enter(rest.get(skip.into()..).unwrap_or_default(), cells, runner),
+            Skip(false, _) => ().go_on::<After>(rest, cells, runner),
+        }
+    }
+}
+
+impl Then for Next {
+    #[inline(always)]
+    fn go_on<After: Kind>(self, _: &[Threaded], _: Window<'_>, _: &mut Runner<'_>) -> Next {
+        self
+    }
+}
+
+impl Then for Option<Next> {
+    #[inline(always)]
+    fn go_on<After: Kind>(
+        self,
+        rest: &[Threaded],
+        cells: Window<'_>,
+        runner: &mut Runner<'_>,
+    ) -> Next {
+        self.unwrap_or_else(|| enter(rest, cells, runner))
+    }
+}
+
+#[inline(always)]
+fn expect(holds: bool, exit: Exit) -> Result<(), Exit> {
+    if holds { Ok(()) } else { Err(exit) }
+}
+
+impl Runner<'_> {
+    #[inline(always)]
+    fn slots(&mut self) -> Window<'_> {
+        Window::at(self.returns, self.gauges.returns_depth())
+    }
+
+    #[inline(always)]
+    fn local(&mut self, index: u32, exit: Exit) -> Result<&mut Cell, Exit> {
+        let below = &mut self.returns[..self.gauges.returns_depth().into()];
+        below
+            .get_mut(self.locals as usize + index as usize)
+            .ok_or(exit)
+    }
+
+    /// [`Memory::get`] for a fixed length, and an address that is counted from the base.
+    #[inline(always)]
+    fn bytes<const N: usize>(
+        &mut self,
+        at: Cell,
+        offset: Cell,
+        is_thorough: bool,
+    ) -> Option<&mut [u8; N]> {
+        let offset = at.wrapping_add(offset);
+        let found = match is_thorough {
+            true => self.memory.get(offset.wrapping_add(self.memory.base), N),
+            false => self
+                .memory
+                .bytes
+                .get_mut(usize::try_from(offset as u64).ok()?..),
+        };
+        found?.first_chunk_mut()
+    }
+
+    #[inline(always)]
+    fn jump(&mut self, to: Target, change: Gauges) -> Next {
+        self.gauges = self.gauges.plus(change);
+        to.into()
+    }
+
+    /// Counts the loop whose limit is in a slot, and jumps unless it is over.
+    #[inline(always)]
+    fn count(&mut self, slot: Slot, by: Cell, to: Target, change: Gauges) -> Option<Next> {
+        let at = usize::from(self.gauges.returns_depth()) + usize::from(slot);
+        let (limit, index) = (self.returns[at], self.returns[at + 1]);
+        if crosses_limit(index, limit, by) {
+            return None;
+        }
+        self.index = index.wrapping_add(by);
+        self.returns[at + 1] = self.index;
+        Some(self.jump(to, change))
+    }
+
+    #[inline(always)]
+    fn go_back(&mut self, exit: Address, leaves: Gauges) -> Next {
+        let popped = self.gauges.plus(leaves).minus(Gauges::new(0, 1, 0));
+        if !popped.is_alarming()
+            && let Some(caller) = self
+                .form
+                .block_after(self.returns[usize::from(popped.returns_depth())])
+            && let Some(head) = self.heads.get(usize::from(caller))
+        {
+            self.gauges = popped.minus(head.needs);
+            return caller.into();
+        }
+        // The plain interpreter does the `EXIT`, and is paid for it.
+        self.leave(Left::At(exit), leaves.plus(Gauges::new(0, 0, 1)))
+    }
+
+    #[inline(always)]
+    fn leave(&mut self, why: Left, leaves: Gauges) -> Next {
+        (self.left, self.gauges) = (why, self.gauges.plus(leaves));
+        NO_BLOCK
+    }
+}
+
+/// The part of a stack that a block can name.
+pub struct Window<'a>(pub &'a mut [Cell; REGISTERS]);
+
+impl Window<'_> {
+    #[inline(always)]
+    pub fn at(stack: &mut Cells, bottom: u16) -> Window<'_> {
+        let cells = stack[bottom.into()..].first_chunk_mut();
+        Window(cells.expect("a stack has room for a window above its top"))
+    }
+}
+
+impl Index<Register> for Window<'_> {
+    type Output = Cell;
+
+    #[inline(always)]
+    fn index(&self, register: Register) -> &Cell {
+        &self.0[usize::from(register)]
+    }
+}
+
+impl IndexMut<Register> for Window<'_> {
+    #[inline(always)]
+    fn index_mut(&mut self, register: Register) -> &mut Cell {
+        &mut self.0[usize::from(register)]
+    }
+}

@@ -1,0 +1,121 @@
+//! The steps for calls, loops and branches.
+
+use super::{Then, Translator};
+use crate::machine::fused::gauges::Gauges;
+use crate::machine::fused::step::Value::Constant;
+use crate::machine::fused::step::{Binary, Slot, Step, Target, Value};
+use crate::machine::{Address, Cell, Segment, Xt};
+
+impl Translator<'_> {
+    pub(super) fn call(&mut self, xt: Xt) -> Option<Then> {
+        let entry = self.code.entry(xt).ok()?;
+        self.stacks
+            .push_return(Constant(self.path.ip.plus(1).to_cell()));
+        Some(Then::At(entry))
+    }
+
+    pub(super) fn exit(&mut self) -> Option<Then> {
+        if let Some(cell) = self.stacks.known_return() {
+            let caller = Address::from_cell(cell)
+                .filter(|at| matches!(at.segment, Segment::ROOT | Segment::GLOBAL))?;
+            self.stacks.drop_returns(1);
+            return Some(Then::At(caller));
+        }
+        self.stacks.flush([]);
+        let (Address { segment, offset }, leaves) = (self.path.ip, self.leaves(1));
+        self.stacks.steps.push(Step::Return {
+            segment,
+            offset,
+            leaves,
+        });
+        Some(Then::End)
+    }
+
+    /// A loop's end, its way out, and its way back. Until that is linked, the loop jumps to its stub.
+    pub(super) fn count(&mut self, by: Value, distance: i32) -> Then {
+        let (slot, change) = (self.stacks.reach_returns(2) as Slot, Gauges::default());
+        let way_back = |steps: &[Step]| self.block + steps.len() as Target + 2;
+        let step = match by {
+            Constant(by) if let Ok(by) = by.try_into() => {
+                self.stacks.flush([]);
+                let to = way_back(&self.stacks.steps);
+                Step::Loop {
+                    slot,
+                    by,
+                    to,
+                    change,
+                }
+            }
+            _ => {
+                let by = self.stacks.settle(by);
+                let ([a], to) = (self.stacks.flush([by]), way_back(&self.stacks.steps));
+                Step::LoopBy {
+                    slot,
+                    a,
+                    to,
+                    change,
+                }
+            }
+        };
+        let (ip, leaves) = (self.path.ip, self.leaves(1));
+        let out = Step::stub(ip.plus(1), leaves.minus(Gauges::new(0, 2, 0)));
+        self.stacks
+            .steps
+            .extend([step, out, Step::stub(ip.plus(distance), leaves)]);
+        Then::End
+    }
+
+    /// Goes to `then` if a signed comparison holds, and to `otherwise` if not.
+    pub(super) fn branch(
+        &mut self,
+        relation: Binary,
+        a: Value,
+        b: Value,
+        then: Address,
+        otherwise: Address,
+    ) -> Then {
+        let is_equality = matches!(relation, Binary::Equal(_) | Binary::Unequal(_));
+        let mut is_negated = matches!(
+            relation,
+            Binary::Unequal(_) | Binary::AtLeast(_) | Binary::AtMost(_)
+        );
+        let (left, right) = match relation {
+            Binary::Greater(_) | Binary::AtMost(_) => (b, a),
+            _ => (a, b),
+        };
+        let (stacks, skip) = (&mut self.stacks, 0);
+        let step = match (left, right) {
+            (Constant(left), Constant(right)) => {
+                let holds = if is_equality {
+                    left == right
+                } else {
+                    left < right
+                };
+                return Then::At(if holds == is_negated { otherwise } else { then });
+            }
+            // An offset can move to the other side of an equation, even if it wraps round.
+            (Value::Sum(a, by), Constant(n)) | (Constant(n), Value::Sum(a, by)) if is_equality => {
+                let (a, n) = (stacks.read(a), n.wrapping_sub(by));
+                Step::IfEqualTo { a, n, skip }
+            }
+            (_, Constant(n)) => {
+                let [a] = stacks.operands([left]);
+                Step::IfLessThan { a, n, skip }
+            }
+            // A constant is less than a number unless that is less than its successor.
+            (Constant(n), _) if n < Cell::MAX => {
+                let [a] = stacks.operands([right]);
+                is_negated = !is_negated;
+                Step::IfLessThan { a, n: n + 1, skip }
+            }
+            _ => match stacks.operands([left, right]) {
+                [a, b] if is_equality => Step::IfEqual { a, b, skip },
+                [a, b] => Step::IfLess { a, b, skip },
+            },
+        };
+        match is_negated {
+            true => Then::Fork(step, otherwise, then),
+            false => Then::Fork(step, then, otherwise),
+        }
+    }
+}
