@@ -74,6 +74,10 @@ impl Forth {
             diagnostic.notes.splice(..0, detail.notes);
             diagnostic.help = detail.help;
         }
+        if diagnostic.help.is_none() {
+            let word = self.sources.text(diagnostic.span);
+            diagnostic.help = word.and_then(|word| self.advice(fault, word));
+        }
         diagnostic.notes.splice(..0, self.what_is_evaluated());
         if let Some(open) = &self.definition {
             diagnostic
@@ -93,6 +97,19 @@ impl Forth {
             diagnostic.notes.push(note.to_owned());
         }
         diagnostic
+    }
+
+    /// What to do about a fault in the word of this name.
+    fn advice(&self, fault: &Fault, word: &str) -> Option<String> {
+        let entry = self.dictionary.find(word)?;
+        if *fault == Fault::StackUnderflow {
+            let effect = self.about(entry.name.clone(), entry.xt).effect;
+            return (!effect.is_empty()).then(|| format!("`{word}` is {effect}"));
+        }
+        (fault.code() == i64::from(Fault::COMPILE_ONLY)).then(|| match &*entry.name {
+            "exit" => "`bye` leaves basement".to_owned(),
+            _ => format!("put it in a word, and run that: `: try ... {word} ... ; try`"),
+        })
     }
 
     /// Quotes the input if it is a string or a block, which no place can point into.

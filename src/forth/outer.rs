@@ -135,14 +135,16 @@ impl Forth {
                 "this has typeset characters; typed plainly it is `{plain}`"
             ));
         }
-        let split = [
-            name.strip_prefix(':').map(|rest| (":", rest)),
-            name.strip_suffix(';').map(|rest| (rest, ";")),
-        ];
-        if let Some((first, second)) = split.into_iter().flatten().next() {
+        if let Some(spaced) = self.spaced(name) {
+            return Some(format!("words need a space between them: `{spaced}`"));
+        }
+        if let Some(text) = name.strip_prefix('"') {
             return Some(format!(
-                "words need a space between them: `{first} {second}`"
+                "`.\" {text}` prints text, and `s\" {text}` leaves a string"
             ));
+        }
+        if let Some((left, sign, right)) = infix(name) {
+            return Some(format!("the numbers come first: `{left} {right} {sign}`"));
         }
         let keys = |name: &str| {
             let mut keys = name.to_lowercase().into_bytes();
@@ -157,6 +159,18 @@ impl Forth {
         let typed = keys(name);
         let alike = known.iter().copied().filter(|known| keys(known) == typed);
         did_you_mean(name, alike).or_else(|| did_you_mean(name, known))
+    }
+
+    /// A name taken apart, if it looks like two words that have run together.
+    fn spaced(&self, name: &str) -> Option<String> {
+        let openers = [":", "(", ".\"", "s\"", "\\"].into_iter();
+        let mut opened = openers.filter_map(|first| Some((first, name.strip_prefix(first)?)));
+        let printed = name.strip_suffix('.').map(|rest| (rest, "."));
+        let (first, second) = opened
+            .next()
+            .or_else(|| name.strip_suffix(';').map(|rest| (rest, ";")))
+            .or(printed.filter(|(word, _)| self.dictionary.find(word).is_some()))?;
+        Some(format!("{first} {second}"))
     }
 
     /// Moves to the next line, or leaves an input that has ended.
@@ -200,4 +214,12 @@ impl Forth {
         let error = Diagnostic::new(message, open.start).help("a `;` is missing".to_owned());
         Err(Break::Error(Fault::END_OF_FILE, Box::new(error)))
     }
+}
+
+/// The parts of a sum like `2+3`.
+fn infix(name: &str) -> Option<(&str, &str, &str)> {
+    let (at, sign) = name.rmatch_indices(['+', '-', '*', '/']).next()?;
+    let (left, right) = (&name[..at], &name[at + 1..]);
+    let is_number = |text: &str| text.parse::<Cell>().is_ok();
+    (is_number(left) && is_number(right)).then_some((left, sign, right))
 }
