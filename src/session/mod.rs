@@ -100,6 +100,8 @@ pub struct Session {
     pub(crate) notations: BTreeMap<&'static str, Box<dyn Notation>>,
     /// Whether `tui` has been typed, and no front end has acted on it yet.
     pub(crate) wants_screen: bool,
+    /// What `edit` wants the next line to begin as, until a front end has taken it.
+    pub(crate) draft: Option<String>,
     persistence: persistence::Persistence,
     lessons: lessons::Lessons,
     crew: Crew,
@@ -149,6 +151,7 @@ impl Session {
             debugger: debug::Debugger::default(),
             notations: BTreeMap::new(),
             wants_screen: false,
+            draft: None,
             persistence: persistence::Persistence::default(),
             lessons: lessons::Lessons::default(),
             state: State::Wants(Want::Command),

@@ -45,6 +45,8 @@ pub enum Typed {
 enum Request {
     Read(String, Want),
     Remember(String),
+    /// What the next line is to begin as.
+    Draft(String),
 }
 
 pub struct Editor {
@@ -124,6 +126,10 @@ impl Editor {
 
     pub fn remember(&self, entry: String) {
         let _ = self.requests.send(Request::Remember(entry));
+    }
+
+    pub fn begin_with(&self, draft: String) {
+        let _ = self.requests.send(Request::Draft(draft));
     }
 
     /// Whether the last lines have been handed to rustyline.
@@ -206,6 +212,10 @@ fn serve(inbox: &Receiver<Request>, events: &Sender<Event>, mut rustyline: Optio
                 continue;
             }
             (Request::Remember(_), None) => continue,
+            (Request::Draft(draft), _) => {
+                begun = draft;
+                continue;
+            }
         };
         let _ = events.send(Event::Typed(typed));
     }

@@ -268,6 +268,11 @@ impl Repl<'_> {
         self.console.end_line();
         self.console.flush()?;
         let can_edit = self.editor.can_edit();
+        match self.session.draft.take_if(|_| want == Want::Command) {
+            Some(draft) if can_edit => self.editor.begin_with(draft),
+            Some(draft) => self.console.write(draft + "\n")?,
+            None => {}
+        }
         if !can_edit {
             self.console.write(&prompt)?;
         }
