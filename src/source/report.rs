@@ -106,25 +106,31 @@ impl Report {
             Severity::Hint => Level::WARNING.with_name("hint"),
             Severity::Notice => Level::NOTE,
         };
+        let renderer = if colour {
+            Renderer::styled()
+        } else {
+            Renderer::plain()
+        };
         let mut group = Group::with_title(level.primary_title(printable(&self.message)));
-        if let Some(place) = &self.place {
-            let snippet = Snippet::source(&place.text)
-                .path(printable(&place.file))
-                .line_start(place.line)
-                .annotation(AnnotationKind::Primary.span(place.marked.clone()));
-            group = group.element(snippet);
-        }
+        let Some(place) = &self.place else {
+            // The renderer would draw an empty gutter above the notes.
+            let help = self.help.iter().map(|help| format!("help: {help}"));
+            let notes = self.notes.iter().cloned().chain(help);
+            let notes =
+                notes.map(|note| format!("\n  = {}", printable(&note).replace('\n', "\n    ")));
+            return renderer.render(&[group]) + &notes.collect::<String>();
+        };
+        let snippet = Snippet::source(&place.text)
+            .path(printable(&place.file))
+            .line_start(place.line)
+            .annotation(AnnotationKind::Primary.span(place.marked.clone()));
+        group = group.element(snippet);
         for note in &self.notes {
             group = group.element(Level::NOTE.no_name().message(printable(note)));
         }
         if let Some(help) = &self.help {
             group = group.element(Level::HELP.message(printable(help)));
         }
-        let renderer = if colour {
-            Renderer::styled()
-        } else {
-            Renderer::plain()
-        };
         renderer.render(&[group])
     }
 }
@@ -144,5 +150,19 @@ pub fn printable(text: &str) -> Cow<'_, str> {
         text.replace(steers, "\u{fffd}").into()
     } else {
         text.into()
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn a_report_without_a_place_has_no_gutter() {
+        let mut report = Report::new(Severity::Hint, "a cell is left");
+        report.notes.push("stacks are cleared".to_owned());
+        report.help = Some("drop it".to_owned());
+        let expected = "hint: a cell is left\n  = stacks are cleared\n  = help: drop it";
+        assert_eq!(report.to_string(), expected);
     }
 }
