@@ -11,6 +11,7 @@ use std::process::ExitCode;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::session::{Options, Session};
+use crate::ui::opening::{Ending, Opening};
 use crate::ui::{self, Front, script};
 
 /// A live programming environment: type Forth inside a running node of mobile agents.
@@ -215,15 +216,31 @@ fn run_to_the_end(session: &mut Session, parts: &[Part], front: Front) -> io::Re
     if front == Front::Screen && !(at_terminal && io::stdout().is_terminal()) {
         return Err(io::Error::other("--tui needs a terminal"));
     }
+    if at_terminal {
+        return run_at_terminal(session, parts, front);
+    }
     for part in parts {
         part.load_into(session);
         if let Some(status) = script::run_loaded(session)? {
             return Ok(status);
         }
     }
-    if at_terminal {
-        ui::interact(session, front)
-    } else {
-        script::run_piped(session)
+    script::run_piped(session)
+}
+
+fn run_at_terminal(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {
+    let mut opening = Opening::begin()?;
+    for part in parts {
+        part.load_into(session);
+        match opening.run(session)? {
+            Ending::Read => {}
+            Ending::Interrupted => break,
+            Ending::Exit(status) => return Ok(status),
+        }
     }
+    if front == Front::Screen {
+        opening.repeat(session);
+    }
+    drop(opening);
+    ui::interact(session, front)
 }

@@ -1,6 +1,7 @@
 //! Front ends. They show what a session hands them, and hold no rule of the machine.
 
 mod editing;
+pub mod opening;
 mod repl;
 pub mod script;
 mod tui;
