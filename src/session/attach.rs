@@ -70,7 +70,10 @@ impl Session {
         let source = source.inspect_err(|_| self.forth.set_position(position))?;
         match following {
             Some(_) => self.patch(pid, &frame, source),
-            None => self.run_inside(pid, &frame, source),
+            None => {
+                let code = self.snippet(&frame, source)?;
+                Ok(self.run_inside(pid, code)?)
+            }
         }
     }
 
@@ -122,19 +125,26 @@ impl Session {
         })?)
     }
 
-    fn run_inside(&mut self, pid: Pid, frame: &Frame, source: Span) -> Done {
+    /// Compiles code that is to run inside the agents of one frame.
+    pub(super) fn snippet(&mut self, frame: &Frame, source: Span) -> Done<Arc<Body>> {
         let mut compiler = Compiler::within(frame, &self.forth, &self.world().library);
-        let code = Arc::new(compiler.snippet(source)?);
-        let library = compiler.library;
+        let (code, library) = (compiler.snippet(source)?, compiler.library);
+        if !only_looks(&code) {
+            self.set_library(library);
+        }
+        Ok(Arc::new(code))
+    }
+
+    /// Runs code inside an agent, on the prompt's stack.
+    pub(super) fn run_inside(&mut self, pid: Pid, code: Arc<Body>) -> Result<(), Fault> {
         let stack = self.stack().to_vec();
         let stack = if only_looks(&code) {
             let mut onlooker = Onlooker::at(pid, self.world().locate(pid), self.now());
             self.agent_of(pid)?
                 .clone()
-                .evaluate(&code, &stack, &mut onlooker, &library)?
+                .evaluate(&code, &stack, &mut onlooker, &self.world().library)?
                 .0
         } else {
-            self.set_library(library);
             self.timeline.edit(move |world| {
                 world.alter(pid, |agent: &mut Agent, port| {
                     let library = port.library();

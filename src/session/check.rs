@@ -24,7 +24,7 @@ const SOME_CELLS: Effect = Effect {
 
 /// The groups of built-in words that reach the host, and the harmless ones among them.
 const OUTWARD: [&str; 3] = ["Files", "Blocks", "The keyboard"];
-const HARMLESS: [&str; 17] = [
+const HARMLESS: [&str; 18] = [
     "(path)",
     "(included?)",
     "sourcefilename",
@@ -33,6 +33,7 @@ const HARMLESS: [&str; 17] = [
     "r/w",
     "blk",
     "agent",
+    "amend",
     "enum",
     "const",
     "signal",

@@ -4,9 +4,17 @@ use std::sync::Arc;
 
 use super::Session;
 use crate::forth::class::{Compiler, Lexeme, Lexer, lend};
-use crate::forth::{Break, Done, Pause, Role, Want};
-use crate::machine::{Constant, Fault, Library, Segment};
+use crate::forth::{Break, Done, Pause, Role, Token, Want};
+use crate::machine::{Constant, Fault, Library, Pid, Segment};
 use crate::source::{Diagnostic, Name, Span, Symbol};
+
+/// A class as it stands in the input.
+pub(super) struct ClassText {
+    pub name: Token,
+    pub whole: Span,
+    /// What lies between its name and `end-agent`.
+    pub body: Span,
+}
 
 impl Session {
     /// Reads ahead as Agent FORTH from `start` up to a word that `is_last` accepts,
@@ -34,8 +42,25 @@ impl Session {
         }
     }
 
+    /// The place of the code that follows, up to a `;`.
+    pub(super) fn gather_code(&mut self) -> Done<Span> {
+        let rest = self.forth.rest();
+        let end = self.gather(rest, "`;`", |word| word.text == ";")?;
+        self.forth.skip_past(rest.to_end_of(end));
+        Ok(Span {
+            end: end.start,
+            ..rest
+        })
+    }
+
     /// `agent NAME ... end-agent`
     pub(super) fn agent(&mut self) -> Done {
+        let ClassText { name, whole, body } = self.read_class("agent")?;
+        self.define_class(name.text.into(), whole, body)
+    }
+
+    /// Reads what follows the word `opener`, up to `end-agent`.
+    pub(super) fn read_class(&mut self, opener: &str) -> Done<ClassText> {
         let (opening, rest) = (self.forth.span(), self.forth.rest());
         let end = self.gather(rest, "`end-agent`", |word| word.is("end-agent"))?;
         let name = self.forth.expect_token("the class's name")?;
@@ -46,9 +71,8 @@ impl Session {
             .and_then(|text| text.find(&name.text));
         let start = rest.start + (after_name.unwrap_or(0) + name.text.len()) as u32;
         if start > end.start {
-            return Err(
-                Fault::new(Fault::NO_NAME, "the class's name has to follow `agent`").into(),
-            );
+            let cause = format!("the class's name has to follow `{opener}`");
+            return Err(Fault::new(Fault::NO_NAME, cause).into());
         }
         self.forth.skip_past(rest.to_end_of(end));
         let body = Span {
@@ -61,16 +85,28 @@ impl Session {
         } else {
             body
         };
-        self.define_class(name.text.into(), whole.to(end), body)
+        let whole = whole.to(end);
+        Ok(ClassText { name, whole, body })
     }
 
     pub(super) fn define_class(&mut self, class: Name, whole: Span, body: Span) -> Done {
+        let symbol = Symbol::of(&class);
+        let is_revision = self.world().library.class(symbol).is_ok();
+        self.install_class(class.clone(), whole, body)?;
+        if is_revision && self.pace.live && !self.agents_of(symbol).is_empty() {
+            self.notice(format!(
+                "running agents keep their code; `{class} upgrade` moves them to this"
+            ));
+        }
+        Ok(())
+    }
+
+    pub(super) fn install_class(&mut self, class: Name, whole: Span, body: Span) -> Done {
         let mut compiler = Compiler::new(class.clone(), whole, &self.forth, &self.world().library);
         compiler.read(body)?;
         let frame = compiler.link()?;
         let mut library = compiler.library;
         let symbol = Symbol::of(&class);
-        let is_revision = library.class(symbol).is_ok();
         library.install(frame.clone());
         self.hints.frames.push(frame.clone());
         self.set_library(library);
@@ -96,18 +132,49 @@ impl Session {
                 .exact = true;
             self.show_constant(constant, Some(&class), whole)?;
         }
-        let is_running = |session: &Session| {
-            let nodes = session.world().mesh.nodes.iter();
-            nodes
-                .flat_map(|node| node.processes.unordered())
-                .any(|(_, process)| process.class == symbol)
-        };
-        if is_revision && self.pace.live && is_running(self) {
-            self.notice(format!(
-                "running agents keep their code; `{class} upgrade` moves them to this"
-            ));
+        Ok(())
+    }
+
+    /// `upgrade`
+    pub(super) fn upgrade(&mut self, class: Symbol) -> Done {
+        let count = self.timeline.edit(move |world| world.upgrade(class))?;
+        self.faults.start_afresh();
+        if self.pace.live {
+            let noun = if count == 1 {
+                "agent takes"
+            } else {
+                "agents take"
+            };
+            self.notice(format!("{count} {noun} the new code"));
         }
         Ok(())
+    }
+
+    /// The living agents of a class, in the order of their ids.
+    pub(super) fn agents_of(&self, class: Symbol) -> Vec<Pid> {
+        let nodes = self.world().mesh.nodes.iter();
+        let mut pids: Vec<Pid> = nodes
+            .flat_map(|node| node.processes.unordered())
+            .filter(|(_, process)| process.class == class && process.agent().is_some())
+            .map(|(pid, _)| pid)
+            .collect();
+        pids.sort_unstable();
+        pids
+    }
+
+    /// A class is easily given where one of its agents is wanted.
+    pub(super) fn refuse_class(&self, pid: Pid) -> Result<(), Fault> {
+        let Ok(frame) = self.world().library.class(Symbol(pid.0)) else {
+            return Ok(());
+        };
+        let instead = match self.agents_of(Symbol(pid.0)).first() {
+            Some(first) => format!("such as {first}"),
+            None => "which `spawn` leaves".to_owned(),
+        };
+        Err(Fault::argument(format!(
+            "`{}` is a class, and this needs the id of an agent, {instead}",
+            frame.class()
+        )))
     }
 
     /// Makes a constant visible at the prompt, by its exact spelling.

@@ -6,7 +6,7 @@ use include_dir::{Dir, File, include_dir};
 
 use super::Session;
 use super::pace::Pace;
-use super::views::columns;
+use super::views::glossary;
 use crate::forth::Done;
 use crate::source::{Diagnostic, Source, did_you_mean};
 
@@ -68,7 +68,7 @@ impl Session {
             let rows = demos
                 .iter()
                 .map(|demo| [format!("demo {}", stem(demo)), summary(demo).to_owned()]);
-            self.say(columns(rows));
+            self.say(glossary(rows, "demo philosophers  ".len()));
             return Ok(());
         };
         match demos

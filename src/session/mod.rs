@@ -3,10 +3,13 @@
 //! A [`Session`] takes typed text and the passing of real time, works in short
 //! slices, and hands back [`Output`]. It never touches a terminal.
 
+mod amend;
+mod ask;
 mod attach;
 mod check;
 mod classes;
 mod debug;
+mod definitions;
 mod demos;
 mod drive;
 mod embedding;
@@ -263,6 +266,7 @@ impl Session {
     /// Pops the id of a process that exists.
     fn pop_pid(&mut self) -> Done<Pid> {
         let pid = Pid(self.forth.pop()?);
+        self.refuse_class(pid)?;
         self.world().find(pid)?;
         Ok(pid)
     }

@@ -8,6 +8,7 @@ use super::{home, images};
 use crate::forth::file_fault;
 use crate::machine::Fault;
 use crate::session::Session;
+use crate::session::amend::is_amended;
 use crate::source::{Diagnostic, Severity, Span};
 
 /// How many sessions stay put aside. The oldest go.
@@ -17,6 +18,8 @@ const KEPT: u64 = 20;
 pub struct Saved {
     /// How much of the typed text had been read.
     typed: u32,
+    /// How many sources there were.
+    sources: usize,
     /// What the other notations had been given.
     notations: Vec<String>,
 }
@@ -29,6 +32,7 @@ impl Session {
         let token = Some(forth.inputs[0].token).filter(|token| !token.is_nowhere());
         self.persistence.saved = Some(Saved {
             typed: token.map_or(read as u32, |token| token.start),
+            sources: forth.sources.all.len(),
             notations: self.notation_sources(),
         });
     }
@@ -48,7 +52,9 @@ impl Session {
             .into_iter()
             .chain(frames);
         let is_unsaved = |span: Span| span.source == typed && span.end > saved.typed;
-        codes.any(|code| code.lut.iter().any(|row| is_unsaved(row.span)))
+        let mut newer = self.forth.sources.all.iter().skip(saved.sources);
+        newer.any(is_amended)
+            || codes.any(|code| code.lut.iter().any(|row| is_unsaved(row.span)))
             || self.notation_sources() != saved.notations
     }
 
@@ -66,6 +72,12 @@ impl Session {
                 self.tell(Severity::Error, error.note("unsaved definitions are lost"));
             }
         }
+    }
+
+    /// Puts the session aside, and returns the words that bring it back.
+    pub(in crate::session) fn set_aside(&self) -> Result<String, Fault> {
+        let path = self.put_aside()?;
+        Ok(format!("load-session {}", images::as_typed(&path)))
     }
 
     fn put_aside(&self) -> Result<PathBuf, Fault> {

@@ -16,5 +16,5 @@ pub use graph::{Edge, Graph};
 pub use map::map;
 pub use processes::{Condition, LUT_HEADINGS, ProcessRow, lut, next_offset, show_token, tokens};
 pub use stacks::show_cell;
-pub use table::columns;
+pub use table::{columns, filled, glossary};
 pub use why::why;

@@ -1,8 +1,10 @@
 //! Defining classes, and changing agents as they run.
 
+use std::collections::BTreeSet;
+
 use super::{Word, word};
 use crate::forth::Done;
-use crate::machine::Fault;
+use crate::machine::{Fault, Host, Pattern};
 use crate::session::Session;
 use crate::source::Symbol;
 
@@ -22,6 +24,10 @@ pub const WORDS: &[Word] = &[
     word("attach", "( pid -- )", "Speak Agent FORTH inside an agent", Session::attach),
     word("detach", "( -- )", "Leave the attached agent", detach),
     word("upgrade", "( class -- )", "Move running agents to the class's newest definition", upgrade),
+    word("amend", "( \"name\" -- )", "Replace or add parts of a class, up to `end-agent`, and upgrade its agents", Session::amend),
+    word("ask", "( class \"code ;\" -- )", "Run Agent FORTH inside each agent of a class, on this stack", Session::ask),
+    word("edit", "( \"name\" -- )", "Put a word, a class or `class.word` on the line, to be changed", Session::edit),
+    word("clear-world", "( -- )", "End every process and remove every tuple; words, classes and the mesh stay", clear_world),
     word("include", "( \"file\" -- )", "Read a file in the notation of its extension", include),
     word("included", "( addr u -- )", "Like `include`, with the name in a string", included),
     word("demo", "( \"name\" -- )", "Start a built-in example, or without a name list them", Session::demo),
@@ -54,16 +60,29 @@ fn detach(session: &mut Session) -> Done {
 
 fn upgrade(session: &mut Session) -> Done {
     let class = Symbol(session.forth.pop()?);
-    let count = session.timeline.edit(move |world| world.upgrade(class))?;
+    session.upgrade(class)
+}
+
+/// It is one edit, so that `rewind` brings everything back.
+fn clear_world(session: &mut Session) -> Done {
+    session.timeline.edit(|world| {
+        for pid in world.pids() {
+            let position = world.find(pid)?;
+            world.visit(position, |port| port.kill(pid))?;
+        }
+        for index in 0..world.mesh.nodes.len() {
+            let node = &world.mesh.nodes[index];
+            let arities: BTreeSet<usize> = node.tuples.iter().map(|it| it.fields.len()).collect();
+            let position = node.position;
+            for arity in arities {
+                let any = Pattern::new(vec![None; arity])?;
+                world.visit(position, |port| port.remove(&any));
+            }
+        }
+        Ok::<_, Fault>(())
+    })?;
     session.faults.start_afresh();
-    if session.pace.live {
-        let noun = if count == 1 {
-            "agent takes"
-        } else {
-            "agents take"
-        };
-        session.notice(format!("{count} {noun} the new code"));
-    }
+    session.set_attached(None);
     Ok(())
 }
 

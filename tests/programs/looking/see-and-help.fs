@@ -11,3 +11,6 @@ apropos twice  \ expect: double ( n -- 2n )                Twice as much
 help t*
 \ expect: t* ( ref# b# -- )
 \ expect:   In an agent: enable a block of an activity's row, and disable its others
+apropos "class Replace"
+\ expect: amend ( "name" -- )               Replace or add parts of a class, up to
+\ expect:                                   `end-agent`, and upgrade its agents

@@ -8,7 +8,7 @@ use crate::machine::Segment;
 use crate::session::{Session, State, Want};
 
 /// The words that begin or end a definition, or steer inside one, in either dialect.
-const STRUCTURE: &str = ": ; :: :noname :* :$ :% redefine does> agent end-agent var par enum const \
+const STRUCTURE: &str = ": ; :: :noname :* :$ :% redefine does> agent amend end-agent var par enum const \
     signal symbol import if else then endif begin until while repeat again do ?do loop +loop leave \
     exit case of endof endcase recurse [ ]";
 /// The words after which a name is a new one.
@@ -224,7 +224,7 @@ impl<'a> Reading<'a> {
 
     fn follow_structure(&mut self, name: &str, sigil: Option<&str>) {
         match name.to_lowercase().as_str() {
-            "agent" if !self.in_definition => self.in_class = true,
+            "agent" | "amend" if !self.in_definition => self.in_class = true,
             "end-agent" => self.in_class = false,
             "enum" => self.list_end = Some(";"),
             "{:" => self.list_end = Some(":}"),
@@ -255,7 +255,7 @@ impl<'a> Reading<'a> {
             || entry.name.starts_with('%')
             || is_among(
                 "demo lesson include included require load-session evaluate import attach break watch \
-                 unwatch who-wrote hex binary base also order >order [ifdef] [ifundef] [if] [else]",
+                 unwatch who-wrote who-took ask hex binary base also order >order [ifdef] [ifundef] [if] [else]",
                 &entry.name,
             );
     }

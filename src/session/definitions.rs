@@ -1,0 +1,186 @@
+//! The definition that a name stands for: its source to read or change, and its code.
+
+use std::fmt::Write;
+
+use super::Session;
+use super::amend::body_of;
+use crate::forth::{Done, Token};
+use crate::machine::{Fault, Frame, Segment, Xt};
+use crate::source::{Diagnostic, Span, Symbol, did_you_mean, printable};
+
+/// What a name after `see` stands for.
+enum Subject<'a> {
+    Word(Xt),
+    Class(&'a Frame),
+    /// A definition in a frame, or in the global dictionary.
+    Part(Option<&'a Frame>, Xt),
+}
+
+impl Session {
+    pub(super) fn see(&mut self) -> Done {
+        let name = self.forth.expect_token("a name")?;
+        let subject = subject(self, &name)?;
+        let text = source(self, &subject)?.unwrap_or_else(|| instructions(self, &subject));
+        self.say(text);
+        Ok(())
+    }
+
+    pub(super) fn disassemble(&mut self) -> Done {
+        let name = self.forth.expect_token("a name")?;
+        self.say(instructions(self, &subject(self, &name)?));
+        Ok(())
+    }
+
+    pub(super) fn edit(&mut self) -> Done {
+        let name = self.forth.expect_token("a name")?;
+        let subject = subject(self, &name)?;
+        let is_built_in = matches!(subject, Subject::Word(xt) if xt.segment == Segment::GLOBAL);
+        let Some(source) = source(self, &subject)?.filter(|_| !is_built_in) else {
+            let cause = format!("`{}` has no source of yours; `see` shows it", name.text);
+            return Err(Fault::unsupported(cause).into());
+        };
+        let draft = printable(&revision(self, &subject, &source)).into_owned();
+        match self.pace.live {
+            true => self.draft = Some(draft),
+            false => self.say(draft),
+        }
+        Ok(())
+    }
+}
+
+fn subject<'a>(session: &'a Session, name: &Token) -> Done<Subject<'a>> {
+    let library = &session.world().library;
+    let class = |name: &str| library.class(Symbol::of(name)).ok().map(|frame| &**frame);
+    let part = |frame: &'a Frame, name: &str| {
+        Some(Subject::Part(Some(frame), Xt::root(frame.code.find(name)?)))
+    };
+    let attached = session.attached.and_then(|pid| session.agent_of(pid).ok());
+    let text = name.text.as_str();
+    let found = attached
+        .and_then(|agent| part(&agent.frame, text))
+        .or_else(|| class(text).map(Subject::Class))
+        .or_else(|| {
+            text.split_once('.')
+                .and_then(|(owner, name)| part(class(owner)?, name))
+        })
+        .or_else(|| {
+            session
+                .forth
+                .dictionary
+                .find(text)
+                .map(|entry| Subject::Word(entry.xt))
+        })
+        .or_else(|| {
+            library
+                .exports
+                .get(text)
+                .map(|&row| Subject::Part(None, Xt::global(row)))
+        })
+        .or_else(|| {
+            library
+                .classes
+                .iter()
+                .rev()
+                .find_map(|frame| part(frame, text))
+        });
+    let help = || did_you_mean(text, session.names().iter().map(|name| &**name));
+    found.ok_or_else(|| {
+        Diagnostic::new(format!("unknown word `{text}`"), name.span)
+            .help(help())
+            .into()
+    })
+}
+
+/// A definition as it was written, unless it is built in or was made by a program.
+fn source(session: &Session, subject: &Subject<'_>) -> Done<Option<String>> {
+    let span = match *subject {
+        Subject::Word(xt) => whole_lines(session, xt)?,
+        Subject::Class(frame) => frame.origin.span,
+        Subject::Part(frame, xt) => {
+            let code = frame.map_or(&session.world().library.global, |frame| &frame.code);
+            code.row(xt.row)?.span
+        }
+    };
+    Ok(session.forth.sources.text(span).map(str::to_owned))
+}
+
+/// What to type for a changed definition to reach all that uses the old one.
+fn revision(session: &Session, subject: &Subject<'_>, source: &str) -> String {
+    let attached = session.attached.and_then(|pid| session.agent_of(pid).ok());
+    let is_attached = |frame| attached.is_some_and(|agent| std::ptr::eq(&*agent.frame, frame));
+    let first = source.split_whitespace().next().unwrap_or_default();
+    match *subject {
+        Subject::Word(_) if first == ":" => format!("redefine{}", &source[1..]),
+        Subject::Class(frame) => {
+            let class = frame.class();
+            format!("agent {class}{}end-agent  {class} upgrade", body_of(source))
+        }
+        Subject::Part(Some(frame), _) if !is_attached(frame) => {
+            format!("amend {}\n  {source}\nend-agent", frame.class())
+        }
+        Subject::Word(_) | Subject::Part(..) => source.to_owned(),
+    }
+}
+
+/// The source of a word. That of a constant or variable includes what comes before it.
+fn whole_lines(session: &Session, xt: Xt) -> Done<Span> {
+    let span = session.forth.dictionary.segments().row(xt)?.span;
+    let place = session.forth.sources.place(span);
+    let text = session.forth.sources.text(span).unwrap_or_default();
+    let name = session.forth.dictionary.name(xt);
+    Ok(match place {
+        _ if !text.contains(name.rsplit('.').next().unwrap_or_default()) => Span::NOWHERE,
+        Some(place) if !text.ends_with(';') && !text.contains('\n') => {
+            let start = span.start - place.marked.start as u32;
+            Span {
+                start,
+                end: start + place.text.len() as u32,
+                ..span
+            }
+        }
+        _ => span,
+    })
+}
+
+fn instructions(session: &Session, subject: &Subject<'_>) -> String {
+    let (library, forth) = (&session.world().library, &session.forth);
+    let in_frame = |frame: Option<&'_ Frame>, xt: Xt, range: Option<std::ops::Range<usize>>| {
+        let root = frame.map_or(&library.global, |frame| &frame.code);
+        let code = crate::machine::Segments {
+            global: &library.global,
+            root,
+            side: &[],
+        };
+        let range = range
+            .or_else(|| Some(code.row(xt).ok()?.extent()))
+            .unwrap_or_default();
+        code.list(xt.segment, range, &library.symbols)
+    };
+    let mut text = String::new();
+    let lines = match *subject {
+        Subject::Word(xt) => {
+            let about = forth.about(forth.dictionary.name(xt), xt);
+            let origin = if xt.segment == Segment::GLOBAL {
+                "  \\ built in"
+            } else {
+                ""
+            };
+            let _ = writeln!(text, "{} {}{origin}", about.name, about.effect);
+            forth.listing(xt, &library.symbols)
+        }
+        Subject::Class(frame) => {
+            let agent = crate::machine::Agent::new(std::sync::Arc::new(frame.clone()), &[]);
+            agent
+                .map(|agent| agent.listing(library))
+                .unwrap_or_default()
+        }
+        Subject::Part(frame, xt) => in_frame(frame, xt, None),
+    };
+    for line in lines {
+        if let Some(section) = &line.section {
+            let _ = writeln!(text, "{section}");
+        }
+        let _ = writeln!(text, "  {line}");
+    }
+    text
+}
