@@ -71,8 +71,14 @@ impl Fuel {
         }
         self.effort = self.effort.saturating_add(effort);
         if self.effort > STAMINA {
-            self.given -= self.left;
-            self.left = 0;
+            self.end_slice();
         }
+    }
+
+    /// Gives up the fuel that is left, without counting it as used.
+    #[inline]
+    pub fn end_slice(&mut self) {
+        self.given -= self.left;
+        self.left = 0;
     }
 }

@@ -65,7 +65,12 @@ impl Node {
     ///
     /// It also returns when the world may want to draw the horizon nearer: after
     /// the first mail in an empty outbox, and when the prompt has been served.
+    /// While the debugger listens, the slice ends with the first turn.
     pub fn run(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
+        if around.outbox.tap.is_some() {
+            self.step(horizon, fuel, around);
+            return fuel.end_slice();
+        }
         let news = |outbox: &Outbox| (outbox.mail.is_empty(), outbox.prompt_served);
         let known = news(around.outbox);
         while fuel.left() > 0 && news(around.outbox) == known && self.step(horizon, fuel, around) {}

@@ -175,7 +175,8 @@ impl Timeline {
         halt
     }
 
-    /// Like [`Timeline::run`], and tells of every tuple that has come or gone.
+    /// Like [`Timeline::run`], but for one turn at most, and tells of every tuple that has
+    /// come or gone.
     pub fn run_tapped(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> (Halt, Vec<Traffic>) {
         self.world.outbox.tap = Some(Vec::new());
         let halt = self.world.run(horizon, None, fuel);
@@ -353,6 +354,18 @@ impl Replay {
             }
         }
         false
+    }
+
+    /// Like [`Timeline::run_tapped`]. It goes no further than the next edit, or the present.
+    pub fn run_tapped(&mut self, timeline: &Timeline, fuel: &mut Fuel) -> Vec<Traffic> {
+        let edit = timeline.logged(self.edits);
+        let stage = edit.map_or(timeline.moment(), |edit| edit.at);
+        let behind = stage.steps.saturating_sub(self.world.outbox.steps);
+        *fuel = Fuel::new(behind.min(fuel.left()));
+        self.world.outbox.tap = Some(Vec::new());
+        self.world.retrace(stage.tick + 1, fuel);
+        self.world.outbox.events.clear();
+        self.world.outbox.tap.take().unwrap_or_default()
     }
 
     /// Lets the world run by itself until it has taken `steps`, or up to `horizon`.

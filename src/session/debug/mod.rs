@@ -1,9 +1,13 @@
-//! The debugger. It runs the world one step at a time and looks in between, so the
-//! machine needs no hooks for it, and a run is the same with it as without.
+//! The debugger. It runs the world in small steps and looks in between, so the
+//! interpreter needs no hooks for it, and a run is the same with it as without.
 
+mod interest;
 mod points;
 mod prompt;
+mod searching;
+mod sentry;
 mod stepping;
+mod tracing;
 mod travel;
 mod watching;
 

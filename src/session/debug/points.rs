@@ -90,14 +90,8 @@ impl Session {
             .is_some_and(|token| token.text.eq_ignore_ascii_case("when"))
         {
             self.forth.next_token();
-            let rest = self.forth.rest();
-            let end = self.gather(rest, "`;`", |word| word.text == ";");
-            let end = end.inspect_err(|_| self.forth.set_position(position))?;
-            self.forth.skip_past(rest.to_end_of(end));
-            condition = Some(Span {
-                end: end.start,
-                ..rest
-            });
+            let code = self.gather_code();
+            condition = Some(code.inspect_err(|_| self.forth.set_position(position))?);
         }
 
         let entry = self.forth.dictionary.find(&name.text).map(|entry| entry.xt);

@@ -1,11 +1,14 @@
 //! Stepping one process. The rest of the world runs as far as it would have anyway.
 
 use super::Step;
-use super::watching::STEPS_PER_SLICE;
+use super::interest::Interests;
+use super::sentry::is_on_vm;
 use crate::forth::Done;
 use crate::machine::{Fault, Fuel, Pid};
+use crate::node::{Awaited, Strand};
 use crate::session::Session;
-use crate::session::views::why;
+use crate::session::drive::SLICE;
+use crate::session::views::{Condition, why};
 use crate::source::Span;
 use crate::world::Halt;
 
@@ -51,17 +54,19 @@ impl Session {
         if was_frozen {
             self.set_frozen(pid, false)?;
         }
-        let (mut has_run, mut waited) = (false, 0);
+        let (mut has_run, mut last_ran) = (false, before.steps);
         self.start_task(move |session| {
-            let mut budget = Fuel::new(STEPS_PER_SLICE);
+            let (mut budget, mut interests) = (Fuel::new(SLICE), Interests::including(pid));
             loop {
-                if !budget.take() {
+                if budget.left() == 0 {
                     return Ok(false);
                 }
-                let stepped = session.watched_step(None, &mut budget);
-                let ran = stepped.ran == Some(pid);
-                (has_run, waited) = (has_run || ran, if ran { 0 } else { waited + 1 });
-                let goes_on = stepped.halt == Some(Halt::OutOfFuel) && waited < PATIENCE;
+                let stepped = session.watched_step(None, &mut interests, &mut budget);
+                let (ran, steps) = (stepped.ran == Some(pid), session.timeline.moment().steps);
+                if ran {
+                    (has_run, last_ran) = (true, steps);
+                }
+                let goes_on = stepped.halt == Some(Halt::OutOfFuel) && steps - last_ran < PATIENCE;
                 if !goes_on
                     || session.world().process(pid).is_none()
                     || (ran && session.is_there(pid, stride, start))
@@ -95,7 +100,7 @@ impl Session {
 
     fn is_there(&self, pid: Pid, stride: Stride, start: Spot) -> bool {
         match stride {
-            _ if !self.is_on_vm(pid) => true,
+            _ if !is_on_vm(self.world(), pid) => true,
             Stride::Instruction => true,
             Stride::Word => has_passed(start, self.spot(pid)),
             Stride::Activity => false,
@@ -123,6 +128,19 @@ impl Session {
     pub(crate) fn explain(&mut self, pid: Pid) {
         let lines = why(self.world(), &self.forth.sources, pid).unwrap_or_default();
         self.say(lines.join("\n  "));
+    }
+
+    /// The tuple that a stuck process on the prompt's node waits for.
+    pub(crate) fn lacks_for_good(&self, pid: Pid) -> Option<String> {
+        let (world, node) = (self.world(), self.node_here());
+        let process = node.processes.get(pid)?;
+        let is_stuck = Condition::of(world, node, pid, process) == Condition::Stuck;
+        match process.strand() {
+            Strand::Waiting(wait) if is_stuck && let Awaited::Tuple(pattern, _) = &wait.what => {
+                Some(world.library.show_pattern(pattern, Some(process.class)))
+            }
+            _ => None,
+        }
     }
 
     pub(crate) fn set_frozen(&mut self, pid: Pid, frozen: bool) -> Result<(), Fault> {

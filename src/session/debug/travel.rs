@@ -130,7 +130,11 @@ impl Session {
             .ok_or_else(|| self.timeline.out_of_reach())
     }
 
-    fn travel(&mut self, goal: Goal, then: impl Fn(&mut Session) + Send + 'static) -> Done {
+    pub(super) fn travel(
+        &mut self,
+        goal: Goal,
+        then: impl Fn(&mut Session) + Send + 'static,
+    ) -> Done {
         let mut replay = self.replay_towards(goal)?;
         self.start_task(move |session| {
             let is_there = replay.run_to(&session.timeline, goal, &mut Fuel::new(SLICE));

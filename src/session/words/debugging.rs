@@ -32,6 +32,8 @@ pub const WORDS: &[Word] = &[
     word("back", "( -- )", "Undo the last step", Session::back),
     word("rewind", "( tick -- )", "Take the world back to a tick", Session::rewind),
     word("who-wrote", "( \"pattern\" -- )", "Go back to just before a tuple like `(KEY, ?)` was written", Session::who_wrote),
+    word("who-took", "( \"pattern\" -- )", "Go back to just before a tuple like `(KEY, ?)` was last taken here", Session::who_took),
+    word("go-back", "( -- )", "Go back to the last moment at which a breakpoint or watch would have stopped", Session::go_back),
     word(".history", "( -- )", "Say how far history reaches", history),
     word("history-budget", "( MiB -- )", "Set how much memory history may use", history_budget),
 ];
@@ -53,6 +55,11 @@ fn stacks(session: &mut Session) -> Done {
 fn why(session: &mut Session) -> Done {
     let pid = session.pop_pid()?;
     session.explain(pid);
+    if let Some(pattern) = session.lacks_for_good(pid).filter(|_| session.pace.live) {
+        session.notice(format!(
+            "`who-took {pattern}` goes back to where the last one went"
+        ));
+    }
     Ok(())
 }
 

@@ -1,0 +1,137 @@
+//! Which instructions the debugger has to see one by one.
+//!
+//! The code of a frame shows whether a breakpoint or watch can be met in it, and where.
+//! Everything else runs a whole turn at a time, at full speed.
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+use super::Watch;
+use super::points::{names, unqualified};
+use super::sentry::{Before, Sentry};
+use crate::machine::{Agent, Code, Frame, Fuel, Kind, Op, Pid, Stage};
+use crate::node::Level;
+use crate::session::drive::SLICE;
+
+/// How much of the agents of one frame has to be seen.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+enum Interest {
+    Nothing,
+    /// Each turn, until its activity or handler has begun.
+    Beginnings,
+    Everything,
+}
+
+/// What has been found out, for as long as the points and the library stay the same.
+#[derive(Debug, Default)]
+pub struct Interests {
+    /// A process that is seen whole in any case.
+    focus: Option<Pid>,
+    /// By address. Holding the frame keeps that from being used again.
+    frames: FxHashMap<usize, (Arc<Frame>, Interest)>,
+}
+
+impl Interests {
+    pub fn including(focus: Pid) -> Interests {
+        Interests {
+            focus: Some(focus),
+            ..Interests::default()
+        }
+    }
+
+    /// The process whose next step has to be seen, if any, and the fuel to run on.
+    pub fn plan(
+        &mut self,
+        sentry: Sentry<'_>,
+        is_traced: impl Fn(Pid) -> bool,
+    ) -> (Option<Before>, Fuel) {
+        match sentry.world.next_process() {
+            Some(pid) if !is_traced(pid) && self.may_run_on(pid, sentry) => {
+                (None, Fuel::new(SLICE))
+            }
+            next => (next.and_then(|pid| sentry.look_before(pid)), Fuel::new(1)),
+        }
+    }
+
+    fn may_run_on(&mut self, pid: Pid, sentry: Sentry<'_>) -> bool {
+        let node = sentry.world.locate(pid).filter(|_| self.focus != Some(pid));
+        let Some((node, process)) = node.and_then(|it| Some((it, it.processes.get(pid)?))) else {
+            return false;
+        };
+        let Some(agent) = process.agent().filter(|agent| runs_in_its_frame(agent)) else {
+            return sentry.breakpoints.is_empty() && sentry.watches.is_empty();
+        };
+        let known = self.frames.entry(Arc::as_ptr(&agent.frame).addr());
+        let (_, interest) =
+            known.or_insert_with(|| (agent.frame.clone(), interest_in(&agent.frame, sentry)));
+        match (*interest, node.turn.filter(|turn| turn.pid == pid)) {
+            (Interest::Nothing, _) => true,
+            (Interest::Beginnings, Some(turn)) => {
+                turn.level == Level::Handler || matches!(agent.course.stage, Stage::Inside(_))
+            }
+            (Interest::Beginnings | Interest::Everything, _) => false,
+        }
+    }
+}
+
+fn runs_in_its_frame(agent: &Agent) -> bool {
+    let extra = agent.extra.as_ref();
+    extra.is_none_or(|extra| extra.side.is_empty() && extra.upgrade.is_none())
+}
+
+fn has_any(code: &Code, is_sought: impl Fn(Op) -> bool) -> bool {
+    code.body.ops.iter().copied().any(is_sought)
+}
+
+/// Whether an instruction can lead to code that the frame does not show.
+fn is_opaque(op: Op) -> bool {
+    matches!(
+        op,
+        Op::Execute | Op::Try | Op::BranchLong | Op::Load | Op::ToCode | Op::RefToCode
+    )
+}
+
+/// A process that is killed gives back a tuple that it was handed and never saw.
+fn moves_tuples(op: Op) -> bool {
+    matches!(op, Op::Out | Op::In | Op::Kill)
+}
+
+fn interest_in(frame: &Frame, sentry: Sentry<'_>) -> Interest {
+    let (code, global, class) = (&frame.code, &sentry.world.library.global, frame.class());
+    let uses_global = has_any(code, |op| matches!(op, Op::CallGlobal(_)))
+        || code
+            .lut
+            .iter()
+            .any(|row| matches!(row.kind, Kind::Import(_)));
+    let does = |is_sought: fn(Op) -> bool| {
+        has_any(code, is_sought) || (uses_global && has_any(global, is_sought))
+    };
+    let is_watched = |watch: &Watch| match watch {
+        Watch::Variable(name) => code.find(unqualified(name, class)).is_some(),
+        Watch::Tuples(_) => does(moves_tuples),
+        Watch::Cell { .. } => false,
+    };
+    let is_point = |name: &str| {
+        sentry.breakpoints.iter().any(|point| {
+            let typed = unqualified(&point.name, class);
+            names(typed, name)
+                || typed
+                    .split_once("->")
+                    .is_some_and(|(_, to)| names(to, name))
+        })
+    };
+    let is_called = |op| matches!(op, Op::Call(row) if is_point(&code.name(row)));
+    let has_points = !(sentry.breakpoints.is_empty() && sentry.watches.is_empty());
+    if (has_points && does(is_opaque))
+        || sentry.watches.iter().any(is_watched)
+        || has_any(code, is_called)
+        || (uses_global && global.lut.iter().any(|row| is_point(&row.name)))
+    {
+        Interest::Everything
+    } else if code.lut.iter().any(|row| is_point(&row.name)) {
+        Interest::Beginnings
+    } else {
+        Interest::Nothing
+    }
+}

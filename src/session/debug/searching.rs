@@ -1,0 +1,193 @@
+//! Searching history backwards for the last step at which something happened.
+//!
+//! The stretch since the newest snapshot is replayed under the debugger's eye, then the
+//! one before it, and so on. The last find in a stretch is the one sought.
+
+use super::Watch;
+use super::interest::Interests;
+use super::sentry::{Before, Sentry};
+use super::watching::STEPS_PER_LOOK;
+use crate::forth::Done;
+use crate::machine::{Access, Fault, Fuel, Pattern, Pid};
+use crate::node::{Node, Position, Reply, Stored, Strand, Traffic};
+use crate::session::Session;
+use crate::session::drive::SLICE;
+use crate::world::{Goal, Moment, Replay};
+
+/// One step of a replay, which has just been taken.
+struct Seen<'a> {
+    sentry: Sentry<'a>,
+    before: Option<&'a Before>,
+    traffic: &'a [Traffic],
+    from: Moment,
+    to: Moment,
+}
+
+/// Where to go back to, and what to say there.
+struct Find {
+    at: Moment,
+    pid: Option<Pid>,
+    reason: String,
+}
+
+struct Search {
+    /// What takes the place of the programmer's own breakpoints and watches.
+    only: Option<Watch>,
+    replay: Option<Replay>,
+    /// The steps at which the stretch begins and ends.
+    stretch: (u64, u64),
+    interests: Interests,
+    find: Option<Find>,
+}
+
+impl Session {
+    /// `go-back`
+    pub(crate) fn go_back(&mut self) -> Done {
+        if self.debugger.breakpoints.is_empty() && self.debugger.watches.is_empty() {
+            let cause = "there is nothing to go back to; `break` or `watch` says what to look for";
+            return Err(Fault::argument(cause).into());
+        }
+        let present = self.timeline.moment().steps;
+        let spot = move |step: &Seen<'_>| {
+            let reason = step.sentry.reason(step.before, step.traffic)?;
+            (step.to.steps < present).then_some(Find {
+                at: step.to,
+                pid: step.before.map(|before| before.pid),
+                reason,
+            })
+        };
+        let nothing = "no breakpoint or watch has been met".to_owned();
+        self.search(None, nothing, spot, |session, find| {
+            session.announce_stop(find.reason.clone(), find.pid)
+        })
+    }
+
+    /// `who-took (KEY, ?)`
+    pub(crate) fn who_took(&mut self) -> Done {
+        let (pattern, here) = (self.read_pattern()?, self.here());
+        let shown = self.world().library.show_pattern(&pattern, None);
+        let watch = Watch::Tuples(pattern.clone());
+        let spot = move |step: &Seen<'_>| taking(step, &pattern, here);
+        let nothing = format!("no process here has taken {shown}");
+        self.search(Some(watch), nothing, spot, |session, find| {
+            session.say(&find.reason);
+            if let Some(pid) = find.pid {
+                session.show_process(pid, false);
+            }
+        })
+    }
+
+    fn search(
+        &mut self,
+        only: Option<Watch>,
+        nothing: String,
+        spot: impl Fn(&Seen<'_>) -> Option<Find> + Send + 'static,
+        tell: fn(&mut Session, &Find),
+    ) -> Done {
+        let present = self.timeline.moment().steps;
+        let mut search = Search {
+            only,
+            replay: None,
+            stretch: (present, present),
+            interests: Interests::default(),
+            find: None,
+        };
+        self.start_task(move |session| {
+            if !search.scan(session, &spot) {
+                return Ok(false);
+            }
+            let Some(find) = search.find.take() else {
+                let earliest = session.timeline.earliest().tick;
+                let cause = format!("{nothing} since tick {earliest}, where history begins");
+                return Err(Fault::argument(cause).into());
+            };
+            session.travel(Goal::Moment(find.at), move |session| tell(session, &find))?;
+            Ok(true)
+        })
+    }
+}
+
+impl Search {
+    /// Works for a slice. True once there is a find, or no more history.
+    fn scan(&mut self, session: &Session, spot: impl Fn(&Seen<'_>) -> Option<Find>) -> bool {
+        let (timeline, mut budget) = (&session.timeline, Fuel::new(SLICE));
+        let Some(replay) = &mut self.replay else {
+            let (end, _) = self.stretch;
+            self.replay = timeline.replay(|at, _| at.steps < end);
+            let start = self.replay.as_ref().map(|replay| replay.moment().steps);
+            self.stretch = (start.unwrap_or(0), end);
+            return start.is_none();
+        };
+        let mut points = session.sentry();
+        if let Some(watch) = &self.only {
+            (points.breakpoints, points.watches) = (&[], std::slice::from_ref(watch));
+        }
+        while budget.left() > 0 {
+            // What the prompt did at this step comes first. It may change the library.
+            let earlier = replay.moment();
+            let has_caught_up = replay.run_to(timeline, Goal::Steps(earlier.steps), &mut budget);
+            let from = replay.moment();
+            if from.edits != earlier.edits {
+                self.interests = Interests::default();
+            }
+            if !has_caught_up {
+                break;
+            }
+            let (before, mut fuel) = self.interests.plan(points.of(&replay.world), |_| false);
+            let traffic = replay.run_tapped(timeline, &mut fuel);
+            budget.spend(STEPS_PER_LOOK + fuel.used());
+            budget.tire(fuel.effort());
+            let step = Seen {
+                sentry: points.of(&replay.world),
+                before: before.as_ref(),
+                traffic: &traffic,
+                from,
+                to: replay.moment(),
+            };
+            let has_moved = step.to.steps > from.steps;
+            if let Some(find) = has_moved.then(|| spot(&step)).flatten() {
+                self.find = Some(find);
+            }
+            if !has_moved || step.to.steps >= self.stretch.1 {
+                self.replay = None;
+                return self.find.is_some();
+            }
+        }
+        false
+    }
+}
+
+/// A tuple is taken out of the space, or else handed to a waiter as it is written.
+fn taking(step: &Seen<'_>, pattern: &Pattern, here: Position) -> Option<Find> {
+    let (world, actor) = (step.sentry.world, step.before?);
+    let node = world.mesh.node(here).filter(|_| actor.node == here)?;
+    let events = step.traffic.iter().rev();
+    let mut events = events.filter(|event| pattern.matches(&event.tuple.fields));
+    let (taker, tuple) = events.find_map(|Traffic { tuple, stored }| match stored {
+        true => Some((receiver(node, tuple)?, tuple)),
+        false => Some((actor.pid, tuple)),
+    })?;
+    let class = world.process(taker).map(|it| it.program().class());
+    Some(Find {
+        at: step.from,
+        pid: Some(taker),
+        reason: format!(
+            "{} was last taken by {} {taker} at tick {}",
+            world.library.show_tuple(&tuple.fields, tuple.class),
+            class.unwrap_or_else(|| actor.class.clone()),
+            step.to.tick
+        ),
+    })
+}
+
+fn receiver(node: &Node, tuple: &Stored) -> Option<Pid> {
+    let has_it = |strand: &Strand| match strand {
+        Strand::Answered(reply) => {
+            matches!(&**reply, Reply::Found(found, Access::Take) if found == tuple)
+        }
+        _ => false,
+    };
+    let mut processes = node.processes.unordered();
+    let found = processes.find(|(_, it)| has_it(&it.main) || it.handler().is_some_and(has_it));
+    found.map(|(pid, _)| pid)
+}
