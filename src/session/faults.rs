@@ -112,12 +112,11 @@ impl Session {
         let mut diagnostic = with_callers(message, &callers, &self.forth.sources);
         diagnostic.notes.extend((repeats > 0).then_some(others));
         let process = self.world().process(pid);
-        let attach = match process.is_some_and(|process| process.agent().is_none()) {
-            true => String::new(),
-            false => format!("`{pid} attach` mends, "),
+        let mend = match process.is_some_and(|process| process.agent().is_none()) {
+            true => format!("`{pid} retry` runs it again"),
+            false => format!("`{pid} attach` and `{pid} retry` mend it"),
         };
-        let help =
-            format!("it is parked: `{pid} .stacks` looks, {attach}`{pid} retry` runs it again");
+        let help = format!("it is parked: `{pid} .stacks` looks, {mend}");
         self.tell(Severity::Error, diagnostic.help(help));
     }
 

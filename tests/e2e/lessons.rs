@@ -108,13 +108,13 @@ fn each_wrong_answer_is_refused_with_its_reason() {
     }
 }
 
-/// The screen's frame takes four of 80 columns.
+/// The screen's frame takes four of 80 columns, and with `ok` and the prompt four of 24 rows.
 #[test]
 fn a_lesson_fits_a_small_terminal() {
     for name in names() {
         let mut session = in_lesson(&name);
         let page = session.eval("lesson").unwrap();
-        assert!(page.trim().lines().count() <= 22, "{name} is too long");
+        assert!(page.trim().lines().count() <= 20, "{name} is too long");
         let all = page + &session.eval("hint hint solution").unwrap();
         assert!(
             all.lines().all(|line| line.len() <= 76),
@@ -151,6 +151,12 @@ fn a_world_of_ones_own_is_not_emptied_without_warning() {
     assert_eq!(session.eval("tuples .").unwrap(), "1 ");
     session.eval("lesson").unwrap();
     assert_eq!(session.eval("tuples . mine .").unwrap(), "0 5 ");
+}
+
+#[test]
+fn a_lesson_can_be_skipped() {
+    let page = in_lesson("stack").eval("lesson next").unwrap();
+    assert!(page.contains("Lesson 2 of 13"), "{page}");
 }
 
 #[test]

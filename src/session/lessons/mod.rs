@@ -14,11 +14,14 @@ use progress::Progress;
 use trial::{Trial, Verdict};
 
 use super::Session;
+use super::pace::Pace;
 use super::persistence::home;
 use super::views::columns;
 use crate::forth::{Done, Space};
 use crate::machine::Fault;
+use crate::node::Settings;
 use crate::source::{Diagnostic, Report, Severity, did_you_mean};
+use crate::world::{Timeline, World};
 
 #[derive(Debug, Default)]
 pub(super) struct Lessons {
@@ -107,13 +110,17 @@ impl Session {
         let course = self.course()?;
         if let Some(name) = self.forth.peek_token().filter(|token| token.text != "\\") {
             self.forth.next_token();
+            let following = self.lessons.current.map_or(0, |attempt| attempt.index + 1);
+            let following = Some(following % course.lessons.len());
+            let following = following.filter(|_| name.text.eq_ignore_ascii_case("next"));
             let unknown = || {
                 let names = course.lessons.iter().map(|lesson| lesson.name.as_str());
                 let help = did_you_mean(&name.text, names);
                 Diagnostic::new(format!("there is no lesson `{}`", name.text), name.span)
                     .help(help.unwrap_or_else(|| "`lessons` lists them".to_owned()))
             };
-            return self.begin_lesson(&course, course.find(&name.text).ok_or_else(unknown)?);
+            let index = course.find(&name.text).or(following).ok_or_else(unknown)?;
+            return self.begin_lesson(&course, index);
         }
         let unfinished = self.lessons.current.filter(|attempt| !attempt.is_passed);
         match (unfinished, self.next_lesson(&course)) {
@@ -128,35 +135,59 @@ impl Session {
     }
 
     fn begin_lesson(&mut self, course: &Course, index: usize) -> Done {
-        let is_empty = self.world().census.alive == 0 && self.world().totals().tuples == 0;
-        if !std::mem::replace(&mut self.lessons.may_empty_world, true) && !is_empty {
-            let cause = "a lesson begins in an empty world, and this one has agents or tuples";
-            let help = "`save-session FILE` keeps them; type this again to go ahead without them";
-            let warning = Diagnostic::new(cause, self.forth.span()).help(help.to_owned());
-            return Err(warning.into());
+        if self.world().border.is_some() {
+            let cause = "a lesson needs a world of its own, and this one is part of a cluster";
+            return Err(Fault::unsupported(cause).into());
         }
-        self.empty_the_world()?;
+        let way_back = self.spare_own_world()?;
+        self.empty_the_world();
         self.lessons.current = Some(Attempt {
             index,
             hints_given: 0,
             is_passed: false,
         });
         self.show_lesson(course, index);
+        if let Some(words) = way_back {
+            self.notice(format!("`{words}` brings back the world that you had"));
+        }
         let setup = course.lessons[index].setup.clone();
         setup.map_or(Ok(()), |setup| self.forth.load(setup))
     }
 
+    /// Before the first lesson, puts agents and tuples aside and returns the words that
+    /// bring them back. Where that cannot be done, it warns once.
+    fn spare_own_world(&mut self) -> Done<Option<String>> {
+        let is_empty = self.world().census.alive == 0 && self.world().totals().tuples == 0;
+        if std::mem::replace(&mut self.lessons.may_empty_world, true) || is_empty {
+            return Ok(None);
+        }
+        if let Some(Ok(words)) = self.pace.live.then(|| self.set_aside()) {
+            return Ok(Some(words));
+        }
+        let cause = "a lesson begins in an empty world, and this one has agents or tuples";
+        let help = "`save-session FILE` keeps them; type this again to go ahead without them";
+        let warning = Diagnostic::new(cause, self.forth.span()).help(help.to_owned());
+        Err(warning.into())
+    }
+
     /// Starts afresh but for the words and classes, so that ids count from 1 again.
-    fn empty_the_world(&mut self) -> Done {
-        let old = std::mem::replace(self, Session::blank()?);
-        self.set_library(old.world().library.clone());
-        (self.forth, self.state, self.outlet) = (old.forth, old.state, old.outlet);
-        (self.lessons, self.persistence) = (old.lessons, old.persistence);
-        (self.pace.live, self.wants_screen) = (old.pace.live, old.wants_screen);
+    fn empty_the_world(&mut self) {
+        let mut world = World::new(Settings::default());
+        world.library = self.world().library.clone();
+        self.timeline = Timeline::new(world);
+        (self.debugger, self.faults, self.visiting) = Default::default();
+        self.notations.clear();
+        let live = self.pace.live;
+        self.pace = Pace::default();
+        self.pace.live = live;
         self.set_attached(None);
         self.forth.core.data.clear();
         self.forth.space.set(Space::BASE, 10);
-        Ok(())
+    }
+
+    /// Whether a lesson has been begun.
+    pub(crate) fn is_learning(&self) -> bool {
+        self.lessons.current.is_some()
     }
 
     fn show_lesson(&mut self, course: &Course, index: usize) {

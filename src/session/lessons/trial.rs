@@ -30,17 +30,10 @@ pub struct Trial {
     pub fault: Option<Box<Report>>,
 }
 
-impl Session {
-    /// A session in script mode, with nothing in it.
-    pub(super) fn blank() -> Done<Session> {
-        let blank = Session::new(&Options::default());
-        Ok(blank.map_err(|refusal| Fault::unsupported(refusal.message))?)
-    }
-}
-
 impl Trial {
     pub fn new(session: &Session, check: Source) -> Done<Trial> {
-        let mut copy = Session::blank()?;
+        let blank = Session::new(&Options::default());
+        let mut copy = blank.map_err(|refusal| Fault::unsupported(refusal.message))?;
         copy.timeline = Timeline::new(session.world().clone());
         copy.forth = session.forth.clone();
         copy.forth.quit();

@@ -6,7 +6,7 @@ use crate::session::Session;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
-    word("lesson", "( \"name\" -- )", "Begin a lesson; without a name, show this one again or go on", Session::lesson),
+    word("lesson", "( \"name\" -- )", "Begin a lesson, or the `next`; without a name, show this one again or go on", Session::lesson),
     word("lessons", "( -- )", "List the lessons, and which are passed", Session::list_lessons),
     word("check", "( -- )", "See whether the lesson's task is done", Session::check_lesson),
     word("hint", "( -- )", "Give the lesson's next hint", Session::give_hint),

@@ -95,9 +95,8 @@ impl Screen {
         let area = self.places.iter().find(|(pane, _)| *pane == Pane::Console);
         let page = area.map_or(1, |(_, area)| area.height.saturating_sub(3).max(1));
         match key.code {
-            KeyCode::Esc if session.state() != State::Wants(Want::Key) => {
-                self.set_focus(self.last_pane)
-            }
+            _ if self.console.feeds_program(session) => self.console.press(session, key),
+            KeyCode::Esc => self.set_focus(self.last_pane),
             KeyCode::BackTab => self.cycle_focus(session, false),
             KeyCode::PageUp => self.scroll(Pane::Console, (0, -(page as isize))),
             KeyCode::PageDown => self.scroll(Pane::Console, (0, page as isize)),

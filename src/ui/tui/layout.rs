@@ -7,6 +7,10 @@ use crate::session::views::screen::Table;
 /// From this size on, the first page shows the whole machine.
 const ROOMY: (u16, u16) = (130, 36);
 
+/// A lesson's page with its border, and the least that is worth showing beside it.
+const LESSON_WIDTH: u16 = 80;
+const BESIDE_LESSON: u16 = 40;
+
 /// The columns that a panel would like, and those that it makes do with among many.
 const PANEL_WIDTH: u16 = 70;
 const NARROWEST_PANEL: u16 = 38;
@@ -59,6 +63,7 @@ pub struct Contents {
     pub graph_rows: u16,
     /// The rows that the prompt would like for its last answer, or for what is being typed.
     pub prompt_rows: usize,
+    pub is_learning: bool,
 }
 
 /// A part of a page. The parts of a split share its room by their weights.
@@ -149,7 +154,7 @@ fn roomy(page: Page, contents: &Contents) -> Part {
 fn compact(page: Page, contents: &Contents) -> Part {
     let node = across([(26, QUEUES), (32, TUPLES), (21, WAITERS)]);
     match (page, contents.panels.is_some()) {
-        (Page::Machine, _) if contents.prompt_rows > 6 => down([
+        (Page::Machine, _) if contents.prompt_rows > 6 || contents.is_learning => down([
             (5, across([(47, PROCESSES), (32, TUPLES)])),
             (15, CONSOLE),
         ]),
@@ -174,9 +179,22 @@ fn compact(page: Page, contents: &Contents) -> Part {
     }
 }
 
+/// The first page during a lesson, where there is room beside the prompt.
+#[rustfmt::skip]
+fn beside_lesson(area: Rect) -> Part {
+    let agent = across([(1, STACKS), (1, VARIABLES)]);
+    let machine = match area.height {
+        ..30 => down([(6, PROCESSES), (5, TUPLES), (9, GRAPH)]),
+        _ => down([(7, PROCESSES), (6, TUPLES), (6, agent), (17, across([(1, GRAPH), (1, MAP)]))]),
+    };
+    across([(LESSON_WIDTH - 1, CONSOLE), (area.width - LESSON_WIDTH, machine)])
+}
+
 /// The panes of a page, each with its border, which it shares with its neighbours.
 pub fn arrange(page: Page, area: Rect, contents: &Contents) -> Vec<(Pane, Rect)> {
+    let has_lesson = contents.is_learning && page == Page::Machine;
     let whole = match area.width >= ROOMY.0 && area.height >= ROOMY.1 {
+        _ if has_lesson && area.width >= LESSON_WIDTH + BESIDE_LESSON => beside_lesson(area),
         true => roomy(page, contents),
         false => compact(page, contents),
     };

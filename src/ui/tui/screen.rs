@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Margin, Rect};
 
 use super::commands::{Menu, Refusal};
 use super::console::Console;
@@ -17,6 +17,9 @@ use crate::machine::Pid;
 use crate::session::Session;
 use crate::session::views::screen::{Sight, Status, Subject, Table};
 use crate::ui::editing::History;
+
+/// From so many rows for the panes on, the prompt's own holds a page of a lesson.
+const ROOM_FOR_LESSON: u16 = 32;
 
 /// What only the caller can do.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -54,7 +57,8 @@ pub struct Screen {
     pub awaits_match: bool,
     /// Why the last key has done nothing.
     pub refusal: Option<Refusal>,
-    /// The room for panes, and how it is shared out.
+    /// The whole frame, the room for panes in it, and how that is shared out.
+    pub whole: Rect,
     pub body: Rect,
     pub places: Vec<(Pane, Rect)>,
     /// What the last frame had to click on, topmost last.
@@ -80,6 +84,7 @@ impl Screen {
             overlay: None,
             awaits_match: false,
             refusal: None,
+            whole: Rect::ZERO,
             body: Rect::ZERO,
             places: Vec::new(),
             targets: Vec::new(),
@@ -109,8 +114,23 @@ impl Screen {
             } else {
                 0
             },
+            is_learning: session.is_learning(),
         };
         layout::arrange(self.page, self.body, &contents)
+    }
+
+    /// Whether the prompt needs the bars' room too: for a word that draws, or for a page
+    /// of a lesson that its pane would cut.
+    fn prompt_needs_all(&self, session: &Session) -> bool {
+        let place = self.places.iter().find(|(pane, _)| *pane == Pane::Console);
+        let is_cut = place.is_some_and(|(_, outline)| {
+            self.console.rows_wanted() > outline.inner(Margin::new(1, 1)).height.into()
+        });
+        let is_small = self.body.height < ROOM_FOR_LESSON;
+        self.focus == Pane::Console
+            && self.overlay.is_none()
+            && (self.console.transcript.sheet().is_some()
+                || (session.is_learning() && self.page == Page::Machine && is_cut && is_small))
     }
 
     /// What the cursor of the focused pane is on.
@@ -139,7 +159,9 @@ impl Screen {
             let largest = main.max_by_key(|(_, area)| area.area());
             self.set_focus(largest.map_or(Pane::Console, |(pane, _)| *pane));
         }
-        if self.is_zoomed {
+        if self.prompt_needs_all(session) {
+            self.places = vec![(Pane::Console, self.whole)];
+        } else if self.is_zoomed {
             self.places = vec![(self.focus, self.body)];
         }
 

@@ -1,12 +1,14 @@
 //! The prompt inside the screen: what is being typed, what waits, and what was said.
 
 mod editor;
+mod keycodes;
+mod sheet;
 mod transcript;
 
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
+use crossterm::event::KeyEvent;
 use ratatui::text::{Line, Span};
 
 pub use editor::Editor;
@@ -38,6 +40,8 @@ pub struct Console {
     owes_ok: bool,
     /// Whether the last entry was the words of a key, whose answer the panes show better.
     was_key: bool,
+    /// Whether the running line has asked `key?`.
+    polls_keys: bool,
 }
 
 impl Console {
@@ -51,6 +55,7 @@ impl Console {
             waiting: VecDeque::new(),
             owes_ok: false,
             was_key: false,
+            polls_keys: false,
         }
     }
 
@@ -73,10 +78,18 @@ impl Console {
         self.waiting.push_back(Entry::Words(words));
     }
 
+    /// Whether the keys go to a running word, and not to the line.
+    pub fn feeds_program(&self, session: &Session) -> bool {
+        match session.state() {
+            State::Busy => self.polls_keys,
+            state => state == State::Wants(Want::Key),
+        }
+    }
+
     pub fn press(&mut self, session: &mut Session, key: KeyEvent) {
         self.transcript.scrolled = 0;
-        if session.state() == State::Wants(Want::Key) {
-            session.type_in(&character(key).map(String::from).unwrap_or_default());
+        if self.feeds_program(session) {
+            session.type_in(&keycodes::text_of(key));
         } else if let Some(text) = self.editor.press(session, key) {
             self.waiting.push_back(Entry::Typed(text));
         }
@@ -132,8 +145,10 @@ impl Console {
         self.owes_ok &= !outputs.iter().any(is_error);
         self.feed.add(outputs, is_answer, now);
         let is_over = is_answer && session.state() == State::Wants(Want::Command);
+        self.polls_keys |= std::mem::take(&mut session.forth.polls_keys);
         if is_over {
             self.feed.end_lines(now);
+            self.end_command(session);
         }
         let mut items = self.feed.take(now);
         if is_over {
@@ -148,6 +163,15 @@ impl Console {
             self.transcript.end_answer(is_ok);
         }
         has_news
+    }
+
+    fn end_command(&mut self, session: &mut Session) {
+        // Keys that a word has looked at and left must not become part of the next line.
+        session.forth.consume(session.forth.unread().len());
+        self.polls_keys = false;
+        if let Some(draft) = session.draft.take() {
+            self.editor.paste(&draft);
+        }
     }
 
     pub fn idle_time(&self) -> Option<Duration> {
@@ -165,20 +189,6 @@ fn send(session: &mut Session, entry: &Entry) {
             session.load_code("(key)", words)
         }
         Entry::Typed(text) | Entry::Words(text) => session.type_in(&format!("{text}\n")),
-    }
-}
-
-/// What `key` is to read for a key.
-fn character(key: KeyEvent) -> Option<char> {
-    match key.code {
-        KeyCode::Enter => Some('\n'),
-        KeyCode::Tab => Some('\t'),
-        KeyCode::Backspace => Some('\x08'),
-        KeyCode::Esc => Some('\x1b'),
-        KeyCode::Char(letter @ 'a'..='z') if key.modifiers == KeyModifiers::CONTROL => {
-            Some((letter as u8 - b'a' + 1).into())
-        }
-        other => other.as_char(),
     }
 }
 

@@ -2,10 +2,12 @@
 
 use std::collections::VecDeque;
 
+use ratatui::layout::Size;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use crate::source::printable;
+use super::sheet::{Sheet, opening_sequence};
+use crate::source::{Severity, printable};
 use crate::ui::editing::Item;
 use crate::ui::tui::theme::{self, ACCENT, FAINT, PLAIN};
 
@@ -20,16 +22,27 @@ const TAB_STOP: usize = 8;
 pub struct Transcript {
     /// How many rows the view is above the end.
     pub scrolled: usize,
+    /// The size that a sheet gets.
+    pub room: Size,
     lines: VecDeque<Line<'static>>,
     /// The line that the prompt's words have not ended yet.
     open: Vec<u8>,
     /// The lines since the last command began, but for those of agents.
     answer: usize,
+    /// What the running word draws on, once it has used `page` or `at-xy`.
+    sheet: Option<Sheet>,
+    /// The lines since the last sheet began. Older ones show only by scrolling.
+    since_sheet: Option<usize>,
 }
 
 impl Transcript {
     pub fn newest_first(&self) -> impl Iterator<Item = &Line<'static>> {
-        self.lines.iter().rev()
+        let in_view = self.since_sheet.filter(|_| self.scrolled == 0);
+        self.lines.iter().rev().take(in_view.unwrap_or(LINES_KEPT))
+    }
+
+    pub fn sheet(&self) -> Option<&Sheet> {
+        self.sheet.as_ref()
     }
 
     pub fn open_line(&self) -> Option<Line<'static>> {
@@ -61,6 +74,9 @@ impl Transcript {
             }
             Item::Skipped(remark) => self.push(Line::styled(remark, FAINT)),
             Item::Report(report) => {
+                if report.severity == Severity::Error {
+                    self.close_sheet();
+                }
                 let mut style = theme::severity(report.severity);
                 for line in report.render(false).lines() {
                     self.push(Span::styled(readable(line.as_bytes()), style).into());
@@ -72,18 +88,41 @@ impl Transcript {
     }
 
     pub fn print(&mut self, text: &[u8]) {
-        for &byte in text {
+        for (index, &byte) in text.iter().enumerate() {
+            if let Some(sheet) = &mut self.sheet {
+                return sheet.print(&text[index..]);
+            }
             let continues_character = byte & 0xc0 == 0x80;
             let room = LONGEST_LINE + if continues_character { 3 } else { 0 };
             if byte == b'\n' || self.open.len() >= room {
                 self.end_line();
             }
             self.open.extend(Some(byte).filter(|&byte| byte != b'\n'));
+            if let Some(start) = opening_sequence(&self.open) {
+                self.open_sheet(start);
+            }
+        }
+    }
+
+    /// Begins a sheet with the open line from `start` on.
+    fn open_sheet(&mut self, start: usize) {
+        let sequence = self.open.split_off(start);
+        if !self.open.is_empty() {
+            self.end_line();
+        }
+        self.sheet.insert(Sheet::new(self.room)).print(&sequence);
+    }
+
+    fn close_sheet(&mut self) {
+        if let Some(sheet) = self.sheet.take() {
+            (self.since_sheet, self.answer) = (Some(0), 0);
+            sheet.lines().into_iter().for_each(|line| self.keep(line));
         }
     }
 
     /// Ends the line that a command has left open, with `ok` if that is due.
     pub fn end_answer(&mut self, is_ok: bool) {
+        self.close_sheet();
         let mut line = self.open_line().unwrap_or_default();
         if is_ok {
             line.push_span(Span::styled(
@@ -109,11 +148,12 @@ impl Transcript {
         // Whoever reads further up is not to have the text pulled away.
         self.scrolled += usize::from(self.scrolled > 0);
         self.answer += 1;
+        self.since_sheet = self.since_sheet.map(|lines| lines + 1);
         self.lines.push_back(line);
     }
 }
 
-/// A line much as a terminal would leave it, but that escape sequences do nothing.
+/// A line much as a terminal would leave it, but that the other escape sequences do nothing.
 fn readable(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(bytes);
     let (mut characters, mut line) = (text.trim_end_matches('\r').chars(), String::new());

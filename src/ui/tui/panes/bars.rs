@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use ratatui::layout::Rect;
+use ratatui::layout::{Margin, Rect};
 use ratatui::text::{Line, Span};
 
 use super::{Canvas, after, grouped};
@@ -92,6 +92,12 @@ impl Canvas<'_> {
             let tick = start + (length * at / cells) as u64;
             self.targets.push((cell, Target::Tick(tick)));
         }
+    }
+
+    /// In the border of a prompt that has the whole screen.
+    pub(super) fn way_out(&mut self, area: Rect) {
+        let text = Line::styled(" Esc shows the panes ", FAINT);
+        self.write_right(area.inner(Margin::new(1, 0)), text);
     }
 
     /// As many hints as fit, and at the right the last two in any case.

@@ -7,7 +7,7 @@ use unicode_width::UnicodeWidthStr;
 use super::{Canvas, Place, Title, padded};
 use crate::session::{Session, State, Want};
 use crate::ui::editing;
-use crate::ui::tui::console::{Console, Editor, inked};
+use crate::ui::tui::console::{Console, Editor, Transcript, inked};
 use crate::ui::tui::theme::{ACCENT, CAUTION, FAINT, PLAIN};
 
 /// A row is broken at a space if that wastes no more columns than this.
@@ -38,21 +38,36 @@ impl Canvas<'_> {
         let input: Vec<_> = input.into_iter().skip(hidden).take(height).collect();
 
         let room = height - input.len();
-        let lines = open.iter().chain(transcript.newest_first());
-        let rows = lines.flat_map(|line| wrap(line, width).into_iter().rev());
-        let mut rows: Vec<_> = rows.take(room + transcript.scrolled).collect();
-        transcript.scrolled = rows.len().saturating_sub(room);
-        rows.drain(..transcript.scrolled);
+        let rows = rows_in_view(transcript, open, width, room);
         if place.has_focus && !area.is_empty() {
             let (x, y) = (column as u16, (rows.len() + row - hidden) as u16);
             self.cursor = Some(Position::new(area.x + x, area.y + y));
         }
-        for (line, spot) in rows.into_iter().rev().chain(input).zip(area.rows()) {
+        for (line, spot) in rows.into_iter().chain(input).zip(area.rows()) {
             self.write(spot, line);
         }
         let is_cut = place.has_focus && console.rows_wanted() > height;
         Title::new("Prompt", state_of(session, console, is_cut))
     }
+}
+
+/// The top of the sheet, or else as much of the transcript as there is room for.
+fn rows_in_view(
+    transcript: &mut Transcript,
+    open: Option<Line<'static>>,
+    width: usize,
+    room: usize,
+) -> Vec<Line<'static>> {
+    if let Some(sheet) = transcript.sheet() {
+        let mut rows = sheet.lines();
+        rows.resize(room, Line::default());
+        return rows;
+    }
+    let lines = open.iter().chain(transcript.newest_first());
+    let rows = lines.flat_map(|line| wrap(line, width).into_iter().rev());
+    let mut rows: Vec<_> = rows.take(room + transcript.scrolled).collect();
+    transcript.scrolled = rows.len().saturating_sub(room);
+    rows.drain(transcript.scrolled..).rev().collect()
 }
 
 /// What is out of the ordinary, or else the stack.
@@ -62,6 +77,7 @@ fn state_of(session: &Session, console: &Console, is_cut: bool) -> Span<'static>
         console.editor.sought(),
         console.transcript.scrolled,
     ) {
+        _ if console.feeds_program(session) => Span::styled("reads keys; ^C interrupts", CAUTION),
         (State::Busy, ..) => match console.backlog() {
             0 => Span::styled("busy; ^C interrupts", CAUTION),
             lines => Span::styled(format!("busy, {lines} waiting; ^C interrupts"), CAUTION),

@@ -10,7 +10,7 @@ mod table;
 
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
-use ratatui::layout::{Constraint, Layout, Margin, Position, Rect};
+use ratatui::layout::{Constraint, Layout, Margin, Position, Rect, Size};
 use ratatui::style::Style;
 use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::{Line, Span};
@@ -69,7 +69,10 @@ impl Screen {
             Constraint::Length(1),
         ])
         .areas(frame.area());
-        (self.body, self.is_stale) = (body, false);
+        (self.whole, self.body, self.is_stale) = (frame.area(), body, false);
+        // Inside the border and its padding, above the line that is typed.
+        let inside = padded(self.whole.inner(Margin::new(1, 1)));
+        self.console.transcript.room = Size::new(inside.width, inside.height.saturating_sub(1));
         self.refresh(session);
         self.targets.clear();
         let hint_list = self.hints(session);
@@ -102,13 +105,16 @@ impl Screen {
             };
             canvas.title(place, title);
         }
-        canvas.header(header, self.page, self.is_zoomed);
-        if let Some(refusal) = self.refusal {
-            canvas.write(timeline, Span::styled(format!(" {refusal}"), CAUTION));
-        } else {
-            canvas.timeline(timeline, &self.drive.trend);
+        if self.places != [(Pane::Console, self.whole)] {
+            canvas.header(header, self.page, self.is_zoomed);
+            match self.refusal {
+                Some(why) => drop(canvas.write(timeline, Span::styled(format!(" {why}"), CAUTION))),
+                None => canvas.timeline(timeline, &self.drive.trend),
+            }
+            canvas.hints(hints, hint_list);
+        } else if !self.console.feeds_program(session) {
+            canvas.way_out(hints);
         }
-        canvas.hints(hints, hint_list);
         if let Some(overlay) = &mut self.overlay {
             canvas.overlay(overlay, body, hints, &self.listings);
         }

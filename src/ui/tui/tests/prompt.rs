@@ -4,6 +4,7 @@ use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::backend::Backend;
 
 use super::{Bench, control};
+use crate::session::views::screen::Table;
 use crate::ui::tui::layout::Pane;
 
 fn last_rows(bench: &Bench, count: usize) -> Vec<String> {
@@ -82,6 +83,71 @@ fn programs_read_keys_and_lines() {
 #[test]
 fn control_sequences_do_not_reach_the_terminal() {
     let mut bench = Bench::new("", 80, 24);
-    bench.enter(r#"s\" a\e[2J\e[31mb\tc\e]0;d" type"#);
+    bench.enter(r#"s\" a\e[2K\e[31mb\tc\e]0;d" type"#);
     assert_eq!(last_rows(&bench, 2), ["ab c\u{fffd}]0;d ok", "paused>"]);
+}
+
+#[test]
+fn a_word_draws_with_page_and_at_xy_and_polls_for_keys() {
+    let game = r#": game page 0 begin dup 3 at-xy ." @"  begin key? until
+        ekey dup 27 <> while k-right = if 5 + then repeat 2drop ;"#;
+    let mut bench = Bench::new(game, 80, 24);
+    bench.enter("11 .");
+    bench.send(Event::Paste("game".to_owned()));
+    // The word never rests, so neither does the screen.
+    let mut play = |key: KeyCode, row: &str| {
+        bench.send(Event::Key(key.into()));
+        (0..3).for_each(|_| bench.frame());
+        let text = bench.text();
+        assert!(text.lines().nth(4).unwrap().starts_with(row), "{text}");
+        assert!(
+            text.starts_with("┏ Prompt reads keys") && !text.contains("11"),
+            "{text}"
+        );
+    };
+    play(KeyCode::Enter, "┃ @ ");
+    play(KeyCode::Right, "┃ @    @ ");
+    bench.press(KeyCode::Esc);
+    assert_eq!(bench.rows(Pane::Console), ["@ @", "ok", "paused>"]);
+    bench.press(KeyCode::PageUp);
+    bench.find(Pane::Console, "11");
+}
+
+#[test]
+fn page_clears_the_pane_and_an_error_comes_after_the_drawing() {
+    let mut bench = Bench::new("", 80, 24);
+    bench.enter("1 . page");
+    assert_eq!(bench.rows(Pane::Console), ["ok", "paused>"]);
+    bench.enter("99999 99999 at-xy 0 0 at-xy .( drawn) oops");
+    assert_eq!(
+        bench.rows(Pane::Console)[..2],
+        ["drawn", "error: unknown word `oops`"]
+    );
+}
+
+#[test]
+fn edit_puts_a_word_on_the_line() {
+    let mut bench = Bench::new(": one 1 ;  : two one one + ;", 80, 24);
+    bench.enter("edit one");
+    assert_eq!(bench.screen.console.editor.text(), "redefine one 1 ;");
+    bench.press(KeyCode::Backspace);
+    bench.keys("2 + ; two .");
+    bench.press(KeyCode::Enter);
+    assert_eq!(last_rows(&bench, 2), ["6 ok", "paused>"]);
+}
+
+#[test]
+fn every_page_of_a_lesson_is_shown_whole_and_unbroken() {
+    for (width, height) in [(80, 24), (100, 30), (120, 24), (140, 42)] {
+        let mut bench = Bench::new("", width, height);
+        for number in 1..=13 {
+            bench.enter(&format!("lesson {number}"));
+            let text = bench.text_of(bench.area(Pane::Console));
+            let page = bench.session.eval("lesson").unwrap();
+            let is_shown = |line| text.contains(line);
+            assert!(page.lines().all(is_shown), "{width} by {height}:\n{text}");
+        }
+        bench.enter("1 2");
+        bench.area(Pane::Table(Table::Processes));
+    }
 }
