@@ -16,8 +16,10 @@ fn check(typed: &str, probe: &str, expected: &[&str]) {
 fn words_keep_their_text_and_comments_and_commands_are_left_out() {
     check(
         "2 2 mesh\n\\ Square a number.\n: sq ( n -- n' )\n  dup * ;\n3 sq .\n: five 5 ; immediate \\ at once\nhex : mask FF ; decimal",
-        "five sq . mask .",
+        "five sq . mask . mesh-size . .",
         &[
+            "mesh-size * 1 = [if] 2 2 mesh [then]",
+            "",
             "\\ Square a number.",
             ": sq ( n -- n' )",
             "  dup * ;",
@@ -155,6 +157,39 @@ fn other_defining_words_keep_their_lines() {
             "cell% field tail",
             "end-struct node%",
             "synonym plus +",
+        ],
+    );
+}
+
+#[test]
+fn what_source_cannot_hold_is_said_at_its_top() {
+    check(
+        "wordlist constant tools\nget-current tools set-current  : twice 2 * ;  : drop ;  set-current
+         8 allocate throw free throw  16 allocate 2drop",
+        "tools >order  4 twice .",
+        &[
+            "\\ Beware: the export has all words in one wordlist, where only the newest `drop` can be found.",
+            "\\ Beware: the export leaves out what `allocate` has given, so pointers to it lead nowhere.",
+            "",
+            "wordlist constant tools",
+            ": twice 2 * ;",
+            ": drop ;",
+        ],
+    );
+}
+
+#[test]
+fn an_amended_class_is_exported_whole() {
+    check(
+        "agent a\n  :step 1 ;\n  :*go step . ;\nend-agent\n: start 0 a spawn drop settle ;\namend a :step 2 ; end-agent",
+        "start",
+        &[
+            "agent a",
+            "  :step 2 ;",
+            "  :*go step . ;",
+            "end-agent",
+            "",
+            ": start 0 a spawn drop settle ;",
         ],
     );
 }

@@ -277,6 +277,9 @@ impl Gatherer<'_> {
         let sequel = written.sequel(dictionary);
         self.previous.end += sequel.len() as u32;
         match (written.opener().as_str(), dictionary.role(entry.xt)) {
+            ("constant" | "value", _) if written.follows("wordlist") => {
+                format!("wordlist {}", written.text)
+            }
             ("constant", Role::Constant(value)) => {
                 let expression = written.expression(value, dictionary);
                 let value = expression.unwrap_or_else(|| self.data.constant(row, value));

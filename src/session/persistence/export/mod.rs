@@ -5,6 +5,7 @@
 
 mod data;
 mod gather;
+mod losses;
 mod outline;
 mod written;
 
@@ -13,7 +14,7 @@ use std::fmt::Write;
 use std::path::Path;
 
 use super::journal;
-use crate::forth::{Done, Wordlist, file_fault};
+use crate::forth::{Done, file_fault};
 use crate::machine::Fault;
 use crate::session::Session;
 use crate::source::write_atomically;
@@ -31,7 +32,14 @@ impl Session {
         }
         journal::check_unclaimed(path)?;
         let outline = gather::definitions(&self.forth, &self.world().library);
-        let mut parts = vec![outline.into_source(), self.agents_own_definitions()];
+        let losses = losses::of(&self.forth);
+        let warning = losses.iter().map(|loss| format!("\\ Beware: {loss}.\n"));
+        let mut parts = vec![
+            warning.collect(),
+            self.mesh_source(),
+            outline.into_source(),
+            self.agents_own_definitions(),
+        ];
         parts.extend(self.notation_sources());
         parts.retain(|part| !part.trim().is_empty());
         let parts: Vec<String> = parts
@@ -41,13 +49,24 @@ impl Session {
         write_atomically(path, |file| file.write_all(parts.join("\n").as_bytes()))
             .map_err(|error| file_fault("write", path, &error))?;
 
-        let mut entries = self.forth.dictionary.user.entries().iter();
-        if entries.any(|entry| entry.wordlist != Wordlist::FORTH) {
-            self.notice("the export has all words in one wordlist; an image keeps them apart");
-        } else {
+        if self.pace.live && self.world().census.alive > 0 {
+            self.notice("the export has no agents or tuples; `save-session` keeps those");
+        }
+        if losses.is_empty() {
             self.mark_as_saved();
         }
+        for loss in losses {
+            self.notice(format!("{loss}; `save-session` keeps everything"));
+        }
         Ok(())
+    }
+
+    /// Words that name nodes need their mesh. One that has been sized already stays.
+    fn mesh_source(&self) -> String {
+        match (self.world().mesh.width, self.world().mesh.height) {
+            (1, 1) => String::new(),
+            (width, height) => format!("mesh-size * 1 = [if] {width} {height} mesh [then]"),
+        }
     }
 
     /// What each of the other notations has been given, from its `%` line on.

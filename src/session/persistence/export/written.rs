@@ -37,6 +37,12 @@ impl<'a> Written<'a> {
         first.unwrap_or_default().to_lowercase()
     }
 
+    /// Whether the word just before it is this one.
+    pub fn follows(self, word: &str) -> bool {
+        let last = self.arguments().split_whitespace().next_back();
+        last.is_some_and(|last| last.eq_ignore_ascii_case(word))
+    }
+
     /// What comes before it on its line, where its arguments are. The first field of
     /// one of Gforth's structures takes the `struct` above it along.
     pub fn arguments(self) -> &'a str {
