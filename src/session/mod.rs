@@ -3,13 +3,10 @@
 //! A [`Session`] takes typed text and the passing of real time, works in short
 //! slices, and hands back [`Output`]. It never touches a terminal.
 
-mod amend;
-mod ask;
 mod attach;
 mod check;
 mod classes;
 mod debug;
-mod definitions;
 mod demos;
 mod drive;
 mod embedding;

@@ -8,7 +8,7 @@ use super::{home, images};
 use crate::forth::file_fault;
 use crate::machine::Fault;
 use crate::session::Session;
-use crate::session::amend::is_amended;
+use crate::session::classes::is_amended;
 use crate::source::{Diagnostic, Severity, Span};
 
 /// How many sessions stay put aside. The oldest go.

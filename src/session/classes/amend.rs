@@ -5,10 +5,10 @@
 
 use std::ops::Range;
 
-use super::Session;
-use super::classes::ClassText;
+use super::ClassText;
 use crate::forth::Done;
 use crate::forth::class::{Compiler, Lexeme, Lexer};
+use crate::session::Session;
 use crate::source::{Diagnostic, Source, Span, Symbol, did_you_mean};
 
 /// How the name of a merged source begins.
@@ -37,13 +37,13 @@ struct Part {
 }
 
 /// Whether a source is one that `amend` has made, and so is in no file.
-pub(super) fn is_amended(source: &Source) -> bool {
+pub(in crate::session) fn is_amended(source: &Source) -> bool {
     source.path.is_none() && source.name.starts_with(AMENDED)
 }
 
 impl Session {
     /// `amend NAME ... end-agent`
-    pub(super) fn amend(&mut self) -> Done {
+    pub(in crate::session) fn amend(&mut self) -> Done {
         let ClassText { name, body, .. } = self.read_class("amend")?;
         let (class, library) = (Symbol::of(&name.text), &self.world().library);
         let frame = library.class(class).map_err(|_| {
@@ -85,7 +85,7 @@ fn lexemes(text: &str) -> impl Iterator<Item = Lexeme<'_>> {
 
 /// A class's text without `agent NAME` and `end-agent`, which one from a file lacks.
 /// It begins and ends with a blank.
-pub(super) fn body_of(text: &str) -> String {
+pub(in crate::session) fn body_of(text: &str) -> String {
     let words: Vec<Lexeme<'_>> = lexemes(text).collect();
     let start = match &words[..] {
         [first, name, ..] if first.is("agent") => name.span.end as usize,

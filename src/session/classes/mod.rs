@@ -1,6 +1,11 @@
 //! Classes and their constants at the prompt.
 
+mod amend;
+mod ask;
+
 use std::sync::Arc;
+
+pub(super) use amend::{body_of, is_amended};
 
 use super::Session;
 use crate::forth::class::{Compiler, Lexeme, Lexer, lend};
@@ -9,7 +14,7 @@ use crate::machine::{Constant, Fault, Library, Pid, Segment};
 use crate::source::{Diagnostic, Name, Span, Symbol};
 
 /// A class as it stands in the input.
-pub(super) struct ClassText {
+struct ClassText {
     pub name: Token,
     pub whole: Span,
     /// What lies between its name and `end-agent`.
@@ -60,7 +65,7 @@ impl Session {
     }
 
     /// Reads what follows the word `opener`, up to `end-agent`.
-    pub(super) fn read_class(&mut self, opener: &str) -> Done<ClassText> {
+    fn read_class(&mut self, opener: &str) -> Done<ClassText> {
         let (opening, rest) = (self.forth.span(), self.forth.rest());
         let end = self.gather(rest, "`end-agent`", |word| word.is("end-agent"))?;
         let name = self.forth.expect_token("the class's name")?;
@@ -101,7 +106,7 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn install_class(&mut self, class: Name, whole: Span, body: Span) -> Done {
+    fn install_class(&mut self, class: Name, whole: Span, body: Span) -> Done {
         let mut compiler = Compiler::new(class.clone(), whole, &self.forth, &self.world().library);
         compiler.read(body)?;
         let frame = compiler.link()?;
@@ -151,7 +156,7 @@ impl Session {
     }
 
     /// The living agents of a class, in the order of their ids.
-    pub(super) fn agents_of(&self, class: Symbol) -> Vec<Pid> {
+    fn agents_of(&self, class: Symbol) -> Vec<Pid> {
         let nodes = self.world().mesh.nodes.iter();
         let mut pids: Vec<Pid> = nodes
             .flat_map(|node| node.processes.unordered())

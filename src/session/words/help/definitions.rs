@@ -2,10 +2,10 @@
 
 use std::fmt::Write;
 
-use super::Session;
-use super::amend::body_of;
 use crate::forth::{Done, Token};
 use crate::machine::{Fault, Frame, Segment, Xt};
+use crate::session::Session;
+use crate::session::classes::body_of;
 use crate::source::{Diagnostic, Span, Symbol, did_you_mean, printable};
 
 /// What a name after `see` stands for.
@@ -31,7 +31,7 @@ impl Session {
         Ok(())
     }
 
-    pub(super) fn edit(&mut self) -> Done {
+    pub(in crate::session) fn edit(&mut self) -> Done {
         let name = self.forth.expect_token("a name")?;
         let subject = subject(self, &name)?;
         let is_built_in = matches!(subject, Subject::Word(xt) if xt.segment == Segment::GLOBAL);

@@ -2,9 +2,9 @@
 
 use std::sync::Arc;
 
-use super::Session;
 use crate::forth::{Break, Done};
 use crate::machine::{Body, Frame, Pid};
+use crate::session::Session;
 use crate::source::{Diagnostic, Span, Symbol};
 
 const AGENTS_PER_SLICE: usize = 64;
@@ -17,7 +17,7 @@ struct Question {
 
 impl Session {
     /// `ask ( class -- ) CODE ;`
-    pub(super) fn ask(&mut self) -> Done {
+    pub(in crate::session) fn ask(&mut self) -> Done {
         let source = self.gather_code()?;
         let class = Symbol(self.forth.pop()?);
         let newest = self.world().library.class(class)?.clone();

@@ -1,5 +1,7 @@
 //! Finding out about words.
 
+mod definitions;
+
 use super::{Word, word};
 use crate::forth::{About, Done, Token};
 use crate::machine::{Fault, Segment};
@@ -24,11 +26,11 @@ Ctrl-C interrupts a word. `bye` or Ctrl-D leaves.";
 /// The programs that `help` shows as examples, each after any of its words.
 #[rustfmt::skip]
 const EXAMPLES: &[(&[&str], &str)] = &[
-    (&["agent", "end-agent", "spawn", "par", "var", ":*", ":%", "|"], include_str!("../../../words/help/agent.fs")),
-    (&["out", "in", "rd", "tryin", "tryrd", "?exist", "rm"], include_str!("../../../words/help/tuples.fs")),
-    (&["signal", "raise", "timer", ":$"], include_str!("../../../words/help/signals.fs")),
-    (&["amend", "ask", "upgrade"], include_str!("../../../words/help/swarm.fs")),
-    (&["back", "go-back", "rewind", "who-took", "who-wrote"], include_str!("../../../words/help/back.fs")),
+    (&["agent", "end-agent", "spawn", "par", "var", ":*", ":%", "|"], include_str!("../../../../words/help/agent.fs")),
+    (&["out", "in", "rd", "tryin", "tryrd", "?exist", "rm"], include_str!("../../../../words/help/tuples.fs")),
+    (&["signal", "raise", "timer", ":$"], include_str!("../../../../words/help/signals.fs")),
+    (&["amend", "ask", "upgrade"], include_str!("../../../../words/help/swarm.fs")),
+    (&["back", "go-back", "rewind", "who-took", "who-wrote"], include_str!("../../../../words/help/back.fs")),
 ];
 
 /// The column at which `apropos` begins a word's help.
