@@ -10,6 +10,7 @@ mod images;
 mod layers;
 mod lessons;
 mod library;
+mod manual;
 mod newcomer;
 mod pios;
 mod prompt;

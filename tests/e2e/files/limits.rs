@@ -130,3 +130,165 @@ fn an_agent() {
         check(limit, &code, "no room");
     }
 }
+
+/// Like [`check`], for a limit that an agent meets in the activity `x`.
+fn check_in_agent(limit: u64, class: &str, message: &str) {
+    for (count, is_over) in [(limit, false), (limit + 1, true)] {
+        let mut session = session();
+        let class = class.replace("#N", &count.to_string());
+        let code =
+            format!("1000000000 activity-limit  0 history-budget  agent a {class} end-agent");
+        session.eval(&code).unwrap();
+        let why = session.eval("0 a spawn  settle  why").unwrap();
+        assert_eq!(why.contains("fault"), is_over, "{count}: {why}");
+        assert_eq!(why.contains(message), is_over, "{count}: {why}");
+    }
+}
+
+#[test]
+fn replaced_frames() {
+    // Each call removes a word, and so leaves its caller in a replaced frame.
+    let words: String = (0..251).map(|number| format!(":w{number} ; ")).collect();
+    let class = format!("{words} :dig ?dup if dup a- 1- dig then ;  :*x #N dig ;");
+    check_in_agent(250, &class, "too many replaced frames");
+}
+
+#[test]
+fn instructions_in_an_activity() {
+    for (loops, faults) in [(9_999_000, "0 "), (10_000_001, "1 ")] {
+        let code = format!("agent a :*x {loops} 0 do loop ; end-agent  0 a spawn settle faults .");
+        assert_eq!(session().eval(&code).unwrap(), faults);
+    }
+}
+
+#[test]
+fn an_agents_frame() {
+    let class =
+        |cells: u32| format!("agent a var x integer[524288] var y integer[{cells}] end-agent");
+    // The boot section and the LUT take a few dozen words.
+    session().eval(&class(524_200)).unwrap();
+    let error = session().eval(&class(524_288)).unwrap_err();
+    assert!(
+        error.message.contains("at most 1048576 code words"),
+        "{error}"
+    );
+}
+
+#[test]
+fn frames_on_a_node() {
+    let class = format!("agent a :*x .\" {}\" ; end-agent", "x".repeat(1 << 20));
+    let mut session = session();
+    let listing = session
+        .eval(&format!("{HELPERS} {class}  0 a spawn .frame"))
+        .unwrap();
+    let words: u64 = listing.split_whitespace().nth(2).unwrap().parse().unwrap();
+    let more = (1 << 30) / words - 1;
+    session
+        .eval(&format!(":noname 0 a spawn drop ; {more} times"))
+        .unwrap();
+    let error = session.eval("0 a spawn").unwrap_err();
+    assert!(
+        error.message.contains("pass 1073741824 code words"),
+        "{error}"
+    );
+}
+
+#[test]
+fn the_clock() {
+    let code = ":noname 1 48 lshift ticks ; #N times";
+    check(1 << 14, code, "the clock cannot count that far");
+}
+
+#[test]
+fn open_files() {
+    let file = tempfile::NamedTempFile::new().unwrap();
+    let open = format!("s\" {}\" r/o open-file throw drop", file.path().display());
+    check(
+        512,
+        &format!(":noname {open} ; #N times"),
+        "at most 512 files",
+    );
+}
+
+#[test]
+fn interpreted_strings() {
+    let long = "#N 3 + allocate throw constant text  text #N 3 + 'x' fill
+        s\\\" s\\\" \" text swap move  text #N 3 + evaluate";
+    check(1 << 24, long, "an interpreted string holds at most 16 MiB");
+}
+
+#[test]
+fn evaluated_strings() {
+    // In kibibytes, since the line that evaluates counts too.
+    let comment = "#N 1024 *  dup allocate throw swap  2dup blank  over '\\' swap c!  evaluate";
+    check((1 << 16) - 1, comment, "hold at most 64 MiB");
+}
+
+#[test]
+fn a_line_of_standard_input() {
+    let ran = crate::run::basement(&[], &"x".repeat((1 << 26) + 1));
+    assert!(ran.stderr.contains("larger than the limit of 64 MiB"));
+    assert_eq!(ran.status, Some(1));
+}
+
+#[test]
+fn one_definition() {
+    // Its `;` adds one.
+    let code = ": one postpone dup ;  : f [ ' one #N 1- times ] ;";
+    check(
+        1 << 20,
+        code,
+        "a definition holds at most 1048576 code words",
+    );
+}
+
+/// These fill gigabytes: `cargo test --release --test e2e limits -- --ignored --test-threads 1`
+mod large {
+    use super::*;
+
+    #[test]
+    #[ignore = "large"]
+    fn words() {
+        let code = ":noname s\" create w\" evaluate ; #N 2 - times";
+        check(1 << 20, code, "the dictionary is full: 1048576 words");
+    }
+
+    #[test]
+    #[ignore = "large"]
+    fn code_of_all_words() {
+        let word = ": one postpone dup ;  : long s\" : f [ ' one 1000000 times ] ;\" evaluate ;";
+        check(
+            16,
+            &format!("{word} ' long #N times"),
+            "full: 16777216 code words",
+        );
+    }
+
+    #[test]
+    #[ignore = "large"]
+    fn pieces_of_the_heap() {
+        let code = ":noname 1 allocate throw drop ; #N times";
+        check(1 << 24, code, "at most 16777216 pieces");
+    }
+
+    #[test]
+    #[ignore = "large"]
+    fn tuples() {
+        let class = ":*x #N 0 do 7 1 out loop ;";
+        check_in_agent(4_000_000, class, "holds 4000000 tuples already");
+    }
+
+    #[test]
+    #[ignore = "large"]
+    fn processes() {
+        let class = ":*x self @ 1 = if #N 1 do 0 a create drop loop then ;";
+        check_in_agent(2_000_000, class, "has 2000000 processes already");
+    }
+
+    #[test]
+    #[ignore = "large"]
+    fn signals() {
+        let class = ":$s drop ;  :*x #N 0 do 0 s self @ raise loop ;";
+        check_in_agent(4_000_000, class, "4000000 signals are waiting already");
+    }
+}
