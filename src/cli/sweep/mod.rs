@@ -1,0 +1,162 @@
+//! `basement sweep`: one script, run over seeds and parameter values.
+
+mod lists;
+mod row;
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::io::{self, Write};
+use std::path::PathBuf;
+use std::sync::mpsc;
+
+use clap::{ArgMatches, Args};
+use indicatif::{ProgressBar, ProgressStyle};
+use rayon::prelude::*;
+
+pub(super) use lists::named;
+use lists::{Numbers, numbers, parameter};
+use row::{FIGURES, Row};
+
+use super::{Part, ProgramArguments, mesh_size};
+use crate::session::measure::Sheet;
+
+const MOST_RUNS: usize = 1_000_000;
+
+#[derive(Debug, Args)]
+pub struct Arguments {
+    #[command(flatten)]
+    program: ProgramArguments,
+
+    /// The seeds, such as 1..100 or 3,5,8
+    #[arg(long, alias = "seed", value_name = "LIST", default_value = "1", value_parser = numbers)]
+    seeds: Numbers,
+
+    /// A constant and the values that it takes, such as RADIUS=1..3 or LOAD=10..90..20
+    #[arg(long, value_name = "NAME=LIST", value_parser = parameter)]
+    set: Vec<(String, Numbers)>,
+
+    /// The numbers of VMs on each node, such as 1,2,4
+    #[arg(long, value_name = "LIST", default_value = "4", value_parser = numbers)]
+    vms: Numbers,
+
+    /// The size of the mesh
+    #[arg(long, value_name = "WxH", default_value = "1x1", value_parser = mesh_size)]
+    mesh: (u32, u32),
+
+    /// A further column: the number that this Forth leaves after the run
+    #[arg(long, value_name = "NAME=CODE", value_parser = named)]
+    measure: Vec<(String, String)>,
+
+    /// Where the CSV goes [default: standard output]
+    #[arg(short, long, value_name = "FILE")]
+    output: Option<PathBuf>,
+
+    /// How many runs go side by side [default: all cores]
+    #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
+    threads: Option<u16>,
+}
+
+struct Sweep {
+    arguments: Arguments,
+    parts: Vec<Part>,
+}
+
+/// One run's seed, its number of VMs, and then the value of each constant.
+type Point = Vec<i64>;
+
+pub fn run(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
+    let parts = arguments.program.clone().in_order(matches);
+    let sweep = Sweep { arguments, parts };
+    if sweep.parts.is_empty() {
+        return Err(io::Error::other("a sweep needs a file or `-e CODE` to run"));
+    }
+    let runs = sweep
+        .axes()
+        .try_fold(1_usize, |runs, axis| runs.checked_mul(axis.len()));
+    let runs = runs.filter(|&runs| runs <= MOST_RUNS);
+    let runs =
+        runs.ok_or_else(|| io::Error::other(format!("a sweep has at most {MOST_RUNS} runs")))?;
+    let out: Box<dyn Write> =
+        match &sweep.arguments.output {
+            Some(path) => Box::new(File::create(path).map_err(|error| {
+                io::Error::other(crate::forth::file_fault("write", path, &error))
+            })?),
+            None => Box::new(io::stdout()),
+        };
+    let threads = sweep.arguments.threads.map_or(0, usize::from);
+    let pool = rayon::ThreadPoolBuilder::new()
+        .num_threads(threads)
+        .build()
+        .map_err(io::Error::other)?;
+
+    let (sender, results) = mpsc::channel();
+    let failures = std::thread::scope(|scope| {
+        let sweep = &sweep;
+        let work = move |index| sender.send((index, sweep.row(&sweep.point(index)))).ok();
+        scope.spawn(move || pool.install(|| (0..runs).par_bridge().try_for_each(work)));
+        sweep.write(results, runs, Sheet::new(out))
+    })?;
+    if failures > 0 {
+        writeln!(
+            io::stderr(),
+            "error: {failures} of {runs} runs have failed; the `error` column says why"
+        )?;
+    }
+    Ok((failures > 0).into())
+}
+
+impl Sweep {
+    fn axes(&self) -> impl Iterator<Item = &[i64]> {
+        let Arguments {
+            seeds, vms, set, ..
+        } = &self.arguments;
+        [seeds, vms]
+            .into_iter()
+            .chain(set.iter().map(|(_, values)| values))
+            .map(|values| &values.0[..])
+    }
+
+    /// The run with this number. The seed changes fastest.
+    fn point(&self, mut index: usize) -> Point {
+        let pick = |axis: &[i64]| {
+            let value = axis[index % axis.len()];
+            index /= axis.len();
+            value
+        };
+        self.axes().map(pick).collect()
+    }
+
+    /// Writes rows in order as they come in, and counts those of failed runs.
+    fn write(
+        &self,
+        results: mpsc::Receiver<(usize, Row)>,
+        runs: usize,
+        mut sheet: Sheet<impl Write>,
+    ) -> io::Result<usize> {
+        let Arguments { set, measure, .. } = &self.arguments;
+        let names = set
+            .iter()
+            .map(|(name, _)| name)
+            .chain(measure.iter().map(|(name, _)| name));
+        let headings = ["seed", "vms"].into_iter().chain(names.map(String::as_str));
+        sheet.row(
+            headings
+                .chain(FIGURES)
+                .chain(["output", "error", "command"]),
+        )?;
+
+        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} to go");
+        let bar = ProgressBar::new(runs as u64).with_style(style.map_err(io::Error::other)?);
+        let (mut early, mut next, mut failures) = (BTreeMap::new(), 0, 0);
+        for (index, row) in results {
+            bar.inc(1);
+            early.insert(index, row);
+            while let Some(Row { cells, failed }) = early.remove(&next) {
+                bar.suspend(|| sheet.row(cells).and_then(|()| sheet.flush()))?;
+                (next, failures) = (next + 1, failures + usize::from(failed));
+            }
+        }
+        bar.finish_and_clear();
+        Ok(failures)
+    }
+}
