@@ -48,8 +48,13 @@ struct Step {
 }
 
 impl Debugger {
+    /// Whether there is a breakpoint or a watch.
+    pub fn has_points(&self) -> bool {
+        !(self.breakpoints.is_empty() && self.watches.is_empty())
+    }
+
     pub fn watches_world(&self) -> bool {
-        !(self.breakpoints.is_empty() && self.watches.is_empty() && self.traces.is_empty())
+        self.has_points() || !self.traces.is_empty()
     }
 
     pub fn watches_prompt(&self) -> bool {

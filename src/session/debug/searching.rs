@@ -43,7 +43,7 @@ struct Search {
 impl Session {
     /// `go-back`
     pub(crate) fn go_back(&mut self) -> Done {
-        if self.debugger.breakpoints.is_empty() && self.debugger.watches.is_empty() {
+        if !self.debugger.has_points() {
             let cause = "there is nothing to go back to; `break` or `watch` says what to look for";
             return Err(Fault::argument(cause).into());
         }

@@ -34,7 +34,7 @@ fn actions(pane: Pane) -> impl Iterator<Item = Action> {
         Pane::Console => &[Type(Step), Type(Back), NextPage, Zoom],
     };
     let common = [
-        Type(Step), Type(Back), NextPane, Zoom, Type(StepOver), Type(Slower), Type(Faster),
+        Type(Step), Type(Back), Type(GoBack), NextPane, Zoom, Type(StepOver), Type(Slower), Type(Faster),
         Type(Attach), Type(Kill), Type(Raise), Type(Break), Leave, ToggleFocus, Keys,
     ];
     let rest = common.into_iter().filter(|action| !foremost.contains(action));

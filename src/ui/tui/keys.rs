@@ -70,6 +70,7 @@ pub const BINDINGS: &[Binding] = &[
     typing(&[Char('n'), F(8)], Command::StepOver, "PID step-over", "Run one word"),
     typing(&[Char('a')], Command::StepActivity, "PID step-activity", "Run to the end of the activity"),
     typing(&[Char('u'), F(6)], Command::Back, "back", "Undo the last step"),
+    typing(&[Char('U')], Command::GoBack, "go-back", "Back to a breakpoint or watch"),
     typing(&[Char('b'), F(9)], Command::Break, "break NAME", "Set or clear a breakpoint"),
     typing(&[Char('w')], Command::Watch, "watch NAME", "Watch a variable or a tuple"),
     typing(&[Char('y')], Command::Why, "PID why", "Ask what the process waits for"),

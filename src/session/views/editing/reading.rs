@@ -242,6 +242,7 @@ impl<'a> Reading<'a> {
         let forth = &self.session.forth;
         let effect = forth.about(entry.name.clone(), entry.xt).effect;
         self.expected = match &*entry.name {
+            "ask" => Expected::Word,
             "demo" => Expected::Demo,
             "lesson" => Expected::Lesson,
             _ if effect.contains("\"file\"") => Expected::File,

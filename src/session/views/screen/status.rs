@@ -169,6 +169,10 @@ impl Sight<'_> {
         })
     }
 
+    pub fn has_points(&self) -> bool {
+        self.session.debugger.has_points()
+    }
+
     pub fn has_breakpoint(&self, name: &str) -> bool {
         self.breakpoint(&self.qualified(name)).is_some()
     }

@@ -205,3 +205,14 @@ fn a_process_of_another_notation_shows_its_panels_and_takes_keys() {
     check(&mut bench, "f", "1 freeze");
     bench.find(PROCESSES, "frozen");
 }
+
+#[test]
+fn a_key_goes_back_to_a_breakpoint_that_was_set_too_late() {
+    let mut bench = Bench::post();
+    bench.enter("settle");
+    bench.keys("U");
+    assert!(bench.text().contains("set a breakpoint or a watch"));
+    bench.enter("break hand-in");
+    check(&mut bench, "U", "go-back");
+    bench.find(PROCESSES, "running");
+}
