@@ -27,6 +27,8 @@ pub struct Debugger {
     pub traces: BTreeMap<Option<Pid>, Detail>,
     /// The process that was stopped or shown last, until the screen has turned to it.
     pub shown: Option<Pid>,
+    /// Whether the screen has seen this world. A world that replaces it brings a new debugger.
+    pub is_familiar: bool,
     /// The steps that `back` can undo, newest last.
     steps: Vec<Step>,
     /// A word of the prompt's own that has been stopped.

@@ -113,6 +113,9 @@ impl Screen {
         if let Some(pid) = session.debugger.shown.take() {
             self.selection.select(pid);
         }
+        if !std::mem::replace(&mut session.debugger.is_familiar, true) {
+            self.drive.trend = Trend::of(session);
+        }
         self.drive.trend.observe(session);
         self.is_stale |= self.console.collect(session, was_busy) || was_busy;
     }

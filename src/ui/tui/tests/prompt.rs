@@ -151,3 +151,15 @@ fn every_page_of_a_lesson_is_shown_whole_and_unbroken() {
         bench.area(Pane::Table(Table::Processes));
     }
 }
+
+#[test]
+fn a_new_world_gets_a_new_timeline() {
+    let mut bench = Bench::new(
+        "lesson 1  agent a :*x 9 ms ; end-agent  0 a spawn settle",
+        80,
+        24,
+    );
+    assert!(*bench.screen.drive.trend.span().end() > 9000);
+    bench.enter("lesson 2");
+    assert_eq!(bench.screen.drive.trend.span(), 0..=0);
+}
