@@ -150,6 +150,8 @@ impl Session {
             let rest = self.forth.rest();
             let end = self.gather(rest, "`detach`", |word| word.is("detach"));
             self.forth.skip_past(rest.to_end_of(end.unwrap_or(rest)));
+        } else if &*name == "ask" {
+            self.gather_code()?;
         } else if self.forth.about(name, xt).effect.contains('"') {
             self.forth.skip_line();
         }

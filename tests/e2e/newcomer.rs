@@ -2,7 +2,7 @@
 
 use basement::{Options, Session};
 
-use crate::run::basement;
+use crate::run::{basement, basement_in};
 use crate::terminal::{CTRL_C, CTRL_D, Setup};
 
 #[test]
@@ -123,4 +123,15 @@ fn why_leads_from_a_stuck_agent_to_the_one_that_has_its_tuple() {
     terminal.wait_for("`who-took (7)` goes back to where the last one went\nok\n>");
     terminal.enter("who-took (7)");
     terminal.wait_for("(7) was last taken by a 1");
+}
+
+#[test]
+fn check_reads_an_amendment_and_passes_over_a_question() {
+    let folder = tempfile::tempdir().unwrap();
+    let live = "agent a var n integer :*x ; end-agent\namend a\n :*x 1 n ! ;\nend-agent\n0 a ask n @\n + ; .\n";
+    std::fs::write(folder.path().join("a.fs"), live).unwrap();
+    std::fs::write(folder.path().join("b.fs"), live.replace("1 n !", "1 m !")).unwrap();
+    let check = |file| basement_in(folder.path(), &["check", file], "").stderr;
+    assert_eq!(check("a.fs"), "");
+    assert!(check("b.fs").contains("unknown word `m`"));
 }

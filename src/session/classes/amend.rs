@@ -6,8 +6,9 @@
 use std::ops::Range;
 
 use super::ClassText;
-use crate::forth::Done;
 use crate::forth::class::{Compiler, Lexeme, Lexer};
+use crate::forth::{Done, Forth, Number};
+use crate::machine::{Frame, Op};
 use crate::session::Session;
 use crate::source::{Diagnostic, Source, Span, Symbol, did_you_mean};
 
@@ -58,6 +59,10 @@ impl Session {
         let sources = &self.forth.sources;
         let lost = || Diagnostic::new("this class has no source to amend", name.span);
         let old = body_of(sources.text(frame.origin.span).ok_or_else(lost)?);
+        if is_in_another_base(frame, &old, &self.forth) {
+            let cause = "this class was written in another base, which has to be set first";
+            return Err(Diagnostic::new(cause, name.span).into());
+        }
         let new = sources.text(body).unwrap_or_default();
         let (parts, loose) = parts_of(new);
         if let Some(word) = loose.first() {
@@ -77,6 +82,24 @@ impl Session {
         self.install_class(name.text.into(), whole, body)?;
         self.upgrade(class)
     }
+}
+
+/// Whether compiling a class again would change its numbers.
+fn is_in_another_base(frame: &Frame, text: &str, forth: &Forth) -> bool {
+    let reads_otherwise = |(&op, &span): (&Op, &Span)| {
+        let word = forth.sources.text(span).unwrap_or_default();
+        let is_numeral = word
+            .trim_start_matches('-')
+            .starts_with(|c: char| c.is_ascii_digit());
+        match (op, Number::parse(word, forth.space.radix())) {
+            (Op::Val(_), Some(Number::Single(value))) => is_numeral && op != Op::literal(value)[0],
+            _ => false,
+        }
+    };
+    let (body, sets_its_own) = (&frame.code.body, |word: Lexeme<'_>| {
+        word.is("hex") || word.is("decimal")
+    });
+    !lexemes(text).any(sets_its_own) && body.ops.iter().zip(&body.spans).any(reads_otherwise)
 }
 
 fn lexemes(text: &str) -> impl Iterator<Item = Lexeme<'_>> {

@@ -7,4 +7,5 @@ edit a.x        \ expect: amend a
                 \ expect:   :*x 1 drop ;
                 \ expect: end-agent
 0 a spawn attach  edit x  detach   \ expect: :*x 1 drop ;
-edit page       \ expect-error: `page` has no source of yours
+variable v  s" edit v" ' evaluate catch . 2drop cr   \ expect: -21
+edit page       \ expect-error: `page` is no code of yours

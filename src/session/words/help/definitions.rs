@@ -34,9 +34,16 @@ impl Session {
     pub(in crate::session) fn edit(&mut self) -> Done {
         let name = self.forth.expect_token("a name")?;
         let subject = subject(self, &name)?;
-        let is_built_in = matches!(subject, Subject::Word(xt) if xt.segment == Segment::GLOBAL);
-        let Some(source) = source(self, &subject)?.filter(|_| !is_built_in) else {
-            let cause = format!("`{}` has no source of yours; `see` shows it", name.text);
+        let can_be_revised = |source: &String| match subject {
+            Subject::Word(xt) => {
+                let opener = source.split_whitespace().next().unwrap_or_default();
+                let has_code = opener.starts_with(':') || opener.eq_ignore_ascii_case("redefine");
+                xt.segment != Segment::GLOBAL && has_code && source.ends_with(';')
+            }
+            Subject::Class(_) | Subject::Part(..) => true,
+        };
+        let Some(source) = source(self, &subject)?.filter(can_be_revised) else {
+            let cause = format!("`{}` is no code of yours; `see` shows it", name.text);
             return Err(Fault::unsupported(cause).into());
         };
         let draft = printable(&revision(self, &subject, &source)).into_owned();

@@ -26,7 +26,7 @@ Ctrl-C interrupts a word. `bye` or Ctrl-D leaves.";
 /// The programs that `help` shows as examples, each after any of its words.
 #[rustfmt::skip]
 const EXAMPLES: &[(&[&str], &str)] = &[
-    (&["agent", "end-agent", "spawn", "par", "var", ":*", ":%", "|"], include_str!("../../../../words/help/agent.fs")),
+    (&["agent", "end-agent", "spawn", "par", "var", "integer", ":*", ":%", "|"], include_str!("../../../../words/help/agent.fs")),
     (&["out", "in", "rd", "tryin", "tryrd", "?exist", "rm"], include_str!("../../../../words/help/tuples.fs")),
     (&["signal", "raise", "timer", ":$"], include_str!("../../../../words/help/signals.fs")),
     (&["amend", "ask", "upgrade"], include_str!("../../../../words/help/swarm.fs")),
