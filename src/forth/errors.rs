@@ -107,6 +107,7 @@ impl Forth {
             return (!effect.is_empty()).then(|| format!("`{word}` is {effect}"));
         }
         (fault.code() == i64::from(Fault::COMPILE_ONLY)).then(|| match &*entry.name {
+            ";" => "no definition is open; an error drops one".to_owned(),
             "exit" => "`bye` leaves basement".to_owned(),
             _ => format!("put it in a word, and run that: `: try ... {word} ... ; try`"),
         })
