@@ -6,6 +6,7 @@ mod eel;
 mod experiments;
 mod files;
 mod frames;
+mod home;
 mod images;
 mod layers;
 mod lessons;
