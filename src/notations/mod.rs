@@ -5,19 +5,22 @@
 //! belongs to the prompt.
 
 pub mod adm;
+mod desk;
 pub mod eel;
 pub mod pios;
 mod scanner;
 pub mod scriptic;
+mod wording;
 
 use std::any::Any;
 use std::fmt::Debug;
 
-use crate::forth::Forth;
+pub use desk::Desk;
+
 use crate::machine::Pid;
-use crate::node::{Position, Program};
+use crate::node::Program;
 use crate::source::{Diagnostic, Sources, Span};
-use crate::world::{Timeline, World};
+use crate::world::World;
 
 /// How a notation is chosen: by a line `%name`, or a file that ends in `.name`.
 #[derive(Clone, Copy, Debug)]
@@ -46,14 +49,7 @@ pub trait Notation: Any + Debug + Send {
     fn statement(&mut self, text: Text<'_>, desk: &mut Desk<'_>) -> Result<Next, Diagnostic>;
 
     /// What it has been given that still holds, as source that loads again.
-    fn export(&self, _sources: &Sources) -> String {
-        String::new()
-    }
-
-    /// As [`Notation::export`], for a notation that keeps its definitions in the world.
-    fn export_from(&self, _world: &World, sources: &Sources) -> String {
-        self.export(sources)
-    }
+    fn export(&self, world: &World, sources: &Sources) -> String;
 
     /// Whether the process of a [`Next::Await`] is at rest, though it is not idle.
     fn is_at_rest(&self, _program: &dyn Program) -> bool {
@@ -78,20 +74,6 @@ pub struct Text<'a> {
     pub span: Span,
     /// Whether more may still be typed after it.
     pub open: bool,
-}
-
-/// What a notation works with at the prompt.
-#[derive(Debug)]
-pub struct Desk<'a> {
-    pub timeline: &'a mut Timeline,
-    /// For its constants and words, and for the sources.
-    pub forth: &'a mut Forth,
-    /// The node that the prompt is on.
-    pub here: Position,
-    /// What it prints to standard output.
-    pub printed: String,
-    /// What it tells the programmer apart from that.
-    pub hints: Vec<Diagnostic>,
 }
 
 /// What follows a statement.

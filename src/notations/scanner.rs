@@ -4,12 +4,14 @@
 //! that runs off the end of what has been typed gets [`Snag::Incomplete`] from
 //! [`Scanner::expected`], and so asks for another line without knowing it.
 
+use std::str::Chars;
+
 use super::{Next, Text};
 use crate::source::{Diagnostic, Span};
 
 /// How deep brackets and the like may nest. Parsers recurse, and so does much that
 /// walks their trees.
-pub const NESTING: usize = 100;
+const NESTING: usize = 100;
 
 /// Why reading stopped.
 #[derive(Debug, PartialEq, Eq)]
@@ -46,6 +48,15 @@ pub struct Comments {
     pub block: Option<(&'static str, &'static str)>,
 }
 
+/// How a notation writes special characters between quotes.
+#[derive(Clone, Copy, Debug)]
+pub struct Quoting {
+    /// Reads what follows a backslash.
+    pub escape: fn(&mut Chars<'_>) -> Option<char>,
+    /// Whether two quotes stand for one.
+    pub doubles: bool,
+}
+
 /// A number without a sign.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Number {
@@ -68,7 +79,7 @@ pub struct Scanner<'a> {
     room: usize,
 }
 
-fn is_in_word(c: char) -> bool {
+pub fn is_in_word(c: char) -> bool {
     c.is_alphanumeric() || c == '_'
 }
 
@@ -244,39 +255,36 @@ impl<'a> Scanner<'a> {
     }
 
     /// Takes a text between quotes on one line, if the quote comes next.
-    ///
-    /// A backslash comes before `n`, `t`, `r`, `0`, a quote or a backslash.
-    pub fn quoted(&mut self, quote: char) -> Scan<Option<String>> {
-        let mut chars = self.rest().char_indices().take_while(|&(_, c)| c != '\n');
-        if chars.next() != Some((0, quote)) {
+    pub fn quoted(&mut self, quote: char, quoting: Quoting) -> Scan<Option<String>> {
+        let (rest, opening) = (self.rest(), self.here());
+        let Some(inside) = rest.strip_prefix(quote) else {
             return Ok(None);
-        }
-        let mut content = String::new();
-        while let Some((at, c)) = chars.next() {
-            if c == quote {
-                self.advance(at + c.len_utf8());
-                return Ok(Some(content));
-            }
-            if c != '\\' {
-                content.push(c);
-                continue;
-            }
-            content.push(match chars.next() {
-                Some((_, 'n')) => '\n',
-                Some((_, 't')) => '\t',
-                Some((_, 'r')) => '\r',
-                Some((_, '0')) => '\0',
-                Some((_, plain @ ('\\' | '"' | '\'' | '`'))) => plain,
-                _ => {
-                    let span = self.text.span.part(self.next + at, self.next + at + 1);
-                    let unknown = Diagnostic::new("this is not an escape", span);
-                    return Err(unknown
-                        .help(r"write `\\` for a backslash".to_owned())
-                        .into());
+        };
+        let (mut chars, mut content) = (inside.chars(), String::new());
+        loop {
+            let at = rest.len() - chars.as_str().len();
+            match chars.next() {
+                None | Some('\n') => {
+                    let unclosed = Diagnostic::new("this quote is not closed on its line", opening);
+                    return Err(unclosed.into());
                 }
-            });
+                Some('\\') => {
+                    let unknown = || {
+                        Diagnostic::new("this is not an escape", opening.part(at, at + 1))
+                            .help(r"write `\\` for a backslash".to_owned())
+                    };
+                    content.push((quoting.escape)(&mut chars).ok_or_else(unknown)?);
+                }
+                Some(c) if c != quote => content.push(c),
+                Some(_) if quoting.doubles && chars.as_str().starts_with(quote) => {
+                    content.extend(chars.next());
+                }
+                Some(_) => {
+                    self.advance(at + quote.len_utf8());
+                    return Ok(Some(content));
+                }
+            }
         }
-        Err(Diagnostic::new("this quote is not closed on its line", self.here()).into())
     }
 }
 

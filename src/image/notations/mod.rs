@@ -3,19 +3,20 @@
 //! Each section holds all of its notation: code that is shared, the state of its
 //! processes by id, and its half of the prompt. The process table is not its concern.
 
-pub mod adm;
-pub mod eel;
-pub mod pios;
-pub mod scriptic;
+mod adm;
+mod eel;
+mod pios;
+mod scriptic;
 
+use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::flaw::{Checked, Within};
+use super::flaw::{Checked, Within, require};
 use super::frame::Frames;
-use crate::machine::{Library, Pid, Shelf};
+use crate::machine::{Cell, Library, Pid, Shelf};
 use crate::node::Program;
 use crate::notations::Notation;
 use crate::world::World;
@@ -23,9 +24,9 @@ use crate::world::World;
 /// What a notation picks its own from.
 pub struct Saving<'a> {
     /// Every process that is not an Agent FORTH agent, in order.
-    pub programs: Vec<(Pid, &'a dyn Program)>,
-    pub notations: &'a BTreeMap<&'static str, Box<dyn Notation>>,
-    pub library: &'a Library,
+    programs: Vec<(Pid, &'a dyn Program)>,
+    notations: &'a BTreeMap<&'static str, Box<dyn Notation>>,
+    library: &'a Library,
 }
 
 /// What the notations have read back, and checked.
@@ -52,6 +53,25 @@ impl<'a> Saving<'a> {
             notations,
             library: &world.library,
         }
+    }
+
+    /// The processes that are `P`s, in order.
+    fn programs<P: Program>(&self) -> impl Iterator<Item = (Pid, &'a P)> {
+        let programs = self.programs.iter();
+        programs.filter_map(|&(pid, program)| Some((pid, program.downcast()?)))
+    }
+
+    /// The prompt's half of a notation, if that has been used.
+    fn prompt<N: Notation>(&self, family: &str) -> Option<&'a N> {
+        (&**self.notations.get(family)? as &dyn Any).downcast_ref()
+    }
+}
+
+impl Restored {
+    fn admit(&mut self, pid: Cell, program: impl Program) -> Checked {
+        let earlier = self.programs.insert(Pid(pid), Box::new(program));
+        require!(earlier.is_none(), "there are two processes {pid}");
+        Ok(())
     }
 }
 

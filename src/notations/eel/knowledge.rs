@@ -13,7 +13,7 @@ use super::error::{Error, Result};
 use super::prelude::{Definition, PRELUDE, Prelude};
 use super::syntax::Operators;
 use super::term::{Atom, Functor, Stored};
-use super::{NAME, limits};
+use super::{FAMILY, limits};
 use crate::machine::{Library, Shelf};
 use crate::source::Span;
 
@@ -36,7 +36,7 @@ impl Shelf for Shelved {}
 
 impl Base {
     pub fn of(library: &Library) -> Option<&Arc<Base>> {
-        library.shelf(NAME).map(|Shelved(base)| base)
+        library.shelf(FAMILY).map(|Shelved(base)| base)
     }
 
     pub fn add(&mut self, clause: Arc<Clause>) {

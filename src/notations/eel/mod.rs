@@ -23,12 +23,12 @@ pub mod term;
 use super::Kind;
 
 /// The name of the notation, and of its shelf in the library.
-pub const NAME: &str = "eel";
+pub const FAMILY: &str = "eel";
 
 pub const KINDS: &[Kind] = &[Kind {
-    name: NAME,
+    name: FAMILY,
     switch: "%eel",
     help: "Switch to Eel: Prolog clauses, and `?- Goal.` for their answers",
-    family: NAME,
+    family: FAMILY,
     new: || Box::new(prompt::Prompt::default()),
 }];

@@ -1,6 +1,7 @@
 //! The errors that send an agent to mark 0.
 
 use crate::machine::Fault;
+use crate::notations::wording::counted;
 
 /// What kind of error it is. The number is what mark 0 finds on the stack.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -31,9 +32,9 @@ impl Cause {
 
 impl Trap {
     pub fn underflow(needed: usize, held: usize) -> Trap {
-        let bytes = if needed == 1 { "byte" } else { "bytes" };
+        let needed = counted(needed, "byte");
         Cause::Underflow.trap(format!(
-            "stack underflow: this needs {needed} {bytes}, and finds {held}"
+            "stack underflow: this needs {needed}, and finds {held}"
         ))
     }
 }

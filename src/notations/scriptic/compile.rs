@@ -11,6 +11,7 @@ use super::template::{Binding, Form, Meaning, Mode, Piece, Script, Word};
 use crate::forth::Forth;
 use crate::forth::class::Compiler;
 use crate::machine::{Blueprint, Kind, Library, Object, Op};
+use crate::notations::desk::at;
 use crate::source::{Diagnostic, Name, Span, did_you_mean};
 
 /// A declaration, and the one that it lies within.
@@ -147,7 +148,7 @@ impl Binder<'_> {
             kind: Kind::Function,
             body: None,
         }));
-        let refusal = |fault: crate::machine::Fault| Diagnostic::new(fault.to_string(), span);
+        let refusal = at(span);
         let frame = class.link().map_err(refusal)?;
         let mut compiler = Compiler::within(&frame, self.forth, self.library);
         let mut body = compiler.snippet(span)?;

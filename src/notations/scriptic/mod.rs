@@ -16,12 +16,12 @@ pub use scripts::Scripts;
 
 use super::Kind;
 
-pub const NAME: &str = "scriptic";
+pub const FAMILY: &str = "scriptic";
 
 pub const KINDS: &[Kind] = &[Kind {
-    name: NAME,
+    name: FAMILY,
     switch: "%scriptic",
     help: "Switch to Scriptic, a process algebra with Forth in its code fragments",
-    family: NAME,
+    family: FAMILY,
     new: || Box::new(prompt::Prompt::default()),
 }];

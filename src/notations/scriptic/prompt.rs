@@ -8,9 +8,10 @@ use super::compile::compile;
 use super::syntax::{Statement, parse};
 use super::template::Script;
 use super::vm::{NodeId, Vm};
-use super::{NAME, Scripts};
-use crate::machine::{Fault, Library, Pid, Placement};
+use super::{FAMILY, Scripts};
+use crate::machine::{Library, Pid};
 use crate::node::{Process, Strand};
+use crate::notations::desk::{self, at};
 use crate::notations::{Desk, Next, Notation, Text};
 use crate::source::{Diagnostic, Name, Sources, Span, did_you_mean};
 use crate::world::World;
@@ -61,11 +62,11 @@ impl Notation for Prompt {
 
     fn interrupt(&mut self, desk: &mut Desk<'_>) {
         if let Some((pid, _)) = self.running.take() {
-            kill(pid, desk);
+            desk.end(pid);
         }
     }
 
-    fn export_from(&self, world: &World, _: &Sources) -> String {
+    fn export(&self, world: &World, _: &Sources) -> String {
         let scripts = Scripts::of(&world.library);
         let mut source = String::new();
         for (name, length) in &scripts.shared {
@@ -104,7 +105,7 @@ impl Prompt {
                 let earlier = walk(desk.timeline.world(), span).map(|(pid, _)| pid);
                 let pid = launch(expression, true, desk)?;
                 if let Ok(earlier) = earlier {
-                    kill(earlier, desk);
+                    desk.end(earlier);
                 }
                 return advance(pid, None, span, desk);
             }
@@ -141,7 +142,7 @@ fn compiled(mut script: Script, desk: &Desk<'_>) -> Result<(Arc<Script>, Library
 fn install(mut library: Library, change: impl FnOnce(&mut Scripts), desk: &mut Desk<'_>) {
     let mut scripts = Scripts::of(&library).clone();
     change(&mut scripts);
-    library.shelves.insert(NAME, Arc::new(scripts));
+    library.shelves.insert(FAMILY, Arc::new(scripts));
     let library = Arc::new(library);
     desk.timeline
         .edit(move |world| world.library = library.clone());
@@ -153,22 +154,9 @@ fn launch(expression: Script, by_hand: bool, desk: &mut Desk<'_>) -> Result<Pid,
     let (span, here, library) = (expression.span, desk.here, Arc::new(library));
     let launched = desk.timeline.edit(move |world| {
         world.library = library.clone();
-        let vm = Box::new(Vm::new(expression.clone(), by_hand));
-        world.visit(here, |port| port.launch(vm, Placement::Anywhere))
+        desk::launch(world, here, Vm::new(expression.clone(), by_hand))
     });
     launched.map_err(at(span))
-}
-
-/// Ends a process, unless it has ended by itself.
-fn kill(pid: Pid, desk: &mut Desk<'_>) {
-    desk.timeline.edit(move |world| {
-        let ended = world.at_process(pid, |node, now, around| node.end(pid, now, around));
-        ended.unwrap_or(false)
-    });
-}
-
-fn at(span: Span) -> impl Fn(Fault) -> Diagnostic {
-    move |fault| Diagnostic::new(fault.to_string(), span)
 }
 
 fn script_of(world: &World, pid: Pid) -> Option<(&Process, &Vm)> {

@@ -4,9 +4,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use super::NAME;
+use super::FAMILY;
 use super::template::{Form, Script};
 use crate::machine::{Library, Shelf};
+use crate::notations::wording::counted;
 use crate::source::{Diagnostic, Name, did_you_mean};
 
 #[derive(Clone, Debug, Default)]
@@ -25,7 +26,7 @@ impl Scripts {
             callees: BTreeMap::new(),
             shared: BTreeMap::new(),
         };
-        library.shelf(NAME).unwrap_or(&NONE)
+        library.shelf(FAMILY).unwrap_or(&NONE)
     }
 
     /// Adds a definition. A name is either a script's or a partner's, so this
@@ -73,9 +74,8 @@ impl Scripts {
         let mut heads = callees.iter().flat_map(|callee| &callee.heads);
         match heads.find(|head| *head.name == *name && head.parameters.len() != arguments) {
             Some(head) => {
-                let taken = head.parameters.len();
-                let noun = if taken == 1 { "argument" } else { "arguments" };
-                Err(format!("`{name}` takes {taken} {noun}, not {arguments}"))
+                let taken = counted(head.parameters.len(), "argument");
+                Err(format!("`{name}` takes {taken}, not {arguments}"))
             }
             None => Ok(()),
         }

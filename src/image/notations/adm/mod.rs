@@ -8,7 +8,7 @@ mod store;
 use serde::{Deserialize, Serialize};
 
 use super::{Restored, Saving};
-use crate::image::flaw::{Checked, Within, require};
+use crate::image::flaw::{Checked, Within};
 use crate::image::span::At;
 use crate::image::values::{Bounded, Count, Time, is_default, mirror};
 use crate::limits;
@@ -85,11 +85,12 @@ mirror!(
 );
 
 pub fn save(saving: &Saving<'_>) -> Option<Section> {
-    let prompt: &dyn std::any::Any = &**saving.notations.get(FAMILY)?;
-    let programs = saving.programs.iter();
-    let models = programs.filter_map(|(pid, program)| Some(Model::save(*pid, program.downcast()?)));
+    let prompt = saving.prompt::<Prompt>(FAMILY)?;
+    let models = saving
+        .programs()
+        .map(|(pid, model)| Model::save(pid, model));
     Some(Section {
-        speaking_to: prompt.downcast_ref::<Prompt>()?.model.to_string(),
+        speaking_to: prompt.model.to_string(),
         models: models.collect(),
     })
 }
@@ -100,8 +101,7 @@ pub fn load(section: Section, restored: &mut Restored) -> Checked {
     for model in section.models {
         let pid = model.pid;
         let model = model.load().in_entry("model", "pid", pid)?;
-        let earlier = restored.programs.insert(Pid(pid), Box::new(model));
-        require!(earlier.is_none(), "process {pid} is there twice");
+        restored.admit(pid, model)?;
     }
     Ok(())
 }

@@ -5,7 +5,6 @@ mod engine;
 mod process;
 mod terms;
 
-use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -13,10 +12,9 @@ use serde::{Deserialize, Serialize};
 use terms::{Functor, Operator, Predicate, Reader, Writer};
 
 use super::{Restored, Saving};
-use crate::image::flaw::{Checked, Within, require};
+use crate::image::flaw::{Checked, Within};
 use crate::image::span::At;
-use crate::machine::Pid;
-use crate::notations::eel::NAME;
+use crate::notations::eel::FAMILY;
 use crate::notations::eel::knowledge::{Base, Knowledge, Shelved};
 use crate::notations::eel::prompt::Prompt;
 
@@ -34,12 +32,8 @@ pub struct Section {
 }
 
 pub fn save(saving: &Saving<'_>) -> Option<Section> {
-    let prompt = saving.notations.get(NAME);
-    let prompt = prompt.and_then(|prompt| (&**prompt as &dyn Any).downcast_ref::<Prompt>());
-    let programs = saving.programs.iter();
-    let running: Vec<_> = programs
-        .filter_map(|&(pid, program)| Some((pid, program.downcast()?)))
-        .collect();
+    let prompt = saving.prompt::<Prompt>(FAMILY);
+    let running: Vec<_> = saving.programs().collect();
     let base = Base::of(saving.library);
     if prompt.is_none() && base.is_none() && running.is_empty() {
         return None;
@@ -95,15 +89,14 @@ pub fn load(section: Section, restored: &mut Restored) -> Checked {
         let process = saved
             .load(&base, &reader)
             .in_entry("Eel process", "pid", saved.pid)?;
-        let earlier = restored.programs.insert(Pid(saved.pid), Box::new(process));
-        require!(earlier.is_none(), "process {} has two programs", saved.pid);
+        restored.admit(saved.pid, process)?;
     }
     let mut prompt = Prompt::default();
     for &(about, at) in &section.statements {
         let about = about.map(|about| reader.functor(about)).transpose()?;
         prompt.statements.push((about, at.into()));
     }
-    restored.notations.insert(NAME, Box::new(prompt));
-    restored.shelves.insert(NAME, Arc::new(Shelved(base)));
+    restored.notations.insert(FAMILY, Box::new(prompt));
+    restored.shelves.insert(FAMILY, Arc::new(Shelved(base)));
     Ok(())
 }

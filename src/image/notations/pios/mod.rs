@@ -7,16 +7,13 @@ mod stack;
 mod tool;
 mod toolbox;
 
-use std::any::Any;
 use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
 use super::{Restored, Saving};
-use crate::image::flaw::{Checked, Within, require};
+use crate::image::flaw::{Checked, Within};
 use crate::image::values::is_default;
-use crate::machine::{Cell, Pid};
-use crate::node::Program;
 use crate::notations::pios::{self, FAMILY};
 use agent::Agent;
 use atlas::Atlas;
@@ -41,8 +38,7 @@ pub struct Section {
 }
 
 pub fn save(saving: &Saving<'_>) -> Option<Section> {
-    let notation = saving.notations.get(FAMILY)?;
-    let basement = (&**notation as &dyn Any).downcast_ref()?;
+    let basement = saving.prompt(FAMILY)?;
     let (mut toolboxes, mut agents, mut tools) = (Vec::new(), Vec::new(), Numbering::default());
     for &(pid, program) in &saving.programs {
         if let Some(toolbox) = program.downcast() {
@@ -66,7 +62,7 @@ pub fn load(section: Section, restored: &mut Restored) -> Checked {
         let pid = saved.pid;
         let toolbox = saved
             .load(&tools)
-            .and_then(|toolbox| admit(pid, toolbox, restored));
+            .and_then(|toolbox| restored.admit(pid, toolbox));
         toolbox
             .in_entry("tool box", "pid", pid)
             .in_field("toolboxes")?;
@@ -75,7 +71,7 @@ pub fn load(section: Section, restored: &mut Restored) -> Checked {
         let pid = saved.pid;
         let agent = saved
             .load(&tools)
-            .and_then(|agent| admit(pid, agent, restored));
+            .and_then(|agent| restored.admit(pid, agent));
         agent.in_entry("agent", "pid", pid).in_field("agents")?;
     }
     let atlas = section.atlas.load().in_field("atlas")?;
@@ -83,11 +79,5 @@ pub fn load(section: Section, restored: &mut Restored) -> Checked {
     restored
         .notations
         .insert(FAMILY, Box::new(section.basement.load()));
-    Ok(())
-}
-
-fn admit(pid: Cell, program: impl Program, restored: &mut Restored) -> Checked {
-    let earlier = restored.programs.insert(Pid(pid), Box::new(program));
-    require!(earlier.is_none(), "another process has the same id");
     Ok(())
 }

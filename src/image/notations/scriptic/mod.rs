@@ -18,8 +18,7 @@ use serde::{Deserialize, Serialize};
 use super::{Restored, Saving};
 use crate::image::cells::Spelling;
 use crate::image::flaw::{Checked, Within, require};
-use crate::machine::Pid;
-use crate::notations::scriptic::{NAME, Scripts, template, vm::Vm};
+use crate::notations::scriptic::{FAMILY, Scripts, template, vm::Vm};
 use process::Process;
 use script::{Length, Script};
 
@@ -64,9 +63,8 @@ pub fn save(saving: &Saving<'_>) -> Option<Section> {
     let mut catalogue = Catalogue::default();
     let defined = shelf.definitions().map(|it| catalogue.number(it)).max();
 
-    let programs = saving.programs.iter();
-    let processes: Vec<Process> = programs
-        .filter_map(|&(pid, program)| Some((pid, program.downcast::<Vm>()?)))
+    let processes: Vec<Process> = saving
+        .programs::<Vm>()
         .map(|(pid, vm)| Process::save(pid, vm, &mut catalogue, spelling))
         .collect();
     let scripts = catalogue.all.iter().zip(1..);
@@ -99,13 +97,12 @@ pub fn load(section: Section, restored: &mut Restored) -> Checked {
     shelf.shared = shared
         .map(|(name, length)| (name.into(), script::load_length(length)))
         .collect();
-    restored.shelves.insert(NAME, Arc::new(shelf));
+    restored.shelves.insert(FAMILY, Arc::new(shelf));
 
     for process in section.processes {
         let pid = process.pid;
         let vm = process.load(&catalogue).in_entry("process", "pid", pid)?;
-        let earlier = restored.programs.insert(Pid(pid), Box::new(vm));
-        require!(earlier.is_none(), "there are two processes {pid}");
+        restored.admit(pid, vm)?;
     }
     Ok(())
 }

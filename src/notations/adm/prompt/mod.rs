@@ -4,7 +4,6 @@ mod export;
 mod intervene;
 mod questions;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use super::syntax::{Order, Parser, Statement};
@@ -12,6 +11,7 @@ use super::{Mode, Model};
 use crate::forth::{Forth, Role};
 use crate::machine::{Cell, Fault, Pid, Placement};
 use crate::node::Program;
+use crate::notations::desk::{at, program, programs};
 use crate::notations::{Desk, Next, Notation, Text};
 use crate::source::{Diagnostic, Name, Sources, Span, Symbol};
 use crate::world::World;
@@ -32,14 +32,7 @@ impl Default for Prompt {
 }
 
 fn model_at(world: &World, pid: Pid) -> Option<&Model> {
-    world.process(pid)?.program().downcast()
-}
-
-fn models(world: &World) -> impl Iterator<Item = (Pid, &Model)> {
-    world
-        .pids()
-        .into_iter()
-        .filter_map(|pid| Some((pid, model_at(world, pid)?)))
+    program(world, pid)
 }
 
 /// The value of a Forth constant or value, if the name is one.
@@ -66,7 +59,7 @@ impl Prompt {
         if model_at(world, self.pid).is_some_and(|model| model.name == self.model) {
             return Ok(self.pid);
         }
-        let found = models(world).find(|(_, model)| model.name == self.model);
+        let found = programs::<Model>(world).find(|(_, model)| model.name == self.model);
         let (name, here) = (self.model.clone(), desk.here);
         self.pid = match found.map(|(pid, _)| pid) {
             Some(pid) => pid,
@@ -93,7 +86,7 @@ impl Prompt {
         span: Span,
         desk: &mut Desk<'_>,
     ) -> Result<Option<Pid>, Diagnostic> {
-        let failed = |fault: Fault| Diagnostic::new(fault.to_string(), span);
+        let failed = at(span);
         if let Statement::Model(name) = &statement {
             self.model = name.clone();
         }
@@ -143,18 +136,6 @@ impl Prompt {
     }
 }
 
-/// Gives the library the names that have become symbols, so that they print by name.
-fn declare_symbols(names: BTreeMap<Name, Cell>, desk: &mut Desk<'_>) -> Result<(), String> {
-    for (name, cell) in names {
-        let known = desk.timeline.world().library.symbols.name(cell);
-        if cell == Symbol::of(&name).0 && known != Some(&name) {
-            desk.timeline
-                .edit(move |world| world.library_mut().symbols.declare(&name))?;
-        }
-    }
-    Ok(())
-}
-
 impl Notation for Prompt {
     fn statement(&mut self, text: Text<'_>, desk: &mut Desk<'_>) -> Result<Next, Diagnostic> {
         let look_up = |name: &str| forth_value(name, desk.forth).unwrap_or(Symbol::of(name).0);
@@ -168,15 +149,19 @@ impl Notation for Prompt {
             Err(snag) => return snag.answer(),
         };
         let (span, taken) = (parser.scanner.span_from(start), parser.scanner.taken());
-        declare_symbols(parser.forth_names, desk).map_err(|clash| Diagnostic::new(clash, span))?;
+        for (name, cell) in parser.forth_names {
+            if cell == Symbol::of(&name).0 {
+                desk.declare(name, span)?;
+            }
+        }
         Ok(match self.carry_out(statement, span, desk)? {
             Some(pid) => Next::Await(taken, pid),
             None => Next::Done(taken),
         })
     }
 
-    fn export_from(&self, world: &World, _: &Sources) -> String {
-        models(world)
+    fn export(&self, world: &World, _: &Sources) -> String {
+        programs::<Model>(world)
             .map(|(_, model)| export::source_of(model))
             .collect()
     }

@@ -88,7 +88,7 @@ impl Store {
     }
 
     /// The variables that are linked to one.
-    pub fn dependants(&self, key: &Key) -> impl Iterator<Item = &Key> + use<'_> {
+    fn dependants(&self, key: &Key) -> impl Iterator<Item = &Key> + use<'_> {
         let readers = self.readers(&Source::Variable(key.clone()));
         readers.map_while(|reader| match reader {
             Reader::Variable(_, key) => Some(key),

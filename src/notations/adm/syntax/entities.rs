@@ -200,7 +200,7 @@ impl Parser<'_> {
         is_keyword && self.scanner.eat(keyword)
     }
 
-    pub(super) fn sees_instance(&self) -> bool {
+    fn sees_instance(&self) -> bool {
         let mut ahead = self.scanner;
         ahead.identifier().is_some() && ahead.sees("(")
     }

@@ -1,6 +1,7 @@
 //! Reading expressions.
 
 use super::parser::PARENTHESES;
+use super::parser::QUOTING;
 use super::{Expr, Form, Parser, Reference};
 use crate::machine::arity;
 use crate::notations::adm::operators::{FUNCTIONS, Operator};
@@ -115,7 +116,7 @@ impl Parser<'_> {
 
     pub(super) fn literal(&mut self) -> Scan<Option<Value>> {
         let start = self.scanner.position();
-        if let Some(text) = self.scanner.quoted('"')? {
+        if let Some(text) = self.scanner.quoted('"', QUOTING)? {
             let text = Value::text(&text).map(Some);
             return text.map_err(|_| self.error(start, "this string is too long", None));
         }
@@ -160,7 +161,7 @@ impl Parser<'_> {
 
     /// A name as Forth or an agent has it: plain, or in quotes if it is odd.
     fn foreign_name(&mut self, what: &str) -> Scan<Name> {
-        if let Some(name) = self.scanner.quoted('"')? {
+        if let Some(name) = self.scanner.quoted('"', QUOTING)? {
             return Ok(name.into());
         }
         let name = self

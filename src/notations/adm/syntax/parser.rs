@@ -5,12 +5,24 @@ use std::collections::BTreeMap;
 use super::Dialect;
 use crate::machine::Cell;
 use crate::notations::Text;
-use crate::notations::scanner::{Comments, Scan, Scanner, Snag};
+use crate::notations::scanner::{Comments, Quoting, Scan, Scanner, Snag};
 use crate::source::{Diagnostic, Name};
 
 const COMMENTS: Comments = Comments {
     line: &["//"],
     block: Some(("/*", "*/")),
+};
+
+pub(super) const QUOTING: Quoting = Quoting {
+    escape: |chars| match chars.next()? {
+        'n' => Some('\n'),
+        't' => Some('\t'),
+        'r' => Some('\r'),
+        '0' => Some('\0'),
+        plain @ ('\\' | '"' | '\'' | '`') => Some(plain),
+        _ => None,
+    },
+    doubles: false,
 };
 
 /// The words that cannot name anything. Every other keyword is known by its place.

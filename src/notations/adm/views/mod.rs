@@ -9,13 +9,10 @@ use super::syntax::Order;
 use super::value::{Evaluated, Gap};
 use super::{Halt, Mode, Model, Store};
 use crate::machine::Library;
+use crate::notations::wording::counted;
 
 /// The errors of each class that one cycle reports. The rest are counted.
 const COMPLAINTS_TOLD: usize = 10;
-
-fn counted(count: u64, noun: &str) -> String {
-    format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
-}
 
 /// A value, by name if it is a symbol.
 fn shown(value: &Evaluated, library: &Library) -> String {
@@ -170,7 +167,7 @@ impl Model {
             if let more @ 1.. = errors.len().saturating_sub(COMPLAINTS_TOLD) {
                 told.push(format!(
                     "and {}",
-                    counted(more as u64, &format!("more {class} error"))
+                    counted(more, &format!("more {class} error"))
                 ));
             }
         }

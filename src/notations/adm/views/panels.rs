@@ -1,12 +1,13 @@
 //! A model for the debugger and the screen. However large it is, these stay small.
 
 use super::listings::commented;
-use super::{counted, shown};
+use super::shown;
 use crate::machine::Library;
 use crate::node::{Panel, PanelRow};
 use crate::notations::adm::cycle::{Author, Cycle};
 use crate::notations::adm::store::{ActionId, Reader, Source, Variable};
 use crate::notations::adm::{Expr, Model, Store};
+use crate::notations::wording::{clipped, counted, the_rest};
 
 const ROWS: usize = 40;
 const GUARDS_EXPLAINED: usize = 12;
@@ -17,13 +18,6 @@ const VALUE_WIDTH: usize = 24;
 const TEXT_WIDTH: usize = 160;
 /// What a look may spend on values that the process has yet to bring up to date.
 const LOOK_EFFORT: usize = 1 << 18;
-
-fn clipped(mut text: String, width: usize) -> String {
-    if let Some((end, _)) = text.char_indices().nth(width) {
-        text.replace_range(end.., "...");
-    }
-    text
-}
 
 /// The first few of some names.
 fn few(names: impl Iterator<Item = String>) -> String {
@@ -40,9 +34,7 @@ fn panel(title: String, rows: impl IntoIterator<Item = (String, bool)>, total: u
         lit,
     };
     let mut rows: Vec<PanelRow> = rows.into_iter().map(row).collect();
-    if total > rows.len() {
-        rows.push(row((format!("and {} more", total - rows.len()), false)));
-    }
+    rows.extend(the_rest(rows.len(), total).map(|rest| row((rest, false))));
     Panel { title, rows }
 }
 
@@ -91,10 +83,7 @@ impl Model {
             ));
         }
         if let more @ 1.. = store.action_count().saturating_sub(GUARDS_EXPLAINED) {
-            reasons.push(format!(
-                "`l as` lists {}",
-                counted(more as u64, "more action")
-            ));
+            reasons.push(format!("`l as` lists {}", counted(more, "more action")));
         }
         reasons
     }
@@ -154,10 +143,7 @@ fn actions(store: &Store) -> Panel {
         (text, guard.value == Ok(true))
     };
     let (holding, total) = (store.holding().len(), store.action_count());
-    let title = format!(
-        "actions: {holding} of {} true",
-        counted(total as u64, "guard")
-    );
+    let title = format!("actions: {holding} of {} true", counted(total, "guard"));
     panel(
         title,
         notable_actions(store, ROWS).into_iter().map(row),

@@ -63,7 +63,7 @@ impl Goal<'_, '_> {
         found.ok_or_else(|| Error::expected("character", term))
     }
 
-    pub(super) fn intern(&mut self, name: &str) -> Result<Atom> {
+    fn intern(&mut self, name: &str) -> Result<Atom> {
         if name.len() > limits::TEXT_BYTES {
             return Error::Resource("text").into();
         }

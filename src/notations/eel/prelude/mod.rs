@@ -96,7 +96,7 @@ impl Text<'_> {
     /// Eel that comes from no source of the session.
     pub(super) fn apart(text: &str) -> Text<'_> {
         Text {
-            dialect: super::NAME,
+            dialect: super::FAMILY,
             text,
             span: Span::NOWHERE,
             open: false,

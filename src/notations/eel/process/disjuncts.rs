@@ -108,7 +108,7 @@ impl Process {
     }
 
     /// Puts disjuncts before all others, even the one that runs.
-    pub(super) fn put_first(&mut self, engines: Vec<Engine>) {
+    fn put_first(&mut self, engines: Vec<Engine>) {
         if self.running && !engines.is_empty() {
             let interrupted = self.switch_to(None);
             self.ready.push_front(interrupted);

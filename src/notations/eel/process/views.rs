@@ -8,6 +8,7 @@ use crate::notations::eel::engine::{Clause, Engine, Frame};
 use crate::notations::eel::heap::Heap;
 use crate::notations::eel::syntax::{Operator, Style};
 use crate::notations::eel::term::Term;
+use crate::notations::wording::the_rest;
 use crate::source::{Name, Span};
 
 /// The rows of a panel, and the lines of `why`.
@@ -275,8 +276,7 @@ pub fn panels(process: &Process) -> Vec<Panel> {
 }
 
 fn abridged(rows: impl Iterator<Item = String>, total: usize) -> Vec<String> {
-    let more = (total > ROWS).then(|| format!("and {} more", total - ROWS));
-    rows.take(ROWS).chain(more).collect()
+    rows.take(ROWS).chain(the_rest(ROWS, total)).collect()
 }
 
 fn panel(title: &str, rows: Vec<String>, first_is_lit: bool) -> Panel {

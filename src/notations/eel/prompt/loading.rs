@@ -7,7 +7,7 @@ use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::{Prompt, alter, diagnose, main};
 use crate::notations::Desk;
-use crate::notations::eel::NAME;
+use crate::notations::eel::FAMILY;
 use crate::notations::eel::atoms::Names;
 use crate::notations::eel::engine::{Clause, Predicate};
 use crate::notations::eel::error::{self, Error};
@@ -174,5 +174,5 @@ pub fn revise(world: &mut World, names: &Names, change: impl FnOnce(&mut Base)) 
     change(&mut base);
     library
         .shelves
-        .insert(NAME, Arc::new(Shelved(Arc::new(base))));
+        .insert(FAMILY, Arc::new(Shelved(Arc::new(base))));
 }

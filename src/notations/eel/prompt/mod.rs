@@ -18,8 +18,9 @@ use super::process::{Complaint, Process, Role};
 use super::syntax::{Sentence, read, scanner};
 use super::term::{Address, Functor, Term};
 use crate::forth::with_callers;
-use crate::machine::{Fault, Pid, Placement};
+use crate::machine::{Fault, Pid};
 use crate::node::Program;
+use crate::notations::desk::{at, launch, program};
 use crate::notations::{Desk, Next, Notation, Text};
 use crate::source::{Diagnostic, Sources, Span};
 use crate::world::World;
@@ -45,7 +46,7 @@ impl Notation for Prompt {
         outcome
     }
 
-    fn export(&self, sources: &Sources) -> String {
+    fn export(&self, _: &World, sources: &Sources) -> String {
         let texts = self
             .statements
             .iter()
@@ -248,7 +249,7 @@ impl Prompt {
 }
 
 fn process<'a>(pid: Pid, desk: &'a Desk<'_>) -> Option<&'a Process> {
-    desk.timeline.world().process(pid)?.program().downcast()
+    program(desk.timeline.world(), pid)
 }
 
 /// The process that runs the prompt's queries on its node, if there has been one.
@@ -297,9 +298,8 @@ fn ask(
 
     let (known, here) = (main(desk).map(|(pid, _)| pid), desk.here);
     let asked = desk.timeline.edit(move |world| {
-        let fresh = || Box::new(Process::new(atoms::MAIN, Knowledge::new(Arc::default())));
-        let launch = || world.visit(here, |port| port.launch(fresh(), Placement::Anywhere));
-        let pid = known.map_or_else(launch, Ok)?;
+        let fresh = || Process::new(atoms::MAIN, Knowledge::new(Arc::default()));
+        let pid = known.map_or_else(|| launch(world, here, fresh()), Ok)?;
         world.at_process(pid, |node, now, _| node.retry(pid, now))?;
         alter(world, pid, |main| {
             for name in names.sorted() {
@@ -310,7 +310,7 @@ fn ask(
             pid
         })
     });
-    asked.map_err(|fault| Diagnostic::new(fault.to_string(), span))
+    asked.map_err(at(span))
 }
 
 /// Hands a term to a query that waits for `stdin`.

@@ -5,7 +5,7 @@ use std::str::Chars;
 
 use crate::notations::Text;
 use crate::notations::eel::term::Term;
-use crate::notations::scanner::{Comments, Number, Scan, Scanner};
+use crate::notations::scanner::{Comments, Number, Quoting, Scan, Scanner};
 use crate::source::Diagnostic;
 
 #[derive(Clone, Debug, PartialEq)]
@@ -24,6 +24,11 @@ pub enum Token<'a> {
     Nothing,
 }
 
+const QUOTING: Quoting = Quoting {
+    escape,
+    doubles: true,
+};
+
 pub fn scanner(text: Text<'_>) -> Scanner<'_> {
     let comments = Comments {
         line: &["%"],
@@ -34,10 +39,6 @@ pub fn scanner(text: Text<'_>) -> Scanner<'_> {
 
 pub fn is_symbolic(c: char) -> bool {
     r"+-*/\^<>=~:.?@#&$".contains(c)
-}
-
-pub fn is_in_name(c: char) -> bool {
-    c.is_alphanumeric() || c == '_'
 }
 
 pub fn token<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
@@ -58,9 +59,9 @@ pub fn token<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
         }
         '!' if after.starts_with('=') => name(Some(scanner.advance(2))),
         '!' | ';' => name(Some(scanner.advance(1))),
-        '\'' => Token::Name(quoted(scanner, first)?.into()),
-        '"' => Token::Text(quoted(scanner, first)?),
-        '`' => Token::Codes(quoted(scanner, first)?),
+        '\'' => Token::Name(scanner.quoted(first, QUOTING)?.unwrap_or_default().into()),
+        '"' => Token::Text(scanner.quoted(first, QUOTING)?.unwrap_or_default()),
+        '`' => Token::Codes(scanner.quoted(first, QUOTING)?.unwrap_or_default()),
         '0' if after.starts_with('\'') => character(scanner)?,
         '0'..='9' => match scanner.number()? {
             Some(Number::Integer(value)) => Token::Number(Term::Int(value)),
@@ -87,33 +88,6 @@ fn character<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
     let code = found.ok_or_else(missing)? as i64;
     scanner.advance(scanner.rest().len() - chars.as_str().len());
     Ok(Token::Number(Term::Int(code)))
-}
-
-/// Takes a text between quotes, in which a quote is written twice or escaped.
-fn quoted(scanner: &mut Scanner<'_>, quote: char) -> Scan<String> {
-    let (rest, place) = (scanner.rest(), scanner.here());
-    let (mut chars, mut content) = (rest[1..].chars(), String::new());
-    loop {
-        let at = rest.len() - chars.as_str().len();
-        match chars.next() {
-            None | Some('\n') => {
-                return Err(Diagnostic::new("this quote is not closed on its line", place).into());
-            }
-            Some('\\') => {
-                let unknown = || {
-                    Diagnostic::new("this is not an escape", place.part(at, at + 1))
-                        .help(r"write `\\` for a backslash".to_owned())
-                };
-                content.push(escape(&mut chars).ok_or_else(unknown)?);
-            }
-            Some(c) if c != quote => content.push(c),
-            Some(_) if chars.as_str().starts_with(quote) => content.extend(chars.next()),
-            Some(_) => {
-                scanner.advance(at + 1);
-                return Ok(content);
-            }
-        }
-    }
 }
 
 /// Reads what follows a backslash.

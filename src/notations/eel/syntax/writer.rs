@@ -2,12 +2,13 @@
 
 use std::borrow::Cow;
 
-use super::lexer::{is_in_name, is_symbolic};
+use super::lexer::is_symbolic;
 use super::{Fixity, Operator};
 use crate::notations::eel::heap::Heap;
 use crate::notations::eel::knowledge::Knowledge;
 use crate::notations::eel::term::{Address, Atom, Term};
 use crate::notations::eel::{atoms, limits};
+use crate::notations::scanner::is_in_word;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Style<'a> {
@@ -120,7 +121,7 @@ impl<'a> Writer<'a> {
             }
             Part::Operator(atoms::COMMA) => self.token(","),
             Part::Operator(name) => match self.atom(name) {
-                word if word.starts_with(is_in_name) => self.token(&format!(" {word} ")),
+                word if word.starts_with(is_in_word) => self.token(&format!(" {word} ")),
                 symbol => self.token(&symbol),
             },
             Part::Mark(mark) => self.token(mark),
@@ -211,7 +212,7 @@ impl<'a> Writer<'a> {
 
     fn atom(&self, atom: Atom) -> Cow<'a, str> {
         let name = self.knowledge.name(atom);
-        let is_word = name.starts_with(char::is_lowercase) && name.chars().all(is_in_name);
+        let is_word = name.starts_with(char::is_lowercase) && name.chars().all(is_in_word);
         let is_symbol = name.chars().all(is_symbolic) && !matches!(name, "" | ".");
         let is_solo = matches!(name, "[]" | "{}" | "!" | ";" | "!=");
         match !self.style.quoted || is_word || is_solo || (is_symbol && !name.starts_with("/*")) {
@@ -228,7 +229,7 @@ impl<'a> Writer<'a> {
             && (token.starts_with('(')
                 || (self.text.ends_with(['-', '+']) && token.starts_with(char::is_numeric)));
         let is_inequality = self.text.ends_with('!') && token.starts_with('=');
-        if is_misread || is_inequality || joins(is_in_name) || joins(is_symbolic) {
+        if is_misread || is_inequality || joins(is_in_word) || joins(is_symbolic) {
             self.text.push(' ');
         }
         self.text += token;

@@ -10,14 +10,14 @@ use super::Checked;
 use super::plan::Plan;
 use super::survey::{self, Surroundings};
 use super::syntax::{Named, Part, named};
-use crate::machine::{Fault, Pid, Placement};
+use crate::machine::{Fault, Pid};
 use crate::node::Position;
-use crate::notations::Desk;
+use crate::notations::desk::{Desk, at, launch};
 use crate::notations::pios::assembler::{Item, Used};
 use crate::notations::pios::vmcode::{Tool, toolbox_name};
 use crate::notations::pios::workspace::{KEYS, index, indexed, is_locked_up};
 use crate::notations::pios::{Address, Agent, Atlas, FAMILY, ToolBox, limits};
-use crate::source::{Diagnostic, Name, Symbol};
+use crate::source::{Diagnostic, Name};
 use crate::world::World;
 
 /// Parts for one tool box.
@@ -55,9 +55,7 @@ pub fn define(requests: &[Request<'_>], desk: &mut Desk<'_>) -> Checked<Vec<Addr
 
     declare(used, desk)?;
     desk.timeline.edit(move |world| {
-        let carry_out = |plan: &Plan| {
-            install(plan, world).map_err(|fault| Diagnostic::new(fault.to_string(), plan.span))
-        };
+        let carry_out = |plan: &Plan| install(plan, world).map_err(at(plan.span));
         plans.iter().map(carry_out).collect()
     })
 }
@@ -130,20 +128,9 @@ fn check_room(plan: &Plan, all: &[Plan], world: &World) -> Checked<()> {
 }
 
 /// Teaches the library the names of symbols, so that tuples print with them.
-pub fn declare(mut used: Used, desk: &mut Desk<'_>) -> Checked<()> {
-    let known = &desk.timeline.world().library.symbols;
-    used.retain(|name, _| known.name(Symbol::of(name).0) != Some(name));
-    if used.is_empty() {
-        return Ok(());
-    }
-    desk.timeline.edit(move |world| {
-        used.iter().try_for_each(|(name, &span)| {
-            let declared = world.library_mut().symbols.declare(name);
-            declared
-                .map(drop)
-                .map_err(|clash| Diagnostic::new(clash, span))
-        })
-    })
+pub fn declare(used: Used, desk: &mut Desk<'_>) -> Checked<()> {
+    let mut names = used.into_iter();
+    names.try_for_each(|(name, span)| desk.declare(name, span))
 }
 
 fn install(plan: &Plan, world: &mut World) -> Result<Address, Fault> {
@@ -153,9 +140,7 @@ fn install(plan: &Plan, world: &mut World) -> Result<Address, Fault> {
             toolbox.clone_from(&plan.toolbox);
             Ok((pid, None))
         })?,
-        None => world.visit(node, |port| {
-            port.launch(Box::new(plan.toolbox.clone()), Placement::Anywhere)
-        })?,
+        None => launch(world, node, plan.toolbox.clone())?,
     };
     for key in KEYS.into_iter().chain([&*name]) {
         // A clash only means that the index prints with the other name.
@@ -172,9 +157,7 @@ fn install(plan: &Plan, world: &mut World) -> Result<Address, Fault> {
     }
     for (class, place) in &plan.starts {
         let agent = Agent::new(class.clone(), address.clone(), place.clone());
-        world.visit(node, |port| {
-            port.launch(Box::new(agent), Placement::Anywhere)
-        })?;
+        launch(world, node, agent)?;
     }
     Ok(address)
 }

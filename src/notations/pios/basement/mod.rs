@@ -58,13 +58,13 @@ impl Notation for Basement {
         Ok(Next::Done(reader.taken()))
     }
 
-    fn export(&self, sources: &Sources) -> String {
-        self.record.export(sources)
-    }
-
     /// Source that names nodes first makes sure that the mesh has them.
-    fn export_from(&self, world: &World, sources: &Sources) -> String {
-        let (source, width, height) = (self.export(sources), world.mesh.width, world.mesh.height);
+    fn export(&self, world: &World, sources: &Sources) -> String {
+        let (source, width, height) = (
+            self.record.export(sources),
+            world.mesh.width,
+            world.mesh.height,
+        );
         if source.is_empty() || (width, height) == (1, 1) {
             return source;
         }
@@ -165,8 +165,7 @@ impl Basement {
             (Command::Enter, [toolbox]) => self.toolbox = Some(named(toolbox)?.address.pid),
             (Command::Leave, []) => {
                 self.toolbox = None;
-                self.dismiss(desk)
-                    .map_err(|fault| keyword.error(fault.to_string()))?;
+                self.dismiss(desk);
             }
             (Command::Stacks, []) => {
                 let (agent, empty) = (self.programmer(world), Luggage::default());

@@ -5,13 +5,13 @@ use super::survey::Surroundings;
 use super::syntax::Named;
 use super::{Basement, Checked, HOME};
 use crate::forth::with_callers;
-use crate::machine::{Fault, Pid, Placement};
+use crate::machine::{Fault, Pid};
 use crate::node::{Port, Process, Program};
-use crate::notations::Desk;
+use crate::notations::desk::{Desk, at, launch, program};
 use crate::notations::pios::agent::Role;
 use crate::notations::pios::assembler::{Assembler, Item, Used};
 use crate::notations::pios::{Address, Agent};
-use crate::source::{Diagnostic, Span};
+use crate::source::Span;
 use crate::world::World;
 
 /// The class of the programmer's agent.
@@ -20,7 +20,7 @@ const CLASS: &str = "you";
 impl Basement {
     pub(super) fn programmer<'w>(&self, world: &'w World) -> Option<(Pid, &'w Agent)> {
         let pid = self.agent?;
-        let agent: &Agent = world.process(pid)?.program().downcast()?;
+        let agent: &Agent = program(world, pid)?;
         (agent.role != Role::Ordinary).then_some((pid, agent))
     }
 
@@ -43,8 +43,7 @@ impl Basement {
         declare(used, desk)?;
         let mut agent = Agent::new(CLASS.into(), address, place);
         agent.role = Role::Programmer;
-        let pid = self.embody(agent, desk);
-        pid.map_err(|fault| Diagnostic::new(fault.to_string(), span))
+        self.embody(agent, desk).map_err(at(span))
     }
 
     /// Makes `agent` the programmer's, with the stacks that the last line has left.
@@ -61,25 +60,20 @@ impl Basement {
                     })
                 });
             }
-            self.dismiss(desk)?;
+            self.dismiss(desk);
         }
-        let pid = desk.timeline.edit(move |world| {
-            world.visit(node, |port| {
-                port.launch(Box::new(agent.clone()), Placement::Anywhere)
-            })
-        })?;
+        let pid = desk
+            .timeline
+            .edit(move |world| launch(world, node, agent.clone()))?;
         self.agent = Some(pid);
         Ok(pid)
     }
 
-    pub(super) fn dismiss(&mut self, desk: &mut Desk<'_>) -> Result<(), Fault> {
+    pub(super) fn dismiss(&mut self, desk: &mut Desk<'_>) {
         if let Some((pid, _)) = self.programmer(desk.timeline.world()) {
-            desk.timeline.edit(move |world| {
-                world.at_process(pid, |node, now, around| node.end(pid, now, around))
-            })?;
+            desk.end(pid);
         }
         self.agent = None;
-        Ok(())
     }
 
     /// Stops the line that is running, and keeps the stacks.

@@ -4,9 +4,11 @@ use super::Checked;
 use super::survey::{self, Found};
 use super::syntax::STATEMENTS;
 use crate::machine::Pid;
+use crate::notations::desk::programs;
 use crate::notations::pios::assembler::{Item, instruction_names};
 use crate::notations::pios::vmcode::{Declaration, Plain, Typed};
 use crate::notations::pios::{Agent, Atlas};
+use crate::notations::wording::the_rest;
 use crate::source::did_you_mean;
 use crate::world::World;
 
@@ -15,8 +17,7 @@ const AGENTS_SHOWN: usize = 20;
 
 /// The agents that are in a tool box, or following it.
 fn residents(world: &World, toolbox: Pid) -> impl Iterator<Item = (Pid, &Agent)> {
-    let agent = |pid| Some((pid, world.process(pid)?.program().downcast::<Agent>()?));
-    let agents = world.pids().into_iter().filter_map(agent);
+    let agents = programs::<Agent>(world);
     agents.filter(move |(_, agent)| agent.toolbox.pid == toolbox && !agent.is_abroad())
 }
 
@@ -52,9 +53,7 @@ pub fn toolbox(world: &World, found: &Found<'_>) -> String {
         let row = format!("    {pid:>3} {:<12} {}", agent.class, agent.place.name());
         text += &format!("{}\n", row.trim_end());
     }
-    if let more @ 1.. = agents.len().saturating_sub(AGENTS_SHOWN) {
-        text += &format!("    and {more} more\n");
-    }
+    text.extend(the_rest(AGENTS_SHOWN, agents.len()).map(|rest| format!("    {rest}\n")));
     text
 }
 

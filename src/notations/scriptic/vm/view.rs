@@ -4,6 +4,7 @@ use super::{Node, NodeId, Stage, State, Status, Task, Variable, Vm, Wait};
 use crate::machine::{Call, Cell, Library, Segments, TICKS_PER_MS};
 use crate::node::{Panel, PanelRow};
 use crate::notations::scriptic::template::{Form, FragmentKind};
+use crate::notations::wording::{clipped, the_rest};
 
 /// How much of a large process is shown.
 const GRAPH_ROWS: usize = 200;
@@ -108,9 +109,7 @@ impl Vm {
             .take(REQUESTS_NAMED)
             .map(sentence)
             .collect();
-        if let more @ 1.. = requests.count() {
-            lines.push(format!("and {more} more"));
-        }
+        lines.extend(the_rest(lines.len(), lines.len() + requests.count()));
         match (self.graph.is_empty(), self.succeeded) {
             (true, true) => lines.push("it has ended with success".to_owned()),
             (true, false) => lines.push("it has failed".to_owned()),
@@ -300,9 +299,5 @@ fn assignment(variable: &Variable, library: &Library) -> String {
 /// Source on one short line.
 fn shorten(source: &str) -> String {
     let words: Vec<&str> = source.split_whitespace().take(LABEL_WIDTH).collect();
-    let line = words.join(" ");
-    match line.char_indices().nth(LABEL_WIDTH) {
-        Some((at, _)) => format!("{}…", &line[..at]),
-        None => line,
-    }
+    clipped(words.join(" "), LABEL_WIDTH)
 }

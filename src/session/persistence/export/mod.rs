@@ -73,7 +73,7 @@ impl Session {
     pub(super) fn notation_sources(&self) -> Vec<String> {
         let notations = self.notations.iter();
         let sources = notations
-            .map(|(family, half)| (family, half.export_from(self.world(), &self.forth.sources)));
+            .map(|(family, half)| (family, half.export(self.world(), &self.forth.sources)));
         sources
             .filter(|(_, source)| !source.trim().is_empty())
             .map(|(family, source)| match source.starts_with('%') {
