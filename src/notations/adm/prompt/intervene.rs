@@ -5,7 +5,7 @@ use crate::notations::adm::cycle::{Author, Before, Cycle, Fatal};
 use crate::notations::adm::model::draw;
 use crate::notations::adm::probe::Scene;
 use crate::notations::adm::syntax::{Command, Order, Reference, Statement};
-use crate::notations::adm::{Halt, Mode, Model, Store, limits};
+use crate::notations::adm::{Controls, Halt, Mode, Model, Store, limits};
 use crate::source::{Diagnostic, Span};
 
 /// Brings a store up to date in one piece, for a statement that needs its values.
@@ -23,6 +23,7 @@ impl Model {
     pub(super) fn intervene(
         &mut self,
         statement: &Statement,
+        defaults: Controls,
         span: Span,
         port: &mut Port<'_>,
     ) -> Result<(), Fatal> {
@@ -30,6 +31,7 @@ impl Model {
             Statement::Ask(_) | Statement::Model(_) => {}
             Statement::Reset => {
                 *self = Model::new(self.name.clone());
+                self.controls = defaults;
                 self.roll(port);
             }
             Statement::Entity(entity) => {
@@ -42,7 +44,7 @@ impl Model {
             }) => self.stop(),
             Statement::Command(command) => self.obey(command, port)?,
             Statement::Forget(variable) => self.forget(variable, span, port)?,
-            Statement::Set(control) => self.controls.set(*control),
+            Statement::Set(control) | Statement::Flag(control) => self.controls.set(*control),
             Statement::Start => {
                 self.cycles = 0;
                 self.go(None, false);

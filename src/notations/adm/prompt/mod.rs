@@ -7,7 +7,7 @@ mod questions;
 use std::sync::Arc;
 
 use super::syntax::{Order, Parser, Statement};
-use super::{Mode, Model};
+use super::{Controls, Mode, Model};
 use crate::forth::{Forth, Role};
 use crate::machine::{Cell, Fault, Pid, Placement};
 use crate::node::Program;
@@ -23,6 +23,8 @@ pub struct Prompt {
     pub model: Name,
     /// Where that was last found.
     pid: Pid,
+    /// What a model begins with. Like the flags of a command, they are in no image.
+    defaults: Controls,
 }
 
 impl Default for Prompt {
@@ -49,6 +51,7 @@ impl Prompt {
         Prompt {
             model,
             pid: Pid::PROMPT,
+            defaults: Controls::default(),
         }
     }
 
@@ -60,12 +63,13 @@ impl Prompt {
             return Ok(self.pid);
         }
         let found = programs::<Model>(world).find(|(_, model)| model.name == self.model);
-        let (name, here) = (self.model.clone(), desk.here);
+        let (name, here, defaults) = (self.model.clone(), desk.here, self.defaults);
         self.pid = match found.map(|(pid, _)| pid) {
             Some(pid) => pid,
             None => desk.timeline.edit(move |world| {
                 world.visit(here, |port| {
                     let mut model = Model::new(name.clone());
+                    model.controls = defaults;
                     model.roll(port);
                     port.launch(Box::new(model), Placement::Anywhere)
                 })
@@ -89,6 +93,12 @@ impl Prompt {
         let failed = at(span);
         if let Statement::Model(name) = &statement {
             self.model = name.clone();
+        }
+        if let Statement::Flag(control) = statement {
+            self.defaults.set(control);
+            if programs::<Model>(desk.timeline.world()).all(|(_, model)| model.name != self.model) {
+                return Ok(None);
+            }
         }
         let pid = self.process(desk).map_err(failed)?;
         match &statement {
@@ -122,13 +132,13 @@ impl Prompt {
             Statement::Command(command) => matches!(command.order, Order::Stop),
             other => awaits || matches!(other, Statement::Run | Statement::Reset),
         };
-        let statement = Arc::new(statement);
+        let (statement, defaults) = (Arc::new(statement), self.defaults);
         let done = desk.timeline.edit(move |world| {
             if lifts_fault {
                 world.at_process(pid, |node, now, _| node.retry(pid, now))?;
             }
             world.alter(pid, |model: &mut Model, port| {
-                Ok((model.intervene(&statement, span, port), None))
+                Ok((model.intervene(&statement, defaults, span, port), None))
             })
         });
         done.map_err(failed)?.map_err(|fatal| *fatal)?;

@@ -19,6 +19,8 @@ pub enum Statement {
     /// Remove a variable that no instance owns.
     Forget(Reference),
     Set(Control),
+    /// One of `am`'s flags. It is a `Set` for this model and for later ones.
+    Flag(Control),
     Start,
     Continue,
     Step(u64),
@@ -160,6 +162,8 @@ impl Parser<'_> {
         let is_clock = self.is_yung() && CLOCK_VARIABLES.iter().any(|name| self.scanner.sees(name));
         Ok(Some(if is_clock || self.eat_before_name("set") {
             self.setting()?
+        } else if let Some(control) = self.flag_of_am()? {
+            Statement::Flag(control)
         } else if self.eat_alone("start") {
             Statement::Start
         } else if self.eat_alone("cont") {
@@ -175,6 +179,26 @@ impl Parser<'_> {
         } else {
             return Ok(None);
         }))
+    }
+
+    /// `-n`, `-a`, `-s` or `-i12`, as on the command line of Slade's `am`.
+    fn flag_of_am(&mut self) -> Scan<Option<Control>> {
+        let switches = [
+            ("-n", Control::Nflag(false)),
+            ("-a", Control::Aflag(false)),
+            ("-s", Control::Silent(true)),
+        ];
+        if let Some((_, control)) = switches
+            .into_iter()
+            .find(|(flag, _)| self.scanner.eat(flag))
+        {
+            return Ok(Some(control));
+        }
+        if !self.scanner.rest().starts_with("-i") {
+            return Ok(None);
+        }
+        self.scanner.advance("-i".len());
+        Ok(Some(Control::Iterations(self.count()?)))
     }
 
     fn setting(&mut self) -> Scan<Statement> {
