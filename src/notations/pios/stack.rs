@@ -183,9 +183,8 @@ impl Stack {
 }
 
 fn brief(value: &Value, symbols: &Symbols) -> String {
-    let symbol = (value.ty() == Type::I64).then(|| symbols.name(value.as_integer()));
-    match (symbol.flatten(), value.data().len()) {
-        (Some(name), _) => format!("'{name}"),
+    match (value.as_symbol(symbols), value.data().len()) {
+        (Some(symbol), _) => symbol,
         (None, length) if value.ty() == Type::Block && length > CHARACTERS_SHOWN => {
             format!("[ ( {length} bytes ) ]")
         }

@@ -119,6 +119,18 @@ impl ToolBox {
         self.errand = Some(Errand { goal, route });
     }
 
+    /// A copy that is about to go from one node to another, if there may be one.
+    pub fn copy_for(&self, here: Position, node: Position) -> Option<ToolBox> {
+        // Code that uses ports stays in its work space, and so does a copy of it.
+        if self.unique || (node != here && self.uses_ports()) {
+            return None;
+        }
+        let mut copy = self.clone();
+        copy.queues.clear();
+        copy.set_off(Goal::Colony(node));
+        Some(copy)
+    }
+
     pub fn install(&mut self, tool: Arc<Tool>) {
         Arc::make_mut(&mut self.tools).insert(tool.id, tool);
     }

@@ -4,6 +4,8 @@
 //! runs is in the node's tuples, where the other notations can read it too:
 //!
 //! - `(TOOLBOX, name, pid, x, y)`: a tool box is here, or has left for that node.
+//! - `(CALLS, pid, x, y, n)`: so many calls of a tool box have come from that node, or
+//!   with -1 it has been sent a copy.
 //! - `(PORT, number, value)`: a port that has been written.
 //! - `(LOCKUP)`: no more code that uses ports is accepted.
 
@@ -17,10 +19,11 @@ use crate::source::{Name, Symbol};
 
 /// The key of the index.
 pub const TOOLBOX: &str = "TOOLBOX";
+pub const CALLS: &str = "CALLS";
 const PORT: &str = "PORT";
 const LOCKUP: &str = "LOCKUP";
 
-/// The keys of those tuples.
+/// The keys that every work space uses.
 pub const KEYS: [&str; 3] = [TOOLBOX, PORT, LOCKUP];
 
 /// A tool box, and where it was once seen.
@@ -36,6 +39,8 @@ pub struct Address {
 pub struct Atlas {
     /// The nodes that are not listed make up a domain without a name.
     pub domains: BTreeMap<Position, Name>,
+    /// The domains that copy tool boxes by themselves, and after how many calls.
+    pub copying: BTreeMap<Name, u32>,
     pub rooms: BTreeMap<Position, usize>,
     /// Where the programmer last saw each tool box.
     pub toolboxes: BTreeMap<Name, Address>,
@@ -56,6 +61,10 @@ impl Atlas {
     /// No work space has more room than this.
     pub fn largest_room(&self) -> usize {
         self.rooms.values().copied().fold(limits::ROOM, usize::max)
+    }
+
+    pub fn calls_for_a_copy(&self, node: Position) -> Option<u32> {
+        self.copying.get(self.domains.get(&node)?).copied()
     }
 
     pub fn share_domain(&self, one: Position, other: Position) -> bool {
@@ -93,13 +102,62 @@ pub fn index(port: &mut Port<'_>, Address { name, pid, node }: &Address) {
     let _ = port.out(&[key, name, pid.0, node.x.into(), node.y.into()], None);
 }
 
+/// What one node has asked of a tool box.
+#[derive(Clone, Copy, Debug)]
+pub enum Demand {
+    Calls(u32),
+    /// It has been sent a copy.
+    Met,
+}
+
+fn calls_from(toolbox: Pid, node: Position) -> Pattern {
+    pattern(
+        CALLS,
+        [
+            Some(toolbox.0),
+            Some(node.x.into()),
+            Some(node.y.into()),
+            None,
+        ],
+    )
+}
+
+pub fn demand(port: &mut Port<'_>, toolbox: Pid, node: Position) -> Demand {
+    let calls = last_field(port, &calls_from(toolbox, node));
+    u32::try_from(calls).map_or(Demand::Met, Demand::Calls)
+}
+
+pub fn note_demand(port: &mut Port<'_>, toolbox: Pid, node: Position, demand: Demand) {
+    port.remove(&calls_from(toolbox, node));
+    let calls = match demand {
+        Demand::Calls(calls) => calls.into(),
+        Demand::Met => -1,
+    };
+    // If the node has no room for a tuple, the count starts again.
+    let _ = port.out(
+        &[
+            Symbol::of(CALLS).0,
+            toolbox.0,
+            node.x.into(),
+            node.y.into(),
+            calls,
+        ],
+        None,
+    );
+}
+
+/// That of the oldest match, or else 0.
+fn last_field(port: &mut Port<'_>, pattern: &Pattern) -> Cell {
+    let mut fuel = port.fuel().clone();
+    let oldest = port.tuples().oldest(pattern, &mut fuel);
+    let value = oldest.and_then(|tuple| tuple.fields.last().copied());
+    *port.fuel() = fuel;
+    value.unwrap_or(0)
+}
+
 /// A port that has never been written reads as 0.
 pub fn read_port(port: &mut Port<'_>, number: Cell) -> Cell {
-    let (pattern, mut fuel) = (pattern(PORT, [Some(number), None]), port.fuel().clone());
-    let cell = port.tuples().oldest(&pattern, &mut fuel);
-    let value = cell.map_or(0, |cell| cell.fields[2]);
-    *port.fuel() = fuel;
-    value
+    last_field(port, &pattern(PORT, [Some(number), None]))
 }
 
 pub fn write_port(port: &mut Port<'_>, number: Cell, value: Cell) -> Result<(), Fault> {

@@ -40,6 +40,8 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("toolbox a end-toolbox toolbox b tool c @a/d end-tool end-toolbox", "@a/d", "`a` has no tool `d`"),
     ("room 8 0,0\ntoolbox a end-toolbox", "a", "would take 16 bytes on node 0,0, which has room for 8"),
     ("room lots 0,0", "lots", "room for 0 to 268435456 bytes"),
+    ("domain d 0,0 copying 0", "0", "a number of calls, from 1 up"),
+    ("domain d copying 2", "copying", "a node is written like `2,0`"),
     ("domain d here", "here", "a node is written like `2,0`"),
     ("const c", "const", "`const NAME VALUE`"),
     ("stack 3", "3", "a name has to stand here"),

@@ -30,6 +30,8 @@ pub struct Atlas {
     #[serde(skip_serializing_if = "is_default")]
     domains: BTreeMap<Point, String>,
     #[serde(skip_serializing_if = "is_default")]
+    copying: BTreeMap<String, u32>,
+    #[serde(skip_serializing_if = "is_default")]
     rooms: BTreeMap<Point, Bounded<0, { limits::MOST_ROOM as u64 }>>,
     #[serde(skip_serializing_if = "is_default")]
     addresses: Vec<Address>,
@@ -41,6 +43,9 @@ impl Atlas {
         Atlas {
             domains: domains
                 .map(|(&node, name)| (point(node), name.to_string()))
+                .collect(),
+            copying: (atlas.copying.iter())
+                .map(|(name, &calls)| (name.to_string(), calls))
                 .collect(),
             rooms: rooms
                 .map(|(&node, &bytes)| (point(node), Bounded(bytes as u64)))
@@ -58,6 +63,9 @@ impl Atlas {
                 .collect(),
             rooms: rooms
                 .map(|(node, bytes)| (position(node), bytes.0 as usize))
+                .collect(),
+            copying: (self.copying.into_iter())
+                .map(|(name, calls)| (name.into(), calls))
                 .collect(),
             toolboxes: self
                 .addresses

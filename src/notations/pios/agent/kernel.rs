@@ -73,18 +73,14 @@ impl Step<'_, '_> {
     pub(super) fn duplicate(&mut self) -> Done {
         let (node, here) = (self.pop_destination()?, self.port.place());
         let original = self.toolbox()?;
-        // Code that uses ports stays in its work space, and so does a copy of it.
-        let may_go =
-            |&node: &Position| !original.unique && (node == here || !original.uses_ports());
-        let Some(node) = node.filter(may_go) else {
-            return self.report(false);
-        };
-        let mut copy = original.clone();
-        copy.queues.clear();
-        copy.set_off(Goal::Colony(node));
-        self.port.fuel().tire(copy.parts());
-        let has_set_off = self.launch(copy);
+        let copy = node.and_then(|node| original.copy_for(here, node));
+        let has_set_off = copy.is_some_and(|copy| self.send_off(copy));
         self.report(has_set_off)
+    }
+
+    pub(super) fn send_off(&mut self, copy: ToolBox) -> bool {
+        self.port.fuel().tire(copy.parts());
+        self.launch(copy)
     }
 
     pub(super) fn codify(&mut self) -> Done {

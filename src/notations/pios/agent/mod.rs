@@ -1,6 +1,7 @@
 //! An agent: its stacks, its place in a tool, and the loop that runs it.
 
 mod arithmetic;
+mod demand;
 mod execute;
 mod flow;
 mod kernel;

@@ -154,6 +154,9 @@ impl Step<'_, '_> {
             Purpose::Retreat(trap) => return self.raise(trap),
             Purpose::Enter(tool, mark, departure) => (tool, mark, departure),
         };
+        if departure.resume.is_none() {
+            self.count_call(pid, self.agent.toolbox.node);
+        }
         let toolbox = ToolBox::settled(self.port, pid)?;
         let place = match &departure.resume {
             Some(frame) => Ok(frame.place.clone()),

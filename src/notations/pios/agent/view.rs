@@ -4,7 +4,7 @@ use super::{Agent, Gate, Luggage, Purpose, Role, Wait};
 use crate::node::{Panel, PanelRow};
 use crate::notations::pios::Address;
 use crate::notations::pios::panels::panel;
-use crate::notations::pios::vmcode::Place;
+use crate::notations::pios::vmcode::{Instruction, Place};
 use crate::source::Symbols;
 
 /// The instructions that are shown before the next one, and after it.
@@ -81,7 +81,7 @@ pub fn panels(agent: &Agent, symbols: &Symbols) -> Vec<Panel> {
         )
     });
     let mut panels = vec![
-        code(agent),
+        code(agent, symbols),
         panel("stacks", agent.luggage.rows(symbols)),
         panel("called from", callers),
     ];
@@ -89,14 +89,18 @@ pub fn panels(agent: &Agent, symbols: &Symbols) -> Vec<Panel> {
     panels
 }
 
-fn code(agent: &Agent) -> Panel {
+fn code(agent: &Agent, symbols: &Symbols) -> Panel {
     let Place { tool, next } = &agent.place;
     let instructions = tool.instructions().iter().enumerate();
     let shown = instructions
         .take(next + AFTER + 1)
         .skip(next.saturating_sub(BEFORE));
     let rows = shown.map(|(index, (offset, instruction))| {
-        let words = tool.labels.show(instruction);
+        let symbol = match instruction {
+            Instruction::Push(value) => value.as_symbol(symbols),
+            _ => None,
+        };
+        let words = symbol.unwrap_or_else(|| tool.labels.show(instruction));
         PanelRow {
             text: format!("{offset:04}  {words:.CHARACTERS_SHOWN$}"),
             lit: index == *next,

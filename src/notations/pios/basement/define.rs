@@ -15,7 +15,7 @@ use crate::node::Position;
 use crate::notations::desk::{Desk, at, launch};
 use crate::notations::pios::assembler::{Item, Used};
 use crate::notations::pios::vmcode::{Tool, toolbox_name};
-use crate::notations::pios::workspace::{KEYS, index, indexed, is_locked_up};
+use crate::notations::pios::workspace::{CALLS, KEYS, index, indexed, is_locked_up};
 use crate::notations::pios::{Address, Agent, Atlas, FAMILY, ToolBox, limits};
 use crate::source::{Diagnostic, Name};
 use crate::world::World;
@@ -168,10 +168,27 @@ fn change_atlas(world: &mut World, change: impl FnOnce(&mut Atlas)) {
     world.library_mut().shelves.insert(FAMILY, Arc::new(atlas));
 }
 
-pub fn set_domain(name: &Item<'_>, nodes: BTreeSet<Position>, desk: &mut Desk<'_>) -> Checked<()> {
+pub fn set_domain(
+    name: &Item<'_>,
+    nodes: BTreeSet<Position>,
+    calls: Option<&Item<'_>>,
+    desk: &mut Desk<'_>,
+) -> Checked<()> {
     let name: Name = named(name)?.text.into();
+    let count = |item: &Item<'_>| {
+        let count = item.word().and_then(|word| word.parse().ok());
+        let count = count.filter(|&count: &u32| count > 0);
+        let count =
+            count.ok_or_else(|| item.error("a copy is made after a number of calls, from 1 up"))?;
+        desk.declare(CALLS.into(), item.span).map(|()| count)
+    };
+    let calls = calls.map(count).transpose()?;
     desk.timeline.edit(move |world| {
         change_atlas(world, |atlas| {
+            atlas.copying.remove(&name);
+            atlas
+                .copying
+                .extend(calls.map(|calls| (name.clone(), calls)));
             atlas.domains.retain(|_, domain| *domain != name);
             atlas
                 .domains

@@ -186,10 +186,16 @@ impl Basement {
             }
             (Command::Help, []) => desk.printed += &show::overview(),
             (Command::Help, [word]) => desk.printed += &show::help(word)?,
+            (Command::Domain, [name, nodes @ .., word, calls])
+                if word.is("copying") && !nodes.is_empty() =>
+            {
+                set_domain(name, survey::nodes(world, nodes)?, Some(calls), desk)?;
+                self.record.layout.push(keyword.span.to(calls.span));
+            }
             (Command::Domain | Command::Room, [first, .., last]) => {
                 let nodes = survey::nodes(world, &arguments[1..])?;
                 match command {
-                    Command::Domain => set_domain(first, nodes, desk)?,
+                    Command::Domain => set_domain(first, nodes, None, desk)?,
                     _ => set_room(first, nodes, desk)?,
                 }
                 self.record.layout.push(keyword.span.to(last.span));

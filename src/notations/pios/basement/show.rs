@@ -69,7 +69,7 @@ pub fn listing(found: &Found<'_>, word: &str, item: &Item<'_>) -> Checked<String
 }
 
 pub fn overview() -> String {
-    let row = |form: &str, help: &str| format!("{form:<37} {help}\n");
+    let row = |form: &str, help: &str| format!("{form:<38} {help}\n");
     let statements = STATEMENTS.iter();
     let mut text: String = statements
         .map(|(name, form, help, _)| row(&format!("{name} {form}"), help))

@@ -47,7 +47,7 @@ pub const STATEMENTS: &[(&str, &str, &str, Option<Command>)] = &[
     (".box", "[BOX]", "Show what a tool box holds", Some(Command::ToolBox)),
     (".boxes", "", "List the tool boxes", Some(Command::ToolBoxes)),
     ("see", "[BOX/]TOOL", "Disassemble a tool", Some(Command::See)),
-    ("domain", "NAME X,Y[..X,Y] ...", "Say which nodes make up a domain", Some(Command::Domain)),
+    ("domain", "NAME X,Y[..X,Y] ... [copying N]", "Say which nodes make up a domain, and when it copies", Some(Command::Domain)),
     ("room", "BYTES X,Y[..X,Y] ...", "Say how much room these nodes have", Some(Command::Room)),
     ("help", "[WORD]", "Describe an instruction or a statement", Some(Command::Help)),
 ];

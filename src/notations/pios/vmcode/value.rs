@@ -9,6 +9,7 @@ use smallvec::SmallVec;
 
 use super::{Mark, Path};
 use crate::notations::pios::{Cause, Trap, limits};
+use crate::source::Symbols;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Type {
@@ -160,6 +161,12 @@ impl Value {
             Type::String | Type::Block => &self.bytes[..self.bytes.len() - self.ty.width()],
             _ => &self.bytes,
         }
+    }
+
+    /// As `'NAME`, if it is a symbol.
+    pub fn as_symbol(&self, symbols: &Symbols) -> Option<String> {
+        let name = (self.ty() == Type::I64).then(|| symbols.name(self.as_integer()))??;
+        Some(format!("'{name}"))
     }
 
     /// An integer's value, or a float's bits.
