@@ -123,6 +123,12 @@ impl Sources {
         source.text.get(span.start as usize..span.end as usize)
     }
 
+    /// The file that a span lies in, if that is one of basement's own libraries.
+    pub fn library_file(&self, span: Span) -> Option<&str> {
+        let name = &self.get(span.source)?.name;
+        name.starts_with("words/library/").then_some(name)
+    }
+
     /// The line that a span starts on.
     pub fn place(&self, span: Span) -> Option<Place> {
         let source = self.get(span.source)?;

@@ -113,3 +113,14 @@ fn the_shipped_image_has_all_five_at_work() {
     assert!(rig.heard.contains("all clear") && plain.heard.ends_with(&rig.heard));
     assert_eq!(rig.run("ps .stats"), plain.run("ps .stats"));
 }
+
+#[test]
+fn its_export_loads_without_defining_anything_twice() {
+    let export = Rig::new("demo wildfire").written_by("export", "brigade.fs");
+    let ran = crate::run::basement(
+        &["--mesh", "10x6"],
+        &format!("{export}\n%forth\n3 storm settle"),
+    );
+    assert_eq!((ran.stderr.as_str(), ran.status), ("", Some(0)));
+    assert!(ran.stdout.contains("all clear"));
+}

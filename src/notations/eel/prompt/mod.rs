@@ -3,7 +3,7 @@
 
 mod loading;
 
-use std::collections::VecDeque;
+use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use loading::Batch;
@@ -46,12 +46,19 @@ impl Notation for Prompt {
         outcome
     }
 
+    /// A built-in library is named and not copied, since Forth may have included it already.
     fn export(&self, _: &World, sources: &Sources) -> String {
-        let texts = self
-            .statements
-            .iter()
-            .filter_map(|&(_, span)| sources.text(span));
-        texts.flat_map(|text| [text, "\n"]).collect()
+        let (mut source, mut libraries) = (String::new(), BTreeSet::new());
+        for &(_, span) in &self.statements {
+            match (sources.library_file(span), sources.text(span)) {
+                (Some(file), _) if libraries.insert(file) => {
+                    source += &format!("%forth\nrequire {file}\n%eel\n");
+                }
+                (None, Some(text)) => source.extend([text, "\n"]),
+                _ => {}
+            }
+        }
+        source
     }
 
     /// A query that waits for input lets the prompt read on.

@@ -11,9 +11,6 @@ use crate::forth::{Entry, Forth, Role};
 use crate::machine::{CELL_BYTES, Cell, Code, Library, Op, Ref, Segment, Xt};
 use crate::source::{Span, Symbol};
 
-/// Files here are part of basement, so an export includes them by name.
-const LIBRARY: &str = "words/library/";
-
 /// The words whose definitions are whole as they were written.
 const DECLARATIONS: [&str; 4] = ["enum", "const", "signal", "symbol"];
 
@@ -70,13 +67,8 @@ fn span_of(code: &Code, row: Ref) -> Span {
     code.row(row).map_or(Span::NOWHERE, |row| row.span)
 }
 
-fn library_file(forth: &Forth, span: Span) -> Option<&str> {
-    let source = forth.sources.get(span.source)?;
-    source.name.starts_with(LIBRARY).then_some(&source.name)
-}
-
 fn is_one_library(forth: &Forth, a: Span, b: Span) -> bool {
-    a.source == b.source && library_file(forth, a).is_some()
+    a.source == b.source && forth.sources.library_file(a).is_some()
 }
 
 /// In the order in which they happened.
@@ -133,7 +125,7 @@ impl Gatherer<'_> {
         let entries = occasions.iter().flat_map(|occasion| &occasion.entries);
         let names: Vec<String> = entries.map(|entry| key(entry)).collect();
         let occasion = &occasions[0];
-        let item = match library_file(self.forth, occasion.span) {
+        let item = match self.forth.sources.library_file(occasion.span) {
             Some(file) => Some(Item::new(names, format!("include {file}"))),
             None => self.item(occasion, names),
         };
