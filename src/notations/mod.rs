@@ -17,6 +17,7 @@ use std::fmt::Debug;
 
 pub use desk::Desk;
 
+use crate::forth::Declaration;
 use crate::machine::Pid;
 use crate::node::Program;
 use crate::source::{Diagnostic, Sources, Span};
@@ -31,6 +32,8 @@ pub struct Kind {
     pub help: &'static str,
     /// The name under which the session keeps its [`Notation`]. Dialects share one.
     pub family: &'static str,
+    /// The words that only Forth inside this notation has.
+    pub words: &'static [Declaration],
     pub new: fn() -> Box<dyn Notation>,
 }
 

@@ -32,7 +32,7 @@ fn check(settings: &str, expected: &str) {
     let line = format!("unset BASEMENT_HOME XDG_STATE_HOME; {settings} exec \"$BASEMENT\" learn");
     let setup = Setup::shell(&line).env("HOME", home.path().to_str().unwrap());
     let mut terminal = setup.folder(home.path()).start();
-    terminal.wait_for("Task");
+    terminal.wait_for("<3> 3 4 5");
     terminal.enter("drop drop drop 35 check  6 7 * .");
     terminal.wait_for("42");
     terminal.press(CTRL_D);

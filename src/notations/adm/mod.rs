@@ -37,6 +37,7 @@ pub const KINDS: &[Kind] = &[
         switch: "%am",
         help: "Switch to the Abstract Definitive Machine, in Slade's dialect",
         family: FAMILY,
+        words: &[],
         new: || Box::new(Prompt::default()),
     },
     Kind {
@@ -44,6 +45,7 @@ pub const KINDS: &[Kind] = &[
         switch: "%adm",
         help: "Switch to the Abstract Definitive Machine, in Yung's dialect",
         family: FAMILY,
+        words: &[],
         new: || Box::new(Prompt::default()),
     },
 ];

@@ -30,5 +30,6 @@ pub const KINDS: &[Kind] = &[Kind {
     switch: "%eel",
     help: "Switch to Eel: Prolog clauses, and `?- Goal.` for their answers",
     family: FAMILY,
+    words: &[],
     new: || Box::new(prompt::Prompt::default()),
 }];

@@ -35,5 +35,6 @@ pub const KINDS: &[Kind] = &[Kind {
     switch: "%pios",
     help: "Switch to PIOS: build tool boxes, and type vmcode inside one",
     family: FAMILY,
+    words: &[],
     new: || Box::new(Basement::default()),
 }];

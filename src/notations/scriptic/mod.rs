@@ -23,5 +23,6 @@ pub const KINDS: &[Kind] = &[Kind {
     switch: "%scriptic",
     help: "Switch to Scriptic, a process algebra with Forth in its code fragments",
     family: FAMILY,
+    words: template::Word::DECLARATIONS,
     new: || Box::new(prompt::Prompt::default()),
 }];

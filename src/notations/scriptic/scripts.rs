@@ -6,7 +6,7 @@ use std::sync::Arc;
 
 use super::FAMILY;
 use super::template::{Form, Script};
-use crate::machine::{Library, Shelf};
+use crate::machine::{Cell, Fault, Library, Shelf};
 use crate::notations::wording::counted;
 use crate::source::{Diagnostic, Name, did_you_mean};
 
@@ -77,6 +77,27 @@ impl Scripts {
                 let taken = counted(head.parameters.len(), "argument");
                 Err(format!("`{name}` takes {taken}, not {arguments}"))
             }
+            None => Ok(()),
+        }
+    }
+
+    /// Checks the first arguments of a call against the sizes of its channel.
+    pub fn check_indexes(
+        &self,
+        name: &str,
+        values: impl Iterator<Item = Cell>,
+    ) -> Result<(), Fault> {
+        let mut heads = self.callees(name).iter().flat_map(|callee| &callee.heads);
+        let Some(head) = heads.find(|head| *head.name == *name) else {
+            return Ok(());
+        };
+        let mut sized =
+            (values.enumerate()).filter_map(|(at, index)| Some((index, *head.sizes.get(&at)?)));
+        match sized.find(|(index, size)| !(0..*size).contains(index)) {
+            Some((index, size)) => Err(Fault::argument(format!(
+                "this index of `{name}` has to be 0 to {}, not {index}",
+                size - 1
+            ))),
             None => Ok(()),
         }
     }

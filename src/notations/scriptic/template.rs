@@ -1,5 +1,8 @@
 //! A compiled script: a static tree of templates, and the Forth that it holds.
 
+use std::collections::BTreeMap;
+
+use crate::forth::Declaration;
 use crate::machine::{Cell, Code, Ref};
 use crate::source::{Name, Span};
 
@@ -26,6 +29,8 @@ pub struct Script {
 pub struct Head {
     pub name: Name,
     pub parameters: Vec<Name>,
+    /// The parameters that are indexes with a size, by place. They count from 0.
+    pub sizes: BTreeMap<usize, Cell>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -284,14 +289,22 @@ impl Word {
         Word::Matches,
     ];
 
+    /// In the order of [`Word::ALL`].
+    #[rustfmt::skip]
+    pub const DECLARATIONS: &[Declaration] = &[
+        word("pass", "( -- n )", "The pass of the nearest loop, from 0"),
+        word("signalled", "( signal -- arg )", "Wait for a signal, or take one that has come"),
+        word("stopped", "( pid -- flag )", "Wait until a process has a fault (1), or has ended or left this node (0)"),
+        word("output?", "( parameter -- flag )", "Whether the parameter was given with `?`"),
+        word("forced?", "( parameter -- flag )", "Whether the parameter was given with `!`"),
+        word("matches?", "( parameter -- flag )", "False if the parameter is forced, and has another value now"),
+    ];
+
     pub fn name(self) -> &'static str {
-        match self {
-            Word::Pass => "pass",
-            Word::Signalled => "signalled",
-            Word::Stopped => "stopped",
-            Word::IsOutput => "output?",
-            Word::IsForced => "forced?",
-            Word::Matches => "matches?",
-        }
+        Word::DECLARATIONS[self as usize].name
     }
+}
+
+const fn word(name: &'static str, effect: &'static str, help: &'static str) -> Declaration {
+    Declaration { name, effect, help }
 }

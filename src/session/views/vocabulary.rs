@@ -5,6 +5,7 @@ use std::collections::BTreeSet;
 use crate::forth::class::SYNTAX;
 use crate::forth::{About, Dialect, Primitive, Role};
 use crate::machine::{Frame, Kind};
+use crate::notations::kinds;
 use crate::session::Session;
 use crate::source::{Name, Symbol};
 
@@ -47,7 +48,10 @@ impl Session {
             .dictionary
             .visible()
             .map(|entry| self.prompt_word(entry));
-        own.chain(words).chain(agent_words()).collect()
+        own.chain(words)
+            .chain(agent_words())
+            .chain(notation_words())
+            .collect()
     }
 
     /// What a name can mean: in the attached agent, at the prompt, in a class.
@@ -64,7 +68,7 @@ impl Session {
             .map(|entry| self.prompt_word(entry));
         own.filter(is_named)
             .chain(word)
-            .chain(agent_words().filter(is_named))
+            .chain(agent_words().chain(notation_words()).filter(is_named))
             .collect()
     }
 
@@ -130,12 +134,22 @@ fn agent_words() -> impl Iterator<Item = About> {
     let all = primitives
         .map(About::from)
         .chain(SYNTAX.iter().map(About::from));
-    all.map(|about| About {
-        help: format!(
-            "In an agent: {}{}",
-            about.help[..1].to_lowercase(),
-            &about.help[1..]
-        ),
-        ..about
+    all.map(|about| only_in("an agent", about))
+}
+
+/// The words that only Forth inside another notation has.
+fn notation_words() -> impl Iterator<Item = About> {
+    kinds().flat_map(|kind| {
+        kind.words
+            .iter()
+            .map(|word| only_in(kind.switch, word.into()))
     })
+}
+
+fn only_in(place: &str, about: About) -> About {
+    let (first, rest) = about.help.split_at(1);
+    About {
+        help: format!("In {place}: {}{rest}", first.to_lowercase()),
+        ..about
+    }
 }

@@ -61,6 +61,10 @@ fn page() -> String {
         "Notations",
         super::switches().map(|word| (About::from(&word.declaration), "")),
     );
+    for kind in crate::notations::kinds().filter(|kind| !kind.words.is_empty()) {
+        let words = kind.words.iter().map(|word| (word.into(), ""));
+        section(&mut page, &format!("Inside {}", kind.switch), words);
+    }
     for (title, words) in PRIMITIVES {
         let mark = |only| match only {
             Some(Dialect::Agent) => " (agents)",

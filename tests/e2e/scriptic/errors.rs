@@ -47,6 +47,8 @@ const ERRORS: &[(&str, &str, &str)] = &[
         "for (int n = 0;;)",
     ),
     ("a = c[1](2)", "expected `<<` or `>>`", "("),
+    ("c[0]<<>> = b", "a channel's size, from 1 up", "0"),
+    ("c[n < m]<<>> = b", "a channel's size, from 1 up", "m"),
     ("a(x, x) = b", "two parameters are called `x`", "a(x, x)"),
     ("c<<>>, d == b", "no other partners", "c<<>>, d"),
     ("int n = 5", "always starts at 0", "="),

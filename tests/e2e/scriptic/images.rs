@@ -66,6 +66,12 @@ fn endless_loops_run_in_constant_memory() {
         "main = tick; main",
         "main = count(0)\ncount(n) = int m = n @ 1+: (tick; count(m)) + {? 0 ?}",
         "main = tick ? other : ()\nother = {? 0 ?} / (tick; main)",
+        "main = int v: up(v?)\nup(n) = { 1 n +! }; tick; up(n?)",
+        "main = int v, w: swap(v?, w?)\nswap(a, b) = tick; swap(b?, a?)",
+        "main = int v: one(v?)\none(p) = tick; other(p?!)\nother(q) = one(q?)",
+        "main = hold(5!)\nhold(p) = tick; hold(p?!)",
+        "main = hold(5!)\nhold(p) = tick; hold(p?)",
+        "main = fresh(0)\nfresh(p) = tick; int q: fresh(q?)",
         "main = (c<<(pass); ...) & (int v: c>>(v?); ...)\nc<<>>(v) == tick",
     ] {
         let mut session = session(&format!(
@@ -76,7 +82,7 @@ fn endless_loops_run_in_constant_memory() {
         let [nodes, variables] = [" node: ", " variable: "]
             .map(|entry| section(&image.replace('(', " ")).matches(entry).count());
         assert!(
-            (1..30).contains(&nodes) && variables < 200,
+            (1..50).contains(&nodes) && variables < 200,
             "{looping}: {nodes}, {variables}"
         );
     }

@@ -14,7 +14,7 @@ const BUSY: &str = r#"
 symbol GIFT  signal BELL
 %scriptic
 int total, log[3]
-wire[n]<<>>(v) == {? v @ 0> ?}; { duration=v: v @ total +! }
+wire[n < 2]<<>>(v) == {? v @ 0> ?}; { duration=v: v @ total +! }
 meet, greet == (-)
 twice(x) = { x @ x +! }
 relay(x) = twice(x?!)

@@ -1,5 +1,7 @@
 //! A script, with its templates and code.
 
+use std::collections::BTreeMap;
+
 use serde::{Deserialize, Serialize};
 
 use crate::image::cells::Spelling;
@@ -13,6 +15,7 @@ use crate::notations::scriptic::template::{self, TemplateId};
 use crate::source::Name;
 
 pub type Length = Bounded<1, { limits::ARRAY_CELLS as u64 }>;
+type Size = Bounded<1, { Cell::MAX as u64 }>;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -28,6 +31,9 @@ pub struct Script {
     heads: Vec<(String, Vec<String>)>,
     #[serde(default, skip_serializing_if = "is_default")]
     channel: bool,
+    /// For each head, the places of the indexes that have a size, and that size.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    sizes: BTreeMap<usize, BTreeMap<usize, Size>>,
     /// Numbered from 0. The last is the body.
     templates: Vec<Template>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -178,6 +184,20 @@ impl Script {
             let parameters = head.parameters.iter().map(Name::to_string);
             (head.name.to_string(), parameters.collect())
         });
+        let sized = script
+            .heads
+            .iter()
+            .enumerate()
+            .filter(|(_, head)| !head.sizes.is_empty());
+        let sizes = sized.map(|(seat, head)| {
+            let sizes = head.sizes.iter();
+            (
+                seat,
+                sizes
+                    .map(|(&at, &size)| (at, Bounded(size as u64)))
+                    .collect(),
+            )
+        });
         Script {
             number,
             name: script.name.to_string(),
@@ -186,6 +206,7 @@ impl Script {
             at: script.span.into(),
             heads: heads.collect(),
             channel: script.is_channel,
+            sizes: sizes.collect(),
             templates: script.templates.iter().map(Template::save).collect(),
             code: Code::save(&script.code, spelling),
             bindings: script.bindings.iter().map(Binding::save).collect(),
@@ -205,7 +226,11 @@ impl Script {
                 "template {index} has to come after its operands"
             );
         }
-        let heads = self.heads.iter().map(|(name, parameters)| template::Head {
+        let heads = self.heads.iter().enumerate();
+        let heads = heads.map(|(seat, (name, parameters))| template::Head {
+            sizes: (self.sizes.get(&seat).into_iter().flatten())
+                .map(|(&at, size)| (at, size.0 as Cell))
+                .collect(),
             name: name.as_str().into(),
             parameters: parameters.iter().map(|name| name.as_str().into()).collect(),
         });

@@ -5,9 +5,11 @@ mod forth;
 mod fragment;
 mod operand;
 
+use std::collections::{BTreeMap, BTreeSet};
+
 use super::limits;
 use super::template::{Head, Piece, Script, Template, TemplateId};
-use crate::machine::Code;
+use crate::machine::{Cell, Code};
 use crate::notations::Text;
 use crate::notations::scanner::{Comments, Number, Scan, Scanner};
 use crate::source::{Diagnostic, Name, Span, did_you_mean};
@@ -136,7 +138,7 @@ impl Parser<'_> {
             return Err(Diagnostic::new(message, span).into());
         }
         let names = heads.iter().flat_map(|ends| &ends[0].parameters);
-        let mut seen = std::collections::BTreeSet::new();
+        let mut seen = BTreeSet::new();
         if let Some(twice) = names.into_iter().find(|&name| !seen.insert(name)) {
             let message = format!("two parameters are called `{twice}`");
             return Err(Diagnostic::new(message, span).into());
@@ -150,9 +152,11 @@ impl Parser<'_> {
     /// A name with its indexes and parameters. For `<<>>` there are two.
     fn head(&mut self) -> Scan<Vec<Head>> {
         let name = self.name("the name of a script")?;
-        let mut parameters = Vec::new();
+        let (mut parameters, mut sizes) = (Vec::new(), BTreeMap::new());
         while self.scanner.eat("[") {
-            parameters.push(self.parameter()?);
+            let (index, size) = self.index(parameters.len())?;
+            sizes.extend(size.map(|size| (parameters.len(), size)));
+            parameters.push(index);
             self.scanner.expect("]")?;
         }
         let ends: Vec<&str> = ["<<", ">>"]
@@ -170,8 +174,26 @@ impl Parser<'_> {
         let head = |end| Head {
             name: format!("{name}{end}").into(),
             parameters: parameters.clone(),
+            sizes: sizes.clone(),
         };
         Ok(ends.into_iter().map(head).collect())
+    }
+
+    /// A channel's index: `n`, `n < 4`, or only its size.
+    fn index(&mut self, place: usize) -> Scan<(Name, Option<Cell>)> {
+        let is_named = !self.scanner.peek().is_some_and(|c| c.is_ascii_digit());
+        let name = match is_named {
+            true => self.parameter()?,
+            false => format!("(index {})", place + 1).into(),
+        };
+        if is_named && !self.scanner.eat("<") {
+            return Ok((name, None));
+        }
+        let before = self.scanner;
+        match self.scanner.number()? {
+            Some(Number::Integer(size @ 1..)) => Ok((name, Some(size))),
+            _ => Err(before.expected("a channel's size, from 1 up")),
+        }
     }
 
     fn parameter(&mut self) -> Scan<Name> {

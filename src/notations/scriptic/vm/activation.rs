@@ -237,6 +237,7 @@ impl Vm {
         scripts
             .check_call(name, actuals.len(), self.by_hand)
             .map_err(|cause| Fault::new(Fault::UNDEFINED, cause))?;
+        scripts.check_indexes(name, actuals.iter().map(|actual| actual.value))?;
         match scripts.callees(name) {
             [] => self.offer(id, State::Action),
             [script] if !script.is_communication() => {

@@ -8,7 +8,7 @@ use std::iter::successors;
 
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Graph, Job, State};
+use super::{Graph, Job, Node, State};
 use crate::machine::{CELL_BYTES, Cell, Fault};
 use crate::notations::scriptic::limits;
 use crate::notations::scriptic::template::Binding;
@@ -111,7 +111,7 @@ impl Passing {
         !matches!(self, Passing::Forced(wanted) if wanted != value)
     }
 
-    fn target(self) -> Option<VariableId> {
+    pub(super) fn target(self) -> Option<VariableId> {
         match self {
             Passing::Output(target) => Some(target),
             _ => None,
@@ -207,14 +207,14 @@ impl Data {
         }
     }
 
-    /// Frees the variables that are out of reach, once enough have been made to
-    /// pay for looking. Returns the effort that it took.
-    pub fn collect(&mut self, graph: &Graph) -> Result<usize, Fault> {
-        if self.cells <= 2 * self.kept + graph.len() + FIRST_COLLECTION {
-            return Ok(0);
-        }
+    /// The cells in all the variables.
+    pub fn cells(&self) -> usize {
+        self.cells
+    }
+
+    /// The shared variables, these others, and all that they lead to.
+    pub fn reach(&self, mut to_visit: Vec<VariableId>) -> FxHashSet<VariableId> {
         let mut reached = FxHashSet::default();
-        let mut to_visit = roots(graph);
         to_visit.extend(self.shared.values());
         while let Some(id) = to_visit.pop() {
             if let Some(variable) = self.get(id).filter(|_| reached.insert(id)) {
@@ -222,6 +222,17 @@ impl Data {
                 to_visit.extend(variable.cells().filter_map(pointee));
             }
         }
+        reached
+    }
+
+    /// Frees the variables that are out of reach, once enough have been made to
+    /// pay for looking. Returns the effort that it took.
+    pub fn collect(&mut self, graph: &Graph) -> Result<usize, Fault> {
+        if self.cells <= 2 * self.kept + graph.len() + FIRST_COLLECTION {
+            return Ok(0);
+        }
+        let roots = graph.unordered().flat_map(|(_, node)| roots_of(node));
+        let reached = self.reach(roots.collect());
         self.variables.retain(|id, _| reached.contains(id));
         self.cells = self.variables.values().map(|it| it.cells().len()).sum();
         if self.cells > limits::DATA_CELLS {
@@ -234,27 +245,24 @@ impl Data {
     }
 }
 
-fn pointee(cell: Cell) -> Option<VariableId> {
+pub(super) fn pointee(cell: Cell) -> Option<VariableId> {
     VariableId::at(cell).map(|(id, _)| id)
 }
 
-/// The variables that nodes see or point to. Any cell may be an address.
-fn roots(graph: &Graph) -> Vec<VariableId> {
+/// The variables that a node sees or points to. Any cell may be an address.
+pub(super) fn roots_of(node: &Node) -> impl Iterator<Item = VariableId> + use<> {
     let linked = |link: &Link| [Some(link.formal), link.passing.target()];
     let given = |actual: &Actual| [pointee(actual.value), actual.passing.target()];
     let mut roots = Vec::new();
-    for (_, node) in graph.unordered() {
-        roots.push(node.scope);
-        match &node.state {
-            State::Activating(values) => roots.extend(values.iter().copied().map(pointee)),
-            State::Call(links) => roots.extend(links.iter().flat_map(linked)),
-            State::Partner(actuals) => roots.extend(actuals.iter().flat_map(given)),
-            _ => {}
-        }
-        if let Some(Job { context, .. }) = node.job.as_deref() {
-            let stacks = context.data.iter().chain(&context.returns);
-            roots.extend(stacks.copied().map(pointee));
-        }
+    match &node.state {
+        State::Activating(values) => roots.extend(values.iter().copied().map(pointee)),
+        State::Call(links) => roots.extend(links.iter().flat_map(linked)),
+        State::Partner(actuals) => roots.extend(actuals.iter().flat_map(given)),
+        _ => {}
     }
-    roots.into_iter().flatten().collect()
+    if let Some(Job { context, .. }) = node.job.as_deref() {
+        let stacks = context.data.iter().chain(&context.returns);
+        roots.extend(stacks.copied().map(pointee));
+    }
+    roots.into_iter().flatten().chain(node.scope)
 }

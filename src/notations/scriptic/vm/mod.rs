@@ -16,6 +16,7 @@ mod graph;
 mod host;
 mod operator;
 mod success;
+mod tails;
 mod tryout;
 mod view;
 mod walk;
@@ -122,8 +123,15 @@ impl Vm {
             if !is_forth && !port.fuel().take() {
                 return Outcome::Paused;
             }
-            let task = self.tasks.pop();
-            match self.step(task, port) {
+            let (task, first) = (self.tasks.pop(), self.data.next);
+            let stepped = self.step(task, port);
+            if let Some(Task::Activate(id) | Task::Run(id) | Task::Search(id)) = task
+                && self.data.next != first
+            {
+                let effort = self.shorten_tails(id, first);
+                port.fuel().tire(effort);
+            }
+            match stepped {
                 Ok(None) => {}
                 Ok(Some(outcome)) => return outcome,
                 Err(fault) => {
