@@ -32,6 +32,8 @@ pub struct Kind {
     pub help: &'static str,
     /// The name under which the session keeps its [`Notation`]. Dialects share one.
     pub family: &'static str,
+    /// What a line `help` prints at a terminal, unless the notation has such a statement.
+    pub overview: Option<&'static str>,
     /// The words that only Forth inside this notation has.
     pub words: &'static [Declaration],
     pub new: fn() -> Box<dyn Notation>,

@@ -68,6 +68,17 @@ impl Session {
             return self.switch_notation(switch);
         }
 
+        // In a program, such a line could be part of a statement.
+        let is_typed = self.pace.live && self.forth.may_grow();
+        let asks = is_typed && all.lines().next().is_some_and(|line| line.trim() == "help");
+        if let Some(overview) = kind.overview.filter(|_| asks) {
+            self.forth.skip_line();
+            self.say(format!(
+                "{overview}\n`%forth` goes back to Forth, which has `ps` and `bye`."
+            ));
+            return Ok(());
+        }
+
         let switch = self.lookout.next_switch(&source, rest.start as usize);
         let open = switch.is_none() && self.forth.may_grow();
         let end = switch.unwrap_or_else(|| {

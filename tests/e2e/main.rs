@@ -13,6 +13,7 @@ mod lessons;
 mod library;
 mod manual;
 mod newcomer;
+mod overviews;
 mod pios;
 mod prompt;
 mod run;

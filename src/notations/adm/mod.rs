@@ -31,12 +31,25 @@ use super::Kind;
 /// The name under which a session keeps the [`Prompt`].
 pub const FAMILY: &str = "adm";
 
+const OVERVIEW: &str = "\
+A model is definitions that stay true, and guarded actions in parallel.
+
+  entity tank() { definition x = 0  action x < 3 -> x = |x + 1| }
+  tank()            make an instance           delete tank()    remove it
+  start  cont       run until it halts         step             run one cycle
+  run  stop         run in the background      status           the controls
+  ?(x)              a definition and value     define y = 1;    change one
+  l en  l ds  l as  l in    list entities, definitions, actions, instances
+
+That is `%am`. At `%adm`, `is` defines and `=` assigns a value.";
+
 pub const KINDS: &[Kind] = &[
     Kind {
         name: Dialect::Slade.name(),
         switch: "%am",
         help: "Switch to the Abstract Definitive Machine, in Slade's dialect",
         family: FAMILY,
+        overview: Some(OVERVIEW),
         words: &[],
         new: || Box::new(Prompt::default()),
     },
@@ -45,6 +58,7 @@ pub const KINDS: &[Kind] = &[
         switch: "%adm",
         help: "Switch to the Abstract Definitive Machine, in Yung's dialect",
         family: FAMILY,
+        overview: Some(OVERVIEW),
         words: &[],
         new: || Box::new(Prompt::default()),
     },

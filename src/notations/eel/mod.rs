@@ -25,11 +25,22 @@ use super::Kind;
 /// The name of the notation, and of its shelf in the library.
 pub const FAMILY: &str = "eel";
 
+const OVERVIEW: &str = "\
+Eel is Prolog whose processes meet in events. Everything ends with a full stop.
+
+  likes(ann, tea).     a clause          ?- likes(Who, tea).    a question
+  ?- listing(likes).   show clauses      :- abolish(likes/2).   forget them
+  :- out(job(1)).      store a tuple     ?- in(job(N)).         wait for one
+
+  :- sync(init, (shop, sync(main, open))).   start a process named shop
+  ?- sync(shop, Message).                    meet it in an event";
+
 pub const KINDS: &[Kind] = &[Kind {
     name: FAMILY,
     switch: "%eel",
     help: "Switch to Eel: Prolog clauses, and `?- Goal.` for their answers",
     family: FAMILY,
+    overview: Some(OVERVIEW),
     words: &[],
     new: || Box::new(prompt::Prompt::default()),
 }];

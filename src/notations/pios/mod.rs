@@ -35,6 +35,7 @@ pub const KINDS: &[Kind] = &[Kind {
     switch: "%pios",
     help: "Switch to PIOS: build tool boxes, and type vmcode inside one",
     family: FAMILY,
+    overview: None,
     words: &[],
     new: || Box::new(Basement::default()),
 }];

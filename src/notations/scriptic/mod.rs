@@ -18,11 +18,24 @@ use super::Kind;
 
 pub const FAMILY: &str = "scriptic";
 
+const OVERVIEW: &str = "\
+A script is an expression over actions, and an action is Forth in braces.
+
+  greet = { 1 . }; { 2 . }   define a script     run greet     wait for it
+  start greet                leave it running    try a; b + c  walk by hand
+  do a  offers  graph        go on with a walk   int n         a variable
+
+  x; y   sequence     x + y   choice   x & y  x | y  x || y   in parallel
+  x / y  disruption   x; ...  loop     {? test ?}  {. wait for a tuple .}
+
+Its Forth has six more words: `apropos %scriptic` at `%forth` lists them.";
+
 pub const KINDS: &[Kind] = &[Kind {
     name: FAMILY,
     switch: "%scriptic",
     help: "Switch to Scriptic, a process algebra with Forth in its code fragments",
     family: FAMILY,
+    overview: Some(OVERVIEW),
     words: template::Word::DECLARATIONS,
     new: || Box::new(prompt::Prompt::default()),
 }];

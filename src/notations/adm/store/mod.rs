@@ -6,26 +6,27 @@
 //! Every value is a function of the definitions, the samples of the node and the
 //! luck of the cycle. So when and in what order it is worked out never shows.
 
+mod entries;
 mod ranks;
 #[cfg(test)]
 mod tests;
 mod upkeep;
 
 use std::collections::BTreeSet;
-use std::fmt;
 use std::hash::{BuildHasherDefault, Hash};
 use std::sync::Arc;
 
 use rpds::{HashTrieMapSync, RedBlackTreeMapSync, RedBlackTreeSetSync};
 use rustc_hash::FxHasher;
 
+pub use entries::{Definition, Instance};
 pub use upkeep::PART_EFFORT;
 
 use super::syntax::Action;
-use super::value::{Evaluated, Gap, Listed};
-use super::{Dialect, Entity, Expr, Key, Probe, Value, limits};
+use super::value::{Evaluated, Gap};
+use super::{Entity, Expr, Key, Probe};
 use crate::machine::Cell;
-use crate::source::{Name, Span};
+use crate::source::Name;
 
 type Table<K, V> = HashTrieMapSync<K, V, BuildHasherDefault<FxHasher>>;
 type Sorted<K, V> = RedBlackTreeMapSync<K, V>;
@@ -62,16 +63,6 @@ pub enum Reader {
     Guard(ActionId),
 }
 
-#[derive(Debug)]
-pub struct Definition {
-    pub key: Key,
-    pub formula: Expr,
-    /// The variables that the formula names.
-    pub sources: Vec<Key>,
-    pub dialect: Dialect,
-    pub span: Span,
-}
-
 #[derive(Clone, Debug)]
 pub struct Variable {
     pub definition: Arc<Definition>,
@@ -85,15 +76,6 @@ pub struct Variable {
     rank: i64,
     /// What else its last evaluation has read: probes and luck.
     reads: Vec<Source>,
-}
-
-#[derive(Debug)]
-pub struct Instance {
-    pub key: Key,
-    /// The description that it was made from, which may since have been replaced.
-    pub entity: Arc<Entity>,
-    pub arguments: Vec<Value>,
-    pub variables: Vec<Key>,
 }
 
 #[derive(Clone, Debug)]
@@ -209,7 +191,7 @@ impl Store {
         self.readers.get(source).into_iter().flatten()
     }
 
-    /// Its variables, actions and instances, as they count towards [`limits::PARTS`].
+    /// Its variables, actions and instances, as they count towards [`super::limits::PARTS`].
     pub fn parts(&self) -> usize {
         self.parts
     }
@@ -327,89 +309,6 @@ fn actions_of(serial: Serial, instance: &Instance) -> impl Iterator<Item = Actio
         index,
     };
     (0..instance.entity.actions.len()).map(instance_action)
-}
-
-impl Definition {
-    pub fn new(key: Key, formula: Expr, dialect: Dialect, span: Span) -> Definition {
-        let sources = formula.variables();
-        Definition {
-            key,
-            formula,
-            sources,
-            dialect,
-            span,
-        }
-    }
-
-    pub fn parts(&self) -> usize {
-        1 + (self.key.flat().len() + self.formula.size()) / limits::PART_SIZE
-    }
-}
-
-impl fmt::Display for Definition {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        let is_value = matches!(self.formula, Expr::Constant(_) | Expr::Undefined);
-        let sign = if is_value {
-            "="
-        } else {
-            self.dialect.defines()
-        };
-        write!(f, "{} {sign} {}", self.key, self.formula)
-    }
-}
-
-impl Instance {
-    /// The arguments have to be as many as the entity's parameters.
-    pub fn new(entity: Arc<Entity>, arguments: Vec<Value>, variables: Vec<Key>) -> Instance {
-        let key = Key::new(
-            &entity.name,
-            &arguments[..entity.identifying],
-            entity.dialect,
-        );
-        Instance {
-            key,
-            entity,
-            arguments,
-            variables,
-        }
-    }
-
-    /// Itself and its actions, without its variables.
-    pub fn parts(&self) -> usize {
-        let arguments: usize = self
-            .arguments
-            .iter()
-            .map(|argument| 1 + argument.size())
-            .sum();
-        let guards: usize = self
-            .entity
-            .actions
-            .iter()
-            .map(|action| action.guard.size())
-            .sum();
-        1 + self.entity.actions.len() + (arguments + guards) / limits::PART_SIZE
-    }
-
-    /// As `delete` names it.
-    pub fn title(&self) -> String {
-        let identifying = &self.arguments[..self.entity.identifying];
-        format!("{}({})", self.entity.name, Listed(identifying, ", "))
-    }
-
-    /// The stream of dice for an action's guard. Its complement is for the commands.
-    pub fn stream(&self, action: usize) -> u64 {
-        self.key.number() ^ (action as u64 + 1) << 46
-    }
-}
-
-/// As the command that makes it.
-impl fmt::Display for Instance {
-    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        match &self.arguments[self.entity.identifying..] {
-            [] => f.write_str(&self.title()),
-            passed => write!(f, "{}({})", self.title(), Listed(passed, ", ")),
-        }
-    }
 }
 
 impl Guard {

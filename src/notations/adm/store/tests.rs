@@ -4,6 +4,8 @@ use std::collections::BTreeMap;
 
 use super::*;
 use crate::notations::adm::Stored;
+use crate::notations::adm::{Dialect, Value};
+use crate::source::Span;
 
 fn define(store: &mut Store, name: &str, formula: &str) -> usize {
     let names = BTreeMap::new();
