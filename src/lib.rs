@@ -44,6 +44,8 @@ mod notations;
 
 mod image;
 
+mod cluster;
+
 mod session;
 
 mod ui;

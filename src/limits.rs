@@ -112,3 +112,22 @@ pub const TRAILS: usize = 1 << 18;
 /// Likewise for the senders whose duplicates it can tell. A host that starts without an
 /// image is a new sender.
 pub const STREAMS: usize = 1 << 14;
+
+/// The number of a shipment in its stream stays below this, far from overflow.
+pub const SHIPMENTS: u64 = 1 << 59;
+
+/// Code words in the frames of all the agents on a host in a cluster, shared or not.
+pub const HOST_WORDS: usize = 1 << 28;
+
+/// Frames from other hosts that an arriving one is compared with, to be shared if it is the same.
+pub const SHARED_FRAMES: usize = 256;
+
+/// Bytes of source that agents have brought along. Later frames have no places.
+pub const CARRIED_SOURCE_BYTES: usize = 1 << 24;
+
+/// Symbols beyond which the names that other hosts have are no longer taken over.
+pub const LEARNT_SYMBOLS: usize = 1 << 16;
+
+/// Prompts that are attached to a host at once, and the bytes that each may type.
+pub const GUESTS: usize = 8;
+pub const GUEST_BYTES: usize = 1 << 24;

@@ -5,10 +5,10 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::{live_in, new_session};
+use super::{front, live_in, new_session};
 use crate::session::{Options, Session};
 use crate::source::Report;
-use crate::ui::{Front, script};
+use crate::ui::script;
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -39,11 +39,7 @@ pub fn run(arguments: Arguments) -> io::Result<u8> {
     // It is typed, not loaded, so that the lesson appears inside the front end.
     let lesson = arguments.lesson.as_deref().unwrap_or_default();
     session.type_in(&format!("lesson {lesson}\n"));
-    let front = match arguments.tui {
-        true => Front::Screen,
-        false => Front::Prompt,
-    };
-    live_in(session, &[], front)
+    live_in(session, &[], front(arguments.tui)?)
 }
 
 impl Arguments {

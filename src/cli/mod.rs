@@ -1,6 +1,9 @@
 //! The command line.
 
+mod attach;
+mod cap;
 mod check;
+mod hosting;
 mod learn;
 mod sweep;
 
@@ -28,6 +31,42 @@ struct Cli {
     #[arg(long)]
     tui: bool,
 
+    #[command(flatten)]
+    start: StartArguments,
+
+    /// Be the host of this name in a cluster
+    #[arg(long = "join", value_name = "NAME", help_heading = "Cluster")]
+    name: Option<String>,
+
+    #[command(flatten)]
+    host: hosting::HostArguments,
+}
+
+#[derive(Debug, Subcommand)]
+enum Command {
+    /// Compile files and look for mistakes, without running them
+    Check(check::Arguments),
+    /// Repeat a run over seeds and parameter values, and write a CSV row for each
+    Sweep(sweep::Arguments),
+    /// Take a course of short lessons inside the live system
+    Learn(learn::Arguments),
+    /// Run a host of a cluster, without a prompt
+    Serve(hosting::Arguments),
+    /// Have the prompt and the screen inside another host
+    Attach(attach::Arguments),
+    /// Make, weaken and revoke the capabilities of a cluster
+    #[command(subcommand)]
+    Cap(cap::Command),
+    /// Print the script with which a shell completes this command
+    Completions {
+        /// The shell that is to read it
+        shell: clap_complete::Shell,
+    },
+}
+
+/// How a session begins.
+#[derive(Clone, Debug, Args)]
+struct StartArguments {
     /// Resume this image if it exists, and keep it current
     #[arg(long, value_name = "FILE")]
     session: Option<PathBuf>,
@@ -41,16 +80,6 @@ struct Cli {
 
     #[command(flatten)]
     program: ProgramArguments,
-}
-
-#[derive(Debug, Subcommand)]
-enum Command {
-    /// Compile files and look for mistakes, without running them
-    Check(check::Arguments),
-    /// Repeat a run over seeds and parameter values, and write a CSV row for each
-    Sweep(sweep::Arguments),
-    /// Take a course of short lessons inside the live system
-    Learn(learn::Arguments),
 }
 
 /// What the world is like at the start.
@@ -112,6 +141,13 @@ impl Part {
     }
 }
 
+impl StartArguments {
+    fn parts(self, matches: &ArgMatches) -> Vec<Part> {
+        let first = self.session.map(Part::Session).into_iter().chain(self.set);
+        first.chain(self.program.in_order(matches)).collect()
+    }
+}
+
 impl ProgramArguments {
     /// The files and the code, in the order in which they were given.
     fn in_order(self, matches: &ArgMatches) -> Vec<Part> {
@@ -166,27 +202,38 @@ pub fn main() -> ExitCode {
 }
 
 fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
-    if let Some(command) = cli.command {
-        return match command {
-            Command::Check(arguments) => check::run(arguments),
-            Command::Sweep(arguments) => sweep::run(
-                arguments,
-                matches.subcommand().map_or(matches, |(_, own)| own),
-            ),
-            Command::Learn(arguments) => learn::run(arguments),
-        };
+    let own = matches.subcommand().map_or(matches, |(_, own)| own);
+    match cli.command {
+        Some(Command::Check(arguments)) => check::run(arguments),
+        Some(Command::Sweep(arguments)) => sweep::run(arguments, own),
+        Some(Command::Learn(arguments)) => learn::run(arguments),
+        Some(Command::Serve(arguments)) => hosting::serve(arguments, own),
+        Some(Command::Attach(arguments)) => attach::run(arguments, own),
+        Some(Command::Cap(command)) => cap::run(command),
+        Some(Command::Completions { shell }) => {
+            let mut script = Vec::new();
+            clap_complete::generate(shell, &mut Cli::command(), "basement", &mut script);
+            io::stdout().write_all(&script).map(|()| 0)
+        }
+        None => {
+            let (front, session) = (front(cli.tui)?, new_session(cli.start.world.options())?);
+            let parts = cli.start.parts(matches);
+            match cli.name {
+                Some(name) => cli.host.run(&name, session, parts, |session, parts| {
+                    run_to_the_end(session, parts, front)
+                }),
+                None => live_in(session, &parts, front),
+            }
+        }
     }
-    let front = if cli.tui {
-        Front::Screen
-    } else {
-        Front::Prompt
-    };
-    let mut parts = cli.program.in_order(matches);
-    parts.splice(
-        ..0,
-        cli.session.map(Part::Session).into_iter().chain(cli.set),
-    );
-    live_in(new_session(cli.world.options())?, &parts, front)
+}
+
+fn front(wants_screen: bool) -> io::Result<Front> {
+    match wants_screen {
+        true if io::stdin().is_terminal() && io::stdout().is_terminal() => Ok(Front::Screen),
+        true => Err(io::Error::other("--tui needs a terminal")),
+        false => Ok(Front::Prompt),
+    }
 }
 
 fn new_session(options: Options) -> io::Result<Session> {
@@ -206,26 +253,32 @@ fn new_session(options: Options) -> io::Result<Session> {
 /// Runs the parts, and then the terminal's front end or standard input.
 fn live_in(mut session: Session, parts: &[Part], front: Front) -> io::Result<u8> {
     let status = run_to_the_end(&mut session, parts, front);
+    conclude(session, status)
+}
+
+/// Has the session save what it has to, however its run has ended.
+fn conclude(mut session: Session, status: io::Result<u8>) -> io::Result<u8> {
     let is_kept = session.leave();
     script::show(session.take_output())?;
     status.map(|status| status.max((!is_kept).into()))
 }
 
 fn run_to_the_end(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {
-    let at_terminal = io::stdin().is_terminal();
-    if front == Front::Screen && !(at_terminal && io::stdout().is_terminal()) {
-        return Err(io::Error::other("--tui needs a terminal"));
-    }
-    if at_terminal {
+    if io::stdin().is_terminal() {
         return run_at_terminal(session, parts, front);
     }
+    run_parts(session, parts)?.map_or_else(|| script::run_piped(session), Ok)
+}
+
+/// Runs the parts as a script, and returns the exit status if one of them ends the session.
+fn run_parts(session: &mut Session, parts: &[Part]) -> io::Result<Option<u8>> {
     for part in parts {
         part.load_into(session);
         if let Some(status) = script::run_loaded(session)? {
-            return Ok(status);
+            return Ok(Some(status));
         }
     }
-    script::run_piped(session)
+    Ok(None)
 }
 
 fn run_at_terminal(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {

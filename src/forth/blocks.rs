@@ -11,6 +11,7 @@ use crate::limits;
 use crate::machine::{Cell, Fault};
 
 const BAD_NUMBER: i32 = -35;
+use crate::source::check_access;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Buffer {
@@ -56,6 +57,7 @@ impl Blocks {
 
     /// What the file does not have reads as spaces.
     fn read(&self, block: u32) -> io::Result<Vec<u8>> {
+        check_access()?;
         let mut bytes = Vec::new();
         match File::open(&self.file) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
@@ -69,6 +71,7 @@ impl Blocks {
     }
 
     fn write(&self, block: u32, bytes: &[u8]) -> io::Result<()> {
+        check_access()?;
         let mut options = File::options();
         let file = options.write(true).create(true).open(&self.file)?;
         at_block(file, block)?.write_all(bytes)

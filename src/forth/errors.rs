@@ -53,7 +53,7 @@ impl Forth {
             }
             return None;
         };
-        if fault.code() == Fault::ABORT.into() {
+        if fault.code() == i64::from(Fault::ABORT) {
             self.stack_before.clear();
             self.floats_before.clear();
         }

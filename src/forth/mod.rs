@@ -183,6 +183,19 @@ impl Forth {
         forth
     }
 
+    /// Another prompt with the same words and variables and no files, which reads `typed`.
+    pub fn offshoot(&self, typed: SourceId) -> Forth {
+        let mut forth = Forth {
+            dictionary: self.dictionary.clone(),
+            substitutions: self.substitutions.clone(),
+            inputs: vec![Input::text(typed, 0)],
+            ..Forth::new(self.system.clone(), "")
+        };
+        forth.space.restore_data(self.space.clone());
+        forth.quit();
+        forth
+    }
+
     /// Runs until the fuel is gone or the session has something to do.
     pub fn run(&mut self, host: &mut impl Host) -> Pause {
         loop {

@@ -23,6 +23,7 @@ pub const PRELUDE: &str = concat!(
     include_str!("../../words/prelude/facility.fs"),
     include_str!("../../words/prelude/float.fs"),
     include_str!("../../words/prelude/gforth.fs"),
+    include_str!("../../words/prelude/cluster.fs"),
 );
 
 /// Everything that a fresh prompt has. It is built once, and shared.

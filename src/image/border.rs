@@ -19,6 +19,7 @@ pub struct Border {
     series: Bounded<1, { Series::LAST }>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     part: Option<Corners>,
+    set_up: bool,
     sent: Count,
     received: Count,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -109,6 +110,7 @@ impl Border {
             name: spelling.cell(border.name.0),
             series: Bounded(border.series.0),
             part: world.mesh.part.map(Corners::from),
+            set_up: border.is_set_up,
             sent: Bounded(border.sent),
             received: Bounded(border.received),
             lanes: lanes.collect(),
@@ -125,6 +127,7 @@ impl Border {
         let (name, series) = (symbol(&self.name)?, Series(self.series.0));
         let mut border = world::Border::new(name, series);
         (border.sent, border.received) = (self.sent.0, self.received.0);
+        border.is_set_up = self.set_up;
         for lane in self.lanes {
             let held = lane.held.into_iter().map(|held| held.load(restored));
             let held = held.collect::<Checked<_>>();

@@ -7,8 +7,6 @@
 //!
 //! A field that is added later needs a default that keeps the meaning of older images.
 
-#![allow(dead_code, unused_imports)]
-
 mod agent;
 mod border;
 mod builtins;
@@ -20,6 +18,7 @@ mod dictionary;
 mod failures;
 mod flaw;
 mod frame;
+pub mod hoard;
 mod library;
 mod node;
 mod notations;

@@ -76,7 +76,11 @@ pub struct Bookmark {
 
 impl Seat {
     pub(super) fn check(&self, world: &World) -> Checked {
-        position(self.visiting, &world.mesh).in_field("visiting")?;
+        let node = position(self.visiting, &world.mesh).in_field("visiting")?;
+        require!(
+            world.mesh.owns(node),
+            "the prompt is on another host's node"
+        );
         if let Some(pid) = self.attached.map(Pid) {
             require!(
                 world

@@ -9,6 +9,7 @@ use ron::ser::PrettyConfig;
 
 use super::flaw::Flaw;
 use super::{FORMAT, Image};
+use crate::source::check_access;
 
 const HEADER: &str = "// A basement session. `basement FILE` opens it.
 #![enable(implicit_some)]
@@ -96,6 +97,7 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
 /// Reads a file if it begins as an image does. Unlike source, it is taken letter
 /// for letter.
 pub(super) fn read(path: &Path) -> Result<String, Refusal> {
+    check_access()?;
     let (mut file, mut bytes) = (File::open(path)?, Vec::new());
     (&mut file).take(HEAD_BYTES).read_to_end(&mut bytes)?;
     check_head(&encoding_rs::UTF_8.decode(&bytes).0)?;

@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 use std::fmt;
 
-use super::{Access, Agent, Cell, Fault, Fuel, Pattern, Tuple};
+use super::{Access, Agent, Cell, Fault, Fuel, Library, Pattern, Tuple};
 use crate::limits;
 use crate::source::{Name, Span, Symbol};
 
@@ -146,6 +146,23 @@ pub struct Cluster {
 impl Cluster {
     pub fn reaches(&self, host: Symbol) -> bool {
         self.name == Some(host) || self.open.contains(&host)
+    }
+
+    /// Whether an agent has to travel to get to a host. It is a fault if it cannot.
+    pub fn way_to(&self, host: Symbol, library: &Library) -> Result<bool, Fault> {
+        let name = || library.symbols.show(host.0);
+        let cause = match self.name {
+            Some(here) if self.reaches(host) => return Ok(here != host),
+            Some(_) => format!(
+                "the host {} is away, or takes no agents from this one",
+                name()
+            ),
+            None => format!(
+                "there is no way to {}: this world has joined no cluster",
+                name()
+            ),
+        };
+        Err(Fault::new(Fault::NO_LINK, cause))
     }
 }
 

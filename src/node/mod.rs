@@ -33,7 +33,7 @@ pub use process::{
     Awaited, Hold, Level, Process, ProcessTable, Rare, Reply, Row, Strand, Timer, Wait,
 };
 pub use program::{Panel, PanelRow, Program};
-pub use settings::{CodeLimit, Policy, Settings};
+pub use settings::{CodeLimit, Policy, Settings, Spent};
 pub use tuples::{Stored, TupleSpace};
 pub use vm::{Colour, Token, Turn, Vm};
 pub use waiting::{Waiter, Waiters};

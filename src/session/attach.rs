@@ -100,7 +100,9 @@ impl Session {
                 .iter()
                 .any(|constant| *constant.name == *name)
             || (!is_exact_at_prompt
-                && Primitive::find(name, Dialect::Agent).is_some_and(Primitive::differs))
+                && Primitive::find(name, Dialect::Agent).is_some_and(|primitive| {
+                    primitive.differs() && !(primitive.gives_way && at_prompt.is_some())
+                }))
             || (at_prompt.is_none()
                 && crate::forth::Literal::parse(name, self.forth.space.radix()).is_none())
     }

@@ -58,7 +58,10 @@ impl Session {
             .and_then(|id| self.forth.sources.get(id));
         let is_built_in =
             asking.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT));
-        (is_built_in || !self.forth.resolve_path(path).exists()).then(|| source_of(file))
+        (is_built_in
+            || crate::source::check_access().is_err()
+            || !self.forth.resolve_path(path).exists())
+        .then(|| source_of(file))
     }
 
     pub(super) fn demo(&mut self) -> Done {

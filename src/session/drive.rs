@@ -3,7 +3,7 @@
 use std::time::Duration;
 
 use super::host::{PromptHost, Wait};
-use super::{Session, State, Task, words};
+use super::{Output, Session, State, Task, words};
 use crate::forth::{Break, Done, Pause, Want};
 use crate::machine::{Checkpoint, Fault, Fuel, Host, Tick};
 use crate::node::Strand;
@@ -19,8 +19,26 @@ impl Session {
         if matches!(self.state, State::Finished(_)) {
             return self.state;
         }
+        let (before, is_answer) = (self.timeline.moment(), self.state == State::Busy);
+        let earlier = self.outlet.take();
+        self.run_slice();
+        let said = self.outlet.take();
+        if self.pace.is_shared {
+            let is_for_all =
+                |output: &&Output| !is_answer || matches!(output, Output::Agent { .. });
+            self.overheard
+                .extend(said.iter().filter(is_for_all).cloned());
+        }
+        self.outlet.restore(earlier, said);
+        self.attend_to_cluster(before);
+        self.persist();
+        self.state
+    }
+
+    fn run_slice(&mut self) {
         let (mut fuel, was_busy) = (Fuel::new(SLICE), self.state == State::Busy);
-        if self.runs_by_itself() && self.wait.is_none() && self.task.is_none() {
+        if self.runs_by_itself() && !self.is_passenger && self.wait.is_none() && self.task.is_none()
+        {
             self.keep_pace();
         }
         while self.state == State::Busy && fuel.left() > 0 {
@@ -40,19 +58,19 @@ impl Session {
             self.give_hints();
         }
         self.report_faults(self.state == State::Busy && !self.pace.live);
-        self.persist();
-        self.state
     }
 
     /// How long [`Session::advance`] has nothing to do, unless something is typed.
     /// `None` is for ever.
     pub fn idle_time(&self) -> Option<Duration> {
-        let waits_for_time = self.pace.live && self.wait.is_some();
+        let waits_for_time = self.pace.has_real_time() && self.wait.is_some();
         if self.state == State::Busy && !waits_for_time {
             return Some(Duration::ZERO);
         }
         let alarm = match self.wait {
-            Some(Wait::Until(tick)) => Some(tick.saturating_sub(1)),
+            Some(Wait::Until(tick) | Wait::Looking { next: tick, .. }) => {
+                Some(tick.saturating_sub(1))
+            }
             _ => None,
         };
         let next = self.world().next_time(self.pace.horizon().is_some());
@@ -61,9 +79,10 @@ impl Session {
             .chain(alarm)
             .min()
             .filter(|_| self.follows_real_time());
-        let lost_wait = waits_for_time.then_some(Duration::ZERO);
+        let lost_wait = (waits_for_time && !self.pace.is_shared).then_some(Duration::ZERO);
         let world = next.map(|tick| self.pace.time_until(tick)).or(lost_wait);
-        world.into_iter().chain(self.time_to_persist()).min()
+        let chores = [self.time_to_persist(), self.time_to_attend()];
+        chores.into_iter().flatten().chain(world).min()
     }
 
     /// Stops whatever the prompt is running or reading, and keeps the session.
@@ -102,12 +121,13 @@ impl Session {
     }
 
     fn runs_by_itself(&self) -> bool {
-        self.pace.live && !self.pace.paused
+        self.pace.has_real_time() && !self.pace.paused
     }
 
     /// A prompt that waits lets time pass, even in a paused world.
     pub(super) fn follows_real_time(&self) -> bool {
-        self.task.is_none() && (self.runs_by_itself() || (self.pace.live && self.wait.is_some()))
+        self.task.is_none()
+            && (self.runs_by_itself() || (self.pace.has_real_time() && self.wait.is_some()))
     }
 
     fn keep_pace(&mut self) {
@@ -150,17 +170,19 @@ impl Session {
         let Some(wait) = self.wait.clone() else {
             return true;
         };
-        let paced = self.pace.horizon().filter(|_| self.pace.live);
+        let paced = self.pace.horizon().filter(|_| self.pace.has_real_time());
         let (position, pattern) = match wait {
-            Wait::Until(tick) => {
+            Wait::Until(tick) | Wait::Looking { next: tick, .. } => {
                 let horizon = paced.map_or(tick, |reached| reached.min(tick));
                 return self.run_world(Some(horizon)).is_none() || self.now() >= tick;
             }
             Wait::Tuple(position, pattern) => (position, pattern),
         };
-        let halt = self.run_world(paced.filter(|_| self.world().next_time(false).is_some()));
+        let may_come = self.pace.is_shared || self.world().next_time(false).is_some();
+        let halt = self.run_world(paced.filter(|_| may_come));
         let node = self.world().mesh.node(position);
-        let is_served = node.is_some_and(|node| matches!(node.visitor, Strand::Answered(_)));
+        // If a guest has undone the wait, the word asks again.
+        let is_served = node.is_some_and(|node| !matches!(node.visitor, Strand::Waiting(_)));
         let awaited = self.world().library.show_pattern(&pattern, None);
         let cause = match halt {
             Some(Halt::OutOfFuel) => {
@@ -169,6 +191,7 @@ impl Session {
             }
             _ if is_served => return true,
             Some(Halt::Horizon | Halt::PromptServed) => return false,
+            Some(Halt::Settled) if self.pace.is_shared => return false,
             Some(Halt::Settled) => format!(
                 "this would wait for ever: no tuple matches {awaited}, and nothing more can happen"
             ),
@@ -195,6 +218,7 @@ impl Session {
         let mut host = PromptHost {
             here: self.here(),
             attached: self.attached,
+            is_guest: self.pass.is_some(),
             fuel: Fuel::new(if is_watched { 1 } else { fuel.left() }),
             timeline: &mut self.timeline,
             outlet: &mut self.outlet,
@@ -244,6 +268,7 @@ impl Session {
                 self.state = State::Finished(status.max(is_failure.into()));
             }
             Pause::Failed(error) => {
+                self.has_failed = true;
                 self.task = None;
                 self.end_wait();
                 self.debugger.forget_stepping();

@@ -42,7 +42,7 @@ impl FaultLog {
         callers: Vec<Call>,
     ) {
         // A runaway is stopped at any instruction, so only its outermost place counts.
-        let place = match fault.code() == Fault::RUNAWAY.into() {
+        let place = match fault.code() == i64::from(Fault::RUNAWAY) {
             true => None,
             false => callers.first(),
         };

@@ -4,7 +4,7 @@
 use super::output::Outlet;
 use crate::machine::{
     AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Memory, Patience,
-    Pattern, Pid, Placement, Signal, Tick, Tuple,
+    Pattern, Pid, Placement, Signal, TICKS_PER_MS, Tick, Tuple,
 };
 use crate::node::{Port, Position, Strand};
 use crate::source::Symbol;
@@ -15,6 +15,11 @@ use crate::world::Timeline;
 pub(super) enum Wait {
     Tuple(Position, Pattern),
     Until(Tick),
+    /// A node has room for one prompt to wait, so a guest looks for its tuple now and then.
+    Looking {
+        next: Tick,
+        last: Tick,
+    },
 }
 
 pub(super) struct PromptHost<'a> {
@@ -23,6 +28,7 @@ pub(super) struct PromptHost<'a> {
     pub wait: &'a mut Option<Wait>,
     pub here: Position,
     pub attached: Option<Pid>,
+    pub is_guest: bool,
     pub fuel: Fuel,
 }
 
@@ -31,6 +37,23 @@ impl PromptHost<'_> {
         let here = self.here;
         self.fuel.tire(32);
         self.timeline.edit(move |world| world.visit(here, &work))
+    }
+
+    fn keep_looking(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+        let now = self.now();
+        let last = match (self.wait.take(), patience) {
+            (Some(Wait::Looking { last, .. }), _) => last,
+            (_, Patience::For(ticks)) => now + ticks,
+            _ => Tick::MAX,
+        };
+        match self.read(pattern, access, Patience::None) {
+            Answer::Missing if now < last => {
+                let next = last.min(now + TICKS_PER_MS);
+                *self.wait = Some(Wait::Looking { next, last });
+                Answer::Wait
+            }
+            answer => answer,
+        }
     }
 
     fn agent(&self) -> Option<&Agent> {
@@ -81,6 +104,9 @@ impl Host for PromptHost<'_> {
     }
 
     fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+        if self.is_guest && patience != Patience::None {
+            return self.keep_looking(pattern, access, patience);
+        }
         // Looking is no edit, and a search is paid for here, where there is fuel.
         let node = self.timeline.world().mesh.node(self.here);
         if let Some(node) = node.filter(|node| node.visitor == Strand::Ready) {

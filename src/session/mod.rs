@@ -6,6 +6,7 @@
 mod attach;
 mod check;
 mod classes;
+pub(crate) mod cluster;
 mod debug;
 mod demos;
 mod drive;
@@ -102,6 +103,8 @@ pub struct Session {
     pub(crate) wants_screen: bool,
     /// What `edit` wants the next line to begin as, until a front end has taken it.
     pub(crate) draft: Option<String>,
+    /// Whether an error has ended a line, and no front end has taken note yet.
+    pub(crate) has_failed: bool,
     persistence: persistence::Persistence,
     lessons: lessons::Lessons,
     crew: Crew,
@@ -113,6 +116,14 @@ pub struct Session {
     faults: faults::FaultLog,
     hints: hints::Hints,
     lookout: notations::Lookout,
+    /// There is one while the session is a host in a cluster.
+    cluster: Option<Box<cluster::Membership>>,
+    /// There is one if the session is that of a guest of a host.
+    pass: Option<cluster::Pass>,
+    /// Whether another prompt has the world keep pace.
+    is_passenger: bool,
+    /// What the world has said, for the other prompts in it.
+    overheard: Vec<Output>,
 }
 
 impl fmt::Debug for Session {
@@ -151,6 +162,7 @@ impl Session {
             debugger: debug::Debugger::default(),
             notations: BTreeMap::new(),
             wants_screen: false,
+            has_failed: false,
             draft: None,
             persistence: persistence::Persistence::default(),
             lessons: lessons::Lessons::default(),
@@ -162,6 +174,10 @@ impl Session {
             faults: faults::FaultLog::default(),
             hints: hints::Hints::default(),
             lookout: notations::Lookout::default(),
+            cluster: None,
+            pass: None,
+            is_passenger: false,
+            overheard: Vec::new(),
         })
     }
 
@@ -271,6 +287,14 @@ impl Session {
     fn pop_position(&mut self) -> Done<Position> {
         let [x, y] = self.forth.take()?;
         Ok(self.world().mesh.position(x, y)?)
+    }
+
+    fn pop_own_position(&mut self) -> Done<Position> {
+        let position = self.pop_position()?;
+        let foreign =
+            || format!("node {position} lies on another host; `local?` tells which do not");
+        let own = Some(position).filter(|&position| self.world().mesh.owns(position));
+        Ok(own.ok_or_else(|| Fault::argument(foreign()))?)
     }
 
     /// Pops a number that has to lie in a range; `what` names it in the error.

@@ -53,6 +53,10 @@ impl Session {
 
     /// Gives the notation of the current input its next statement.
     pub(super) fn read_notation(&mut self, name: &str) -> Done {
+        if self.pass.is_some() {
+            self.forth.input_mut().notation = None;
+            return Err(Fault::unsupported("a guest can speak only Forth and Agent FORTH").into());
+        }
         let kind = kinds().find(|kind| kind.name == name);
         let kind =
             kind.ok_or_else(|| Fault::unsupported(format!("there is no notation `{name}`")))?;

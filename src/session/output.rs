@@ -55,6 +55,21 @@ impl Outlet {
         self.queue.push(Output::Report(Box::new(report)));
     }
 
+    /// Puts back what has been taken in two parts.
+    pub fn restore(&mut self, earlier: Vec<Output>, later: Vec<Output>) {
+        self.queue = earlier;
+        for output in later {
+            match (self.queue.last_mut(), output) {
+                (Some(Output::Text(text)), Output::Text(more)) => text.extend(more),
+                (_, output) => self.queue.push(output),
+            }
+        }
+    }
+
+    pub fn extend(&mut self, outputs: impl IntoIterator<Item = Output>) {
+        self.queue.extend(outputs);
+    }
+
     /// A front end ends the line itself before it shows a prompt.
     pub fn assume_fresh_line(&mut self) {
         self.mid_line = false;

@@ -1,5 +1,6 @@
 //! The one reader of text files, for every notation, and the one writer.
 
+mod access;
 mod decoding;
 mod typography;
 
@@ -7,6 +8,7 @@ use std::fs::File;
 use std::io::{self, BufWriter, Read, Write};
 use std::path::Path;
 
+pub use access::{check_access, without_files};
 pub use decoding::LineDecoder;
 pub use typography::plain_typography;
 
@@ -14,6 +16,7 @@ use crate::limits;
 
 /// Reads a text file in any usual encoding, with its line ends turned into `\n`.
 pub fn read_text(path: &Path) -> io::Result<String> {
+    check_access()?;
     decode_text(&read_bounded(File::open(path)?)?)
 }
 
@@ -53,6 +56,7 @@ pub fn write_atomically(
     path: &Path,
     write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
 ) -> io::Result<()> {
+    check_access()?;
     let existing = std::fs::metadata(path).ok();
     if existing
         .as_ref()

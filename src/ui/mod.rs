@@ -1,14 +1,24 @@
 //! Front ends. They show what a session hands them, and hold no rule of the machine.
 
 mod editing;
+pub mod headless;
 pub mod opening;
+mod partner;
 mod repl;
 pub mod script;
 mod tui;
+pub mod visit;
 
-use std::io;
+use std::io::{self, IsTerminal};
 
 use crate::session::Session;
+
+const BANNER: &str = concat!(
+    "basement ",
+    env!("CARGO_PKG_VERSION"),
+    ": Forth inside a running node of mobile agents\n",
+    "Try `demo`, `lesson`, `help` or `tui`. Tab completes, and Ctrl-D leaves.",
+);
 
 /// The two faces of a live session.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,14 +38,16 @@ enum Leave {
 pub fn interact(session: &mut Session, mut front: Front) -> io::Result<u8> {
     session.go_live();
     session.remember_progress();
-    let mut is_first = true;
+    if front == Front::Prompt && io::stdout().is_terminal() {
+        session.say(BANNER);
+    }
     loop {
         let leave = match front {
-            Front::Prompt => repl::run(session, is_first)?,
+            Front::Prompt => repl::run(session)?,
             Front::Screen => tui::run(session)?,
         };
         match leave {
-            Leave::For(other) => (front, is_first) = (other, false),
+            Leave::For(other) => front = other,
             Leave::Exit(status) => return Ok(status),
         }
     }

@@ -60,7 +60,7 @@ impl Opening {
             match state {
                 State::Finished(status) => return Ok(Ending::Exit(status)),
                 State::Busy if polls_keys => keys.pass(session, Duration::ZERO)?,
-                State::Busy => {}
+                State::Busy => script::rest(session),
                 State::Wants(Want::Command) => return Ok(Ending::Read),
                 State::Wants(Want::Key) => keys.pass(session, TYPING_WAIT)?,
                 State::Wants(_) => {

@@ -1,7 +1,8 @@
 //! Script mode: files, `-e` and pipes. Standard output carries only what programs print.
 
 use std::io::{self, BufWriter, IsTerminal, Write};
-use std::sync::{Mutex, PoisonError};
+use std::sync::{Mutex, PoisonError, mpsc};
+use std::thread;
 use std::time::Instant;
 
 use crate::session::{Output, Session, State, Want};
@@ -37,15 +38,27 @@ pub fn run_piped(session: &mut Session) -> io::Result<u8> {
 }
 
 fn work(session: &mut Session) -> io::Result<State> {
-    let mut then = Instant::now();
+    let mut clock = Instant::now();
     session.forth.piped = !io::stdin().is_terminal();
     loop {
-        let state = session.advance();
-        show(session.take_output())?;
-        session.pass_time(std::mem::replace(&mut then, Instant::now()).elapsed());
-        if state != State::Busy {
-            return Ok(state);
+        match slice(session, &mut clock)? {
+            State::Busy => rest(session),
+            state => return Ok(state),
         }
+    }
+}
+
+/// Tells the session how much time has passed since `clock`, runs it, and shows its output.
+pub(super) fn slice(session: &mut Session, clock: &mut Instant) -> io::Result<State> {
+    session.pass_time(std::mem::replace(clock, Instant::now()).elapsed());
+    let state = session.advance();
+    show(session.take_output()).map(|()| state)
+}
+
+/// Only a host waits in real time. News from the others ends its rest.
+pub(super) fn rest(session: &Session) {
+    if session.is_host() {
+        thread::park_timeout(session.idle_time().unwrap_or_default());
     }
 }
 
@@ -74,8 +87,15 @@ pub(super) fn read_more(session: &mut Session) -> io::Result<()> {
     /// A process has one standard input, and that has one encoding.
     static DECODER: Mutex<LineDecoder> = Mutex::new(LineDecoder::new());
 
-    let mut decoder = DECODER.lock().unwrap_or_else(PoisonError::into_inner);
-    match decoder.next_line(&mut io::stdin().lock()) {
+    let read = || {
+        let mut decoder = DECODER.lock().unwrap_or_else(PoisonError::into_inner);
+        decoder.next_line(&mut io::stdin().lock())
+    };
+    let line = match session.is_host() {
+        true => serve_while(session, read)?,
+        false => read(),
+    };
+    match line {
         Ok(Some(line)) => session.type_in(&line),
         Ok(None) => session.close_input(),
         Err(error) => {
@@ -85,4 +105,24 @@ pub(super) fn read_more(session: &mut Session) -> io::Result<()> {
         }
     }
     Ok(())
+}
+
+/// Keeps a host going while another thread waits for something.
+fn serve_while<T: Send + 'static>(
+    session: &mut Session,
+    wait: impl FnOnce() -> T + Send + 'static,
+) -> io::Result<T> {
+    let (own, (sender, outcome)) = (thread::current(), mpsc::channel());
+    thread::Builder::new().spawn(move || {
+        let _ = sender.send(wait());
+        own.unpark();
+    })?;
+    let mut clock = Instant::now();
+    loop {
+        rest(session);
+        match outcome.try_recv() {
+            Ok(outcome) => return Ok(outcome),
+            Err(_) => slice(session, &mut clock)?,
+        };
+    }
 }

@@ -17,6 +17,8 @@ use crate::source::Symbol;
 pub struct Border {
     pub name: Symbol,
     pub series: Series,
+    /// Whether the files that `basement serve` was given have been run.
+    pub is_set_up: bool,
     /// One for each host that has ever answered.
     pub lanes: BTreeMap<Symbol, Lane>,
     /// For each stream that has brought something, what is expected of it next.
@@ -75,6 +77,16 @@ pub struct Lane {
 }
 
 impl Lane {
+    pub fn new(stream: Stream, series: Series, part: Option<Rectangle>) -> Lane {
+        Lane {
+            stream,
+            series,
+            part,
+            first: 0,
+            held: VecDeque::new(),
+        }
+    }
+
     /// The number that the next shipment gets.
     pub fn end(&self) -> u64 {
         self.first + self.held.len() as u64
@@ -83,13 +95,6 @@ impl Lane {
     pub fn agents(&self) -> usize {
         let is_agent = |shipment: &&Shipment| matches!(shipment, Shipment::Agent(_));
         self.held.iter().filter(is_agent).count()
-    }
-
-    /// Lets go of all that is numbered below `next`, which the other host now has.
-    pub fn acknowledge(&mut self, next: u64) {
-        let count = next.saturating_sub(self.first).min(self.held.len() as u64);
-        self.held.drain(..count as usize);
-        self.first = self.first.max(next);
     }
 }
 
@@ -125,6 +130,7 @@ impl Border {
         Border {
             name,
             series,
+            is_set_up: false,
             lanes: BTreeMap::new(),
             expected: BTreeMap::new(),
             trails: FxHashMap::default(),

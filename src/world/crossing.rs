@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use super::{Border, Message, Rectangle, Series, Shipment, Stream, Traveller, World};
+use super::{Border, Lane, Message, Rectangle, Series, Shipment, Stream, Traveller, World};
 use crate::limits;
 use crate::machine::{Fault, Heading, Host, Pid};
 use crate::node::{Agenda, Position, Row};
@@ -14,12 +14,7 @@ use crate::source::Symbol;
 impl World {
     /// Makes an empty world a host, with ids of its own and perhaps only a part of the mesh.
     pub fn enlist(&mut self, border: Border, part: Option<Rectangle>) -> Result<(), Fault> {
-        let (width, height) = (self.mesh.width, self.mesh.height);
-        let fits = |part: &Rectangle| part.contains(part.first) && self.mesh.owns(part.last);
-        if let Some(part) = part.filter(|part| !fits(part)) {
-            let cause = format!("the part {part} does not lie in a mesh of {width} by {height}");
-            return Err(Fault::argument(cause));
-        }
+        self.mesh.check_part(part)?;
         if Series::of(Pid(self.census.id_floor)) != border.series {
             self.census.id_floor = border.series.floor();
         }
@@ -37,6 +32,37 @@ impl World {
         }
         self.rebuild_rota();
         Ok(())
+    }
+
+    pub fn lane(&self, host: Symbol) -> Option<&Lane> {
+        self.border.as_ref()?.lanes.get(&host)
+    }
+
+    /// Makes a lane to a host, or has the old one lead to what the host is now.
+    pub fn meet(&mut self, host: Symbol, new: &Lane) {
+        let Some(border) = &mut self.border else {
+            return;
+        };
+        for lane in border.lanes.values_mut() {
+            lane.part
+                .take_if(|old| new.part.is_some_and(|part| part.overlaps(*old)));
+        }
+        let lane = border.lanes.entry(host).or_insert_with(|| new.clone());
+        (lane.series, lane.part) = (new.series, new.part);
+        self.open_border(self.settings.cluster.open.clone());
+    }
+
+    /// Lets go of all that is numbered below `next`, which that host now has.
+    pub fn acknowledge(&mut self, host: Symbol, next: u64) {
+        if let Some(lane) = self
+            .border
+            .as_mut()
+            .and_then(|own| own.lanes.get_mut(&host))
+        {
+            let count = next.saturating_sub(lane.first).min(lane.held.len() as u64);
+            lane.held.drain(..count as usize);
+            lane.first = lane.first.max(next);
+        }
     }
 
     /// Says which hosts take agents. The links to the parts of all others are dead.
@@ -218,6 +244,16 @@ impl World {
 }
 
 impl super::Mesh {
+    pub fn check_part(&self, part: Option<Rectangle>) -> Result<(), Fault> {
+        let (width, height) = (self.width, self.height);
+        match part.filter(|part| !part.contains(part.first) || self.node(part.last).is_none()) {
+            Some(part) => Err(Fault::argument(format!(
+                "the part {part} does not lie in a mesh of {width} by {height}"
+            ))),
+            None => Ok(()),
+        }
+    }
+
     /// The links that leave this host's part: the node inside, and the one outside.
     fn edge(&self) -> impl Iterator<Item = (Position, Position)> {
         let sides = self.part.into_iter().flat_map(|part| {

@@ -3,8 +3,6 @@
 //! A [`World`] is plain data, and running it is a pure function of that data.
 //! The [`Timeline`] keeps enough of its past to recompute any moment of it.
 
-#![allow(dead_code)]
-
 mod border;
 mod crossing;
 mod failures;

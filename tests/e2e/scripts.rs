@@ -94,3 +94,13 @@ fn accept_and_key_read_the_same_pipe() {
     );
     assert_eq!(ran.stdout, "hello65 66 1 ");
 }
+
+#[test]
+fn completions_name_every_command_and_flag() {
+    for shell in ["bash", "zsh", "fish", "powershell", "elvish"] {
+        let script = basement(&["completions", shell], "").stdout;
+        for name in ["sweep", "attach", "revoke", "session", "max-agents"] {
+            assert!(script.contains(name), "{shell} lacks {name}");
+        }
+    }
+}

@@ -11,7 +11,7 @@ use crate::forth::files::{Files, read_line, unbuffered};
 use crate::forth::{Done, Forth, Want, file_fault};
 use crate::limits;
 use crate::machine::{Cell, Fault};
-use crate::source::{Source, decode_text, read_bounded};
+use crate::source::{Source, check_access, decode_text, read_bounded};
 
 const READS: Cell = 1;
 const WRITES: Cell = 2;
@@ -50,7 +50,9 @@ pub const WORDS: &[Builtin] = &[
 
 fn pop_path(forth: &mut Forth) -> Done<PathBuf> {
     forth.did_io();
-    Ok(forth.pop_string()?.into())
+    let path = PathBuf::from(forth.pop_string()?);
+    check_access().map_err(|error| file_fault("use", &path, &error))?;
+    Ok(path)
 }
 
 fn pop_file(forth: &mut Forth) -> Done<Cell> {

@@ -6,6 +6,7 @@ use super::{Builtin, word};
 use crate::forth::{Done, Forth};
 use crate::limits;
 use crate::machine::Cell;
+use crate::source::check_access;
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -63,6 +64,8 @@ fn microseconds(forth: &mut Forth) -> Done {
 }
 
 fn variable(forth: &mut Forth) -> Done {
-    let value = std::env::var_os(forth.pop_string()?).unwrap_or_default();
+    let name = forth.pop_string()?;
+    let value = std::env::var_os(name).filter(|_| check_access().is_ok());
+    let value = value.unwrap_or_default();
     forth.give_string(value.to_string_lossy().as_bytes())
 }

@@ -291,22 +291,10 @@ fn depart(core: &mut Core, host: &impl Host) -> Result<Flow, Fault> {
 }
 
 fn travel(core: &mut Core, host: &mut impl Host, library: &Library) -> Result<Flow, Fault> {
-    let (to, cluster) = (Symbol(core.data.pop()?), host.cluster());
-    let name = || library.symbols.show(to.0);
-    let cause = match cluster.name {
-        Some(here) if here == to => return Ok(Flow::Next),
-        Some(_) if cluster.reaches(to) => {
-            host.emigrate(to);
-            return Ok(Flow::Suspend(Outcome::Blocked));
-        }
-        Some(_) => format!(
-            "the host {} is away, or takes no agents from this one",
-            name()
-        ),
-        None => format!(
-            "there is no way to {}: this world has joined no cluster",
-            name()
-        ),
-    };
-    Err(Fault::new(Fault::NO_LINK, cause))
+    let to = Symbol(core.data.pop()?);
+    if !host.cluster().way_to(to, library)? {
+        return Ok(Flow::Next);
+    }
+    host.emigrate(to);
+    Ok(Flow::Suspend(Outcome::Blocked))
 }

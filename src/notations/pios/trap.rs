@@ -56,7 +56,7 @@ impl From<Trap> for Fault {
 /// What the node has refused.
 impl From<Fault> for Trap {
     fn from(fault: Fault) -> Trap {
-        let is_full = fault.code() == Fault::NO_ROOM.into();
+        let is_full = fault.code() == i64::from(Fault::NO_ROOM);
         let cause = match is_full {
             true => Cause::Overflow,
             false => Cause::BadArgument,

@@ -29,7 +29,8 @@ impl Course {
     pub fn read(path: &Path, forth: &mut Forth) -> Done<Course> {
         let path = forth.resolve_path(path);
         let failed = |error| file_fault("read", &path, &error);
-        let whole = path.canonicalize().map_err(failed)?;
+        let whole = crate::source::check_access().and_then(|()| path.canonicalize());
+        let whole = whole.map_err(failed)?;
         let (folder, paths) = match whole.is_dir() {
             true => (Some(&*whole), lessons_in(&path).map_err(failed)?),
             false => (whole.parent(), vec![path.clone()]),

@@ -135,6 +135,7 @@ impl Session {
     }
 
     fn begin_lesson(&mut self, course: &Course, index: usize) -> Done {
+        self.check_world_is_own()?;
         if self.world().border.is_some() {
             let cause = "a lesson needs a world of its own, and this one is part of a cluster";
             return Err(Fault::unsupported(cause).into());

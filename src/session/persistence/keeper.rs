@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
 use super::journal::{Journal, real_path};
-use super::writer::Writer;
+use super::writer::{Edition, Writer};
 use crate::forth::{Done, Want, file_fault};
 use crate::image::seat::Bookmark;
 use crate::machine::Fault;
@@ -170,6 +170,27 @@ impl Session {
         (keeper.is_stale(self) || clock_runs || keeper.writer.is_busy()).then_some(keeper.rest)
     }
 
+    pub(in crate::session) fn is_kept(&self) -> bool {
+        self.persistence.keeper.is_some()
+    }
+
+    /// Has the session written as it is now, unless the writer is busy or has just failed.
+    pub(in crate::session) fn put_on_disk(&mut self) -> Option<Edition> {
+        self.with_keeper(|keeper, session| {
+            keeper.hear_from_writer(session);
+            let is_ready = !keeper.writer.is_busy() && !keeper.is_failing;
+            is_ready.then(|| keeper.submit(session, Some(keeper.bookmark.clone())))
+        })?
+    }
+
+    pub(in crate::session) fn is_on_disk(&self, edition: Edition) -> Option<bool> {
+        self.persistence
+            .keeper
+            .as_ref()?
+            .writer
+            .has_written(edition)
+    }
+
     pub(super) fn save_kept_now(&mut self) -> Result<(), Fault> {
         let saved = self.with_keeper(|keeper, session| {
             keeper.submit(session, Some(keeper.bookmark.clone()));
@@ -248,14 +269,15 @@ impl Keeper {
         std::mem::take(&mut self.was_busy) || self.kept.sources != forth.sources.all.len()
     }
 
-    fn submit(&mut self, session: &Session, bookmark: Option<Bookmark>) {
+    fn submit(&mut self, session: &Session, bookmark: Option<Bookmark>) -> Edition {
         let start = Instant::now();
         let snapshot = session.snapshot(bookmark);
         self.cost = start.elapsed();
-        self.writer.submit(snapshot);
+        let edition = self.writer.submit(snapshot);
         (self.kept, self.is_behind) = (session.progress(), false);
         // A large session is saved less often, so that it has time left to run.
         self.rest = INTERVAL.max(self.cost * 20).max(self.writer.took() * 2);
+        edition
     }
 
     fn finish_writing(&mut self) -> Result<(), Fault> {

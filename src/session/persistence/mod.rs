@@ -12,9 +12,11 @@ mod writer;
 use std::path::Path;
 
 pub(crate) use home::home;
+pub(super) use writer::Edition;
 
 use super::Session;
-use crate::forth::Done;
+use crate::forth::{Done, file_fault};
+use crate::source::check_access;
 
 #[derive(Debug, Default)]
 pub(super) struct Persistence {
@@ -27,6 +29,7 @@ pub(super) struct Persistence {
 impl Session {
     /// Replaces the session by the one in an image.
     pub(super) fn open_image(&mut self, path: &Path) -> Done {
+        self.check_world_is_own()?;
         let loaded = self.read_image(path)?;
         self.rescue_definitions();
         self.replace_by(loaded);
@@ -35,6 +38,7 @@ impl Session {
     }
 
     pub(super) fn save_image(&mut self, path: &Path) -> Done {
+        check_access().map_err(|error| file_fault("write", path, &error))?;
         if self.is_kept_in(path) {
             self.save_kept_now()?;
         } else {
@@ -56,6 +60,7 @@ impl Session {
     /// Is called once, when the program ends. What it reports is shown. False if the
     /// session was to be kept, and could not be.
     pub(crate) fn leave(&mut self) -> bool {
+        self.leave_cluster();
         let is_kept = self.stop_keeping();
         self.rescue_definitions();
         is_kept

@@ -14,6 +14,10 @@ pub struct Writer {
     shared: Arc<Shared>,
 }
 
+/// Snapshots are numbered as they are submitted.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Edition(u64);
+
 #[derive(Debug, Default)]
 struct Shared {
     desk: Mutex<Desk>,
@@ -23,6 +27,10 @@ struct Shared {
 #[derive(Debug, Default)]
 struct Desk {
     next: Option<Snapshot>,
+    submitted: Edition,
+    /// The latest that has been tried, and the latest that is on disk.
+    tried: Edition,
+    written: Edition,
     is_writing: bool,
     is_closed: bool,
     /// How the last write has ended, until that has been asked for.
@@ -47,11 +55,11 @@ impl Shared {
     }
 
     /// Waits for work. None once there will be no more.
-    fn next(&self) -> Option<Snapshot> {
+    fn next(&self) -> Option<(Snapshot, Edition)> {
         let is_idle = |desk: &mut Desk| desk.next.is_none() && !desk.is_closed;
         let mut desk = self.changed.wait_while(self.desk(), is_idle).ok()?;
         desk.is_writing = desk.next.is_some();
-        desk.next.take()
+        Some((desk.next.take()?, desk.submitted))
     }
 }
 
@@ -60,11 +68,15 @@ impl Writer {
         let shared = Arc::new(Shared::default());
         let own = shared.clone();
         std::thread::Builder::new().spawn(move || {
-            while let Some(snapshot) = own.next() {
+            while let Some((snapshot, edition)) = own.next() {
                 let start = Instant::now();
                 let outcome = images::write(snapshot, &path);
                 own.change(|desk| {
                     desk.is_writing = false;
+                    desk.tried = edition;
+                    if outcome.is_ok() {
+                        desk.written = edition;
+                    }
                     desk.outcome = Some(outcome);
                     desk.took = start.elapsed();
                 });
@@ -73,8 +85,18 @@ impl Writer {
         Ok(Writer { shared })
     }
 
-    pub fn submit(&self, snapshot: Snapshot) {
-        self.shared.change(|desk| desk.next = Some(snapshot));
+    pub fn submit(&self, snapshot: Snapshot) -> Edition {
+        self.shared.change(|desk| {
+            desk.next = Some(snapshot);
+            desk.submitted.0 += 1;
+        });
+        self.shared.desk().submitted
+    }
+
+    /// Whether this snapshot or a later one is on disk, once that is known.
+    pub fn has_written(&self, edition: Edition) -> Option<bool> {
+        let desk = self.shared.desk();
+        (desk.tried >= edition).then_some(desk.written >= edition)
     }
 
     pub fn is_busy(&self) -> bool {

@@ -36,6 +36,7 @@ pub fn map(world: &World, here: Position) -> String {
         for position in xs.clone().map(|x| Position { y, x }) {
             let node = &mesh.nodes[mesh.index(position)];
             let count = match node.processes.len() {
+                _ if !mesh.owns(position) => "~".to_owned(),
                 _ if !node.up => "#".to_owned(),
                 0 => ".".to_owned(),
                 count @ ..1000 => count.to_string(),
@@ -69,6 +70,9 @@ pub fn map(world: &World, here: Position) -> String {
         }
     }
     text += "agents on each node; @ the prompt, # a node that is down, | and --- dead links";
+    if mesh.part.is_some() {
+        text += "\n~ lies on another host; `.hosts` says which";
+    }
     if xs.len() * ys.len() < mesh.nodes.len() {
         let _ = write!(
             text,

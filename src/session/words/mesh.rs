@@ -40,8 +40,8 @@ fn mesh(session: &mut Session) -> Done {
 impl Session {
     /// Brings the prompt back to the first node if its own has gone.
     pub(crate) fn check_visit(&mut self) {
-        if self.world().mesh.node(self.visiting).is_none() {
-            self.visiting = Position::default();
+        if !self.world().mesh.owns(self.visiting) {
+            self.visiting = self.world().mesh.first();
         }
     }
 }
@@ -54,7 +54,7 @@ fn mesh_size(session: &mut Session) -> Done {
 }
 
 fn visit(session: &mut Session) -> Done {
-    session.visiting = session.pop_position()?;
+    session.visiting = session.pop_own_position()?;
     session.set_attached(None);
     Ok(())
 }
@@ -88,7 +88,7 @@ fn set_link(session: &mut Session, up: bool) -> Done {
 }
 
 fn set_node(session: &mut Session, up: bool) -> Done {
-    let node = Part::Node(session.pop_position()?);
+    let node = Part::Node(session.pop_own_position()?);
     session
         .timeline
         .edit(move |world| world.set_working(node, up));

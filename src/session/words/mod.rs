@@ -1,5 +1,6 @@
 //! The words that the prompt has because it lives in a world.
 
+mod cluster;
 mod debugging;
 mod help;
 mod inspecting;
@@ -24,6 +25,7 @@ pub const GROUPS: &[(&str, &[Word])] = &[
     ("Classes and live coding", living::WORDS),
     ("Time", time::WORDS),
     ("The mesh", mesh::WORDS),
+    ("Clusters", cluster::WORDS),
     ("Looking", inspecting::WORDS),
     ("Debugging", debugging::WORDS),
     ("Measuring", measuring::WORDS),

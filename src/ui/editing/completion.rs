@@ -3,18 +3,21 @@
 use std::fs;
 use std::path::{Path, is_separator};
 
+use serde::{Deserialize, Serialize};
+
 use crate::session::Session;
 use crate::session::views::editing::Offer;
+use crate::source::check_access;
 
 /// The ways to replace the text from `start` to the cursor.
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Completion {
     pub start: usize,
     /// Sorted by label.
     pub choices: Vec<Choice>,
 }
 
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Choice {
     /// What a list of the choices shows.
     pub label: String,
@@ -52,8 +55,9 @@ pub fn complete(session: &Session, before: &str) -> Completion {
 fn files(typed: &str) -> Vec<Choice> {
     let path = typed.trim_start_matches('"');
     let (folder, begun) = path.split_at(path.rfind(is_separator).map_or(0, |at| at + 1));
-    let entries = fs::read_dir(Path::new(".").join(folder)).into_iter();
+    let entries = check_access().and_then(|()| fs::read_dir(Path::new(".").join(folder)));
     let mut found: Vec<String> = entries
+        .into_iter()
         .flatten()
         .filter_map(|entry| {
             let entry = entry.ok()?;

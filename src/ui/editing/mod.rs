@@ -8,7 +8,7 @@ mod history;
 
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-pub use completion::{Choice, complete};
+pub use completion::{Choice, Completion, complete};
 pub use feed::{Feed, Item};
 pub use history::History;
 

@@ -14,8 +14,8 @@ use unicode_width::UnicodeWidthStr;
 use super::Event;
 use super::console::columns;
 use super::paint::Paint;
-use crate::session::Session;
-use crate::ui::editing::{self, Choice};
+use crate::ui::editing::Choice;
+use crate::ui::partner::{Answer, Query};
 
 /// What Tab inserts at the start of a line.
 const INDENT: &str = "  ";
@@ -74,16 +74,10 @@ pub struct Helper {
 impl rustyline::Helper for Helper {}
 
 impl Helper {
-    fn ask<T: Default + Send + 'static>(
-        &self,
-        text: &str,
-        question: impl FnOnce(&Session, &str) -> T + Send + 'static,
-    ) -> T {
+    fn ask(&self, query: Query) -> Answer {
         let (reply, answer) = mpsc::channel();
-        let text = text.to_owned();
-        let question = move |session: &Session| drop(reply.send(question(session, &text)));
         // If the session has left, there is no answer, and none is needed.
-        let _ = self.events.send(Event::Question(Box::new(question)));
+        let _ = self.events.send(Event::Question((query, reply)));
         answer.recv().unwrap_or_default()
     }
 }
@@ -106,7 +100,11 @@ impl Completer for Helper {
             let (label, text) = (String::new(), INDENT.to_owned());
             return Ok((cursor, vec![pair(Choice { label, text })]));
         }
-        let completion = self.ask(before, editing::complete);
+        let completion = self
+            .ask(Query::Complete {
+                before: before.to_owned(),
+            })
+            .completion;
         let pairs = completion.choices.into_iter().map(pair);
         Ok((completion.start, pairs.collect()))
     }
@@ -118,9 +116,12 @@ fn last_row(text: &str) -> &str {
 
 impl Highlighter for Helper {
     fn highlight<'l>(&self, line: &'l str, cursor: usize) -> Cow<'l, str> {
-        let pieces = self.ask(line, move |session, line| {
-            session.highlight(line, Some(cursor))
-        });
+        let pieces = self
+            .ask(Query::Highlight {
+                line: line.to_owned(),
+                cursor,
+            })
+            .pieces;
         let (mut painted, mut done) = (String::new(), 0);
         for (piece, ink) in pieces {
             painted += &line[done..piece.start];
@@ -166,9 +167,13 @@ impl Hinter for Helper {
         let columns = columns();
         let used = (start + last_row(line).width()) % columns + BEFORE_HINT.len();
         let room = columns.saturating_sub(used + 1);
-        let hint = self.ask(line, move |session, line| {
-            editing::hint(session, line, room).filter(|_| cursor == line.len())
-        });
+        let hint = self
+            .ask(Query::Hint {
+                line: line.to_owned(),
+                room,
+            })
+            .hint;
+        let hint = hint.filter(|_| cursor == line.len());
         Some(Remark(format!("{BEFORE_HINT}{}", hint?)))
     }
 }

@@ -11,7 +11,7 @@ mod paint;
 mod tty;
 
 use std::io;
-use std::sync::mpsc::{self, Receiver};
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
 use console::Console;
@@ -19,17 +19,11 @@ use editor::{Editor, Typed};
 pub(super) use tty::Keyboard;
 use tty::Signals;
 
-use super::editing::{self, Feed, History, Item};
+use super::editing::{Feed, History, Item};
+use super::partner::{Answer, Partner, Query, Wishes};
 use super::{Front, Leave};
-use crate::session::{Output, Session, State, Want};
+use crate::session::{Output, State, Want};
 use crate::source::Severity;
-
-const BANNER: &str = concat!(
-    "basement ",
-    env!("CARGO_PKG_VERSION"),
-    ": Forth inside a running node of mobile agents\n",
-    "Try `demo`, `lesson`, `help` or `tui`. Tab completes, and Ctrl-D leaves.",
-);
 
 /// A world with timers is run in strides of at least this, to spare the processor.
 const SHORTEST_NAP: Duration = Duration::from_millis(4);
@@ -43,7 +37,7 @@ const LULL: Duration = Duration::from_millis(20);
 /// How often signals are looked for while the keyboard itself is being watched.
 const KEY_WAIT: Duration = Duration::from_millis(100);
 
-type Question = Box<dyn FnOnce(&Session) + Send>;
+type Question = (Query, Sender<Answer>);
 
 enum Event {
     /// The editor is drawing the line, and needs to know something.
@@ -63,7 +57,8 @@ struct Reading {
 }
 
 struct Repl<'a> {
-    session: &'a mut Session,
+    session: &'a mut dyn Partner,
+    wishes: Wishes,
     events: Receiver<Event>,
     editor: Editor,
     signals: Signals,
@@ -88,13 +83,14 @@ enum Verdict {
     Withheld,
 }
 
-pub(super) fn run(session: &mut Session, greet: bool) -> io::Result<Leave> {
+pub(super) fn run(session: &mut dyn Partner) -> io::Result<Leave> {
     let (sender, events) = mpsc::channel();
     let console = Console::new();
     let history = History::open();
     let editor = Editor::start(&history, console.paint, sender.clone())?;
     let mut repl = Repl {
         session,
+        wishes: Wishes::default(),
         events,
         signals: Signals::watch(sender)?,
         keyboard: Keyboard::take(editor.can_edit())?,
@@ -106,9 +102,6 @@ pub(super) fn run(session: &mut Session, greet: bool) -> io::Result<Leave> {
         verdict: Verdict::Withheld,
         clock: Instant::now(),
     };
-    if greet && repl.console.shows_programs {
-        repl.session.say(BANNER);
-    }
     let leave = repl.run();
     repl.close();
     leave
@@ -124,7 +117,7 @@ impl Repl<'_> {
                 self.interrupt();
             }
             let state = self.advance()?;
-            let polls_keys = std::mem::take(&mut self.session.forth.polls_keys);
+            let polls_keys = std::mem::take(&mut self.wishes.key);
             if polls_keys && state == State::Busy && self.reading.is_none() {
                 self.read_key(Duration::ZERO)?;
             }
@@ -135,7 +128,7 @@ impl Repl<'_> {
                 }
                 State::Wants(want) if self.reading.is_none() => {
                     self.end_answer(want);
-                    if want == Want::Command && std::mem::take(&mut self.session.wants_screen) {
+                    if want == Want::Command && std::mem::take(&mut self.wishes.screen) {
                         return Ok(Leave::For(Front::Screen));
                     }
                     self.read_line(want)?;
@@ -156,16 +149,15 @@ impl Repl<'_> {
     fn advance(&mut self) -> io::Result<State> {
         let now = Instant::now();
         let elapsed = now - std::mem::replace(&mut self.clock, now);
-        self.session.pass_time(elapsed);
         let is_answer = self.reading.is_none();
-        let state = self.session.advance();
-        let outputs = self.console.divert(self.session.take_output())?;
+        let outputs = self.console.divert(self.session.work(elapsed)?)?;
+        self.wishes.add(self.session.take_wishes());
         if self.verdict == Verdict::Fine && outputs.iter().any(is_error) {
             self.verdict = Verdict::Withheld;
         }
         self.feed.add(outputs, is_answer, now);
         self.console.add(self.feed.take(now));
-        Ok(state)
+        Ok(self.session.state())
     }
 
     /// Shows what there is: at once while a word runs, and else above the line.
@@ -185,7 +177,7 @@ impl Repl<'_> {
                 self.console.interject(&lines, &reading.prompt)?;
             }
         } else if self.session.state() == State::Wants(Want::Command)
-            && reading.prompt != editing::prompt(&self.session.situation())
+            && reading.prompt != self.session.prompt()
             && self.editor.expect_nudge()
         {
             reading.may_print = None;
@@ -214,8 +206,8 @@ impl Repl<'_> {
             None => self.events.recv().ok(),
         };
         let start = Instant::now();
-        while let Some(Event::Question(question)) = event {
-            question(self.session);
+        while let Some(Event::Question((query, reply))) = event {
+            let _ = reply.send(self.session.answer(query));
             self.allow_printing(Some(Instant::now() + LULL));
             let has_time = start.elapsed() < LONGEST_QUESTIONING;
             event = has_time
@@ -242,15 +234,15 @@ impl Repl<'_> {
             return;
         }
         // Keys that a word has looked at and left must not become part of the next line.
-        let forth = &mut self.session.forth;
-        forth.consume(forth.unread().len());
+        self.session.discard_unread();
 
         let now = Instant::now();
         self.feed.end_lines(now);
         self.console.add(self.feed.take(now));
         let verdict = std::mem::replace(&mut self.verdict, Verdict::Given);
-        if verdict != Verdict::Given && self.session.situation().notation.is_none() {
-            let stack = self.session.stack_in_short();
+        if verdict != Verdict::Given
+            && let Some(stack) = self.session.status()
+        {
             self.console.add_status(verdict == Verdict::Fine, stack);
         }
         if let Some(entry) = self.history.close_entry() {
@@ -263,12 +255,12 @@ impl Repl<'_> {
     fn read_line(&mut self, want: Want) -> io::Result<()> {
         let prompt = match want {
             Want::Line => self.console.take_question(),
-            _ => editing::prompt(&self.session.situation()),
+            _ => self.session.prompt(),
         };
         self.console.end_line();
         self.console.flush()?;
         let can_edit = self.editor.can_edit();
-        match self.session.draft.take_if(|_| want == Want::Command) {
+        match self.wishes.draft.take_if(|_| want == Want::Command) {
             Some(draft) if can_edit => self.editor.begin_with(draft),
             Some(draft) => self.console.write(draft + "\n")?,
             None => {}

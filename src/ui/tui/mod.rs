@@ -15,6 +15,7 @@ mod layout;
 mod listing;
 mod mouse;
 mod panes;
+pub(super) mod remote;
 mod screen;
 mod selection;
 mod terminal;
@@ -25,7 +26,8 @@ mod theme;
 use std::io;
 use std::time::{Duration, Instant};
 
-use screen::{Request, Screen};
+pub(super) use screen::Request;
+use screen::Screen;
 use terminal::{Display, Signals};
 use theme::Theme;
 

@@ -22,7 +22,7 @@ use crate::ui::editing::History;
 const ROOM_FOR_LESSON: u16 = 32;
 
 /// What only the caller can do.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Request {
     Prompt,
     Exit,

@@ -69,7 +69,7 @@ fn the_brigade_outlasts_lost_explorers_and_a_node_that_is_down() {
     }
     rig.run("1 0 node-down  0 2 node-down  9000 ms  1 0 node-up  0 2 node-up  settle");
     assert!(rig.heard.matches("is missing").count() >= 3);
-    assert_eq!(fires(&mut rig), []);
+    assert_eq!(fires(&mut rig), [0; 0]);
 }
 
 #[test]

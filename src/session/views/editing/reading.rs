@@ -27,7 +27,7 @@ fn is_among(words: &str, word: &str) -> bool {
 }
 
 /// What a piece of a line is, for a front end to give it a colour.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Ink {
     /// A built-in word.
     Word,

@@ -1,0 +1,200 @@
+//! The flags by which a session becomes a host, and `basement serve`.
+
+use std::io;
+use std::path::PathBuf;
+
+use clap::{ArgMatches, Args};
+
+use super::{Part, StartArguments, conclude, new_session, run_parts};
+use crate::cluster::{Capability, Keyring, Kind, Plan, Rights, Server, Trouble};
+use crate::limits;
+use crate::session::Session;
+use crate::session::cluster::{Hosting, Quota};
+use crate::session::persistence::home;
+use crate::ui::{headless, visit};
+use crate::world::Rectangle;
+
+const HEADING: &str = "Cluster";
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = HEADING)]
+pub struct ServerArguments {
+    /// The NATS server, or several with commas between them
+    #[arg(
+        long,
+        value_name = "URL",
+        env = "BASEMENT_SERVER",
+        hide_env_values = true,
+        default_value = "nats://127.0.0.1:4222"
+    )]
+    server: String,
+
+    /// A NATS .creds file, or a file with an NKey's seed, user:password or a token
+    #[arg(
+        long,
+        value_name = "FILE",
+        env = "BASEMENT_CREDENTIALS",
+        hide_env_values = true
+    )]
+    credentials: Option<PathBuf>,
+
+    /// Insist on TLS, and trust the certificate authority in this file
+    #[arg(long, value_name = "FILE")]
+    tls_ca: Option<PathBuf>,
+
+    /// The JetStream domain that has the stores, if the server is a leaf node
+    #[arg(long, value_name = "NAME")]
+    jetstream_domain: Option<String>,
+}
+
+#[derive(Clone, Debug, Args)]
+#[command(next_help_heading = HEADING)]
+pub struct HostArguments {
+    /// Join the domain whose capability is in this file; may be repeated [default: the host's own]
+    #[arg(long, value_name = "FILE", requires = "name")]
+    domain: Vec<PathBuf>,
+
+    /// The rectangle of the mesh that lies on this host, like 0,0-4,9
+    #[arg(long, value_name = "X,Y-X,Y", requires = "name")]
+    part: Option<Rectangle>,
+
+    /// The most that the domains can grant on this host
+    #[arg(
+        long,
+        value_name = "RIGHTS",
+        default_value = "send,attach,write",
+        requires = "name"
+    )]
+    offer: Rights,
+
+    /// With so many agents, none is made or let in
+    #[arg(long, value_name = "N", default_value_t = 100_000, requires = "name")]
+    max_agents: u64,
+
+    /// With so many tuples, none is stored
+    #[arg(long, value_name = "N", default_value_t = 1_000_000, requires = "name")]
+    max_tuples: u64,
+
+    /// Turn back an agent whose frame has more code words
+    #[arg(long, value_name = "N", default_value_t = 1 << 18, requires = "name",
+        value_parser = clap::value_parser!(u32).range(..=limits::FRAME_WORDS as i64))]
+    max_frame: u32,
+
+    #[command(flatten)]
+    server: ServerArguments,
+}
+
+#[derive(Debug, Args)]
+pub struct Arguments {
+    /// The name by which other hosts know this one
+    name: String,
+
+    #[command(flatten)]
+    start: StartArguments,
+
+    #[command(flatten)]
+    host: HostArguments,
+}
+
+impl From<Trouble> for io::Error {
+    fn from(trouble: Trouble) -> io::Error {
+        io::Error::other(crate::source::printable(&trouble.to_string()).into_owned())
+    }
+}
+
+impl ServerArguments {
+    pub fn server(self) -> Server {
+        Server {
+            address: self.server,
+            credentials: self.credentials,
+            authority: self.tls_ca,
+            stores: self.jetstream_domain,
+        }
+    }
+}
+
+/// The folder with the secrets of this machine's hosts.
+pub fn keys() -> Result<PathBuf, Trouble> {
+    let homeless = || Trouble::refused("there is no folder for a host's key; set BASEMENT_HOME");
+    Ok(home().ok_or_else(homeless)?.join("hosts"))
+}
+
+/// Reads a capability that has to be one for a directory.
+pub fn read_directory(path: &std::path::Path) -> Result<Capability, Trouble> {
+    let capability = Capability::read(path)?;
+    match capability.claim.object.kind() {
+        Kind::Directory => Ok(capability),
+        other => Err(Trouble::Refused(format!(
+            "the capability in {} is one for a {}, not for a domain or directory",
+            path.display(),
+            other.noun()
+        ))),
+    }
+}
+
+impl HostArguments {
+    /// Resumes the image if there is one, joins, and then has `live` go on with the parts.
+    pub fn run(
+        self,
+        name: &str,
+        mut session: Session,
+        mut parts: Vec<Part>,
+        live: impl FnOnce(&mut Session, &[Part]) -> io::Result<u8>,
+    ) -> io::Result<u8> {
+        let run = || {
+            let image: Vec<Part> = parts
+                .extract_if(.., |part| matches!(part, Part::Session(_)))
+                .collect();
+            if let Some(status) = run_parts(&mut session, &image)? {
+                return Ok(status);
+            }
+            self.join(name, &mut session)?;
+            live(&mut session, &parts)
+        };
+        let status = run();
+        conclude(session, status)
+    }
+
+    fn join(self, name: &str, session: &mut Session) -> Result<(), Trouble> {
+        let domain = |path: &PathBuf| Ok((format!("in {}", path.display()), read_directory(path)?));
+        session.join(Hosting {
+            plan: Plan {
+                domains: self
+                    .domain
+                    .iter()
+                    .map(domain)
+                    .collect::<Result<_, Trouble>>()?,
+                keyring: Keyring::open(&keys()?, name)?,
+                server: self.server.server(),
+                offer: self.offer,
+            },
+            part: self.part,
+            quota: Quota {
+                agents: self.max_agents,
+                tuples: self.max_tuples,
+                frame: self.max_frame as usize,
+            },
+            usher: visit::usher,
+        })
+    }
+}
+
+pub fn serve(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
+    let Arguments { name, start, host } = arguments;
+    let session = new_session(start.world.options())?;
+    host.run(&name, session, start.parts(matches), |session, parts| {
+        // A restart with the same command line must not double the agents that it starts.
+        if !session.is_set_up() {
+            if let Some(status) = run_parts(session, parts)? {
+                return Ok(status);
+            }
+            session.mark_as_set_up();
+        } else if !parts.is_empty() {
+            session.notice(format!(
+                "{name} has resumed its image, so the files and code are not run again"
+            ));
+        }
+        session.notice(format!("{name} is serving"));
+        headless::run(session)
+    })
+}

@@ -1,0 +1,198 @@
+//! A host's secret, and the grants that have been made with it.
+//!
+//! Both lie in one file on the host's machine. It is read for every request, so a grant
+//! that is revoked is refused from that moment on.
+
+use std::fs::{self, File};
+use std::path::{Path, PathBuf};
+
+use serde::{Deserialize, Serialize};
+
+use super::capability::{Secret, write_privately};
+use super::{Capability, Claim, Object, Port, Rights, Trouble, check_name, random};
+
+/// The grant that the owner uses. It is never handed out, and cannot be revoked.
+const OWNER: u32 = 0;
+const OFFER_NOTE: &str = "what this host offers to its domains";
+
+#[derive(Clone, Debug)]
+pub struct Keyring {
+    pub name: String,
+    pub port: Port,
+    path: PathBuf,
+    secret: Secret,
+}
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct KeyFile {
+    secret: Secret,
+    /// The grant under which the host enters itself in its domains.
+    offer: u32,
+    /// Numbered from 1.
+    grants: Vec<Grant>,
+}
+
+#[derive(Clone, Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Grant {
+    pub note: String,
+    pub revoked: bool,
+}
+
+impl KeyFile {
+    fn add(&mut self, note: &str) -> u32 {
+        let (note, revoked) = (note.to_owned(), false);
+        self.grants.push(Grant { note, revoked });
+        self.grants.len() as u32
+    }
+
+    fn read(path: &Path) -> Result<KeyFile, Trouble> {
+        let text = fs::read_to_string(path).map_err(|error| error.to_string());
+        // The parser's own message could quote the secret.
+        let file =
+            text.and_then(|text| ron::from_str(&text).map_err(|_| "it is damaged".to_owned()));
+        file.map_err(|cause| Trouble::Refused(format!("cannot read {}: {cause}", path.display())))
+    }
+
+    fn write(&self, path: &Path) -> Result<(), Trouble> {
+        let text = ron::ser::to_string_pretty(self, Default::default());
+        write_privately(path, &text.unwrap_or_default())
+    }
+}
+
+impl Keyring {
+    /// The keyring of a host that has one in this folder.
+    pub fn find(folder: &Path, name: &str) -> Result<Option<Keyring>, Trouble> {
+        check_name(name)?;
+        let path = folder.join(format!("{name}.key"));
+        if !path.exists() {
+            return Ok(None);
+        }
+        let secret = KeyFile::read(&path)?.secret;
+        let address = secret.derive(b"port").0;
+        Ok(Some(Keyring {
+            name: name.to_owned(),
+            port: Port(std::array::from_fn(|index| address[index])),
+            path,
+            secret,
+        }))
+    }
+
+    /// The keyring of a host, with a new secret if it has none.
+    pub fn open(folder: &Path, name: &str) -> Result<Keyring, Trouble> {
+        check_name(name)?;
+        let path = folder.join(format!("{name}.key"));
+        let _lock = lock(&path)?;
+        loop {
+            if let Some(keyring) = Keyring::find(folder, name)? {
+                return Ok(keyring);
+            }
+            let mut file = KeyFile {
+                secret: Secret(random()),
+                offer: OWNER,
+                grants: Vec::new(),
+            };
+            file.offer = file.add(OFFER_NOTE);
+            file.write(&path)?;
+        }
+    }
+
+    /// The owner's own capability for an object.
+    pub fn own(&self, object: Object) -> Capability {
+        self.mint(object, OWNER, Rights::ALL)
+    }
+
+    /// The capability for the node that goes into the host's domains.
+    pub(super) fn offer(&self, rights: Rights) -> Result<Capability, Trouble> {
+        Ok(self.mint(Object::NODE, KeyFile::read(&self.path)?.offer, rights))
+    }
+
+    pub(super) fn mint(&self, object: Object, grant: u32, rights: Rights) -> Capability {
+        let claim = Claim {
+            port: self.port,
+            object,
+            grant,
+            chain: vec![rights],
+        };
+        let check = claim.check(&self.secret).expect("one link is a chain");
+        Capability { claim, check }
+    }
+
+    /// Makes a capability that can be revoked by itself.
+    pub fn grant(&self, object: Object, rights: Rights, note: &str) -> Result<Capability, Trouble> {
+        let grant = self.change(|file| Ok(file.add(note)))?;
+        Ok(self.mint(object, grant, rights))
+    }
+
+    pub fn revoke(&self, grant: u32) -> Result<(), Trouble> {
+        self.change(|file| {
+            let unknown = || Trouble::Refused(format!("{} has made no grant {grant}", self.name));
+            let entry = file.grants.get_mut((grant as usize).wrapping_sub(1));
+            entry.ok_or_else(unknown)?.revoked = true;
+            if file.offer == grant {
+                file.offer = file.add(OFFER_NOTE);
+            }
+            Ok(())
+        })
+    }
+
+    pub fn grants(&self) -> Result<impl Iterator<Item = (u32, Grant)>, Trouble> {
+        Ok((1..).zip(KeyFile::read(&self.path)?.grants))
+    }
+
+    fn change<T>(
+        &self,
+        change: impl FnOnce(&mut KeyFile) -> Result<T, Trouble>,
+    ) -> Result<T, Trouble> {
+        let _lock = lock(&self.path)?;
+        let mut file = KeyFile::read(&self.path)?;
+        let result = change(&mut file)?;
+        file.write(&self.path).map(|()| result)
+    }
+
+    /// The check that a holder of this claim has to know.
+    pub(super) fn check(&self, claim: &Claim) -> Option<Secret> {
+        claim
+            .check(&self.secret)
+            .filter(|_| claim.port == self.port)
+    }
+
+    /// Refuses a grant that is no longer in force.
+    pub(super) fn honour(&self, grant: u32) -> Result<(), Trouble> {
+        let Some(index) = (grant as usize).checked_sub(1) else {
+            return Ok(());
+        };
+        let unreadable = |_| Trouble::refused("its host cannot read its own keys");
+        let file = KeyFile::read(&self.path).map_err(unreadable)?;
+        let in_force = file.grants.get(index).filter(|grant| !grant.revoked);
+        let revoked = || Trouble::refused("the capability has been revoked");
+        in_force.map(drop).ok_or_else(revoked)
+    }
+
+    /// The key with which the host seals what it keeps in JetStream.
+    pub(super) fn store_key(&self) -> Secret {
+        self.secret.derive(b"store")
+    }
+
+    /// Keeps any other process on this machine from being this host, while the file is open.
+    pub(super) fn occupy(&self) -> Result<File, Trouble> {
+        let file = open_beside(&self.path, "running")?;
+        let running = || Trouble::Refused(format!("{} is running already", self.name));
+        file.try_lock().map(|()| file).map_err(|_| running())
+    }
+}
+
+/// Waits until no other process is changing a key file.
+fn lock(path: &Path) -> Result<File, Trouble> {
+    let file = open_beside(path, "lock")?;
+    let failed = |error| Trouble::Refused(format!("cannot lock {}: {error}", path.display()));
+    file.lock().map(|()| file).map_err(failed)
+}
+
+fn open_beside(path: &Path, extension: &str) -> Result<File, Trouble> {
+    let path = path.with_extension(extension);
+    let folder = path.parent().map(fs::create_dir_all).transpose();
+    let file = folder.and_then(|_| File::create(&path));
+    file.map_err(|error| Trouble::Refused(format!("cannot write {}: {error}", path.display())))
+}

@@ -1,0 +1,193 @@
+//! The connection to the NATS server, and the one thread that does all the waiting on it.
+
+use std::path::{Path, PathBuf};
+use std::sync::mpsc::{self, Receiver, TryRecvError};
+use std::thread;
+use std::time::Duration;
+
+use async_nats::jetstream::{self, Context};
+use async_nats::{Client, ConnectErrorKind, ConnectOptions, ServerAddr};
+use tokio::runtime::{Builder, Handle};
+use tokio::sync::oneshot;
+
+use super::Trouble;
+use crate::source::read_text;
+
+const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
+const RECONNECT_EVERY: Duration = Duration::from_millis(250);
+/// A server that has gone without a word is noticed after three of these.
+const PING_EVERY: Duration = Duration::from_secs(3);
+
+/// Where the NATS server is, and what it asks for.
+#[derive(Clone, Debug)]
+pub struct Server {
+    /// One URL, or several with commas between them.
+    pub address: String,
+    pub credentials: Option<PathBuf>,
+    /// The authority that has signed the server's certificate, if the system does not know it.
+    pub authority: Option<PathBuf>,
+    /// The JetStream domain, by which a leaf node reaches the stores of its hub.
+    pub stores: Option<String>,
+}
+
+#[derive(Debug)]
+pub struct Network {
+    pub(super) client: Client,
+    pub(super) jetstream: Context,
+    runtime: Handle,
+    /// The thread ends when this is dropped.
+    _stop: oneshot::Sender<()>,
+}
+
+/// Work that the network's thread is doing. The thread that started it is unparked at its end.
+#[derive(Debug)]
+pub struct Errand<T>(Receiver<Result<T, Trouble>>);
+
+impl<T> Errand<T> {
+    pub fn poll(&self) -> Option<Result<T, Trouble>> {
+        match self.0.try_recv() {
+            Err(TryRecvError::Empty) => None,
+            outcome => Some(outcome.unwrap_or(Err(Trouble::NoServer))),
+        }
+    }
+}
+
+impl Network {
+    pub fn connect(server: &Server) -> Result<Network, Trouble> {
+        let (addresses, options) = (server.addresses()?, server.options()?);
+        let no_thread = |error| Trouble::Refused(format!("cannot start a thread: {error}"));
+        let runtime = Builder::new_current_thread().enable_all().build();
+        let runtime = runtime.map_err(no_thread)?;
+        let client = runtime.block_on(options.connect(addresses));
+        let client = client.map_err(|error| server.explain(&error))?;
+        let jetstream = runtime.block_on(async {
+            match &server.stores {
+                Some(domain) => jetstream::with_domain(client.clone(), domain),
+                None => jetstream::new(client.clone()),
+            }
+        });
+        let (handle, (stop, stopped)) = (runtime.handle().clone(), oneshot::channel());
+        let thread = thread::Builder::new().spawn(move || runtime.block_on(stopped));
+        thread.map_err(no_thread)?;
+        Ok(Network {
+            client,
+            jetstream,
+            runtime: handle,
+            _stop: stop,
+        })
+    }
+
+    pub fn line(&self, capability: super::Capability) -> super::Line {
+        super::Line::new(self.client.clone(), capability)
+    }
+
+    pub fn start<T: Send + 'static>(
+        &self,
+        work: impl Future<Output = Result<T, Trouble>> + Send + 'static,
+    ) -> Errand<T> {
+        let (starter, (done, outcome)) = (thread::current(), mpsc::channel());
+        self.runtime.spawn(async move {
+            let _ = done.send(work.await);
+            starter.unpark();
+        });
+        Errand(outcome)
+    }
+
+    /// Does work on this thread, which waits for it.
+    pub fn wait_for<T>(&self, work: impl Future<Output = T>) -> T {
+        self.runtime.block_on(work)
+    }
+
+    /// Gives the last replies a moment to get out.
+    pub fn flush(&self) {
+        let flushed = async {
+            tokio::time::sleep(RECONNECT_EVERY / 25).await;
+            tokio::time::timeout(RECONNECT_EVERY, self.client.flush()).await
+        };
+        let _ = self.wait_for(flushed);
+    }
+
+    /// Starts work that goes on for as long as the network does.
+    pub(super) fn keep_running(&self, work: impl Future<Output = ()> + Send + 'static) {
+        self.runtime.spawn(work);
+    }
+}
+
+impl Server {
+    fn addresses(&self) -> Result<Vec<ServerAddr>, Trouble> {
+        if self.address.contains('@') {
+            return Err(Trouble::refused(
+                "the server's address has a password or token in it, where others can see that; \
+                 put it in a file, and name the file with --credentials",
+            ));
+        }
+        let parse = |address: &str| {
+            let cause = |error| format!("`{address}` is not the address of a NATS server: {error}");
+            address
+                .trim()
+                .parse()
+                .map_err(cause)
+                .map_err(Trouble::Refused)
+        };
+        self.address.split(',').map(parse).collect()
+    }
+
+    fn options(&self) -> Result<ConnectOptions, Trouble> {
+        let options = match &self.credentials {
+            Some(path) => credentials(path)
+                .map_err(|trouble| trouble.while_trying(format!("use {}", path.display())))?,
+            None => ConnectOptions::new(),
+        };
+        let options = match &self.authority {
+            Some(path) => options
+                .add_root_certificates(path.clone())
+                .require_tls(true),
+            None => options,
+        };
+        Ok(options
+            .name("basement")
+            .connection_timeout(CONNECT_TIMEOUT)
+            .ping_interval(PING_EVERY)
+            .max_reconnects(None)
+            .reconnect_delay_callback(|attempts| RECONNECT_EVERY * u32::from(attempts > 1)))
+    }
+
+    fn explain(&self, error: &async_nats::ConnectError) -> Trouble {
+        let cause = match (error.kind(), &self.credentials) {
+            (ConnectErrorKind::AuthorizationViolation, Some(path)) => {
+                format!("it does not accept the credentials in {}", path.display())
+            }
+            (ConnectErrorKind::AuthorizationViolation, None) => {
+                "it asks for credentials; name a file of them with --credentials".to_owned()
+            }
+            (ConnectErrorKind::Io | ConnectErrorKind::TimedOut, _) => {
+                format!("{error}; is `nats-server -js` running there? --server names another")
+            }
+            _ => error.to_string(),
+        };
+        Trouble::Refused(format!(
+            "cannot reach the NATS server at {}: {cause}",
+            self.address
+        ))
+    }
+}
+
+/// Reads a NATS `.creds` file, or a file with an NKey's seed, `user:password` or a token.
+fn credentials(path: &Path) -> Result<ConnectOptions, Trouble> {
+    let text = read_text(path).map_err(|error| Trouble::Refused(error.to_string()))?;
+    let text = text.trim();
+    Ok(match text.split_once(':') {
+        _ if text.contains("-----BEGIN") => ConnectOptions::with_credentials(text)
+            .map_err(|_| Trouble::refused("it has no user's JWT and seed"))?,
+        _ if text.is_empty() || text.contains('\n') => {
+            return Err(Trouble::refused("it is neither a .creds file nor one line"));
+        }
+        Some((user, password)) => {
+            ConnectOptions::with_user_and_password(user.to_owned(), password.to_owned())
+        }
+        None if text.starts_with("SU") && text.len() == 58 => {
+            ConnectOptions::with_nkey(text.to_owned())
+        }
+        None => ConnectOptions::with_token(text.to_owned()),
+    })
+}

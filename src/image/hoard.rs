@@ -1,0 +1,63 @@
+//! A host's tuples by themselves, as a file to keep in a domain.
+
+use serde::{Deserialize, Serialize};
+
+use super::cells::Spelling;
+use super::flaw::{Checked, require};
+use super::text::options;
+use super::values::{Bounded, Delay, Point, point, position};
+use crate::limits;
+use crate::machine::{Tick, Tuple, arity};
+use crate::node::Position;
+use crate::world::{Mesh, World};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Saved {
+    symbols: Vec<String>,
+    /// The node, the fields, and for a mark the ticks that it has left. Oldest first.
+    tuples: Vec<(Point, String, Option<Delay>)>,
+}
+
+#[derive(Debug)]
+pub struct Hoard {
+    pub symbols: Vec<String>,
+    pub tuples: Vec<(Position, Tuple, Option<Tick>)>,
+}
+
+pub fn save(world: &World) -> String {
+    let own = world
+        .mesh
+        .nodes
+        .iter()
+        .filter(|node| world.mesh.owns(node.position));
+    let tuples = own.flat_map(|node| {
+        node.tuples.iter().map(|tuple| {
+            let left =
+                |end: Tick| Bounded(end.saturating_sub(world.now).clamp(1, limits::DELAY_TICKS));
+            let fields = Spelling::PLAIN.cells(&tuple.fields);
+            (point(node.position), fields, tuple.expires.map(left))
+        })
+    });
+    let names = world.library.symbols.names.values();
+    let saved = Saved {
+        symbols: names.map(|name| name.to_string()).collect(),
+        tuples: tuples.collect(),
+    };
+    options().to_string(&saved).unwrap_or_default()
+}
+
+/// Reads tuples, if all belong on nodes of this host.
+pub fn load(bytes: &[u8], mesh: &Mesh) -> Result<Hoard, String> {
+    let saved = options().from_bytes::<Saved>(bytes);
+    let Saved { symbols, tuples } = saved.map_err(|_| "that file is not a copy of tuples")?;
+    let load = |(at, fields, left): (Point, String, Option<Delay>)| -> Checked<_> {
+        let node = position(at, mesh)?;
+        require!(mesh.owns(node), "node {node} lies on another host");
+        let fields = Spelling::PLAIN.read_cells(&fields, limits::TUPLE_ARITY)?;
+        arity(fields.len() as i64)?;
+        Ok((node, Tuple::from_slice(&fields), left.map(|ticks| ticks.0)))
+    };
+    let tuples = tuples.into_iter().map(load).collect::<Checked<_>>()?;
+    Ok(Hoard { symbols, tuples })
+}

@@ -1,0 +1,178 @@
+//! Code from other hosts: verified, and shared by all the agents that bring the same.
+
+use std::sync::{Arc, Weak};
+
+use crate::forth::Done;
+use crate::image::{Consignment, Foreign};
+use crate::limits;
+use crate::machine::{Code, Constant, Fault, Frame, Library};
+use crate::session::Session;
+use crate::source::{Source, SourceId, Symbol};
+
+/// What the name of a source from another host ends with.
+const CARRIED: &str = " (carried)";
+
+/// The frames that have come from other hosts, for as long as an agent has them.
+#[derive(Debug, Default)]
+pub(super) struct Cloakroom(Vec<Weak<Frame>>);
+
+impl Cloakroom {
+    pub fn frames(
+        &mut self,
+        consignment: &Consignment,
+        quota: usize,
+        session: &mut Session,
+    ) -> Vec<Result<Arc<Frame>, String>> {
+        session.learn_symbols(&consignment.symbols);
+        self.0.retain(|frame| frame.strong_count() > 0);
+        let admit = |foreign: Result<Foreign, String>| {
+            let admitted = self.admit(foreign?, session);
+            admitted.map_err(|fault| format!("its frame fails verification: {fault}"))
+        };
+        consignment.frames(quota).map(admit).collect()
+    }
+
+    /// The frame of this host's class if that is the same, so that `redefine` reaches it.
+    fn admit(&mut self, mut foreign: Foreign, session: &mut Session) -> Result<Arc<Frame>, Fault> {
+        let library = &session.world().library;
+        let carried = &mut foreign.origin.dictionary;
+        carried.take_if(|carried| has_all_of(&library.global, carried));
+        let is_same = |known: &Arc<Frame>| {
+            let (ours, theirs) = (&known.origin, &foreign.origin);
+            let names = |labels: &[crate::machine::Label]| {
+                labels
+                    .iter()
+                    .map(|label| label.name.clone())
+                    .collect::<Vec<_>>()
+            };
+            ours.class == theirs.class
+                && known.code.body.ops == foreign.body.ops
+                && names(&ours.labels) == names(&theirs.labels)
+                && match (&ours.dictionary, &theirs.dictionary) {
+                    (Some(ours), Some(theirs)) => has_all_of(ours, theirs),
+                    (ours, theirs) => ours.is_none() && theirs.is_none(),
+                }
+        };
+        let class = library
+            .class(Symbol::of(&foreign.origin.class))
+            .ok()
+            .cloned();
+        let recent = self.0.iter().rev().take(limits::SHARED_FRAMES);
+        if let Some(known) = class
+            .into_iter()
+            .chain(recent.filter_map(Weak::upgrade))
+            .find(is_same)
+        {
+            return Ok(known);
+        }
+        let source = foreign
+            .source
+            .take()
+            .and_then(|source| session.adopt_source(source));
+        let frame = Arc::new(foreign.verify(source)?);
+        self.0.push(Arc::downgrade(&frame));
+        Ok(frame)
+    }
+}
+
+/// Whether every word of one dictionary is the same in another, and lies in the same place.
+fn has_all_of(whole: &Code, part: &Code) -> bool {
+    part.lut.len() <= whole.lut.len()
+        && whole.body.ops.starts_with(&part.body.ops)
+        && part
+            .lut
+            .iter()
+            .zip(&whole.lut)
+            .all(|(theirs, ours)| (theirs.kind, theirs.extent()) == (ours.kind, ours.extent()))
+}
+
+impl Session {
+    /// Takes over the names that another host has for symbols, as far as there is room.
+    pub(in crate::session) fn learn_symbols(&mut self, names: &[String]) {
+        let known = &self.world().library.symbols;
+        let is_news = |name: &&String| {
+            let is_proper = name.len() <= limits::NAME_BYTES && !name.contains(char::is_control);
+            is_proper && known.name(Symbol::of(name).0).is_none()
+        };
+        let room = limits::LEARNT_SYMBOLS.saturating_sub(known.names.len());
+        let news: Vec<&String> = names.iter().filter(is_news).take(room).collect();
+        if !news.is_empty() {
+            let mut library = Library::clone(&self.world().library);
+            // Of two names with one number, the first stays.
+            news.into_iter()
+                .for_each(|name| drop(library.symbols.declare(name)));
+            self.set_library(library);
+        }
+    }
+
+    /// Gives the source of a foreign frame a number, unless there is too much of such.
+    fn adopt_source(&mut self, source: Source) -> Option<SourceId> {
+        let name: String = source
+            .name
+            .trim_end_matches(CARRIED)
+            .chars()
+            .take(200)
+            .collect();
+        let (name, sources) = (name + CARRIED, &mut self.forth.sources);
+        let carried = || {
+            sources
+                .all
+                .iter()
+                .zip(1..)
+                .filter(|(old, _)| old.name.ends_with(CARRIED))
+        };
+        if let Some((_, number)) =
+            carried().find(|(old, _)| *old.name == *name && old.text == source.text)
+        {
+            return Some(SourceId(number));
+        }
+        let bytes = |source: &Source| source.text.len().max(1024);
+        let used: usize = carried().map(|(old, _)| bytes(old)).sum();
+        let name = name.into();
+        (used + bytes(&source) <= limits::CARRIED_SOURCE_BYTES)
+            .then(|| sources.add(Source { name, ..source }))
+    }
+
+    /// Makes a published class one of this host's, and returns it.
+    pub(in crate::session) fn adopt_class(&mut self, published: &[u8]) -> Done<Symbol> {
+        let no_class = || Fault::argument("that file is not a published class");
+        let text = str::from_utf8(published).ok();
+        let consignment = text.and_then(Consignment::from_text).ok_or_else(no_class)?;
+        let quota = self.membership()?.quota.frame;
+        let frame = Cloakroom::default().frames(&consignment, quota, self).pop();
+        let frame = frame.ok_or_else(no_class)?.map_err(Fault::argument)?;
+        let mut library = Library::clone(&self.world().library);
+        let class = library
+            .symbols
+            .declare(frame.class())
+            .map_err(Fault::argument)?;
+        library.install(frame);
+        self.set_library(library);
+        self.learn_names()?;
+        Ok(class)
+    }
+
+    /// Gives the prompt the classes and constants that were defined elsewhere. None hides a word.
+    pub(super) fn learn_names(&mut self) -> Done {
+        let library = self.world().library.clone();
+        let mut learn = |name: &str, value, span, exact| -> Done {
+            let dictionary = &mut self.forth.dictionary;
+            let is_number = crate::forth::Literal::parse(name, 10).is_some();
+            let is_proper = name.len() <= limits::NAME_BYTES && !name.contains(char::is_control);
+            if is_proper && !is_number && dictionary.find(name).is_none() {
+                dictionary.add_constant(name.into(), value, span)?.exact = exact;
+            }
+            Ok(())
+        };
+        for frame in library.classes.iter().rev() {
+            let (class, span) = (frame.class(), frame.origin.span);
+            learn(class, Symbol::of(class).0, span, false)?;
+            for Constant { name, value, .. } in &frame.origin.constants {
+                learn(name, *value, span, true)?;
+                learn(&format!("{class}.{name}"), *value, span, true)?;
+            }
+        }
+        let mut constants = library.constants.iter();
+        constants.try_for_each(|one| learn(&one.name, one.value, Default::default(), true))
+    }
+}

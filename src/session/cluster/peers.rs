@@ -1,0 +1,175 @@
+//! The other hosts as this one sees them, and which links to them are alive.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::time::Instant;
+
+use crate::cluster::{Errand, Peer, Receipt, Trouble, random};
+use crate::limits;
+use crate::session::Session;
+use crate::session::views::columns;
+use crate::source::Symbol;
+use crate::world::{Lane, Rectangle, Series, Stream, World};
+
+#[derive(Debug, Default)]
+pub(super) struct Peers(pub BTreeMap<Symbol, Contact>);
+
+#[derive(Debug)]
+pub(super) struct Contact {
+    pub name: String,
+    pub peer: Result<Peer, Trouble>,
+    /// Its part of the mesh, if that fits with the others.
+    part: Option<Rectangle>,
+    /// Whether it has said what it expects next. Until then nothing new is numbered for it.
+    pub is_in_step: bool,
+    /// The delivery that is under way, and the earliest time for another.
+    pub delivery: Option<Errand<Receipt>>,
+    pub rests_until: Instant,
+}
+
+impl Peers {
+    pub fn hear(&mut self, name: &str, peer: Result<Peer, Trouble>, session: &mut Session) {
+        let host = Symbol::of(name);
+        let own = session.world().border.as_ref().map(|border| border.series);
+        let peer = peer.and_then(|peer| match Series(peer.profile.series) {
+            series if Some(series) == own || series.0 > Series::LAST => Err(Trouble::refused(
+                "it gives out the same ids as this host; start one of the two without its image",
+            )),
+            _ => Ok(peer),
+        });
+        let earlier = self.0.remove(&host);
+        let was_present = earlier.as_ref().is_some_and(|earlier| earlier.peer.is_ok());
+        match &peer {
+            Ok(_) => session.notice(format!("{name} is there")),
+            Err(Trouble::Away) if was_present => session.notice(format!("{name} has gone")),
+            Err(Trouble::Away) => {}
+            Err(trouble) => session.notice(format!("{name} is out of reach: {trouble}")),
+        }
+        let fitted = peer
+            .as_ref()
+            .map_or(Ok(None), |peer| self.fit(peer, session.world()));
+        let part = fitted.unwrap_or_else(|misfit| {
+            session.notice(format!("no link leads to {name}: {misfit}"));
+            None
+        });
+        let contact = Contact {
+            name: name.to_owned(),
+            peer,
+            part,
+            is_in_step: false,
+            delivery: earlier.and_then(|earlier| earlier.delivery),
+            rests_until: Instant::now(),
+        };
+        self.0.insert(host, contact);
+        session.learn_symbols(&[name.to_owned()]);
+    }
+
+    /// The part of this mesh that a host has, or why it cannot have the one it claims.
+    fn fit(&self, peer: &Peer, world: &World) -> Result<Option<Rectangle>, String> {
+        let (mesh, (width, height)) = (&world.mesh, peer.profile.mesh);
+        let Some((own, part)) = mesh.part.zip(peer.profile.part.map(Rectangle::from)) else {
+            return Ok(None);
+        };
+        if (width, height) != (mesh.width, mesh.height) {
+            return Err(format!("its mesh is {width} by {height}"));
+        }
+        mesh.check_part(Some(part))
+            .map_err(|fault| fault.to_string())?;
+        let others = self
+            .0
+            .values()
+            .filter_map(|other| Some((&*other.name, other.part?)));
+        match others
+            .chain([("this host", own)])
+            .find(|(_, taken)| taken.overlaps(part))
+        {
+            Some((rival, _)) => Err(format!("its part {part} overlaps that of {rival}")),
+            None => Ok(Some(part)),
+        }
+    }
+
+    /// Whether anything is held for a host that is there to take it.
+    pub fn are_owed(&self, world: &World) -> bool {
+        let mut present = self.0.iter().filter(|(_, contact)| contact.peer.is_ok());
+        present.any(|(&host, _)| world.lane(host).is_some_and(|lane| !lane.held.is_empty()))
+    }
+
+    /// Brings the world into line with who is there. A rewind can have undone that.
+    pub fn update_border(&self, session: &mut Session) {
+        let mut open = BTreeSet::new();
+        for (&host, contact) in &self.0 {
+            let Ok(peer) = &contact.peer else { continue };
+            let (series, part) = (Series(peer.profile.series), contact.part);
+            match session.world().lane(host) {
+                Some(lane) if (lane.series, lane.part) == (series, part) => {
+                    if contact.is_in_step && lane.held.len() < limits::HELD / 2 {
+                        open.insert(host);
+                    }
+                }
+                _ => {
+                    let stream = Stream(u64::from_le_bytes(random()));
+                    let lane = Lane::new(stream, series, part);
+                    session.timeline.edit(move |world| world.meet(host, &lane));
+                }
+            }
+        }
+        if open != session.world().settings.cluster.open {
+            session
+                .timeline
+                .edit(move |world| world.open_border(open.clone()));
+        }
+    }
+}
+
+impl Session {
+    pub(in crate::session) fn is_in_touch_with(&self, host: Symbol) -> bool {
+        let contact = self
+            .cluster
+            .as_ref()
+            .and_then(|cluster| cluster.peers.0.get(&host));
+        contact.is_some_and(|contact| contact.peer.is_ok() || contact.delivery.is_some())
+    }
+
+    /// `.hosts`
+    pub(in crate::session) fn describe_hosts(&self) -> String {
+        let world = self.world();
+        let Some(border) = &world.border else {
+            return "this world has joined no cluster; `basement --join NAME` joins one".to_owned();
+        };
+        let contacts = self.cluster.as_ref().map(|cluster| &cluster.peers.0);
+        let known = contacts
+            .into_iter()
+            .flat_map(BTreeMap::keys)
+            .chain(border.lanes.keys());
+        let part = |part: Option<Rectangle>| part.map_or("-".to_owned(), |part| part.to_string());
+        let ids = |series: Series| format!("...{:03}", series.floor() % Series::STEP);
+        let row = |&host: &Symbol| {
+            let (lane, contact) = (world.lane(host), contacts.and_then(|all| all.get(&host)));
+            let state = match contact.map(|contact| &contact.peer) {
+                _ if world.settings.cluster.reaches(host) => "there".to_owned(),
+                Some(Ok(_)) => "takes no agents just now".to_owned(),
+                Some(Err(Trouble::Away)) | None => "away".to_owned(),
+                Some(Err(trouble)) => trouble.to_string(),
+            };
+            [
+                world.library.symbols.show(host.0),
+                part(lane.and_then(|lane| lane.part)),
+                lane.map_or("-".to_owned(), |lane| ids(lane.series)),
+                lane.map_or(0, Lane::agents).to_string(),
+                state,
+            ]
+        };
+        let others: BTreeSet<[String; 5]> = known.map(row).collect();
+        let name = world.library.symbols.show(border.name.0);
+        let own = [
+            name,
+            part(world.mesh.part),
+            ids(border.series),
+            "-".into(),
+            "this host".into(),
+        ];
+        let headings = ["HOST", "PART", "IDS", "HELD", "STATE"].map(String::from);
+        let (sent, received) = (border.sent, border.received);
+        columns([headings, own].into_iter().chain(others))
+            + &format!("agents and signals: {sent} sent, {received} received")
+    }
+}

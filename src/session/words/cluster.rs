@@ -1,0 +1,209 @@
+//! Other hosts, and the files and names of the domain.
+
+use std::sync::Arc;
+
+use super::{Word, word};
+use crate::cluster::Capability;
+use crate::forth::Done;
+use crate::image::{self, Consignment};
+use crate::machine::{Cell, Fault, Host, Tuple};
+use crate::session::Session;
+use crate::session::views::columns;
+use crate::source::Symbol;
+
+#[rustfmt::skip]
+pub const WORDS: &[Word] = &[
+    word(".hosts", "( -- )", "List the hosts of the cluster, and the agents that are held for each", hosts),
+    word("local?", "( x y -- flag )", "Does this node lie on this host?", is_local),
+    word("spawn-on", "( args... n class host -- pid )", "Start an agent on the first node of another host", spawn_on),
+    word("recall-agents", "( host -- n )",
+        "Take back and park the agents that are held for a host; one that it has already would be doubled", recall),
+    word("publish-class", "( class \"path\" -- )", "Put a class in the domain, for other hosts to fetch", publish_class),
+    word("fetch-class", "( \"path\" -- class )", "Define the class that has been published there", fetch_class),
+    word("publish-tuples", "( \"path\" -- )", "Put a copy of this host's tuples in the domain", publish_tuples),
+    word("fetch-tuples", "( \"path\" -- )", "Add the tuples of such a copy to their nodes", fetch_tuples),
+    word("publish-file", "( addr u \"path\" -- )", "Commit a string as a new file, and have the path lead to it", publish_file),
+    word("fetch-file", "( \"path\" -- addr u )", "Read a file of the domain", fetch_file),
+    word(".dir", "( \"path\" -- )", "List a directory of the domain, or without a path the domain itself", list),
+    word("make-dir", "( \"path\" -- )", "Make a directory, which can also serve as a domain", make_directory),
+    word("remove-name", "( \"path\" -- )", "Take a name out of its directory", remove_name),
+    word("touch-file", "( \"path\" -- )", "Give a file or directory all its lives again", touch),
+    word("age-files", "( -- n )", "Take a life from all that has no name on the domain's host; n have gone", age),
+];
+
+fn hosts(session: &mut Session) -> Done {
+    session.say(session.describe_hosts());
+    Ok(())
+}
+
+fn is_local(session: &mut Session) -> Done {
+    let [x, y] = session.forth.take()?;
+    let mesh = &session.world().mesh;
+    let is_local = mesh
+        .position(x, y)
+        .is_ok_and(|position| mesh.owns(position));
+    session.forth.push_flag(is_local)
+}
+
+fn spawn_on(session: &mut Session) -> Done {
+    let [class, host] = session.forth.take()?.map(Symbol);
+    let arguments = Tuple::from_slice(session.forth.core.data.pop_counted()?);
+    let (world, here) = (session.world(), session.here());
+    let is_abroad = world.settings.cluster.way_to(host, &world.library)?;
+    let pid = session.timeline.edit(move |world| {
+        let start = if is_abroad { here } else { world.mesh.first() };
+        let pid = world.visit(start, |port| port.create(class, &arguments))?;
+        if is_abroad {
+            world.send_abroad(pid, host);
+        }
+        Ok::<_, Fault>(pid)
+    })?;
+    session.forth.push(pid.0)
+}
+
+fn recall(session: &mut Session) -> Done {
+    let host = Symbol(session.forth.pop()?);
+    if session.pass.is_some() || session.is_in_touch_with(host) {
+        let cause =
+            "only the host's own prompt can recall agents, and only from a host that is away";
+        return Err(Fault::unsupported(cause).into());
+    }
+    let count = session.recall_agents(host);
+    session.forth.push(count as Cell)
+}
+
+fn path(session: &mut Session) -> Done<String> {
+    Ok(session.forth.expect_token("a path")?.text)
+}
+
+fn nothing<T>(_: &mut Session, _: T) -> Done {
+    Ok(())
+}
+
+fn publish(session: &mut Session, bytes: Vec<u8>) -> Done {
+    let path = path(session)?;
+    let purpose = format!("publish {path}");
+    session.ask_domain(
+        purpose,
+        |names| async move { names.write(&path, bytes).await },
+        nothing,
+    )
+}
+
+fn fetch(session: &mut Session, then: fn(&mut Session, Vec<u8>) -> Done) -> Done {
+    let path = path(session)?;
+    let purpose = format!("fetch {path}");
+    session.ask_domain(
+        purpose,
+        |names| async move { names.read(&path).await },
+        then,
+    )
+}
+
+fn publish_class(session: &mut Session) -> Done {
+    let class = Symbol(session.forth.pop()?);
+    let library = &session.world().library;
+    let packed = Consignment::of_class(library.class(class)?, library, &session.forth.sources);
+    publish(session, packed.to_text().into())
+}
+
+fn fetch_class(session: &mut Session) -> Done {
+    fetch(session, |session, bytes| {
+        let class = session.adopt_class(&bytes)?;
+        session.forth.push(class.0)
+    })
+}
+
+fn publish_tuples(session: &mut Session) -> Done {
+    publish(session, image::hoard::save(session.world()).into())
+}
+
+fn fetch_tuples(session: &mut Session) -> Done {
+    fetch(session, |session, bytes| {
+        let hoard = image::hoard::load(&bytes, &session.world().mesh).map_err(Fault::argument)?;
+        session.learn_symbols(&hoard.symbols);
+        let tuples = Arc::new(hoard.tuples);
+        Ok(session.timeline.edit(move |world| {
+            tuples.iter().try_for_each(|(node, fields, lifetime)| {
+                world.visit(*node, |port| port.out(fields, *lifetime))
+            })
+        })?)
+    })
+}
+
+fn publish_file(session: &mut Session) -> Done {
+    let bytes = session.forth.pop_bytes()?;
+    publish(session, bytes)
+}
+
+fn fetch_file(session: &mut Session) -> Done {
+    fetch(session, |session, bytes| session.forth.give_string(&bytes))
+}
+
+fn list(session: &mut Session) -> Done {
+    let has_path = session
+        .forth
+        .peek_token()
+        .is_some_and(|token| token.text != "\\");
+    let path = if has_path {
+        path(session)?
+    } else {
+        "/".to_owned()
+    };
+    let purpose = format!("list {path}");
+    session.ask_domain(
+        purpose,
+        |names| async move { names.list(&path).await },
+        |session, rows| {
+            let lines = rows
+                .iter()
+                .flat_map(|row| row.set.iter().map(|one| describe(&row.name, one)));
+            session.say(columns(lines));
+            Ok(())
+        },
+    )
+}
+
+fn describe(name: &str, Capability { claim, .. }: &Capability) -> [String; 3] {
+    let kind = claim.object.kind().noun();
+    [name.to_owned(), kind.to_owned(), claim.rights().to_string()]
+}
+
+fn make_directory(session: &mut Session) -> Done {
+    let path = path(session)?;
+    let purpose = format!("make {path}");
+    session.ask_domain(
+        purpose,
+        |names| async move { names.directory(&path).await },
+        nothing,
+    )
+}
+
+fn remove_name(session: &mut Session) -> Done {
+    let path = path(session)?;
+    let purpose = format!("remove {path}");
+    session.ask_domain(
+        purpose,
+        |names| async move { names.unlink(&path).await },
+        nothing,
+    )
+}
+
+fn touch(session: &mut Session) -> Done {
+    let path = path(session)?;
+    let purpose = format!("touch {path}");
+    session.ask_domain(
+        purpose,
+        |names| async move { names.touch(&path).await },
+        nothing,
+    )
+}
+
+fn age(session: &mut Session) -> Done {
+    let give = |session: &mut Session, count: usize| session.forth.push(count as Cell);
+    session.ask_domain(
+        "age the files".to_owned(),
+        |names| async move { names.age().await },
+        give,
+    )
+}
