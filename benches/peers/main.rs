@@ -4,6 +4,7 @@
 
 mod adm;
 mod agents;
+mod cluster;
 mod eel;
 mod forth;
 mod images;
@@ -15,6 +16,7 @@ const GROUPS: &[(&str, fn())] = &[
     ("agents", agents::run),
     ("mesh", mesh::run),
     ("images", images::run),
+    ("cluster", cluster::run),
     ("adm", adm::run),
     ("eel", eel::run),
 ];

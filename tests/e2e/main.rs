@@ -2,6 +2,7 @@
 
 mod adm;
 mod check;
+mod cluster;
 mod eel;
 mod experiments;
 mod files;

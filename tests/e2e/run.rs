@@ -19,12 +19,16 @@ pub struct Ran {
 
 /// Runs basement in a folder, with `input` as its standard input.
 pub fn basement_in(folder: &Path, arguments: &[impl AsRef<OsStr>], input: &str) -> Ran {
+    let mut command = Command::new(env!("CARGO_BIN_EXE_basement"));
+    finish(command.args(arguments).current_dir(folder), input)
+}
+
+/// Runs a command to its end, with `input` as its standard input.
+pub fn finish(command: &mut Command, input: &str) -> Ran {
     let [mut stdin, stdout, stderr] = [(); 3].map(|()| tempfile::tempfile().unwrap());
     stdin.write_all(input.as_bytes()).unwrap();
     stdin.rewind().unwrap();
-    let mut child = Command::new(env!("CARGO_BIN_EXE_basement"))
-        .args(arguments)
-        .current_dir(folder)
+    let mut child = command
         .stdin(stdin)
         .stdout(stdout.try_clone().unwrap())
         .stderr(stderr.try_clone().unwrap())

@@ -1,6 +1,6 @@
 %% Erlang's side of the benchmarks. Each prints 0 when it is done.
 -module(rival).
--export([main/1]).
+-export([main/1, hop/3]).
 
 main([Work, Count]) ->
     run(Work, list_to_integer(Count)),
@@ -13,6 +13,9 @@ main([Work, Count]) ->
 
 run("messages", N) -> ask(spawn(fun answer/0), N);
 run("spawns", N) -> found(N);
+run("hops " ++ Hops, N) ->
+    [spawn(rival, hop, [self(), 'far@127.0.0.1', list_to_integer(Hops)]) || _ <- lists:seq(1, N)],
+    [receive done -> ok end || _ <- lists:seq(1, N)];
 run("sleepers", N) -> sleepers(N).
 
 ask(_, 0) -> ok;
@@ -32,3 +35,7 @@ sleepers(0) -> ok;
 sleepers(N) ->
     spawn(fun() -> receive wake -> ok end end),
     sleepers(N - 1).
+
+%% A process cannot move, so it starts its successor on the other node and ends.
+hop(Home, _, 0) -> Home ! done;
+hop(Home, There, Left) -> spawn(There, rival, hop, [Home, node(), Left - 1]).
