@@ -3,8 +3,6 @@
 //! The nodes of other hosts are in the mesh too, and are always down. A process moves to
 //! one as to any node, and is collected from there before anything else can happen.
 
-use std::sync::Arc;
-
 use super::{Border, Lane, Message, Rectangle, Series, Shipment, Stream, Traveller, World};
 use crate::limits;
 use crate::machine::{Fault, Heading, Host, Pid};
@@ -22,9 +20,10 @@ impl World {
         self.border = Some(Box::new(border));
         self.renumber();
         self.mesh.part = part;
-        for node in &mut self.mesh.nodes {
-            if part.is_some_and(|part| !part.contains(node.position)) {
-                Arc::make_mut(node).up = false;
+        for index in 0..self.mesh.nodes.len() {
+            let position = self.mesh.nodes[index].position;
+            if part.is_some_and(|part| !part.contains(position)) {
+                self.node_mut(position).up = false;
             }
         }
         for index in 0..self.mesh.nodes.len() {
