@@ -2,6 +2,7 @@
 
 use std::collections::BTreeSet;
 use std::fmt;
+use std::ops::RangeInclusive;
 
 use super::{Access, Agent, Cell, Fault, Fuel, Library, Pattern, Tuple};
 use crate::limits;
@@ -141,6 +142,8 @@ pub struct Cluster {
     pub name: Option<Symbol>,
     /// The other hosts that take agents just now.
     pub open: BTreeSet<Symbol>,
+    /// The columns and the rows of the nodes that lie on this host, unless all do.
+    pub part: Option<[RangeInclusive<Cell>; 2]>,
 }
 
 impl Cluster {
@@ -206,8 +209,17 @@ pub trait Host {
         static NONE: Cluster = Cluster {
             name: None,
             open: BTreeSet::new(),
+            part: None,
         };
         &NONE
+    }
+
+    /// Like [`Host::linked`], for a process that is not an agent and cannot leave its host.
+    fn linked_on_host(&self, heading: Heading) -> bool {
+        let ((x, y), (dx, dy)) = (self.position(), heading.delta());
+        let is_inside =
+            |[xs, ys]: &[RangeInclusive<Cell>; 2]| xs.contains(&(x + dx)) && ys.contains(&(y + dy));
+        self.linked(heading) && self.cluster().part.as_ref().is_none_or(is_inside)
     }
 
     /// Has the caller fetched by another host of the [`Cluster`]. It is to wait for that.

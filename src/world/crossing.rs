@@ -17,6 +17,12 @@ impl World {
             self.census.id_floor = border.series.floor();
         }
         self.settings.cluster.name = Some(border.name);
+        self.settings.cluster.part = part.map(|Rectangle { first, last }| {
+            [
+                first.x.into()..=last.x.into(),
+                first.y.into()..=last.y.into(),
+            ]
+        });
         self.border = Some(Box::new(border));
         self.renumber();
         self.mesh.part = part;

@@ -48,7 +48,9 @@ impl Route {
     pub fn hop(&mut self, port: &Port<'_>, allowed: impl Fn(Position) -> bool) -> Option<Heading> {
         let here = port.place();
         self.seen.insert(here);
-        let open = PREFERENCE.into_iter().filter(|&way| port.linked(way));
+        let open = PREFERENCE
+            .into_iter()
+            .filter(|&way| port.linked_on_host(way));
         let onward = open
             .filter_map(|way| Some((way, neighbour(here, way)?)))
             .filter(|(_, next)| !self.seen.contains(next) && allowed(*next))
@@ -59,7 +61,7 @@ impl Route {
                 self.trail.push(way);
                 Some(way)
             }
-            None => Some(self.trail.pop()?.opposite()).filter(|&back| port.linked(back)),
+            None => Some(self.trail.pop()?.opposite()).filter(|&back| port.linked_on_host(back)),
         }
     }
 

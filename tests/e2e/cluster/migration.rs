@@ -140,6 +140,23 @@ fn a_host_that_is_away_is_a_dead_link() {
 
 #[test]
 #[ignore = "needs nats-server"]
+fn the_border_is_a_dead_link_to_other_notations() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "--mesh 3x1 --part 2,0", "");
+    let source = "symbol a  a await-host  1 0 visit  1 0 ?link .
+      %eel
+      :- forall((member(Way, [east, west]), linked(Way)), write(Way)).";
+    assert_eq!(
+        cluster.ok(
+            "--join b --domain lab.cap --mesh 3x1 --part 0,0-1,0",
+            source
+        ),
+        "1 west"
+    );
+}
+
+#[test]
+#[ignore = "needs nats-server"]
 fn parts_that_do_not_fit_get_no_link() {
     let mut cluster = Cluster::new();
     cluster.serve("a", "--mesh 4x1 --part 0,0-1,0", "");

@@ -19,7 +19,7 @@ pub const TABLE: Table = &[
     ("spawn", 3, spawn),
     ("kill", 1, kill),
     ("position", 2, position),
-    ("linked", 1, |goal| Ok(goal.port.linked(heading(goal)?).into())),
+    ("linked", 1, |goal| Ok(goal.port.linked_on_host(heading(goal)?).into())),
     ("hop", 1, hop),
 ];
 
@@ -81,7 +81,7 @@ fn heading(goal: &Goal) -> Result<Heading> {
 
 fn hop(goal: &mut Goal) -> Result<Flow> {
     let heading = heading(goal)?;
-    if !goal.port.linked(heading) {
+    if !goal.port.linked_on_host(heading) {
         return Ok(Flow::Fail);
     }
     goal.process.engine.registers.goals = goal.frame.next;

@@ -127,7 +127,7 @@ impl Host for FragmentHost<'_, '_> {
     }
 
     fn linked(&self, heading: Heading) -> bool {
-        self.port.linked(heading)
+        self.port.linked_on_host(heading)
     }
 
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
