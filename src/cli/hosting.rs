@@ -5,7 +5,7 @@ use std::path::PathBuf;
 
 use clap::{ArgMatches, Args};
 
-use super::{Part, StartArguments, conclude, new_session, run_parts};
+use super::{Part, StartArguments, conclude, run_parts};
 use crate::cluster::{Capability, Keyring, Kind, Plan, Rights, Server, Trouble};
 use crate::limits;
 use crate::session::Session;
@@ -181,7 +181,7 @@ impl HostArguments {
 
 pub fn serve(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     let Arguments { name, start, host } = arguments;
-    let session = new_session(start.world.options())?;
+    let session = start.world.session()?;
     host.run(&name, session, start.parts(matches), |session, parts| {
         // A restart with the same command line must not double the agents that it starts.
         if !session.is_set_up() {

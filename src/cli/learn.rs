@@ -46,6 +46,7 @@ impl Arguments {
     /// A session that has the course. If there is none, the reason has been shown.
     fn open_course(&self) -> io::Result<Option<Session>> {
         let mut session = new_session(Options::default())?;
+        session.guard_memory(None);
         if let Some(path) = &self.course {
             session.begin(|session| session.load_lessons(path));
         }

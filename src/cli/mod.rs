@@ -100,6 +100,10 @@ struct WorldArguments {
     /// The threads to use; the result is the same for any number [default: all cores]
     #[arg(long, value_name = "N", value_parser = clap::value_parser!(u16).range(1..=256))]
     threads: Option<u16>,
+
+    /// Stop the world when the process has more memory than this [default: 80% of the machine's]
+    #[arg(long, value_name = "MIB", value_parser = clap::value_parser!(u32).range(1..))]
+    max_memory: Option<u32>,
 }
 
 /// What is run in it.
@@ -161,6 +165,12 @@ impl ProgramArguments {
 }
 
 impl WorldArguments {
+    fn session(&self) -> io::Result<Session> {
+        let mut session = new_session(self.options())?;
+        session.guard_memory(self.max_memory.map(|mebibytes| u64::from(mebibytes) << 20));
+        Ok(session)
+    }
+
     fn options(&self) -> Options {
         Options {
             mesh: self.mesh,
@@ -216,7 +226,7 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
             io::stdout().write_all(&script).map(|()| 0)
         }
         None => {
-            let (front, session) = (front(cli.tui)?, new_session(cli.start.world.options())?);
+            let (front, session) = (front(cli.tui)?, cli.start.world.session()?);
             let parts = cli.start.parts(matches);
             match cli.name {
                 Some(name) => cli.host.run(&name, session, parts, |session, parts| {

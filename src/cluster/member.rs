@@ -73,6 +73,7 @@ impl Member {
         let (keyring, running) = (&plan.keyring, plan.keyring.occupy()?);
         let network = Network::connect(&plan.server)?;
         network.wait_for(check_is_alone(&network, keyring))?;
+        let is_back = series.is_some();
         let series = match series {
             Some(Series(kept)) => kept,
             None => network.wait_for(new_series(&network.jetstream, &keyring.name))?,
@@ -110,8 +111,14 @@ impl Member {
                 rows: Vec::new(),
                 entered: None,
             };
-            let entered = network.wait_for(domain.refresh(keyring, plan.offer));
-            entered.map_err(|trouble| trouble.while_trying(format!("join the domain {title}")))?;
+            match network.wait_for(domain.refresh(keyring, plan.offer)) {
+                // Hosts that all start again at once need not do so in order.
+                Err(Trouble::Away) if is_back => {}
+                Err(trouble) => {
+                    return Err(trouble.while_trying(format!("join the domain {title}")));
+                }
+                Ok(()) => {}
+            }
             roll.domains.push(domain);
         }
         let names = roll.domains[0].names.clone();

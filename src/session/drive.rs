@@ -31,6 +31,10 @@ impl Session {
         }
         self.outlet.restore(earlier, said);
         self.attend_to_cluster(before);
+        let after = self.timeline.moment();
+        if (after.steps, after.edits) != (before.steps, before.edits) {
+            self.check_memory();
+        }
         self.persist();
         self.state
     }

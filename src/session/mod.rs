@@ -17,6 +17,7 @@ mod host;
 pub(crate) mod lessons;
 mod loading;
 pub(crate) mod measure;
+mod memory;
 mod notations;
 mod output;
 mod pace;
@@ -115,6 +116,7 @@ pub struct Session {
     outlet: output::Outlet,
     faults: faults::FaultLog,
     hints: hints::Hints,
+    guard: Option<memory::Guard>,
     lookout: notations::Lookout,
     /// There is one while the session is a host in a cluster.
     cluster: Option<Box<cluster::Membership>>,
@@ -174,6 +176,7 @@ impl Session {
             faults: faults::FaultLog::default(),
             hints: hints::Hints::default(),
             lookout: notations::Lookout::default(),
+            guard: None,
             cluster: None,
             pass: None,
             is_passenger: false,

@@ -19,7 +19,10 @@ impl Sweep {
             ..Options::default()
         };
         match Session::new(&options) {
-            Ok(session) => self.play(point, session, &mut run),
+            Ok(mut session) => {
+                session.guard_memory(None);
+                self.play(point, session, &mut run);
+            }
             Err(refusal) => run.error = Some(refusal.message),
         }
         run.numbers

@@ -259,6 +259,7 @@ impl Customs {
         let (first, end) = (lane.first, lane.end());
         if next > end {
             session.notice(older_image(&contact.name, "doubled"));
+            self.seal("this host caught up with another".to_owned(), session);
         }
         if next > first {
             session

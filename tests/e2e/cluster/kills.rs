@@ -125,7 +125,7 @@ fn agents_outlive_all_hosts_at_once_and_a_host_that_is_asked_to_end() {
     for _ in 0..3 {
         go_round(&cluster);
         HOSTS.into_iter().for_each(|name| cluster.kill(name));
-        HOSTS.into_iter().for_each(|name| cluster.start(name));
+        HOSTS.into_iter().rev().for_each(|name| cluster.start(name));
     }
     go_round(&cluster);
     assert_eq!(cluster.stop("b"), Some(0));

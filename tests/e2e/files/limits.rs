@@ -242,6 +242,24 @@ fn one_definition() {
     );
 }
 
+const HOARDING: &str = "agent hoarder :*go 0 fork drop  60000 0 do i loop  99999 ms ;
+    :%life |go 1 ?go . ; end-agent  0 hoarder spawn drop";
+
+#[test]
+fn memory_of_the_whole_process() {
+    let ran = crate::run::basement(&["--max-memory", "150", "-e", HOARDING], "3000000 ms  1 .");
+    assert!(ran.stderr.contains("and the limit is 150 MiB"), "{ran:?}");
+    assert_eq!((&*ran.stdout, ran.status), ("", Some(1)));
+
+    let mut terminal =
+        crate::terminal::Setup::new(&["--max-memory", "150", "-e", HOARDING]).start();
+    terminal.enter("settle");
+    terminal.wait_for("and the limit is 150 MiB");
+    terminal.wait_for("paused>");
+    terminal.enter("clear-world agents 42 + .");
+    terminal.wait_for("42  ok");
+}
+
 /// These fill gigabytes: `cargo test --release --test e2e limits -- --ignored --test-threads 1`
 mod large {
     use super::*;

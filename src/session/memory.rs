@@ -1,0 +1,95 @@
+//! Stopping the world before the machine runs out of memory.
+//!
+//! The limits on agents and tuples hold for each node, so that a run is the same on any
+//! machine. This guard sees the whole process. It never changes a run, and only stops it.
+
+use std::time::{Duration, Instant};
+
+use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
+
+use super::{Session, State};
+use crate::source::{Report, Severity};
+
+const LOOK_EVERY: Duration = Duration::from_millis(50);
+
+/// The share of the machine's memory that is the limit, unless another is given.
+const PERCENT: u64 = 80;
+
+/// Freed memory often stays with the process, so a world that has been stopped may go on
+/// until it has taken this share of the limit more.
+const GRACE_PERCENT: u64 = 5;
+
+#[derive(Debug)]
+pub(super) struct Guard {
+    /// In bytes. The machine is asked only when a session has run for long enough to matter.
+    limit: Option<u64>,
+    /// What the process had when the world was last stopped.
+    excused: u64,
+    looked: Instant,
+    system: Option<System>,
+}
+
+impl Guard {
+    /// The bytes in use and the limit, if that has been passed.
+    fn look(&mut self) -> Option<(u64, u64)> {
+        if self.looked.elapsed() < LOOK_EVERY {
+            return None;
+        }
+        self.looked = Instant::now();
+        let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
+        self.system = self
+            .system
+            .take()
+            .or_else(|| System::new_with_specifics(ram).ok());
+        let system = self.system.as_mut()?;
+        let limit = *self.limit.get_or_insert_with(|| {
+            let allowed = system.cgroup_limits().map(|group| group.total_memory);
+            allowed.unwrap_or(system.total_memory()) / 100 * PERCENT
+        });
+        let own = sysinfo::get_current_pid().ok()?;
+        let memory = ProcessRefreshKind::nothing().with_memory();
+        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, memory);
+        let used = system.process(own)?.memory();
+        let is_over = limit > 0 && used > limit.max(self.excused + limit / 100 * GRACE_PERCENT);
+        is_over.then(|| {
+            self.excused = used;
+            (used, limit)
+        })
+    }
+}
+
+impl Session {
+    /// Has the world stop when the process has more than so many bytes, or most of the machine's.
+    pub(crate) fn guard_memory(&mut self, limit: Option<u64>) {
+        self.guard = Some(Guard {
+            limit,
+            excused: 0,
+            looked: Instant::now(),
+            system: None,
+        });
+    }
+
+    /// Is called after every slice in which the world has moved.
+    pub(super) fn check_memory(&mut self) {
+        let Some((used, limit)) = self.guard.as_mut().and_then(Guard::look) else {
+            return;
+        };
+        let [used, limit] = [used, limit].map(|bytes| bytes >> 20);
+        let message =
+            format!("the world has stopped: it takes {used} MiB, and the limit is {limit} MiB");
+        let help = match self.pace.live {
+            true => "`clear-world` or `rewind` makes room, and `go` goes on",
+            false => "`basement --max-memory MIB` sets another limit",
+        };
+        self.pace.paused = true;
+        self.outlet.report(Report {
+            help: Some(help.to_owned()),
+            ..Report::new(Severity::Error, message)
+        });
+        match self.state {
+            _ if !self.pace.live => self.state = State::Finished(1),
+            State::Busy => self.interrupt(),
+            _ => {}
+        }
+    }
+}
