@@ -17,12 +17,26 @@ use crate::session::{Options, Session};
 use crate::ui::opening::{Ending, Opening};
 use crate::ui::{self, Front, script};
 
-/// A live programming environment: type Forth inside a running node of mobile agents.
-///
-/// Files and code run in the order given. Then comes the prompt, or standard input
-/// if that is not a terminal.
+const AFTER_HELP: &str = "\
+Files and code run in the order given. Then comes the prompt, or standard input if that
+is not a terminal. A file is read by its extension: .afl .pios .am .adm .scriptic .eel,
+.ron for an image, and Forth for any other.
+
+Examples:
+  basement --tui -e 'demo wildfire'       watch five notations at work
+  basement --session work.ron             a prompt that is as you left it
+  basement model.fs -e 'settle bye'       a script
+
+Environment:
+  BASEMENT_HOME  The folder for history, progress in the lessons, and the keys of hosts
+  NO_COLOR       If set, nothing is coloured
+
+The exit status is 1 after an uncaught error or with an agent parked at the end of a
+script, and 2 for a wrong command line. At the prompt, `help` explains any word.";
+
+/// A live programming environment: type Forth inside a running node of mobile agents
 #[derive(Debug, Parser)]
-#[command(name = "basement", version, args_conflicts_with_subcommands = true)]
+#[command(name = "basement", version, args_conflicts_with_subcommands = true, after_help = AFTER_HELP)]
 struct Cli {
     #[command(subcommand)]
     command: Option<Command>,
@@ -306,4 +320,38 @@ fn run_at_terminal(session: &mut Session, parts: &[Part], front: Front) -> io::R
     }
     drop(opening);
     ui::interact(session, front)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn check_is_explained(command: &clap::Command) {
+        assert!(command.get_about().is_some(), "{command}");
+        for argument in command.get_arguments() {
+            assert!(
+                argument.get_help().is_some(),
+                "{command} {}",
+                argument.get_id()
+            );
+        }
+        command.get_subcommands().for_each(check_is_explained);
+    }
+
+    #[test]
+    fn every_command_and_flag_is_explained() {
+        Cli::command().debug_assert();
+        check_is_explained(&Cli::command());
+    }
+
+    #[test]
+    fn the_help_names_every_extension() {
+        for kind in crate::notations::kinds() {
+            assert!(
+                AFTER_HELP.contains(&format!(" .{}", kind.name)),
+                "{}",
+                kind.name
+            );
+        }
+    }
 }

@@ -13,7 +13,7 @@ fn blocks(page: &str, language: &str) -> Vec<String> {
         .join(page);
     let text = fs::read_to_string(path).unwrap().replace('\r', "");
     let opening = format!("```{language}\n");
-    let block = |rest: &str| rest.split_once("```").unwrap().0.to_owned();
+    let block = |rest: &str| rest.split_once("```").unwrap().0.replace("\\\n", "");
     text.split(&opening).skip(1).map(block).collect()
 }
 
@@ -33,7 +33,8 @@ fn commands(block: &str) -> Vec<Vec<&str>> {
         });
         words.collect()
     }
-    block.lines().map(arguments).collect()
+    let lines = block.lines().filter(|line| !line.is_empty());
+    lines.map(arguments).collect()
 }
 
 #[test]
@@ -106,4 +107,60 @@ fn the_sample_lesson_is_a_course_that_verifies_and_begins() {
         ("doubling: ok\n", Some(0))
     );
     assert!(runs[1].stdout.contains("Lesson 1 of 1: Doubling"));
+}
+
+fn column(csv: &str, heading: &str) -> Vec<String> {
+    let mut reader = csv::Reader::from_reader(csv.as_bytes());
+    let at = reader
+        .headers()
+        .unwrap()
+        .iter()
+        .position(|it| it == heading)
+        .unwrap();
+    reader
+        .records()
+        .map(|row| row.unwrap()[at].to_owned())
+        .collect()
+}
+
+#[test]
+fn the_sweep_has_a_row_for_each_combination() {
+    let folder = tempfile::tempdir().unwrap();
+    let model = "symbol EDGE  : marked ( key -- n ) drop RADIUS ;";
+    fs::write(folder.path().join("model.fs"), model).unwrap();
+    // Fewer seeds make the same point sooner.
+    let block = blocks("mesh.md", "sh")[0].replace("1..100", "1..2");
+    basement_in(folder.path(), &commands(&block)[0], "");
+    let written = fs::read_to_string(folder.path().join("runs.csv")).unwrap();
+    assert_eq!(
+        column(&written, "found"),
+        ["1", "2", "3"].map(|radius| [radius; 6]).concat()
+    );
+}
+
+/// The other command of that block needs the chapter's listing.
+#[test]
+fn the_edge_finder_takes_the_ticks_in_the_table() {
+    let block = &blocks("mesh.md", "sh")[1];
+    let ran = basement_in(tempfile::tempdir().unwrap().path(), &commands(block)[1], "");
+    let page = include_str!("../../docs/mesh.md");
+    let rows = page.lines().filter(|line| {
+        ["| 1 |", "| 2 |", "| 4 |"]
+            .iter()
+            .any(|vms| line.starts_with(vms))
+    });
+    let ticks: Vec<&str> = rows
+        .map(|row| row.split('|').nth(5).unwrap().trim())
+        .collect();
+    assert_eq!(column(&ran.stdout, "ticks"), ticks);
+}
+
+#[test]
+fn a_script_may_name_its_interpreter() {
+    let folder = tempfile::tempdir().unwrap();
+    fs::write(folder.path().join("hello"), &blocks("forth.md", "text")[0]).unwrap();
+    assert_eq!(
+        basement_in(folder.path(), &["hello"], "1 .").stdout,
+        "Hello\n"
+    );
 }
