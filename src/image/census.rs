@@ -77,7 +77,7 @@ impl<'a> Expected<'a> {
             Due::Arrival(pid) => Some(pid),
             _ => None,
         });
-        let tokens = node.vms.iter().flat_map(|vm| &vm.queue);
+        let tokens = node.queues.all();
         let turns = tokens.filter(|token| !matches!(token.colour, Colour::Signal(_)));
         Expected {
             position: node.position,

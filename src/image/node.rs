@@ -1,7 +1,5 @@
 //! A node. One that nothing has happened on is left out.
 
-use std::sync::Arc;
-
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -15,7 +13,7 @@ use super::tuple::Tuple;
 use super::values::{Bounded, Count, MOST_COUNTED, Point, Time, is_default, point, position};
 use crate::limits;
 use crate::machine::{Cell, Pid};
-use crate::node::{self, Due, Level, Strand};
+use crate::node::{self, Due, Level, SharedNode, Strand};
 use crate::world::World;
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -103,7 +101,7 @@ pub fn load_all(nodes: Vec<Node>, world: &mut World, restored: &mut Restored) ->
                 is_own || saved.processes.is_empty(),
                 "it lies on another host"
             );
-            let node = Arc::make_mut(&mut world.mesh.nodes[index]);
+            let node = SharedNode::make_mut(&mut world.mesh.nodes[index]);
             saved.load(node, restored)?;
             node.up &= is_own;
             node.recount(&world.settings);

@@ -104,8 +104,8 @@ pub fn check_vm(vm: u8, node: &Node) -> Checked {
 
 impl Token {
     pub fn save_all(node: &Node, spelling: Spelling<'_>) -> Vec<Token> {
-        let queues = node.vms.iter().zip(0..);
-        let tokens = queues.flat_map(|(vm, number)| vm.queue.iter().map(move |t| (t, number)));
+        let tokens = (0..node.vms.len())
+            .flat_map(|vm| node.queues.of(vm).map(move |token| (token, vm as u8)));
         let save = |(token, vm): (&node::Token, u8)| Token {
             pid: token.pid.0,
             vm,
@@ -122,12 +122,12 @@ impl Token {
     /// A token may outlive its process, or stay behind when that moves.
     pub fn load(&self, node: &mut Node) -> Checked {
         check_vm(self.vm, node)?;
-        let (vm, ready) = (&mut node.vms[usize::from(self.vm)], self.ready.0);
+        let (last, ready) = (node.queues.of(self.vm.into()).next_back(), self.ready.0);
         require!(
-            vm.queue.back().is_none_or(|last| last.ready <= ready),
+            last.is_none_or(|last| last.ready <= ready),
             "it is ready before the token ahead of it"
         );
-        vm.enqueue(node::Token {
+        let token = node::Token {
             pid: Pid(self.pid),
             ready,
             colour: match &self.colour {
@@ -135,7 +135,8 @@ impl Token {
                 Colour::Wake => node::Colour::Wake,
                 Colour::Signal(signal) => node::Colour::Signal(signal.load()?),
             },
-        });
+        };
+        node.queues.add(self.vm, token);
         Ok(())
     }
 }

@@ -328,8 +328,12 @@ impl<'a> Segments<'a> {
 
     #[inline]
     pub fn op(&self, at: Address) -> Option<Op> {
-        let code = self.get(at.segment)?;
-        code.body.ops.get(at.offset as usize).copied()
+        self.word(at).copied()
+    }
+
+    #[inline]
+    pub(super) fn word(&self, at: Address) -> Option<&'a Op> {
+        self.get(at.segment)?.body.ops.get(at.offset as usize)
     }
 
     pub fn span(&self, at: Address) -> Span {

@@ -5,7 +5,7 @@ use std::cell;
 use smallvec::SmallVec;
 
 use super::fused::Cache;
-use super::{Address, Cell, Fault, Resume, Stack};
+use super::{Address, Cell, Fault, Resume, Stack, copy_of};
 
 /// The cells that `TRY` leaves on the return stack.
 const CATCH_CELLS: usize = 4;
@@ -57,17 +57,27 @@ impl Default for Core {
     }
 }
 
+thread_local! {
+    static SPARE: cell::Cell<Option<Box<Core>>> = const { cell::Cell::new(None) };
+}
+
+/// Gives the thread its core back.
+struct Loan(Option<Box<Core>>);
+
+impl Drop for Loan {
+    #[inline(always)]
+    fn drop(&mut self) {
+        SPARE.set(self.0.take());
+    }
+}
+
 impl Core {
     /// Lends a core for one slice. Processes take turns on it, as they do on the
     /// stacks of the chapter's VM, and leave nothing in it.
+    #[inline(always)]
     pub fn lend<T>(work: impl FnOnce(&mut Core) -> T) -> T {
-        thread_local! {
-            static SPARE: cell::Cell<Option<Box<Core>>> = const { cell::Cell::new(None) };
-        }
-        let mut core = SPARE.take().unwrap_or_default();
-        let result = work(&mut core);
-        SPARE.set(Some(core));
-        result
+        let mut loan = Loan(SPARE.take());
+        work(loan.0.get_or_insert_default())
     }
 
     /// Gets ready to run from `ip` with empty stacks.
@@ -84,16 +94,18 @@ impl Core {
         self.locals = 0;
     }
 
+    #[inline(always)]
     pub fn save(&self) -> Context {
         Context {
-            data: SmallVec::from_slice(self.data.cells()),
-            returns: SmallVec::from_slice(self.returns.cells()),
+            data: copy_of(self.data.cells()),
+            returns: copy_of(self.returns.cells()),
             ip: self.ip,
             catcher: self.catcher,
             locals: self.locals,
         }
     }
 
+    #[inline(always)]
     pub fn restore(&mut self, context: &Context) {
         self.data.set(&context.data);
         self.returns.set(&context.returns);

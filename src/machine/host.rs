@@ -14,14 +14,18 @@ pub type Tick = u64;
 pub const TICKS_PER_MS: Tick = 1000;
 
 /// A delay that a program gave in milliseconds.
+#[inline]
 pub fn milliseconds(ms: Cell) -> Result<Tick, Fault> {
     let longest = limits::DELAY_TICKS / TICKS_PER_MS;
     match Tick::try_from(ms) {
         Ok(ms) if ms <= longest => Ok(ms * TICKS_PER_MS),
-        _ => Err(Fault::argument(format!(
-            "a delay is 0 to {longest} milliseconds, not {ms}"
-        ))),
+        _ => Err(unfit_delay(ms, longest)),
     }
+}
+
+#[cold]
+fn unfit_delay(ms: Cell, longest: Tick) -> Fault {
+    Fault::argument(format!("a delay is 0 to {longest} milliseconds, not {ms}"))
 }
 
 /// A process's id. It is unique in the world and never changes.
@@ -57,9 +61,17 @@ pub enum Heading {
 impl Heading {
     pub const ALL: [Heading; 4] = [Heading::North, Heading::South, Heading::West, Heading::East];
 
+    #[inline]
     pub fn from_delta(dx: Cell, dy: Cell) -> Option<Heading> {
-        let mut all = Heading::ALL.into_iter();
-        all.find(|heading| heading.delta() == (dx, dy))
+        // Looked up, since a branch on a random direction cannot be predicted.
+        use Heading::{East, North, South, West};
+        const AROUND: [[Option<Heading>; 3]; 3] = [
+            [None, Some(North), None],
+            [Some(West), None, Some(East)],
+            [None, Some(South), None],
+        ];
+        let place = |delta: Cell| usize::try_from(delta.wrapping_add(1)).ok();
+        *AROUND.get(place(dy)?)?.get(place(dx)?)?
     }
 
     pub fn delta(self) -> (Cell, Cell) {
@@ -202,6 +214,11 @@ pub trait Host {
     fn kill(&mut self, pid: Pid) -> Result<(), Fault>;
     /// Checks that the caller's VM has room for one more frame beside its drafts.
     fn reserve(&mut self, _drafts: usize) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    /// Checks that the node has room for the caller's frame to grow to so many code words.
+    fn grow(&mut self, _words: usize) -> Result<(), Fault> {
         Ok(())
     }
 

@@ -59,7 +59,7 @@ impl<H: Host> Machine<'_, H> {
     #[inline]
     fn step(&mut self) -> Option<Stop> {
         let before = self.core.checkpoint();
-        let Some(op) = self.code.op(self.core.ip) else {
+        let Some(op) = self.code.word(self.core.ip) else {
             return Some(Stop::Fault(Fault::BadJump));
         };
         self.core.ip = self.core.ip.plus(1);
@@ -74,9 +74,9 @@ impl<H: Host> Machine<'_, H> {
     }
 
     #[inline]
-    fn execute(&mut self, op: Op) -> Step {
+    fn execute(&mut self, op: &Op) -> Step {
         let Core { data, returns, .. } = &mut *self.core;
-        match op {
+        match *op {
             Op::Val(value) => data.push(value),
             Op::Data(word) => Err(Fault::BadInstruction(word)),
             Op::Nop | Op::SetLut(_) => Ok(()),
@@ -90,7 +90,7 @@ impl<H: Host> Machine<'_, H> {
             Op::XtGlobal(row) => data.push(Xt::global(row).to_cell()),
 
             Op::Call(row) => match self.code.row(self.own(row))?.kind {
-                Kind::Table => return Ok(Some(Stop::Trap(op))),
+                Kind::Table => return Ok(Some(Stop::Trap(*op))),
                 _ => self.call(self.own(row)),
             },
             Op::CallGlobal(row) => self.call(Xt::global(row)),

@@ -39,20 +39,16 @@ impl<'a> Memory<'a> {
         }
     }
 
-    /// The same memory, for a shorter time.
-    #[inline]
-    pub fn reborrow(&mut self) -> Memory<'_> {
-        Memory {
-            bytes: self.bytes,
-            annex: self.annex,
-            ..*self
-        }
-    }
-
     /// The bytes at an address, if all of them exist.
     #[inline]
     pub fn get(&mut self, address: Cell, length: usize) -> Option<&mut [u8]> {
-        self.reborrow().into_bytes(address, length)
+        let (bytes, annex) = (&mut *self.bytes, &mut *self.annex);
+        Memory {
+            bytes,
+            annex,
+            ..*self
+        }
+        .into_bytes(address, length)
     }
 
     /// Like [`Memory::get`], for as long as the memory itself is borrowed.

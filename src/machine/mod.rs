@@ -41,7 +41,7 @@ pub use listing::Line;
 pub use memory::{AGENT_BASE, CELL_BYTES, Memory, PARENT_ADDRESS, Region, SELF_ADDRESS};
 pub use op::{INSTRUCTIONS, Op};
 pub use stack::Stack;
-pub use tuple::{Access, Pattern, Tuple, arity};
+pub use tuple::{Access, Pattern, Tuple, arity, copy_of};
 
 /// The machine's word: a number, an address or a code word.
 pub type Cell = i64;

@@ -29,9 +29,9 @@ fn digits(mut number: u128, radix: u32) -> String {
 }
 
 impl<H: Host> Machine<'_, H> {
-    pub(super) fn serve(&mut self, op: Op) -> Step {
+    pub(super) fn serve(&mut self, op: &Op) -> Step {
         let (data, host) = (&mut self.core.data, &mut *self.host);
-        match op {
+        match *op {
             Op::Emit => host.print(&[data.pop()? as u8]),
             Op::Type => {
                 let [address, length] = data.take()?;
@@ -41,12 +41,12 @@ impl<H: Host> Machine<'_, H> {
             Op::Spaces => self.spaces()?,
             Op::Dot | Op::UnsignedDot => {
                 let number = data.pop()?;
-                let text = self.numeral(number, op == Op::Dot)? + " ";
+                let text = self.numeral(number, *op == Op::Dot)? + " ";
                 self.host.print(text.as_bytes());
             }
             Op::DotRight | Op::UnsignedDotRight => {
                 let [number, width] = data.take()?;
-                let numeral = self.numeral(number, op == Op::DotRight)?;
+                let numeral = self.numeral(number, *op == Op::DotRight)?;
                 let width = width.clamp(0, WIDEST_GAP) as usize;
                 self.host.print(format!("{numeral:>width$}").as_bytes());
             }
@@ -110,7 +110,7 @@ impl<H: Host> Machine<'_, H> {
             Op::Own => data.push(SELF_ADDRESS)?,
             Op::Parent => data.push(PARENT_ADDRESS)?,
 
-            _ => return Ok(Some(Stop::Trap(op))),
+            _ => return Ok(Some(Stop::Trap(*op))),
         }
         Ok(None)
     }

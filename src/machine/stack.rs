@@ -84,10 +84,19 @@ impl<const RETURNS: bool> Stack<RETURNS> {
     }
 
     /// Replaces the whole stack.
+    #[inline(always)]
     pub fn set(&mut self, cells: &[Cell]) {
         self.set_depth(cells.len());
         let depth = self.depth();
-        self.cells[..depth].copy_from_slice(&cells[..depth]);
+        // For a few cells, a call to copy them costs the most.
+        match *cells {
+            [] => {}
+            [a] => self.cells[0] = a,
+            [a, b] => self.cells[..2].copy_from_slice(&[a, b]),
+            [a, b, c] => self.cells[..3].copy_from_slice(&[a, b, c]),
+            [a, b, c, d] => self.cells[..4].copy_from_slice(&[a, b, c, d]),
+            _ => self.cells[..depth].copy_from_slice(&cells[..depth]),
+        }
     }
 
     #[inline]

@@ -16,83 +16,116 @@ pub enum Access {
     Read,
 }
 
+/// Copies cells. For a few, this costs less than the call that `from_slice` makes.
+#[inline(always)]
+pub fn copy_of<const N: usize>(cells: &[Cell]) -> SmallVec<[Cell; N]> {
+    if cells.len() > N {
+        return SmallVec::from_slice(cells);
+    }
+    let padded = std::array::from_fn(|index| cells.get(index).copied().unwrap_or(0));
+    SmallVec::from_buf_and_len(padded, cells.len())
+}
+
 /// A tuple with holes. A field is a given value, or a formal that matches any.
-#[derive(Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    /// A formal's place holds zero.
-    values: Tuple,
+    /// The first fields. A formal's place holds zero, and so does that of no field.
+    head: [Cell; HEAD],
+    /// The other fields, if one of them is given.
+    tail: Option<Box<[Cell; TUPLE_ARITY - HEAD]>>,
+    arity: u32,
     /// Bit n is set if field n is given.
     given: u32,
 }
 
-/// A `SmallVec` clones cell by cell, where this copies.
-impl Clone for Pattern {
-    #[inline]
-    fn clone(&self) -> Pattern {
-        Pattern {
-            values: Tuple::from_slice(&self.values),
-            given: self.given,
-        }
-    }
-}
+const HEAD: usize = 4;
 
 impl Pattern {
     pub fn new(fields: impl IntoIterator<Item = Option<Cell>>) -> Result<Pattern, Fault> {
-        let fields: SmallVec<[Option<Cell>; 4]> = fields.into_iter().collect();
-        arity(fields.len() as Cell)?;
+        let fields: SmallVec<[Option<Cell>; HEAD]> = fields.into_iter().collect();
         let bit = |given, field: &Option<Cell>| given << 1 | u32::from(field.is_some());
-        Ok(Pattern {
-            values: fields.iter().map(|field| field.unwrap_or(0)).collect(),
-            given: fields.iter().rev().fold(0, bit),
-        })
+        let (arity, given) = (
+            arity(fields.len() as Cell)?,
+            fields.iter().rev().fold(0, bit),
+        );
+        Pattern::fill(arity, given, |index| Ok(fields[index].unwrap_or(0)))
+    }
+
+    /// A field, if it is given.
+    #[inline(always)]
+    fn field(&self, index: usize) -> Option<Cell> {
+        match index.checked_sub(HEAD) {
+            _ if self.given >> index & 1 == 0 => None,
+            None => Some(self.head[index]),
+            Some(index) => Some(self.tail.as_ref()?[index]),
+        }
     }
 
     /// Pops `a1 ... mask d`. The leftmost of the mask's d digits is the first field.
-    #[inline]
+    #[inline(always)]
     pub fn pop(stack: &mut Stack) -> Result<Pattern, Fault> {
         let [mask, fields] = stack.take()?;
         let fields = arity(fields)?;
         if mask >> fields != 0 {
-            let cause = format!("the mask {mask:#b} does not fit a tuple of {fields} fields");
-            return Err(Fault::argument(cause));
+            return Err(unfit_mask(mask, fields));
         }
         let given = (mask as u32).reverse_bits() >> (32 - fields);
-        let mut values = match fields {
-            ..=4 => Tuple::from_buf_and_len([0; 4], fields),
-            _ => Tuple::from_elem(0, fields),
-        };
-        for (index, value) in values.iter_mut().enumerate().rev() {
-            if given >> index & 1 == 1 {
-                *value = stack.pop()?;
-            }
-        }
-        Ok(Pattern { values, given })
+        Pattern::fill(fields, given, |_| stack.pop())
     }
 
+    /// Asks for the value of each given field, from the last to the first.
+    #[inline(always)]
+    fn fill(
+        arity: usize,
+        given: u32,
+        mut value: impl FnMut(usize) -> Result<Cell, Fault>,
+    ) -> Result<Pattern, Fault> {
+        let mut field = |index: usize| {
+            if given >> index & 1 == 1 {
+                value(index)
+            } else {
+                Ok(0)
+            }
+        };
+        let mut tail = None;
+        if given >> HEAD != 0 {
+            let rest = tail.insert(Box::new([0; TUPLE_ARITY - HEAD]));
+            for index in (HEAD..arity).rev() {
+                rest[index - HEAD] = field(index)?;
+            }
+        }
+        let [d, c, b, a] = [field(3)?, field(2)?, field(1)?, field(0)?];
+        Ok(Pattern {
+            head: [a, b, c, d],
+            tail,
+            arity: arity as u32,
+            given,
+        })
+    }
+
+    #[inline]
     pub fn arity(&self) -> usize {
-        self.values.len()
+        self.arity as usize
     }
 
     pub fn fields(&self) -> impl DoubleEndedIterator<Item = Option<Cell>> + ExactSizeIterator {
-        let fields = self.values.iter().enumerate();
-        fields.map(|(index, &value)| (self.given >> index & 1 == 1).then_some(value))
+        (0..self.arity()).map(|index| self.field(index))
     }
 
     /// The leading field, if it is given.
     #[inline]
     pub fn key(&self) -> Option<Cell> {
-        self.values.first().copied().filter(|_| self.given & 1 == 1)
+        self.field(0)
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn matches(&self, tuple: &[Cell]) -> bool {
-        let fields = self.values.iter().zip(tuple).enumerate();
-        let differing = fields.fold(0, |bits, (index, (a, b))| bits | u32::from(a != b) << index);
-        tuple.len() == self.arity() && differing & self.given == 0
+        let agrees = |(index, &value)| self.field(index).is_none_or(|given| given == value);
+        tuple.len() == self.arity() && tuple.iter().enumerate().all(agrees)
     }
 
     /// Pushes what the formals matched, so that the earliest ends up on top.
-    #[inline]
+    #[inline(always)]
     pub fn push_formals(&self, tuple: &[Cell], stack: &mut Stack) -> Result<(), Fault> {
         for (index, &value) in tuple.iter().enumerate().rev() {
             if self.given >> index & 1 == 0 {
@@ -104,11 +137,25 @@ impl Pattern {
 }
 
 /// Checks the number of fields that a tuple is said to have.
+#[inline]
 pub fn arity(fields: Cell) -> Result<usize, Fault> {
     if (1..=TUPLE_ARITY as Cell).contains(&fields) {
         Ok(fields as usize)
     } else {
-        let cause = format!("a tuple has 1 to {TUPLE_ARITY} fields, not {fields}");
-        Err(Fault::argument(cause))
+        Err(unfit_arity(fields))
     }
+}
+
+#[cold]
+fn unfit_arity(fields: Cell) -> Fault {
+    Fault::argument(format!(
+        "a tuple has 1 to {TUPLE_ARITY} fields, not {fields}"
+    ))
+}
+
+#[cold]
+fn unfit_mask(mask: Cell, fields: usize) -> Fault {
+    Fault::argument(format!(
+        "the mask {mask:#b} does not fit a tuple of {fields} fields"
+    ))
 }

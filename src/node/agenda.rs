@@ -2,8 +2,6 @@
 
 use std::collections::BTreeMap;
 
-use smallvec::SmallVec;
-
 use super::Level;
 use crate::machine::{Cell, Pid, Signal, Tick};
 use crate::source::Symbol;
@@ -27,70 +25,121 @@ pub enum Due {
 /// When an entry is due, and its ticket.
 type Key = (Tick, u64);
 
-/// Most nodes expect only an arrival or two, and those are kept in the node itself.
-const AT_HAND: usize = 2;
+/// Most nodes expect only a few arrivals, and those are kept in the node itself.
+const AT_HAND: usize = 4;
 
 /// Entries by tick, and within a tick by ticket.
-#[derive(Clone, Debug, Default)]
+#[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Agenda {
-    /// Some of the entries, in no order.
-    at_hand: SmallVec<[(Key, Due); AT_HAND]>,
     rest: BTreeMap<Key, Due>,
+    /// How many entries are at hand. There are some unless there are none at all.
+    count: usize,
+    /// The earliest entries, latest first.
+    at_hand: [(Key, Due); AT_HAND],
+}
+
+impl Default for Agenda {
+    fn default() -> Agenda {
+        Agenda {
+            rest: BTreeMap::new(),
+            count: 0,
+            at_hand: [((0, 0), Due::Kill(Pid::PROMPT)); AT_HAND],
+        }
+    }
 }
 
 impl Agenda {
-    #[inline]
+    #[inline(always)]
     pub fn add(&mut self, at: Tick, ticket: u64, due: Due) {
-        if self.at_hand.len() < AT_HAND {
-            self.at_hand.push(((at, ticket), due));
-        } else {
-            self.rest.insert((at, ticket), due);
+        if self.count >= AT_HAND || !self.rest.is_empty() {
+            return self.add_to_many((at, ticket), due);
         }
+        self.keep_at_hand((at, ticket), due);
     }
 
-    #[inline]
-    pub fn cancel(&mut self, at: Tick, ticket: u64) -> Option<Due> {
-        match self
-            .at_hand
-            .iter()
-            .position(|&(key, _)| key == (at, ticket))
+    fn add_to_many(&mut self, key: Key, due: Due) {
+        let latest = self.at_hand[0];
+        if key > latest.0 {
+            self.rest.insert(key, due);
+            return;
+        }
+        if self.count == AT_HAND {
+            self.rest.extend([latest]);
+            self.drop_at_hand(0);
+        }
+        self.keep_at_hand(key, due);
+    }
+
+    #[inline(always)]
+    fn keep_at_hand(&mut self, key: Key, due: Due) {
+        let mut place = self.count;
+        while place > 0 && self.at_hand[place - 1].0 < key {
+            self.at_hand[place] = self.at_hand[place - 1];
+            place -= 1;
+        }
+        self.at_hand[place] = (key, due);
+        self.count += 1;
+    }
+
+    fn drop_at_hand(&mut self, place: usize) {
+        self.at_hand.copy_within(place + 1.., place);
+        self.count -= 1;
+    }
+
+    pub fn cancel(&mut self, at: Tick, ticket: u64) {
+        let mut at_hand = self.at_hand[..self.count].iter();
+        match at_hand.position(|&(key, _)| key == (at, ticket)) {
+            Some(place) => self.drop_at_hand(place),
+            None => drop(self.rest.remove(&(at, ticket))),
+        }
+        self.replenish();
+    }
+
+    fn replenish(&mut self) {
+        if self.count == 0
+            && let Some((key, due)) = self.rest.pop_first()
         {
-            Some(index) => Some(self.at_hand.swap_remove(index).1),
-            None => self.rest.remove(&(at, ticket)),
+            self.keep_at_hand(key, due);
         }
     }
 
-    #[inline]
-    fn first(&self) -> Option<Key> {
-        let at_hand = self.at_hand.iter().map(|&(key, _)| key).min();
-        if self.rest.is_empty() {
-            return at_hand;
-        }
-        at_hand
-            .into_iter()
-            .chain(self.rest.keys().next().copied())
-            .min()
+    #[inline(always)]
+    fn first(&self) -> Option<&(Key, Due)> {
+        self.at_hand.get(self.count.wrapping_sub(1))
     }
 
-    #[inline]
+    #[inline(always)]
     pub fn next_due(&self) -> Option<Tick> {
-        self.first().map(|(at, _)| at)
+        self.first().map(|&((at, _), _)| at)
+    }
+
+    /// The first few entries that are due before a tick.
+    #[inline(always)]
+    pub(super) fn soon(&self, horizon: Tick) -> impl Iterator<Item = &Due> {
+        let entries = self.at_hand[..self.count].iter().rev();
+        entries.map_while(move |((at, _), due)| (*at < horizon).then_some(due))
     }
 
     /// Takes the earliest entry, and gives its ticket with it.
+    #[inline(always)]
     pub fn pop(&mut self) -> Option<(u64, Due)> {
-        let (at, ticket) = self.first()?;
-        Some((ticket, self.cancel(at, ticket)?))
+        let &((_, ticket), due) = self.first()?;
+        self.count -= 1;
+        if !self.rest.is_empty() {
+            self.replenish();
+        }
+        Some((ticket, due))
     }
 
     pub fn len(&self) -> usize {
-        self.at_hand.len() + self.rest.len()
+        self.count + self.rest.len()
     }
 
     /// Every entry, in order.
     pub fn entries(&self) -> BTreeMap<Key, Due> {
         let mut all = self.rest.clone();
-        all.extend(self.at_hand.iter().copied());
+        all.extend(self.at_hand[..self.count].iter().copied());
         all
     }
 }

@@ -131,9 +131,11 @@ impl Node {
                 self.schedule(turn.pid, Colour::Process, now);
             }
             for (index, gone) in self.vms.split_off(count).into_iter().enumerate() {
-                let heir = &mut self.vms[index % count];
-                heir.busy += gone.busy;
-                gone.queue.into_iter().for_each(|token| heir.enqueue(token));
+                let heir = index % count;
+                self.vms[heir].busy += gone.busy;
+                while let Some(token) = self.queues.take((count + index) as u8) {
+                    self.queues.add(heir as u8, token);
+                }
             }
             for pid in self.processes.pids() {
                 if let Some(process) = self.processes.get_mut(pid) {

@@ -3,8 +3,8 @@
 use std::mem;
 
 use super::{
-    Cargo, Colour, Due, Event, Happening, Hold, Level, Node, Policy, Process, Program, Row,
-    Settings, Strand, Surroundings,
+    Cargo, CodeLimit, Colour, Due, Event, Happening, Hold, Level, Node, Outbox, Policy, Process,
+    Program, Row, Settings, Strand, Surroundings, Token,
 };
 use crate::limits;
 use crate::machine::{Fault, Heading, Pid, Tick};
@@ -15,6 +15,7 @@ impl Node {
     pub(super) fn admit(
         &mut self,
         program: Box<dyn Program>,
+        class: Symbol,
         parent: Pid,
         vm: Option<u8>,
         now: Tick,
@@ -30,12 +31,7 @@ impl Node {
             return Err(Fault::no_room("this host has used up its quota of agents"));
         }
         let words = program.words();
-        if self.vms.iter().map(|vm| vm.words).sum::<usize>() + words > limits::NODE_WORDS {
-            let most = limits::NODE_WORDS;
-            return Err(Fault::no_room(format!(
-                "the frames on this node would pass {most} code words"
-            )));
-        }
+        self.check_words(words)?;
         let vm = vm.unwrap_or_else(|| self.select_vm(around.settings.policy));
         if !self.has_room(vm, around.settings.partitions(words), around.settings) {
             return Err(Fault::no_room(format!(
@@ -44,8 +40,8 @@ impl Node {
         }
         let pid = Pid(self.ids.next);
         self.ids.next = self.ids.next.wrapping_add(self.ids.stride);
-        let process = Process {
-            class: Symbol::of(&program.class()),
+        let mut process = Process {
+            class,
             program: Some(program),
             parent,
             home: self.position,
@@ -57,60 +53,72 @@ impl Node {
             main: Strand::Ready,
             rare: None,
         };
-        self.charge(vm, process.words, around.settings);
+        self.vms[usize::from(vm)].charge(process.words, around.settings);
+        process.schedule(first_token(pid, now), &None, &mut self.queues);
         self.processes.insert(pid, process);
-        self.schedule(pid, Colour::Process, now);
         self.counters.born += 1;
         around.outbox.record_life(self.position, pid, true);
         Ok(pid)
     }
 
+    /// Checks that the frames on this node can grow by so many code words.
+    #[inline]
+    pub(super) fn check_words(&self, more: usize) -> Result<(), Fault> {
+        let most = limits::NODE_WORDS;
+        if self.vms.iter().map(|vm| vm.words).sum::<usize>() + more > most {
+            return Err(Fault::no_room(format!(
+                "the frames on this node would pass {most} code words"
+            )));
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
     fn select_vm(&mut self, policy: Policy) -> u8 {
+        if policy != Policy::RoundRobin {
+            return self.weigh_vms(policy);
+        }
+        let chosen = self.next_vm % self.vms.len();
+        self.next_vm = chosen + 1;
+        chosen as u8
+    }
+
+    fn weigh_vms(&mut self, policy: Policy) -> u8 {
         let vms = self.vms.iter().enumerate();
         let least = match policy {
-            Policy::RoundRobin => {
-                let chosen = self.next_vm % self.vms.len();
-                self.next_vm = chosen + 1;
-                return chosen as u8;
+            Policy::Load => {
+                vms.min_by_key(|&(index, vm)| (self.queues.length(index), vm.processes))
             }
-            Policy::Random => return self.dice.index(self.vms.len()) as u8,
-            Policy::Load => vms.min_by_key(|(_, vm)| (vm.queue.len(), vm.processes)),
             Policy::Memory => vms.min_by_key(|(_, vm)| (vm.partitions, vm.words)),
+            Policy::Random | Policy::RoundRobin => return self.dice.index(self.vms.len()) as u8,
         };
         least.map_or(0, |(index, _)| index as u8)
     }
 
+    #[inline]
     pub(super) fn has_room(&self, vm: u8, partitions: usize, settings: &Settings) -> bool {
-        let used = self.vms[usize::from(vm)].partitions;
-        settings
-            .code_limit
-            .is_none_or(|limit| used + partitions <= limit.partitions)
-    }
-
-    fn charge(&mut self, vm: u8, words: u32, settings: &Settings) {
-        let vm = &mut self.vms[usize::from(vm)];
-        vm.processes += 1;
-        vm.words += words as usize;
-        vm.partitions += settings.partitions(words as usize);
-    }
-
-    fn refund(&mut self, vm: u8, words: u32, settings: &Settings) {
-        let vm = &mut self.vms[usize::from(vm)];
-        vm.processes -= 1;
-        vm.words -= words as usize;
-        vm.partitions -= settings.partitions(words as usize);
+        let fits = |limit: CodeLimit| {
+            self.vms[usize::from(vm)].partitions + partitions <= limit.partitions
+        };
+        settings.code_limit.is_none_or(fits)
     }
 
     /// Charges a process's VM for the size that its code has now.
     pub(super) fn reweigh(&mut self, pid: Pid, settings: &Settings) {
+        if let Some(process) = self.processes.get(pid) {
+            self.weigh(pid, process.program().words(), settings);
+        }
+    }
+
+    pub(super) fn weigh(&mut self, pid: Pid, words: usize, settings: &Settings) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
-        let (vm, words) = (process.vm, process.program().words() as u32);
+        let (vm, words) = (process.vm, words as u32);
         let before = mem::replace(&mut process.words, words);
         if !process.is_travelling() {
-            self.refund(vm, before, settings);
-            self.charge(vm, words, settings);
+            self.vms[usize::from(vm)].refund(before, settings);
+            self.vms[usize::from(vm)].charge(words, settings);
         }
     }
 
@@ -124,7 +132,7 @@ impl Node {
         let settled = processes().filter(|process| !process.is_travelling());
         let loads: Vec<(u8, u32)> = settled.map(|process| (process.vm, process.words)).collect();
         for (vm, words) in loads {
-            self.charge(vm, words, settings);
+            self.vms[usize::from(vm)].charge(words, settings);
         }
     }
 
@@ -137,7 +145,7 @@ impl Node {
         let process = Row::unwrap_or_clone(process);
         self.parked -= usize::from(process.fault().is_some());
         if !process.is_travelling() {
-            self.refund(process.vm, process.words, around.settings);
+            self.vms[usize::from(process.vm)].refund(process.words, around.settings);
             for timer in process.timers() {
                 self.agenda.cancel(timer.due, timer.ticket);
             }
@@ -154,6 +162,7 @@ impl Node {
     }
 
     /// Takes a process off its VM. It stays in the table until the world fetches it.
+    #[inline(always)]
     pub(super) fn leave(
         &mut self,
         pid: Pid,
@@ -176,31 +185,39 @@ impl Node {
         self.processes.remove(pid)
     }
 
-    #[inline]
+    #[inline(always)]
     fn uproot(&mut self, pid: Pid, hold: Hold, now: Tick, around: &mut Surroundings<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
         process.hold = Some(hold);
         process.queued = false;
+        self.vms[usize::from(process.vm)].refund(process.words, around.settings);
+        if process.rare.is_some() || matches!(process.main, Strand::Waiting(_)) {
+            self.stop_waiting(pid, now, around.outbox);
+        }
+        self.counters.departures += 1;
+        self.open_door(now, around);
+    }
+
+    /// What a traveller has waited for here, it will ask for again where it arrives.
+    fn stop_waiting(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
+        let Some(process) = self.processes.get(pid) else {
+            return;
+        };
         for timer in process.timers() {
             self.agenda.cancel(timer.due, timer.ticket);
         }
-        // What it waited for here, it will ask for again where it arrives.
         let levels: &[Level] = match process.level() {
             Level::Main => &[Level::Main],
             Level::Handler => &[Level::Main, Level::Handler],
         };
-        let (vm, words) = (process.vm, process.words);
         for &level in levels {
             if let Some(strand @ Strand::Waiting(_)) = self.strand_mut(pid, level) {
                 let wait = mem::replace(strand, Strand::Ready);
-                self.release(wait, now, around.outbox);
+                self.release(wait, now, outbox);
             }
         }
-        self.refund(vm, words, around.settings);
-        self.counters.departures += 1;
-        self.open_door(now, around);
     }
 
     /// Takes back a process that another host would not have, and parks it.
@@ -219,6 +236,7 @@ impl Node {
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.
+    #[inline(always)]
     pub fn receive(&mut self, pid: Pid, mut process: Row, at: Tick) {
         let row = Row::make_mut(&mut process);
         (row.hold, row.vm) = (Some(Hold::Arriving), 0);
@@ -227,15 +245,21 @@ impl Node {
     }
 
     /// Notes that something will come off a link.
+    #[inline(always)]
     pub fn expect(&mut self, at: Tick, due: Due) {
         let ticket = self.ticket();
         self.agenda.add(at, ticket, due);
     }
 
+    #[inline(always)]
     pub(super) fn arrive(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
-        if self.doorstep.is_empty() && self.let_in(pid, now, around.settings) {
-            return;
+        if !(self.doorstep.is_empty() && self.let_in(pid, now, around.settings)) {
+            self.keep_waiting(pid, around);
         }
+    }
+
+    #[cold]
+    fn keep_waiting(&mut self, pid: Pid, around: &mut Surroundings<'_>) {
         self.doorstep.push_back(pid);
         if let Some(process) = self.processes.get(pid) {
             around.outbox.events.push(Event {
@@ -249,7 +273,15 @@ impl Node {
     }
 
     /// Lets in as many of those who wait for room as now fit.
+    #[inline(always)]
     pub fn open_door(&mut self, now: Tick, around: &mut Surroundings<'_>) {
+        if !self.doorstep.is_empty() {
+            self.clear_doorstep(now, around);
+        }
+    }
+
+    #[cold]
+    fn clear_doorstep(&mut self, now: Tick, around: &mut Surroundings<'_>) {
         while let Some(&pid) = self.doorstep.front() {
             if !self.let_in(pid, now, around.settings) {
                 return;
@@ -259,6 +291,7 @@ impl Node {
     }
 
     /// Gives an arrival a VM. False if none has room.
+    #[inline(always)]
     fn let_in(&mut self, pid: Pid, now: Tick, settings: &Settings) -> bool {
         let arriving = |process: &&Process| process.hold == Some(Hold::Arriving);
         let Some(words) = self
@@ -269,24 +302,44 @@ impl Node {
         else {
             return true;
         };
-        let mut choices =
-            std::iter::once(self.select_vm(settings.policy)).chain(0..self.vms.len() as u8);
-        let partitions = settings.partitions(words as usize);
-        let Some(vm) = choices.find(|&vm| self.has_room(vm, partitions, settings)) else {
+        let (chosen, partitions) = (
+            self.select_vm(settings.policy),
+            settings.partitions(words as usize),
+        );
+        let has_room = |&vm: &u8| self.has_room(vm, partitions, settings);
+        let Some(vm) = Some(chosen)
+            .filter(has_room)
+            .or_else(|| (0..self.vms.len() as u8).find(has_room))
+        else {
             return false;
         };
-        self.charge(vm, words, settings);
+        self.vms[usize::from(vm)].charge(words, settings);
         if let Some(process) = self.processes.get_mut(pid) {
             (process.hold, process.vm) = (None, vm);
-            for timer in process.rare.iter_mut().flat_map(|rare| &mut rare.timers) {
-                (timer.due, timer.ticket) = (timer.due.max(now), self.next_ticket);
-                self.next_ticket += 1;
-                self.agenda
-                    .add(timer.due, timer.ticket, Due::Timer(pid, timer.signal));
+            process.schedule(first_token(pid, now), &self.turn, &mut self.queues);
+            if process.rare.is_some() {
+                self.restart_timers(pid, now);
+                self.open_inbox(pid, now);
             }
         }
-        self.schedule(pid, Colour::Process, now);
-        self.open_inbox(pid, now);
         true
     }
+
+    fn restart_timers(&mut self, pid: Pid, now: Tick) {
+        let rare = self
+            .processes
+            .get_mut(pid)
+            .and_then(|process| process.rare.as_mut());
+        for timer in rare.into_iter().flat_map(|rare| &mut rare.timers) {
+            (timer.due, timer.ticket) = (timer.due.max(now), self.next_ticket);
+            self.next_ticket += 1;
+            self.agenda
+                .add(timer.due, timer.ticket, Due::Timer(pid, timer.signal));
+        }
+    }
+}
+
+fn first_token(pid: Pid, ready: Tick) -> Token {
+    let colour = Colour::Process;
+    Token { pid, colour, ready }
 }

@@ -10,13 +10,19 @@ mod lifecycle;
 mod onlooker;
 mod outbox;
 mod port;
+mod prefetch;
 mod process;
 mod program;
+mod queues;
 mod schedule;
 mod settings;
 mod signals;
+mod table;
+#[cfg(test)]
+mod tests;
 mod tuples;
 mod vm;
+mod waiters;
 mod waiting;
 
 use std::collections::VecDeque;
@@ -29,14 +35,15 @@ pub use dice::Dice;
 pub use onlooker::Onlooker;
 pub use outbox::{Cargo, Event, Happening, Life, Mail, Outbox, Traffic};
 pub use port::Port;
-pub use process::{
-    Awaited, Hold, Level, Process, ProcessTable, Rare, Reply, Row, Strand, Timer, Wait,
-};
+pub use prefetch::Depth;
+pub use process::{Awaited, Hold, Level, Process, Rare, Reply, Strand, Timer, Wait};
 pub use program::{Panel, PanelRow, Program};
+pub use queues::{Colour, Queues, Token};
 pub use settings::{CodeLimit, Policy, Settings, Spent};
+pub use table::{ProcessTable, Row};
 pub use tuples::{Stored, TupleSpace};
-pub use vm::{Colour, Token, Turn, Vm};
-pub use waiting::{Waiter, Waiters};
+pub use vm::{Turn, Vm};
+pub use waiters::{Waiter, Waiters};
 
 use crate::machine::{Cell, Heading, Library, Pid, Tick};
 
@@ -89,38 +96,44 @@ pub struct Surroundings<'a> {
     pub outbox: &'a mut Outbox,
 }
 
+/// A node that copies of a mesh share until it changes. See [`Row`] for why it is no standard `Arc`.
+pub type SharedNode = triomphe::Arc<Node>;
+
+/// The fields lie in this order, so that all that a passing agent needs comes before `parked`.
 #[derive(Clone, Debug)]
+#[repr(C)]
 pub struct Node {
     pub position: Position,
     /// A node that is down keeps all it holds, and runs nothing.
     pub up: bool,
-    /// When it last came up. Nothing begins earlier.
-    pub not_before: Tick,
     /// Whether an agent can leave in each [`crate::machine::Heading`].
     pub links: [bool; 4],
-    pub processes: ProcessTable,
-    /// How many of them are parked with a fault.
-    pub parked: usize,
-    pub vms: Vec<Vm>,
-    /// The token that is being run, if a slice ended in the middle of one.
-    pub turn: Option<Turn>,
-    pub agenda: Agenda,
-    pub tuples: TupleSpace,
-    pub waiters: Waiters,
-    /// Who is to be woken when a process has had a turn, by that process.
-    pub observers: FxHashMap<Pid, Vec<Waiter>>,
-    /// The prompt's state, while it waits here for a tuple.
-    pub visitor: Strand,
-    /// Arrivals for which no VM has had room yet.
-    pub doorstep: VecDeque<Pid>,
-    pub ids: Ids,
+    /// When it last came up. Nothing begins earlier.
+    pub not_before: Tick,
     /// The next number for a tuple, a wait or an entry in the agenda. Tickets
     /// say which of two things came first.
     pub next_ticket: u64,
+    pub processes: ProcessTable,
+    pub agenda: Agenda,
+    pub vms: Vec<Vm>,
     /// The VM whose turn it is under [`Policy::RoundRobin`].
     pub next_vm: usize,
+    pub queues: Queues,
+    /// The token that is being run, if a slice ended in the middle of one.
+    pub turn: Option<Turn>,
     pub dice: Dice,
     pub counters: Counters,
+    /// Who is to be woken when a process has had a turn, by that process.
+    pub observers: FxHashMap<Pid, Vec<Waiter>>,
+    /// Arrivals for which no VM has had room yet.
+    pub doorstep: VecDeque<Pid>,
+    /// How many processes are parked with a fault.
+    pub parked: usize,
+    pub ids: Ids,
+    pub tuples: TupleSpace,
+    pub waiters: Waiters,
+    /// The prompt's state, while it waits here for a tuple.
+    pub visitor: Strand,
 }
 
 impl Node {
@@ -133,6 +146,7 @@ impl Node {
             processes: ProcessTable::default(),
             parked: 0,
             vms: vec![Vm::default(); settings.vms],
+            queues: Queues::default(),
             turn: None,
             agenda: Agenda::default(),
             tuples: TupleSpace::default(),

@@ -82,7 +82,7 @@ pub enum Happening {
 }
 
 /// Something that has to cross a link.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Mail {
     pub from: Position,
     /// When the token that sent it began.

@@ -4,12 +4,12 @@ use std::mem;
 
 use super::{
     Awaited, Cargo, Event, Happening, Level, Node, Position, Process, Program, Reply, Stored,
-    Strand, Surroundings, TupleSpace,
+    Strand, Surroundings, TupleSpace, Wait,
 };
 use crate::limits;
 use crate::machine::{
     Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Patience, Pattern,
-    Pid, Placement, Signal, Tick, Tuple, arity,
+    Pid, Placement, Signal, Tick, Tuple, arity, copy_of,
 };
 use crate::source::{Name, Span, Symbol};
 
@@ -63,6 +63,7 @@ pub struct Port<'a> {
 }
 
 impl<'a> Port<'a> {
+    #[inline(always)]
     pub(super) fn new(
         node: &'a mut Node,
         around: &'a mut Surroundings<'_>,
@@ -86,11 +87,15 @@ impl<'a> Port<'a> {
     }
 
     /// Passes on what the program had to say.
-    #[inline]
+    #[inline(always)]
     pub(super) fn close(self, program: &dyn Program) {
-        if self.happenings.is_empty() {
-            return;
+        if !self.happenings.is_empty() {
+            self.report(program);
         }
+    }
+
+    #[cold]
+    fn report(self, program: &dyn Program) {
         for what in self.happenings {
             self.around.outbox.events.push(Event {
                 at: self.around.outbox.clock,
@@ -149,9 +154,20 @@ impl<'a> Port<'a> {
         program: Box<dyn Program>,
         placement: Placement,
     ) -> Result<Pid, Fault> {
+        self.launch_as(Symbol::of(&program.class()), program, placement)
+    }
+
+    #[inline]
+    fn launch_as(
+        &mut self,
+        class: Symbol,
+        program: Box<dyn Program>,
+        placement: Placement,
+    ) -> Result<Pid, Fault> {
         let vm = self.caller.vm.filter(|_| placement == Placement::Beside);
         let (parent, now) = (self.caller.pid, self.now());
-        self.node.admit(program, parent, vm, now, &mut self.around)
+        self.node
+            .admit(program, class, parent, vm, now, &mut self.around)
     }
 
     /// Waits for [`Awaited::Change`], or until a tick. Return `Blocked` after it.
@@ -172,17 +188,32 @@ impl<'a> Port<'a> {
     }
 
     fn wait(&mut self, what: Awaited, until: Option<Tick>) {
-        let Some(level) = self.caller.level else {
-            return;
-        };
-        let (pid, now) = (self.caller.pid, self.now());
-        let earlier = self.node.begin_wait(pid, level, what, until);
+        if let Some(level) = self.caller.level {
+            let ticket = self.node.ticket();
+            let earlier = self.node.enter_wait(
+                self.caller.pid,
+                level,
+                Wait {
+                    ticket,
+                    until,
+                    what,
+                },
+            );
+            self.give_up(earlier);
+        }
+    }
+
+    /// Drops what the caller's strand held before it began to wait.
+    #[inline(always)]
+    fn give_up(&mut self, earlier: Option<Strand>) {
         if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
+            let now = self.now();
             self.node.release(earlier, now, self.around.outbox);
         }
     }
 
     /// Picks up the reply to the caller's last wait, if it answers this question.
+    #[inline(always)]
     fn reply(&mut self, answers: impl Fn(&Reply) -> bool) -> Option<Reply> {
         if !mem::take(&mut self.caller.answered) {
             return None;
@@ -266,20 +297,27 @@ impl Host for Port<'_> {
         if self.around.settings.spent.tuples {
             return Err(Fault::no_room("this host has used up its quota of tuples"));
         }
-        let now = self.now();
-        let tuple = Stored {
-            ticket: self.node.ticket(),
-            fields: Tuple::from_slice(tuple),
-            writer: self.caller.pid,
-            class: self.caller.class,
+        let (now, ticket, caller) = (self.now(), self.node.ticket(), &self.caller);
+        let stored = || Stored {
+            ticket,
+            fields: copy_of(tuple),
+            writer: caller.pid,
+            class: caller.class,
             written: now,
             expires: lifetime.map(|ticks| now + ticks),
         };
-        self.node
-            .offer(tuple, now, &mut self.fuel, self.around.outbox);
+        match self.node.waiters.pop_taker(tuple) {
+            Some(taker) => self
+                .node
+                .hand_over(stored(), taker, now, self.around.outbox),
+            None => self
+                .node
+                .offer(stored(), now, &mut self.fuel, self.around.outbox),
+        }
         Ok(())
     }
 
+    #[inline(always)]
     fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
         let answers = |reply: &Reply| match reply {
             Reply::Found(tuple, _) => pattern.matches(&tuple.fields),
@@ -301,7 +339,12 @@ impl Host for Port<'_> {
             (None, Patience::For(ticks)) => Some(self.now() + ticks),
             (None, Patience::Endless) => None,
         };
-        self.wait(Awaited::Tuple(pattern.clone(), access), until);
+        if let Some(level) = self.caller.level {
+            let earlier = self
+                .node
+                .await_tuple((self.caller.pid, level), pattern, access, until);
+            self.give_up(earlier);
+        }
         Answer::Wait
     }
 
@@ -358,7 +401,7 @@ impl Host for Port<'_> {
 
     fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault> {
         self.fuel.tire(agent.memory.len());
-        self.launch(Box::new(agent), placement)
+        self.launch_as(Symbol::of(agent.frame.class()), Box::new(agent), placement)
     }
 
     fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
@@ -374,6 +417,21 @@ impl Host for Port<'_> {
             ),
             _ => Ok(()),
         }
+    }
+
+    fn grow(&mut self, words: usize) -> Result<(), Fault> {
+        let (pid, settings) = (self.caller.pid, self.around.settings);
+        let charged = self
+            .node
+            .processes
+            .get(pid)
+            .map_or(0, |own| own.words as usize);
+        self.node.check_words(words.saturating_sub(charged))?;
+        // With a code limit, every process is weighed when its turn ends.
+        if settings.code_limit.is_none() {
+            self.node.weigh(pid, words, settings);
+        }
+        Ok(())
     }
 
     fn cluster(&self) -> &Cluster {

@@ -1,14 +1,12 @@
-//! The process table (table 7.1).
+//! A process as its node sees it: one row of the process table.
 
 use std::collections::VecDeque;
-
-use rustc_hash::FxHashMap;
+use std::mem;
 
 use super::{Position, Program, Stored};
 use crate::machine::{Access, Agent, Fault, Heading, Pattern, Pid, Signal, Tick};
 use crate::source::Symbol;
 
-/// One row of the process table.
 #[derive(Clone, Debug)]
 pub struct Process {
     /// Absent only during the call that runs it.
@@ -98,6 +96,23 @@ pub enum Reply {
     TimedOut,
 }
 
+impl Strand {
+    /// Ends the wait, if there is one, and returns it.
+    #[inline(always)]
+    pub(super) fn answer(&mut self, reply: Option<Box<Reply>>) -> Option<Box<Wait>> {
+        match mem::replace(self, Strand::Ready) {
+            Strand::Waiting(wait) => {
+                *self = reply.map_or(Strand::Ready, Strand::Answered);
+                Some(wait)
+            }
+            other => {
+                *self = other;
+                None
+            }
+        }
+    }
+}
+
 impl Process {
     pub fn program(&self) -> &dyn Program {
         let program = self.program.as_deref();
@@ -155,55 +170,5 @@ impl Process {
             Level::Main => &mut self.main,
             Level::Handler => self.rare().handler.get_or_insert(Strand::Ready),
         }
-    }
-}
-
-/// A row that copies of a table share. Unlike the standard `Arc`, this one can tell
-/// that it is not shared without an atomic write, and that is asked at every token.
-pub type Row = triomphe::Arc<Process>;
-
-/// The processes on a node. A copy of the table shares each row until it changes.
-#[derive(Clone, Debug, Default)]
-pub struct ProcessTable {
-    rows: FxHashMap<Pid, Row>,
-}
-
-impl ProcessTable {
-    pub fn len(&self) -> usize {
-        self.rows.len()
-    }
-
-    pub fn is_empty(&self) -> bool {
-        self.rows.is_empty()
-    }
-
-    #[inline]
-    pub fn get(&self, pid: Pid) -> Option<&Process> {
-        self.rows.get(&pid).map(Row::as_ref)
-    }
-
-    #[inline]
-    pub fn get_mut(&mut self, pid: Pid) -> Option<&mut Process> {
-        self.rows.get_mut(&pid).map(Row::make_mut)
-    }
-
-    pub fn insert(&mut self, pid: Pid, process: impl Into<Row>) {
-        self.rows.insert(pid, process.into());
-    }
-
-    pub fn remove(&mut self, pid: Pid) -> Option<Row> {
-        self.rows.remove(&pid)
-    }
-
-    /// The rows in no particular order. Sort them before they can affect a run.
-    pub fn unordered(&self) -> impl Iterator<Item = (Pid, &Process)> {
-        self.rows.iter().map(|(&pid, process)| (pid, &**process))
-    }
-
-    /// The ids, in order.
-    pub fn pids(&self) -> Vec<Pid> {
-        let mut pids: Vec<Pid> = self.rows.keys().copied().collect();
-        pids.sort_unstable();
-        pids
     }
 }

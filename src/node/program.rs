@@ -4,6 +4,7 @@ use std::any::Any;
 use std::fmt::Debug;
 
 use super::Port;
+use super::prefetch::prefetch;
 use crate::machine::{Agent, Call, Library, Outcome, Signal};
 use crate::source::{Name, Symbol};
 
@@ -72,6 +73,9 @@ pub trait Program: Any + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Asks for memory that its next turn needs, and that lies behind a pointer of its own.
+    fn prefetch(&self) {}
+
     fn duplicate(&self) -> Box<dyn Program>;
 }
 
@@ -137,6 +141,10 @@ impl Program for Agent {
 
     fn callers(&self, library: &Library) -> Vec<Call> {
         Agent::callers(self, library)
+    }
+
+    fn prefetch(&self) {
+        self.resume.as_deref().into_iter().for_each(prefetch);
     }
 
     fn duplicate(&self) -> Box<dyn Program> {

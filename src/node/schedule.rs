@@ -7,8 +7,8 @@ use std::mem;
 
 use super::port::Caller;
 use super::{
-    Colour, Due, Event, Happening, Hold, Level, Node, Outbox, Port, Program, Reply, Strand,
-    Surroundings, Token, Turn,
+    Colour, Due, Event, Happening, Hold, Level, Node, Outbox, Port, Process, Program, Queues,
+    Reply, Strand, Surroundings, Token, Turn,
 };
 use crate::machine::{Fault, Fuel, Host, Outcome, Pid, Signal, Tick};
 
@@ -17,7 +17,7 @@ use crate::machine::{Fault, Fuel, Host, Outcome, Pid, Signal, Tick};
 enum Next {
     Turn,
     Agenda,
-    Token(usize),
+    Token(u8),
 }
 
 /// A turn, with its program taken out of the table so that it can run with the node in hand.
@@ -27,6 +27,17 @@ struct Job {
     caller: Caller,
     /// The signal whose handler is to begin.
     signal: Option<Signal>,
+}
+
+impl Process {
+    /// Queues a token for a process that can run and has none, unless `turn` is its own.
+    #[inline(always)]
+    pub(super) fn schedule(&mut self, token: Token, turn: &Option<Turn>, queues: &mut Queues) {
+        if !self.queued && self.is_runnable() && turn.is_none_or(|turn| turn.pid != token.pid) {
+            self.queued = true;
+            queues.add(self.vm, token);
+        }
+    }
 }
 
 impl Node {
@@ -39,12 +50,12 @@ impl Node {
     pub fn next_process(&self) -> Option<Pid> {
         match self.next()?.1 {
             Next::Turn => self.turn.map(|turn| turn.pid),
-            Next::Token(vm) => self.vms[vm].queue.front().map(|token| token.pid),
+            Next::Token(vm) => self.queues.of(vm.into()).next().map(|token| token.pid),
             Next::Agenda => None,
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn next(&self) -> Option<(Tick, Next)> {
         if !self.up {
             return None;
@@ -52,74 +63,91 @@ impl Node {
         if let Some(turn) = self.turn {
             return Some((turn.start, Next::Turn));
         }
-        let (mut at, mut next) = (self.agenda.next_due().unwrap_or(Tick::MAX), Next::Agenda);
-        for (index, vm) in self.vms.iter().enumerate() {
-            if let Some(start) = vm.next_start().filter(|&start| start < at) {
-                (at, next) = (start, Next::Token(index));
-            }
-        }
+        let due = self.agenda.next_due().unwrap_or(Tick::MAX);
+        let (at, next) = match self.queues.next_start(&self.vms) {
+            Some((start, vm)) if start < due => (start, Next::Token(vm)),
+            _ => (due, Next::Agenda),
+        };
         (at < Tick::MAX).then_some((at.max(self.not_before), next))
     }
 
-    /// Does what begins before `horizon`, for as long as there is fuel.
+    /// Does what begins before `horizon`, for as long as there is fuel, and says
+    /// when the node next has something to do.
     ///
     /// It also returns when the world may want to draw the horizon nearer: after
     /// the first mail in an empty outbox, and when the prompt has been served.
-    /// While the debugger listens, the slice ends with the first turn.
-    pub fn run(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
-        if around.outbox.tap.is_some() {
-            self.step(horizon, fuel, around);
-            return fuel.end_slice();
-        }
+    /// While the debugger listens, the slice ends with the first token or entry of the agenda.
+    pub fn run(
+        &mut self,
+        horizon: Tick,
+        fuel: &mut Fuel,
+        around: &mut Surroundings<'_>,
+    ) -> Option<Tick> {
         let news = |outbox: &Outbox| (outbox.mail.is_empty(), outbox.prompt_served);
-        let known = news(around.outbox);
-        while fuel.left() > 0 && news(around.outbox) == known && self.step(horizon, fuel, around) {}
+        let (known, mut is_first) = (news(around.outbox), true);
+        let may_go_on = |outbox: &Outbox| {
+            mem::take(&mut is_first) || (outbox.tap.is_none() && news(outbox) == known)
+        };
+        let next = self.run_while(may_go_on, horizon, fuel, around);
+        if around.outbox.tap.is_some() {
+            fuel.end_slice();
+        }
+        next
     }
 
     /// Like [`Node::run`], for a caller to whom no news makes a difference.
-    pub fn run_alone(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
-        while fuel.left() > 0 && self.step(horizon, fuel, around) {}
+    pub fn run_alone(
+        &mut self,
+        horizon: Tick,
+        fuel: &mut Fuel,
+        around: &mut Surroundings<'_>,
+    ) -> Option<Tick> {
+        self.run_while(|_| true, horizon, fuel, around)
     }
 
-    /// Does the next thing. False if nothing begins before `horizon`.
-    #[inline]
-    fn step(&mut self, horizon: Tick, fuel: &mut Fuel, around: &mut Surroundings<'_>) -> bool {
-        let Some((at, next)) = self.next().filter(|&(at, _)| at < horizon) else {
-            return false;
-        };
+    #[inline(always)]
+    fn run_while(
+        &mut self,
+        mut may_go_on: impl FnMut(&Outbox) -> bool,
+        horizon: Tick,
+        fuel: &mut Fuel,
+        around: &mut Surroundings<'_>,
+    ) -> Option<Tick> {
+        loop {
+            let (at, next) = self.next()?;
+            if at >= horizon || fuel.left() == 0 || !may_go_on(around.outbox) {
+                return Some(at);
+            }
+            self.step(at, next, fuel, around);
+        }
+    }
+
+    #[inline(always)]
+    fn step(&mut self, at: Tick, next: Next, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
         around.outbox.clock = at;
-        let job = match next {
-            Next::Turn => self.resume_turn(),
+        match next {
+            Next::Turn => self.resume_turn(fuel, around),
             Next::Agenda => {
                 count_step(fuel, around.outbox);
                 self.attend(at, around);
-                None
             }
             Next::Token(vm) => {
                 count_step(fuel, around.outbox);
-                self.take_token(vm, at, around.outbox)
+                if let Some(job) = self.take_token(vm, at, around.outbox) {
+                    self.work(job, fuel, around);
+                }
             }
-        };
-        if let Some(job) = job {
-            self.work(job, fuel, around);
         }
-        true
     }
 
-    /// Queues a token for a process that can run and has none.
     #[inline]
     pub(super) fn schedule(&mut self, pid: Pid, colour: Colour, ready: Tick) {
-        let is_running = self.turn.is_some_and(|turn| turn.pid == pid);
-        if let Some(process) = self.processes.get_mut(pid)
-            && !process.queued
-            && !is_running
-            && process.is_runnable()
-        {
-            process.queued = true;
-            self.vms[usize::from(process.vm)].enqueue(Token { pid, colour, ready });
+        if let Some(process) = self.processes.get_mut(pid) {
+            process.schedule(Token { pid, colour, ready }, &self.turn, &mut self.queues);
         }
     }
 
+    #[inline(always)]
     fn attend(&mut self, now: Tick, around: &mut Surroundings<'_>) {
         let Some((ticket, due)) = self.agenda.pop() else {
             return;
@@ -142,9 +170,9 @@ impl Node {
     }
 
     /// Takes a VM's first token, and begins a turn unless there is nothing in it to do.
-    #[inline]
-    fn take_token(&mut self, vm: usize, start: Tick, outbox: &mut Outbox) -> Option<Job> {
-        let Token { pid, colour, .. } = self.vms[vm].queue.pop_front()?;
+    #[inline(always)]
+    fn take_token(&mut self, vm: u8, start: Tick, outbox: &mut Outbox) -> Option<Job> {
+        let Token { pid, colour, .. } = self.queues.take(vm)?;
         let signal = match colour {
             Colour::Signal(signal) => Some(signal),
             Colour::Process | Colour::Wake => None,
@@ -172,7 +200,7 @@ impl Node {
         self.counters.tokens += 1;
         let turn = Turn {
             pid,
-            vm: vm as u8,
+            vm,
             level,
             start,
             used: 0,
@@ -187,24 +215,29 @@ impl Node {
         })
     }
 
-    fn resume_turn(&mut self) -> Option<Job> {
-        let turn = self.turn.take()?;
-        let (program, caller) = Caller::borrow(
-            turn.pid,
-            self.processes.get_mut(turn.pid)?,
-            Some(turn.level),
-        )?;
-        self.turn = Some(turn);
-        Some(Job {
-            turn,
-            program,
-            caller,
-            signal: None,
-        })
+    /// Goes on with the turn that the last slice has ended in.
+    #[inline(never)]
+    fn resume_turn(&mut self, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
+        if let Some(turn) = self.turn.take()
+            && let Some(process) = self.processes.get_mut(turn.pid)
+            && let Some((program, caller)) = Caller::borrow(turn.pid, process, Some(turn.level))
+        {
+            self.turn = Some(turn);
+            self.work(
+                Job {
+                    turn,
+                    program,
+                    caller,
+                    signal: None,
+                },
+                fuel,
+                around,
+            );
+        }
     }
 
     /// Runs a program until its turn ends or the fuel does.
-    #[inline]
+    #[inline(always)]
     fn work(&mut self, job: Job, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
         let Job {
             mut turn,
@@ -260,7 +293,7 @@ impl Node {
         }
     }
 
-    #[inline]
+    #[inline(always)]
     fn conclude(
         &mut self,
         turn: Turn,

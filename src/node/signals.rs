@@ -7,7 +7,7 @@ use crate::source::Symbol;
 
 impl Node {
     /// Queues a signal for a process here, or sends it after one that is not.
-    #[inline]
+    #[inline(always)]
     pub(super) fn send(
         &mut self,
         pid: Pid,
@@ -19,9 +19,9 @@ impl Node {
             self.post(pid, Cargo::Signal(signal), now, outbox);
             return Ok(());
         };
-        let vm = &mut self.vms[usize::from(process.vm)];
+        let queued = self.queues.length(process.vm.into());
         let unread = process.rare.as_ref().map_or(0, |rare| rare.inbox.len());
-        if vm.queue.len().max(unread) >= limits::QUEUED_SIGNALS {
+        if queued.max(unread) >= limits::QUEUED_SIGNALS {
             let most = limits::QUEUED_SIGNALS;
             return Err(Fault::no_room(format!(
                 "{most} signals are waiting already"
@@ -31,11 +31,14 @@ impl Node {
             self.put_in_inbox(pid, signal);
         } else {
             let colour = Colour::Signal(signal);
-            vm.enqueue(Token {
-                pid,
-                colour,
-                ready: now,
-            });
+            self.queues.add(
+                process.vm,
+                Token {
+                    pid,
+                    colour,
+                    ready: now,
+                },
+            );
         }
         Ok(())
     }
@@ -47,6 +50,7 @@ impl Node {
         }
     }
 
+    #[inline]
     pub(super) fn post(&self, pid: Pid, cargo: Cargo, now: Tick, outbox: &mut Outbox) {
         outbox.mail.push(Mail {
             from: self.position,
@@ -64,7 +68,7 @@ impl Node {
     }
 
     /// Turns the signals that had to wait into tokens, if a handler can start.
-    pub(super) fn open_inbox(&mut self, pid: Pid, now: Tick) {
+    pub(super) fn open_inbox(&mut self, pid: Pid, ready: Tick) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
@@ -74,13 +78,8 @@ impl Node {
         let Some(rare) = &mut process.rare else {
             return;
         };
-        for signal in rare.inbox.drain(..) {
-            let colour = Colour::Signal(signal);
-            self.vms[usize::from(process.vm)].enqueue(Token {
-                pid,
-                colour,
-                ready: now,
-            });
+        for colour in rare.inbox.drain(..).map(Colour::Signal) {
+            self.queues.add(process.vm, Token { pid, colour, ready });
         }
         if rare.timers.is_empty() {
             process.rare = None;

@@ -64,7 +64,16 @@ impl TupleSpace {
     }
 
     /// The oldest match. The search tires `fuel` by the tuples that it passes.
+    #[inline]
     pub fn oldest(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
+        if self.is_empty() {
+            None
+        } else {
+            self.search(pattern, fuel)
+        }
+    }
+
+    fn search(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
         let matches = |tuple: &&Stored| {
             fuel.tire(1);
             pattern.matches(&tuple.fields)

@@ -1,50 +1,15 @@
-//! Waiting: who waits for which tuple, and how a wait begins and ends.
+//! Waiting: how a wait begins and ends, and how a tuple finds its waiter.
 
-use std::collections::VecDeque;
 use std::collections::hash_map::Entry;
 use std::mem;
 
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
-
-use super::{Awaited, Colour, Due, Level, Node, Outbox, Reply, Stored, Strand, Wait};
+use super::{
+    Awaited, Colour, Due, Level, Node, Outbox, Reply, Stored, Strand, Token, Wait, Waiter,
+};
 use crate::machine::{Access, Cell, Fuel, Pattern, Pid, Tick};
 
-const EMPTY_QUEUES_KEPT: usize = 64;
-
-/// One level of one process, in one wait.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Waiter {
-    pub ticket: u64,
-    pub pid: Pid,
-    pub level: Level,
-}
-
-#[derive(Clone, Debug)]
-struct Claim {
-    waiter: Waiter,
-    pattern: Pattern,
-    /// None for a process that only wants to hear of a change.
-    access: Option<Access>,
-}
-
-/// The waits for tuples by arity and leading field, longest first.
-#[derive(Clone, Debug, Default)]
-pub struct Waiters {
-    queues: FxHashMap<(usize, Option<Cell>), VecDeque<Claim>>,
-    /// How many claims are for a change. Only they care about removals.
-    watching: usize,
-    /// How many claims have no leading field.
-    keyless: usize,
-    /// How many of the queues are empty. A few are kept, as their keys tend to return.
-    empty: usize,
-    /// The boxes of the last wait and the last reply, to be used again.
-    spare_wait: Option<Box<Wait>>,
-    pub(super) spare_reply: Option<Box<Reply>>,
-}
-
 /// Puts a value in a spare box, or else in a new one.
-#[inline]
+#[inline(always)]
 fn boxed<T>(value: T, spare: &mut Option<Box<T>>) -> Box<T> {
     match spare.take() {
         Some(mut used) => {
@@ -52,102 +17,6 @@ fn boxed<T>(value: T, spare: &mut Option<Box<T>>) -> Box<T> {
             used
         }
         None => Box::new(value),
-    }
-}
-
-impl Waiters {
-    /// Every waiter with its pattern, longest first.
-    pub fn all(&self) -> Vec<(Waiter, &Pattern)> {
-        let claims = self.queues.values().flatten();
-        let mut all: Vec<_> = claims.map(|claim| (claim.waiter, &claim.pattern)).collect();
-        all.sort_by_key(|(waiter, pattern)| (waiter.ticket, pattern.arity(), pattern.key()));
-        all
-    }
-
-    #[inline]
-    fn add(&mut self, waiter: Waiter, pattern: &Pattern, access: Option<Access>) {
-        self.watching += usize::from(access.is_none());
-        self.keyless += usize::from(pattern.key().is_none());
-        let queue = self.queues.entry((pattern.arity(), pattern.key()));
-        let queue = queue.and_modify(|queue| self.empty -= usize::from(queue.is_empty()));
-        let queue = queue.or_insert_with(|| VecDeque::with_capacity(1));
-        let claim = Claim {
-            waiter,
-            pattern: pattern.clone(),
-            access,
-        };
-        if queue
-            .back()
-            .is_none_or(|last| last.waiter.ticket <= waiter.ticket)
-        {
-            queue.push_back(claim);
-        } else {
-            queue.insert(
-                queue.partition_point(|claim| claim.waiter.ticket <= waiter.ticket),
-                claim,
-            );
-        }
-    }
-
-    #[inline]
-    fn remove(&mut self, ticket: u64, pattern: &Pattern) {
-        let key = (pattern.arity(), pattern.key());
-        let Some(queue) = self.queues.get_mut(&key) else {
-            return;
-        };
-        let claim = queue
-            .pop_front_if(|first| first.waiter.ticket == ticket)
-            .or_else(|| {
-                queue.remove(
-                    queue
-                        .binary_search_by_key(&ticket, |claim| claim.waiter.ticket)
-                        .ok()?,
-                )
-            });
-        let Some(claim) = claim else { return };
-        self.watching -= usize::from(claim.access.is_none());
-        self.keyless -= usize::from(key.1.is_none());
-        match queue.is_empty() {
-            true if self.empty < EMPTY_QUEUES_KEPT => self.empty += 1,
-            true => drop(self.queues.remove(&key)),
-            false => {}
-        }
-    }
-
-    /// The usual case, found without a search: the longest waiter for this key takes it.
-    #[inline]
-    fn first_taker(&self, tuple: &[Cell]) -> Option<Waiter> {
-        let first = self.queues.get(&(tuple.len(), Some(tuple[0])))?.front()?;
-        let takes =
-            self.keyless == 0 && first.access == Some(Access::Take) && first.pattern.matches(tuple);
-        takes.then_some(first.waiter)
-    }
-
-    /// Those whom a tuple concerns, longest first, up to the one that takes it.
-    fn concerned(
-        &self,
-        tuple: &[Cell],
-        fuel: &mut Fuel,
-    ) -> SmallVec<[(Waiter, Option<Access>); 2]> {
-        let mut found = SmallVec::<[(Waiter, Option<Access>); 2]>::new();
-        for key in [Some(tuple[0]), None]
-            .into_iter()
-            .take(1 + usize::from(self.keyless > 0))
-        {
-            for claim in self.queues.get(&(tuple.len(), key)).into_iter().flatten() {
-                fuel.tire(1);
-                if claim.pattern.matches(tuple) {
-                    found.push((claim.waiter, claim.access));
-                    if claim.access == Some(Access::Take) {
-                        break;
-                    }
-                }
-            }
-        }
-        if self.keyless > 0 {
-            found.sort_by_key(|(waiter, _)| waiter.ticket);
-        }
-        found
     }
 }
 
@@ -160,27 +29,37 @@ impl Node {
         }
     }
 
-    /// Makes a process wait, and returns the state that it was in.
-    pub(super) fn begin_wait(
+    /// [`Node::enter_wait`] for the commonest wait, which is made where it is to stay.
+    #[inline(always)]
+    pub(super) fn await_tuple(
         &mut self,
-        pid: Pid,
-        level: Level,
-        what: Awaited,
+        (pid, level): (Pid, Level),
+        pattern: &Pattern,
+        access: Access,
         until: Option<Tick>,
     ) -> Option<Strand> {
         let ticket = self.ticket();
-        self.enter_wait(
-            pid,
-            level,
+        if let Some(until) = until {
+            self.agenda.add(until, ticket, Due::Timeout(pid, level));
+        }
+        self.waiters
+            .add(Waiter { ticket, pid, level }, pattern, Some(access));
+        let what = Awaited::Tuple(pattern.clone(), access);
+        let wait = boxed(
             Wait {
                 ticket,
                 until,
                 what,
             },
-        )
+            &mut self.waiters.spare_wait,
+        );
+        Some(mem::replace(
+            self.strand_mut(pid, level)?,
+            Strand::Waiting(wait),
+        ))
     }
 
-    /// Like [`Node::begin_wait`], for a wait that has its ticket. Enters it in every index.
+    /// Makes a process wait, and returns the state that it was in. Enters the wait in every index.
     pub fn enter_wait(&mut self, pid: Pid, level: Level, wait: Wait) -> Option<Strand> {
         let ticket = wait.ticket;
         let waiter = Waiter { ticket, pid, level };
@@ -193,22 +72,24 @@ impl Node {
             Awaited::Change {
                 patterns,
                 processes,
-            } => {
-                for pattern in patterns {
-                    self.waiters.add(waiter, pattern, None);
-                }
-                for &observed in processes {
-                    let observers = self.observers.entry(observed).or_default();
-                    let at = observers.partition_point(|earlier| earlier.ticket <= ticket);
-                    observers.insert(at, waiter);
-                }
-            }
+            } => self.watch(waiter, patterns, processes),
         }
         let wait = boxed(wait, &mut self.waiters.spare_wait);
         Some(mem::replace(
             self.strand_mut(pid, level)?,
             Strand::Waiting(wait),
         ))
+    }
+
+    fn watch(&mut self, waiter: Waiter, patterns: &[Pattern], processes: &[Pid]) {
+        for pattern in patterns {
+            self.waiters.add(waiter, pattern, None);
+        }
+        for &observed in processes {
+            let observers = self.observers.entry(observed).or_default();
+            let at = observers.partition_point(|earlier| earlier.ticket <= waiter.ticket);
+            observers.insert(at, waiter);
+        }
     }
 
     /// Takes a wait out of every index.
@@ -250,19 +131,31 @@ impl Node {
         outbox: &mut Outbox,
     ) {
         let reply = reply.map(|reply| boxed(reply, &mut self.waiters.spare_reply));
-        let Some(strand @ Strand::Waiting(_)) = self.strand_mut(pid, level) else {
-            return;
-        };
-        if let Strand::Waiting(wait) =
-            mem::replace(strand, reply.map_or(Strand::Ready, Strand::Answered))
-        {
+        if let Some(wait) = self.wake(pid, level, reply, now, outbox) {
             self.forget_wait(&wait);
             self.waiters.spare_wait = Some(wait);
         }
-        match pid {
-            Pid::PROMPT => outbox.prompt_served = true,
-            _ => self.schedule(pid, Colour::Wake, now),
+    }
+
+    /// Lets a waiter go on. Its wait is returned, and is still in the indexes.
+    #[inline(always)]
+    fn wake(
+        &mut self,
+        pid: Pid,
+        level: Level,
+        reply: Option<Box<Reply>>,
+        ready: Tick,
+        outbox: &mut Outbox,
+    ) -> Option<Box<Wait>> {
+        if pid == Pid::PROMPT {
+            let wait = self.visitor.answer(reply)?;
+            outbox.prompt_served = true;
+            return Some(wait);
         }
+        let (process, colour) = (self.processes.get_mut(pid)?, Colour::Wake);
+        let wait = process.strand_mut(level).answer(reply)?;
+        process.schedule(Token { pid, colour, ready }, &self.turn, &mut self.queues);
+        Some(wait)
     }
 
     /// Drops what a strand held. A tuple that it took and never saw goes back.
@@ -281,18 +174,33 @@ impl Node {
         }
     }
 
+    /// Gives a new tuple to the waiter whose claim it has met.
+    #[inline(always)]
+    pub(super) fn hand_over(
+        &mut self,
+        tuple: Stored,
+        taker: Waiter,
+        now: Tick,
+        outbox: &mut Outbox,
+    ) {
+        let reply = boxed(
+            Reply::Found(tuple, Access::Take),
+            &mut self.waiters.spare_reply,
+        );
+        if let Reply::Found(tuple, _) = &*reply {
+            outbox.overhear(tuple, true);
+        }
+        if let Some(wait) = self.wake(taker.pid, taker.level, Some(reply), now, outbox) {
+            if let Some(until) = wait.until {
+                self.agenda.cancel(until, taker.ticket);
+            }
+            self.waiters.spare_wait = Some(wait);
+        }
+    }
+
     /// Shows a new tuple to the waiters, and stores it unless one takes it.
     pub(super) fn offer(&mut self, tuple: Stored, now: Tick, fuel: &mut Fuel, outbox: &mut Outbox) {
         outbox.overhear(&tuple, true);
-        if let Some(Waiter { pid, level, .. }) = self.waiters.first_taker(&tuple.fields) {
-            return self.end_wait(
-                pid,
-                level,
-                Some(Reply::Found(tuple, Access::Take)),
-                now,
-                outbox,
-            );
-        }
         for (Waiter { pid, level, .. }, access) in self.waiters.concerned(&tuple.fields, fuel) {
             if access == Some(Access::Take) {
                 return self.end_wait(
@@ -342,9 +250,13 @@ impl Node {
     /// Wakes those who observe a process.
     #[inline]
     pub(super) fn tell_observers(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
-        if self.observers.is_empty() {
-            return;
+        if !self.observers.is_empty() {
+            self.wake_observers(pid, now, outbox);
         }
+    }
+
+    #[inline(never)]
+    fn wake_observers(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
         for observer in self.observers.remove(&pid).unwrap_or_default() {
             self.end_wait(observer.pid, observer.level, None, now, outbox);
         }

@@ -171,8 +171,7 @@ impl World {
             .any(|outage| match outage.part {
                 Part::Link(_) => false,
                 Part::Node(position) => self.mesh.node(position).is_some_and(|node| {
-                    node.agenda.next_due().is_some()
-                        || node.vms.iter().any(|vm| !vm.queue.is_empty())
+                    node.agenda.next_due().is_some() || !node.queues.is_empty()
                 }),
             })
     }

@@ -66,7 +66,7 @@ impl World {
     /// Roughly what a copy of the world comes to hold once the two have parted ways.
     pub(super) fn bytes(&self) -> usize {
         let node = |node: &Node| {
-            let tokens: usize = node.vms.iter().map(|vm| vm.queue.len()).sum();
+            let tokens = node.queues.all().count();
             let entries = tokens + node.agenda.len();
             // Agents share their code. Other programs may each hold a great deal.
             let rows = node.processes.unordered().map(|(_, row)| row);

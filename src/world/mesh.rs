@@ -1,14 +1,13 @@
 //! The mesh: a rectangle of nodes, each linked to its four neighbours.
 
 use std::collections::{BTreeSet, VecDeque};
-use std::sync::Arc;
 
 use rustc_hash::FxHashSet;
 
 use super::{Rectangle, World};
 use crate::limits;
 use crate::machine::{Cell, Fault, Heading};
-use crate::node::{Cargo, Due, Ids, Node, Position, Settings};
+use crate::node::{Cargo, Due, Ids, Node, Position, Settings, SharedNode};
 
 const FIRST_IDS: Ids = Ids { next: 1, stride: 1 };
 
@@ -27,7 +26,7 @@ pub struct Mesh {
     pub width: u32,
     pub height: u32,
     /// Row by row. A copy of the mesh shares each node until it changes.
-    pub nodes: Vec<Arc<Node>>,
+    pub nodes: Vec<SharedNode>,
     /// The links that are down.
     pub cut: BTreeSet<Link>,
     /// The nodes that lie on this host, if the others lie on other hosts.
@@ -41,7 +40,7 @@ impl Mesh {
         Mesh {
             width: 1,
             height: 1,
-            nodes: vec![Arc::new(Node::new(
+            nodes: vec![SharedNode::new(Node::new(
                 Position::default(),
                 FIRST_IDS,
                 settings,
@@ -107,7 +106,7 @@ impl Mesh {
         let links = Heading::ALL.map(|heading| self.reachable(position, heading).is_some());
         let index = self.index(position);
         if self.nodes[index].links != links {
-            Arc::make_mut(&mut self.nodes[index]).links = links;
+            SharedNode::make_mut(&mut self.nodes[index]).links = links;
         }
     }
 
@@ -170,7 +169,7 @@ impl World {
         }
 
         // The new series of ids begin above every id given out, so all the living need a trail.
-        let last_id = |node: &Arc<Node>| node.ids.next - node.ids.stride;
+        let last_id = |node: &SharedNode| node.ids.next - node.ids.stride;
         let floor = self.mesh.nodes.iter().map(last_id).max().unwrap_or(0);
         self.census.id_floor = self.census.id_floor.max(floor);
         for node in &self.mesh.nodes {
@@ -183,7 +182,7 @@ impl World {
         let positions = (0..height).flat_map(|y| (0..width).map(move |x| Position { y, x }));
         let nodes = positions.clone().map(|position| {
             let kept = self.mesh.node(position).cloned();
-            Arc::new(kept.unwrap_or_else(|| Node::new(position, FIRST_IDS, &self.settings)))
+            SharedNode::new(kept.unwrap_or_else(|| Node::new(position, FIRST_IDS, &self.settings)))
         });
         self.mesh.nodes = nodes.collect();
         (self.mesh.width, self.mesh.height) = (width, height);
@@ -199,13 +198,13 @@ impl World {
     pub(super) fn renumber(&mut self) {
         let stride = self.mesh.nodes.len() as Cell * self.id_step();
         for (next, node) in self.first_ids().zip(&mut self.mesh.nodes) {
-            Arc::make_mut(node).ids = Ids { next, stride };
+            SharedNode::make_mut(node).ids = Ids { next, stride };
         }
     }
 
     /// The nodes that hold something, or that something is on its way from or to.
     fn occupied(&self) -> impl Iterator<Item = Position> {
-        let holds = |node: &&Arc<Node>| {
+        let holds = |node: &&SharedNode| {
             let expects = |due: &Due| matches!(due, Due::Signal(..) | Due::Kill(_));
             !node.processes.is_empty()
                 || !node.tuples.is_empty()

@@ -7,11 +7,14 @@ use super::rounds::Ahead;
 use crate::machine::Tick;
 use crate::node::Position;
 
+/// When an idle node next has something to do.
+pub(super) const NEVER: Tick = Tick::MAX;
+
 /// The nodes that have something to do, earliest first. Idle nodes cost nothing.
 #[derive(Clone, Debug, Default)]
 pub struct Rota {
     /// When each node next has something to do.
-    pub(super) due: Vec<Option<Tick>>,
+    pub(super) due: Vec<Tick>,
     order: Order,
     /// The end of the latest round, and how often a node has run in it.
     pub(super) crowd: (Tick, usize),
@@ -37,22 +40,25 @@ impl Default for Order {
 impl Rota {
     pub(super) fn set(&mut self, node: usize, due: Option<Tick>) {
         if self.due.len() <= node {
-            self.due.resize(node + 1, None);
+            self.due.resize(node + 1, NEVER);
         }
         if let Order::First(_) = self.order {
             let entries = self.due.iter().zip(0..);
-            let entries = entries.filter_map(|(&due, node)| Some(Reverse((due?, node))));
+            let entries = entries
+                .filter(|&(&due, _)| due != NEVER)
+                .map(|(&due, node)| Reverse((due, node)));
             self.order = Order::Heap(entries.collect());
         }
         let Order::Heap(heap) = &mut self.order else {
             return;
         };
-        if std::mem::replace(&mut self.due[node], due) != due {
+        let at = due.unwrap_or(NEVER);
+        if std::mem::replace(&mut self.due[node], at) != at {
             heap.extend(due.map(|at| Reverse((at, node as u32))));
         }
         while heap
             .peek()
-            .is_some_and(|&Reverse((at, node))| self.due[node as usize] != Some(at))
+            .is_some_and(|&Reverse((at, node))| self.due[node as usize] != at)
         {
             heap.pop();
         }
@@ -60,8 +66,9 @@ impl Rota {
 
     /// Takes note that `due` has been changed directly.
     pub(super) fn reorder(&mut self) {
-        let entries = self.due.iter().enumerate();
-        self.order = Order::First(entries.filter_map(|(node, &due)| Some((due?, node))).min());
+        let earliest = self.due.iter().copied().min().filter(|&at| at != NEVER);
+        let first = |earliest| Some((earliest, self.due.iter().position(|&at| at == earliest)?));
+        self.order = Order::First(earliest.and_then(first));
     }
 
     #[inline]

@@ -1,10 +1,9 @@
 //! Running the world: nodes take turns in order of virtual time.
 
-use std::sync::Arc;
-
+use super::rota::NEVER;
 use super::{Crew, World};
 use crate::machine::{Fuel, Pid, Tick};
-use crate::node::{Node, Position, Surroundings};
+use crate::node::{Node, Position, SharedNode, Surroundings};
 
 /// Why the world has stopped running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -130,7 +129,7 @@ impl World {
             limit.min(at + Tick::from(index < other))
         });
         let (node, told) = (
-            Arc::make_mut(&mut self.mesh.nodes[index]),
+            SharedNode::make_mut(&mut self.mesh.nodes[index]),
             self.outbox.events.len(),
         );
         let mut around = Surroundings {
@@ -138,8 +137,8 @@ impl World {
             settings: &self.settings,
             outbox: &mut self.outbox,
         };
-        node.run(horizon, fuel, &mut around);
-        self.rota.set(index, node.next_time());
+        let next = node.run(horizon, fuel, &mut around);
+        self.rota.set(index, next);
         self.now = self.now.max(self.outbox.clock);
         self.take_census();
         if let Some(ahead) = &mut self.rota.ahead {
@@ -162,7 +161,7 @@ impl World {
             outbox: &mut self.outbox,
         };
         let result = work(
-            Arc::make_mut(&mut self.mesh.nodes[index]),
+            SharedNode::make_mut(&mut self.mesh.nodes[index]),
             self.now,
             &mut around,
         );
@@ -174,7 +173,7 @@ impl World {
 
     pub(super) fn node_mut(&mut self, position: Position) -> &mut Node {
         let index = self.mesh.index(position);
-        Arc::make_mut(&mut self.mesh.nodes[index])
+        SharedNode::make_mut(&mut self.mesh.nodes[index])
     }
 
     pub(super) fn reschedule(&mut self, position: Position) {
@@ -188,7 +187,7 @@ impl World {
             .mesh
             .nodes
             .iter()
-            .map(|node| node.next_time())
+            .map(|node| node.next_time().unwrap_or(NEVER))
             .collect();
         self.rota.reorder();
         self.failures.nodes_down = self.mesh.nodes.iter().filter(|node| !node.up).count();

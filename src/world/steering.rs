@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::{Message, World};
 use crate::limits;
 use crate::machine::{Agent, Fault, Frame, Fuel, Host, Library, Outcome, Pid, Signal, Tick};
-use crate::node::{Dice, Node, Port, Position, Program, Settings, Surroundings};
+use crate::node::{Dice, Node, Port, Position, Program, Settings, SharedNode, Surroundings};
 use crate::source::Symbol;
 
 impl World {
@@ -126,7 +126,7 @@ impl World {
         self.settings.seed = seed;
         self.failures.drawn = 0;
         for node in &mut self.mesh.nodes {
-            Arc::make_mut(node).dice = Dice::of_node(seed, node.position);
+            SharedNode::make_mut(node).dice = Dice::of_node(seed, node.position);
         }
     }
 

@@ -6,7 +6,7 @@
 use super::turn::Flow;
 use super::{Agent, Stage};
 use crate::machine::frame::{BOOT_BRANCH, BOOT_CALL};
-use crate::machine::{Body, Cell, Core, Fault, Kind, Op, Outcome};
+use crate::machine::{Body, Cell, Core, Fault, Host, Kind, Op, Outcome};
 use crate::source::Span;
 
 /// The words of the boot section that can hold stacks.
@@ -75,10 +75,10 @@ impl Agent {
 
     /// `SUSP`. With flag 1 the stacks come from what the agent itself wrote into
     /// its boot section, with its parameters on top (equation 7.3).
-    pub(super) fn suspend(&mut self, core: &mut Core) -> Result<Flow, Fault> {
+    pub(super) fn suspend(&mut self, core: &mut Core, host: &mut impl Host) -> Result<Flow, Fault> {
         match core.data.pop()? {
             -1 | 0 => {}
-            1 => self.reboot(core)?,
+            1 => self.reboot(core, host)?,
             flag => {
                 return Err(Fault::argument(format!(
                     "suspend takes 1 or -1, not {flag}"
@@ -88,7 +88,7 @@ impl Agent {
         Ok(Flow::Suspend(Outcome::Yielded))
     }
 
-    fn reboot(&mut self, core: &mut Core) -> Result<(), Fault> {
+    fn reboot(&mut self, core: &mut Core, host: &mut impl Host) -> Result<(), Fault> {
         let (mut data, mut returns) = (Vec::new(), Vec::new());
         for &op in &self.frame.code.body.ops[BOOT_ROOM] {
             match (op, data.last_mut()) {
@@ -101,7 +101,7 @@ impl Agent {
         }
         let mut body = self.own_code();
         body.ops[BOOT_ROOM].fill(Op::Nop);
-        self.rescan(body)?;
+        self.rescan(body, host)?;
 
         if let Some(rest) = data
             .len()

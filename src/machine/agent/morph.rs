@@ -187,15 +187,18 @@ impl Agent {
             None => {
                 let mut body = self.own_code();
                 overwrite(&mut body);
-                self.rescan(body)?;
+                self.rescan(body, host)?;
             }
         }
         Ok(end as Cell)
     }
 
     /// Makes changed code words the agent's own frame. Addresses stay as they are.
-    pub(super) fn rescan(&mut self, body: Body) -> Result<(), Fault> {
+    pub(super) fn rescan(&mut self, body: Body, host: &mut impl Host) -> Result<(), Fault> {
         let frame = Frame::scan(body, self.frame.origin.clone())?;
+        if frame.words() > self.frame.words() {
+            host.grow(frame.words())?;
+        }
         self.memory = frame.memory.clone();
         self.course.table = frame.first_table().map(|table| table.row);
         self.course.flipped.clear();

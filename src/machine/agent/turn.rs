@@ -92,6 +92,7 @@ impl Agent {
         self.extra.is_some() || next.is_some_and(|&op| op != Op::End)
     }
 
+    #[inline(always)]
     pub(super) fn put_aside(
         &mut self,
         core: &mut Core,
@@ -120,6 +121,7 @@ impl Agent {
     }
 
     /// Runs the shared interpreter until it hands something back.
+    #[inline(always)]
     pub(super) fn machine(
         &mut self,
         core: &mut Core,
@@ -141,6 +143,7 @@ impl Agent {
         .run()
     }
 
+    #[inline(always)]
     fn interpret(
         &mut self,
         core: &mut Core,
@@ -224,6 +227,7 @@ impl Agent {
     }
 
     /// Carries out an instruction that needs more than stacks and memory.
+    #[inline(always)]
     pub(super) fn trap(
         &mut self,
         op: Op,
@@ -245,7 +249,7 @@ impl Agent {
             Op::Fork => self.fork(core, host).map(next),
             Op::Move => depart(core, host),
             Op::Travel => travel(core, host, library),
-            Op::Suspend => self.suspend(core),
+            Op::Suspend => self.suspend(core, host),
             _ => self.morph(op, core, host, library).map(next),
         }
         .inspect_err(|_| core.roll_back(before))

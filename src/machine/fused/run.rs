@@ -31,13 +31,14 @@ impl<H: Host> Machine<'_, H> {
         let mut runner = Runner {
             gauges: gauges.minus(fused.heads[block].needs),
             returns: returns.raw(),
-            memory: self.memory.reborrow(),
+            memory: &mut self.memory,
             host: self.host,
             heads: &fused.heads,
             form: &fused.forms[form],
             locals: *locals,
             index: 0,
             left: Left::Before,
+            ip,
         };
         let (stack, steps) = (data.raw(), &fused.steps[..]);
         while let Some(path @ [_, ..]) = steps.get(block..)
@@ -51,15 +52,14 @@ impl<H: Host> Machine<'_, H> {
         let Runner {
             mut gauges, left, ..
         } = runner;
-        *ip = match left {
-            Left::At(address) => address,
+        match left {
+            Left::Plain => {}
             Left::Before => {
-                gauges = gauges.plus(fused.heads[block].needs);
-                fused.heads[block].start
+                let head = fused.heads[block];
+                (*ip, gauges) = (head.start, gauges.plus(head.needs));
             }
-            Left::Stub(from_end, address) => {
-                fused.link(form, steps.len() - from_end as usize, address, &self.code);
-                address
+            Left::Stub(from_end) => {
+                fused.link(form, steps.len() - from_end as usize, *ip, &self.code)
             }
             Left::Inside(exit) => {
                 let snapshot = &fused.snapshots[exit as usize];
@@ -67,10 +67,9 @@ impl<H: Host> Machine<'_, H> {
                     Window::at(stack, gauges.depth()),
                     Window::at(returns.raw(), gauges.returns_depth()),
                 );
-                gauges = gauges.plus(snapshot.leaves);
-                snapshot.ip
+                (*ip, gauges) = (snapshot.ip, gauges.plus(snapshot.leaves));
             }
-        };
+        }
         data.set_depth(gauges.depth().into());
         returns.set_depth(gauges.returns_depth().into());
         self.host.fuel().spend(given - gauges.fuel());

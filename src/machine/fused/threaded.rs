@@ -14,7 +14,7 @@ use crate::machine::stack::Cells;
 use crate::machine::{Address, Cell, Heading, Host, Memory};
 
 /// Does the first of some steps, and then the rest of its path.
-type Code = fn(&[Threaded], Window<'_>, &mut Runner<'_>) -> Next;
+type Code = fn(&[Threaded], Window<'_>, &mut Runner<'_, '_>) -> Next;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Threaded {
@@ -33,20 +33,20 @@ const NO_BLOCK: Next = Next::MAX;
 pub enum Left {
     /// There is not enough fuel or stack for the next block.
     Before,
-    /// The instruction at this address is the plain interpreter's.
-    At(Address),
-    /// A stub, so many steps from the end, has led to this address.
-    Stub(u32, Address),
+    /// The instruction at `ip` is the plain interpreter's.
+    Plain,
+    /// A stub, so many steps from the end, has led to `ip`.
+    Stub(u32),
     /// A step could not be done.
     Inside(Exit),
 }
 
 /// All that steps work on, but for their registers.
-pub struct Runner<'a> {
+pub struct Runner<'a, 'b> {
     /// While a block runs, what lies below all that it needs.
     pub gauges: Gauges,
     pub returns: &'a mut Cells,
-    pub memory: Memory<'a>,
+    pub memory: &'a mut Memory<'b>,
     pub host: &'a mut dyn Host,
     pub heads: &'a [Head],
     pub form: &'a Form,
@@ -54,10 +54,11 @@ pub struct Runner<'a> {
     /// The index of the loop that was counted last.
     pub index: Cell,
     pub left: Left,
+    pub ip: &'a mut Address,
 }
 
 #[inline(always)]
-pub fn enter(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_>) -> Next {
+pub fn enter(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>) -> Next {
     match steps {
         [first, ..] => (first.code)(steps, cells, runner),
         [] => NO_BLOCK,
@@ -93,7 +94,7 @@ trait Kind {
     fn run<const THOROUGH: bool, After: Kind>(
         steps: &[Threaded],
         cells: Window<'_>,
-        runner: &mut Runner<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> Next;
 }
 
@@ -105,7 +106,7 @@ impl Kind for Any {
     fn run<const THOROUGH: bool, After: Kind>(
         steps: &[Threaded],
         cells: Window<'_>,
-        runner: &mut Runner<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> Next {
         enter(steps, cells, runner)
     }
@@ -114,7 +115,7 @@ impl Kind for Any {
 /// A step that has failed has changed nothing, so it can be tried again, more thoroughly.
 #[cold]
 #[inline(never)]
-fn try_again(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_>) -> Next {
+fn try_again(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>) -> Next {
     code::<true, Any>(steps[0].step)(steps, cells, runner)
 }
 
@@ -132,14 +133,14 @@ macro_rules! threaded {
         impl Kind for $name {
             #[inline(always)]
             #[allow(unused_mut, reason = "not every step sets a register")]
-            fn run<const THOROUGH: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_>) -> Next {
+            fn run<const THOROUGH: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_, '_>) -> Next {
                 let [Threaded { step: Step::$name { $($field),* }, .. }, _, ..] = *$steps else {
                     return NO_BLOCK;
                 };
                 let mut work = || -> Result<_, Exit> { Ok($work) };
                 match work() {
                     Ok(then) => Then::go_on::<After>(then, &$steps[1..], $cells, $runner),
-                    Err(exit) if THOROUGH => $runner.leave(Left::Inside(exit), Gauges::default()),
+                    Err(exit) if THOROUGH => $runner.stop(Left::Inside(exit)),
                     Err(_) => try_again($steps, $cells, $runner),
                 }
             }
@@ -188,8 +189,8 @@ threaded! {
     Loop { slot, by, to, change } => run.count(slot, by.into(), to, change),
     LoopBy { slot, a, to, change } => run.count(slot, cells[a], to, change),
     Return { segment, offset, leaves } => run.go_back(Address { segment, offset }, leaves),
-    Leave { segment, offset, leaves } => run.leave(Left::At(Address { segment, offset }), leaves),
-    Stub { segment, offset, leaves } => run.leave(Left::Stub(steps.len() as u32, Address { segment, offset }), leaves),
+    Leave { segment, offset, leaves } => run.leave(Address { segment, offset }, leaves, Left::Plain),
+    Stub { segment, offset, leaves } => run.leave(Address { segment, offset }, leaves, Left::Stub(steps.len() as u32)),
     End {} => NO_BLOCK,
 }
 
@@ -199,7 +200,7 @@ trait Then {
         self,
         rest: &[Threaded],
         cells: Window<'_>,
-        runner: &mut Runner<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> Next;
 }
 
@@ -209,7 +210,7 @@ impl Then for () {
         self,
         rest: &[Threaded],
         cells: Window<'_>,
-        runner: &mut Runner<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> Next {
         After::run::<false, Any>(rest, cells, runner)
     }
@@ -224,7 +225,7 @@ impl Then for Skip {
         self,
         rest: &[Threaded],
         cells: Window<'_>,
-        runner: &mut Runner<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> Next {
         match self {
             Skip(true, skip) => enter(rest.get(skip.into()..).unwrap_or_default(), cells, runner),
@@ -235,7 +236,7 @@ impl Then for Skip {
 
 impl Then for Next {
     #[inline(always)]
-    fn go_on<After: Kind>(self, _: &[Threaded], _: Window<'_>, _: &mut Runner<'_>) -> Next {
+    fn go_on<After: Kind>(self, _: &[Threaded], _: Window<'_>, _: &mut Runner<'_, '_>) -> Next {
         self
     }
 }
@@ -246,7 +247,7 @@ impl Then for Option<Next> {
         self,
         rest: &[Threaded],
         cells: Window<'_>,
-        runner: &mut Runner<'_>,
+        runner: &mut Runner<'_, '_>,
     ) -> Next {
         self.unwrap_or_else(|| enter(rest, cells, runner))
     }
@@ -257,7 +258,7 @@ fn expect(holds: bool, exit: Exit) -> Result<(), Exit> {
     if holds { Ok(()) } else { Err(exit) }
 }
 
-impl Runner<'_> {
+impl Runner<'_, '_> {
     #[inline(always)]
     fn slots(&mut self) -> Window<'_> {
         Window::at(self.returns, self.gauges.returns_depth())
@@ -322,12 +323,18 @@ impl Runner<'_> {
             return caller.into();
         }
         // The plain interpreter does the `EXIT`, and is paid for it.
-        self.leave(Left::At(exit), leaves.plus(Gauges::new(0, 0, 1)))
+        self.leave(exit, leaves.plus(Gauges::new(0, 0, 1)), Left::Plain)
     }
 
     #[inline(always)]
-    fn leave(&mut self, why: Left, leaves: Gauges) -> Next {
-        (self.left, self.gauges) = (why, self.gauges.plus(leaves));
+    fn leave(&mut self, ip: Address, leaves: Gauges, why: Left) -> Next {
+        (*self.ip, self.gauges) = (ip, self.gauges.plus(leaves));
+        self.stop(why)
+    }
+
+    #[inline(always)]
+    fn stop(&mut self, why: Left) -> Next {
+        self.left = why;
         NO_BLOCK
     }
 }

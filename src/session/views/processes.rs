@@ -1,7 +1,7 @@
 //! The process table, the token queues and an agent's LUT.
 
 use crate::machine::{Access, Address, Agent, Kind, Library, Pid, Segment};
-use crate::node::{Awaited, Colour, Hold, Node, Position, Process, Strand, Token, Vm};
+use crate::node::{Awaited, Colour, Hold, Node, Position, Process, Strand, Token};
 use crate::source::Name;
 use crate::world::World;
 
@@ -167,9 +167,9 @@ pub fn next_offset(agent: &Agent) -> Option<usize> {
 }
 
 /// A VM's tokens, without those whose process has gone.
-pub fn tokens<'a>(node: &'a Node, vm: &'a Vm) -> impl Iterator<Item = &'a Token> {
-    vm.queue
-        .iter()
+pub fn tokens(node: &Node, vm: usize) -> impl Iterator<Item = &Token> {
+    node.queues
+        .of(vm)
         .filter(|token| node.processes.get(token.pid).is_some())
 }
 

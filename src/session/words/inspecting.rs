@@ -90,12 +90,15 @@ fn queues(session: &mut Session) -> Done {
     let rows = node.vms.iter().enumerate().map(|(index, vm)| {
         let running = node.turn.filter(|turn| usize::from(turn.vm) == index);
         let running = running.map(|turn| format!("[running {}]", turn.pid));
-        let queued = views::tokens(node, vm).map(|token| views::show_token(token, library));
+        let queued = views::tokens(node, index).map(|token| views::show_token(token, library));
         let mut tokens: Vec<String> = running
             .into_iter()
             .chain(queued.take(TOKENS_SHOWN))
             .collect();
-        if let more @ 1.. = views::tokens(node, vm).count().saturating_sub(TOKENS_SHOWN) {
+        if let more @ 1.. = views::tokens(node, index)
+            .count()
+            .saturating_sub(TOKENS_SHOWN)
+        {
             tokens.push(format!("and {more} more"));
         }
         let figures = [

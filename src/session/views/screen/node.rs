@@ -67,9 +67,9 @@ impl Sight<'_> {
         let vm = &node.vms[index];
         let running = node.turn.filter(|turn| usize::from(turn.vm) == index);
         let running = running.map(|turn| turn.pid);
-        let queued: Vec<&Token> = tokens(node, vm).take(TOKENS_NAMED).collect();
+        let queued: Vec<&Token> = tokens(node, index).take(TOKENS_NAMED).collect();
         let length = match queued.len() {
-            TOKENS_NAMED => vm.queue.len(),
+            TOKENS_NAMED => node.queues.length(index),
             length => length,
         };
         let piece =

@@ -4,22 +4,24 @@
 //! each node as far as it can go, and what they report is then put into the order that
 //! taking turns would have given. The result is the same; only the work is less.
 
-use std::sync::{Arc, OnceLock};
+mod strip;
+
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
 
 use super::World;
-use crate::machine::{Fuel, Pid, Tick};
-use crate::node::{Cargo, Event, Life, Mail, Node, Outbox, Position, Row, Strand, Surroundings};
+use super::rota::NEVER;
+use crate::machine::{Fuel, Tick};
+use crate::node::{Event, Life, Strand};
+use strip::{Parcel, Report, Round, Strip};
 
 /// With fewer nodes active than this, or than one in so many, they take turns.
 const SMALLEST_CROWD: usize = 64;
 const SPARSEST_CROWD: usize = 32;
 /// A round may take far more steps than were asked for, so a small slice gets none.
 const LEAST_FUEL: u64 = 50_000;
-/// A strip gives up on a round after this much work, so that no slice is long.
-const STRIP_STAMINA: u64 = 5_000_000;
 /// More strips than threads even out the load.
 const STRIPS_PER_THREAD: usize = 4;
 
@@ -65,44 +67,6 @@ pub(super) struct Ahead {
     alive: u64,
 }
 
-/// Consecutive nodes, and when each next has something to do.
-type Strip<'a> = (&'a mut [Arc<Node>], &'a mut [Option<Tick>]);
-
-/// A process on its way to a neighbour.
-struct Parcel {
-    to: Position,
-    mail: Mail,
-    process: Row,
-}
-
-/// What one strip has done in a round.
-#[derive(Default)]
-struct Report {
-    outbox: Outbox,
-    /// By the strip that they go to.
-    parcels: Vec<Vec<Parcel>>,
-    moves: Vec<(Pid, Position)>,
-    nodes_run: usize,
-    latest: Tick,
-    is_unfinished: bool,
-}
-
-/// How a round is laid out.
-#[derive(Clone, Copy)]
-struct Round {
-    horizon: Tick,
-    /// Whether its mail is to be exchanged at once.
-    delivers: bool,
-    strip_nodes: usize,
-    width: u32,
-}
-
-impl Round {
-    fn index(self, position: Position) -> usize {
-        position.y as usize * self.width as usize + position.x as usize
-    }
-}
-
 impl World {
     /// Whether some nodes have run further than taking turns would have let them.
     pub fn is_out_of_turn(&self) -> bool {
@@ -139,45 +103,24 @@ impl World {
             delivers: end < limit && end <= global && self.outbox.mail.is_empty(),
             strip_nodes: nodes.div_ceil(strips),
             width: self.mesh.width,
+            strips: nodes.div_ceil(nodes.div_ceil(strips)),
         };
         let steps = self.outbox.steps;
-        self.rota.due.resize(nodes, None);
+        self.rota.due.resize(nodes, NEVER);
         match crew.pool() {
             Some(pool) => pool.install(|| self.play(round, true)),
             None => self.play(round, false),
         }
         fuel.spend(self.outbox.steps - steps);
+        if fuel.left() < LEAST_FUEL {
+            // The next slice can do better than to take turns for the rest of this one.
+            fuel.end_slice();
+        }
     }
 
     fn play(&mut self, round: Round, in_parallel: bool) {
         let (library, settings) = (&*self.library, &self.settings);
-        let strips = self.mesh.nodes.len().div_ceil(round.strip_nodes);
-        let run = |(nodes, due): Strip<'_>| {
-            let mut report = Report::default();
-            report.parcels.resize_with(strips, Vec::new);
-            let mut stamina = Fuel::tireless(STRIP_STAMINA);
-            for (node, due) in nodes
-                .iter_mut()
-                .zip(due)
-                .filter(|(_, due)| due.is_some_and(|at| at < round.horizon))
-            {
-                let (node, posted) = (Arc::make_mut(node), report.outbox.mail.len());
-                let outbox = &mut report.outbox;
-                node.run_alone(
-                    round.horizon,
-                    &mut stamina,
-                    &mut Surroundings {
-                        library,
-                        settings,
-                        outbox,
-                    },
-                );
-                *due = node.next_time();
-                report.is_unfinished |= due.is_some_and(|at| at < round.horizon);
-                report.note_run(node, posted, round);
-            }
-            report
-        };
+        let run = |(nodes, due)| Strip { nodes, due }.run(round, library, settings);
         let (nodes, due, size) = (&mut self.mesh.nodes, &mut self.rota.due, round.strip_nodes);
         let mut reports: Vec<Report> = match in_parallel {
             true => nodes
@@ -201,12 +144,15 @@ impl World {
             self.deliver(&mut reports, round, in_parallel);
         }
         // An unfinished round's travellers wait where they are, as they would have.
-        for Parcel { mail, process, .. } in reports
+        for parcel in reports
             .into_iter()
             .flat_map(|report| report.parcels)
             .flatten()
         {
-            self.node_mut(mail.from).processes.insert(mail.pid, process);
+            let mail = parcel.mail();
+            self.node_mut(mail.from)
+                .processes
+                .insert(mail.pid, parcel.process);
             self.outbox.mail.push(mail);
         }
         self.rota.reorder();
@@ -257,16 +203,7 @@ impl World {
         };
         let inbound: Vec<Vec<Vec<Parcel>>> = (0..strips).map(column).collect();
         let (hop, size) = (self.settings.hop, round.strip_nodes);
-        let receive = |((nodes, due), inbound): (Strip<'_>, Vec<Vec<Parcel>>)| {
-            for Parcel { to, mail, process } in inbound.into_iter().flatten() {
-                let index = round.index(to) % size;
-                let (node, arrival) = (Arc::make_mut(&mut nodes[index]), mail.sent + hop);
-                node.receive(mail.pid, process, arrival);
-                if node.up {
-                    due[index] = Some(due[index].map_or(arrival, |earlier| earlier.min(arrival)));
-                }
-            }
-        };
+        let receive = |((nodes, due), inbound)| Strip { nodes, due }.receive(inbound, hop);
         let (nodes, due, trails) = (
             &mut self.mesh.nodes,
             &mut self.rota.due,
@@ -319,37 +256,6 @@ impl World {
             None => {
                 self.now = self.now.max(ahead.latest);
                 self.rota.ahead = None;
-            }
-        }
-    }
-}
-
-impl Report {
-    /// Takes the processes that have left a node, if the round is to deliver them.
-    fn note_run(&mut self, node: &mut Node, posted: usize, round: Round) {
-        self.nodes_run += 1;
-        self.latest = self.latest.max(self.outbox.clock);
-        let is_traveller = |mail: &mut Mail| {
-            round.delivers
-                && matches!(mail.cargo, Cargo::Process(_))
-                && node.processes.get(mail.pid).is_some()
-        };
-        let travellers: smallvec::SmallVec<[Mail; 2]> = self
-            .outbox
-            .mail
-            .extract_if(posted.., is_traveller)
-            .collect();
-        for mail in travellers {
-            if let (Cargo::Process(heading), Some(process)) =
-                (mail.cargo, node.processes.remove(mail.pid))
-            {
-                let to = mail.from.towards(heading);
-                self.moves.push((mail.pid, to));
-                self.parcels[round.index(to) / round.strip_nodes].push(Parcel {
-                    to,
-                    mail,
-                    process,
-                });
             }
         }
     }
