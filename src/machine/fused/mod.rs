@@ -26,12 +26,13 @@ use threaded::Threaded;
 
 /// How many instructions run plainly before their code is worth translating.
 const WARM_UP: u32 = 200;
-/// A cache starts afresh when it is out of steps, forms or entries.
-const STEPS: usize = 1 << Target::BITS;
+/// A cache is full when it is out of steps or entries, and starts afresh with too many forms.
+const MOST_STEPS: usize = 1 << 19;
+const MOST_ENTRIES: usize = 1 << 24;
 const MOST_FORMS: usize = 1 << 12;
-const MOST_ENTRIES: usize = 1 << 25;
-/// More steps than any block has.
-const LONGEST_BLOCK: usize = 1000 << translate::MOST_FORKS;
+/// How many instructions a full cache leaves to the plain interpreter before it starts
+/// afresh. They take longer than filling it does, so no program mostly waits for that.
+const PATIENCE: u32 = 1 << 26;
 
 /// Tells one state of some code from every other, so that what has been derived
 /// from it is never used after a change. It has no effect on any result.
@@ -73,6 +74,8 @@ pub struct Cache {
     latest: [(Key, usize); 2],
     /// How many entries the forms have.
     entries: usize,
+    /// How many instructions have run plainly because the cache was full.
+    refused: u32,
 }
 
 /// Where a block begins, and the stack and fuel that its most demanding paths need.
@@ -140,7 +143,7 @@ impl Cache {
 
     #[inline(never)]
     fn look_up(&mut self, key: Key) -> usize {
-        if self.is_full() {
+        if self.refused >= PATIENCE || self.forms.len() > MOST_FORMS {
             *self = Cache::default();
         }
         let form = *self.index.entry(key).or_insert_with(|| {
@@ -155,13 +158,10 @@ impl Cache {
     }
 
     fn is_full(&self) -> bool {
-        self.steps.len() + LONGEST_BLOCK > STEPS
-            || self.forms.len() > MOST_FORMS
-            || self.entries > MOST_ENTRIES
+        self.steps.len() > MOST_STEPS || self.entries > MOST_ENTRIES
     }
 
     /// What begins at an address, translating it if the time has come.
-    #[inline]
     fn entry(&mut self, form: usize, at: Address, code: &Segments<'_>) -> Entry {
         match self.forms[form].entry(at) {
             Entry::Unknown => self.consider(form, at, *code),
@@ -177,8 +177,11 @@ impl Cache {
             return Entry::Unknown;
         }
         if self.is_full() {
-            // The next `select` starts afresh.
-            self.latest = Default::default();
+            self.refused = self.refused.saturating_add(1);
+            if self.refused >= PATIENCE {
+                // The next `select` starts afresh.
+                self.latest = Default::default();
+            }
             return Entry::Unknown;
         }
         let entry = self.translate(form, at, code);
@@ -194,28 +197,15 @@ impl Cache {
     #[cold]
     fn link(&mut self, form: usize, stub: usize, address: Address, code: &Segments<'_>) {
         let entry = self.entry(form, address, code);
-        let Step::Stub {
-            segment,
-            offset,
-            leaves,
-        } = self.steps[stub].step
-        else {
+        let Step::Stub { leaves, .. } = self.steps[stub].step else {
             return;
         };
-        let Some(block) = entry.target() else {
-            if entry == Entry::Plain {
-                self.replace(
-                    stub,
-                    Step::Leave {
-                        segment,
-                        offset,
-                        leaves,
-                    },
-                );
-            }
-            return;
+        let block = match entry {
+            Entry::Short(block) | Entry::Block(block) => block,
+            Entry::Plain => return self.replace(stub, Step::leave(address, leaves)),
+            Entry::Unknown => return,
         };
-        let jump = leaves.minus(self.heads[usize::from(block)].needs);
+        let jump = leaves.minus(self.heads[block as usize].needs);
         self.replace(
             stub,
             Step::Jump {
@@ -226,12 +216,12 @@ impl Cache {
 
         // A loop is followed by its way out, and then by the stub for its way back.
         let copies_index = matches!(
-            self.steps[usize::from(block)].step,
+            self.steps[block as usize].step,
             Step::FromReturns { to: INDEX, .. }
         );
         if let Step::Loop { to, change, .. } | Step::LoopBy { to, change, .. } =
             &mut self.steps[stub.saturating_sub(2)].step
-            && usize::from(*to) == stub
+            && *to as usize == stub
         {
             (*to, *change) = (block + Target::from(copies_index), jump);
         }

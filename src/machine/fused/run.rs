@@ -4,13 +4,22 @@ use super::Entry;
 use super::gauges::Gauges;
 use super::step::{INDEX, Snapshot, Target, Value};
 use super::threaded::{Left, Runner, Window, enter};
+use super::translate::LONGEST;
 use crate::machine::{Cell, Core, Host, Machine};
 
 impl<H: Host> Machine<'_, H> {
     /// Runs blocks from `ip` for as long as it can, which may be not at all.
     #[inline(always)]
     pub(in crate::machine) fn run_fused(&mut self, form: usize) {
-        if let Entry::Block(block) = self.core.fused.entry(form, self.core.ip, &self.code) {
+        let (cache, ip) = (&mut self.core.fused, self.core.ip);
+        let entry = match cache.forms[form].entry(ip) {
+            // The end of a slice runs plainly, and would leave a block at each of its instructions.
+            Entry::Unknown if self.host.fuel().left() >= LONGEST.into() => {
+                cache.consider(form, ip, self.code)
+            }
+            known => known,
+        };
+        if let Entry::Block(block) = entry {
             self.run_from(form, block);
         }
     }
@@ -27,7 +36,7 @@ impl<H: Host> Machine<'_, H> {
         } = &mut *self.core;
         let given = self.host.fuel().left().min(Gauges::MOST_FUEL);
         let gauges = Gauges::new(data.depth(), returns.depth(), given);
-        let mut block = usize::from(block);
+        let mut block = block as usize;
         let mut runner = Runner {
             gauges: gauges.minus(fused.heads[block].needs),
             returns: returns.raw(),

@@ -18,7 +18,7 @@ pub type Slot = u8;
 pub const INDEX: Register = 71;
 
 /// The index of the step at which a block is entered.
-pub type Target = u16;
+pub type Target = u32;
 /// The index of the [`Snapshot`] to leave by if a step cannot be done.
 pub type Exit = u32;
 
@@ -67,7 +67,7 @@ pub enum Step {
     // the block's fuel. `change` is that, less what the next block needs.
     Jump { to: Target, change: Gauges },
     /// Counts the loop whose limit is in `slot`, and jumps unless it is over.
-    Loop { slot: Slot, by: i32, to: Target, change: Gauges },
+    Loop { slot: Slot, by: i16, to: Target, change: Gauges },
     LoopBy { slot: Slot, a: Register, to: Target, change: Gauges },
     /// Pops the return stack and goes there. The address is that of the `EXIT`.
     Return { segment: Segment, offset: u32, leaves: Gauges },
@@ -82,6 +82,14 @@ pub enum Step {
 impl Step {
     pub fn stub(Address { segment, offset }: Address, leaves: Gauges) -> Step {
         Step::Stub {
+            segment,
+            offset,
+            leaves,
+        }
+    }
+
+    pub fn leave(Address { segment, offset }: Address, leaves: Gauges) -> Step {
+        Step::Leave {
             segment,
             offset,
             leaves,

@@ -3,8 +3,9 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::WARM_UP;
 use super::step::Step;
+use super::translate::LONGEST;
+use super::{Entry, MOST_ENTRIES, PATIENCE, WARM_UP};
 use crate::machine::{
     AGENT_BASE, Address, Body, Cell, Code, Context, Core, Fuel, Host, INSTRUCTIONS, Machine,
     Memory, Op, Pid, Ref, Region, Segments, Stop,
@@ -114,7 +115,7 @@ proptest! {
     fn fused_and_plain_agree(
         words in prop::collection::vec(prop::collection::vec(op(), 1..40), WORDS as usize),
         stack in prop::collection::vec(cell(), 0..40),
-        slice in 2..400_u64,
+        slice in LONGEST as u64..400,
     ) {
         let code = code(&words);
         prop_assert_eq!(run(&code, &stack, 400, slice), run(&code, &stack, 400, 1));
@@ -145,6 +146,28 @@ fn shuffles_and_small_words_cost_no_steps() {
         .iter()
         .filter(|step| !matches!(step, Step::Stub { .. } | Step::End));
     assert!(work.count() <= 4, "{steps:?}");
+}
+
+#[test]
+fn a_full_cache_keeps_its_blocks_for_a_while() {
+    let (root, global) = (code(&[vec![Op::Dup; 9]]), Code::default());
+    let code = Segments {
+        global: &global,
+        root: &root,
+        side: &[],
+    };
+    let (mut cache, start) = (super::Cache::default(), Address::root(1));
+    let form = cache.select(code, AGENT_BASE);
+    cache.forms[form].plain_runs = WARM_UP;
+    let block = cache.entry(form, start, &code);
+    assert!(block.target().is_some());
+
+    (cache.entries, cache.refused) = (MOST_ENTRIES + 1, PATIENCE - 2);
+    for kept in [block, Entry::Unknown] {
+        assert_eq!(cache.entry(form, start.plus(1), &code), Entry::Unknown);
+        let form = cache.select(code, AGENT_BASE);
+        assert_eq!(cache.forms[form].entry(start), kept);
+    }
 }
 
 #[test]

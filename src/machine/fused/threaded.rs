@@ -294,7 +294,7 @@ impl Runner<'_, '_> {
     #[inline(always)]
     fn jump(&mut self, to: Target, change: Gauges) -> Next {
         self.gauges = self.gauges.plus(change);
-        to.into()
+        to as Next
     }
 
     /// Counts the loop whose limit is in a slot, and jumps unless it is over.
@@ -317,10 +317,10 @@ impl Runner<'_, '_> {
             && let Some(caller) = self
                 .form
                 .block_after(self.returns[usize::from(popped.returns_depth())])
-            && let Some(head) = self.heads.get(usize::from(caller))
+            && let Some(head) = self.heads.get(caller as usize)
         {
             self.gauges = popped.minus(head.needs);
-            return caller.into();
+            return caller as Next;
         }
         // The plain interpreter does the `EXIT`, and is paid for it.
         self.leave(exit, leaves.plus(Gauges::new(0, 0, 1)), Left::Plain)

@@ -18,9 +18,9 @@ use crate::machine::{
 };
 
 /// The most instructions on a path. A block runs only if there is fuel for its longest.
-const LONGEST: u8 = 96;
+pub(super) const LONGEST: u8 = 96;
 /// The most forks on a path. Each can double the size of a block.
-pub(super) const MOST_FORKS: u8 = 3;
+const MOST_FORKS: u8 = 4;
 
 /// Coming from the plain interpreter, a shorter block costs more than it saves.
 const WORTH_ENTERING: u8 = 3;
