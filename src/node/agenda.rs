@@ -35,8 +35,8 @@ pub struct Agenda {
     rest: BTreeMap<Key, Due>,
     /// How many entries are at hand. There are some unless there are none at all.
     count: usize,
-    /// The earliest entries, latest first.
-    at_hand: [(Key, Due); AT_HAND],
+    /// The earliest entries, latest first, and a place for one that is being added.
+    at_hand: [(Key, Due); AT_HAND + 1],
 }
 
 impl Default for Agenda {
@@ -44,7 +44,7 @@ impl Default for Agenda {
         Agenda {
             rest: BTreeMap::new(),
             count: 0,
-            at_hand: [((0, 0), Due::Kill(Pid::PROMPT)); AT_HAND],
+            at_hand: [((0, 0), Due::Kill(Pid::PROMPT)); AT_HAND + 1],
         }
     }
 }
@@ -52,23 +52,19 @@ impl Default for Agenda {
 impl Agenda {
     #[inline(always)]
     pub fn add(&mut self, at: Tick, ticket: u64, due: Due) {
-        if self.count >= AT_HAND || !self.rest.is_empty() {
-            return self.add_to_many((at, ticket), due);
-        }
         self.keep_at_hand((at, ticket), due);
+        if self.count > AT_HAND || !self.rest.is_empty() {
+            self.put_away();
+        }
     }
 
-    fn add_to_many(&mut self, key: Key, due: Due) {
-        let latest = self.at_hand[0];
-        if key > latest.0 {
+    /// Moves the latest entry at hand to the rest, if there is no room for it or it belongs there.
+    fn put_away(&mut self) {
+        let (key, due) = self.at_hand[0];
+        if self.count > AT_HAND || self.rest.keys().next().is_some_and(|&first| first < key) {
             self.rest.insert(key, due);
-            return;
-        }
-        if self.count == AT_HAND {
-            self.rest.extend([latest]);
             self.drop_at_hand(0);
         }
-        self.keep_at_hand(key, due);
     }
 
     #[inline(always)]

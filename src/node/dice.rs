@@ -43,6 +43,7 @@ impl Dice {
     }
 
     /// A number from `min` to `max`, both included.
+    #[inline]
     pub fn between(&mut self, min: Cell, max: Cell) -> Cell {
         self.drawn = self.drawn.wrapping_add(1);
         let choices = u128::from(max.abs_diff(min)) + 1;

@@ -270,10 +270,12 @@ impl Host for Port<'_> {
         (self.node.position.x.into(), self.node.position.y.into())
     }
 
+    #[inline]
     fn linked(&self, heading: Heading) -> bool {
         self.node.links[heading as usize]
     }
 
+    #[inline]
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
         self.node.dice.between(min, max)
     }

@@ -75,6 +75,7 @@ impl Agent {
 
     /// `SUSP`. With flag 1 the stacks come from what the agent itself wrote into
     /// its boot section, with its parameters on top (equation 7.3).
+    #[inline(never)]
     pub(super) fn suspend(&mut self, core: &mut Core, host: &mut impl Host) -> Result<Flow, Fault> {
         match core.data.pop()? {
             -1 | 0 => {}

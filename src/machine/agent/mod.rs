@@ -203,6 +203,7 @@ impl Agent {
     }
 
     /// Lets go of what is no longer needed.
+    #[inline]
     fn tidy(&mut self) {
         let Some(extra) = &mut self.extra else { return };
         if self.resume.is_none() && extra.handling.is_none() {

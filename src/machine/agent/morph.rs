@@ -27,6 +27,7 @@ pub struct Draft {
 }
 
 impl Agent {
+    #[inline(never)]
     pub(super) fn morph(
         &mut self,
         op: Op,

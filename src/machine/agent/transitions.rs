@@ -56,6 +56,7 @@ impl Agent {
         block.enabled != self.is_flipped(block.offset)
     }
 
+    #[inline(never)]
     pub(super) fn modify_blocks(
         &mut self,
         core: &mut Core,
@@ -117,6 +118,7 @@ impl Agent {
         Ok((0..blocks.len()).filter(beside).collect())
     }
 
+    #[inline(never)]
     pub(super) fn switch_table(&mut self, core: &mut Core) -> Result<(), Fault> {
         let row = self.reference(core.data.pop()?)?;
         if self.frame.table(row).is_none() {

@@ -44,6 +44,7 @@ impl Agent {
         })
     }
 
+    #[inline(always)]
     fn enter(&mut self, core: &mut Core) -> Result<(), Outcome> {
         if let Some(resume) = self.resume.take() {
             core.restore(&resume.context);
@@ -255,6 +256,7 @@ impl Agent {
         .inspect_err(|_| core.roll_back(before))
     }
 
+    #[inline(never)]
     fn fork(&mut self, core: &mut Core, host: &mut impl Host) -> Result<(), Fault> {
         let mut child = Agent {
             frame: self.frame.clone(),
@@ -278,6 +280,7 @@ impl Agent {
     }
 }
 
+#[inline(always)]
 fn depart(core: &mut Core, host: &impl Host) -> Result<Flow, Fault> {
     let [dx, dy]: [Cell; 2] = core.data.take()?;
     let cause = match Heading::from_delta(dx, dy) {
@@ -294,6 +297,7 @@ fn depart(core: &mut Core, host: &impl Host) -> Result<Flow, Fault> {
     Err(Fault::new(Fault::NO_LINK, cause))
 }
 
+#[inline(never)]
 fn travel(core: &mut Core, host: &mut impl Host, library: &Library) -> Result<Flow, Fault> {
     let to = Symbol(core.data.pop()?);
     if !host.cluster().way_to(to, library)? {

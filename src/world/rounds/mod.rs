@@ -41,7 +41,7 @@ impl Crew {
         }
     }
 
-    fn pool(&self) -> Option<&ThreadPool> {
+    pub(super) fn pool(&self) -> Option<&ThreadPool> {
         let start = || {
             ThreadPoolBuilder::new()
                 .num_threads(self.threads)
@@ -95,9 +95,12 @@ impl World {
         fuel: &mut Fuel,
     ) {
         let (end, nodes) = (self.round_end(start), self.mesh.nodes.len());
-        let strips = crew
-            .pool()
-            .map_or(1, |pool| pool.current_num_threads() * STRIPS_PER_THREAD);
+        let threads = crew.pool().map_or(1, ThreadPool::current_num_threads);
+        let strips = if threads == 1 {
+            1
+        } else {
+            threads * STRIPS_PER_THREAD
+        };
         let round = Round {
             horizon: end.min(limit).min(global),
             delivers: end < limit && end <= global && self.outbox.mail.is_empty(),
@@ -111,7 +114,8 @@ impl World {
             Some(pool) => pool.install(|| self.play(round, true)),
             None => self.play(round, false),
         }
-        fuel.spend(self.outbox.steps - steps);
+        // A slice is to last as long with many threads as with one.
+        fuel.spend((self.outbox.steps - steps).div_ceil(threads as u64));
         if fuel.left() < LEAST_FUEL {
             // The next slice can do better than to take turns for the rest of this one.
             fuel.end_slice();
