@@ -1,7 +1,7 @@
 //! `basement cap`: capabilities, which go from file to file and never on a command line.
 
 use std::io::{self, Write};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use clap::Subcommand;
 
@@ -75,85 +75,90 @@ pub enum Command {
 }
 
 pub fn run(command: Command) -> io::Result<u8> {
-    let said = carry_out(command)?;
-    write!(io::stdout(), "{said}").map(|()| 0)
-}
-
-fn carry_out(command: Command) -> Result<String, Trouble> {
-    let (capability, file) = match command {
+    let said = match command {
         Command::Grant {
             host,
             file,
             rights,
             node,
-        } => {
-            let object = if node { Object::NODE } else { Object::ROOT };
-            let note = format!(
-                "{rights} on the {}, to {}",
-                if node { "host" } else { "domain" },
-                file.display()
-            );
-            (
-                Keyring::open(&keys()?, &host)?.grant(object, rights, &note)?,
-                file,
-            )
-        }
-        Command::Weaken { from, file, rights } => {
-            let held = Capability::read(&from)?;
-            let enough = held.claim.rights().require(rights);
-            enough.map_err(|lack| lack.while_trying(format!("weaken {}", from.display())))?;
-            (held.weaken(rights), file)
-        }
-        Command::Show { file } => return Ok(describe(&Capability::read(&file)?)),
-        Command::List { host } => {
-            let keyring = keyring(&host)?;
-            let lines = keyring.grants()?.map(|(number, grant)| {
-                let state = if grant.revoked {
-                    "revoked "
-                } else {
-                    "in force"
-                };
-                format!("{number:>3}  {state}  {}\n", grant.note)
-            });
-            return Ok(lines.collect());
-        }
-        Command::Revoke { host, grant } => {
-            keyring(&host)?.revoke(grant)?;
-            return Ok(format!("{host} refuses grant {grant} from now on\n"));
-        }
+        } => grant(&host, &file, rights, node),
+        Command::Weaken { from, file, rights } => weaken(&from, &file, rights),
+        Command::Show { file } => Capability::read(&file).map(|held| describe(&held)),
+        Command::List { host } => list(&host),
+        Command::Revoke { host, grant } => revoke(&host, grant),
         Command::LookUp {
             domain,
             path,
             file,
             server,
-        } => {
-            let (root, network) = (
-                read_directory(&domain)?,
-                Network::connect(&server.server())?,
-            );
-            let set = network.wait_for(Names::new(&network, root).look_up(&path));
-            let first = set.and_then(|set| set.into_iter().next().ok_or(Trouble::Away));
-            (
-                first.map_err(|trouble| trouble.while_trying(format!("look up {path}")))?,
-                file,
-            )
-        }
+        } => look_up(&domain, &path, &file, server),
         Command::Link {
             domain,
             path,
             file,
             server,
-        } => {
-            let (root, capability) = (read_directory(&domain)?, Capability::read(&file)?);
-            let network = Network::connect(&server.server())?;
-            let linked =
-                network.wait_for(Names::new(&network, root).link(&path, capability, Linking::Add));
-            linked.map_err(|trouble| trouble.while_trying(format!("link {path}")))?;
-            return Ok(String::new());
-        }
+        } => link(&domain, &path, &file, server),
+    }?;
+    write!(io::stdout(), "{said}").map(|()| 0)
+}
+
+/// What a command has to say, or why it has failed.
+type Said = Result<String, Trouble>;
+
+fn grant(host: &str, file: &Path, rights: Rights, is_for_node: bool) -> Said {
+    // A mistaken file is not to leave a grant behind.
+    Capability::check_may_write(file)?;
+    let (object, noun) = match is_for_node {
+        true => (Object::NODE, "host"),
+        false => (Object::ROOT, "domain"),
     };
-    capability.write(&file)?;
-    Ok(format!("{}: {}", file.display(), describe(&capability)))
+    let note = format!("{rights} on the {noun}, to {}", file.display());
+    let keyring = Keyring::open(&keys()?, host)?;
+    hand_out(&keyring.grant(object, rights, &note)?, file)
+}
+
+fn weaken(from: &Path, file: &Path, rights: Rights) -> Said {
+    let held = Capability::read(from)?;
+    let enough = held.claim.rights().require(rights);
+    enough.map_err(|lack| lack.while_trying(format!("weaken {}", from.display())))?;
+    hand_out(&held.weaken(rights), file)
+}
+
+fn list(host: &str) -> Said {
+    let keyring = keyring(host)?;
+    let lines = keyring.grants()?.map(|(number, grant)| {
+        let state = if grant.revoked { "revoked" } else { "in force" };
+        format!("{number:>3}  {state:8}  {}\n", grant.note)
+    });
+    Ok(lines.collect())
+}
+
+fn revoke(host: &str, grant: u32) -> Said {
+    keyring(host)?.revoke(grant)?;
+    Ok(format!("{host} refuses grant {grant} from now on\n"))
+}
+
+fn look_up(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said {
+    let root = read_directory(domain)?;
+    let network = Network::connect(&server.server())?;
+    let set = network.wait_for(Names::new(&network, root).look_up(path));
+    let first = set.and_then(|set| set.into_iter().next().ok_or(Trouble::Away));
+    let first = first.map_err(|trouble| trouble.while_trying(format!("look up {path}")))?;
+    hand_out(&first, file)
+}
+
+fn link(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said {
+    let (root, capability) = (read_directory(domain)?, Capability::read(file)?);
+    let network = Network::connect(&server.server())?;
+    let names = Names::new(&network, root);
+    let linked = network.wait_for(names.link(path, capability, Linking::Add));
+    linked.map_err(|trouble| trouble.while_trying(format!("link {path}")))?;
+    Ok(String::new())
+}
+
+fn hand_out(capability: &Capability, file: &Path) -> Said {
+    capability.write(file)?;
+    Ok(format!("{}: {}", file.display(), describe(capability)))
 }
 
 fn keyring(host: &str) -> Result<Keyring, Trouble> {

@@ -16,6 +16,9 @@ use serde::{Deserialize, Serialize};
 use super::{Rights, Trouble};
 use crate::source::read_text;
 
+/// The grant that the owner uses. It is never handed out, and cannot be revoked.
+pub(super) const OWNER: u32 = 0;
+
 /// The address of a host. It follows from the host's secret.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Port(pub(super) [u8; 6]);
@@ -99,6 +102,10 @@ impl Claim {
         links.fold(Rights::ALL, |rights, &link| rights & link)
     }
 
+    pub fn is_owners(&self) -> bool {
+        self.grant == OWNER
+    }
+
     /// The check that goes with it, unless no capability could look like this.
     pub(super) fn check(&self, secret: &Secret) -> Option<Secret> {
         let is_weaker =
@@ -146,7 +153,20 @@ impl Capability {
         capability.map_err(|cause| Trouble::Refused(cause).while_trying(reading(path)))
     }
 
+    /// Refuses a file in which a capability would take the place of something else.
+    pub fn check_may_write(path: &Path) -> Result<(), Trouble> {
+        let has_contents = path.metadata().is_ok_and(|facts| facts.len() > 0);
+        match has_contents && path.is_file() && Capability::read(path).is_err() {
+            true => Err(Trouble::Refused(format!(
+                "cannot write {}: it exists, and is no capability",
+                path.display()
+            ))),
+            false => Ok(()),
+        }
+    }
+
     pub fn write(&self, path: &Path) -> Result<(), Trouble> {
+        Capability::check_may_write(path)?;
         let text = format!("{}[{}]\n", self.claim, hex::encode(self.check.0));
         write_privately(path, &text)
     }

@@ -8,11 +8,9 @@ use std::path::{Path, PathBuf};
 
 use serde::{Deserialize, Serialize};
 
-use super::capability::{Secret, write_privately};
+use super::capability::{OWNER, Secret, write_privately};
 use super::{Capability, Claim, Object, Port, Rights, Trouble, check_name, random};
 
-/// The grant that the owner uses. It is never handed out, and cannot be revoked.
-const OWNER: u32 = 0;
 const OFFER_NOTE: &str = "what this host offers to its domains";
 
 #[derive(Clone, Debug)]
@@ -37,13 +35,18 @@ struct KeyFile {
 #[serde(deny_unknown_fields)]
 pub struct Grant {
     pub note: String,
+    /// Whether it was made for the host alone, so that `--offer` does not bound it.
+    direct: bool,
     pub revoked: bool,
 }
 
 impl KeyFile {
-    fn add(&mut self, note: &str) -> u32 {
-        let (note, revoked) = (note.to_owned(), false);
-        self.grants.push(Grant { note, revoked });
+    fn add(&mut self, note: &str, direct: bool) -> u32 {
+        self.grants.push(Grant {
+            note: note.to_owned(),
+            direct,
+            revoked: false,
+        });
         self.grants.len() as u32
     }
 
@@ -93,7 +96,7 @@ impl Keyring {
                 offer: OWNER,
                 grants: Vec::new(),
             };
-            file.offer = file.add(OFFER_NOTE);
+            file.offer = file.add(OFFER_NOTE, false);
             file.write(&path)?;
         }
     }
@@ -121,7 +124,7 @@ impl Keyring {
 
     /// Makes a capability that can be revoked by itself.
     pub fn grant(&self, object: Object, rights: Rights, note: &str) -> Result<Capability, Trouble> {
-        let grant = self.change(|file| Ok(file.add(note)))?;
+        let grant = self.change(|file| Ok(file.add(note, object == Object::NODE)))?;
         Ok(self.mint(object, grant, rights))
     }
 
@@ -131,7 +134,7 @@ impl Keyring {
             let entry = file.grants.get_mut((grant as usize).wrapping_sub(1));
             entry.ok_or_else(unknown)?.revoked = true;
             if file.offer == grant {
-                file.offer = file.add(OFFER_NOTE);
+                file.offer = file.add(OFFER_NOTE, false);
             }
             Ok(())
         })
@@ -158,16 +161,27 @@ impl Keyring {
             .filter(|_| claim.port == self.port)
     }
 
-    /// Refuses a grant that is no longer in force.
-    pub(super) fn honour(&self, grant: u32) -> Result<(), Trouble> {
+    /// Refuses a grant that is no longer in force. The owner's has no entry.
+    pub(super) fn honour(&self, grant: u32) -> Result<Option<Grant>, Trouble> {
         let Some(index) = (grant as usize).checked_sub(1) else {
-            return Ok(());
+            return Ok(None);
         };
         let unreadable = |_| Trouble::refused("its host cannot read its own keys");
         let file = KeyFile::read(&self.path).map_err(unreadable)?;
-        let in_force = file.grants.get(index).filter(|grant| !grant.revoked);
+        let in_force = file.grants.into_iter().nth(index);
         let revoked = || Trouble::refused("the capability has been revoked");
-        in_force.map(drop).ok_or_else(revoked)
+        let in_force = in_force.filter(|grant| !grant.revoked);
+        in_force.map(Some).ok_or_else(revoked)
+    }
+
+    /// Holds what has come out of a domain to the host's present offer, which may be less
+    /// than it was when the capability was looked up.
+    pub(super) fn hold_to_offer(&self, claim: &mut Claim, offer: Rights) -> Result<(), Trouble> {
+        let is_above = claim.object == Object::NODE && !offer.allow(claim.rights());
+        if is_above && self.honour(claim.grant)?.is_some_and(|grant| !grant.direct) {
+            claim.chain.push(claim.rights() & offer);
+        }
+        Ok(())
     }
 
     /// The key with which the host seals what it keeps in JetStream.

@@ -1,19 +1,15 @@
-//! Being a host: joining domains, and sorting the requests that come.
+//! Becoming a host, and joining domains.
 
 use std::fs::File;
 use std::sync::Arc;
-use std::sync::mpsc::{self, Receiver, Sender};
-use std::thread::{self, Thread};
+use std::sync::mpsc::{self, Receiver};
+use std::thread;
 
-use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
-
-use super::protocol::Chore;
-use super::roll::{Domain, Doorbell, Roll};
-use super::store::Store;
-use super::vault::{Vault, new_series};
+use super::desk::{Desk, Herald};
+use super::roll::{Domain, Roll};
+use super::vault::new_series;
 use super::{
-    Capability, Claim, Delivery, Keyring, Names, Network, Object, Peer, Profile, Reply, Request,
-    Responder, Rights, Server, Trouble, envelope, porter,
+    Capability, Keyring, Names, Network, News, Object, Profile, Request, Rights, Server, Trouble,
 };
 use crate::image::Corners;
 use crate::world::Series;
@@ -28,27 +24,6 @@ pub struct Plan {
     pub domains: Vec<(String, Capability)>,
     /// What those who read them may do to this host.
     pub offer: Rights,
-}
-
-/// What the session has to hear of.
-#[derive(Debug)]
-pub enum News {
-    /// Another host has come, changed or gone.
-    Presence(String, Result<Peer, Trouble>),
-    Delivery(Delivery, Responder),
-    /// A step in a guest's visit, which has this number.
-    Visit(Claim, u64, String, Responder),
-}
-
-/// Passes news to the session, and unparks its thread.
-#[derive(Clone, Debug)]
-pub struct Herald(Sender<News>, Thread);
-
-impl Herald {
-    pub fn tell(&self, news: News) {
-        let _ = self.0.send(news);
-        self.1.unpark();
-    }
 }
 
 #[derive(Debug)]
@@ -86,10 +61,14 @@ impl Member {
 
         let (sender, news) = mpsc::channel();
         let desk = Desk {
+            keyring: keyring.clone(),
+            offer: plan.offer,
             profile: Profile { series, mesh, part },
             doorbell: Arc::default(),
-            herald: Herald(sender, thread::current()),
-            chores: start_store(&network, keyring),
+            herald: Herald {
+                news: sender,
+                session: thread::current(),
+            },
         };
         let mut roll = Roll {
             client: network.client.clone(),
@@ -99,7 +78,7 @@ impl Member {
             doorbell: desk.doorbell.clone(),
             herald: desk.herald.clone(),
         };
-        desk.open(&network, keyring)?;
+        desk.open(&network)?;
 
         if plan.domains.is_empty() {
             let own = (format!("of {}", keyring.name), keyring.own(Object::ROOT));
@@ -114,6 +93,12 @@ impl Member {
             match network.wait_for(domain.refresh(keyring, plan.offer)) {
                 // Hosts that all start again at once need not do so in order.
                 Err(Trouble::Away) if is_back => {}
+                Err(Trouble::Away) => {
+                    return Err(Trouble::Refused(format!(
+                        "cannot join the domain {title}: its host is away; \
+                         start the host that granted this capability first"
+                    )));
+                }
                 Err(trouble) => {
                     return Err(trouble.while_trying(format!("join the domain {title}")));
                 }
@@ -143,60 +128,5 @@ async fn check_is_alone(network: &Network, keyring: &Keyring) -> Result<(), Trou
             keyring.name
         ))),
         Err(_) => Ok(()),
-    }
-}
-
-fn start_store(network: &Network, keyring: &Keyring) -> UnboundedSender<(Claim, Chore, Responder)> {
-    let store = Store {
-        keyring: keyring.clone(),
-        vault: Vault::new(network.jetstream.clone(), keyring),
-    };
-    let (sender, chores) = unbounded_channel();
-    network.keep_running(store.run(chores));
-    sender
-}
-
-/// Where the porter leaves requests. It bounds how many are open, and so these queues.
-struct Desk {
-    profile: Profile,
-    doorbell: Arc<Doorbell>,
-    herald: Herald,
-    chores: UnboundedSender<(Claim, Chore, Responder)>,
-}
-
-impl Desk {
-    fn open(self, network: &Network, keyring: &Keyring) -> Result<(), Trouble> {
-        let client = network.client.clone();
-        let messages = network.wait_for(client.subscribe(envelope::subject(keyring.port)));
-        let messages = messages.map_err(|_| Trouble::NoServer)?;
-        let serve = move |claim, request, responder| self.sort(claim, request, responder);
-        network.keep_running(porter::run(client, messages, keyring.clone(), serve));
-        Ok(())
-    }
-
-    fn sort(&self, claim: Claim, request: Request, responder: Responder) {
-        let on_node = |needed| match claim.object {
-            Object::NODE => claim.rights().require(needed),
-            _ => Err(Trouble::refused("the capability is not one for a host")),
-        };
-        let allowed = match &request {
-            Request::Greet(_) | Request::Deliver(_) => on_node(Rights::SEND),
-            Request::Visit(..) => on_node(Rights::ATTACH),
-            Request::Store(_) => Ok(()),
-        };
-        if let Err(refusal) = allowed {
-            return responder.send(refusal);
-        }
-        match request {
-            Request::Greet(caller) => {
-                self.doorbell.ring(&caller);
-                responder.send(Reply::Profile(self.profile));
-            }
-            Request::Deliver(delivery) => self.herald.tell(News::Delivery(delivery, responder)),
-            Request::Visit(visit, text) => {
-                self.herald.tell(News::Visit(claim, visit, text, responder))
-            }
-            Request::Store(chore) => drop(self.chores.send((claim, chore, responder))),
-        }
     }
 }

@@ -6,6 +6,7 @@
 //! what may be sent when is for the session to say.
 
 mod capability;
+mod desk;
 mod envelope;
 mod keyring;
 mod line;
@@ -20,10 +21,11 @@ mod store;
 mod vault;
 
 pub use capability::{Capability, Claim, Kind, Object, Port};
+pub use desk::News;
 pub use envelope::random;
 pub use keyring::Keyring;
 pub use line::Line;
-pub use member::{Member, News, Plan};
+pub use member::{Member, Plan};
 pub use names::{Names, check_name};
 pub use network::{Errand, Network, Server};
 pub use porter::Responder;

@@ -9,7 +9,7 @@ use tokio::sync::{Mutex, Notify};
 use tokio::task::JoinSet;
 use tokio::time::{sleep, timeout};
 
-use super::member::Herald;
+use super::desk::Herald;
 use super::protocol::Row;
 use super::{
     Capability, Delivery, Keyring, Line, Linking, Names, News, Profile, Receipt, Reply, Request,

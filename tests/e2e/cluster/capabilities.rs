@@ -133,6 +133,37 @@ fn a_host_offers_its_domain_no_more_than_it_says() {
 
 #[test]
 #[ignore = "needs nats-server"]
+fn a_smaller_offer_bounds_what_was_looked_up_before_but_no_grant_on_the_host_alone() {
+    let mut cluster = with_host();
+    cluster.serve("b", "", "");
+    for name in ["b", "a"] {
+        cluster.ok(&format!("cap look-up lab.cap {name} old.cap"), "");
+        cluster.ok(&format!("cap grant {name} direct.cap --node"), "");
+        cluster.stop(name);
+        cluster.serve(name, "--offer send,attach", "");
+        let write = |file| cluster.ok(&format!("attach {name} --cap {file}"), "7 1 out");
+        write("old.cap");
+        assert_eq!(cluster.ask(name, "tuples ."), "0");
+        write("direct.cap");
+        assert_eq!(cluster.ask(name, "tuples ."), "1");
+    }
+}
+
+#[test]
+fn a_capability_replaces_no_file_but_another_capability() {
+    let cluster = Cluster::without_server();
+    cluster.write("work.fs", ": precious ;");
+    for command in ["grant a work.fs", "weaken lab.cap work.fs --rights read"] {
+        let cause = "cannot write work.fs: it exists, and is no capability";
+        cluster.refuses(&format!("cap {command}"), "", cause);
+    }
+    assert_eq!(cluster.read("work.fs"), ": precious ;");
+    let renewed = cluster.ok("cap grant a lab.cap", "");
+    assert!(renewed.ends_with("under grant 3"), "{renewed}");
+}
+
+#[test]
+#[ignore = "needs nats-server"]
 fn a_revoked_grant_is_refused_with_all_that_has_come_of_it() {
     let mut cluster = with_host();
     cluster.ok("cap grant a pupil.cap", "");
