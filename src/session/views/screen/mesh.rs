@@ -71,6 +71,8 @@ pub struct Patch {
     pub classes: Vec<Name>,
     pub has_fault: bool,
     pub is_down: bool,
+    /// Whether all of it lies on other hosts.
+    pub is_abroad: bool,
     pub east_is_cut: bool,
     pub south_is_cut: bool,
     /// That of its hottest node, if any has such a tuple.
@@ -86,7 +88,10 @@ impl Sight<'_> {
         let mesh = &self.world.mesh;
         let row = |y| (corner.x..corner.x + side).map(move |x| Position { y, x });
         let positions = (corner.y..corner.y + side).flat_map(row);
-        let mut patch = Patch::default();
+        let mut patch = Patch {
+            is_abroad: true,
+            ..Patch::default()
+        };
         for node in positions.filter_map(|position| mesh.node(position)) {
             let is_cut = |heading: Heading| {
                 let far = mesh.neighbour(node.position, heading);
@@ -98,7 +103,8 @@ impl Sight<'_> {
             patch.classes.extend(classes);
             patch.agents += node.processes.len();
             patch.has_fault |= node.parked > 0;
-            patch.is_down |= !node.up;
+            patch.is_abroad &= !mesh.owns(node.position);
+            patch.is_down |= !node.up && mesh.owns(node.position);
             patch.east_is_cut |= is_cut(Heading::East);
             patch.south_is_cut |= is_cut(Heading::South);
             patch.heat = patch.heat.max(heat.and_then(|heat| heat.of(node)));

@@ -46,6 +46,12 @@ impl Sight<'_> {
         Status::of(self.session)
     }
 
+    /// The name of the host, if the world has joined a cluster.
+    pub fn host(&self) -> Option<String> {
+        let name = self.world.border.as_ref()?.name;
+        Some(self.world.library.symbols.show(name.0))
+    }
+
     pub fn faults(&self) -> usize {
         self.world.faults()
     }

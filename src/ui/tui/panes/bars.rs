@@ -45,6 +45,9 @@ impl Canvas<'_> {
 
     fn state(&self) -> Line<'static> {
         let (status, mut line) = (self.sight.status(), Line::default());
+        if let Some(host) = self.sight.host() {
+            line.push_span(Span::styled(format!("{host}  "), ACCENT));
+        }
         if let faults @ 1.. = self.sight.faults() {
             line.push_span(Span::styled(
                 format!("{} faulted  ", grouped(faults as u64)),

@@ -6,8 +6,10 @@ use ratatui::style::{Color, Modifier};
 
 use super::{Bench, POST};
 use crate::session::views::screen::Table;
+use crate::source::Symbol;
 use crate::ui::tui::layout::Pane;
 use crate::ui::tui::theme::Theme;
+use crate::world::{Border, Series};
 
 const STACKS: Pane = Pane::Table(Table::Stacks);
 const VARIABLES: Pane = Pane::Table(Table::Variables);
@@ -130,4 +132,29 @@ fn the_plots_cover_a_run_that_was_over_before_the_screen_opened() {
     assert_eq!(peak, Some(3));
     let busy = trend.samples().last().map(|sample| sample.busy);
     assert_eq!(busy, Some(bench.session.world().totals().instructions));
+}
+
+#[test]
+fn a_host_shows_its_name_and_which_nodes_lie_elsewhere() {
+    let mut bench = Bench::new("symbol west  4 1 mesh", 80, 24);
+    let (border, part) = (
+        Border::new(Symbol::of("west"), Series(1)),
+        "0,0-1,0".parse().ok(),
+    );
+    let timeline = &mut bench.session.timeline;
+    timeline
+        .edit(move |world| world.enlist(border.clone(), part))
+        .unwrap();
+    bench.enter("1 0 node-down");
+    bench.press(KeyCode::Esc);
+    bench.keys("4");
+    let (text, map) = (bench.text(), bench.rows(Pane::Map).join("\n"));
+    assert!(
+        text.lines().next().unwrap().contains("west  paused"),
+        "{text}"
+    );
+    assert!(
+        map.contains("# ~ ~") && map.contains("~ another host"),
+        "{map}"
+    );
 }

@@ -148,6 +148,10 @@ impl MapPane {
             letters.push_span(Span::styled(format!(" {letter}"), style.bold()));
             letters.push_span(format!(" {class} "));
         }
+        if patches.iter().any(|(_, patch)| patch.is_abroad) {
+            letters.push_span(Span::styled(" ~", FAINT));
+            letters.push_span(" another host ");
+        }
         if scale.width() + letters.width() <= room.into() {
             scale.extend(letters.spans.drain(..));
         }

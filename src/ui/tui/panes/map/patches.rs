@@ -75,6 +75,9 @@ impl Canvas<'_> {
         patch: &Patch,
         room: usize,
     ) -> Line<'static> {
+        if patch.is_abroad {
+            return Span::styled("~", FAINT).into();
+        }
         if patch.is_down && patch.agents == 0 {
             return Span::styled("#".repeat(room), ALARM.not_bold()).into();
         }
