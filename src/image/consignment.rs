@@ -21,9 +21,13 @@ use crate::node::Row;
 use crate::source::{Source, SourceId, Sources, Span};
 use crate::world;
 
-/// A consignment is closed once it has so many frames, or so many bytes of shipments.
+/// A consignment is closed once it has so many frames, shipments, or bytes of shipments.
 const FRAMES: usize = 32;
+const SHIPMENTS: usize = 4096;
 const BYTES: usize = 400_000;
+
+/// A few bytes can stand for a deep stack, so no more is unpacked at once than so many cells.
+const REPEATED_CELLS: usize = 1 << 22;
 
 /// The number by which a packed frame knows its own source. The first is the prelude's.
 const OWN_SOURCE: SourceId = SourceId(2);
@@ -73,7 +77,7 @@ impl Consignment {
     ) -> Consignment {
         let (frames, mut packed, mut bytes) = (Frames::default(), Vec::new(), 0);
         let mut calls_out = FxHashMap::<*const machine::Frame, bool>::default();
-        for shipment in shipments {
+        for shipment in shipments.take(SHIPMENTS) {
             let text = to_text(&Shipment::save(shipment, &frames, Spelling::PLAIN));
             if let world::Shipment::Agent(traveller) = shipment
                 && let Some(agent) = traveller.process.agent()
@@ -134,6 +138,10 @@ impl Consignment {
         self.shipments.len()
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.shipments.is_empty()
+    }
+
     pub fn to_text(&self) -> String {
         to_text(self)
     }
@@ -150,6 +158,7 @@ impl Consignment {
     }
 
     /// The shipments from the one at `start` on, given what has become of the frames.
+    /// Of an outsize consignment there are only the first.
     pub fn shipments(
         &self,
         start: usize,
@@ -164,15 +173,16 @@ impl Consignment {
                 other => flaw = flaw.or(other.err()),
             }
         }
-        self.shipments.iter().skip(start).map(move |text| {
-            let shipment: Shipment = from_text(text, quota)?;
-            let loaded = shipment.load(&mut restored);
-            let mut shipment = loaded.map_err(|own| flaw.clone().unwrap_or(own.into()))?;
-            if let world::Shipment::Agent(traveller) = &mut shipment {
-                let program = Row::make_mut(&mut traveller.process).program.as_deref_mut();
-                program.and_then(|any| any.downcast_mut()).map(naturalise);
-            }
-            Ok(shipment)
+        let mut texts = self.shipments.iter().skip(start).take(SHIPMENTS);
+        let mut unpacked = 0;
+        std::iter::from_fn(move || {
+            let text = texts.next().filter(|_| unpacked <= REPEATED_CELLS)?;
+            let opened = from_text::<Shipment>(text, quota).map_err(String::from);
+            Some(opened.and_then(|(shipment, cells)| {
+                unpacked += cells;
+                let loaded = shipment.load(&mut restored).map(naturalised);
+                loaded.map_err(|own| flaw.clone().unwrap_or(own.into()))
+            }))
         })
     }
 }
@@ -206,7 +216,7 @@ impl PackedFrame {
     }
 
     fn open(&self, quota: usize) -> Checked<Foreign> {
-        let (body, origin) = from_text::<Frame>(&self.code, quota)?.load()?;
+        let (body, origin) = from_text::<Frame>(&self.code, quota)?.0.load()?;
         let dictionary = origin.dictionary.as_ref();
         let words = body.len() + dictionary.map_or(0, |code| code.body.len());
         require!(words <= quota, "{}", over_quota(quota));
@@ -230,8 +240,8 @@ fn to_text(value: &impl Serialize) -> String {
     options().to_string(value).unwrap_or_default()
 }
 
-/// Reads a text, unless the repetitions in it come to more than `quota` cells.
-fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Checked<T> {
+/// Reads a text, and counts the cells that its repetitions come to. They may not pass `quota`.
+fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Checked<(T, usize)> {
     let parsed = options().from_str(text);
     let value = parsed.map_err(|error| format!("it cannot be read: {}", error.code))?;
     // An escape could hide a count.
@@ -245,7 +255,7 @@ fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Check
     let stars = plain.as_deref().unwrap_or(text).split('*').skip(1);
     let cells = stars.filter_map(count).fold(0, usize::saturating_add);
     require!(cells <= quota, "{}", over_quota(quota));
-    Ok(value)
+    Ok((value, cells))
 }
 
 fn over_quota(quota: usize) -> String {
@@ -265,6 +275,14 @@ fn uses_dictionary(frame: &machine::Frame) -> bool {
 fn has_more_code(agent: &Agent) -> bool {
     let extra = agent.extra.as_ref();
     extra.is_some_and(|extra| !extra.side.is_empty() || !extra.drafts.is_empty())
+}
+
+fn naturalised(mut shipment: world::Shipment) -> world::Shipment {
+    if let world::Shipment::Agent(traveller) = &mut shipment {
+        let program = Row::make_mut(&mut traveller.process).program.as_deref_mut();
+        program.and_then(|any| any.downcast_mut()).map(naturalise);
+    }
+    shipment
 }
 
 /// Gives the code that an agent has beside its frame the frame's dictionary, and no places.

@@ -30,7 +30,7 @@ impl Session {
                 .extend(said.iter().filter(is_for_all).cloned());
         }
         self.outlet.restore(earlier, said);
-        self.attend_to_cluster(before);
+        self.attend_to_cluster();
         let after = self.timeline.moment();
         if (after.steps, after.edits) != (before.steps, before.edits) {
             self.check_memory();
@@ -271,7 +271,8 @@ impl Session {
                 let is_failure = status == 0 && !self.pace.live && self.world().faults() > 0;
                 self.state = State::Finished(status.max(is_failure.into()));
             }
-            Pause::Failed(error) => {
+            Pause::Failed(mut error) => {
+                self.point_out_foreign_name(&mut error);
                 self.has_failed = true;
                 self.task = None;
                 self.end_wait();

@@ -25,6 +25,8 @@ pub(super) struct Guard {
     limit: Option<u64>,
     /// What the process had when the world was last stopped.
     excused: u64,
+    /// Whether it has stopped the world, and that has not run since.
+    has_struck: bool,
     looked: Instant,
     system: Option<System>,
 }
@@ -52,7 +54,7 @@ impl Guard {
         let used = system.process(own)?.memory();
         let is_over = limit > 0 && used > limit.max(self.excused + limit / 100 * GRACE_PERCENT);
         is_over.then(|| {
-            self.excused = used;
+            (self.excused, self.has_struck) = (used, true);
             (used, limit)
         })
     }
@@ -64,13 +66,21 @@ impl Session {
         self.guard = Some(Guard {
             limit,
             excused: 0,
+            has_struck: false,
             looked: Instant::now(),
             system: None,
         });
     }
 
+    pub(super) fn is_out_of_memory(&self) -> bool {
+        self.pace.paused && self.guard.as_ref().is_some_and(|guard| guard.has_struck)
+    }
+
     /// Is called after every slice in which the world has moved.
     pub(super) fn check_memory(&mut self) {
+        if let Some(guard) = &mut self.guard {
+            guard.has_struck &= self.pace.paused;
+        }
         let Some((used, limit)) = self.guard.as_mut().and_then(Guard::look) else {
             return;
         };

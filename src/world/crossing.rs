@@ -167,12 +167,18 @@ impl World {
         let held =
             lane.and_then(|lane| lane.held.get_mut(number.checked_sub(lane.first)? as usize));
         match held.map(|held| std::mem::replace(held, Shipment::Void)) {
-            Some(Shipment::Agent(traveller)) if self.locate(traveller.pid).is_none() => {
+            Some(Shipment::Agent(traveller)) if !self.has_been_back(traveller.pid, host) => {
                 self.turn_back(traveller, cause);
                 true
             }
             _ => false,
         }
+    }
+
+    /// Whether an agent that is held for a host has shown since that it did arrive there.
+    fn has_been_back(&self, pid: Pid, host: Symbol) -> bool {
+        let trail = self.border.as_ref().and_then(|own| own.trails.get(&pid));
+        self.locate(pid).is_some() || trail.is_some_and(|trail| trail.value != host)
     }
 
     /// Enters an agent in the census of a node, and has its timers run again.
@@ -193,17 +199,20 @@ impl World {
         (pid, process)
     }
 
-    /// Why an agent from another host can never be let in, if it cannot.
-    pub fn objection(&self, traveller: &Traveller) -> Option<String> {
-        let pid = traveller.pid;
-        let is_unborn = self
-            .birthplace(pid)
-            .is_some_and(|node| pid.0 >= node.ids.next);
-        if pid.0 <= 0 || is_unborn || self.locate(pid).is_some() {
-            return Some(format!("its id {pid} cannot be used there"));
+    /// A shipment from another host, or why it can never be let in.
+    pub fn admissible(&self, shipment: Shipment) -> Result<Shipment, String> {
+        if let Shipment::Agent(Traveller { pid, to, .. }) = shipment {
+            let is_unborn = self
+                .birthplace(pid)
+                .is_some_and(|node| pid.0 >= node.ids.next);
+            if pid.0 <= 0 || is_unborn || self.locate(pid).is_some() {
+                return Err(format!("its id {pid} cannot be used there"));
+            }
+            if let Some(to) = to.filter(|&to| !self.mesh.owns(to)) {
+                return Err(format!("node {to} does not lie there"));
+            }
         }
-        let stray = traveller.to.filter(|&to| !self.mesh.owns(to));
-        stray.map(|to| format!("node {to} does not lie there"))
+        Ok(shipment)
     }
 
     /// Takes in the shipment that has this number in its stream.

@@ -49,7 +49,12 @@ impl Session {
         let (class, library) = (Symbol::of(&name.text), &self.world().library);
         let frame = library.class(class).map_err(|_| {
             let known = library.classes.iter().map(|frame| &**frame.class());
-            let help = did_you_mean(&name.text, known);
+            let help = match self.agents_of(class).first() {
+                Some(pid) => Some(format!(
+                    "its agents come from another host; `{pid} attach` changes one"
+                )),
+                None => did_you_mean(&name.text, known),
+            };
             Diagnostic::new(format!("there is no class `{}`", name.text), name.span)
                 .help(help.unwrap_or_else(|| "`agent` defines a new one".to_owned()))
         })?;

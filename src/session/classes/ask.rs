@@ -20,10 +20,11 @@ impl Session {
     pub(in crate::session) fn ask(&mut self) -> Done {
         let source = self.gather_code()?;
         let class = Symbol(self.forth.pop()?);
-        let newest = self.world().library.class(class)?.clone();
+        // Agents that have come from another host may be of a class that this one lacks.
         let mut pids = self.agents_of(class).into_iter();
         if pids.len() == 0 {
             // The code's mistakes show all the same.
+            let newest = self.world().library.class(class)?.clone();
             return self.snippet(&newest, source).map(drop);
         }
         let mut question = Question {

@@ -1,50 +1,16 @@
-//! Prompts that others have attached to this host.
-//!
-//! A guest has a session of its own, with a copy of the host's words and variables, and is
-//! lent the world for its turns. So nothing that it defines can run with the host's access
-//! to files, and its own code runs with none.
+//! The prompts that others have attached to this host, and their turns.
 
 use std::mem;
-use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use crate::cluster::{Claim, Reply, Rights, Trouble};
+use super::Usher;
+use super::guest::Guest;
+use crate::cluster::{Claim, Reply, Trouble};
 use crate::limits;
-use crate::machine::Library;
-use crate::session::{Options, Output, Session, State, Want};
-use crate::source::{Source, without_files};
-use crate::world::{Moment, Timeline};
+use crate::session::{Output, Session, State, Want};
 
 /// A guest who has not been heard from for so long has gone.
 const PATIENCE: Duration = Duration::from_secs(60);
-
-/// The host's half of a guest's front end.
-pub(crate) trait Usher: Send {
-    /// Lets the guest's session work for a slice.
-    fn work(&mut self, session: &mut Session);
-
-    /// Answers the other half. Without an answer, the visit is over.
-    fn answer(&mut self, session: &mut Session, request: &str) -> Option<String>;
-}
-
-/// What marks a session as a guest's.
-#[derive(Clone, Copy, Debug)]
-pub(crate) struct Pass {
-    /// Without the right to write, a guest is lent only copies of the world.
-    pub may_change: bool,
-}
-
-struct Guest {
-    claim: Claim,
-    visit: u64,
-    session: Session,
-    usher: Box<dyn Usher>,
-    heard: Instant,
-    /// The library whose names its prompt knows.
-    knows: Weak<Library>,
-    /// For one who may only look: the world's moment when it was copied, and the copy's.
-    copied: Option<(Moment, Moment)>,
-}
 
 pub(super) struct Guests {
     all: Vec<Guest>,
@@ -87,41 +53,26 @@ impl Guests {
             },
         };
         let guest = &mut self.all[at];
-        guest.heard = Instant::now();
-        guest.renew_copy(host);
-        let library = host.world().library.clone();
-        let answer = guest.take_turn(host, |usher, session| usher.answer(session, request));
-        self.has_news |= !Arc::ptr_eq(&library, &host.world().library);
-        let has_typed_too_much =
-            host.forth.sources.shared(guest.session.forth.typed()).len() > limits::GUEST_BYTES;
-        if answer.is_none() || has_typed_too_much {
+        let answer = guest.answer(request, host);
+        self.has_news |= mem::take(&mut guest.has_defined);
+        if answer.is_none() || guest.has_typed_too_much(host) {
             self.all.remove(at).leave(host);
         }
         Reply::Visit(answer.unwrap_or_default())
     }
 
     pub fn take_turns(&mut self, host: &mut Session) {
-        for guest in self
-            .all
-            .extract_if(.., |guest| guest.heard.elapsed() > PATIENCE)
-        {
+        let is_over =
+            |guest: &mut Guest| guest.heard.elapsed() > PATIENCE || guest.has_typed_too_much(host);
+        for guest in self.all.extract_if(.., is_over).collect::<Vec<_>>() {
             guest.leave(host);
         }
         let elapsed = mem::replace(&mut self.clock, Instant::now()).elapsed();
         self.choose_pacemaker(host);
-        let library = host.world().library.clone();
         for guest in &mut self.all {
-            let has_own_clock = guest.copied.is_some() || !host.follows_real_time();
-            guest.take_turn(host, |usher, session| {
-                session.pass_time(if has_own_clock {
-                    elapsed
-                } else {
-                    Duration::ZERO
-                });
-                usher.work(session);
-            });
+            guest.work(elapsed, host);
+            self.has_news |= mem::take(&mut guest.has_defined);
         }
-        self.has_news |= !Arc::ptr_eq(&library, &host.world().library);
         if host.state == State::Wants(Want::Command) && mem::take(&mut self.has_news) {
             // A full dictionary only means that the names stay unknown.
             let _ = host.learn_names();
@@ -131,8 +82,7 @@ impl Guests {
 
     /// The world is run by the first prompt that has breakpoints, so that it stops at them.
     fn choose_pacemaker(&mut self, host: &mut Session) {
-        let watches =
-            |guest: &Guest| guest.copied.is_none() && guest.session.debugger.watches_world();
+        let watches = |guest: &Guest| guest.may_change() && guest.session.debugger.watches_world();
         let first = self
             .all
             .iter()
@@ -164,94 +114,5 @@ impl Guests {
         let is_at_work =
             |guest: &Guest| guest.session.state == State::Busy && guest.session.wait.is_none();
         self.all.iter().any(is_at_work).then_some(Duration::ZERO)
-    }
-}
-
-impl Guest {
-    fn arrive(
-        claim: Claim,
-        visit: u64,
-        usher: Box<dyn Usher>,
-        host: &mut Session,
-    ) -> Result<Guest, Trouble> {
-        let mut session = Session::new(&Options::default())
-            .map_err(|refusal| Trouble::Refused(refusal.message))?;
-        let may_change = claim.rights().allow(Rights::WRITE);
-        let typed = host.forth.sources.add(Source::new("(guest)", ""));
-        session.forth = host.forth.offshoot(typed);
-        session.visiting = host.visiting;
-        session.pass = Some(Pass { may_change });
-        session.is_passenger = true;
-        let purpose = if may_change { "" } else { " to look" };
-        host.notice(format!(
-            "a guest has attached{purpose}, under grant {}",
-            claim.grant
-        ));
-        Ok(Guest {
-            claim,
-            visit,
-            session,
-            usher,
-            heard: Instant::now(),
-            knows: Weak::new(),
-            copied: None,
-        })
-    }
-
-    fn leave(mut self, host: &mut Session) {
-        self.take_turn(host, |_, session| session.interrupt());
-        host.notice("a guest has left");
-    }
-
-    /// Gives one who may only look a fresh copy of the world, between two commands.
-    fn renew_copy(&mut self, host: &Session) {
-        let own = &mut self.session;
-        if own.pass.is_some_and(|pass| pass.may_change) || own.state == State::Busy {
-            return;
-        }
-        let now = (host.timeline.moment(), own.timeline.moment());
-        if self.copied != Some(now) {
-            own.timeline = Timeline::new(host.world().clone());
-            self.copied = Some((now.0, own.timeline.moment()));
-        }
-        own.pace = host.pace.clone();
-        own.pace.restart(own.now());
-    }
-
-    fn take_turn<T>(
-        &mut self,
-        host: &mut Session,
-        turn: impl FnOnce(&mut dyn Usher, &mut Session) -> T,
-    ) -> T {
-        self.trade(host);
-        let own = &mut self.session;
-        let was_live = mem::replace(&mut own.pace.live, true);
-        let library = Arc::downgrade(&own.world().library);
-        if own.state == State::Wants(Want::Command) && !self.knows.ptr_eq(&library) {
-            self.knows = library;
-            let _ = own.learn_names();
-        }
-        own.check_visit();
-        let result = without_files(|| turn(&mut *self.usher, own));
-        own.pace.live = was_live;
-        if let Some((_, copy)) = self.copied.filter(|_| own.state != State::Busy)
-            && own.timeline.moment() != copy
-        {
-            own.notice("this has changed only a copy of the world: the capability lacks the right to write");
-            self.copied = Some((Moment::default(), own.timeline.moment()));
-        }
-        self.trade(host);
-        result
-    }
-
-    /// Hands the world from the host to the guest, or back.
-    fn trade(&mut self, host: &mut Session) {
-        let own = &mut self.session;
-        mem::swap(&mut own.forth.sources, &mut host.forth.sources);
-        if self.copied.is_none() {
-            mem::swap(&mut own.timeline, &mut host.timeline);
-            mem::swap(&mut own.pace, &mut host.pace);
-            mem::swap(&mut own.crew, &mut host.crew);
-        }
     }
 }

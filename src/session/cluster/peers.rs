@@ -6,7 +6,6 @@ use std::time::Instant;
 use crate::cluster::{Errand, Peer, Receipt, Trouble, random};
 use crate::limits;
 use crate::session::Session;
-use crate::session::views::columns;
 use crate::source::Symbol;
 use crate::world::{Lane, Rectangle, Series, Stream, World};
 
@@ -21,9 +20,26 @@ pub(super) struct Contact {
     part: Option<Rectangle>,
     /// Whether it has said what it expects next. Until then nothing new is numbered for it.
     pub is_in_step: bool,
+    /// The number below which it has acknowledged all of a stream.
+    pub acknowledged: Option<(Stream, u64)>,
     /// The delivery that is under way, and the earliest time for another.
     pub delivery: Option<Errand<Receipt>>,
     pub rests_until: Instant,
+}
+
+impl Contact {
+    /// Has the lane to this host hold nothing that has been acknowledged.
+    pub fn let_go(&self, host: Symbol, session: &mut Session) {
+        if let Some((stream, next)) = self.acknowledged
+            && let Some(lane) = session.world().lane(host)
+            && lane.stream == stream
+            && lane.first < next
+        {
+            session
+                .timeline
+                .edit(move |world| world.acknowledge(host, next));
+        }
+    }
 }
 
 impl Peers {
@@ -56,6 +72,7 @@ impl Peers {
             peer,
             part,
             is_in_step: false,
+            acknowledged: earlier.as_ref().and_then(|earlier| earlier.acknowledged),
             delivery: earlier.and_then(|earlier| earlier.delivery),
             rests_until: Instant::now(),
         };
@@ -93,10 +110,11 @@ impl Peers {
         present.any(|(&host, _)| world.lane(host).is_some_and(|lane| !lane.held.is_empty()))
     }
 
-    /// Brings the world into line with who is there. A rewind can have undone that.
+    /// Brings the world into line with who is there, and what each has. A rewind can have undone that.
     pub fn update_border(&self, session: &mut Session) {
         let mut open = BTreeSet::new();
         for (&host, contact) in &self.0 {
+            contact.let_go(host, session);
             let Ok(peer) = &contact.peer else { continue };
             let (series, part) = (Series(peer.profile.series), contact.part);
             match session.world().lane(host) {
@@ -117,59 +135,5 @@ impl Peers {
                 .timeline
                 .edit(move |world| world.open_border(open.clone()));
         }
-    }
-}
-
-impl Session {
-    pub(in crate::session) fn is_in_touch_with(&self, host: Symbol) -> bool {
-        let contact = self
-            .cluster
-            .as_ref()
-            .and_then(|cluster| cluster.peers.0.get(&host));
-        contact.is_some_and(|contact| contact.peer.is_ok() || contact.delivery.is_some())
-    }
-
-    /// `.hosts`
-    pub(in crate::session) fn describe_hosts(&self) -> String {
-        let world = self.world();
-        let Some(border) = &world.border else {
-            return "this world has joined no cluster; `basement --join NAME` joins one".to_owned();
-        };
-        let contacts = self.cluster.as_ref().map(|cluster| &cluster.peers.0);
-        let known = contacts
-            .into_iter()
-            .flat_map(BTreeMap::keys)
-            .chain(border.lanes.keys());
-        let part = |part: Option<Rectangle>| part.map_or("-".to_owned(), |part| part.to_string());
-        let ids = |series: Series| format!("...{:03}", series.floor() % Series::STEP);
-        let row = |&host: &Symbol| {
-            let (lane, contact) = (world.lane(host), contacts.and_then(|all| all.get(&host)));
-            let state = match contact.map(|contact| &contact.peer) {
-                _ if world.settings.cluster.reaches(host) => "there".to_owned(),
-                Some(Ok(_)) => "takes no agents just now".to_owned(),
-                Some(Err(Trouble::Away)) | None => "away".to_owned(),
-                Some(Err(trouble)) => trouble.to_string(),
-            };
-            [
-                world.library.symbols.show(host.0),
-                part(lane.and_then(|lane| lane.part)),
-                lane.map_or("-".to_owned(), |lane| ids(lane.series)),
-                lane.map_or(0, Lane::agents).to_string(),
-                state,
-            ]
-        };
-        let others: BTreeSet<[String; 5]> = known.map(row).collect();
-        let name = world.library.symbols.show(border.name.0);
-        let own = [
-            name,
-            part(world.mesh.part),
-            ids(border.series),
-            "-".into(),
-            "this host".into(),
-        ];
-        let headings = ["HOST", "PART", "IDS", "HELD", "STATE"].map(String::from);
-        let (sent, received) = (border.sent, border.received);
-        columns([headings, own].into_iter().chain(others))
-            + &format!("agents and signals: {sent} sent, {received} received")
     }
 }

@@ -63,12 +63,7 @@ fn spawn_on(session: &mut Session) -> Done {
 
 fn recall(session: &mut Session) -> Done {
     let host = Symbol(session.forth.pop()?);
-    if session.pass.is_some() || session.is_in_touch_with(host) {
-        let cause =
-            "only the host's own prompt can recall agents, and only from a host that is away";
-        return Err(Fault::unsupported(cause).into());
-    }
-    let count = session.recall_agents(host);
+    let count = session.recall_agents(host)?;
     session.forth.push(count as Cell)
 }
 

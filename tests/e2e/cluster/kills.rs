@@ -216,3 +216,38 @@ fn a_host_that_hangs_for_a_while_gets_each_agent_once() {
     });
     assert_eq!(cluster.ask("b", "agents ."), "3");
 }
+
+#[test]
+#[ignore = "needs nats-server"]
+fn a_rewind_does_not_bring_back_an_agent_that_has_been_acknowledged() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "", SENDING);
+    cluster.serve("b", "", "");
+    cluster.connect(&["a", "b"]);
+    cluster.signal("b", SIGSTOP);
+    // History begins again once the border has been quiet for a moment.
+    let while_held = cluster.ask("a", "send 200 ms 1 ms 1 ms now .");
+    cluster.signal("b", SIGCONT);
+    wait_until("it is acknowledged", || {
+        cluster.ask("a", ".hosts").contains("b - ...002 0 there")
+    });
+    cluster.kill("b");
+    cluster.wait_for_log("a", "b has gone");
+    let hosts = cluster.ask("a", &format!("{while_held} rewind\n.hosts"));
+    assert!(hosts.contains("b - ...002 0 away"), "{hosts}");
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn a_rewind_does_not_have_a_restart_run_the_files_again() {
+    let mut cluster = Cluster::new();
+    cluster.serve(
+        "a",
+        "--session a.ron",
+        "agent idler end-agent  0 idler spawn drop  1000 ticks",
+    );
+    cluster.ask("a", "500 rewind");
+    cluster.stop("a");
+    cluster.start("a");
+    assert_eq!(cluster.ask("a", "agents ."), "1");
+}

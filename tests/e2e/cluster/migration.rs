@@ -292,3 +292,35 @@ fn a_host_in_two_domains_bridges_them() {
     cluster.ask("a", &format!("{class} 0 rover spawn drop"));
     cluster.wait_for("c", ".tuples", "(SEEN, 0, 1)");
 }
+
+#[test]
+#[ignore = "needs nats-server"]
+fn agents_of_a_class_that_the_host_lacks_can_be_asked() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "", "");
+    let class = "symbol a  agent rover var n integer  :*go 7 n ! a travel ; end-agent";
+    cluster.serve(
+        "b",
+        "",
+        &format!("{class}  a await-host  0 rover spawn drop"),
+    );
+    cluster.wait_for("a", "agents .", "1");
+    cluster.refuses("attach a", "b", "`symbol b` makes it a word here");
+    cluster.refuses("attach a", "rover", "`symbol rover` makes it a word here");
+    assert_eq!(cluster.ask("a", "symbol rover  rover ask n @ ; ."), "7");
+    cluster.refuses(
+        "attach a",
+        "amend rover end-agent",
+        "its agents come from another host; `1002 attach`",
+    );
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn agents_reach_a_host_from_which_there_is_no_way_back() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "", "");
+    let send = format!("{NAMES} agent idler end-agent  a await-host  0 idler a spawn-on drop");
+    cluster.serve("b", "--offer none", &send);
+    cluster.wait_for("a", "agents . symbol b b ?host .", "1 0");
+}

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use nix::sys::signal::SIGSTOP;
+
 use super::rig::{Cluster, wait_until};
 use crate::terminal::{CTRL_C, CTRL_D};
 
@@ -208,4 +210,54 @@ fn a_ninth_guest_has_to_wait() {
     wait_until("there is room", || {
         cluster.run("attach a", "").status == Some(0)
     });
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn a_visit_that_changes_nothing_leaves_nothing_in_the_image() {
+    let mut cluster = with_pupil();
+    cluster.ok("cap weaken lab.cap look.cap --rights attach,read", "");
+    cluster.ask("a", "agent kept end-agent");
+    cluster.ask("a", "agents . \\ passing remark");
+    let looking = r#"s" symbol passing" evaluate  c kill"#;
+    cluster.ok("attach a --domain look.cap", looking);
+    cluster.stop("a");
+    let image = cluster.read("a.ron");
+    assert!(image.contains("agent kept") && !image.contains("passing"));
+    assert_eq!(image.matches("(guest)").count(), 1);
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn a_guest_does_not_take_the_tuple_that_the_hosts_prompt_was_given() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "", "");
+    let mut host = cluster.terminal("--join b --domain lab.cap").start();
+    host.wait_for("a is there");
+    host.enter("111 111 * . cr  7 0b10 2 in 1000 + .");
+    host.wait_for("12321");
+    cluster.ask("b", "7 42 2 out  7 0b10 2 ?exist drop");
+    host.wait_for("1042");
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn a_host_that_waits_for_its_domain_still_has_guests() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "", "");
+    let mut host = cluster.terminal("--join b --domain lab.cap").start();
+    host.wait_for("a is there");
+    cluster.signal("a", SIGSTOP);
+    host.enter(": insist 111 111 * . cr begin ['] age-files catch drop again ; insist");
+    host.wait_for("12321");
+    assert_eq!(cluster.ask("b", "6 7 * ."), "42");
+}
+
+#[test]
+#[ignore = "needs nats-server"]
+fn the_host_hears_when_a_guest_leaves_it_paused() {
+    let cluster = with_pupil();
+    cluster.ask("a", "pause");
+    cluster.wait_for_log("a", "a guest has attached, with this host's own key");
+    cluster.wait_for_log("a", "a guest has left; the world is paused until `go`");
 }

@@ -1,13 +1,13 @@
-//! What a host makes of deliveries that no honest basement would send.
+//! What a host makes of deliveries that come at a bad time, or from no honest basement.
 
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::Quota;
-use super::customs::Customs;
-use crate::cluster::{Delivery, Receipt};
+use super::{Cloakroom, Customs};
+use crate::cluster::{Delivery, Receipt, Responder};
 use crate::image::Consignment;
+use crate::session::cluster::Quota;
 use crate::session::{Options, Session};
 use crate::source::Symbol;
 use crate::world::{Border, Lane, Series, Stream};
@@ -57,23 +57,122 @@ fn host(name: &str, series: u64) -> Session {
     session
 }
 
-/// Two agents and a signal, as text.
-fn honest() -> String {
-    let mut sender = host("here", 1);
-    sender.eval(TRAVELLERS).unwrap();
+/// All that a host holds for the other, as text.
+fn held_by(sender: &Session) -> String {
     let (world, sources) = (sender.world(), &sender.forth.sources);
     let held = &world.lane(Symbol::of("there")).unwrap().held;
     Consignment::pack(held.iter(), &world.library, sources).to_text()
 }
 
-fn deliver(text: &str, receiver: &mut Session) -> Option<Receipt> {
-    let delivery = Delivery {
+/// Two agents and a signal.
+fn honest() -> String {
+    let mut sender = host("here", 1);
+    sender.eval(TRAVELLERS).unwrap();
+    held_by(&sender)
+}
+
+fn delivery(text: &str) -> Option<Delivery> {
+    Some(Delivery {
         from: "here".to_owned(),
         stream: 7,
         first: 0,
         consignment: Consignment::from_text(text)?,
+    })
+}
+
+fn deliver(text: &str, receiver: &mut Session) -> Option<Receipt> {
+    Some(Customs::new(receiver).take_in(&delivery(text)?, QUOTA, receiver))
+}
+
+fn open_the_way_back(receiver: &mut Session) {
+    receiver
+        .timeline
+        .edit(|world| world.open_border([Symbol::of("here")]));
+}
+
+#[test]
+fn agents_from_a_new_host_wait_for_the_way_back() {
+    let (honest, mut receiver) = (honest(), host("there", 2));
+    let mut customs = Customs::new(&receiver);
+    let mut try_once = |receiver: &mut Session| {
+        customs.receive(
+            delivery(&honest).unwrap(),
+            Responder::unheard(),
+            QUOTA,
+            receiver,
+        );
+        receiver.world().census.alive
     };
-    Some(Customs::new(receiver).take_in(&delivery, 0, QUOTA, receiver))
+    assert_eq!(try_once(&mut receiver), 0);
+    open_the_way_back(&mut receiver);
+    assert_eq!(try_once(&mut receiver), 2);
+}
+
+#[test]
+fn a_full_host_keeps_its_history_and_one_receipt_for_a_sender_that_tries_again() {
+    let (honest, mut receiver) = (honest(), host("there", 2));
+    let (mut customs, quota) = (Customs::new(&receiver), Quota { agents: 0, ..QUOTA });
+    open_the_way_back(&mut receiver);
+    receiver.eval("100 ticks").unwrap();
+    for _ in 0..3 {
+        customs.receive(
+            delivery(&honest).unwrap(),
+            Responder::unheard(),
+            quota,
+            &mut receiver,
+        );
+    }
+    assert_eq!(customs.owed.len(), 1);
+    assert_eq!(receiver.eval("50 rewind  now . agents .").unwrap(), "50 0 ");
+}
+
+#[test]
+fn agents_wait_while_the_world_is_stopped_for_lack_of_memory() {
+    let (honest, mut receiver) = (honest(), host("there", 2));
+    receiver.guard_memory(Some(1));
+    receiver.go_live();
+    while !receiver.pace.paused {
+        receiver.check_memory();
+    }
+    assert_eq!(deliver(&honest, &mut receiver).unwrap().next, 0);
+    receiver.guard_memory(None);
+    assert_eq!(deliver(&honest, &mut receiver).unwrap().next, 3);
+}
+
+#[test]
+fn an_outsize_delivery_is_taken_in_parts() {
+    let voids = format!(
+        "(symbols:[],frames:[],shipments:[{}])",
+        r#""Void","#.repeat(5000)
+    );
+    let mut receiver = host("there", 2);
+    let parts = [(); 2].map(|()| deliver(&voids, &mut receiver).unwrap().next);
+    assert_eq!(parts, [4096, 5000]);
+
+    let mut sender = host("here", 1);
+    let deep = "symbol there  agent deep :*go 7 60000 0 do dup loop there travel ; end-agent";
+    sender
+        .eval(&format!("{deep}  0 deep spawn drop settle"))
+        .unwrap();
+    let lane = sender.world().lane(Symbol::of("there")).unwrap();
+    let copies = std::iter::repeat_n(&lane.held[0], 90);
+    let packed = Consignment::pack(copies, &sender.world().library, &sender.forth.sources);
+    let frames = Cloakroom::default().frames(&packed, QUOTA.frame, &mut receiver);
+    assert_eq!(packed.len(), 90);
+    assert_eq!(packed.shipments(0, frames, 1 << 18).flatten().count(), 70);
+}
+
+#[test]
+fn an_agent_that_has_been_back_since_is_recalled_as_it_was_last() {
+    let mut sender = host("here", 1);
+    let class = "symbol there  agent rover  var n integer  :*go 1 n ! there travel 2 n ! there travel ; end-agent";
+    sender
+        .eval(&format!("{class}  0 rover spawn constant r  settle"))
+        .unwrap();
+    deliver(&held_by(&sender), &mut sender);
+    sender.timeline.reopen();
+    let recalled = sender.eval("settle  there recall-agents .  r attach n ? detach");
+    assert_eq!(recalled.unwrap(), "1 2 ");
 }
 
 #[test]
@@ -82,7 +181,11 @@ fn each_kind_of_forgery_is_refused_with_its_cause() {
     let mut receiver = host("there", 2);
     assert_eq!(deliver(&honest, &mut receiver).unwrap().next, 3);
     assert_eq!(receiver.eval("settle .tuples").unwrap(), "(40)\n(40)\n");
-    let again = deliver(&honest, &mut receiver).unwrap();
+    let copy = Delivery {
+        stream: 8,
+        ..delivery(&honest).unwrap()
+    };
+    let again = Customs::new(&receiver).take_in(&copy, QUOTA, &mut receiver);
     assert_eq!(again.refusal.unwrap(), "its id 1001 cannot be used there");
 
     for (old, new, cause) in [

@@ -5,7 +5,7 @@ use std::sync::{Arc, Weak};
 use crate::forth::Done;
 use crate::image::{Consignment, Foreign};
 use crate::limits;
-use crate::machine::{Code, Constant, Fault, Frame, Library};
+use crate::machine::{Code, Fault, Frame, Label, Library};
 use crate::session::Session;
 use crate::source::{Source, SourceId, Symbol};
 
@@ -37,22 +37,6 @@ impl Cloakroom {
         let library = &session.world().library;
         let carried = &mut foreign.origin.dictionary;
         carried.take_if(|carried| has_all_of(&library.global, carried));
-        let is_same = |known: &Arc<Frame>| {
-            let (ours, theirs) = (&known.origin, &foreign.origin);
-            let names = |labels: &[crate::machine::Label]| {
-                labels
-                    .iter()
-                    .map(|label| label.name.clone())
-                    .collect::<Vec<_>>()
-            };
-            ours.class == theirs.class
-                && known.code.body.ops == foreign.body.ops
-                && names(&ours.labels) == names(&theirs.labels)
-                && match (&ours.dictionary, &theirs.dictionary) {
-                    (Some(ours), Some(theirs)) => has_all_of(ours, theirs),
-                    (ours, theirs) => ours.is_none() && theirs.is_none(),
-                }
-        };
         let class = library
             .class(Symbol::of(&foreign.origin.class))
             .ok()
@@ -61,7 +45,7 @@ impl Cloakroom {
         if let Some(known) = class
             .into_iter()
             .chain(recent.filter_map(Weak::upgrade))
-            .find(is_same)
+            .find(|known| is_same(known, &foreign))
         {
             return Ok(known);
         }
@@ -73,6 +57,22 @@ impl Cloakroom {
         self.0.push(Arc::downgrade(&frame));
         Ok(frame)
     }
+}
+
+fn is_same(known: &Frame, foreign: &Foreign) -> bool {
+    let (ours, theirs) = (&known.origin, &foreign.origin);
+    let name = |label: &Label| label.name.clone();
+    ours.class == theirs.class
+        && known.code.body.ops == foreign.body.ops
+        && ours
+            .labels
+            .iter()
+            .map(name)
+            .eq(theirs.labels.iter().map(name))
+        && match (&ours.dictionary, &theirs.dictionary) {
+            (Some(ours), Some(theirs)) => has_all_of(ours, theirs),
+            (ours, theirs) => ours.is_none() && theirs.is_none(),
+        }
 }
 
 /// Whether every word of one dictionary is the same in another, and lies in the same place.
@@ -87,24 +87,6 @@ fn has_all_of(whole: &Code, part: &Code) -> bool {
 }
 
 impl Session {
-    /// Takes over the names that another host has for symbols, as far as there is room.
-    pub(in crate::session) fn learn_symbols(&mut self, names: &[String]) {
-        let known = &self.world().library.symbols;
-        let is_news = |name: &&String| {
-            let is_proper = name.len() <= limits::NAME_BYTES && !name.contains(char::is_control);
-            is_proper && known.name(Symbol::of(name).0).is_none()
-        };
-        let room = limits::LEARNT_SYMBOLS.saturating_sub(known.names.len());
-        let news: Vec<&String> = names.iter().filter(is_news).take(room).collect();
-        if !news.is_empty() {
-            let mut library = Library::clone(&self.world().library);
-            // Of two names with one number, the first stays.
-            news.into_iter()
-                .for_each(|name| drop(library.symbols.declare(name)));
-            self.set_library(library);
-        }
-    }
-
     /// Gives the source of a foreign frame a number, unless there is too much of such.
     fn adopt_source(&mut self, source: Source) -> Option<SourceId> {
         let name: String = source
@@ -150,29 +132,5 @@ impl Session {
         self.set_library(library);
         self.learn_names()?;
         Ok(class)
-    }
-
-    /// Gives the prompt the classes and constants that were defined elsewhere. None hides a word.
-    pub(super) fn learn_names(&mut self) -> Done {
-        let library = self.world().library.clone();
-        let mut learn = |name: &str, value, span, exact| -> Done {
-            let dictionary = &mut self.forth.dictionary;
-            let is_number = crate::forth::Literal::parse(name, 10).is_some();
-            let is_proper = name.len() <= limits::NAME_BYTES && !name.contains(char::is_control);
-            if is_proper && !is_number && dictionary.find(name).is_none() {
-                dictionary.add_constant(name.into(), value, span)?.exact = exact;
-            }
-            Ok(())
-        };
-        for frame in library.classes.iter().rev() {
-            let (class, span) = (frame.class(), frame.origin.span);
-            learn(class, Symbol::of(class).0, span, false)?;
-            for Constant { name, value, .. } in &frame.origin.constants {
-                learn(name, *value, span, true)?;
-                learn(&format!("{class}.{name}"), *value, span, true)?;
-            }
-        }
-        let mut constants = library.constants.iter();
-        constants.try_for_each(|one| learn(&one.name, one.value, Default::default(), true))
     }
 }

@@ -1,0 +1,126 @@
+//! What arrives: each number of a stream is taken in once, as far as there is room.
+
+use std::collections::BTreeMap;
+use std::time::{Duration, Instant};
+
+use super::{Customs, Marks, Owed, older_image};
+use crate::cluster::{Delivery, Receipt, Responder, Trouble};
+use crate::image::Consignment;
+use crate::limits;
+use crate::session::Session;
+use crate::session::cluster::Quota;
+use crate::source::{Symbol, printable};
+use crate::world::{Shipment, Stream};
+
+/// The code words that one delivery may bring before the quotas are looked at again.
+const WORDS_AT_ONCE: usize = limits::HOST_WORDS / 16;
+
+/// How long agents wait for the way back to open. There may never be one.
+const WAY_BACK: Duration = Duration::from_secs(2);
+
+/// The hosts that have only just got in touch. Each link opens in one direction first,
+/// and an agent that has crossed should not find it dead when it turns round.
+#[derive(Debug)]
+pub(super) struct Newcomers {
+    /// All are new to a host that has just started.
+    started: Instant,
+    since: BTreeMap<Symbol, Instant>,
+}
+
+impl Newcomers {
+    pub fn new() -> Newcomers {
+        Newcomers {
+            started: Instant::now(),
+            since: BTreeMap::new(),
+        }
+    }
+
+    /// Whether a delivery has to wait. A host gets in touch with an empty one.
+    fn hold_back(&mut self, delivery: &Delivery, session: &Session) -> bool {
+        let from = Symbol::of(&delivery.from);
+        self.since.retain(|_, since| since.elapsed() < WAY_BACK);
+        if delivery.consignment.is_empty() {
+            self.since.insert(from, Instant::now());
+        }
+        let is_new = self.since.contains_key(&from) || self.started.elapsed() < WAY_BACK;
+        is_new && !session.world().settings.cluster.reaches(from)
+    }
+}
+
+impl Customs {
+    /// Takes in what is new in a delivery. The receipt follows when that is on disk.
+    pub fn receive(
+        &mut self,
+        mut delivery: Delivery,
+        responder: Responder,
+        quota: Quota,
+        session: &mut Session,
+    ) {
+        if delivery.first >= limits::SHIPMENTS {
+            return responder.send(Trouble::refused("no stream has such a number"));
+        }
+        if self.newcomers.hold_back(&delivery, session) {
+            delivery.consignment = Consignment::default();
+        }
+        let receipt = self.take_in(&delivery, quota, session);
+        let owed = Owed {
+            received: Marks::of(session).received,
+            receipt,
+            responder,
+        };
+        // A sender that asks again has given up waiting for the last receipt.
+        self.owed.insert(Stream(delivery.stream), owed);
+    }
+
+    pub(super) fn take_in(
+        &mut self,
+        delivery: &Delivery,
+        quota: Quota,
+        session: &mut Session,
+    ) -> Receipt {
+        let (consignment, stream) = (&delivery.consignment, Stream(delivery.stream));
+        let border = session.world().border.as_ref();
+        let expected = border.and_then(|border| Some(border.expected.get(&stream)?.value));
+        let start = expected.unwrap_or(0).max(delivery.first);
+        let mut receipt = Receipt {
+            next: start,
+            refusal: None,
+        };
+        if start - delivery.first >= consignment.len() as u64 {
+            return receipt;
+        }
+
+        let frames = self.cloakroom.frames(consignment, quota.frame, session);
+        let (duplicates, mut words) = ((start - delivery.first) as usize, 0);
+        for shipment in consignment.shipments(duplicates, frames, quota.frame) {
+            if let Ok(Shipment::Agent(traveller)) = &shipment {
+                if quota.is_full(session) || words > WORDS_AT_ONCE {
+                    break;
+                }
+                words += traveller.process.words as usize;
+            }
+            match shipment.and_then(|shipment| session.world().admissible(shipment)) {
+                Ok(shipment) => {
+                    let number = receipt.next;
+                    session
+                        .timeline
+                        .edit(move |world| world.take_in(stream, number, shipment.clone()));
+                    receipt.next += 1;
+                }
+                Err(cause) => {
+                    receipt.refusal = Some(cause);
+                    break;
+                }
+            }
+        }
+
+        if receipt.next > start {
+            let from: String = printable(&delivery.from).chars().take(64).collect();
+            if expected.is_some_and(|expected| expected < start) {
+                session.notice(older_image(&from, "lost"));
+            }
+            self.seal(format!("something came from {from}"), session);
+        }
+        receipt
+    }
+}

@@ -1,0 +1,159 @@
+//! Handing agents over so that none is lost or doubled.
+//!
+//! What leaves is sent again and again until it is acknowledged, and its number tells a
+//! duplicate. Under `--session`, nothing is sent and nothing is acknowledged before an
+//! image that records it is on disk. So a host that is killed comes back knowing of every
+//! transfer that another host has heard of.
+
+mod arrivals;
+mod departures;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeMap;
+use std::mem;
+use std::time::{Duration, Instant};
+
+use arrivals::Newcomers;
+
+use super::cloakroom::Cloakroom;
+use super::peers::Peers;
+use crate::cluster::{Member, Receipt, Reply, Responder};
+use crate::session::Session;
+use crate::session::persistence::Edition;
+use crate::source::Symbol;
+use crate::world::Stream;
+
+/// History begins again when the border has been quiet for so long.
+const QUIET: Duration = Duration::from_millis(50);
+
+/// What an image records of the border.
+#[derive(Clone, Debug, Default, PartialEq, Eq)]
+struct Marks {
+    /// How many shipments have come.
+    received: u64,
+    /// The number after the last shipment to each host.
+    ends: BTreeMap<Symbol, u64>,
+}
+
+/// A receipt that is sent once the image on disk has received so many shipments.
+#[derive(Debug)]
+struct Owed {
+    received: u64,
+    receipt: Receipt,
+    responder: Responder,
+}
+
+#[derive(Debug)]
+pub(super) struct Customs {
+    cloakroom: Cloakroom,
+    newcomers: Newcomers,
+    on_disk: Marks,
+    being_written: Option<(Edition, Marks)>,
+    owed: BTreeMap<Stream, Owed>,
+    /// When history was last sealed, and how many shipments had left by then.
+    sealed_at: Instant,
+    sent_when_sealed: u64,
+}
+
+impl Marks {
+    fn of(session: &Session) -> Marks {
+        let border = session.world().border.as_deref();
+        let lanes = border.into_iter().flat_map(|border| &border.lanes);
+        Marks {
+            received: border.map_or(0, |border| border.received),
+            ends: lanes.map(|(&host, lane)| (host, lane.end())).collect(),
+        }
+    }
+}
+
+impl Customs {
+    pub fn new(session: &Session) -> Customs {
+        let sent = session
+            .world()
+            .border
+            .as_ref()
+            .map_or(0, |border| border.sent);
+        Customs {
+            cloakroom: Cloakroom::default(),
+            newcomers: Newcomers::new(),
+            on_disk: Marks::default(),
+            being_written: None,
+            owed: BTreeMap::new(),
+            sealed_at: Instant::now(),
+            sent_when_sealed: sent,
+        }
+    }
+
+    pub fn awaits_disk(&self) -> bool {
+        self.being_written.is_some()
+    }
+
+    fn seal(&mut self, what: String, session: &mut Session) {
+        session.timeline.seal(what);
+        self.sealed_at = Instant::now();
+    }
+
+    /// Has the border put on disk, and lets go of all that is there.
+    pub fn clear(&mut self, peers: &mut Peers, member: &Member, session: &mut Session) {
+        for (&host, contact) in &mut peers.0 {
+            if let Some(outcome) = contact.delivery.as_ref().and_then(|errand| errand.poll()) {
+                contact.delivery = None;
+                self.conclude(host, contact, outcome, session);
+            }
+        }
+        self.mind_history(session);
+        self.secure(session);
+        let is_safe = |_: &Stream, owed: &mut Owed| owed.received <= self.on_disk.received;
+        for (_, owed) in self.owed.extract_if(.., is_safe) {
+            owed.responder.send(Reply::Receipt(owed.receipt));
+        }
+        for (&host, contact) in &mut peers.0 {
+            self.send(host, contact, member, session);
+        }
+    }
+
+    /// Seals history behind a departure, and lets it begin again when the border is quiet.
+    fn mind_history(&mut self, session: &mut Session) {
+        let Some(border) = &session.world().border else {
+            return;
+        };
+        if mem::replace(&mut self.sent_when_sealed, border.sent) != border.sent {
+            let now = Marks::of(session).ends.into_iter();
+            let mut grown = now.filter(|(host, end)| self.on_disk.ends.get(host) < Some(end));
+            let symbols = &session.world().library.symbols;
+            let host = grown
+                .next()
+                .map_or("another host".into(), |(host, _)| symbols.show(host.0));
+            self.seal(format!("something left for {host}"), session);
+        } else if self.sealed_at.elapsed() >= QUIET {
+            session.timeline.reopen();
+        }
+    }
+
+    /// Notes the image that has been written, and asks for another if that is behind.
+    fn secure(&mut self, session: &mut Session) {
+        if let Some((edition, marks)) = &self.being_written {
+            match session.is_on_disk(*edition) {
+                None => return,
+                Some(true) => self.on_disk = marks.clone(),
+                Some(false) => {}
+            }
+            self.being_written = None;
+        }
+        let marks = Marks::of(session);
+        if !session.is_kept() {
+            self.on_disk = marks;
+        } else if marks != self.on_disk
+            && let Some(edition) = session.put_on_disk()
+        {
+            self.being_written = Some((edition, marks));
+        }
+    }
+}
+
+fn older_image(other: &str, fate: &str) -> String {
+    format!(
+        "this host has resumed an older image than {other} has known, so agents may have been {fate}"
+    )
+}

@@ -1,0 +1,52 @@
+//! How much of a host its agents may take.
+
+use super::Membership;
+use crate::limits;
+use crate::node::Spent;
+use crate::session::Session;
+use crate::world::Moment;
+
+/// What a host lets agents take, its own and those that arrive.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Quota {
+    pub agents: u64,
+    pub tuples: u64,
+    /// Code words in one arriving frame, and cells in what its agent carries.
+    pub frame: usize,
+}
+
+impl Quota {
+    /// Whether arriving agents have to wait.
+    pub(super) fn is_full(self, session: &Session) -> bool {
+        let world = session.world();
+        world.settings.spent.agents
+            || world.census.alive >= self.agents
+            || session.is_out_of_memory()
+    }
+}
+
+impl Membership {
+    /// Tells the world what it has used up, if anything but its clock has moved.
+    pub(super) fn apply_quota(&mut self, session: &mut Session) {
+        let moment = Moment {
+            tick: 0,
+            ..session.timeline.moment()
+        };
+        if std::mem::replace(&mut self.weighed, moment) == moment {
+            return;
+        }
+        let world = session.world();
+        let nodes = || world.mesh.nodes.iter();
+        let words: usize = nodes().flat_map(|node| &node.vms).map(|vm| vm.words).sum();
+        let tuples: usize = nodes().map(|node| node.tuples.len()).sum();
+        let spent = Spent {
+            agents: world.census.alive >= self.quota.agents || words >= limits::HOST_WORDS,
+            tuples: tuples as u64 >= self.quota.tuples,
+        };
+        if spent != world.settings.spent {
+            session
+                .timeline
+                .edit(move |world| world.settings.spent = spent);
+        }
+    }
+}
