@@ -225,8 +225,10 @@ fn a_rewind_does_not_bring_back_an_agent_that_has_been_acknowledged() {
     cluster.serve("b", "", "");
     cluster.connect(&["a", "b"]);
     cluster.signal("b", SIGSTOP);
+    cluster.ask("a", "send");
     // History begins again once the border has been quiet for a moment.
-    let while_held = cluster.ask("a", "send 200 ms 1 ms 1 ms now .");
+    std::thread::sleep(std::time::Duration::from_millis(100));
+    let while_held = cluster.ask("a", "1 ms now .");
     cluster.signal("b", SIGCONT);
     wait_until("it is acknowledged", || {
         cluster.ask("a", ".hosts").contains("b - ...002 0 there")

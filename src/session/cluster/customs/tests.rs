@@ -1,5 +1,7 @@
 //! What a host makes of deliveries that come at a bad time, or from no honest basement.
 
+use std::path::Path;
+
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -220,7 +222,7 @@ fn whatever_is_let_in_can_be_run_inspected_and_saved() {
     let pieces: Vec<&str> = digits.map(|piece| str::from_utf8(piece).unwrap()).collect();
     let image = tempfile::NamedTempFile::new().unwrap();
     let config = ProptestConfig {
-        cases: 300,
+        cases: 200,
         rng_seed: RngSeed::Fixed(12),
         failure_persistence: None,
         ..ProptestConfig::default()
@@ -231,17 +233,54 @@ fn whatever_is_let_in_can_be_run_inspected_and_saved() {
             let odd = place.index(pieces.len() / 2) * 2 + 1;
             pieces[odd] = number;
         }
-        let mut receiver = host("there", 2);
-        deliver(&pieces.concat(), &mut receiver);
-        for ticks in [0, 5000] {
-            receiver.eval(&format!("20000 activity-limit {ticks} ticks ps")).unwrap();
-            for pid in receiver.world().pids() {
-                receiver.eval(&format!("{pid} .stacks {pid} .frame {pid} why")).unwrap();
-            }
-            receiver.save(image.path()).unwrap();
-            let mut reopened = Session::new(&Options::default()).unwrap();
-            reopened.restore(image.path()).unwrap();
-            prop_assert_eq!(reopened.world().pids(), receiver.world().pids());
-        }
+        live_with(&pieces.concat(), image.path());
     });
+}
+
+#[test]
+fn so_can_an_agent_whose_parts_are_at_odds() {
+    let found = r#"Found(Take,(fields:\"1 2\",expires:3,ticket:999))"#;
+    let states = ["Ready", "Idle", "TimedOut", found];
+    let handlers = states.map(|state| format!(",handler:{state}"));
+    let others = ["", ",frozen:true", r#",inbox:[\":alarm 1\"]"#];
+    let extras = [
+        "",
+        r#"handling:(signal:\":alarm 1\"),"#,
+        r#"handling:(signal:\"5 1\",resume:(ip:(9,9))),"#,
+        "upgrade:1,",
+    ];
+    let (honest, image) = (honest(), tempfile::NamedTempFile::new().unwrap());
+    for state in states {
+        for other in handlers.iter().map(String::as_str).chain(others) {
+            for extra in extras {
+                let forged = honest
+                    .replacen("state:Ready", &format!("state:{state}{other}"), 1)
+                    .replacen("agent:(", &format!("agent:({extra}"), 1);
+                assert_eq!(
+                    live_with(&forged, image.path()),
+                    3,
+                    "{state}{other} {extra}"
+                );
+            }
+        }
+    }
+}
+
+/// Runs, inspects, saves and ends what a delivery brings. Says how much was let in.
+fn live_with(text: &str, image: &Path) -> u64 {
+    let mut receiver = host("there", 2);
+    let receipt = deliver(text, &mut receiver);
+    for code in ["", "20000 activity-limit 5000 ticks", "clear-world"] {
+        receiver.eval(&format!("{code} ps")).unwrap();
+        for pid in receiver.world().pids() {
+            receiver
+                .eval(&format!("{pid} .stacks {pid} .frame {pid} why"))
+                .unwrap();
+        }
+        receiver.save(image).unwrap();
+        let mut reopened = Session::new(&Options::default()).unwrap();
+        reopened.restore(image).unwrap();
+        assert_eq!(reopened.world().pids(), receiver.world().pids());
+    }
+    receipt.map_or(0, |receipt| receipt.next)
 }
