@@ -7,8 +7,8 @@ use std::thread::Thread;
 
 use tokio::sync::mpsc::{UnboundedSender, unbounded_channel};
 
+use super::doorbell::Doorbell;
 use super::protocol::Chore;
-use super::roll::Doorbell;
 use super::store::Store;
 use super::vault::Vault;
 use super::{

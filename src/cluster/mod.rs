@@ -7,6 +7,7 @@
 
 mod capability;
 mod desk;
+mod doorbell;
 mod envelope;
 mod keyring;
 mod line;
@@ -29,7 +30,7 @@ pub use member::{Member, Plan};
 pub use names::{Names, check_name};
 pub use network::{Errand, Network, Server};
 pub use porter::Responder;
-pub use protocol::{Delivery, Linking, Profile, Receipt, Reply, Request};
+pub use protocol::{Delivery, Linking, Profile, Receipt, Reply, Request, Row};
 pub use rights::Rights;
 pub use roll::Peer;
 

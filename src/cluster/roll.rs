@@ -5,11 +5,11 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use async_nats::Client;
-use tokio::sync::{Mutex, Notify};
+use tokio::sync::Mutex;
 use tokio::task::JoinSet;
-use tokio::time::{sleep, timeout};
 
 use super::desk::Herald;
+use super::doorbell::Doorbell;
 use super::protocol::Row;
 use super::{
     Capability, Delivery, Keyring, Line, Linking, Names, News, Profile, Receipt, Reply, Request,
@@ -18,8 +18,6 @@ use super::{
 
 const READ_DOMAINS_EVERY: Duration = Duration::from_secs(2);
 const GREET_EVERY: Duration = Duration::from_millis(500);
-/// However often strangers call, the domains are read no more often than this.
-const SHORTEST_PAUSE: Duration = Duration::from_millis(100);
 
 /// A host that answers, and the way to hand it shipments.
 #[derive(Clone, Debug)]
@@ -39,37 +37,6 @@ impl Peer {
         {
             Reply::Receipt(receipt) => Ok(receipt),
             other => other.unexpected(),
-        }
-    }
-}
-
-/// Is rung when a host that was thought away has called, so that it is greeted at once.
-#[derive(Debug, Default)]
-pub struct Doorbell {
-    pub rung: Notify,
-    pub present: std::sync::Mutex<std::collections::BTreeSet<String>>,
-}
-
-impl Doorbell {
-    pub fn ring(&self, caller: &str) {
-        if self
-            .present
-            .lock()
-            .is_ok_and(|present| !present.contains(caller))
-        {
-            self.rung.notify_waiters();
-        }
-    }
-
-    async fn wait(&self, longest: Duration) {
-        let rung = timeout(longest, self.rung.notified());
-        let _ = tokio::join!(sleep(SHORTEST_PAUSE), rung);
-    }
-
-    fn note(&self, host: &str, is_present: bool) {
-        if let Ok(mut present) = self.present.lock() {
-            present.remove(host);
-            present.extend(is_present.then(|| host.to_owned()));
         }
     }
 }

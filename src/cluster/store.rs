@@ -20,7 +20,7 @@ use super::{
 const LIVES: u8 = 24;
 const AGE_EVERY: Duration = Duration::from_secs(60 * 60);
 
-pub const FILE_BYTES: usize = 16 << 20;
+const FILE_BYTES: usize = 16 << 20;
 /// Capabilities in one directory, which has to fit in one message.
 const CAPABILITIES: usize = 2000;
 /// A chore that takes longer has lost its server, and must not hold up those behind it.
@@ -40,7 +40,10 @@ impl Store {
                 Some((claim, chore, responder)) = chores.recv() => {
                     let done = timeout(LONGEST_CHORE, self.perform(&claim, chore)).await;
                     let done = done.unwrap_or(Err(Trouble::NoServer));
-                    responder.send(done.inspect_err(|_| self.vault.close()).unwrap_or_else(Reply::from));
+                    if done.is_err() {
+                        self.vault.close();
+                    }
+                    responder.send(done.unwrap_or_else(Reply::from));
                 }
                 // What fails now is collected an hour later.
                 _ = ageing.tick() => drop(timeout(LONGEST_CHORE, self.age()).await),

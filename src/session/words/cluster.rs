@@ -3,7 +3,7 @@
 use std::sync::Arc;
 
 use super::{Word, word};
-use crate::cluster::Capability;
+use crate::cluster::{Capability, Names, Row, Trouble};
 use crate::forth::Done;
 use crate::image::{self, Consignment};
 use crate::machine::{Cell, Fault, Host, Tuple};
@@ -67,8 +67,18 @@ fn recall(session: &mut Session) -> Done {
     session.forth.push(count as Cell)
 }
 
-fn path(session: &mut Session) -> Done<String> {
-    Ok(session.forth.expect_token("a path")?.text)
+/// Asks the domain about the path that follows. `verb` says in an error what was tried.
+fn at_path<T: Send + 'static, F>(
+    session: &mut Session,
+    verb: &str,
+    ask: impl FnOnce(Names, String) -> F,
+    then: fn(&mut Session, T) -> Done,
+) -> Done
+where
+    F: Future<Output = Result<T, Trouble>> + Send + 'static,
+{
+    let path = session.forth.expect_token("a path")?.text;
+    session.ask_domain(format!("{verb} {path}"), |names| ask(names, path), then)
 }
 
 fn nothing<T>(_: &mut Session, _: T) -> Done {
@@ -76,23 +86,13 @@ fn nothing<T>(_: &mut Session, _: T) -> Done {
 }
 
 fn publish(session: &mut Session, bytes: Vec<u8>) -> Done {
-    let path = path(session)?;
-    let purpose = format!("publish {path}");
-    session.ask_domain(
-        purpose,
-        |names| async move { names.write(&path, bytes).await },
-        nothing,
-    )
+    let write = |names: Names, path: String| async move { names.write(&path, bytes).await };
+    at_path(session, "publish", write, nothing)
 }
 
 fn fetch(session: &mut Session, then: fn(&mut Session, Vec<u8>) -> Done) -> Done {
-    let path = path(session)?;
-    let purpose = format!("fetch {path}");
-    session.ask_domain(
-        purpose,
-        |names| async move { names.read(&path).await },
-        then,
-    )
+    let read = |names: Names, path: String| async move { names.read(&path).await };
+    at_path(session, "fetch", read, then)
 }
 
 fn publish_class(session: &mut Session) -> Done {
@@ -136,62 +136,49 @@ fn fetch_file(session: &mut Session) -> Done {
 }
 
 fn list(session: &mut Session) -> Done {
-    let has_path = session
+    let list = |names: Names, path: String| async move { names.list(&path).await };
+    match session
         .forth
         .peek_token()
-        .is_some_and(|token| token.text != "\\");
-    let path = if has_path {
-        path(session)?
-    } else {
-        "/".to_owned()
-    };
-    let purpose = format!("list {path}");
-    session.ask_domain(
-        purpose,
-        |names| async move { names.list(&path).await },
-        |session, rows| {
-            let lines = rows
-                .iter()
-                .flat_map(|row| row.set.iter().map(|one| describe(&row.name, one)));
-            session.say(columns(lines));
-            Ok(())
-        },
-    )
+        .filter(|token| token.text != "\\")
+    {
+        Some(_) => at_path(session, "list", list, show_rows),
+        None => session.ask_domain(
+            "list /".to_owned(),
+            |names| list(names, String::new()),
+            show_rows,
+        ),
+    }
 }
 
-fn describe(name: &str, Capability { claim, .. }: &Capability) -> [String; 3] {
-    let kind = claim.object.kind().noun();
-    [name.to_owned(), kind.to_owned(), claim.rights().to_string()]
+fn show_rows(session: &mut Session, rows: Vec<Row>) -> Done {
+    let lines = rows.iter().flat_map(|row| {
+        row.set.iter().map(|Capability { claim, .. }| {
+            let kind = claim.object.kind().noun();
+            [
+                row.name.clone(),
+                kind.to_owned(),
+                claim.rights().to_string(),
+            ]
+        })
+    });
+    session.say(columns(lines));
+    Ok(())
 }
 
 fn make_directory(session: &mut Session) -> Done {
-    let path = path(session)?;
-    let purpose = format!("make {path}");
-    session.ask_domain(
-        purpose,
-        |names| async move { names.directory(&path).await },
-        nothing,
-    )
+    let make = |names: Names, path: String| async move { names.directory(&path).await };
+    at_path(session, "make", make, nothing)
 }
 
 fn remove_name(session: &mut Session) -> Done {
-    let path = path(session)?;
-    let purpose = format!("remove {path}");
-    session.ask_domain(
-        purpose,
-        |names| async move { names.unlink(&path).await },
-        nothing,
-    )
+    let unlink = |names: Names, path: String| async move { names.unlink(&path).await };
+    at_path(session, "remove", unlink, nothing)
 }
 
 fn touch(session: &mut Session) -> Done {
-    let path = path(session)?;
-    let purpose = format!("touch {path}");
-    session.ask_domain(
-        purpose,
-        |names| async move { names.touch(&path).await },
-        nothing,
-    )
+    let touch = |names: Names, path: String| async move { names.touch(&path).await };
+    at_path(session, "touch", touch, nothing)
 }
 
 fn age(session: &mut Session) -> Done {

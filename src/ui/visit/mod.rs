@@ -4,6 +4,7 @@
 //! what is typed and shows what comes back, none of which can steer its terminal.
 
 mod remote;
+mod said;
 mod talk;
 mod usher;
 

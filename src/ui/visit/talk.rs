@@ -1,13 +1,11 @@
 //! What the two ends of a visit say to each other.
 
-use std::ops::Range;
-
 use crossterm::event::Event;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
-use crate::session::{Output, State, Want};
-use crate::source::{Place, Report, Severity, printable};
+use super::said::Said;
+use crate::session::{State, Want};
 use crate::ui::partner::{Query, Wishes};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -51,20 +49,6 @@ pub enum Stand {
     Finished(u8),
 }
 
-#[derive(Debug, Serialize, Deserialize)]
-pub enum Said {
-    Text(String),
-    Agent(i64, String, String),
-    Report {
-        severity: u8,
-        message: String,
-        /// The file, line and column, the text of the line, and the marked part of that.
-        place: Option<(String, u32, u32, String, Range<usize>)>,
-        notes: Vec<String>,
-        help: Option<String>,
-    },
-}
-
 /// What has happened at the guest's terminal.
 #[derive(Debug, Serialize, Deserialize)]
 pub struct Glance {
@@ -90,8 +74,6 @@ pub struct Stroke {
     /// The two colours by name, and the bits of bold, reversed and the like.
     pub look: (String, String, u16),
 }
-
-const SEVERITIES: [Severity; 3] = [Severity::Error, Severity::Hint, Severity::Notice];
 
 pub fn spell(value: &impl Serialize) -> String {
     ron::to_string(value).unwrap_or_default()
@@ -123,86 +105,6 @@ impl From<Stand> for State {
             Stand::Line => State::Wants(Want::Line),
             Stand::Key => State::Wants(Want::Key),
             Stand::Finished(status) => State::Finished(status),
-        }
-    }
-}
-
-impl Said {
-    pub fn bytes(&self) -> usize {
-        match self {
-            Said::Text(text) | Said::Agent(_, _, text) => text.len() + 32,
-            Said::Report { message, place, .. } => {
-                message.len() + place.as_ref().map_or(0, |place| place.3.len()) + 256
-            }
-        }
-    }
-}
-
-impl From<Output> for Said {
-    fn from(output: Output) -> Said {
-        match output {
-            Output::Text(bytes) => Said::Text(String::from_utf8_lossy(&bytes).into_owned()),
-            Output::Agent { pid, class, text } => Said::Agent(pid, class.to_string(), text),
-            Output::Report(report) => Said::Report {
-                severity: SEVERITIES
-                    .iter()
-                    .position(|&one| one == report.severity)
-                    .unwrap_or(0) as u8,
-                message: report.message,
-                place: report.place.map(|at| {
-                    (
-                        at.file.to_string(),
-                        at.line as u32,
-                        at.column as u32,
-                        at.text,
-                        at.marked,
-                    )
-                }),
-                notes: report.notes,
-                help: report.help,
-            },
-        }
-    }
-}
-
-/// The host is not trusted with this terminal, so nothing that steers one comes through.
-impl From<Said> for Output {
-    fn from(said: Said) -> Output {
-        let clean = |text: &str| printable(text).into_owned();
-        match said {
-            Said::Text(text) => Output::Text(clean(&text).into()),
-            Said::Agent(pid, class, text) => Output::Agent {
-                pid,
-                class: clean(&class).into(),
-                text: clean(&text),
-            },
-            Said::Report {
-                severity,
-                message,
-                place,
-                notes,
-                help,
-            } => {
-                let place = place.and_then(|(file, line, column, text, marked)| {
-                    let (before, inside) = (text.get(..marked.start)?, text.get(marked)?);
-                    let start = clean(before).len();
-                    Some(Place {
-                        file: clean(&file).into(),
-                        line: line as usize,
-                        column: column as usize,
-                        marked: start..start + clean(inside).len(),
-                        text: clean(&text),
-                    })
-                });
-                let severity = SEVERITIES[usize::from(severity) % SEVERITIES.len()];
-                Output::Report(Box::new(Report {
-                    severity,
-                    message,
-                    place,
-                    notes,
-                    help,
-                }))
-            }
         }
     }
 }

@@ -1,6 +1,7 @@
 //! The host's end of a visit.
 
-use super::talk::{self, Act, Glimpse, Said, Step};
+use super::said::Said;
+use super::talk::{self, Act, Glimpse, Step};
 use crate::session::cluster::Usher;
 use crate::session::{Session, State};
 use crate::ui::partner::Partner;

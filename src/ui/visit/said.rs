@@ -1,0 +1,132 @@
+//! A session's output on its way to a guest.
+
+use std::ops::Range;
+
+use serde::{Deserialize, Serialize};
+
+use crate::session::Output;
+use crate::source::{Place, Report, Severity, printable};
+
+#[derive(Debug, Serialize, Deserialize)]
+pub enum Said {
+    Text(String),
+    Agent {
+        pid: i64,
+        class: String,
+        text: String,
+    },
+    Report {
+        #[serde(with = "SeveritySpelling")]
+        severity: Severity,
+        message: String,
+        place: Option<Spot>,
+        notes: Vec<String>,
+        help: Option<String>,
+    },
+}
+
+#[derive(Serialize, Deserialize)]
+#[serde(remote = "Severity")]
+enum SeveritySpelling {
+    Error,
+    Hint,
+    Notice,
+}
+
+/// A [`Place`] that has yet to be checked.
+#[derive(Debug, Serialize, Deserialize)]
+pub struct Spot {
+    file: String,
+    line: u32,
+    column: u32,
+    text: String,
+    marked: Range<usize>,
+}
+
+impl Said {
+    /// Roughly what it takes to hold.
+    pub fn bytes(&self) -> usize {
+        match self {
+            Said::Text(text) | Said::Agent { text, .. } => text.len() + 32,
+            Said::Report { message, place, .. } => {
+                message.len() + place.as_ref().map_or(0, |place| place.text.len()) + 256
+            }
+        }
+    }
+}
+
+impl From<Output> for Said {
+    fn from(output: Output) -> Said {
+        match output {
+            Output::Text(bytes) => Said::Text(String::from_utf8_lossy(&bytes).into_owned()),
+            Output::Agent { pid, class, text } => Said::Agent {
+                pid,
+                class: class.to_string(),
+                text,
+            },
+            Output::Report(report) => Said::Report {
+                severity: report.severity,
+                message: report.message,
+                place: report.place.map(Spot::of),
+                notes: report.notes,
+                help: report.help,
+            },
+        }
+    }
+}
+
+/// The host is not trusted with this terminal, so nothing that steers one comes through.
+/// The texts of a report are cleaned as it is rendered.
+impl From<Said> for Output {
+    fn from(said: Said) -> Output {
+        match said {
+            Said::Text(text) => Output::Text(clean(&text).into()),
+            Said::Agent { pid, class, text } => Output::Agent {
+                pid,
+                class: clean(&class).into(),
+                text: clean(&text),
+            },
+            Said::Report {
+                severity,
+                message,
+                place,
+                notes,
+                help,
+            } => Output::Report(Box::new(Report {
+                severity,
+                message,
+                place: place.and_then(Spot::checked),
+                notes,
+                help,
+            })),
+        }
+    }
+}
+
+impl Spot {
+    fn of(place: Place) -> Spot {
+        Spot {
+            file: place.file.to_string(),
+            line: place.line as u32,
+            column: place.column as u32,
+            text: place.text,
+            marked: place.marked,
+        }
+    }
+
+    fn checked(self) -> Option<Place> {
+        let start = clean(self.text.get(..self.marked.start)?).len();
+        let length = clean(self.text.get(self.marked)?).len();
+        Some(Place {
+            file: clean(&self.file).into(),
+            line: self.line as usize,
+            column: self.column as usize,
+            text: clean(&self.text),
+            marked: start..start + length,
+        })
+    }
+}
+
+fn clean(text: &str) -> String {
+    printable(text).into_owned()
+}
