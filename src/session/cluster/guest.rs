@@ -95,6 +95,7 @@ impl Guest {
         self.take_turn(host, |_, session| session.interrupt());
         if !self.has_edited {
             vacate(&self.sources, &mut host.forth.sources);
+            host.note_fewer_sources();
         }
         host.notice(match host.pace.paused && self.may_change() {
             true => "a guest has left; the world is paused until `go`",

@@ -37,6 +37,13 @@ impl Session {
         });
     }
 
+    /// Hears that the last sources have gone, so that new ones will have their numbers.
+    pub(in crate::session) fn note_fewer_sources(&mut self) {
+        if let Some(saved) = &mut self.persistence.saved {
+            saved.sources = saved.sources.min(self.forth.sources.all.len());
+        }
+    }
+
     fn has_unsaved_definitions(&self) -> bool {
         let Some(saved) = &self.persistence.saved else {
             return false;

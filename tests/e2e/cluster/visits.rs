@@ -261,3 +261,22 @@ fn the_host_hears_when_a_guest_leaves_it_paused() {
     cluster.wait_for_log("a", "a guest has attached, with this host's own key");
     cluster.wait_for_log("a", "a guest has left; the world is paused until `go`");
 }
+
+#[test]
+#[ignore = "needs nats-server"]
+fn what_is_amended_after_a_visit_counts_as_unsaved() {
+    let mut cluster = Cluster::new();
+    cluster.serve("a", "", "");
+    let mut host = cluster.terminal("--join b --domain lab.cap").start();
+    host.wait_for("a is there");
+    let mut guest = cluster.terminal("attach b --domain lab.cap").start();
+    guest.wait_for("b:>");
+    host.enter("agent idler end-agent  save-session b.ron  111 111 * .");
+    host.wait_for("12321");
+    guest.press(CTRL_D);
+    host.wait_for("a guest has left");
+    host.enter("amend idler :*go ; end-agent");
+    host.wait_for("0 agents take the new code");
+    host.press(CTRL_D);
+    host.wait_for("there were unsaved definitions");
+}
