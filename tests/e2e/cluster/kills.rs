@@ -18,7 +18,7 @@ const CIRCLING: &str = "
     :%life |hop HALT 0b1 1 ?exist ?rest  1 ?hop .  |rest . ;
   end-agent
   : launch ( n -- ) 0 do i 1+ 1 circler spawn drop loop ;
-  : laps ( -- n ) tuples ;
+  : await-lap  tuples 1+ begin 20 ms dup tuples < until drop ;
 ";
 
 fn ring() -> Cluster {
@@ -32,19 +32,9 @@ fn ring() -> Cluster {
 
 /// Waits until the first agent has been all the way round once more.
 fn go_round(cluster: &Cluster) {
-    let laps = || {
-        cluster
-            .run("attach a", "laps .")
-            .stdout
-            .trim()
-            .parse::<u32>()
-            .ok()
-    };
-    let mut first = None;
+    // A visit fails until the host has found a restarted server.
     wait_until("the agents go round", || {
-        let now = laps();
-        first = first.or(now);
-        now > first.map(|laps| laps + 1)
+        cluster.run("attach a", "await-lap").status == Some(0)
     });
 }
 
