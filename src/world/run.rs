@@ -24,14 +24,6 @@ impl World {
     /// cut into calls never changes it. With a crew, it may take more steps than
     /// there is fuel for.
     pub fn run(&mut self, horizon: Option<Tick>, crew: Option<&Crew>, fuel: &mut Fuel) -> Halt {
-        // Handing work to the crew takes long, so that is done once for all the rounds.
-        match crew.filter(|_| self.is_crowded(fuel)).and_then(Crew::pool) {
-            Some(pool) => pool.install(|| self.run_here(horizon, crew, fuel)),
-            None => self.run_here(horizon, crew, fuel),
-        }
-    }
-
-    fn run_here(&mut self, horizon: Option<Tick>, crew: Option<&Crew>, fuel: &mut Fuel) -> Halt {
         loop {
             let served = self.outbox.prompt_served.then_some(self.now + 1);
             let limit = horizon.into_iter().chain(served).min();

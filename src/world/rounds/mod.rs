@@ -4,12 +4,10 @@
 //! each node as far as it can go, and what they report is then put into the order that
 //! taking turns would have given. The result is the same; only the work is less.
 
+mod crew;
 mod strip;
 
-use std::sync::OnceLock;
-
-use rayon::prelude::*;
-use rayon::{ThreadPool, ThreadPoolBuilder};
+pub use crew::Crew;
 
 use super::World;
 use super::rota::NEVER;
@@ -24,35 +22,6 @@ const SPARSEST_CROWD: usize = 32;
 const LEAST_FUEL: u64 = 50_000;
 /// More strips than threads even out the load.
 const STRIPS_PER_THREAD: usize = 4;
-
-/// The threads that run nodes. They are started when a world first needs them.
-#[derive(Debug)]
-pub struct Crew {
-    /// Zero is one for each core.
-    threads: usize,
-    pool: OnceLock<Option<ThreadPool>>,
-}
-
-impl Crew {
-    pub fn new(threads: usize) -> Crew {
-        Crew {
-            threads,
-            pool: OnceLock::new(),
-        }
-    }
-
-    pub(super) fn pool(&self) -> Option<&ThreadPool> {
-        let start = || {
-            ThreadPoolBuilder::new()
-                .num_threads(self.threads)
-                .build()
-                .ok()
-        };
-        self.pool
-            .get_or_init(|| (self.threads != 1).then(start).flatten())
-            .as_ref()
-    }
-}
 
 /// What nodes have reported out of turn. It is held until those before them are done.
 #[derive(Clone, Debug)]
@@ -95,7 +64,7 @@ impl World {
         fuel: &mut Fuel,
     ) {
         let (end, nodes) = (self.round_end(start), self.mesh.nodes.len());
-        let threads = crew.pool().map_or(1, ThreadPool::current_num_threads);
+        let threads = crew.threads();
         let strips = if threads == 1 {
             1
         } else {
@@ -110,10 +79,7 @@ impl World {
         };
         let steps = self.outbox.steps;
         self.rota.due.resize(nodes, NEVER);
-        match crew.pool() {
-            Some(pool) => pool.install(|| self.play(round, true)),
-            None => self.play(round, false),
-        }
+        self.play(round, crew);
         // A slice is to last as long with many threads as with one.
         fuel.spend((self.outbox.steps - steps).div_ceil(threads as u64));
         if fuel.left() < LEAST_FUEL {
@@ -122,30 +88,19 @@ impl World {
         }
     }
 
-    fn play(&mut self, round: Round, in_parallel: bool) {
+    fn play(&mut self, round: Round, crew: &Crew) {
         let (library, settings) = (&*self.library, &self.settings);
         let run = |(nodes, due)| Strip { nodes, due }.run(round, library, settings);
         let (nodes, due, size) = (&mut self.mesh.nodes, &mut self.rota.due, round.strip_nodes);
-        let mut reports: Vec<Report> = match in_parallel {
-            true => nodes
-                .par_chunks_mut(size)
-                .zip(due.par_chunks_mut(size))
-                .with_max_len(1)
-                .map(run)
-                .collect(),
-            false => nodes
-                .chunks_mut(size)
-                .zip(due.chunks_mut(size))
-                .map(run)
-                .collect(),
-        };
+        let strips = nodes.chunks_mut(size).zip(due.chunks_mut(size));
+        let mut reports = crew.share(|| {}, strips, run);
 
         let is_unfinished = reports.iter().any(|report| report.is_unfinished);
         let has_parcels = reports.iter().any(|report| !report.moves.is_empty());
         self.gather(&mut reports, round);
         let exchanges = has_parcels && !is_unfinished;
         if exchanges {
-            self.deliver(&mut reports, round, in_parallel);
+            self.deliver(&mut reports, round, crew);
         }
         // An unfinished round's travellers wait where they are, as they would have.
         for parcel in reports
@@ -197,7 +152,7 @@ impl World {
     }
 
     /// Hands each strip the processes that come to it, and moves the ends of their trails.
-    fn deliver(&mut self, reports: &mut [Report], round: Round, in_parallel: bool) {
+    fn deliver(&mut self, reports: &mut [Report], round: Round, crew: &Crew) {
         let strips = reports.len();
         let column = |strip: usize| {
             reports
@@ -213,21 +168,9 @@ impl World {
             &mut self.rota.due,
             &mut self.census.trails,
         );
-        let mut follow = || trails.extend(reports.iter().flat_map(|report| &report.moves).copied());
-        if in_parallel {
-            let strips = nodes
-                .par_chunks_mut(size)
-                .zip(due.par_chunks_mut(size))
-                .zip(inbound);
-            rayon::join(follow, || strips.with_max_len(1).for_each(receive));
-        } else {
-            follow();
-            nodes
-                .chunks_mut(size)
-                .zip(due.chunks_mut(size))
-                .zip(inbound)
-                .for_each(receive);
-        }
+        let follow = || trails.extend(reports.iter().flat_map(|report| &report.moves).copied());
+        let strips = nodes.chunks_mut(size).zip(due.chunks_mut(size));
+        crew.share(follow, strips.zip(inbound), receive);
     }
 
     /// Lets out what was reported out of turn, as far as its turn has come.
