@@ -230,9 +230,13 @@ impl Node {
     ) {
         let now = around.outbox.clock;
         self.receive(pid, process, now);
-        if self.let_in(pid, now, around.settings) {
-            self.park(pid, fault, around);
+        // Its place may have been taken, but it must not go on later as if it had arrived.
+        let mut roomy = around.settings.clone();
+        if let Some(limit) = &mut roomy.code_limit {
+            limit.partitions = usize::MAX;
         }
+        self.let_in(pid, now, &roomy);
+        self.park(pid, fault, around);
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.

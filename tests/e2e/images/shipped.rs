@@ -127,3 +127,30 @@ fn format_1_opens_whole_in_the_other_notations() {
     let ran = basement_in(&folder, &["notations-1.ron"], &text("notations-1.in"));
     assert_eq!((ran.stdout, ran.status), (text("notations-1.out"), Some(0)));
 }
+
+/// It has a lodger with another host's words, and holds an agent and a signal for that host.
+#[test]
+fn format_1_opens_whole_for_a_host() {
+    let mut rig = open(&in_repository("tests/images/host-1.ron"));
+    let hosts = rig.run(".hosts");
+    assert!(
+        hosts.contains("east  1,0-1,0  ...002  1     away"),
+        "{hosts}"
+    );
+    assert!(hosts.contains("2 sent, 1 received"), "{hosts}");
+    assert_eq!(rig.run("this-host west = .  1 0 local? ."), "-1 0 ");
+    rig.run("symbol GO  GO 1 out settle");
+    assert_eq!(rig.heard, "42 \n");
+    assert_eq!(
+        rig.run("east recall-agents .  1001 attach n ? detach"),
+        "1 300 "
+    );
+    assert_eq!(rig.run("0 leaver spawn ."), "3001 ");
+}
+
+#[test]
+fn a_recalled_agent_is_parked_even_on_a_full_node() {
+    let mut rig = open(&in_repository("tests/images/host-1.ron"));
+    let recalling = "1 vms  1 4096 code-limit  east recall-agents .  faults .";
+    assert_eq!(rig.run(recalling), "1 1 ");
+}
