@@ -1,12 +1,11 @@
 //! How a Rust program exchanges values with a session, without printing and parsing them.
 
-use std::mem;
 use std::path::Path;
 
 use super::Session;
 use crate::forth::Break;
-use crate::machine::{Access, Answer, Fault, Host, Patience, Pattern, Tuple};
-use crate::node::{Position, Strand};
+use crate::machine::{Access, Answer, Fault, Host, Pattern, Tuple};
+use crate::node::Position;
 use crate::source::{Report, Severity, Symbol};
 
 fn refusal(cause: impl ToString) -> Box<Report> {
@@ -59,17 +58,9 @@ impl Session {
         if node.is_none_or(|node| node.tuples.matching(&pattern).next().is_none()) {
             return Ok(None);
         }
-        let answer = self.timeline.edit(move |world| {
-            world.on_node(position, |node, now, around| {
-                // A tuple that has been set aside for the prompt's own `in` stays the prompt's.
-                let prompts = mem::replace(&mut node.visitor, Strand::Ready);
-                let answer = node.visit(now, around, |port| {
-                    port.read(&pattern, Access::Take, Patience::None)
-                });
-                node.visitor = prompts;
-                answer
-            })
-        });
+        let answer = self
+            .timeline
+            .edit(move |world| world.read_aside(position, &pattern, Access::Take));
         Ok(match answer {
             Answer::Found(tuple) => Some(tuple.to_vec()),
             _ => None,

@@ -56,26 +56,6 @@ impl PromptHost<'_> {
         }
     }
 
-    /// An answer that lies ready on the node is for the host's own prompt, and stays there.
-    fn read_as_guest(&mut self, pattern: Pattern, access: Access) -> Answer {
-        let here = self.here;
-        self.fuel.tire(32);
-        self.timeline.edit(move |world| {
-            world.on_node(here, |node, now, around| {
-                let is_answered = matches!(node.visitor, Strand::Answered(_));
-                let hosts =
-                    is_answered.then(|| std::mem::replace(&mut node.visitor, Strand::Ready));
-                let answer = node.visit(now, around, |port| {
-                    port.read(&pattern, access, Patience::None)
-                });
-                if let Some(hosts) = hosts {
-                    node.visitor = hosts;
-                }
-                answer
-            })
-        })
-    }
-
     fn agent(&self) -> Option<&Agent> {
         self.timeline.world().process(self.attached?)?.agent()
     }
@@ -142,7 +122,11 @@ impl Host for PromptHost<'_> {
         }
         let asked = pattern.clone();
         if self.is_guest {
-            return self.read_as_guest(asked, access);
+            let here = self.here;
+            self.fuel.tire(32);
+            return self
+                .timeline
+                .edit(move |world| world.read_aside(here, &asked, access));
         }
         let answer = self.visit(move |port| port.read(&asked, access, patience));
         *self.wait = (answer == Answer::Wait).then(|| Wait::Tuple(self.here, pattern.clone()));

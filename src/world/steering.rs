@@ -4,8 +4,13 @@ use std::sync::Arc;
 
 use super::{Message, World};
 use crate::limits;
-use crate::machine::{Agent, Fault, Frame, Fuel, Host, Library, Outcome, Pid, Signal, Tick};
-use crate::node::{Dice, Node, Port, Position, Program, Settings, SharedNode, Surroundings};
+use crate::machine::{
+    Access, Agent, Answer, Fault, Frame, Fuel, Host, Library, Outcome, Patience, Pattern, Pid,
+    Signal, Tick,
+};
+use crate::node::{
+    Dice, Node, Port, Position, Program, Settings, SharedNode, Strand, Surroundings,
+};
 use crate::source::Symbol;
 
 impl World {
@@ -13,6 +18,22 @@ impl World {
     pub fn visit<T>(&mut self, position: Position, work: impl FnOnce(&mut Port<'_>) -> T) -> T {
         self.rota.visited = position;
         self.on_node(position, |node, now, around| node.visit(now, around, work))
+    }
+
+    /// Reads a tuple without waiting, for someone other than the prompt. An answer that
+    /// lies ready on the node is the prompt's, and stays there.
+    pub fn read_aside(&mut self, position: Position, pattern: &Pattern, access: Access) -> Answer {
+        self.on_node(position, |node, now, around| {
+            let is_answered = matches!(node.visitor, Strand::Answered(_));
+            let prompts = is_answered.then(|| std::mem::replace(&mut node.visitor, Strand::Ready));
+            let answer = node.visit(now, around, |port| {
+                port.read(pattern, access, Patience::None)
+            });
+            if let Some(prompts) = prompts {
+                node.visitor = prompts;
+            }
+            answer
+        })
     }
 
     /// Where a process is, or a fault that says there is none.
