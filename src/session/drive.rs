@@ -19,17 +19,11 @@ impl Session {
         if matches!(self.state, State::Finished(_)) {
             return self.state;
         }
-        let (before, is_answer) = (self.timeline.moment(), self.state == State::Busy);
-        let earlier = self.outlet.take();
-        self.run_slice();
-        let said = self.outlet.take();
-        if self.pace.is_shared {
-            let is_for_all =
-                |output: &&Output| !is_answer || matches!(output, Output::Agent { .. });
-            self.overheard
-                .extend(said.iter().filter(is_for_all).cloned());
+        let before = self.timeline.moment();
+        match self.pace.is_shared {
+            true => self.run_slice_overheard(),
+            false => self.run_slice(),
         }
-        self.outlet.restore(earlier, said);
         self.attend_to_cluster();
         let after = self.timeline.moment();
         if (after.steps, after.edits) != (before.steps, before.edits) {
@@ -37,6 +31,17 @@ impl Session {
         }
         self.persist();
         self.state
+    }
+
+    /// Keeps for the other prompts in the world what is not the answer to this one's line.
+    fn run_slice_overheard(&mut self) {
+        let (earlier, is_answer) = (self.outlet.take(), self.state == State::Busy);
+        self.run_slice();
+        let said = self.outlet.take();
+        let is_for_all = |output: &&Output| !is_answer || matches!(output, Output::Agent { .. });
+        self.overheard
+            .extend(said.iter().filter(is_for_all).cloned());
+        self.outlet.restore(earlier, said);
     }
 
     fn run_slice(&mut self) {
