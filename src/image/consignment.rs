@@ -16,7 +16,7 @@ use super::frame::{Frame, Frames};
 use super::notations::Restored;
 use super::text::options;
 use crate::limits;
-use crate::machine::{self, Agent, Body, Code, Kind, Library, Op, Origin};
+use crate::machine::{self, Agent, Body, Code, Library, Origin};
 use crate::node::Row;
 use crate::source::{Source, SourceId, Sources, Span};
 use crate::world;
@@ -83,7 +83,7 @@ impl Consignment {
                 && let Some(agent) = traveller.process.agent()
             {
                 let known = calls_out.entry(Arc::as_ptr(&agent.frame));
-                *known.or_insert_with(|| uses_dictionary(&agent.frame)) |= has_more_code(agent);
+                *known.or_insert_with(|| agent.frame.uses_dictionary()) |= has_more_code(agent);
             }
             bytes += text.len();
             packed.push(text);
@@ -93,7 +93,7 @@ impl Consignment {
         }
         let needs_dictionary = |frame: &Arc<machine::Frame>| {
             let known = calls_out.get(&Arc::as_ptr(frame)).copied();
-            known.unwrap_or_else(|| uses_dictionary(frame))
+            known.unwrap_or_else(|| frame.uses_dictionary())
         };
         let frames = frames.all();
         let frames = frames
@@ -106,7 +106,7 @@ impl Consignment {
     }
 
     pub fn of_class(class: &machine::Frame, library: &Library, sources: &Sources) -> Consignment {
-        let only = [(class, uses_dictionary(class))];
+        let only = [(class, class.uses_dictionary())];
         Consignment::of_frames(only.into_iter(), library, sources)
     }
 
@@ -260,16 +260,6 @@ fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Check
 
 fn over_quota(quota: usize) -> String {
     format!("it is larger than the quota of {quota} words")
-}
-
-fn uses_dictionary(frame: &machine::Frame) -> bool {
-    let is_global = |op: &Op| matches!(op, Op::CallGlobal(_) | Op::XtGlobal(_));
-    let code = &frame.code;
-    code.body.ops.iter().any(is_global)
-        || code
-            .lut
-            .iter()
-            .any(|row| matches!(row.kind, Kind::Import(_)))
 }
 
 fn has_more_code(agent: &Agent) -> bool {

@@ -107,6 +107,13 @@ pub struct Frame {
 }
 
 impl Frame {
+    /// Whether its code refers to any word of the global dictionary.
+    pub fn uses_dictionary(&self) -> bool {
+        let is_global = |op: &Op| matches!(op, Op::CallGlobal(_) | Op::XtGlobal(_));
+        let is_import = |row: &LutRow| matches!(row.kind, Kind::Import(_));
+        self.code.body.ops.iter().any(is_global) || self.code.lut.iter().any(is_import)
+    }
+
     /// Checks that code words make a frame, and finds what is in it.
     ///
     /// Only the structure is checked here. The interpreter checks each

@@ -10,7 +10,7 @@ use rustc_hash::FxHashMap;
 use super::Watch;
 use super::points::{names, unqualified};
 use super::sentry::{Before, Sentry};
-use crate::machine::{Agent, Code, Frame, Fuel, Kind, Op, Pid, Stage};
+use crate::machine::{Agent, Code, Frame, Fuel, Op, Pid, Stage};
 use crate::node::Level;
 use crate::session::drive::SLICE;
 
@@ -98,12 +98,11 @@ fn moves_tuples(op: Op) -> bool {
 }
 
 fn interest_in(frame: &Frame, sentry: Sentry<'_>) -> Interest {
-    let (code, global, class) = (&frame.code, &sentry.world.library.global, frame.class());
-    let uses_global = has_any(code, |op| matches!(op, Op::CallGlobal(_)))
-        || code
-            .lut
-            .iter()
-            .any(|row| matches!(row.kind, Kind::Import(_)));
+    let (code, class) = (&frame.code, frame.class());
+    let (global, uses_global) = (
+        frame.origin.global(&sentry.world.library),
+        frame.uses_dictionary(),
+    );
     let does = |is_sought: fn(Op) -> bool| {
         has_any(code, is_sought) || (uses_global && has_any(global, is_sought))
     };

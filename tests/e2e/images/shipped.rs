@@ -154,3 +154,20 @@ fn a_recalled_agent_is_parked_even_on_a_full_node() {
     let recalling = "1 vms  1 4096 code-limit  east recall-agents .  faults .";
     assert_eq!(rig.run(recalling), "1 1 ");
 }
+
+#[test]
+fn a_breakpoint_is_met_in_a_word_that_an_agent_has_brought_along() {
+    let image = fs::read_to_string(in_repository("tests/images/host-1.ron")).unwrap();
+    // Only the lodger's dictionary is to have the name, and not the host's.
+    let renamed = image.replace(
+        r#""twice", body: (1, 3), at"#,
+        r#""other", body: (1, 3), at"#,
+    );
+    assert_ne!(renamed, image);
+    let mut rig = Rig::new("");
+    rig.open(renamed.into_bytes()).unwrap();
+    rig.run("symbol GO  GO 1 out  break twice  settle");
+    assert!(!rig.heard.contains("42"), "{}", rig.heard);
+    rig.run("unbreak twice  settle");
+    assert!(rig.heard.ends_with("42 \n"), "{}", rig.heard);
+}
