@@ -7,9 +7,9 @@ use super::flaw::{Checked, Within, require};
 use super::frame::Frames;
 use super::notations::Restored;
 use super::process::Process;
-use super::values::{Bounded, Count, Point, Signal, point};
+use super::values::{Bounded, Count, Point, Signal, anywhere, point};
 use crate::machine::{Cell, Pid};
-use crate::node::{Hold, Position, Row, Strand};
+use crate::node::{Hold, Row, Strand};
 use crate::world::{self, Latest, Message, Rectangle, Series, Stream, Traveller, World};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -68,10 +68,6 @@ pub(super) enum Shipment {
     Void,
 }
 
-fn place((x, y): Point) -> Position {
-    Position { y, x }
-}
-
 impl From<Rectangle> for Corners {
     fn from(rectangle: Rectangle) -> Corners {
         Corners(point(rectangle.first), point(rectangle.last))
@@ -80,7 +76,7 @@ impl From<Rectangle> for Corners {
 
 impl From<Corners> for Rectangle {
     fn from(Corners(first, last): Corners) -> Rectangle {
-        let (first, last) = (place(first), place(last));
+        let (first, last) = (anywhere(first), anywhere(last));
         Rectangle { first, last }
     }
 }
@@ -192,8 +188,8 @@ impl Shipment {
                 world::Shipment::Agent(Traveller {
                     pid,
                     process: Row::new(process),
-                    from: place(from),
-                    to: to.map(place),
+                    from: anywhere(from),
+                    to: to.map(anywhere),
                 })
             }
             Shipment::Message { pid, signal, hops } => world::Shipment::Message(Message {

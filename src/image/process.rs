@@ -8,10 +8,12 @@ use super::flaw::{Checked, require};
 use super::frame::Frames;
 use super::notations::Restored;
 use super::tuple::Tuple;
-use super::values::{Bounded, Count, Heading, Point, Signal, Time, is_default, mirror, point};
+use super::values::{
+    Bounded, Count, Heading, Point, Signal, Time, anywhere, is_default, mirror, point,
+};
 use crate::limits;
 use crate::machine::{self, Cell, Fault, Pid};
-use crate::node::{self, Position, Program, Rare, Reply};
+use crate::node::{self, Program, Rare, Reply};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -143,13 +145,12 @@ impl Process {
                     .ok_or_else(missing)?
             }
         };
-        let (x, y) = self.home;
         Ok(node::Process {
             words: self.words.unwrap_or(program.words() as u32),
             program: Some(program),
             parent: Pid(self.parent),
             class: Spelling::PLAIN.read_symbol(&self.class)?,
-            home: Position { y, x },
+            home: anywhere(self.home),
             vm: self.vm,
             queued: self.queued,
             frozen: self.frozen,

@@ -48,6 +48,11 @@ pub fn point(position: Position) -> Point {
     (position.x, position.y)
 }
 
+/// A node that need not be in this mesh.
+pub fn anywhere((x, y): Point) -> Position {
+    Position { y, x }
+}
+
 pub fn position((x, y): Point, mesh: &Mesh) -> Checked<Position> {
     Ok(mesh.position(x.into(), y.into())?)
 }

@@ -2,11 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::atlas::{Address, Route, name, position};
+use super::atlas::{Address, Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Place, Tools, tool_id};
 use crate::image::flaw::{Checked, require};
-use crate::image::values::{Bounded, Point, Time, is_default, mirror, point};
+use crate::image::values::{Bounded, Point, Time, anywhere, is_default, mirror, point};
 use crate::machine::{Access, Cell, Pattern, Pid};
 use crate::notations::pios::vmcode::Mark;
 use crate::notations::pios::{self, StackId, Trap, agent};
@@ -180,7 +180,7 @@ impl Agent {
             wait: self.wait.map(Wait::load).transpose()?,
             journey: journey.transpose()?.map(Box::new),
             role: self.role.load(),
-            cramped_at: self.cramped_at.map(position),
+            cramped_at: self.cramped_at.map(anywhere),
             steps: self.steps,
         })
     }
@@ -293,7 +293,7 @@ impl Wait {
             Wait::In(fields) => agent::Wait::Tuple(Pattern::new(fields)?, Access::Take),
             Wait::Rd(fields) => agent::Wait::Tuple(Pattern::new(fields)?, Access::Read),
             Wait::Until(tick) => agent::Wait::Until(tick.0),
-            Wait::Migration(node) => agent::Wait::Migration(position(node)),
+            Wait::Migration(node) => agent::Wait::Migration(anywhere(node)),
             Wait::Repair => agent::Wait::Repair,
         })
     }

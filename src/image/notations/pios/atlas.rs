@@ -7,16 +7,11 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::image::flaw::{Checked, Within};
-use crate::image::values::{Bounded, Heading, Point, is_default, point};
+use crate::image::values::{Bounded, Heading, Point, anywhere, is_default, point};
 use crate::machine::{Cell, Pid};
-use crate::node::Position;
 use crate::notations::pios::vmcode::toolbox_name;
 use crate::notations::pios::{self, limits};
 use crate::source::Name;
-
-pub fn position((x, y): Point) -> Position {
-    Position { y, x }
-}
 
 pub fn name(text: &str) -> Checked<Name> {
     toolbox_name(text.as_bytes())
@@ -59,10 +54,10 @@ impl Atlas {
         let entry = |saved: Address| saved.load().map(|address| (address.name.clone(), address));
         Ok(pios::Atlas {
             domains: domains
-                .map(|(node, name)| (position(node), name.into()))
+                .map(|(node, name)| (anywhere(node), name.into()))
                 .collect(),
             rooms: rooms
-                .map(|(node, bytes)| (position(node), bytes.0 as usize))
+                .map(|(node, bytes)| (anywhere(node), bytes.0 as usize))
                 .collect(),
             copying: (self.copying.into_iter())
                 .map(|(name, calls)| (name.into(), calls))
@@ -89,7 +84,7 @@ impl Address {
         Ok(pios::Address {
             name: name(&self.0)?,
             pid: Pid(self.1),
-            node: position(self.2),
+            node: anywhere(self.2),
         })
     }
 }
@@ -115,9 +110,9 @@ impl Route {
 
     pub fn load(self) -> pios::Route {
         pios::Route {
-            aim: self.aim.map(position),
+            aim: self.aim.map(anywhere),
             trail: self.trail.into_iter().map(Into::into).collect(),
-            seen: self.seen.into_iter().map(position).collect(),
+            seen: self.seen.into_iter().map(anywhere).collect(),
             detours: self.detours,
         }
     }

@@ -2,9 +2,8 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::atlas::position;
 use crate::image::span::At;
-use crate::image::values::{Point, is_default, point};
+use crate::image::values::{Point, anywhere, is_default, point};
 use crate::machine::{Cell, Pid};
 use crate::notations::pios::{self, Record, Recorded};
 
@@ -52,7 +51,7 @@ impl Basement {
     pub fn load(self) -> pios::Basement {
         let recorded = |Definition { name, node, parts }| Recorded {
             name: name.into(),
-            node: position(node),
+            node: anywhere(node),
             parts: parts
                 .into_iter()
                 .map(|(heading, at)| (heading, at.into()))

@@ -5,11 +5,11 @@ use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
 
-use super::atlas::{Route, name, position};
+use super::atlas::{Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Tools};
 use crate::image::flaw::{Checked, Within, require};
-use crate::image::values::{Point, is_default, point};
+use crate::image::values::{Point, anywhere, is_default, point};
 use crate::machine::{Cell, Pid};
 use crate::notations::pios::vmcode::ToolId;
 use crate::notations::pios::{self, Errand, StackId, assembler};
@@ -144,8 +144,8 @@ impl Goal {
     fn load(self) -> pios::Goal {
         match self {
             Goal::Room(bytes) => pios::Goal::Room(bytes),
-            Goal::Node(node) => pios::Goal::Node(position(node)),
-            Goal::Colony(node) => pios::Goal::Colony(position(node)),
+            Goal::Node(node) => pios::Goal::Node(anywhere(node)),
+            Goal::Colony(node) => pios::Goal::Colony(anywhere(node)),
         }
     }
 }
