@@ -25,36 +25,12 @@
 
 #![warn(missing_docs)]
 
-// Each module uses only those above it.
-mod limits;
-
-mod source;
-
-mod machine;
-
-mod node;
-
-mod world;
-
-mod forth;
-
-mod lint;
-
-mod notations;
-
-mod image;
-
-mod cluster;
-
-mod session;
-
+mod cli;
 mod ui;
 
-mod cli;
-
+pub use basement_session::{Options, Output, Session, State, Want};
+pub use basement_vm::source::{Place, Report, Severity};
 pub use cli::main;
-pub use session::{Options, Output, Session, State, Want};
-pub use source::{Place, Report, Severity};
 
 /// The manual's page, so that its examples run as tests.
 #[cfg(doctest)]

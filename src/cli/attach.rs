@@ -3,12 +3,12 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
+use basement_cluster::{Capability, Keyring, Names, Network, Object, Trouble};
+use basement_vm::source::read_text;
 use clap::{ArgMatches, Args};
 
 use super::hosting::{ServerArguments, keys};
 use super::{Part, ProgramArguments, front};
-use crate::cluster::{Capability, Keyring, Names, Network, Object, Trouble};
-use crate::source::read_text;
 use crate::ui::visit::{self, Remote};
 
 #[derive(Debug, Args)]

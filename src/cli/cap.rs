@@ -3,10 +3,10 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
+use basement_cluster::{Capability, Keyring, Linking, Names, Network, Object, Rights, Trouble};
 use clap::Subcommand;
 
 use super::hosting::{ServerArguments, keys, read_directory};
-use crate::cluster::{Capability, Keyring, Linking, Names, Network, Object, Rights, Trouble};
 
 #[derive(Debug, Subcommand)]
 pub enum Command {

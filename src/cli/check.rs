@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use basement_session::Options;
+use basement_vm::source::Report;
 use clap::Args;
 
 use super::new_session;
-use crate::session::Options;
-use crate::source::Report;
 use crate::ui::script::wants_colour;
 
 #[derive(Debug, Args)]

@@ -3,16 +3,16 @@
 use std::io;
 use std::path::PathBuf;
 
+use basement_cluster::{Capability, Keyring, Kind, Plan, Rights, Server, Trouble};
+use basement_session::Session;
+use basement_session::cluster::{Hosting, Quota};
+use basement_session::persistence::home;
+use basement_vm::limits;
+use basement_vm::world::Rectangle;
 use clap::{ArgMatches, Args};
 
 use super::{Part, StartArguments, conclude, run_parts};
-use crate::cluster::{Capability, Keyring, Kind, Plan, Rights, Server, Trouble};
-use crate::limits;
-use crate::session::Session;
-use crate::session::cluster::{Hosting, Quota};
-use crate::session::persistence::home;
 use crate::ui::{headless, visit};
-use crate::world::Rectangle;
 
 const HEADING: &str = "Cluster";
 
@@ -94,12 +94,6 @@ pub struct Arguments {
 
     #[command(flatten)]
     host: HostArguments,
-}
-
-impl From<Trouble> for io::Error {
-    fn from(trouble: Trouble) -> io::Error {
-        io::Error::other(crate::source::printable(&trouble.to_string()).into_owned())
-    }
 }
 
 impl ServerArguments {

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
+use basement_session::{Options, Session};
+use basement_vm::source::Report;
 use clap::Args;
 
 use super::{front, live_in, new_session};
-use crate::session::{Options, Session};
-use crate::source::Report;
 use crate::ui::script;
 
 #[derive(Debug, Args)]

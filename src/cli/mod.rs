@@ -11,9 +11,9 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
+use basement_session::{Options, Session};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::session::{Options, Session};
 use crate::ui::opening::{Ending, Opening};
 use crate::ui::{self, Front, script};
 
@@ -346,7 +346,7 @@ mod tests {
 
     #[test]
     fn the_help_names_every_extension() {
-        for kind in crate::notations::kinds() {
+        for kind in basement_session::notations::kinds() {
             assert!(
                 AFTER_HELP.contains(&format!(" .{}", kind.name)),
                 "{}",

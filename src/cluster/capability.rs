@@ -10,11 +10,11 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
 
+use basement_vm::source::read_text;
 use ring::hmac;
 use serde::{Deserialize, Serialize};
 
 use super::{Rights, Trouble};
-use crate::source::read_text;
 
 /// The grant that the owner uses. It is never handed out, and cannot be revoked.
 pub(super) const OWNER: u32 = 0;

@@ -5,14 +5,15 @@ use std::sync::Arc;
 use std::sync::mpsc::{self, Receiver};
 use std::thread;
 
+use basement_image::Corners;
+use basement_vm::world::Series;
+
 use super::desk::{Desk, Herald};
 use super::roll::{Domain, Roll};
 use super::vault::new_series;
 use super::{
     Capability, Keyring, Names, Network, News, Object, Profile, Request, Rights, Server, Trouble,
 };
-use crate::image::Corners;
-use crate::world::Series;
 
 /// Who a host is to be, and where.
 #[derive(Debug)]

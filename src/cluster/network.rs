@@ -7,11 +7,11 @@ use std::time::Duration;
 
 use async_nats::jetstream::{self, Context};
 use async_nats::{Client, ConnectErrorKind, ConnectOptions, ServerAddr};
+use basement_vm::source::read_text;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
 
 use super::Trouble;
-use crate::source::read_text;
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const RECONNECT_EVERY: Duration = Duration::from_millis(250);

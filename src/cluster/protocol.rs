@@ -1,9 +1,9 @@
 //! What can be asked of a host, and what it answers.
 
+use basement_image::{Consignment, Corners};
 use serde::{Deserialize, Serialize};
 
 use super::{Capability, Trouble};
-use crate::image::{Consignment, Corners};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {

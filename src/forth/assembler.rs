@@ -1,8 +1,9 @@
 //! Builds the body of one word, with its control structures. Both dialects use it.
 
+use basement_vm::machine::{Body, Cell, Op};
+use basement_vm::source::{Diagnostic, Span};
+
 use super::Declaration;
-use crate::machine::{Body, Cell, Op};
-use crate::source::{Diagnostic, Span};
 
 /// A word that shapes the flow of control.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

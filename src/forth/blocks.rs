@@ -6,12 +6,13 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Annex, Done, Forth, file_fault};
-use crate::limits;
-use crate::machine::{Cell, Fault};
 
 const BAD_NUMBER: i32 = -35;
-use crate::source::check_access;
+use basement_vm::source::check_access;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Buffer {

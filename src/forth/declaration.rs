@@ -3,9 +3,10 @@
 //! A word written in Rust declares these beside its code. A word written in Forth
 //! has them in its source: the stack comment, and the `\` lines just above it.
 
+use basement_vm::machine::{Address, Line, Op, Xt};
+use basement_vm::source::{Name, Sources, Span, Symbols};
+
 use super::{Forth, Primitive};
-use crate::machine::{Address, Line, Op, Xt};
-use crate::source::{Name, Sources, Span, Symbols};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Declaration {

@@ -1,9 +1,10 @@
 //! Compiling a word at the prompt. It enters the dictionary whole, or not at all.
 
+use basement_vm::limits;
+use basement_vm::machine::{Body, CELL_BYTES, Cell, Fault, Op, Ref, Segment, Xt};
+use basement_vm::source::{Diagnostic, Name, Span};
+
 use super::{Assembler, Break, Control, Done, Extent, Forth, Locals, Role, Token};
-use crate::limits;
-use crate::machine::{Body, CELL_BYTES, Cell, Fault, Op, Ref, Segment, Xt};
-use crate::source::{Diagnostic, Name, Span};
 
 /// A definition between its `:` and its `;`.
 #[derive(Clone, Debug)]

@@ -5,12 +5,11 @@
 
 use std::sync::Arc;
 
+use basement_vm::limits;
+use basement_vm::machine::{Body, Cell, Code, Fault, Op, Ref, Segment, Segments, Xt};
+use basement_vm::source::{Name, Span};
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
-
-use crate::limits;
-use crate::machine::{Body, Cell, Code, Fault, Op, Ref, Segment, Segments, Xt};
-use crate::source::{Name, Span};
 
 /// A set of names that is searched as one.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -1,8 +1,9 @@
 //! What becomes of a fault at the prompt: a `catch`, or a message and a fresh start.
 
+use basement_vm::machine::{Address, Call, Fault, Op, Segment};
+use basement_vm::source::{Diagnostic, Sources, Span};
+
 use super::{Blocks, Forth, InputKind, Pause, Wordlist};
-use crate::machine::{Address, Call, Fault, Op, Segment};
-use crate::source::{Diagnostic, Sources, Span};
 
 /// The most callers that a message lists.
 const CALLERS_SHOWN: usize = 8;

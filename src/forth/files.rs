@@ -6,8 +6,8 @@ use std::io::{self, BufRead, BufReader, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
-use crate::limits;
-use crate::machine::{Cell, Fault};
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
 
 /// Reading is buffered. Writing is not, so that nothing written is ever lost.
 pub type Stream = BufReader<File>;

@@ -3,9 +3,10 @@
 //! The machine knows nothing of it, yet `throw` has to restore its depth. So before
 //! the stack changes, the depth is noted in each catch frame that has no note yet.
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Done, Forth};
-use crate::limits;
-use crate::machine::{Cell, Fault};
 
 const OVERFLOW: i32 = -44;
 const UNDERFLOW: i32 = -45;

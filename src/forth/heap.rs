@@ -5,7 +5,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::limits;
+use basement_vm::limits;
 
 /// Every piece begins and ends at a multiple of this.
 const GRAIN: usize = 16;

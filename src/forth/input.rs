@@ -4,11 +4,12 @@ use std::borrow::Cow;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
+use basement_vm::source::{Name, Source, SourceId, Span, plain_typography, read_text};
+
 use super::parsing::is_blank;
 use super::{Break, Done, Forth, Pause, Space, Want, file_fault};
-use crate::limits;
-use crate::machine::{Cell, Fault};
-use crate::source::{Name, Source, SourceId, Span, plain_typography, read_text};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum InputKind {

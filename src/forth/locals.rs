@@ -3,10 +3,11 @@
 //! A word's locals share one frame on the return stack, from its first instruction
 //! to its last. So they can be declared anywhere, and agents can borrow the word.
 
+use basement_vm::limits;
+use basement_vm::machine::{Body, Fault, Op};
+use basement_vm::source::Span;
+
 use super::{Control, Done, Forth, Shape};
-use crate::limits;
-use crate::machine::{Body, Fault, Op};
-use crate::source::Span;
 
 #[derive(Clone, Debug)]
 pub struct Local {

@@ -1,7 +1,8 @@
 //! Name tokens: the cells by which a program holds entries of the dictionary.
 
+use basement_vm::machine::{Cell, Ref, Segment, Xt};
+
 use super::{Dictionary, Entry, Wordlist};
-use crate::machine::{Cell, Ref, Segment, Xt};
 
 /// It continues the tags of execution tokens and return addresses.
 const OWN_TAG: Cell = 5 << 44;

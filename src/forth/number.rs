@@ -1,7 +1,8 @@
 //! Number literals, in both dialects.
 
+use basement_vm::machine::Cell;
+
 use super::float_text;
-use crate::machine::Cell;
 
 /// What the prompt reads as a number. It knows more forms than a class does.
 #[derive(Clone, Copy, Debug, PartialEq)]

@@ -2,13 +2,14 @@
 
 use std::borrow::Cow;
 
+use basement_vm::machine::{Address, Cell, Fault, Segment, Xt};
+use basement_vm::source::{Diagnostic, did_you_mean, plain_typography};
+
 use super::class::SYNTAX;
 use super::{
     Break, Declaration, Dialect, Done, Forth, InputKind, Literal, Number, Pause, Primitive, Space,
     Token, Want,
 };
-use crate::machine::{Address, Cell, Fault, Segment, Xt};
-use crate::source::{Diagnostic, did_you_mean, plain_typography};
 
 impl Forth {
     /// Where the text interpreter's one instruction is. Each word that it runs

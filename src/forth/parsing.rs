@@ -3,9 +3,10 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
+use basement_vm::machine::{Cell, Fault};
+use basement_vm::source::Span;
+
 use super::{Blocks, Done, Forth, InputKind, Space};
-use crate::machine::{Cell, Fault};
-use crate::source::Span;
 
 /// A name from the input.
 #[derive(Clone, Debug, PartialEq, Eq)]

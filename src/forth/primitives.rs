@@ -1,7 +1,8 @@
 //! The words that are an instruction or a few, in both dialects.
 
+use basement_vm::machine::Op::{self, *};
+
 use super::Declaration;
-use crate::machine::Op::{self, *};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

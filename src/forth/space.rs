@@ -1,8 +1,9 @@
 //! The prompt's memory: system variables, data space, the heap and buffers.
 
+use basement_vm::limits;
+use basement_vm::machine::{CELL_BYTES, Cell, Fault, Memory, Region};
+
 use super::Heap;
-use crate::limits;
-use crate::machine::{CELL_BYTES, Cell, Fault, Memory, Region};
 
 /// How much memory past `here` can be used without being allotted.
 const SLACK_BYTES: usize = 4096;

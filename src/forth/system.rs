@@ -2,35 +2,22 @@
 
 use std::sync::Arc;
 
+use basement_vm::machine::{Body, Cell, Fault, Op, Pid, Segment, Xt};
+use basement_vm::node::ReadOnlyHost;
+use basement_vm::source::{Severity, Span};
+
 use super::builtins::{self, Action, Builtin, Timing};
 use super::{
     Break, Control, Declaration, Dialect, Done, Forth, Layer, Pause, Primitive, Role, Space,
 };
-use crate::machine::{Body, Cell, Fault, Op, Pid, Segment, Xt};
-use crate::node::Onlooker;
-use crate::source::{Severity, Span};
-
-/// The words that are written in Forth, in the order in which they are compiled.
-pub const PRELUDE: &str = concat!(
-    include_str!("../../words/prelude/core.fs"),
-    include_str!("../../words/prelude/numbers.fs"),
-    include_str!("../../words/prelude/double.fs"),
-    include_str!("../../words/prelude/string.fs"),
-    include_str!("../../words/prelude/tools.fs"),
-    include_str!("../../words/prelude/search-order.fs"),
-    include_str!("../../words/prelude/locals.fs"),
-    include_str!("../../words/prelude/files.fs"),
-    include_str!("../../words/prelude/facility.fs"),
-    include_str!("../../words/prelude/float.fs"),
-    include_str!("../../words/prelude/gforth.fs"),
-    include_str!("../../words/prelude/cluster.fs"),
-);
 
 /// Everything that a fresh prompt has. It is built once, and shared.
 #[derive(Debug, Default)]
 pub struct System {
     pub layer: Arc<Layer>,
     pub space: Space,
+    /// The source of the words that are written in Forth.
+    pub(crate) prelude: &'static str,
     /// What each `SYS` instruction does.
     builtins: Vec<Builtin>,
     /// The declarations of the first rows of the LUT. The prelude's rows follow.
@@ -39,7 +26,7 @@ pub struct System {
 
 impl System {
     /// Builds the system. `foreign` declares the words that the session runs.
-    pub fn new(foreign: impl IntoIterator<Item = Declaration>) -> System {
+    pub fn new(prelude: &'static str, foreign: impl IntoIterator<Item = Declaration>) -> System {
         let controls = Control::WORDS.iter().map(|&(declaration, word)| Builtin {
             declaration,
             timing: Timing::Compiler,
@@ -63,6 +50,7 @@ impl System {
         let bare = Arc::new(System {
             declarations: declared.chain(primitives).collect(),
             builtins,
+            prelude,
             ..System::default()
         });
 
@@ -85,6 +73,7 @@ impl System {
         space.here = Space::USER_DATA;
         space.release_lines(0);
         System {
+            prelude,
             layer: Arc::new(layer),
             space,
             builtins: bare.builtins.clone(),
@@ -163,7 +152,7 @@ impl Forth {
         self.inputs[0] = super::Input::text(Forth::PRELUDE, 0);
         self.typing = false;
         loop {
-            match self.run(&mut Onlooker::at(Pid::PROMPT, None, 0)) {
+            match self.run(&mut ReadOnlyHost::at(Pid::PROMPT, None, 0)) {
                 Pause::OutOfFuel => {}
                 Pause::Bye(_) => return Ok(()),
                 Pause::Failed(error) => {

@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use basement_vm::limits;
+use basement_vm::machine::{
+    self, Address, CELL_BYTES, Cell, Draft, Extra, Kind, Ref, Resume, Segment,
+};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -9,8 +13,6 @@ use super::code::Code;
 use super::flaw::{Checked, Within, require};
 use super::frame::{Frame, FrameNumber, Frames};
 use super::values::{Signal, is_default};
-use crate::limits;
-use crate::machine::{self, Address, CELL_BYTES, Cell, Draft, Extra, Kind, Ref, Resume, Segment};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,5 +1,8 @@
 //! What a host in a cluster owes the others, and what it has had from them.
 
+use basement_vm::machine::{Cell, Pid};
+use basement_vm::node::{Hold, Row, Strand};
+use basement_vm::world::{self, Latest, Message, Rectangle, Series, Stream, Traveller, World};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -8,9 +11,6 @@ use super::frame::Frames;
 use super::notations::Restored;
 use super::process::Process;
 use super::values::{Bounded, Count, Point, Signal, anywhere, point};
-use crate::machine::{Cell, Pid};
-use crate::node::{Hold, Row, Strand};
-use crate::world::{self, Latest, Message, Rectangle, Series, Stream, Traveller, World};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

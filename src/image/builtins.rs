@@ -5,11 +5,11 @@
 
 use std::ops::Range;
 
+use basement_forth::{Role, Space, System};
+use basement_vm::machine::{Cell, Op, Ref};
 use rustc_hash::FxHashMap;
 
 use super::flaw::Checked;
-use crate::forth::{Role, Space, System};
-use crate::machine::{Cell, Op, Ref};
 
 #[derive(Debug)]
 pub struct Builtins<'a> {

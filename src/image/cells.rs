@@ -6,11 +6,12 @@
 
 use std::fmt::Write;
 
+use basement_vm::limits;
+use basement_vm::machine::{CELL_BYTES, Cell, Pattern, Segment, Xt};
+use basement_vm::source::{Symbol, Symbols};
+
 use super::builtins::Builtins;
 use super::flaw::{Checked, Within, require};
-use crate::limits;
-use crate::machine::{CELL_BYTES, Cell, Pattern, Segment, Xt};
-use crate::source::{Symbol, Symbols};
 
 /// Fewer equal numbers than this are written out.
 const SHORTEST_RUN: usize = 4;

@@ -1,12 +1,12 @@
 //! What can only be derived and checked once every node has been read.
 
+use basement_vm::machine::Pid;
+use basement_vm::node::{Cargo, Colour, Due, Hold, Node, Position, Process};
+use basement_vm::world::World;
 use rustc_hash::FxHashSet;
 
 use super::flaw::{Checked, Within, require};
 use super::values::{MOST_COUNTED, point};
-use crate::machine::Pid;
-use crate::node::{Cargo, Colour, Due, Hold, Node, Position, Process};
-use crate::world::World;
 
 /// Finds every process, and checks that none is stranded.
 pub fn take(world: &mut World) -> Checked {

@@ -6,6 +6,9 @@
 use std::fmt::Write;
 use std::sync::LazyLock;
 
+use basement_vm::limits;
+use basement_vm::machine::{self, Body, Cell, INSTRUCTIONS, LutRow, Op, Ref};
+use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -14,9 +17,6 @@ use super::cells::{Spelling, repeated};
 use super::flaw::{Checked, Within, require};
 use super::span::At;
 use super::values::is_default;
-use crate::limits;
-use crate::machine::{self, Body, Cell, INSTRUCTIONS, LutRow, Op, Ref};
-use crate::source::Span;
 
 static OPCODES: LazyLock<FxHashMap<&str, u8>> = LazyLock::new(|| {
     let all = INSTRUCTIONS.iter();

@@ -5,6 +5,11 @@
 
 use std::sync::Arc;
 
+use basement_vm::limits;
+use basement_vm::machine::{self, Agent, Body, Code, Library, Origin};
+use basement_vm::node::Row;
+use basement_vm::source::{Source, SourceId, Sources, Span};
+use basement_vm::world;
 use rustc_hash::FxHashMap;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -15,11 +20,6 @@ use super::flaw::{Checked, require};
 use super::frame::{Frame, Frames};
 use super::notations::Restored;
 use super::text::options;
-use crate::limits;
-use crate::machine::{self, Agent, Body, Code, Library, Origin};
-use crate::node::Row;
-use crate::source::{Source, SourceId, Sources, Span};
-use crate::world;
 
 /// A consignment is closed once it has so many frames, shipments, or bytes of shipments.
 const FRAMES: usize = 32;

@@ -1,6 +1,9 @@
 //! The programmer's words. Rows and offsets stay as they are, since markers and
 //! execution tokens hold them.
 
+use basement_forth::{self as forth, Layer, Wordlist};
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Kind, LutRow, Ref, Segment, Xt};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -8,9 +11,6 @@ use super::code::{Extent, Lines};
 use super::flaw::{Checked, Within, require};
 use super::span::At;
 use super::values::is_default;
-use crate::forth::{self, Layer, Wordlist};
-use crate::limits;
-use crate::machine::{Cell, Kind, LutRow, Ref, Segment, Xt};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

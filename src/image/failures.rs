@@ -1,10 +1,10 @@
 //! Links that are down, and the failures and repairs that are to come.
 
+use basement_vm::world::{self, Link, Mesh, World};
 use serde::{Deserialize, Serialize};
 
 use super::flaw::{Checked, Within, require};
 use super::values::{Bounded, Count, Delay, Point, Time, is_default, point, position};
-use crate::world::{self, Link, Mesh, World};
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

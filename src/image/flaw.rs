@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use crate::machine::Fault;
+use basement_vm::machine::Fault;
 
 pub type Checked<T = ()> = Result<T, Flaw>;
 

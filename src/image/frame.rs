@@ -3,6 +3,9 @@
 use std::cell::RefCell;
 use std::sync::Arc;
 
+use basement_vm::limits;
+use basement_vm::machine::{self, Body, Label, Library, Origin};
+use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -11,9 +14,6 @@ use super::code::{Code, Lines};
 use super::flaw::{Checked, Within, require};
 use super::span::At;
 use super::values::is_default;
-use crate::limits;
-use crate::machine::{self, Body, Label, Library, Origin};
-use crate::source::Name;
 
 /// The frames of one image, numbered from 1 in the order in which they are met.
 #[derive(Debug, Default)]

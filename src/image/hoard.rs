@@ -1,15 +1,15 @@
 //! A host's tuples by themselves, as a file to keep in a domain.
 
+use basement_vm::limits;
+use basement_vm::machine::{Tick, Tuple, arity};
+use basement_vm::node::Position;
+use basement_vm::world::{Mesh, World};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
 use super::flaw::{Checked, require};
 use super::text::options;
 use super::values::{Bounded, Delay, Point, point, position};
-use crate::limits;
-use crate::machine::{Tick, Tuple, arity};
-use crate::node::Position;
-use crate::world::{Mesh, World};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

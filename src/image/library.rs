@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use basement_vm::machine::{self, Ref};
+use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -9,8 +11,6 @@ use super::code::Code;
 use super::flaw::{Checked, Within, require};
 use super::frame::{Constant, FrameNumber, Frames};
 use super::values::is_default;
-use crate::machine::{self, Ref};
-use crate::source::Name;
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

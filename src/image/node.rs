@@ -1,5 +1,9 @@
 //! A node. One that nothing has happened on is left out.
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Pid};
+use basement_vm::node::{self, Due, Level, SharedNode, Strand};
+use basement_vm::world::World;
 use rustc_hash::FxHashSet;
 use serde::{Deserialize, Serialize};
 
@@ -11,10 +15,6 @@ use super::process::Process;
 use super::schedule::{Inbound, Token, Turn, Vm, check_vm};
 use super::tuple::Tuple;
 use super::values::{Bounded, Count, MOST_COUNTED, Point, Time, is_default, point, position};
-use crate::limits;
-use crate::machine::{Cell, Pid};
-use crate::node::{self, Due, Level, SharedNode, Strand};
-use crate::world::World;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,5 +1,8 @@
 //! A row of the process table, with what the process waits for.
 
+use basement_vm::limits;
+use basement_vm::machine::{self, Cell, Fault, Pid};
+use basement_vm::node::{self, Program, Rare, Reply};
 use serde::{Deserialize, Serialize};
 
 use super::agent::Agent;
@@ -11,9 +14,6 @@ use super::tuple::Tuple;
 use super::values::{
     Bounded, Count, Heading, Point, Signal, Time, anywhere, is_default, mirror, point,
 };
-use crate::limits;
-use crate::machine::{self, Cell, Fault, Pid};
-use crate::node::{self, Program, Rare, Reply};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

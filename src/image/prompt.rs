@@ -1,5 +1,8 @@
 //! The prompt: its stack, its words and its memory. What it was doing is not kept.
 
+use basement_forth::Forth;
+use basement_vm::limits;
+use basement_vm::source::Symbols;
 use serde::{Deserialize, Serialize};
 
 use super::builtins::Builtins;
@@ -8,9 +11,6 @@ use super::dictionary::Dictionary;
 use super::flaw::{Checked, Within};
 use super::space::Space;
 use super::word_sets;
-use crate::forth::Forth;
-use crate::limits;
-use crate::source::Symbols;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,12 +1,12 @@
 //! What a node is to do next: its VMs' clocks and tokens, and what comes off its links.
 
+use basement_vm::machine::{Cell, Pid};
+use basement_vm::node::{self, Due, Node};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
 use super::flaw::{Checked, require};
 use super::values::{Bounded, Count, Signal, Time, is_default, mirror};
-use crate::machine::{Cell, Pid};
-use crate::node::{self, Due, Node};
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -2,15 +2,15 @@
 //!
 //! The session fills these in and takes them back, since they are its own.
 
+use basement_vm::machine::{Cell, Pattern, Pid};
+use basement_vm::world::World;
 use serde::{Deserialize, Serialize};
-
-pub use super::span::At;
-pub use super::values::Bounded;
 
 use super::flaw::{Checked, Within, require};
 use super::values::{Point, is_default, position};
-use crate::machine::{Cell, Pattern, Pid};
-use crate::world::World;
+
+pub use super::span::At;
+pub use super::values::Bounded;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

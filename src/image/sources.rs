@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
+use basement_forth::Forth;
+use basement_vm::source::{self, Sources};
 use serde::{Deserialize, Serialize};
 
 use super::flaw::{Checked, Within};
-use crate::forth::Forth;
-use crate::source::{self, Sources};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

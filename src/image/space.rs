@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::ops::Range;
 
+use basement_forth as forth;
+use basement_vm::limits;
+use basement_vm::machine::{CELL_BYTES, Cell};
 use serde::{Deserialize, Serialize};
 
 use super::builtins::Builtins;
 use super::cells::Spelling;
 use super::flaw::{Checked, Within, require};
 use super::values::Bounded;
-use crate::forth;
-use crate::limits;
-use crate::machine::{CELL_BYTES, Cell};
 
 const START: Cell = forth::Space::USER_DATA;
 

@@ -2,10 +2,9 @@
 
 use std::fmt;
 
+use basement_forth::Forth;
+use basement_vm::source::{SourceId, Span};
 use serde::{Deserialize, Serialize};
-
-use crate::forth::Forth;
-use crate::source::{SourceId, Span};
 
 /// The number of a source, and the first byte and the one after the last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

@@ -4,12 +4,12 @@ use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
+use basement_vm::source::check_access;
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 
 use super::flaw::Flaw;
 use super::{FORMAT, Image};
-use crate::source::check_access;
 
 const HEADER: &str = "// A basement session. `basement FILE` opens it.
 #![enable(implicit_some)]

@@ -1,13 +1,13 @@
 //! A tuple, with where it came from.
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Pid, arity};
+use basement_vm::node::Stored;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
 use super::flaw::{Checked, Within};
 use super::values::{Bounded, Count, Time, is_default};
-use crate::limits;
-use crate::machine::{Cell, Pid, arity};
-use crate::node::Stored;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

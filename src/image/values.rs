@@ -1,14 +1,14 @@
 //! Small values that many parts of an image have.
 
+use basement_vm::limits;
+use basement_vm::machine;
+use basement_vm::node::Position;
+use basement_vm::source::Symbol;
+use basement_vm::world::Mesh;
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
 use super::flaw::{Checked, require};
-use crate::limits;
-use crate::machine;
-use crate::node::Position;
-use crate::source::Symbol;
-use crate::world::Mesh;
 
 /// A field that has its default is left out.
 pub fn is_default<T: Default + PartialEq>(value: &T) -> bool {

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
+use basement_forth::{Annex, Blocks, Buffer, Floats, Forth, Heap, MOST_DIGITS};
+use basement_vm::limits;
+use basement_vm::machine::Cell;
 use serde::{Deserialize, Serialize};
 
 use super::builtins::Builtins;
 use super::cells::Spelling;
-use crate::forth::{Annex, Blocks, Buffer, Floats, Forth, Heap, MOST_DIGITS};
-use crate::limits;
-use crate::machine::Cell;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

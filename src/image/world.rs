@@ -2,6 +2,10 @@
 
 use std::sync::Arc;
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Library, Pid};
+use basement_vm::node::{self, Strand};
+use basement_vm::world::{self, Mesh};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -10,10 +14,6 @@ use super::flaw::{Checked, Within};
 use super::values::{
     Bounded, Count, Delay, Heading, Point, Signal, Time, is_default, mirror, point, position,
 };
-use crate::limits;
-use crate::machine::{Cell, Library, Pid};
-use crate::node::{self, Strand};
-use crate::world::{self, Mesh};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

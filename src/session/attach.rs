@@ -6,12 +6,13 @@
 
 use std::sync::Arc;
 
+use basement_forth::class::Compiler;
+use basement_forth::{Dialect, Done, Primitive};
+use basement_vm::machine::{Agent, Body, Fault, Frame, Kind, Op, Pid, Segment};
+use basement_vm::node::ReadOnlyHost;
+use basement_vm::source::Span;
+
 use super::Session;
-use crate::forth::class::Compiler;
-use crate::forth::{Dialect, Done, Primitive};
-use crate::machine::{Agent, Body, Fault, Frame, Kind, Op, Pid, Segment};
-use crate::node::Onlooker;
-use crate::source::Span;
 
 impl Session {
     pub(super) fn attach(&mut self) -> Done {
@@ -21,7 +22,7 @@ impl Session {
         Ok(())
     }
 
-    pub(crate) fn set_attached(&mut self, pid: Option<Pid>) {
+    pub fn set_attached(&mut self, pid: Option<Pid>) {
         self.attached = pid;
         self.forth.diverted = pid.is_some();
     }
@@ -37,7 +38,7 @@ impl Session {
         }
     }
 
-    pub(crate) fn agent_of(&self, pid: Pid) -> Result<&Agent, Fault> {
+    pub fn agent_of(&self, pid: Pid) -> Result<&Agent, Fault> {
         self.world().find(pid)?;
         let other = || Fault::argument(format!("process {pid} is not written in Agent FORTH"));
         self.world()
@@ -104,7 +105,7 @@ impl Session {
                     primitive.differs() && !(primitive.gives_way && at_prompt.is_some())
                 }))
             || (at_prompt.is_none()
-                && crate::forth::Literal::parse(name, self.forth.space.radix()).is_none())
+                && basement_forth::Literal::parse(name, self.forth.space.radix()).is_none())
     }
 
     /// Adds or replaces a definition in this one agent.
@@ -141,10 +142,10 @@ impl Session {
     pub(super) fn run_inside(&mut self, pid: Pid, code: Arc<Body>) -> Result<(), Fault> {
         let stack = self.stack().to_vec();
         let stack = if only_looks(&code) {
-            let mut onlooker = Onlooker::at(pid, self.world().locate(pid), self.now());
+            let mut host = ReadOnlyHost::at(pid, self.world().locate(pid), self.now());
             self.agent_of(pid)?
                 .clone()
-                .evaluate(&code, &stack, &mut onlooker, &self.world().library)?
+                .evaluate(&code, &stack, &mut host, &self.world().library)?
                 .0
         } else {
             self.timeline.edit(move |world| {

@@ -8,11 +8,12 @@
 use std::collections::BTreeSet;
 use std::path::Path;
 
+use basement_forth::lint::{Effect, Linter};
+use basement_forth::{Done, GROUPS, Role};
+use basement_vm::machine::{Fuel, Op, Xt};
+use basement_vm::source::{Report, Severity};
+
 use super::{Output, Session, State, words};
-use crate::forth::{Done, GROUPS, Role};
-use crate::lint::{Effect, Linter};
-use crate::machine::{Fuel, Op, Xt};
-use crate::source::{Report, Severity};
 
 /// A defining word that takes more instructions than this is passed over after all.
 const LONGEST_RUN: u64 = 1_000_000;
@@ -75,7 +76,7 @@ fn is_forbidden(name: &str) -> bool {
 
 impl Session {
     /// Compiles a file, and returns its errors and hints. Later files see its words.
-    pub(crate) fn check_file(&mut self, path: &Path) -> Vec<Report> {
+    pub fn check_file(&mut self, path: &Path) -> Vec<Report> {
         self.state = State::Wants(super::Want::Command);
         self.load_file(path);
         let mut steps = 0;
@@ -103,7 +104,7 @@ impl Session {
     }
 
     /// The hints about every file that has been checked.
-    pub(crate) fn finish_check(&mut self) -> Vec<Report> {
+    pub fn finish_check(&mut self) -> Vec<Report> {
         let hints = self.new_hints().into_iter();
         hints
             .map(|hint| self.forth.sources.report(Severity::Hint, hint))
@@ -144,7 +145,7 @@ impl Session {
     }
 
     /// Steps over the text that a word would have parsed.
-    fn skip_arguments(&mut self, name: crate::source::Name, xt: Xt) -> Done {
+    fn skip_arguments(&mut self, name: basement_vm::source::Name, xt: Xt) -> Done {
         if &*name == "attach" {
             // What an agent's names mean is only known while it runs.
             let rest = self.forth.rest();

@@ -2,40 +2,26 @@
 
 use std::path::Path;
 
-use include_dir::{Dir, File, include_dir};
+use basement_forth::Done;
+use basement_vm::source::{Diagnostic, Source, did_you_mean};
+use basement_words::{BuiltIn, ROOT};
 
 use super::Session;
 use super::pace::Pace;
 use super::views::glossary;
-use crate::forth::Done;
-use crate::source::{Diagnostic, Source, did_you_mean};
-
-static WORDS: Dir<'_> = include_dir!("$CARGO_MANIFEST_DIR/words");
-
-/// What the names of built-in files begin with, in messages and for `include`.
-const ROOT: &str = "words";
 
 /// The files in a folder of `words/`, by name.
-pub(crate) fn built_in(folder: &str) -> Vec<Source> {
-    let mut files: Vec<&File<'_>> = WORDS
-        .get_dir(folder)
-        .into_iter()
-        .flat_map(Dir::files)
-        .collect();
-    files.sort_by_key(|file| file.path());
+pub fn built_in(folder: &str) -> Vec<Source> {
+    let files = basement_words::folder(folder);
     files.into_iter().map(source_of).collect()
 }
 
-fn source_of(file: &File<'_>) -> Source {
-    let name = format!("{ROOT}/{}", file.path().display()).replace('\\', "/");
-    Source::new(
-        &name,
-        file.contents_utf8().unwrap_or_default().replace('\r', ""),
-    )
+fn source_of(file: BuiltIn) -> Source {
+    Source::new(&file.name, file.text)
 }
 
 /// A file's name without its folder and extension.
-pub(crate) fn stem(source: &Source) -> &str {
+pub fn stem(source: &Source) -> &str {
     let stem = Path::new(&*source.name).file_stem();
     stem.and_then(|stem| stem.to_str()).unwrap_or_default()
 }
@@ -50,7 +36,7 @@ impl Session {
     /// The built-in file with a name like `words/library/x.fs`. A file of the host
     /// with that name comes first, unless a built-in file is asking.
     pub(super) fn built_in_file(&self, path: &Path) -> Option<Source> {
-        let file = WORDS.get_file(path.strip_prefix(ROOT).ok()?)?;
+        let file = basement_words::file(path)?;
         let asking = self
             .forth
             .input()
@@ -59,7 +45,7 @@ impl Session {
         let is_built_in =
             asking.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT));
         (is_built_in
-            || crate::source::check_access().is_err()
+            || basement_vm::source::check_access().is_err()
             || !self.forth.resolve_path(path).exists())
         .then(|| source_of(file))
     }

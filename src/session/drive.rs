@@ -2,13 +2,14 @@
 
 use std::time::Duration;
 
+use basement_forth::{Break, Done, Pause, Want};
+use basement_vm::machine::{Checkpoint, Fault, Fuel, Host, Tick};
+use basement_vm::node::Strand;
+use basement_vm::source::Severity;
+use basement_vm::world::Halt;
+
 use super::host::{PromptHost, Wait};
 use super::{Output, Session, State, Task, words};
-use crate::forth::{Break, Done, Pause, Want};
-use crate::machine::{Checkpoint, Fault, Fuel, Host, Tick};
-use crate::node::Strand;
-use crate::source::Severity;
-use crate::world::Halt;
 
 /// The steps in one slice: a few milliseconds, so that a key is never kept waiting.
 pub(super) const SLICE: u64 = 250_000;
@@ -113,7 +114,7 @@ impl Session {
     }
 
     /// Starts something from outside, as if a word had been typed to do it.
-    pub(crate) fn begin(&mut self, work: impl FnOnce(&mut Session) -> Done) {
+    pub fn begin(&mut self, work: impl FnOnce(&mut Session) -> Done) {
         self.wake();
         let before = self.forth.core.checkpoint();
         let done = work(self);
@@ -121,7 +122,7 @@ impl Session {
     }
 
     /// Has the running word go on over several slices.
-    pub(crate) fn start_task(
+    pub fn start_task(
         &mut self,
         task: impl FnMut(&mut Session) -> Done<bool> + Send + 'static,
     ) -> Done {
@@ -150,12 +151,12 @@ impl Session {
     }
 
     /// Runs the world for a slice. `None` means that the debugger has stopped it.
-    pub(crate) fn run_world(&mut self, horizon: Option<Tick>) -> Option<Halt> {
+    pub fn run_world(&mut self, horizon: Option<Tick>) -> Option<Halt> {
         let halt = match self.debugger.watches_world() {
             true => self.run_world_watched(horizon),
             false => Some(
                 self.timeline
-                    .run(horizon, &self.crew, &mut Fuel::new(SLICE)),
+                    .run(horizon, &self.workers, &mut Fuel::new(SLICE)),
             ),
         };
         self.collect_events();
@@ -235,7 +236,7 @@ impl Session {
         };
         let pause = self.forth.run(&mut host);
         fuel.spend(host.fuel().used());
-        fuel.tire(host.fuel().effort().saturating_add(64));
+        fuel.add_effort(host.fuel().effort().saturating_add(64));
         self.pass_on_redefinitions();
         self.settle_pause(pause);
         self.collect_events();

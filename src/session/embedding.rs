@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use basement_forth::Break;
+use basement_vm::machine::{Access, Answer, Fault, Host, Pattern, Tuple};
+use basement_vm::node::Position;
+use basement_vm::source::{Report, Severity, Symbol};
+
 use super::Session;
-use crate::forth::Break;
-use crate::machine::{Access, Answer, Fault, Host, Pattern, Tuple};
-use crate::node::Position;
-use crate::source::{Report, Severity, Symbol};
 
 fn refusal(cause: impl ToString) -> Box<Report> {
     Box::new(Report::new(Severity::Error, cause.to_string()))

@@ -3,11 +3,12 @@
 use std::collections::BTreeSet;
 use std::time::Duration;
 
+use basement_forth::with_callers;
+use basement_vm::machine::{Call, Cell, Fault, Pid};
+use basement_vm::node::Position;
+use basement_vm::source::{Diagnostic, Name, Severity, Span};
+
 use super::Session;
-use crate::forth::with_callers;
-use crate::machine::{Call, Cell, Fault, Pid};
-use crate::node::Position;
-use crate::source::{Diagnostic, Name, Severity, Span};
 
 /// At a terminal, repeats of a fault are mentioned no more often than this.
 const QUIET_TIME: Duration = Duration::from_secs(5);

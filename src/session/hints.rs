@@ -2,10 +2,11 @@
 
 use std::collections::BTreeSet;
 
+use basement_forth::lint::Linter;
+use basement_vm::machine::{Frame, Ref, Xt};
+use basement_vm::source::{Diagnostic, Severity, Span};
+
 use super::Session;
-use crate::lint::Linter;
-use crate::machine::{Frame, Ref, Xt};
-use crate::source::{Diagnostic, Severity, Span};
 
 /// What has been looked at. Hints wait until the prompt is idle, because a signal's
 /// handler may be defined later in the same file.
@@ -28,7 +29,7 @@ impl Session {
         let seen = std::mem::replace(&mut self.hints.words, code.body.len());
         let headers = code.body.ops.get(seen..).unwrap_or_default().iter();
         let rows: BTreeSet<Ref> = headers
-            .filter(|op| matches!(op, crate::machine::Op::Def(..)))
+            .filter(|op| matches!(op, basement_vm::machine::Op::Def(..)))
             .filter_map(|op| op.row())
             .collect();
 
@@ -37,7 +38,7 @@ impl Session {
             &self.timeline.world().library,
             !self.notations.is_empty(),
         );
-        let is_colon = |&xt: &Xt| self.forth.dictionary.role(xt) == crate::forth::Role::Colon;
+        let is_colon = |&xt: &Xt| self.forth.dictionary.role(xt) == basement_forth::Role::Colon;
         let mut hints: Vec<Diagnostic> = rows
             .into_iter()
             .map(Xt::root)

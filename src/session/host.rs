@@ -1,14 +1,15 @@
 //! The node as the prompt's process sees it. Each change is an edit of the
 //! timeline, so that history can make it again.
 
-use super::output::Outlet;
-use crate::machine::{
+use basement_vm::machine::{
     AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Memory, Patience,
     Pattern, Pid, Placement, Signal, TICKS_PER_MS, Tick, Tuple,
 };
-use crate::node::{Port, Position, Strand};
-use crate::source::Symbol;
-use crate::world::Timeline;
+use basement_vm::node::{Port, Position, Strand};
+use basement_vm::source::Symbol;
+use basement_vm::world::Timeline;
+
+use super::output::Outlet;
 
 /// What the prompt's process is waiting for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -35,7 +36,7 @@ pub(super) struct PromptHost<'a> {
 impl PromptHost<'_> {
     fn visit<T>(&mut self, work: impl Fn(&mut Port<'_>) -> T + Send + Sync + 'static) -> T {
         let here = self.here;
-        self.fuel.tire(32);
+        self.fuel.add_effort(32);
         self.timeline.edit(move |world| world.visit(here, &work))
     }
 
@@ -94,7 +95,7 @@ impl Host for PromptHost<'_> {
     }
 
     fn print(&mut self, text: &[u8]) {
-        self.fuel.tire(text.len() * 8);
+        self.fuel.add_effort(text.len() * 8);
         self.outlet.print(text);
     }
 
@@ -123,7 +124,7 @@ impl Host for PromptHost<'_> {
         let asked = pattern.clone();
         if self.is_guest {
             let here = self.here;
-            self.fuel.tire(32);
+            self.fuel.add_effort(32);
             return self
                 .timeline
                 .edit(move |world| world.read_aside(here, &asked, access));
@@ -136,7 +137,7 @@ impl Host for PromptHost<'_> {
     fn remove(&mut self, pattern: &Pattern) {
         let node = self.timeline.world().mesh.node(self.here);
         self.fuel
-            .tire(node.map_or(0, |node| node.tuples.candidates(pattern).count()));
+            .add_effort(node.map_or(0, |node| node.tuples.candidates(pattern).count()));
         let pattern = pattern.clone();
         self.visit(move |port| port.remove(&pattern));
     }

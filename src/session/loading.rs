@@ -2,11 +2,12 @@
 
 use std::path::Path;
 
+use basement_forth::class::Lexer;
+use basement_forth::{Done, past_interpreter_line};
+use basement_vm::source::{Source, Span};
+
 use super::Session;
-use crate::forth::class::Lexer;
-use crate::forth::{Done, past_interpreter_line};
 use crate::notations::kinds;
-use crate::source::{Source, Span};
 
 impl Session {
     pub(super) fn include(&mut self, path: &Path) -> Done {
@@ -25,7 +26,7 @@ impl Session {
         self.load_source(source)
     }
 
-    pub(crate) fn load_source(&mut self, source: Source) -> Done {
+    pub fn load_source(&mut self, source: Source) -> Done {
         let path = Path::new(&*source.name);
         let extension = path
             .extension()

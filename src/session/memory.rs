@@ -5,10 +5,10 @@
 
 use std::time::{Duration, Instant};
 
+use basement_vm::source::{Report, Severity};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
 use super::{Session, State};
-use crate::source::{Report, Severity};
 
 const LOOK_EVERY: Duration = Duration::from_millis(50);
 
@@ -62,7 +62,7 @@ impl Guard {
 
 impl Session {
     /// Has the world stop when the process has more than so many bytes, or most of the machine's.
-    pub(crate) fn guard_memory(&mut self, limit: Option<u64>) {
+    pub fn guard_memory(&mut self, limit: Option<u64>) {
         self.guard = Some(Guard {
             limit,
             excused: 0,
@@ -92,10 +92,9 @@ impl Session {
             false => "`basement --max-memory MIB` sets another limit",
         };
         self.pace.paused = true;
-        self.outlet.report(Report {
-            help: Some(help.to_owned()),
-            ..Report::new(Severity::Error, message)
-        });
+        let mut report = Report::new(Severity::Error, message);
+        report.help = Some(help.to_owned());
+        self.outlet.report(report);
         match self.state {
             _ if !self.pace.live => self.state = State::Finished(1),
             State::Busy => self.interrupt(),

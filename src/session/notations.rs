@@ -3,13 +3,25 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
+use basement_forth::{Break, Declaration, Done, Pause, Want};
+use basement_notation::{Kind, Next, Notation, PromptContext, Text};
+use basement_vm::machine::{Fault, Pid};
+use basement_vm::node::Strand;
+use basement_vm::source::{Diagnostic, Severity, Span};
+use basement_vm::world::Halt;
+
 use super::Session;
-use crate::forth::{Break, Declaration, Done, Pause, Want};
-use crate::machine::{Fault, Pid};
-use crate::node::Strand;
-use crate::notations::{Desk, Kind, Next, Notation, Text, kinds};
-use crate::source::{Diagnostic, Severity, Span};
-use crate::world::Halt;
+
+/// Every notation beside Forth. This is the one place that names them.
+pub fn kinds() -> impl Iterator<Item = &'static Kind> {
+    let families = [
+        basement_pios::KINDS,
+        basement_adm::KINDS,
+        basement_scriptic::KINDS,
+        basement_eel::KINDS,
+    ];
+    families.into_iter().flatten()
+}
 
 pub(super) const FORTH: Declaration = Declaration {
     name: "%forth",
@@ -99,7 +111,7 @@ impl Session {
             open,
         };
         let (taken, awaited) = match self
-            .at_desk(kind, |notation, desk| notation.statement(text, desk))?
+            .with_notation(kind, |notation, cx| notation.statement(text, cx))?
         {
             Next::NeedsMore if open => return Err(Break::Pause(Pause::Wants(Want::More))),
             Next::NeedsMore => {
@@ -120,7 +132,7 @@ impl Session {
             if session.run_world_until_at_rest(kind, pid) == Some(Halt::OutOfFuel) {
                 return Ok(false);
             }
-            let next = session.at_desk(kind, |notation, desk| notation.resume(pid, desk))?;
+            let next = session.with_notation(kind, |notation, cx| notation.resume(pid, cx))?;
             pid = next.unwrap_or(pid);
             Ok(next.is_none())
         })
@@ -131,8 +143,8 @@ impl Session {
         let name = self.forth.input().notation.clone();
         let kind = kinds().find(|kind| name.as_deref() == Some(kind.name));
         if let Some(kind) = kind.filter(|_| self.task.is_some()) {
-            let _ = self.at_desk(kind, |notation, desk| {
-                notation.interrupt(desk);
+            let _ = self.with_notation(kind, |notation, cx| {
+                notation.interrupt(cx);
                 Ok(())
             });
         }
@@ -163,12 +175,12 @@ impl Session {
         Some(Halt::OutOfFuel)
     }
 
-    fn at_desk<T>(
+    fn with_notation<T>(
         &mut self,
         kind: &'static Kind,
-        work: impl FnOnce(&mut dyn Notation, &mut Desk<'_>) -> Result<T, Diagnostic>,
+        work: impl FnOnce(&mut dyn Notation, &mut PromptContext<'_>) -> Result<T, Diagnostic>,
     ) -> Done<T> {
-        let mut desk = Desk {
+        let mut cx = PromptContext {
             here: self.here(),
             timeline: &mut self.timeline,
             forth: &mut self.forth,
@@ -176,11 +188,11 @@ impl Session {
             hints: Vec::new(),
         };
         let notation = self.notations.entry(kind.family).or_insert_with(kind.new);
-        let result = work(&mut **notation, &mut desk);
-        let Desk { printed, hints, .. } = desk;
+        let result = work(&mut **notation, &mut cx);
+        let PromptContext { printed, hints, .. } = cx;
         self.collect_events();
         self.outlet
-            .print(crate::source::printable(&printed).as_bytes());
+            .print(basement_vm::source::printable(&printed).as_bytes());
         for hint in hints {
             self.tell(Severity::Hint, hint);
         }

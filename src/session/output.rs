@@ -3,14 +3,14 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_vm::machine::Pid;
+use basement_vm::node::{Event, Happening};
+use basement_vm::source::{Diagnostic, Report, Severity, printable};
+
 use super::Session;
-use crate::machine::Pid;
-use crate::node::{Event, Happening};
-use crate::source::{Diagnostic, Report, Severity, printable};
 
 /// Something for a front end to show.
 #[derive(Clone, Debug, PartialEq, Eq)]
-#[non_exhaustive]
 pub enum Output {
     /// What the prompt's own words have printed, byte for byte.
     Text(Vec<u8>),
@@ -107,7 +107,7 @@ impl Outlet {
 
 impl Session {
     /// Prints lines of the session's own, beginning on a fresh one.
-    pub(crate) fn say(&mut self, lines: impl AsRef<str>) {
+    pub fn say(&mut self, lines: impl AsRef<str>) {
         let lines = printable(lines.as_ref().trim_end_matches('\n'));
         if !lines.is_empty() {
             let fresh = if self.outlet.mid_line { "\n" } else { "" };
@@ -115,11 +115,11 @@ impl Session {
         }
     }
 
-    pub(crate) fn notice(&mut self, message: impl Into<String>) {
+    pub fn notice(&mut self, message: impl Into<String>) {
         self.outlet.report(Report::new(Severity::Notice, message));
     }
 
-    pub(crate) fn tell(&mut self, severity: Severity, diagnostic: Diagnostic) {
+    pub fn tell(&mut self, severity: Severity, diagnostic: Diagnostic) {
         self.outlet
             .report(self.forth.sources.report(severity, diagnostic));
     }

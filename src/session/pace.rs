@@ -2,7 +2,7 @@
 
 use std::time::Duration;
 
-use crate::machine::{TICKS_PER_MS, Tick};
+use basement_vm::machine::{TICKS_PER_MS, Tick};
 
 const NANOS_PER_SECOND: u128 = 1_000_000_000;
 
@@ -45,7 +45,7 @@ impl Pace {
     pub fn pass(&mut self, elapsed: Duration, now: Tick) {
         let scaled = elapsed.as_nanos() * u128::from(self.ticks_per_second) + self.remainder;
         self.remainder = scaled % NANOS_PER_SECOND;
-        let ticks = (scaled / NANOS_PER_SECOND).min(crate::limits::DELAY_TICKS.into());
+        let ticks = (scaled / NANOS_PER_SECOND).min(basement_vm::limits::DELAY_TICKS.into());
         self.target = self.target.max(now) + ticks as Tick;
     }
 

@@ -5,10 +5,10 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::Instant;
 
+use basement_session::{Session, State};
 use signal_hook::consts::{SIGINT, SIGTERM};
 
 use super::script;
-use crate::session::{Session, State};
 
 /// Runs the world in real time, until the process is asked to end.
 pub fn run(session: &mut Session) -> io::Result<u8> {

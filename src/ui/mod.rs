@@ -11,7 +11,7 @@ pub mod visit;
 
 use std::io::{self, IsTerminal};
 
-use crate::session::Session;
+use basement_session::Session;
 
 const BANNER: &str = concat!(
     "basement ",

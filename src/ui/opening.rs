@@ -9,12 +9,12 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
+use basement_session::{Output, Session, State, Want};
 use signal_hook::consts::SIGINT;
 use signal_hook::{SigId, flag, low_level};
 
 use super::repl::Keyboard;
 use super::script;
-use crate::session::{Output, Session, State, Want};
 
 /// How long a key or a line is waited for before the session gets another slice.
 const TYPING_WAIT: Duration = Duration::from_millis(100);

@@ -4,10 +4,10 @@ use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
+use basement_session::{Output, Session, State, Want};
 use serde::{Deserialize, Serialize};
 
 use super::editing::{self, Completion, Ink};
-use crate::session::{Output, Session, State, Want};
 
 pub trait Partner {
     /// Works for a slice, after so much real time, and gives what has been printed.

@@ -5,8 +5,8 @@ use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Instant;
 
-use crate::session::{Output, Session, State, Want};
-use crate::source::LineDecoder;
+use basement_session::{Output, Session, State, Want};
+use basement_vm::source::LineDecoder;
 
 /// Whether a stream may get colour.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {

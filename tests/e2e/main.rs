@@ -9,7 +9,6 @@ mod files;
 mod frames;
 mod home;
 mod images;
-mod layers;
 mod lessons;
 mod library;
 mod manual;

@@ -9,16 +9,16 @@ use std::io::{self, Write};
 use std::path::PathBuf;
 use std::sync::mpsc;
 
+use basement_session::measure::Sheet;
 use clap::{ArgMatches, Args};
 use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
-pub(super) use lists::named;
+use super::{Part, ProgramArguments, mesh_size};
 use lists::{Numbers, numbers, parameter};
 use row::{FIGURES, Row};
 
-use super::{Part, ProgramArguments, mesh_size};
-use crate::session::measure::Sheet;
+pub(super) use lists::named;
 
 const MOST_RUNS: usize = 1_000_000;
 
@@ -76,13 +76,12 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     let runs = runs.filter(|&runs| runs <= MOST_RUNS);
     let runs =
         runs.ok_or_else(|| io::Error::other(format!("a sweep has at most {MOST_RUNS} runs")))?;
-    let out: Box<dyn Write> =
-        match &sweep.arguments.output {
-            Some(path) => Box::new(File::create(path).map_err(|error| {
-                io::Error::other(crate::forth::file_fault("write", path, &error))
-            })?),
-            None => Box::new(io::stdout()),
-        };
+    let out: Box<dyn Write> = match &sweep.arguments.output {
+        Some(path) => Box::new(File::create(path).map_err(|error| {
+            io::Error::other(basement_forth::file_fault("write", path, &error))
+        })?),
+        None => Box::new(io::stdout()),
+    };
     let threads = sweep.arguments.threads.map_or(0, usize::from);
     let pool = rayon::ThreadPoolBuilder::new()
         .num_threads(threads)

@@ -1,9 +1,10 @@
 //! One run of a sweep, and its row.
 
+use basement_session::{Options, Output, Session, State, Want};
+use basement_vm::source::Severity;
+
 use super::{Point, Sweep};
 use crate::cli::Part;
-use crate::session::{Options, Output, Session, State, Want};
-use crate::source::Severity;
 
 /// How much of a run's output its row keeps: about what a spreadsheet's cell holds.
 const OUTPUT_BYTES: usize = 30_000;

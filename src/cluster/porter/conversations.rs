@@ -5,8 +5,8 @@ use std::time::{Duration, Instant};
 
 use async_nats::Subject;
 
-use crate::cluster::envelope::{self, Caller, LARGEST_MESSAGE, Piece, Seal, Stamp, Way};
-use crate::cluster::random;
+use crate::envelope::{self, Caller, LARGEST_MESSAGE, Piece, Seal, Stamp, Way};
+use crate::random;
 
 /// A conversation is forgotten after so much silence.
 pub const MEMORY: Duration = Duration::from_secs(20);

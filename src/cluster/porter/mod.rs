@@ -14,10 +14,9 @@ use async_nats::{Client, Message, Subject, Subscriber};
 use futures_util::StreamExt;
 use tokio::sync::mpsc::{self, UnboundedSender};
 
-use conversations::{Conversation, Conversations, MEMORY, Room};
-
 use super::envelope::{self, Address, LARGEST_MESSAGE, Piece, Seal, Stamp, Way};
 use super::{Claim, Keyring, Reply, Request, Trouble};
+use conversations::{Conversation, Conversations, MEMORY, Room};
 
 /// Requests that are being worked on.
 const OPEN_REQUESTS: usize = 256;
@@ -38,7 +37,6 @@ pub struct Responder {
 
 impl Responder {
     /// One whose reply goes nowhere.
-    #[cfg(test)]
     pub fn unheard() -> Responder {
         Responder {
             ticket: None,

@@ -5,8 +5,8 @@ use std::sync::mpsc::{Receiver, channel};
 use tokio::sync::mpsc::UnboundedReceiver;
 
 use super::*;
-use crate::cluster::envelope::Caller;
-use crate::cluster::{Object, random};
+use crate::envelope::Caller;
+use crate::{Object, random};
 
 const ROOM: Room = Room {
     conversations: 16,

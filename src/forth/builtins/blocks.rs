@@ -1,8 +1,9 @@
 //! The Block word set.
 
+use basement_vm::machine::Fault;
+
 use super::{Builtin, word};
-use crate::forth::{Blocks, Done, Forth, Space};
-use crate::machine::Fault;
+use crate::{Blocks, Done, Forth, Space};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

@@ -1,8 +1,9 @@
 //! Words that find other words, and compile them.
 
+use basement_vm::machine::{Fault, Op, Xt};
+
 use super::{Builtin, word};
-use crate::forth::{Done, Entry, Forth, Token};
-use crate::machine::{Fault, Op, Xt};
+use crate::{Done, Entry, Forth, Token};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

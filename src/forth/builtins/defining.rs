@@ -1,9 +1,10 @@
 //! Words that add to the dictionary and the data space.
 
+use basement_vm::machine::{Body, Cell, Fault, Op, Segment, Xt};
+
 use super::{Builtin, word};
-use crate::forth::definition::{Purpose, call};
-use crate::forth::{Done, Forth, Role, Token};
-use crate::machine::{Body, Cell, Fault, Op, Segment, Xt};
+use crate::definition::{Purpose, call};
+use crate::{Done, Forth, Role, Token};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

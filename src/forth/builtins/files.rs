@@ -6,12 +6,13 @@ use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
+use basement_vm::source::{Source, check_access, decode_text, read_bounded};
+
 use super::{Builtin, word};
-use crate::forth::files::{Files, read_line, unbuffered};
-use crate::forth::{Done, Forth, Want, file_fault};
-use crate::limits;
-use crate::machine::{Cell, Fault};
-use crate::source::{Source, check_access, decode_text, read_bounded};
+use crate::files::{Files, read_line, unbuffered};
+use crate::{Done, Forth, Want, file_fault};
 
 const READS: Cell = 1;
 const WRITES: Cell = 2;

@@ -2,10 +2,11 @@
 //!
 //! The functions come from `libm`, so that they give the same bits on every host.
 
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Builtin, word};
-use crate::forth::float_text::{self, Decimal, MOST_DIGITS, Style};
-use crate::forth::{Done, Forth, floats};
-use crate::machine::{Cell, Fault};
+use crate::float_text::{self, Decimal, MOST_DIGITS, Style};
+use crate::{Done, Forth, floats};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

@@ -1,9 +1,10 @@
 //! Words that take definitions out of the dictionary again.
 
+use basement_vm::machine::{Cell, Fault, Op, Segment};
+
 use super::defining::{define, new_name};
 use super::{Builtin, word, wordlists};
-use crate::forth::{Done, Extent, Forth, NameToken, Role};
-use crate::machine::{Cell, Fault, Op, Segment};
+use crate::{Done, Extent, Forth, NameToken, Role};
 
 const CANNOT_FORGET: i32 = -15;
 

@@ -2,11 +2,12 @@
 
 use std::time::{SystemTime, UNIX_EPOCH};
 
+use basement_vm::limits;
+use basement_vm::machine::Cell;
+use basement_vm::source::check_access;
+
 use super::{Builtin, word};
-use crate::forth::{Done, Forth};
-use crate::limits;
-use crate::machine::Cell;
-use crate::source::check_access;
+use crate::{Done, Forth};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

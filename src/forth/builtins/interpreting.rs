@@ -2,9 +2,10 @@
 
 use std::ops::Range;
 
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Builtin, word};
-use crate::forth::{Blocks, Break, Done, Forth, InputKind, Pause, Space, Want};
-use crate::machine::{Cell, Fault};
+use crate::{Blocks, Break, Done, Forth, InputKind, Pause, Space, Want};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

@@ -1,8 +1,9 @@
 //! Words that read what is typed: lines, characters and special keys.
 
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Builtin, word};
-use crate::forth::{Done, Forth, Want};
-use crate::machine::{Cell, Fault};
+use crate::{Done, Forth, Want};
 
 /// The keys that are no character. Programs keep their numbers in images.
 #[derive(Clone, Copy)]

@@ -1,7 +1,7 @@
 //! The Memory-allocation word set.
 
 use super::{Builtin, word};
-use crate::forth::{Done, Forth};
+use crate::{Done, Forth};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

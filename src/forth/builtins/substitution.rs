@@ -1,9 +1,10 @@
 //! Filling in the `%names%` of a text.
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Builtin, word};
-use crate::forth::{Done, Forth};
-use crate::limits;
-use crate::machine::{Cell, Fault};
+use crate::{Done, Forth};
 
 const SUBSTITUTE_FAILED: Cell = -78;
 const REPLACES_FAILED: i32 = -79;

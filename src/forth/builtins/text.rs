@@ -1,8 +1,9 @@
 //! String literals, and digits in strings.
 
+use basement_vm::machine::{Fault, Op};
+
 use super::{Builtin, word};
-use crate::forth::{Done, Forth, Literal, Number};
-use crate::machine::{Fault, Op};
+use crate::{Done, Forth, Literal, Number};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

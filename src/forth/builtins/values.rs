@@ -1,9 +1,10 @@
 //! Values and locals: the names that `to` can change.
 
+use basement_vm::machine::{Cell, Fault, Op};
+
 use super::defining::define_with_data;
 use super::{Builtin, word};
-use crate::forth::{Done, Forth, Local, Role, Shape, Token};
-use crate::machine::{Cell, Fault, Op};
+use crate::{Done, Forth, Local, Role, Shape, Token};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[

@@ -1,9 +1,10 @@
 //! The search order, and name tokens.
 
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault};
+
 use super::{Builtin, word};
-use crate::forth::{Dictionary, Done, Entry, Forth, NameToken, Wordlist};
-use crate::limits;
-use crate::machine::{Cell, Fault};
+use crate::{Dictionary, Done, Entry, Forth, NameToken, Wordlist};
 
 const ORDER_OVERFLOW: i32 = -49;
 

@@ -2,11 +2,12 @@
 
 use std::slice::Iter;
 
+use basement_vm::limits;
+use basement_vm::machine::{Body, Cell, Constant, Kind, Object, Op, Ref};
+use basement_vm::source::{Diagnostic, Name, Span, Symbol, did_you_mean};
+
 use super::{Compiled, Compiler, Lexeme};
-use crate::forth::Number;
-use crate::limits;
-use crate::machine::{Body, Cell, Constant, Kind, Object, Op, Ref};
-use crate::source::{Diagnostic, Name, Span, Symbol, did_you_mean};
+use crate::Number;
 
 const TYPES: [&str; 2] = ["integer", "boolean"];
 

@@ -1,7 +1,8 @@
 //! Cuts Agent FORTH into words, leaving out comments.
 
+use basement_vm::source::{Diagnostic, Span};
+
 use super::Compiled;
-use crate::source::{Diagnostic, Span};
 
 /// The words that take the text up to a double quote.
 const QUOTING: [&str; 3] = [".\"", "s\"", "abort\""];

@@ -5,8 +5,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::forth::{Forth, Role};
-use crate::machine::{Fault, Library, Op, Ref, Segment, Xt};
+use basement_vm::machine::{Fault, Library, Op, Ref, Segment, Xt};
+
+use crate::{Forth, Role};
 
 /// Copies a word, or brings its copy up to date, and returns its global row.
 pub fn lend(word: Xt, forth: &Forth, library: &mut Library) -> Result<Ref, Fault> {

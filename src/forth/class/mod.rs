@@ -12,13 +12,14 @@ mod words;
 
 use std::sync::Arc;
 
+use basement_vm::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Ref};
+use basement_vm::source::{Diagnostic, Name, Span};
+
+use super::{Assembler, Forth};
+
 pub use lexer::{Lexeme, Lexer};
 pub use loan::{import, lend};
 pub use words::SYNTAX;
-
-use super::{Assembler, Forth};
-use crate::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Ref};
-use crate::source::{Diagnostic, Name, Span};
 
 type Compiled<T = ()> = Result<T, Diagnostic>;
 

@@ -1,10 +1,11 @@
 //! What a name means inside a class.
 
+use basement_vm::machine::{Cell, Ref, Segment, Xt};
+use basement_vm::source::{Diagnostic, Span, Symbol, did_you_mean};
+
 use super::words::SYNTAX;
 use super::{Compiled, Compiler, at, lend};
-use crate::forth::{Control, Dialect, Primitive, Role};
-use crate::machine::{Cell, Ref, Segment, Xt};
-use crate::source::{Diagnostic, Span, Symbol, did_you_mean};
+use crate::{Control, Dialect, Primitive, Role};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {

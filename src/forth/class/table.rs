@@ -1,10 +1,11 @@
 //! Transition tables: rows of the form `|A condition ?B condition ?C .`
 
+use basement_vm::machine::{Kind, Op, Ref};
+use basement_vm::source::{Diagnostic, Span};
+
 use super::words::{Within, check_blocks_closed};
 use super::{Compiled, Compiler, Lexeme};
-use crate::forth::Assembler;
-use crate::machine::{Kind, Op, Ref};
-use crate::source::{Diagnostic, Span};
+use crate::Assembler;
 
 impl Compiler<'_> {
     pub(super) fn compile_table(

@@ -1,11 +1,12 @@
 //! The second pass: the code of words, activities, handlers and the top level.
 
+use basement_vm::machine::{Kind, Op, Ref};
+use basement_vm::source::{Diagnostic, Span};
+
 use super::declare::{Outline, Pending};
 use super::names::Meaning;
 use super::{Compiled, Compiler, Lexeme, at};
-use crate::forth::{Assembler, Declaration, Dialect, Number, Primitive};
-use crate::machine::{Kind, Op, Ref};
-use crate::source::{Diagnostic, Span};
+use crate::{Assembler, Declaration, Dialect, Number, Primitive};
 
 const fn form(name: &'static str, effect: &'static str, help: &'static str) -> Declaration {
     Declaration { name, effect, help }

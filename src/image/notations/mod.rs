@@ -12,14 +12,14 @@ use std::any::Any;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_notation::Notation;
+use basement_vm::machine::{Cell, Library, Pid, Shelf};
+use basement_vm::node::Program;
+use basement_vm::world::World;
 use serde::{Deserialize, Serialize};
 
 use super::flaw::{Checked, Within, require};
 use super::frame::Frames;
-use crate::machine::{Cell, Library, Pid, Shelf};
-use crate::node::Program;
-use crate::notations::Notation;
-use crate::world::World;
 
 /// What a notation picks its own from.
 pub struct Saving<'a> {

@@ -5,12 +5,13 @@
 
 use std::ops::Range;
 
+use basement_forth::class::{Compiler, Lexeme, Lexer};
+use basement_forth::{Done, Forth, Number};
+use basement_vm::machine::{Frame, Op};
+use basement_vm::source::{Diagnostic, Source, Span, Symbol, did_you_mean};
+
 use super::ClassText;
-use crate::forth::class::{Compiler, Lexeme, Lexer};
-use crate::forth::{Done, Forth, Number};
-use crate::machine::{Frame, Op};
-use crate::session::Session;
-use crate::source::{Diagnostic, Source, Span, Symbol, did_you_mean};
+use crate::Session;
 
 /// How the name of a merged source begins.
 const AMENDED: &str = "(amended ";
@@ -38,13 +39,13 @@ struct Part {
 }
 
 /// Whether a source is one that `amend` has made, and so is in no file.
-pub(in crate::session) fn is_amended(source: &Source) -> bool {
+pub(crate) fn is_amended(source: &Source) -> bool {
     source.path.is_none() && source.name.starts_with(AMENDED)
 }
 
 impl Session {
     /// `amend NAME ... end-agent`
-    pub(in crate::session) fn amend(&mut self) -> Done {
+    pub(crate) fn amend(&mut self) -> Done {
         let ClassText { name, body, .. } = self.read_class("amend")?;
         let (class, library) = (Symbol::of(&name.text), &self.world().library);
         let frame = library.class(class).map_err(|_| {
@@ -113,7 +114,7 @@ fn lexemes(text: &str) -> impl Iterator<Item = Lexeme<'_>> {
 
 /// A class's text without `agent NAME` and `end-agent`, which one from a file lacks.
 /// It begins and ends with a blank.
-pub(in crate::session) fn body_of(text: &str) -> String {
+pub(crate) fn body_of(text: &str) -> String {
     let words: Vec<Lexeme<'_>> = lexemes(text).collect();
     let start = match &words[..] {
         [first, name, ..] if first.is("agent") => name.span.end as usize,

@@ -2,10 +2,11 @@
 
 use std::sync::Arc;
 
-use crate::forth::{Break, Done};
-use crate::machine::{Body, Frame, Pid};
-use crate::session::Session;
-use crate::source::{Diagnostic, Span, Symbol};
+use basement_forth::{Break, Done};
+use basement_vm::machine::{Body, Frame, Pid};
+use basement_vm::source::{Diagnostic, Span, Symbol};
+
+use crate::Session;
 
 const AGENTS_PER_SLICE: usize = 64;
 
@@ -17,7 +18,7 @@ struct Question {
 
 impl Session {
     /// `ask ( class -- ) CODE ;`
-    pub(in crate::session) fn ask(&mut self) -> Done {
+    pub(crate) fn ask(&mut self) -> Done {
         let source = self.gather_code()?;
         let class = Symbol(self.forth.pop()?);
         // Agents that have come from another host may be of a class that this one lacks.

@@ -5,13 +5,14 @@ mod ask;
 
 use std::sync::Arc;
 
-pub(super) use amend::{body_of, is_amended};
+use basement_forth::class::{Compiler, Lexeme, Lexer, lend};
+use basement_forth::{Break, Done, Pause, Role, Token, Want};
+use basement_vm::machine::{Constant, Fault, Library, Pid, Segment};
+use basement_vm::source::{Diagnostic, Name, Span, Symbol};
 
 use super::Session;
-use crate::forth::class::{Compiler, Lexeme, Lexer, lend};
-use crate::forth::{Break, Done, Pause, Role, Token, Want};
-use crate::machine::{Constant, Fault, Library, Pid, Segment};
-use crate::source::{Diagnostic, Name, Span, Symbol};
+
+pub(super) use amend::{body_of, is_amended};
 
 /// A class as it stands in the input.
 struct ClassText {
@@ -261,7 +262,7 @@ impl Session {
             .try_for_each(|constant| self.show_constant(constant, None, whole))
     }
 
-    pub(crate) fn set_library(&mut self, library: impl Into<Arc<Library>>) {
+    pub fn set_library(&mut self, library: impl Into<Arc<Library>>) {
         let library = library.into();
         self.timeline
             .edit(move |world| world.library = library.clone());

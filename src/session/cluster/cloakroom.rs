@@ -2,12 +2,13 @@
 
 use std::sync::{Arc, Weak};
 
-use crate::forth::Done;
-use crate::image::{Consignment, Foreign};
-use crate::limits;
-use crate::machine::{Code, Fault, Frame, Label, Library};
-use crate::session::Session;
-use crate::source::{Source, SourceId, Symbol};
+use basement_forth::Done;
+use basement_image::{Consignment, Foreign};
+use basement_vm::limits;
+use basement_vm::machine::{Code, Fault, Frame, Label, Library};
+use basement_vm::source::{Source, SourceId, Symbol};
+
+use crate::Session;
 
 /// What the name of a source from another host ends with.
 const CARRIED: &str = " (carried)";
@@ -116,7 +117,7 @@ impl Session {
     }
 
     /// Makes a published class one of this host's, and returns it.
-    pub(in crate::session) fn adopt_class(&mut self, published: &[u8]) -> Done<Symbol> {
+    pub(crate) fn adopt_class(&mut self, published: &[u8]) -> Done<Symbol> {
         let no_class = || Fault::argument("that file is not a published class");
         let text = str::from_utf8(published).ok();
         let consignment = text.and_then(Consignment::from_text).ok_or_else(no_class)?;

@@ -8,12 +8,13 @@ use std::mem;
 use std::sync::{Arc, Weak};
 use std::time::{Duration, Instant};
 
-use crate::cluster::{Claim, Rights, Trouble};
-use crate::limits;
-use crate::machine::Library;
-use crate::session::{Options, Session, State, Want};
-use crate::source::{Source, SourceId, Sources, without_files};
-use crate::world::{Moment, Timeline};
+use basement_cluster::{Claim, Rights, Trouble};
+use basement_vm::limits;
+use basement_vm::machine::Library;
+use basement_vm::source::{Source, SourceId, Sources, without_files};
+use basement_vm::world::{Moment, Timeline};
+
+use crate::{Options, Session, State, Want};
 
 /// The name of a source that a guest has left, and that the next may have.
 const VACANT: &str = "(vacant)";
@@ -21,7 +22,7 @@ const VACANT: &str = "(vacant)";
 const SOURCE_BYTES: usize = 256;
 
 /// The host's half of a guest's front end.
-pub(crate) trait Usher: Send {
+pub trait Usher: Send {
     /// Lets the guest's session work for a slice.
     fn work(&mut self, session: &mut Session);
 
@@ -31,7 +32,7 @@ pub(crate) trait Usher: Send {
 
 /// What marks a session as a guest's.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Pass {
+pub struct Pass {
     /// Without the right to write, a guest is lent only copies of the world.
     pub may_change: bool,
 }
@@ -175,7 +176,7 @@ impl Guest {
         if may_change {
             mem::swap(&mut own.timeline, &mut host.timeline);
             mem::swap(&mut own.pace, &mut host.pace);
-            mem::swap(&mut own.crew, &mut host.crew);
+            mem::swap(&mut own.workers, &mut host.workers);
         }
     }
 

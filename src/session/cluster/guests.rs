@@ -3,11 +3,12 @@
 use std::mem;
 use std::time::{Duration, Instant};
 
+use basement_cluster::{Claim, Reply, Trouble};
+use basement_vm::limits;
+
 use super::Usher;
 use super::guest::Guest;
-use crate::cluster::{Claim, Reply, Trouble};
-use crate::limits;
-use crate::session::{Output, Session, State, Want};
+use crate::{Output, Session, State, Want};
 
 /// A guest who has not been heard from for so long has gone.
 const PATIENCE: Duration = Duration::from_secs(60);

@@ -3,21 +3,22 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
+use basement_cluster::{Member, News, Plan, Trouble};
+use basement_vm::machine::Fault;
+use basement_vm::source::Symbol;
+use basement_vm::world::{Border, Lane, Moment, Rectangle};
+
 use super::customs::Customs;
 use super::guests::Guests;
 use super::peers::Peers;
 use super::{LOOK_WHILE_WRITING, Membership, Quota, Usher};
-use crate::cluster::{Member, News, Plan, Trouble};
-use crate::machine::Fault;
-use crate::session::Session;
-use crate::source::Symbol;
-use crate::world::{Border, Lane, Moment, Rectangle};
+use crate::Session;
 
 const LONGEST_FAREWELL: Duration = Duration::from_secs(5);
 
 /// How a session is to be a host.
 #[derive(Debug)]
-pub(crate) struct Hosting {
+pub struct Hosting {
     pub plan: Plan,
     pub part: Option<Rectangle>,
     pub quota: Quota,
@@ -27,7 +28,7 @@ pub(crate) struct Hosting {
 
 impl Session {
     /// Makes the session a host. Its world has to be empty, or the same host's.
-    pub(crate) fn join(&mut self, hosting: Hosting) -> Result<(), Trouble> {
+    pub fn join(&mut self, hosting: Hosting) -> Result<(), Trouble> {
         let name = hosting.plan.keyring.name.clone();
         let part = self.check_may_join(&name, hosting.part)?;
         let (mesh, border) = (&self.world().mesh, self.world().border.as_ref());
@@ -92,14 +93,14 @@ impl Session {
     }
 
     /// Whether the host's files have been run to their end, now or before its image was saved.
-    pub(crate) fn is_set_up(&self) -> bool {
+    pub fn is_set_up(&self) -> bool {
         self.world()
             .border
             .as_ref()
             .is_some_and(|border| border.is_set_up)
     }
 
-    pub(crate) fn mark_as_set_up(&mut self) {
+    pub fn mark_as_set_up(&mut self) {
         if let Some(cluster) = &mut self.cluster {
             cluster.is_set_up = true;
         }
@@ -107,7 +108,7 @@ impl Session {
     }
 
     /// Takes in nothing more, and gives what has left a little time to be acknowledged.
-    pub(in crate::session) fn leave_cluster(&mut self) {
+    pub(crate) fn leave_cluster(&mut self) {
         let Some(mut cluster) = self.cluster.take() else {
             return;
         };

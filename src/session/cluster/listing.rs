@@ -2,15 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::cluster::Trouble;
-use crate::session::Session;
-use crate::session::views::columns;
-use crate::source::Symbol;
-use crate::world::{Lane, Rectangle, Series};
+use basement_cluster::Trouble;
+use basement_vm::source::Symbol;
+use basement_vm::world::{Lane, Rectangle, Series};
+
+use crate::Session;
+use crate::views::columns;
 
 impl Session {
     /// `.hosts`
-    pub(in crate::session) fn describe_hosts(&self) -> String {
+    pub(crate) fn describe_hosts(&self) -> String {
         let world = self.world();
         let Some(border) = &world.border else {
             return "this world has joined no cluster; `basement --join NAME` joins one".to_owned();

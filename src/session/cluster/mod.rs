@@ -16,15 +16,16 @@ mod quota;
 use std::thread;
 use std::time::Duration;
 
-pub(crate) use guest::{Pass, Usher};
-pub(crate) use joining::Hosting;
-pub(crate) use quota::Quota;
+use basement_cluster::{Member, Names, News, Trouble};
+use basement_forth::Done;
+use basement_vm::machine::Fault;
+use basement_vm::world::Moment;
 
 use super::Session;
-use crate::cluster::{Member, Names, News, Trouble};
-use crate::forth::Done;
-use crate::machine::Fault;
-use crate::world::Moment;
+
+pub use guest::{Pass, Usher};
+pub use joining::Hosting;
+pub use quota::Quota;
 
 /// How often a front end that the network cannot wake has to look for news.
 const LOOK_EVERY: Duration = Duration::from_millis(10);
@@ -44,7 +45,7 @@ pub(super) struct Membership {
 }
 
 impl Session {
-    pub(crate) fn is_host(&self) -> bool {
+    pub fn is_host(&self) -> bool {
         self.cluster.is_some()
     }
 

@@ -1,10 +1,11 @@
 //! Names that other hosts and other prompts have given to things.
 
-use crate::forth::{Done, Literal};
-use crate::limits;
-use crate::machine::{Constant, Library};
-use crate::session::Session;
-use crate::source::{Diagnostic, Symbol};
+use basement_forth::{Done, Literal};
+use basement_vm::limits;
+use basement_vm::machine::{Constant, Library};
+use basement_vm::source::{Diagnostic, Symbol};
+
+use crate::Session;
 
 fn is_proper(name: &str) -> bool {
     name.len() <= limits::NAME_BYTES && !name.contains(char::is_control)
@@ -12,7 +13,7 @@ fn is_proper(name: &str) -> bool {
 
 impl Session {
     /// Takes over the names that another host has for symbols, as far as there is room.
-    pub(in crate::session) fn learn_symbols(&mut self, names: &[String]) {
+    pub(crate) fn learn_symbols(&mut self, names: &[String]) {
         let known = &self.world().library.symbols;
         let is_news = |name: &&String| is_proper(name) && known.name(Symbol::of(name).0).is_none();
         let room = limits::LEARNT_SYMBOLS.saturating_sub(known.names.len());
@@ -28,7 +29,7 @@ impl Session {
 
     /// Says how to use a word that is only another host's. It does not become one of this
     /// prompt's by itself, or what a program means would depend on who had called before.
-    pub(in crate::session) fn point_out_foreign_name(&self, error: &mut Diagnostic) {
+    pub(crate) fn point_out_foreign_name(&self, error: &mut Diagnostic) {
         let Some(word) = self.forth.sources.text(error.span) else {
             return;
         };

@@ -3,11 +3,12 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use crate::cluster::{Errand, Peer, Receipt, Trouble, random};
-use crate::limits;
-use crate::session::Session;
-use crate::source::Symbol;
-use crate::world::{Lane, Rectangle, Series, Stream, World};
+use basement_cluster::{Errand, Peer, Receipt, Trouble, random};
+use basement_vm::limits;
+use basement_vm::source::Symbol;
+use basement_vm::world::{Lane, Rectangle, Series, Stream, World};
+
+use crate::Session;
 
 #[derive(Debug, Default)]
 pub(super) struct Peers(pub BTreeMap<Symbol, Contact>);

@@ -1,14 +1,15 @@
 //! How much of a host its agents may take.
 
+use basement_vm::limits;
+use basement_vm::node::Spent;
+use basement_vm::world::Moment;
+
 use super::Membership;
-use crate::limits;
-use crate::node::Spent;
-use crate::session::Session;
-use crate::world::Moment;
+use crate::Session;
 
 /// What a host lets agents take, its own and those that arrive.
 #[derive(Clone, Copy, Debug)]
-pub(crate) struct Quota {
+pub struct Quota {
     pub agents: u64,
     pub tuples: u64,
     /// Code words in one arriving frame, and cells in what its agent carries.

@@ -5,14 +5,14 @@
 
 use std::sync::Arc;
 
+use basement_vm::machine::{Agent, Code, Frame, Fuel, Op, Pid, Stage};
+use basement_vm::node::Level;
 use rustc_hash::FxHashMap;
 
 use super::Watch;
 use super::points::{names, unqualified};
 use super::sentry::{Before, Sentry};
-use crate::machine::{Agent, Code, Frame, Fuel, Op, Pid, Stage};
-use crate::node::Level;
-use crate::session::drive::SLICE;
+use crate::drive::SLICE;
 
 /// How much of the agents of one frame has to be seen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -13,11 +13,11 @@ mod watching;
 
 use std::collections::BTreeMap;
 
+use basement_vm::machine::{Address, Cell, Context, Pid, Segment};
+use basement_vm::world::Moment;
+
 pub use points::{Breakpoint, Watch};
 pub use stepping::Stride;
-
-use crate::machine::{Address, Cell, Context, Pid, Segment};
-use crate::world::Moment;
 
 #[derive(Debug, Default)]
 pub struct Debugger {

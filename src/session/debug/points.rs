@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
+use basement_forth::{Done, Number, Role, Token};
+use basement_vm::machine::{Cell, Fault, Frame, Kind, Pattern, Pid, Segment};
+use basement_vm::source::{Diagnostic, Span, did_you_mean};
+
 use super::Detail;
-use crate::forth::{Done, Number, Role, Token};
-use crate::machine::{Cell, Fault, Frame, Kind, Pattern, Pid, Segment};
-use crate::session::Session;
-use crate::source::{Diagnostic, Span, did_you_mean};
+use crate::Session;
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Breakpoint {
@@ -78,7 +79,7 @@ impl Session {
     }
 
     /// `break NAME`, or `break NAME when CONDITION ;`
-    pub(crate) fn set_breakpoint(&mut self) -> Done {
+    pub fn set_breakpoint(&mut self) -> Done {
         let position = self.forth.position();
         let name = self
             .forth
@@ -135,7 +136,7 @@ impl Session {
         Ok(())
     }
 
-    pub(crate) fn remove_breakpoint(&mut self) -> Done {
+    pub fn remove_breakpoint(&mut self) -> Done {
         let name = self.forth.expect_token("the breakpoint's name")?;
         let points = &mut self.debugger.breakpoints;
         let at = points
@@ -152,14 +153,14 @@ impl Session {
     }
 
     /// `watch NAME`, or `watch (KEY, ?, 3)`
-    pub(crate) fn set_watch(&mut self) -> Done {
+    pub fn set_watch(&mut self) -> Done {
         let watch = self.read_watch()?;
         self.debugger.watches.retain(|old| *old != watch);
         self.debugger.watches.push(watch);
         Ok(())
     }
 
-    pub(crate) fn remove_watch(&mut self) -> Done {
+    pub fn remove_watch(&mut self) -> Done {
         let watch = self.read_watch()?;
         let at = self.debugger.watches.iter().position(|old| *old == watch);
         self.debugger.watches.remove(at.ok_or_else(|| {
@@ -196,7 +197,7 @@ impl Session {
     }
 
     /// Parses a pattern as `.tuples` and `why` print it: `(SENSOR, ?)`.
-    pub(crate) fn read_pattern(&mut self) -> Done<Pattern> {
+    pub fn read_pattern(&mut self) -> Done<Pattern> {
         if !self
             .forth
             .peek_token()
@@ -221,7 +222,7 @@ impl Session {
             .dictionary
             .find(text)
             .map(|entry| self.forth.dictionary.role(entry.xt));
-        let symbol = crate::source::Symbol::of(text).0;
+        let symbol = basement_vm::source::Symbol::of(text).0;
         match (role, Number::parse(text, self.forth.space.radix())) {
             _ if text == "?" => Ok(None),
             (Some(Role::Constant(value)), _) | (_, Some(Number::Single(value))) => Ok(Some(value)),
@@ -233,7 +234,7 @@ impl Session {
     }
 
     /// Starts or stops a trace of one process, or with -1 of all.
-    pub(crate) fn set_trace(&mut self, detail: Option<Detail>) -> Done {
+    pub fn set_trace(&mut self, detail: Option<Detail>) -> Done {
         let who = Some(Pid(self.forth.pop()?)).filter(|pid| pid.0 != -1);
         match (who, detail) {
             (None, None) => self.debugger.traces.clear(),
@@ -247,7 +248,7 @@ impl Session {
     }
 
     /// What is set, as the words that would set it again.
-    pub(crate) fn list_points(&self) -> String {
+    pub fn list_points(&self) -> String {
         let mut text = String::new();
         for point in &self.debugger.breakpoints {
             let condition = point

@@ -3,15 +3,16 @@
 //! A word that is stopped is put aside with its stacks, and the prompt goes on as
 //! the debugger. A step swaps the two, runs the word a little, and swaps back.
 
+use basement_forth::{Done, Forth, Pause, Space};
+use basement_vm::machine::{Cell, Context, Fault, Op, Pid, Segment};
+use basement_vm::node::ReadOnlyHost;
+use basement_vm::source::{Source, Span};
+use basement_vm::world::Moment;
+
 use super::points::names;
 use super::stepping::has_passed;
 use super::{Stride, Watch};
-use crate::forth::{Done, Forth, Pause, Space};
-use crate::machine::{Cell, Context, Fault, Op, Pid, Segment};
-use crate::node::Onlooker;
-use crate::session::Session;
-use crate::source::{Source, Span};
-use crate::world::Moment;
+use crate::Session;
 
 /// The copies of the prompt's memory that are kept for `back` hold at most this.
 const UNDO_BYTES: usize = 64 << 20;
@@ -45,14 +46,14 @@ impl Suspended {
 }
 
 /// The prompt just before an instruction.
-pub(in crate::session) struct PromptStep {
+pub(crate) struct PromptStep {
     op: Option<Op>,
     watched: Vec<(String, Cell, Option<Cell>)>,
 }
 
 impl Session {
     /// `debug NAME`
-    pub(crate) fn debug_word(&mut self) -> Done {
+    pub fn debug_word(&mut self) -> Done {
         let (name, entry) = self.forth.expect_entry()?;
         if entry.xt.segment != Segment::ROOT {
             return Err(
@@ -77,7 +78,7 @@ impl Session {
     }
 
     /// Runs the suspended word by a stride, or to its end.
-    pub(crate) fn resume_word(&mut self, stride: Option<Stride>) -> Done {
+    pub fn resume_word(&mut self, stride: Option<Stride>) -> Done {
         let none = || Fault::argument("no word of the prompt is stopped; `debug NAME` starts one");
         let word = self
             .debugger
@@ -114,7 +115,7 @@ impl Session {
         Some(moment)
     }
 
-    pub(in crate::session) fn before_prompt_step(&mut self) -> PromptStep {
+    pub(crate) fn before_prompt_step(&mut self) -> PromptStep {
         let cells = self
             .debugger
             .watches
@@ -131,7 +132,7 @@ impl Session {
         }
     }
 
-    pub(in crate::session) fn after_prompt_step(&mut self, step: PromptStep) {
+    pub(crate) fn after_prompt_step(&mut self, step: PromptStep) {
         if self.task.is_some() || self.wait.is_some() {
             return;
         }
@@ -246,7 +247,7 @@ impl Session {
             self.forth.sources.text(condition).unwrap_or_default(),
         );
         copy.load(code).map_err(|_| "it cannot be read")?;
-        match copy.run(&mut Onlooker::at(
+        match copy.run(&mut ReadOnlyHost::at(
             Pid::PROMPT,
             Some(self.node_here()),
             self.now(),

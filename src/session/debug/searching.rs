@@ -3,16 +3,17 @@
 //! The stretch since the newest snapshot is replayed under the debugger's eye, then the
 //! one before it, and so on. The last find in a stretch is the one sought.
 
+use basement_forth::Done;
+use basement_vm::machine::{Access, Fault, Fuel, Pattern, Pid};
+use basement_vm::node::{Node, Position, Reply, Stored, Strand, Traffic};
+use basement_vm::world::{Goal, Moment, Replay};
+
 use super::Watch;
 use super::interest::Interests;
 use super::sentry::{Before, Sentry};
 use super::watching::STEPS_PER_LOOK;
-use crate::forth::Done;
-use crate::machine::{Access, Fault, Fuel, Pattern, Pid};
-use crate::node::{Node, Position, Reply, Stored, Strand, Traffic};
-use crate::session::Session;
-use crate::session::drive::SLICE;
-use crate::world::{Goal, Moment, Replay};
+use crate::Session;
+use crate::drive::SLICE;
 
 /// One step of a replay, which has just been taken.
 struct Seen<'a> {
@@ -42,7 +43,7 @@ struct Search {
 
 impl Session {
     /// `go-back`
-    pub(crate) fn go_back(&mut self) -> Done {
+    pub fn go_back(&mut self) -> Done {
         if !self.debugger.has_points() {
             let cause = "there is nothing to go back to; `break` or `watch` says what to look for";
             return Err(Fault::argument(cause).into());
@@ -63,7 +64,7 @@ impl Session {
     }
 
     /// `who-took (KEY, ?)`
-    pub(crate) fn who_took(&mut self) -> Done {
+    pub fn who_took(&mut self) -> Done {
         let (pattern, here) = (self.read_pattern()?, self.here());
         let shown = self.world().library.show_pattern(&pattern, None);
         let watch = Watch::Tuples(pattern.clone());
@@ -136,7 +137,7 @@ impl Search {
             let (before, mut fuel) = self.interests.plan(points.of(&replay.world), |_| false);
             let traffic = replay.run_tapped(timeline, &mut fuel);
             budget.spend(STEPS_PER_LOOK + fuel.used());
-            budget.tire(fuel.effort());
+            budget.add_effort(fuel.effort());
             let step = Seen {
                 sentry: points.of(&replay.world),
                 before: before.as_ref(),

@@ -1,14 +1,15 @@
 //! Telling whether a step has met a breakpoint or a watch, in the present or in a replay.
 
+use basement_forth::Forth;
+use basement_forth::class::Compiler;
+use basement_vm::machine::{Agent, Cell, Kind, Op, Pid, Ref, Stage};
+use basement_vm::node::{Position, Process, ReadOnlyHost, Traffic};
+use basement_vm::source::{Name, Span};
+use basement_vm::world::World;
+
 use super::points::{names, unqualified};
 use super::{Breakpoint, Watch};
-use crate::forth::Forth;
-use crate::forth::class::Compiler;
-use crate::machine::{Agent, Cell, Kind, Op, Pid, Ref, Stage};
-use crate::node::{Onlooker, Position, Process, Traffic};
-use crate::session::Session;
-use crate::source::{Name, Span};
-use crate::world::World;
+use crate::Session;
 
 /// A world, and what is looked out for in it.
 #[derive(Clone, Copy)]
@@ -168,10 +169,10 @@ impl<'a> Sentry<'a> {
         let mut compiler = Compiler::within(&agent.frame, self.forth, &self.world.library);
         let code = compiler.snippet(condition).map_err(|error| error.message)?;
         let stack = agent.context().map_or(&[][..], |context| &context.data);
-        let mut onlooker = Onlooker::at(pid, self.world.locate(pid), self.world.now);
+        let mut host = ReadOnlyHost::at(pid, self.world.locate(pid), self.world.now);
         let result = agent
             .clone()
-            .evaluate(&code, stack, &mut onlooker, &compiler.library);
+            .evaluate(&code, stack, &mut host, &compiler.library);
         let (stack, _) = result.map_err(|fault| fault.to_string())?;
         stack
             .last()

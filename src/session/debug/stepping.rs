@@ -1,16 +1,17 @@
 //! Stepping one process. The rest of the world runs as far as it would have anyway.
 
+use basement_forth::Done;
+use basement_vm::machine::{Fault, Fuel, Pid};
+use basement_vm::node::{Awaited, Strand};
+use basement_vm::source::Span;
+use basement_vm::world::Halt;
+
 use super::Step;
 use super::interest::Interests;
 use super::sentry::is_on_vm;
-use crate::forth::Done;
-use crate::machine::{Fault, Fuel, Pid};
-use crate::node::{Awaited, Strand};
-use crate::session::Session;
-use crate::session::drive::SLICE;
-use crate::session::views::{Condition, why};
-use crate::source::Span;
-use crate::world::Halt;
+use crate::Session;
+use crate::drive::SLICE;
+use crate::views::{Condition, why};
 
 /// How many steps the others may take before a process that waits is given up on.
 const PATIENCE: u64 = 5_000_000;
@@ -37,7 +38,7 @@ pub(super) fn has_passed(start: Spot, now: Spot) -> bool {
 }
 
 impl Session {
-    pub(crate) fn step(&mut self, stride: Stride) -> Done {
+    pub fn step(&mut self, stride: Stride) -> Done {
         if self.stack().last() == Some(&Pid::PROMPT.0) {
             self.forth.pop()?;
             return self.resume_word(Some(stride));
@@ -116,7 +117,7 @@ impl Session {
     }
 
     /// Prints where a process stands, and if asked why it does not go on.
-    pub(crate) fn show_process(&mut self, pid: Pid, explain: bool) {
+    pub fn show_process(&mut self, pid: Pid, explain: bool) {
         self.debugger.shown = Some(pid);
         let view = self.stacks(pid).map(|view| view.to_string());
         self.say(view.unwrap_or_else(|| format!("process {pid} has ended")));
@@ -125,13 +126,13 @@ impl Session {
         }
     }
 
-    pub(crate) fn explain(&mut self, pid: Pid) {
+    pub fn explain(&mut self, pid: Pid) {
         let lines = why(self.world(), &self.forth.sources, pid).unwrap_or_default();
         self.say(lines.join("\n  "));
     }
 
     /// The tuple that a stuck process on the prompt's node waits for.
-    pub(crate) fn lacks_for_good(&self, pid: Pid) -> Option<String> {
+    pub fn lacks_for_good(&self, pid: Pid) -> Option<String> {
         let (world, node) = (self.world(), self.node_here());
         let process = node.processes.get(pid)?;
         let is_stuck = Condition::of(world, node, pid, process) == Condition::Stuck;
@@ -143,7 +144,7 @@ impl Session {
         }
     }
 
-    pub(crate) fn set_frozen(&mut self, pid: Pid, frozen: bool) -> Result<(), Fault> {
+    pub fn set_frozen(&mut self, pid: Pid, frozen: bool) -> Result<(), Fault> {
         self.timeline.edit(move |world| {
             world.at_process(pid, |node, now, around| {
                 node.set_frozen(pid, frozen, now, around.outbox)
@@ -151,7 +152,7 @@ impl Session {
         })
     }
 
-    pub(crate) fn retry(&mut self) -> Done {
+    pub fn retry(&mut self) -> Done {
         let pid = self.pop_pid()?;
         if self
             .world()

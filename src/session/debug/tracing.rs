@@ -1,11 +1,12 @@
 //! The lines of a trace.
 
+use basement_vm::machine::{Kind, Pid, Tick};
+use basement_vm::node::Traffic;
+
 use super::Detail;
 use super::sentry::{Before, is_on_vm};
-use crate::machine::{Kind, Pid, Tick};
-use crate::node::Traffic;
-use crate::session::Session;
-use crate::session::views::ProcessRow;
+use crate::Session;
+use crate::views::ProcessRow;
 
 impl Session {
     pub(super) fn trace_of(&self, pid: Pid) -> Option<Detail> {

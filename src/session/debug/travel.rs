@@ -1,21 +1,22 @@
 //! Going back in time. The world goes back; the prompt keeps what it has.
 
-use crate::forth::Done;
-use crate::machine::{Fault, Fuel, Pid, Tick};
-use crate::node::Strand;
-use crate::session::Session;
-use crate::session::drive::SLICE;
-use crate::world::{Goal, Moment, Replay, World};
+use basement_forth::Done;
+use basement_vm::machine::{Fault, Fuel, Pid, Tick};
+use basement_vm::node::Strand;
+use basement_vm::world::{Goal, Moment, Replay, World};
+
+use crate::Session;
+use crate::drive::SLICE;
 
 impl Session {
     /// `rewind ( tick -- )`
-    pub(crate) fn rewind(&mut self) -> Done {
+    pub fn rewind(&mut self) -> Done {
         let tick = self.pop_within(0..=self.now(), "the tick to go back to")?;
         self.travel(Goal::Tick(tick), |_| {})
     }
 
     /// Undoes the last step, or with none to undo the world's last instruction.
-    pub(crate) fn back(&mut self) -> Done {
+    pub fn back(&mut self) -> Done {
         let now = self.timeline.moment();
         if let Some(moment) = self.undo_word_step() {
             let show = |session: &mut Session| session.show_process(Pid::PROMPT, false);
@@ -64,7 +65,7 @@ impl Session {
     }
 
     /// Goes back to just before the oldest tuple that matches was written.
-    pub(crate) fn who_wrote(&mut self) -> Done {
+    pub fn who_wrote(&mut self) -> Done {
         let pattern = self.read_pattern()?;
         let (node, library) = (self.node_here(), &self.world().library);
         let missing = || {
@@ -171,7 +172,7 @@ impl Session {
         Ok(())
     }
 
-    pub(crate) fn describe_history(&self) -> String {
+    pub fn describe_history(&self) -> String {
         let (used, budget) = self.timeline.usage();
         let (from, to): (Tick, Tick) = (self.timeline.earliest().tick, self.now());
         format!(

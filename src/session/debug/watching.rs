@@ -1,11 +1,12 @@
 //! Running the world under the debugger's eye, which looks between any two steps.
 
+use basement_vm::machine::{Fuel, Pid, Tick};
+use basement_vm::source::{Diagnostic, Severity, Span};
+use basement_vm::world::Halt;
+
 use super::interest::Interests;
-use crate::machine::{Fuel, Pid, Tick};
-use crate::session::Session;
-use crate::session::drive::SLICE;
-use crate::source::{Diagnostic, Severity, Span};
-use crate::world::Halt;
+use crate::Session;
+use crate::drive::SLICE;
 
 /// A look costs about as much as this many plain steps.
 pub(super) const STEPS_PER_LOOK: u64 = 25;
@@ -19,7 +20,7 @@ pub(super) struct Stepped {
 }
 
 impl Session {
-    pub(in crate::session) fn run_world_watched(&mut self, horizon: Option<Tick>) -> Option<Halt> {
+    pub(crate) fn run_world_watched(&mut self, horizon: Option<Tick>) -> Option<Halt> {
         let (mut budget, mut interests) = (Fuel::new(SLICE), Interests::default());
         while budget.left() > 0 {
             match self.watched_step(horizon, &mut interests, &mut budget).halt {
@@ -45,7 +46,7 @@ impl Session {
         let steps = self.timeline.moment().steps;
         let (halt, traffic) = self.timeline.run_tapped(horizon, &mut fuel);
         budget.spend(STEPS_PER_LOOK + fuel.used());
-        budget.tire(fuel.effort());
+        budget.add_effort(fuel.effort());
         self.collect_events();
 
         let before = before.filter(|_| self.timeline.moment().steps > steps);

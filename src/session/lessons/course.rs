@@ -3,11 +3,12 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use basement_forth::{Done, Forth, file_fault};
+use basement_vm::machine::Fault;
+use basement_vm::source::{Source, Span};
+
 use super::lesson::Lesson;
-use crate::forth::{Done, Forth, file_fault};
-use crate::machine::Fault;
-use crate::session::demos::built_in;
-use crate::source::{Source, Span};
+use crate::demos::built_in;
 
 #[derive(Debug)]
 pub struct Course {
@@ -29,7 +30,7 @@ impl Course {
     pub fn read(path: &Path, forth: &mut Forth) -> Done<Course> {
         let path = forth.resolve_path(path);
         let failed = |error| file_fault("read", &path, &error);
-        let whole = crate::source::check_access().and_then(|()| path.canonicalize());
+        let whole = basement_vm::source::check_access().and_then(|()| path.canonicalize());
         let whole = whole.map_err(failed)?;
         let (folder, paths) = match whole.is_dir() {
             true => (Some(&*whole), lessons_in(&path).map_err(failed)?),

@@ -1,7 +1,8 @@
 //! A lesson's file: Markdown, with Forth under some of its headings.
 
-use crate::session::demos::stem;
-use crate::source::{Diagnostic, Source, Span, did_you_mean};
+use basement_vm::source::{Diagnostic, Source, Span, did_you_mean};
+
+use crate::demos::stem;
 
 const HEADINGS: [&str; 5] = ["Task", "Hint", "Setup", "Check", "Solution"];
 

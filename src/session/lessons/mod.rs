@@ -9,19 +9,19 @@ mod trial;
 use std::path::Path;
 use std::sync::Arc;
 
-use course::Course;
-use progress::Progress;
-use trial::{Trial, Verdict};
+use basement_forth::{Done, Space};
+use basement_vm::machine::Fault;
+use basement_vm::node::Settings;
+use basement_vm::source::{Diagnostic, Report, Severity, did_you_mean};
+use basement_vm::world::{Timeline, World};
 
 use super::Session;
 use super::pace::Pace;
 use super::persistence::home;
 use super::views::columns;
-use crate::forth::{Done, Space};
-use crate::machine::Fault;
-use crate::node::Settings;
-use crate::source::{Diagnostic, Report, Severity, did_you_mean};
-use crate::world::{Timeline, World};
+use course::Course;
+use progress::Progress;
+use trial::{Trial, Verdict};
 
 #[derive(Debug, Default)]
 pub(super) struct Lessons {
@@ -42,14 +42,14 @@ struct Attempt {
 
 impl Session {
     /// Recalls the progress of earlier sessions, and keeps it for later ones.
-    pub(crate) fn remember_progress(&mut self) {
+    pub fn remember_progress(&mut self) {
         if let Some(folder) = home() {
             self.lessons.progress.keep_in(folder.join("lessons"));
         }
     }
 
     /// The names that `lesson` takes.
-    pub(crate) fn lesson_names(&self) -> Vec<String> {
+    pub fn lesson_names(&self) -> Vec<String> {
         match &self.lessons.course {
             Some(course) => course.lessons.iter().map(|it| it.name.clone()).collect(),
             None => Course::built_in_names(),
@@ -78,7 +78,7 @@ impl Session {
     }
 
     /// `load-lessons`
-    pub(crate) fn load_lessons(&mut self, path: &Path) -> Done {
+    pub fn load_lessons(&mut self, path: &Path) -> Done {
         self.lessons.course = Some(Arc::new(Course::read(path, &mut self.forth)?));
         self.lessons.current = None;
         Ok(())
@@ -187,7 +187,7 @@ impl Session {
     }
 
     /// Whether a lesson has been begun.
-    pub(crate) fn is_learning(&self) -> bool {
+    pub fn is_learning(&self) -> bool {
         self.lessons.current.is_some()
     }
 
@@ -226,7 +226,7 @@ impl Session {
     }
 
     /// Whether the lesson that was begun last has been passed since.
-    pub(crate) fn has_passed_lesson(&self) -> bool {
+    pub fn has_passed_lesson(&self) -> bool {
         let current = self.lessons.current;
         current.is_some_and(|attempt| attempt.is_passed)
     }

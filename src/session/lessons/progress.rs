@@ -5,8 +5,8 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use crate::forth::file_fault;
-use crate::machine::Fault;
+use basement_forth::file_fault;
+use basement_vm::machine::Fault;
 
 /// The file has a line for each lesson. It is only ever added to, so that sessions
 /// side by side lose nothing.

@@ -3,11 +3,12 @@
 //! The check may call the learner's words, start agents, take tuples and let time
 //! pass. None of that reaches the real session, which is why a check can be thorough.
 
-use crate::forth::{Done, Space};
-use crate::machine::Fault;
-use crate::session::{Options, Output, Session, State, Want};
-use crate::source::{Report, Severity, Source};
-use crate::world::Timeline;
+use basement_forth::{Done, Space};
+use basement_vm::machine::Fault;
+use basement_vm::source::{Report, Severity, Source};
+use basement_vm::world::Timeline;
+
+use crate::{Options, Output, Session, State, Want};
 
 /// A check that is not over after so many slices has met something endless.
 const SLICES: usize = 60;

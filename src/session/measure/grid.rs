@@ -1,6 +1,6 @@
 //! Reading a grid of sensor values from CSV, as people and spreadsheets write it.
 
-use crate::machine::Cell;
+use basement_vm::machine::Cell;
 
 /// A rectangle of numbers, row by row.
 #[derive(Debug, PartialEq, Eq)]

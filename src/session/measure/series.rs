@@ -2,10 +2,11 @@
 
 use std::io;
 
+use basement_vm::machine::{Fault, Fuel, Tick};
+use basement_vm::node::Position;
+use basement_vm::world::{Goal, Replay, Timeline, Totals};
+
 use super::Sheet;
-use crate::machine::{Fault, Fuel, Tick};
-use crate::node::Position;
-use crate::world::{Goal, Replay, Timeline, Totals};
 
 /// How many samples are taken, unless the programmer says how often.
 const USUAL_SAMPLES: Tick = 200;

@@ -2,12 +2,13 @@
 
 use std::path::Path;
 
-use crate::forth::{Break, Done, Forth, InputKind, file_fault};
-use crate::image::{self, Loaded, Refusal, Snapshot, seat::Bookmark};
-use crate::machine::Fault;
-use crate::session::Session;
-use crate::source::{Diagnostic, Source, SourceId, Sources, Span, write_atomically};
-use crate::world::Timeline;
+use basement_forth::{Break, Done, Forth, InputKind, file_fault};
+use basement_image::{self as image, Loaded, Refusal, Snapshot, seat::Bookmark};
+use basement_vm::machine::Fault;
+use basement_vm::source::{Diagnostic, Source, SourceId, Sources, Span, write_atomically};
+use basement_vm::world::Timeline;
+
+use crate::Session;
 
 pub(super) fn write(snapshot: Snapshot, path: &Path) -> Result<(), Fault> {
     write_atomically(path, |file| snapshot.write(file))

@@ -5,9 +5,9 @@ use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
-use crate::forth::file_fault;
-use crate::image::seat::Bookmark;
-use crate::machine::Fault;
+use basement_forth::file_fault;
+use basement_image::seat::Bookmark;
+use basement_vm::machine::Fault;
 
 /// The first line, but for the journal's number.
 const HEADING: &str = "\\ basement journal ";

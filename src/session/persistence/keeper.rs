@@ -6,14 +6,15 @@
 use std::path::{Path, PathBuf};
 use std::time::{Duration, Instant};
 
+use basement_forth::{Done, Want, file_fault};
+use basement_image::seat::Bookmark;
+use basement_vm::machine::Fault;
+use basement_vm::source::{Diagnostic, Severity, Span, write_atomically};
+use basement_vm::world::Moment;
+
 use super::journal::{Journal, real_path};
 use super::writer::{Edition, Writer};
-use crate::forth::{Done, Want, file_fault};
-use crate::image::seat::Bookmark;
-use crate::machine::Fault;
-use crate::session::{Session, State};
-use crate::source::{Diagnostic, Severity, Span, write_atomically};
-use crate::world::Moment;
+use crate::{Session, State};
 
 /// From one snapshot of a running world to the next. With the time to write it, a
 /// crash loses less than a second.
@@ -56,7 +57,7 @@ struct Progress {
 
 impl Session {
     /// Resumes the file if it exists, and from then on keeps it current.
-    pub(crate) fn keep_in(&mut self, path: &Path) {
+    pub fn keep_in(&mut self, path: &Path) {
         self.begin(|session| session.start_keeping(path));
     }
 
@@ -152,30 +153,30 @@ impl Session {
     }
 
     /// Hears that real time has passed.
-    pub(in crate::session) fn note_time(&mut self, elapsed: Duration) {
+    pub(crate) fn note_time(&mut self, elapsed: Duration) {
         if let Some(keeper) = &mut self.persistence.keeper {
             keeper.rest = keeper.rest.saturating_sub(elapsed);
         }
     }
 
     /// Is called after every slice.
-    pub(in crate::session) fn persist(&mut self) {
+    pub(crate) fn persist(&mut self) {
         self.with_keeper(Keeper::keep_up);
     }
 
     /// How soon [`Session::persist`] has something to do.
-    pub(in crate::session) fn time_to_persist(&self) -> Option<Duration> {
+    pub(crate) fn time_to_persist(&self) -> Option<Duration> {
         let keeper = self.persistence.keeper.as_ref()?;
         let clock_runs = self.follows_real_time() && self.world().next_time(true).is_some();
         (keeper.is_stale(self) || clock_runs || keeper.writer.is_busy()).then_some(keeper.rest)
     }
 
-    pub(in crate::session) fn is_kept(&self) -> bool {
+    pub(crate) fn is_kept(&self) -> bool {
         self.persistence.keeper.is_some()
     }
 
     /// Has the session written as it is now, unless the writer is busy or has just failed.
-    pub(in crate::session) fn put_on_disk(&mut self) -> Option<Edition> {
+    pub(crate) fn put_on_disk(&mut self) -> Option<Edition> {
         self.with_keeper(|keeper, session| {
             keeper.hear_from_writer(session);
             let is_ready = !keeper.writer.is_busy() && !keeper.is_failing;
@@ -183,7 +184,7 @@ impl Session {
         })?
     }
 
-    pub(in crate::session) fn is_on_disk(&self, edition: Edition) -> Option<bool> {
+    pub(crate) fn is_on_disk(&self, edition: Edition) -> Option<bool> {
         self.persistence
             .keeper
             .as_ref()?

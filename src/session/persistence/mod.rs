@@ -11,12 +11,13 @@ mod writer;
 
 use std::path::Path;
 
-pub(crate) use home::home;
-pub(super) use writer::Edition;
+use basement_forth::{Done, file_fault};
+use basement_vm::source::check_access;
 
 use super::Session;
-use crate::forth::{Done, file_fault};
-use crate::source::check_access;
+
+pub use home::home;
+pub(super) use writer::Edition;
 
 #[derive(Debug, Default)]
 pub(super) struct Persistence {
@@ -59,7 +60,7 @@ impl Session {
 
     /// Is called once, when the program ends. What it reports is shown. False if the
     /// session was to be kept, and could not be.
-    pub(crate) fn leave(&mut self) -> bool {
+    pub fn leave(&mut self) -> bool {
         self.leave_cluster();
         let is_kept = self.stop_keeping();
         self.rescue_definitions();

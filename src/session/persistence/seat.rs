@@ -1,10 +1,11 @@
 //! The session's own settings, to an image and back.
 
-use crate::image::seat::{self, Bookmark, Bounded, Seat, Trace};
-use crate::machine::{Pattern, Pid};
-use crate::node::Position;
-use crate::session::Session;
-use crate::session::debug::{Breakpoint, Debugger, Detail, Watch};
+use basement_image::seat::{self, Bookmark, Bounded, Seat, Trace};
+use basement_vm::machine::{Pattern, Pid};
+use basement_vm::node::Position;
+
+use crate::Session;
+use crate::debug::{Breakpoint, Debugger, Detail, Watch};
 
 impl Session {
     pub(super) fn seat(&self, bookmark: Option<Bookmark>) -> Seat {

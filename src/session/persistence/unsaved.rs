@@ -4,12 +4,13 @@
 use std::fs;
 use std::path::{Path, PathBuf};
 
+use basement_forth::file_fault;
+use basement_vm::machine::Fault;
+use basement_vm::source::{Diagnostic, Severity, Span};
+
 use super::{home, images};
-use crate::forth::file_fault;
-use crate::machine::Fault;
-use crate::session::Session;
-use crate::session::classes::is_amended;
-use crate::source::{Diagnostic, Severity, Span};
+use crate::Session;
+use crate::classes::is_amended;
 
 /// How many sessions stay put aside. The oldest go.
 const KEPT: u64 = 20;
@@ -38,7 +39,7 @@ impl Session {
     }
 
     /// Hears that the last sources have gone, so that new ones will have their numbers.
-    pub(in crate::session) fn note_fewer_sources(&mut self) {
+    pub(crate) fn note_fewer_sources(&mut self) {
         if let Some(saved) = &mut self.persistence.saved {
             saved.sources = saved.sources.min(self.forth.sources.all.len());
         }
@@ -82,7 +83,7 @@ impl Session {
     }
 
     /// Puts the session aside, and returns the words that bring it back.
-    pub(in crate::session) fn set_aside(&self) -> Result<String, Fault> {
+    pub(crate) fn set_aside(&self) -> Result<String, Fault> {
         let path = self.put_aside()?;
         Ok(format!("load-session {}", images::as_typed(&path)))
     }

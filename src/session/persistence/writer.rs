@@ -5,9 +5,10 @@ use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
 use std::time::{Duration, Instant};
 
+use basement_image::Snapshot;
+use basement_vm::machine::Fault;
+
 use super::images;
-use crate::image::Snapshot;
-use crate::machine::Fault;
 
 #[derive(Debug)]
 pub struct Writer {

@@ -2,9 +2,10 @@
 
 use std::fmt::{self, Write};
 
+use basement_vm::machine::{Agent, Kind, Op, Ref};
+use basement_vm::source::{Name, Sources, Span};
+
 use super::columns;
-use crate::machine::{Agent, Kind, Op, Ref};
-use crate::source::{Name, Sources, Span};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Graph {

@@ -2,9 +2,9 @@
 
 use std::fmt::Write;
 
-use crate::machine::Heading;
-use crate::node::Position;
-use crate::world::{Link, World};
+use basement_vm::machine::Heading;
+use basement_vm::node::Position;
+use basement_vm::world::{Link, World};
 
 /// The most columns and rows that are drawn. A larger mesh is shown around the prompt.
 const MOST_SHOWN: u32 = 30;

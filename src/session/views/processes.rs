@@ -1,9 +1,9 @@
 //! The process table, the token queues and an agent's LUT.
 
-use crate::machine::{Access, Address, Agent, Kind, Library, Pid, Segment};
-use crate::node::{Awaited, Colour, Hold, Node, Position, Process, Strand, Token};
-use crate::source::Name;
-use crate::world::World;
+use basement_vm::machine::{Access, Address, Agent, Kind, Library, Pid, Segment};
+use basement_vm::node::{Awaited, Colour, Hold, Node, Position, Process, Strand, Token};
+use basement_vm::source::Name;
+use basement_vm::world::World;
 
 /// The cells of an array that the LUT shows.
 const CELLS_SHOWN: usize = 8;

@@ -2,15 +2,15 @@
 
 use std::fmt;
 
+use basement_forth::Forth;
+use basement_vm::machine::{AGENT_BASE, Address, Call, Cell, Context, Kind, Pid, Segments};
+use basement_vm::node::Panel;
+use basement_vm::source::{Place, Symbols};
 use unicode_width::UnicodeWidthStr;
 
 use super::ProcessRow;
 use super::processes::next_address;
-use crate::forth::Forth;
-use crate::machine::{AGENT_BASE, Address, Call, Cell, Context, Kind, Pid, Segments};
-use crate::node::Panel;
-use crate::session::Session;
-use crate::source::{Place, Symbols};
+use crate::Session;
 
 /// The most cells of a stack, counted from its top, that are printed.
 const CELLS_PRINTED: usize = 24;
@@ -30,7 +30,7 @@ pub struct Stacks {
 
 impl Session {
     /// The view of a process, or for 0 of the prompt's own word that is being stepped.
-    pub(crate) fn stacks(&self, pid: Pid) -> Option<Stacks> {
+    pub fn stacks(&self, pid: Pid) -> Option<Stacks> {
         let (world, library) = (self.world(), &self.world().library);
         if pid == Pid::PROMPT {
             return Some(self.prompt_stacks());

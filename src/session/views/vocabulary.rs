@@ -2,12 +2,13 @@
 
 use std::collections::BTreeSet;
 
-use crate::forth::class::SYNTAX;
-use crate::forth::{About, Dialect, Primitive, Role};
-use crate::machine::{Frame, Kind};
+use basement_forth::class::SYNTAX;
+use basement_forth::{About, Dialect, Primitive, Role};
+use basement_vm::machine::{Frame, Kind};
+use basement_vm::source::{Name, Symbol};
+
+use crate::Session;
 use crate::notations::kinds;
-use crate::session::Session;
-use crate::source::{Name, Symbol};
 
 impl Session {
     fn attached_frame(&self) -> Option<&Frame> {
@@ -15,7 +16,7 @@ impl Session {
     }
 
     /// The names that mean something at the prompt now, newest first.
-    pub(crate) fn names(&self) -> Vec<Name> {
+    pub fn names(&self) -> Vec<Name> {
         let own = self.attached_frame().into_iter().flat_map(|frame| {
             let rows = frame.code.lut.iter().map(|row| row.name.clone());
             let constants = frame
@@ -38,7 +39,7 @@ impl Session {
     }
 
     /// Every word of the prompt, of the attached agent and of Agent FORTH.
-    pub(crate) fn all_words(&self) -> Vec<About> {
+    pub fn all_words(&self) -> Vec<About> {
         let own = self
             .attached_frame()
             .into_iter()
@@ -55,7 +56,7 @@ impl Session {
     }
 
     /// What a name can mean: in the attached agent, at the prompt, in a class.
-    pub(crate) fn meanings(&self, name: &str) -> Vec<About> {
+    pub fn meanings(&self, name: &str) -> Vec<About> {
         let is_named = |about: &About| about.name.eq_ignore_ascii_case(name);
         let own = self
             .attached_frame()
@@ -72,7 +73,7 @@ impl Session {
             .collect()
     }
 
-    fn prompt_word(&self, entry: &crate::forth::Entry) -> About {
+    fn prompt_word(&self, entry: &basement_forth::Entry) -> About {
         let mut about = self.forth.about(entry.name.clone(), entry.xt);
         let library = &self.world().library;
         let (effect, help) = match self.forth.dictionary.role(entry.xt) {

@@ -1,11 +1,12 @@
 //! What a process waits for, in sentences.
 
+use basement_vm::machine::{Access, Agent, Kind, Library, Pattern, Pid};
+use basement_vm::node::{Awaited, Hold, Node, Process, Stored, Strand, Wait};
+use basement_vm::source::Sources;
+use basement_vm::world::World;
+
 use super::processes::values;
 use super::{Condition, Graph};
-use crate::machine::{Access, Agent, Kind, Library, Pattern, Pid};
-use crate::node::{Awaited, Hold, Node, Process, Stored, Strand, Wait};
-use crate::source::Sources;
-use crate::world::World;
 
 /// How many tuples are looked at, and how many of the nearest are named.
 const TUPLES_SEARCHED: usize = 10_000;

@@ -2,14 +2,15 @@
 
 use std::sync::Arc;
 
+use basement_cluster::{Capability, Names, Row, Trouble};
+use basement_forth::Done;
+use basement_image::{self as image, Consignment};
+use basement_vm::machine::{Cell, Fault, Host, Tuple};
+use basement_vm::source::Symbol;
+
 use super::{Word, word};
-use crate::cluster::{Capability, Names, Row, Trouble};
-use crate::forth::Done;
-use crate::image::{self, Consignment};
-use crate::machine::{Cell, Fault, Host, Tuple};
-use crate::session::Session;
-use crate::session::views::columns;
-use crate::source::Symbol;
+use crate::Session;
+use crate::views::columns;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[

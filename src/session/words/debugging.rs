@@ -1,10 +1,11 @@
 //! The debugger's words.
 
+use basement_forth::Done;
+use basement_vm::machine::Pid;
+
 use super::{Word, word};
-use crate::forth::Done;
-use crate::machine::Pid;
-use crate::session::Session;
-use crate::session::debug::{Detail, Stride};
+use crate::Session;
+use crate::debug::{Detail, Stride};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[

@@ -2,13 +2,14 @@
 
 use std::fmt::Write;
 
+use basement_forth::{Done, file_fault};
+use basement_vm::machine::{Cell, Pid, TICKS_PER_MS};
+use basement_vm::node::Node;
+use basement_vm::world::World;
+
 use super::{Word, word};
-use crate::forth::{Done, file_fault};
-use crate::machine::{Cell, Pid, TICKS_PER_MS};
-use crate::node::Node;
-use crate::session::Session;
-use crate::session::views::{self, Graph, ProcessRow, columns};
-use crate::world::World;
+use crate::Session;
+use crate::views::{self, Graph, ProcessRow, columns};
 
 /// `ps` and `.queues` cut a longer list short.
 const ROWS_SHOWN: usize = 1000;
@@ -45,14 +46,14 @@ fn count(session: &mut Session, of: fn(&World) -> u64) -> Done {
 }
 
 impl Session {
-    pub(crate) fn node_here(&self) -> &Node {
+    pub fn node_here(&self) -> &Node {
         let mesh = &self.world().mesh;
         &mesh.nodes[mesh.index(self.here())]
     }
 
     /// Writes a file whole, or leaves what was there.
-    pub(crate) fn write_file(&mut self, path: &std::path::Path, contents: &[u8]) -> Done {
-        let written = crate::source::write_atomically(path, |file| file.write_all(contents));
+    pub fn write_file(&mut self, path: &std::path::Path, contents: &[u8]) -> Done {
+        let written = basement_vm::source::write_atomically(path, |file| file.write_all(contents));
         Ok(written.map_err(|error| file_fault("write", path, &error))?)
     }
 }

@@ -2,11 +2,12 @@
 
 use std::collections::BTreeSet;
 
+use basement_forth::Done;
+use basement_vm::machine::{Fault, Host, Pattern};
+use basement_vm::source::Symbol;
+
 use super::{Word, word};
-use crate::forth::Done;
-use crate::machine::{Fault, Host, Pattern};
-use crate::session::Session;
-use crate::source::Symbol;
+use crate::Session;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -46,7 +47,7 @@ fn import(session: &mut Session) -> Done {
         .exports
         .get(name.text.as_str())
         .ok_or_else(missing)?;
-    Ok(crate::forth::class::import(
+    Ok(basement_forth::class::import(
         *row,
         &library,
         &mut session.forth,

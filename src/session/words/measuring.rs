@@ -3,13 +3,14 @@
 use std::io;
 use std::sync::Arc;
 
+use basement_forth::{Break, Done, Number, Role, file_fault};
+use basement_vm::machine::{Cell, Fault, Fuel, Host, Pattern};
+use basement_vm::source::{Diagnostic, Span, write_atomically};
+
 use super::{Word, word};
-use crate::forth::{Break, Done, Number, Role, file_fault};
-use crate::machine::{Cell, Fault, Fuel, Host, Pattern};
-use crate::session::Session;
-use crate::session::drive::SLICE;
-use crate::session::measure::{Grid, Request, Sampler, plot};
-use crate::source::{Diagnostic, Span, write_atomically};
+use crate::Session;
+use crate::drive::SLICE;
+use crate::measure::{Grid, Request, Sampler, plot};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[

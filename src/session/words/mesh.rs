@@ -1,13 +1,14 @@
 //! Shaping the mesh, getting about in it, and breaking it.
 
+use basement_forth::Done;
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault, Heading, Pid};
+use basement_vm::node::Position;
+use basement_vm::world::{Failures, Link, Part, Rate};
+
 use super::time::configure;
 use super::{Word, word};
-use crate::forth::Done;
-use crate::limits;
-use crate::machine::{Cell, Fault, Heading, Pid};
-use crate::node::Position;
-use crate::session::Session;
-use crate::world::{Failures, Link, Part, Rate};
+use crate::Session;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -39,7 +40,7 @@ fn mesh(session: &mut Session) -> Done {
 
 impl Session {
     /// Brings the prompt back to the first node if its own has gone.
-    pub(crate) fn check_visit(&mut self) {
+    pub fn check_visit(&mut self) {
         if !self.world().mesh.owns(self.visiting) {
             self.visiting = self.world().mesh.first();
         }

@@ -15,10 +15,12 @@ mod time;
 
 use std::sync::LazyLock;
 
+use basement_forth::{Declaration, Done};
+use basement_notation::Kind;
+
 use super::Session;
 use super::notations::FORTH;
-use crate::forth::{Declaration, Done};
-use crate::notations::{Kind, kinds};
+use crate::notations::kinds;
 
 /// The words by subject.
 pub const GROUPS: &[(&str, &[Word])] = &[

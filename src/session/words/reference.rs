@@ -3,10 +3,11 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use crate::forth::class::SYNTAX;
-use crate::forth::{About, Control, Dialect, PRIMITIVES};
-use crate::machine::{INSTRUCTIONS, Segment};
-use crate::session::{Options, Session};
+use basement_forth::class::SYNTAX;
+use basement_forth::{About, Control, Dialect, PRIMITIVES};
+use basement_vm::machine::{INSTRUCTIONS, Segment};
+
+use crate::{Options, Session};
 
 const INTRODUCTION: &str = "\
 # Words
@@ -89,7 +90,7 @@ fn page() -> String {
         "Classes",
         SYNTAX.iter().map(|form| (form.into(), " (agents)")),
     );
-    for (title, words) in crate::forth::GROUPS {
+    for (title, words) in basement_forth::GROUPS {
         section(
             &mut page,
             title,
@@ -126,7 +127,7 @@ fn page() -> String {
 
 #[test]
 fn the_page_is_current() {
-    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("docs/words.md");
+    let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/words.md");
     if std::env::var_os("UPDATE_DOCS").is_some() {
         std::fs::write(&path, page()).unwrap();
     }

@@ -1,8 +1,9 @@
 //! Saving, loading and exporting a session.
 
+use basement_forth::Done;
+
 use super::{Word, word};
-use crate::forth::Done;
-use crate::session::Session;
+use crate::Session;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[

@@ -1,12 +1,13 @@
 //! Letting time pass, and the settings of the VMs.
 
+use basement_forth::Done;
+use basement_vm::limits;
+use basement_vm::machine::{Cell, Fault, Tick};
+use basement_vm::node::{CodeLimit, Policy, Settings};
+use basement_vm::world::Halt;
+
 use super::{Word, word};
-use crate::forth::Done;
-use crate::limits;
-use crate::machine::{Cell, Fault, Tick};
-use crate::node::{CodeLimit, Policy, Settings};
-use crate::session::Session;
-use crate::world::Halt;
+use crate::Session;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[

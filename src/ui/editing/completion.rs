@@ -3,11 +3,10 @@
 use std::fs;
 use std::path::{Path, is_separator};
 
+use basement_session::Session;
+use basement_session::views::editing::Offer;
+use basement_vm::source::check_access;
 use serde::{Deserialize, Serialize};
-
-use crate::session::Session;
-use crate::session::views::editing::Offer;
-use crate::source::check_access;
 
 /// The ways to replace the text from `start` to the cursor.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]

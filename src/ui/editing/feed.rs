@@ -8,8 +8,8 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::{Duration, Instant};
 
-use crate::session::Output;
-use crate::source::{Report, Severity};
+use basement_session::Output;
+use basement_vm::source::{Report, Severity};
 
 /// How long the start of a line waits for its end.
 const PATIENCE: Duration = Duration::from_millis(100);

@@ -3,12 +3,11 @@
 use std::fs;
 use std::path::PathBuf;
 
+use basement_session::persistence::home;
+use basement_vm::source::{Report, Severity};
 use rustyline::Config;
 use rustyline::error::ReadlineError;
 use rustyline::history::{FileHistory, History as _};
-
-use crate::session::persistence::home;
-use crate::source::{Report, Severity};
 
 /// Each entry goes to the file at once, so that a crash loses none and sessions that
 /// run side by side do not overwrite one another.

@@ -6,16 +6,16 @@ mod completion;
 mod feed;
 mod history;
 
+use basement_session::Session;
+use basement_session::views::editing::Situation;
+use basement_vm::source::printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 pub use completion::{Choice, Completion, complete};
 pub use feed::{Feed, Item};
 pub use history::History;
 
-use crate::session::Session;
-pub use crate::session::views::editing::Ink;
-use crate::session::views::editing::Situation;
-use crate::source::printable;
+pub use basement_session::views::editing::Ink;
 
 /// The prompt string: `> `, with all that is out of the ordinary in front of it, as
 /// in `walker 7 @2,3 paused> `. A line that continues has dots of the same width.

@@ -2,10 +2,10 @@
 
 use std::io::{self, IsTerminal, Write};
 
+use basement_session::Output;
 use unicode_width::UnicodeWidthStr;
 
 use super::paint::Paint;
-use crate::session::Output;
 use crate::ui::editing::Item;
 use crate::ui::script;
 

@@ -10,6 +10,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::thread::{self, JoinHandle};
 
+use basement_session::Want;
 use rustyline::error::ReadlineError;
 use rustyline::history::DefaultHistory;
 use rustyline::{
@@ -21,7 +22,6 @@ use unicode_width::UnicodeWidthStr;
 use super::Event;
 use super::helper::{Helper, Interrupt, SharedDraft, SuspendKey};
 use super::paint::Paint;
-use crate::session::Want;
 use crate::ui::editing::History;
 
 const ERASE_ROW_ABOVE: &str = "\x1b[A\r\x1b[K";

@@ -14,16 +14,17 @@ use std::io;
 use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::{Duration, Instant};
 
-use console::Console;
-use editor::{Editor, Typed};
-pub(super) use tty::Keyboard;
-use tty::Signals;
+use basement_session::{Output, State, Want};
+use basement_vm::source::Severity;
 
 use super::editing::{Feed, History, Item};
 use super::partner::{Answer, Partner, Query, Wishes};
 use super::{Front, Leave};
-use crate::session::{Output, State, Want};
-use crate::source::Severity;
+use console::Console;
+use editor::{Editor, Typed};
+use tty::Signals;
+
+pub(super) use tty::Keyboard;
 
 /// A world with timers is run in strides of at least this, to spare the processor.
 const SHORTEST_NAP: Duration = Duration::from_millis(4);

@@ -2,8 +2,8 @@
 
 use std::ops::RangeInclusive;
 
-use crate::machine::{Pid, Tick};
-use crate::session::views::screen::{Sight, Subject, Transition};
+use basement_session::views::screen::{Sight, Subject, Transition};
+use basement_vm::machine::{Pid, Tick};
 
 /// The paces that `+` and `-` go through, in ticks per second. Beyond them is flat out.
 const PACES: [u64; 13] = [

@@ -2,9 +2,10 @@
 
 use std::time::{Duration, Instant};
 
+use basement_session::views::screen::{Before, Status, Trend};
+use basement_session::{Session, State, Want};
+
 use super::screen::Screen;
-use crate::session::views::screen::{Before, Status, Trend};
-use crate::session::{Session, State, Want};
 
 /// How long the session may work before the keyboard has its turn.
 const STINT: Duration = Duration::from_millis(10);

@@ -1,13 +1,13 @@
 //! Which keys are worth a hint just now, and what each would do.
 
+use basement_session::Session;
+use basement_session::views::screen::Table;
 use crossterm::event::KeyCode;
 
 use super::commands::{Command, Plan};
 use super::keys::{self, Action};
 use super::layout::Pane;
 use super::screen::Screen;
-use crate::session::Session;
-use crate::session::views::screen::Table;
 
 /// A key, with the words that it would type now or else what it does.
 #[derive(Debug)]

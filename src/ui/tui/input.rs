@@ -1,14 +1,14 @@
 //! What the keyboard does to the screen.
 
+use basement_session::views::screen::{Subject, Table};
+use basement_session::{Session, State, Want};
+use basement_vm::node::Position;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
 use super::commands::{Command, Context, Plan};
 use super::keys::{self, Action};
 use super::layout::{Page, Pane};
 use super::screen::{Overlay, Request, Screen};
-use crate::node::Position;
-use crate::session::views::screen::{Subject, Table};
-use crate::session::{Session, State, Want};
 
 /// How many columns an arrow scrolls sideways.
 const SIDESTEP: isize = 8;

@@ -1,8 +1,7 @@
 //! The pages, and where each pane lies on them.
 
+use basement_session::views::screen::Table;
 use ratatui::layout::{Constraint, Direction, Layout, Rect, Spacing};
-
-use crate::session::views::screen::Table;
 
 /// From this size on, the first page shows the whole machine.
 const ROOMY: (u16, u16) = (130, 36);

@@ -6,10 +6,10 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use crate::machine::Pid;
-use crate::node::Position;
-use crate::session::views::screen::{Entries, Row, Sight, Table};
-use crate::world::Moment;
+use basement_session::views::screen::{Entries, Row, Sight, Table};
+use basement_vm::machine::Pid;
+use basement_vm::node::Position;
+use basement_vm::world::Moment;
 
 /// How long a scan works at a time.
 const SCAN_SLICE: Duration = Duration::from_millis(8);

@@ -26,14 +26,15 @@ mod theme;
 use std::io;
 use std::time::{Duration, Instant};
 
-pub(super) use screen::Request;
+use basement_session::{Session, State};
+
+use super::editing::History;
+use super::{Front, Leave, script};
 use screen::Screen;
 use terminal::{Display, Signals};
 use theme::Theme;
 
-use super::editing::History;
-use super::{Front, Leave, script};
-use crate::session::{Session, State};
+pub(super) use screen::Request;
 
 /// The shortest time between two frames of a running world.
 const FRAME: Duration = Duration::from_millis(33);

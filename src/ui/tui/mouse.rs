@@ -1,5 +1,9 @@
 //! What the mouse does. Whoever draws something to click on also says where it is.
 
+use basement_session::Session;
+use basement_session::views::screen::Table;
+use basement_vm::machine::Tick;
+use basement_vm::node::Position;
 use crossterm::event::{KeyCode, KeyModifiers, MouseButton, MouseEvent, MouseEventKind};
 use ratatui::layout::Position as Point;
 
@@ -8,10 +12,6 @@ use super::input::shifted;
 use super::keys::Action;
 use super::layout::Pane;
 use super::screen::{Overlay, Request, Screen};
-use crate::machine::Tick;
-use crate::node::Position;
-use crate::session::Session;
-use crate::session::views::screen::Table;
 
 /// The rows that one notch of the wheel scrolls.
 const NOTCH: isize = 3;

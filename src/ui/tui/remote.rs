@@ -4,6 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
+use basement_session::{Session, State};
 use crossterm::event::Event;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
@@ -15,7 +16,6 @@ use super::screen::{Request, Screen};
 use super::terminal::{self, Display, Signals};
 use super::theme::Theme;
 use super::{FRAME, History};
-use crate::session::{Session, State};
 use crate::ui::visit::{Glance, Picture, Remote, Stroke};
 use crate::ui::{Front, Leave, script};
 

@@ -2,6 +2,9 @@
 
 use std::collections::BTreeMap;
 
+use basement_session::Session;
+use basement_session::views::screen::{Sight, Status, Subject, Table};
+use basement_vm::machine::Pid;
 use ratatui::layout::{Margin, Rect};
 
 use super::commands::{Menu, Refusal};
@@ -13,9 +16,6 @@ use super::mouse::Target;
 use super::panes::{GraphPane, MapPane};
 use super::selection::Selection;
 use super::theme::Theme;
-use crate::machine::Pid;
-use crate::session::Session;
-use crate::session::views::screen::{Sight, Status, Subject, Table};
 use crate::ui::editing::History;
 
 /// From so many rows for the panes on, the prompt's own holds a page of a lesson.

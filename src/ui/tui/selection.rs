@@ -1,9 +1,9 @@
 //! Which process and which node the panes are about.
 
-use crate::machine::Pid;
-use crate::node::Position;
-use crate::session::Session;
-use crate::session::views::screen::{Before, Sight, Status};
+use basement_session::Session;
+use basement_session::views::screen::{Before, Sight, Status};
+use basement_vm::machine::Pid;
+use basement_vm::node::Position;
 
 #[derive(Clone, Copy, Debug)]
 pub struct Selection {

@@ -4,12 +4,12 @@
 //! black alike; a background always comes with its foreground. Nothing is told by
 //! colour alone.
 
+use basement_session::views::Condition;
+use basement_session::views::screen::{TokenKind, Tone};
+use basement_vm::source::{Name, Severity};
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Style};
 
-use crate::session::views::Condition;
-use crate::session::views::screen::{TokenKind, Tone};
-use crate::source::{Name, Severity};
 use crate::ui::editing::Ink;
 
 const BLUE: Color = Color::Indexed(33);

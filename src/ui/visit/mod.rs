@@ -11,13 +11,14 @@ mod usher;
 use std::io::{self, BufRead, IsTerminal};
 use std::time::Duration;
 
-pub use remote::Remote;
-pub(super) use talk::{Glance, Picture, Stroke};
-pub use usher::usher;
+use basement_session::{State, Want};
 
 use super::partner::Partner;
 use super::{Front, Leave, repl, script, tui};
-use crate::session::{State, Want};
+
+pub use remote::Remote;
+pub(super) use talk::{Glance, Picture, Stroke};
+pub use usher::usher;
 
 /// Runs a visit at the terminal, and returns the exit status.
 pub fn interact(remote: &mut Remote, mut front: Front) -> io::Result<u8> {

@@ -3,12 +3,12 @@
 use std::io;
 use std::time::{Duration, Instant};
 
+use basement_cluster::{Capability, Line, Network, Reply, Request, random};
+use basement_session::{Output, State};
+use basement_vm::source::printable;
 use serde::de::DeserializeOwned;
 
 use super::talk::{self, Act, Glance, Glimpse, Picture, Stand, Step};
-use crate::cluster::{Capability, Line, Network, Reply, Request, random};
-use crate::session::{Output, State};
-use crate::source::printable;
 use crate::ui::partner::{Answer, Partner, Query, Wishes};
 
 /// How often the host is asked for news: while a line runs, and between lines.

@@ -2,10 +2,9 @@
 
 use std::ops::Range;
 
+use basement_session::Output;
+use basement_vm::source::{Place, Report, Severity, printable};
 use serde::{Deserialize, Serialize};
-
-use crate::session::Output;
-use crate::source::{Place, Report, Severity, printable};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Said {
@@ -92,13 +91,12 @@ impl From<Said> for Output {
                 place,
                 notes,
                 help,
-            } => Output::Report(Box::new(Report {
-                severity,
-                message,
-                place: place.and_then(Spot::checked),
-                notes,
-                help,
-            })),
+            } => {
+                let mut report = Report::new(severity, message);
+                (report.place, report.notes, report.help) =
+                    (place.and_then(Spot::checked), notes, help);
+                Output::Report(Box::new(report))
+            }
         }
     }
 }
@@ -117,13 +115,9 @@ impl Spot {
     fn checked(self) -> Option<Place> {
         let start = clean(self.text.get(..self.marked.start)?).len();
         let length = clean(self.text.get(self.marked)?).len();
-        Some(Place {
-            file: clean(&self.file).into(),
-            line: self.line as usize,
-            column: self.column as usize,
-            text: clean(&self.text),
-            marked: start..start + length,
-        })
+        let at = (self.line as usize, self.column as usize);
+        let (file, text) = (clean(&self.file).into(), clean(&self.text));
+        Some(Place::new(file, at, text, start..start + length))
     }
 }
 

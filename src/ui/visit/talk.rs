@@ -1,11 +1,11 @@
 //! What the two ends of a visit say to each other.
 
+use basement_session::{State, Want};
 use crossterm::event::Event;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::said::Said;
-use crate::session::{State, Want};
 use crate::ui::partner::{Query, Wishes};
 
 #[derive(Debug, Serialize, Deserialize)]

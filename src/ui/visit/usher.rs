@@ -1,9 +1,10 @@
 //! The host's end of a visit.
 
+use basement_session::cluster::Usher;
+use basement_session::{Session, State};
+
 use super::said::Said;
 use super::talk::{self, Act, Glimpse, Step};
-use crate::session::cluster::Usher;
-use crate::session::{Session, State};
 use crate::ui::partner::Partner;
 use crate::ui::tui::remote::Studio;
 

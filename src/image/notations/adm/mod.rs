@@ -5,15 +5,15 @@
 
 mod store;
 
+use basement_adm::{self as adm, FAMILY, Prompt};
+use basement_vm::limits;
+use basement_vm::machine::Pid;
 use serde::{Deserialize, Serialize};
 
 use super::{Restored, Saving};
-use crate::image::flaw::{Checked, Within};
-use crate::image::span::At;
-use crate::image::values::{Bounded, Count, Time, is_default, mirror};
-use crate::limits;
-use crate::machine::Pid;
-use crate::notations::adm::{self, FAMILY, Prompt};
+use crate::flaw::{Checked, Within};
+use crate::span::At;
+use crate::values::{Bounded, Count, Time, is_default, mirror};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

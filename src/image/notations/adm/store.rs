@@ -3,15 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_adm::{self as adm, Stored};
+use basement_vm::machine::{Cell, Pattern, Pid};
+use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::image::flaw::{Checked, Within, require};
-use crate::image::span::At;
-use crate::image::values::{is_default, mirror};
-use crate::machine::{Cell, Pattern, Pid};
-use crate::notations::adm::{self, Stored};
-use crate::source::Name;
+use crate::flaw::{Checked, Within, require};
+use crate::span::At;
+use crate::values::{is_default, mirror};
 
 /// What the names of Forth's in a piece of source stood for when it was read.
 type ForthNames = BTreeMap<String, Cell>;

@@ -1,14 +1,14 @@
 //! One disjunct: its heap, its goals and its choice points.
 
+use basement_eel::engine::{self, Engine, Rest};
+use basement_eel::heap::{Heap, Mark};
+use basement_eel::limits;
 use serde::{Deserialize, Serialize};
 
 use super::terms::{Cell, Reader, Writer, counter};
-use crate::image::flaw::{Checked, require};
-use crate::image::span::At;
-use crate::image::values::is_default;
-use crate::notations::eel::engine::{self, Engine, Rest};
-use crate::notations::eel::heap::{Heap, Mark};
-use crate::notations::eel::limits;
+use crate::flaw::{Checked, require};
+use crate::span::At;
+use crate::values::is_default;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -8,15 +8,15 @@ mod terms;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_eel::FAMILY;
+use basement_eel::knowledge::{Base, Knowledge, Shelved};
+use basement_eel::prompt::Prompt;
 use serde::{Deserialize, Serialize};
-use terms::{Functor, Operator, Predicate, Reader, Writer};
 
 use super::{Restored, Saving};
-use crate::image::flaw::{Checked, Within};
-use crate::image::span::At;
-use crate::notations::eel::FAMILY;
-use crate::notations::eel::knowledge::{Base, Knowledge, Shelved};
-use crate::notations::eel::prompt::Prompt;
+use crate::flaw::{Checked, Within};
+use crate::span::At;
+use terms::{Functor, Operator, Predicate, Reader, Writer};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -2,18 +2,18 @@
 
 use std::sync::Arc;
 
+use basement_eel::knowledge::{Base, Knowledge};
+use basement_eel::process::{self as eel, Suspended};
+use basement_eel::{atoms, limits};
+use basement_vm::machine::{Call, Pattern, Pid, Signal};
+use basement_vm::source::Symbol;
 use serde::{Deserialize, Serialize};
 
 use super::engine::Disjunct;
 use super::terms::{Atom, Cell, Operator, Predicate, Reader, Table, Writer};
-use crate::image::flaw::{Checked, require};
-use crate::image::span::At;
-use crate::image::values::{Bounded, Time, is_default};
-use crate::machine::{Call, Pattern, Pid, Signal};
-use crate::notations::eel::knowledge::{Base, Knowledge};
-use crate::notations::eel::process::{self as eel, Suspended};
-use crate::notations::eel::{atoms, limits};
-use crate::source::Symbol;
+use crate::flaw::{Checked, require};
+use crate::span::At;
+use crate::values::{Bounded, Time, is_default};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
+use basement_eel::atoms::Names;
+use basement_eel::heap::Heap;
+use basement_eel::knowledge::{Knowledge, Predicates};
+use basement_eel::term::{self, Stored, Term};
+use basement_eel::{engine, syntax};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::image::flaw::{Checked, require};
-use crate::image::span::At;
-use crate::notations::eel::atoms::Names;
-use crate::notations::eel::heap::Heap;
-use crate::notations::eel::knowledge::{Knowledge, Predicates};
-use crate::notations::eel::term::{self, Stored, Term};
-use crate::notations::eel::{engine, syntax};
+use crate::flaw::{Checked, require};
+use crate::span::At;
 
 /// The place of a name in the section's list of atoms.
 pub type Atom = usize;

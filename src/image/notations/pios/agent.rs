@@ -1,15 +1,15 @@
 //! An agent: its stacks and calls, and what it is in the middle of.
 
+use basement_pios::vmcode::Mark;
+use basement_pios::{self as pios, StackId, Trap, agent};
+use basement_vm::machine::{Access, Cell, Pattern, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::atlas::{Address, Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Place, Tools, tool_id};
-use crate::image::flaw::{Checked, require};
-use crate::image::values::{Bounded, Point, Time, anywhere, is_default, mirror, point};
-use crate::machine::{Access, Cell, Pattern, Pid};
-use crate::notations::pios::vmcode::Mark;
-use crate::notations::pios::{self, StackId, Trap, agent};
+use crate::flaw::{Checked, require};
+use crate::values::{Bounded, Point, Time, anywhere, is_default, mirror, point};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -4,14 +4,14 @@
 
 use std::collections::BTreeMap;
 
+use basement_pios::vmcode::toolbox_name;
+use basement_pios::{self as pios, limits};
+use basement_vm::machine::{Cell, Pid};
+use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::image::flaw::{Checked, Within};
-use crate::image::values::{Bounded, Heading, Point, anywhere, is_default, point};
-use crate::machine::{Cell, Pid};
-use crate::notations::pios::vmcode::toolbox_name;
-use crate::notations::pios::{self, limits};
-use crate::source::Name;
+use crate::flaw::{Checked, Within};
+use crate::values::{Bounded, Heading, Point, anywhere, is_default, point};
 
 pub fn name(text: &str) -> Checked<Name> {
     toolbox_name(text.as_bytes())

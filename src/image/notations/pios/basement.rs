@@ -1,11 +1,11 @@
 //! The prompt's half: where the programmer is, and what has been defined.
 
+use basement_pios::{self as pios, Record, Recorded};
+use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
-use crate::image::span::At;
-use crate::image::values::{Point, anywhere, is_default, point};
-use crate::machine::{Cell, Pid};
-use crate::notations::pios::{self, Record, Recorded};
+use crate::span::At;
+use crate::values::{Point, anywhere, is_default, point};
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]

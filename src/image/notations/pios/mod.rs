@@ -9,12 +9,12 @@ mod toolbox;
 
 use std::sync::Arc;
 
+use basement_pios::{self as pios, FAMILY};
 use serde::{Deserialize, Serialize};
 
 use super::{Restored, Saving};
-use crate::image::flaw::{Checked, Within};
-use crate::image::values::is_default;
-use crate::notations::pios::{self, FAMILY};
+use crate::flaw::{Checked, Within};
+use crate::values::is_default;
 use agent::Agent;
 use atlas::Atlas;
 use basement::Basement;

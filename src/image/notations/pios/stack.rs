@@ -1,10 +1,10 @@
 //! Stacks of bytes.
 
+use basement_pios::vmcode::{Type, hex};
+use basement_pios::{self as pios, StackId, Stacks};
 use serde::{Deserialize, Serialize};
 
-use crate::image::flaw::{Checked, Within, require};
-use crate::notations::pios::vmcode::{Type, hex};
-use crate::notations::pios::{self, StackId, Stacks};
+use crate::flaw::{Checked, Within, require};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -3,13 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_pios::assembler::reassemble;
+use basement_pios::vmcode::{self, Labels, Mark, ToolId};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::image::flaw::{Checked, Within, require};
-use crate::image::span::At;
-use crate::notations::pios::assembler::reassemble;
-use crate::notations::pios::vmcode::{self, Labels, Mark, ToolId};
+use crate::flaw::{Checked, Within, require};
+use crate::span::At;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -3,16 +3,16 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_pios::vmcode::ToolId;
+use basement_pios::{self as pios, Errand, StackId, assembler};
+use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::atlas::{Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Tools};
-use crate::image::flaw::{Checked, Within, require};
-use crate::image::values::{Point, anywhere, is_default, point};
-use crate::machine::{Cell, Pid};
-use crate::notations::pios::vmcode::ToolId;
-use crate::notations::pios::{self, Errand, StackId, assembler};
+use crate::flaw::{Checked, Within, require};
+use crate::values::{Point, anywhere, is_default, point};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

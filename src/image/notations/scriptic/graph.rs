@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
+use basement_scriptic::template::TemplateId;
+use basement_scriptic::vm::{self, NodeId, VariableId, Vm};
+use basement_vm::machine::Cell;
 use serde::{Deserialize, Serialize};
 
 use super::Catalogue;
 use super::request::{Job, Request};
-use crate::image::cells::Spelling;
-use crate::image::flaw::{Checked, require};
-use crate::image::values::{Bounded, Count, is_default, mirror};
-use crate::machine::Cell;
-use crate::notations::scriptic::template::TemplateId;
-use crate::notations::scriptic::vm::{self, NodeId, VariableId, Vm};
+use crate::cells::Spelling;
+use crate::flaw::{Checked, require};
+use crate::values::{Bounded, Count, is_default, mirror};
 
 pub type Number = Count;
 pub type VariableNumber = Bounded<0, { VariableId::LIMIT }>;

@@ -12,13 +12,13 @@ mod script;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_scriptic::{FAMILY, Scripts, template, vm::Vm};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use super::{Restored, Saving};
-use crate::image::cells::Spelling;
-use crate::image::flaw::{Checked, Within, require};
-use crate::notations::scriptic::{FAMILY, Scripts, template, vm::Vm};
+use crate::cells::Spelling;
+use crate::flaw::{Checked, Within, require};
 use process::Process;
 use script::{Length, Script};
 

@@ -1,14 +1,14 @@
 //! What a node of a run-time graph waits for, and the Forth that it is running.
 
+use basement_scriptic::vm::{self, Vm};
+use basement_vm::limits::DELAY_TICKS;
+use basement_vm::machine::{Cell, Pattern, Pid};
 use serde::{Deserialize, Serialize};
 
-use crate::image::agent::Context;
-use crate::image::cells::Spelling;
-use crate::image::flaw::Checked;
-use crate::image::values::{Bounded, Count, Time, is_default};
-use crate::limits::DELAY_TICKS;
-use crate::machine::{Cell, Pattern, Pid};
-use crate::notations::scriptic::vm::{self, Vm};
+use crate::agent::Context;
+use crate::cells::Spelling;
+use crate::flaw::Checked;
+use crate::values::{Bounded, Count, Time, is_default};
 
 type Ticks = Bounded<0, DELAY_TICKS>;
 

@@ -2,17 +2,17 @@
 
 use std::collections::BTreeMap;
 
+use basement_scriptic::limits;
+use basement_scriptic::template::{self, TemplateId};
+use basement_vm::machine::{Cell, Ref};
+use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::image::cells::Spelling;
-use crate::image::code::Code;
-use crate::image::flaw::{Checked, require};
-use crate::image::span::At;
-use crate::image::values::{Bounded, is_default, mirror};
-use crate::machine::{Cell, Ref};
-use crate::notations::scriptic::limits;
-use crate::notations::scriptic::template::{self, TemplateId};
-use crate::source::Name;
+use crate::cells::Spelling;
+use crate::code::Code;
+use crate::flaw::{Checked, require};
+use crate::span::At;
+use crate::values::{Bounded, is_default, mirror};
 
 pub type Length = Bounded<1, { limits::ARRAY_CELLS as u64 }>;
 type Size = Bounded<1, { Cell::MAX as u64 }>;

@@ -3,14 +3,15 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
+use basement_cluster::{Delivery, Receipt, Responder, Trouble};
+use basement_image::Consignment;
+use basement_vm::limits;
+use basement_vm::source::{Symbol, printable};
+use basement_vm::world::{Shipment, Stream};
+
 use super::{Customs, Marks, Owed, older_image};
-use crate::cluster::{Delivery, Receipt, Responder, Trouble};
-use crate::image::Consignment;
-use crate::limits;
-use crate::session::Session;
-use crate::session::cluster::Quota;
-use crate::source::{Symbol, printable};
-use crate::world::{Shipment, Stream};
+use crate::Session;
+use crate::cluster::Quota;
 
 /// The code words that one delivery may bring before the quotas are looked at again.
 const WORDS_AT_ONCE: usize = limits::HOST_WORDS / 16;

@@ -3,14 +3,15 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
+use basement_cluster::{Delivery, Member, Receipt, Trouble};
+use basement_image::Consignment;
+use basement_vm::limits;
+use basement_vm::machine::Fault;
+use basement_vm::source::Symbol;
+
 use super::{Customs, older_image};
-use crate::cluster::{Delivery, Member, Receipt, Trouble};
-use crate::image::Consignment;
-use crate::limits;
-use crate::machine::Fault;
-use crate::session::Session;
-use crate::session::cluster::peers::Contact;
-use crate::source::Symbol;
+use crate::Session;
+use crate::cluster::peers::Contact;
 
 /// The pause before a host is tried again that has failed, or had no room.
 const RETRY_AFTER: Duration = Duration::from_millis(200);
@@ -125,7 +126,7 @@ impl Customs {
 
 impl Session {
     /// `recall-agents`
-    pub(in crate::session) fn recall_agents(&mut self, host: Symbol) -> Result<usize, Fault> {
+    pub(crate) fn recall_agents(&mut self, host: Symbol) -> Result<usize, Fault> {
         let contact = self
             .cluster
             .as_ref()

@@ -14,15 +14,15 @@ use std::collections::BTreeMap;
 use std::mem;
 use std::time::{Duration, Instant};
 
-use arrivals::Newcomers;
+use basement_cluster::{Member, Receipt, Reply, Responder};
+use basement_vm::source::Symbol;
+use basement_vm::world::Stream;
 
 use super::cloakroom::Cloakroom;
 use super::peers::Peers;
-use crate::cluster::{Member, Receipt, Reply, Responder};
-use crate::session::Session;
-use crate::session::persistence::Edition;
-use crate::source::Symbol;
-use crate::world::Stream;
+use crate::Session;
+use crate::persistence::Edition;
+use arrivals::Newcomers;
 
 /// History begins again when the border has been quiet for so long.
 const QUIET: Duration = Duration::from_millis(50);

@@ -2,17 +2,17 @@
 
 use std::path::Path;
 
+use basement_cluster::{Delivery, Receipt, Responder};
+use basement_image::Consignment;
+use basement_vm::source::Symbol;
+use basement_vm::world::{Border, Lane, Series, Stream};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
 use super::{Cloakroom, Customs};
-use crate::cluster::{Delivery, Receipt, Responder};
-use crate::image::Consignment;
-use crate::session::cluster::Quota;
-use crate::session::{Options, Session};
-use crate::source::Symbol;
-use crate::world::{Border, Lane, Series, Stream};
+use crate::cluster::Quota;
+use crate::{Options, Session};
 
 const QUOTA: Quota = Quota {
     agents: 100,

@@ -2,9 +2,10 @@
 
 use std::collections::BTreeMap;
 
+use basement_forth::{Forth, Role, Space};
+use basement_vm::machine::{CELL_BYTES, Cell, Library, Op, Ref, Segment, Xt};
+
 use super::outline::Item;
-use crate::forth::{Forth, Role, Space};
-use crate::machine::{CELL_BYTES, Cell, Library, Op, Ref, Segment, Xt};
 
 const CELLS_PER_LINE: usize = 8;
 

@@ -2,14 +2,14 @@
 
 use std::collections::BTreeMap;
 
+use basement_forth::{Entry, Forth, Role};
+use basement_vm::machine::{CELL_BYTES, Cell, Code, Library, Op, Ref, Segment, Xt};
+use basement_vm::source::{Span, Symbol};
 use rustc_hash::FxHashMap;
 
 use super::data::{Data, is_plainly_created};
 use super::outline::{Item, Outline};
 use super::written::{Written, covers, is_in_hex};
-use crate::forth::{Entry, Forth, Role};
-use crate::machine::{CELL_BYTES, Cell, Code, Library, Op, Ref, Segment, Xt};
-use crate::source::{Span, Symbol};
 
 /// The words whose definitions are whole as they were written.
 const DECLARATIONS: [&str; 4] = ["enum", "const", "signal", "symbol"];

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::forth::{Entry, Forth, Wordlist};
+use basement_forth::{Entry, Forth, Wordlist};
 
 const NAMES_LISTED: usize = 8;
 

@@ -13,14 +13,15 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
+use basement_forth::{Done, file_fault};
+use basement_vm::machine::Fault;
+use basement_vm::source::write_atomically;
+
 use super::journal;
-use crate::forth::{Done, file_fault};
-use crate::machine::Fault;
-use crate::session::Session;
-use crate::source::write_atomically;
+use crate::Session;
 
 impl Session {
-    pub(in crate::session) fn export(&mut self, path: &Path) -> Done {
+    pub(crate) fn export(&mut self, path: &Path) -> Done {
         if path
             .extension()
             .is_some_and(|end| end.eq_ignore_ascii_case("ron"))

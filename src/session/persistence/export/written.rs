@@ -1,8 +1,8 @@
 //! A definition as it was written, with what stands around it.
 
-use crate::forth::{Dictionary, Number, Role};
-use crate::machine::{Cell, Op};
-use crate::source::{Sources, Span};
+use basement_forth::{Dictionary, Number, Role};
+use basement_vm::machine::{Cell, Op};
+use basement_vm::source::{Sources, Span};
 
 /// The most words of a constant's expression that are kept.
 const LONGEST_EXPRESSION: usize = 16;

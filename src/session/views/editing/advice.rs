@@ -1,11 +1,12 @@
 //! How a line could go on, and what the word at the cursor does.
 
+use basement_forth::class::SYNTAX;
+use basement_forth::{About, Dialect, Primitive};
+
 use super::reading::{Expected, Ink, Reading};
-use crate::forth::class::SYNTAX;
-use crate::forth::{About, Dialect, Primitive};
+use crate::Session;
+use crate::demos::{built_in, stem};
 use crate::notations::kinds;
-use crate::session::Session;
-use crate::session::demos::{built_in, stem};
 
 /// What can be put in place of the name that ends at the cursor.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -42,7 +43,7 @@ fn matching(typed: &str, all: &[String]) -> Vec<String> {
 
 impl Session {
     /// The ways to finish the last name of `before`, the line up to the cursor.
-    pub(crate) fn offer(&self, before: &str) -> Offer {
+    pub fn offer(&self, before: &str) -> Offer {
         let start = last_name_start(before);
         let typed = &before[start..];
         let offer = |start, names| Offer::Names { start, names };
@@ -115,7 +116,7 @@ impl Session {
     }
 
     /// The word that `line` ends with, or ends with but for one space.
-    pub(crate) fn last_word(&self, line: &str) -> Option<About> {
+    pub fn last_word(&self, line: &str) -> Option<About> {
         let line = line.strip_suffix(' ').unwrap_or(line);
         let name = &line[last_name_start(line)..];
         if name.is_empty() || !self.reads_forth() {

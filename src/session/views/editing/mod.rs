@@ -15,7 +15,7 @@ mod tests {
     use proptest::test_runner::RngSeed;
 
     use super::Offer;
-    use crate::session::{Options, Session, State};
+    use crate::{Options, Session, State};
 
     const PIECES: &str = ": ; :* :$ :: agent end-agent var enum ( ) \\ .\" \" .( include demo see \
         ref( | ? {: :} [ ] dup 12 é € \u{a0} \n \n";

@@ -2,10 +2,11 @@
 
 use std::ops::Range;
 
-use crate::forth::class::SYNTAX;
-use crate::forth::{Dialect, Entry, Literal, Primitive, Role};
-use crate::machine::Segment;
-use crate::session::{Session, State, Want};
+use basement_forth::class::SYNTAX;
+use basement_forth::{Dialect, Entry, Literal, Primitive, Role};
+use basement_vm::machine::Segment;
+
+use crate::{Session, State, Want};
 
 /// The words that begin or end a definition, or steer inside one, in either dialect.
 const STRUCTURE: &str = ": ; :: :noname :* :$ :% redefine does> agent amend end-agent var par enum const \
@@ -104,7 +105,7 @@ impl Session {
 
     /// The pieces of a line, in order. The name that ends at `cursor` is still being
     /// typed, so it is not called unknown.
-    pub(crate) fn highlight(&self, line: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> {
+    pub fn highlight(&self, line: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> {
         if !self.reads_forth() {
             return Vec::new();
         }

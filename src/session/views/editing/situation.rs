@@ -1,10 +1,11 @@
 //! Where the prompt stands, and what is on its stack.
 
-use crate::machine::{Cell, Pid};
-use crate::node::Position;
-use crate::session::views::ProcessRow;
-use crate::session::{Session, State, Want};
-use crate::source::Name;
+use basement_vm::machine::{Cell, Pid};
+use basement_vm::node::Position;
+use basement_vm::source::Name;
+
+use crate::views::ProcessRow;
+use crate::{Session, State, Want};
 
 /// The most cells, counted from the top, that are shown after a line.
 const CELLS_SHOWN: usize = 10;
@@ -26,7 +27,7 @@ pub struct Situation {
 }
 
 impl Session {
-    pub(crate) fn situation(&self) -> Situation {
+    pub fn situation(&self) -> Situation {
         let world = self.world();
         let named = |pid| Some((ProcessRow::of(world, pid)?.class.to_string(), pid));
         Situation {
@@ -40,7 +41,7 @@ impl Session {
     }
 
     /// The prompt's stack like `<3> 1 2 SENSOR`, or nothing if it is empty.
-    pub(crate) fn stack_in_short(&self) -> Option<String> {
+    pub fn stack_in_short(&self) -> Option<String> {
         let stack = self.stack();
         let hidden = stack.len().saturating_sub(CELLS_SHOWN);
         let cells: Vec<String> = stack[hidden..]

@@ -2,11 +2,12 @@
 
 use std::ops::Range;
 
+use basement_forth::Forth;
+use basement_vm::machine::{Address, BOOT_WORDS, Line, LutRow, Segment};
+use basement_vm::source::Span;
+
 use super::{Field, Row, Sight, Subject, Tone};
-use crate::forth::Forth;
-use crate::machine::{Address, BOOT_WORDS, Line, LutRow, Segment};
-use crate::session::views::next_offset;
-use crate::source::Span;
+use crate::views::next_offset;
 
 /// How much source is shown on either side of the next word, in bytes.
 const SOURCE_REACH: usize = 32 << 10;

@@ -3,11 +3,12 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use basement_vm::machine::{Cell, Heading, Pattern};
+use basement_vm::node::{Node, Position};
+use basement_vm::source::Name;
+use basement_vm::world::Link;
+
 use super::Sight;
-use crate::machine::{Cell, Heading, Pattern};
-use crate::node::{Node, Position};
-use crate::source::Name;
-use crate::world::Link;
 
 /// The processes of a patch whose classes are looked up.
 const CLASSES_SAMPLED: usize = 32;
@@ -131,7 +132,7 @@ impl Sight<'_> {
             }
         }
         let mut kinds: Vec<_> = spread.into_values().collect();
-        let trail = crate::source::Symbol::of(crate::notations::pios::TOOLBOX).0;
+        let trail = basement_vm::source::Symbol::of(basement_pios::TOOLBOX).0;
         let is_dull = |fields: &[_]| fields.len() == 1 || fields[0] == trail;
         kinds.sort_by_key(|&(nodes, tuple)| (is_dull(&tuple.fields), std::cmp::Reverse(nodes)));
         kinds.iter().map(|(_, tuple)| self.key_of(tuple)).collect()

@@ -12,18 +12,18 @@ mod rows;
 mod status;
 mod trend;
 
+use basement_vm::machine::{Agent, Pattern, Pid};
+use basement_vm::node::{Node, Position, Process, Stored};
+use basement_vm::world::World;
 use rustc_hash::FxHashMap;
+
+use crate::Session;
 
 pub use mesh::{Heat, Key, Measure, Patch};
 pub use node::TUPLES_LISTED;
 pub use rows::{Field, Row, Subject, TokenKind, Tone, Transition};
 pub use status::Status;
 pub use trend::{Sample, Trend};
-
-use crate::machine::{Agent, Pattern, Pid};
-use crate::node::{Node, Position, Process, Stored};
-use crate::session::Session;
-use crate::world::World;
 
 /// With more agents and tuples than this, keeping a [`Before`] would slow each step.
 const MOST_COMPARED: u64 = 500_000;

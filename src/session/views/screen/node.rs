@@ -1,9 +1,10 @@
 //! The process table, and one node's queues, tuples and waiters.
 
+use basement_vm::machine::{Access, Pattern, Pid};
+use basement_vm::node::{Awaited, Colour, Node, Stored, Strand, Token};
+
 use super::{Field, Key, Row, Sight, Subject, TokenKind, Tone};
-use crate::machine::{Access, Pattern, Pid};
-use crate::node::{Awaited, Colour, Node, Stored, Strand, Token};
-use crate::session::views::{ProcessRow, tokens};
+use crate::views::{ProcessRow, tokens};
 
 /// The tuples that are listed, oldest first.
 pub const TUPLES_LISTED: usize = 200_000;

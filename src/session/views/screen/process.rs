@@ -1,10 +1,11 @@
 //! The state of the selected process: stacks, LUT, variables, transitions and panels.
 
+use basement_vm::machine::{Call, Cell, Kind, LutRow, Pid};
+use basement_vm::node::Panel;
+
 use super::{Field, Row, Sight, Subject, Tone, Transition};
-use crate::machine::{Call, Cell, Kind, LutRow, Pid};
-use crate::node::Panel;
-use crate::session::views::processes::values;
-use crate::session::views::{self, Edge, Graph, show_cell};
+use crate::views::processes::values;
+use crate::views::{self, Edge, Graph, show_cell};
 
 impl Sight<'_> {
     /// Both stacks stand on the last row, so a cell keeps its row while it lies there.

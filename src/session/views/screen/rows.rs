@@ -1,9 +1,10 @@
 //! A row of any table: its text, what each piece means, and what it is about.
 
+use basement_vm::machine::Pid;
+use basement_vm::source::Name;
+
 use super::Key;
-use crate::machine::Pid;
-use crate::session::views::Condition;
-use crate::source::Name;
+use crate::views::Condition;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Row {

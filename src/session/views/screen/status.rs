@@ -1,14 +1,15 @@
 //! The state of the whole session in a few figures, and what a key needs to know
 //! in order to spell the words that it stands for.
 
+use basement_forth::Role;
+use basement_vm::machine::{Cell, Pid, Tick};
+use basement_vm::node::{Position, Process};
+use basement_vm::source::Name;
+use basement_vm::world::Moment;
+
 use super::{Key, Sight};
-use crate::forth::Role;
-use crate::machine::{Cell, Pid, Tick};
-use crate::node::{Position, Process};
-use crate::session::Session;
-use crate::session::debug::Watch;
-use crate::source::Name;
-use crate::world::Moment;
+use crate::Session;
+use crate::debug::Watch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Status {

@@ -5,10 +5,11 @@
 
 use std::ops::RangeInclusive;
 
-use crate::machine::{Fuel, Tick};
-use crate::session::Session;
-use crate::session::drive::SLICE;
-use crate::world::{Goal, Replay, Timeline, World};
+use basement_vm::machine::{Fuel, Tick};
+use basement_vm::world::{Goal, Replay, Timeline, World};
+
+use crate::Session;
+use crate::drive::SLICE;
 
 /// Samples lie about this many to a run, however long it is.
 const RESOLUTION: u64 = 200;

@@ -2,11 +2,12 @@
 
 use std::fmt::Write;
 
-use crate::forth::{Done, Token};
-use crate::machine::{Fault, Frame, Segment, Xt};
-use crate::session::Session;
-use crate::session::classes::body_of;
-use crate::source::{Diagnostic, Span, Symbol, did_you_mean, printable};
+use basement_forth::{Done, Token};
+use basement_vm::machine::{Fault, Frame, Segment, Xt};
+use basement_vm::source::{Diagnostic, Span, Symbol, did_you_mean, printable};
+
+use crate::Session;
+use crate::classes::body_of;
 
 /// What a name after `see` stands for.
 enum Subject<'a> {
@@ -31,7 +32,7 @@ impl Session {
         Ok(())
     }
 
-    pub(in crate::session) fn edit(&mut self) -> Done {
+    pub(crate) fn edit(&mut self) -> Done {
         let name = self.forth.expect_token("a name")?;
         let subject = subject(self, &name)?;
         let can_be_revised = |source: &String| match subject {
@@ -153,7 +154,7 @@ fn instructions(session: &Session, subject: &Subject<'_>) -> String {
     let (library, forth) = (&session.world().library, &session.forth);
     let in_frame = |frame: Option<&'_ Frame>, xt: Xt, range: Option<std::ops::Range<usize>>| {
         let root = frame.map_or(&library.global, |frame| &frame.code);
-        let code = crate::machine::Segments {
+        let code = basement_vm::machine::Segments {
             global: &library.global,
             root,
             side: &[],
@@ -176,7 +177,7 @@ fn instructions(session: &Session, subject: &Subject<'_>) -> String {
             forth.listing(xt, &library.symbols)
         }
         Subject::Class(frame) => {
-            let agent = crate::machine::Agent::new(std::sync::Arc::new(frame.clone()), &[]);
+            let agent = basement_vm::machine::Agent::new(std::sync::Arc::new(frame.clone()), &[]);
             agent
                 .map(|agent| agent.listing(library))
                 .unwrap_or_default()

@@ -2,11 +2,12 @@
 
 mod definitions;
 
+use basement_forth::{About, Done, Token};
+use basement_vm::machine::{Fault, Segment};
+
 use super::{Word, word};
-use crate::forth::{About, Done, Token};
-use crate::machine::{Fault, Segment};
-use crate::session::Session;
-use crate::session::views::{filled, glossary};
+use crate::Session;
+use crate::views::{filled, glossary};
 
 const OVERVIEW: &str = "\
 You are at a Forth prompt inside a node of running agents.
@@ -26,11 +27,11 @@ Ctrl-C interrupts a word. `bye` or Ctrl-D leaves.";
 /// The programs that `help` shows as examples, each after any of its words.
 #[rustfmt::skip]
 const EXAMPLES: &[(&[&str], &str)] = &[
-    (&["agent", "end-agent", "spawn", "par", "var", "integer", ":*", ":%", "|"], include_str!("../../../../words/help/agent.fs")),
-    (&["out", "in", "rd", "tryin", "tryrd", "?exist", "rm"], include_str!("../../../../words/help/tuples.fs")),
-    (&["signal", "raise", "timer", ":$"], include_str!("../../../../words/help/signals.fs")),
-    (&["amend", "ask", "upgrade"], include_str!("../../../../words/help/swarm.fs")),
-    (&["back", "go-back", "rewind", "who-took", "who-wrote"], include_str!("../../../../words/help/back.fs")),
+    (&["agent", "end-agent", "spawn", "par", "var", "integer", ":*", ":%", "|"], "words/help/agent.fs"),
+    (&["out", "in", "rd", "tryin", "tryrd", "?exist", "rm"], "words/help/tuples.fs"),
+    (&["signal", "raise", "timer", ":$"], "words/help/signals.fs"),
+    (&["amend", "ask", "upgrade"], "words/help/swarm.fs"),
+    (&["back", "go-back", "rewind", "who-took", "who-wrote"], "words/help/back.fs"),
 ];
 
 /// The column at which `apropos` begins a word's help.
@@ -74,9 +75,8 @@ fn help(session: &mut Session) -> Done {
     for about in meanings {
         session.say(format!("{}\n{}", heading(&about), filled(&about.help, 2)));
     }
-    if let Some((_, example)) = example {
-        let example = example.replace('\r', "");
-        session.say(format!("\n{}", textwrap::indent(&example, "  ")));
+    if let Some(example) = example.and_then(|(_, path)| basement_words::file(path.as_ref())) {
+        session.say(format!("\n{}", textwrap::indent(&example.text, "  ")));
     }
     Ok(())
 }

@@ -1,10 +1,10 @@
 //! The line that is being typed, with history and completion.
 
+use basement_session::Session;
+use basement_vm::source::printable;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui_textarea::{CursorMove, DataCursor, TextArea};
 
-use crate::session::Session;
-use crate::source::printable;
 use crate::ui::editing::{History, complete};
 
 const INDENT: &str = "  ";

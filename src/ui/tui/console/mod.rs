@@ -8,16 +8,16 @@ mod transcript;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
+use basement_session::{Output, Session, State, Want};
+use basement_vm::source::Severity;
 use crossterm::event::KeyEvent;
 use ratatui::text::{Line, Span};
 
+use super::theme::{self, FAINT, STRONG};
+use crate::ui::editing::{self, Feed, History, Item};
+
 pub use editor::Editor;
 pub use transcript::Transcript;
-
-use super::theme::{self, FAINT, STRONG};
-use crate::session::{Output, Session, State, Want};
-use crate::source::Severity;
-use crate::ui::editing::{self, Feed, History, Item};
 
 const GREETING: &str = "Type Forth, or `demo`. Esc gives the keys to the panes.";
 

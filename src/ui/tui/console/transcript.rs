@@ -2,12 +2,12 @@
 
 use std::collections::VecDeque;
 
+use basement_vm::source::{Severity, printable};
 use ratatui::layout::Size;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::sheet::{Sheet, opening_sequence};
-use crate::source::{Severity, printable};
 use crate::ui::editing::Item;
 use crate::ui::tui::theme::{self, ACCENT, FAINT, PLAIN};
 

@@ -2,11 +2,11 @@
 
 use std::cmp::Ordering;
 
+use basement_session::views::screen::Trend;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::{Line, Span};
 
 use super::{Canvas, after, grouped};
-use crate::session::views::screen::Trend;
 use crate::ui::tui::hints::Hint;
 use crate::ui::tui::keys::{self, Action};
 use crate::ui::tui::layout::Page;

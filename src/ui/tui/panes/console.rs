@@ -1,11 +1,11 @@
 //! The prompt's pane: the transcript, and below it the line that is being typed.
 
+use basement_session::{Session, State, Want};
 use ratatui::layout::Position;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title, padded};
-use crate::session::{Session, State, Want};
 use crate::ui::editing;
 use crate::ui::tui::console::{Console, Editor, Transcript, inked};
 use crate::ui::tui::theme::{ACCENT, CAUTION, FAINT, PLAIN};

@@ -2,6 +2,8 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
+use basement_session::views::screen::Sight;
+use basement_session::views::{Edge, Graph};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
 use ratatui::style::Style;
@@ -10,8 +12,6 @@ use ratatui::widgets::{Block, BorderType, Widget};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title};
-use crate::session::views::screen::Sight;
-use crate::session::views::{Edge, Graph};
 use crate::ui::tui::diagram::{Diagram, Shape};
 use crate::ui::tui::input::shifted;
 use crate::ui::tui::listing::Listing;

@@ -8,6 +8,8 @@ mod overlays;
 mod plots;
 mod table;
 
+use basement_session::Session;
+use basement_session::views::screen::Sight;
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Margin, Position, Rect, Size};
@@ -16,15 +18,13 @@ use ratatui::symbols::merge::MergeStrategy;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Paragraph, Widget, Wrap};
 
-pub use graph::GraphPane;
-pub use map::MapPane;
-
 use super::layout::Pane;
 use super::mouse::Target;
 use super::screen::Screen;
 use super::theme::{ACCENT, CAUTION, FAINT, STRONG, Theme};
-use crate::session::Session;
-use crate::session::views::screen::Sight;
+
+pub use graph::GraphPane;
+pub use map::MapPane;
 
 /// What every pane draws with.
 struct Canvas<'a> {

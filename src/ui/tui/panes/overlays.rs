@@ -2,12 +2,12 @@
 
 use std::collections::BTreeMap;
 
+use basement_session::views::screen::Table;
 use ratatui::layout::{Constraint, Position, Rect};
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Block, BorderType, Clear, Widget};
 
 use super::{Canvas, after};
-use crate::session::views::screen::Table;
 use crate::ui::tui::commands::Menu;
 use crate::ui::tui::keys::{self, Action, BINDINGS, Binding, OTHER_KEYS};
 use crate::ui::tui::listing::Listing;

@@ -1,5 +1,6 @@
 //! Population and VM load over the span of the timeline.
 
+use basement_session::views::screen::{Sample, Trend};
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::symbols::Marker;
@@ -7,7 +8,6 @@ use ratatui::text::Span;
 use ratatui::widgets::{Axis, Chart, Dataset, GraphType, Widget};
 
 use super::{Canvas, Place, Title, after, grouped, short};
-use crate::session::views::screen::{Sample, Trend};
 use crate::ui::tui::theme::{FAINT, LOAD, POPULATION};
 
 /// The columns of the scale on the left.

@@ -1,5 +1,6 @@
 //! A table or a text, with its headings, cursor, marks and scroll bar.
 
+use basement_session::views::screen::{Field, Row, TUPLES_LISTED, Table, TokenKind, Tone};
 use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
@@ -7,7 +8,6 @@ use ratatui::widgets::{Paragraph, Widget, Wrap};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title, after, grouped, padded};
-use crate::session::views::screen::{Field, Row, TUPLES_LISTED, Table, TokenKind, Tone};
 use crate::ui::tui::listing::Listing;
 use crate::ui::tui::mouse::Target;
 use crate::ui::tui::theme::{self, ACCENT, ALARM, CURSOR, FAINT, LIT, PLAIN, STRONG};

@@ -1,10 +1,10 @@
 //! Each key types the words that it stands for, and they do what they say.
 
+use basement_session::views::screen::Table;
+use basement_vm::machine::Pid;
 use crossterm::event::{KeyCode, MouseButton, MouseEventKind};
 
 use super::{Bench, control};
-use crate::machine::Pid;
-use crate::session::views::screen::Table;
 use crate::ui::tui::keys::{self, BINDINGS};
 use crate::ui::tui::layout::Pane;
 

@@ -9,6 +9,7 @@ mod tables;
 
 use std::time::Duration;
 
+use basement_session::{Options, Session};
 use crossterm::event::{
     Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
@@ -20,7 +21,6 @@ use ratatui::layout::Rect;
 use super::layout::Pane;
 use super::screen::Screen;
 use super::theme::Theme;
-use crate::session::{Options, Session};
 use crate::ui::editing::History;
 
 /// Two couriers take parcels east, and a clerk waits for them there.

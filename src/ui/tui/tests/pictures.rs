@@ -1,15 +1,15 @@
 //! What the pages look like.
 
+use basement_session::views::screen::Table;
+use basement_vm::source::Symbol;
+use basement_vm::world::{Border, Series};
 use crossterm::event::KeyCode;
 use insta::assert_snapshot;
 use ratatui::style::{Color, Modifier};
 
 use super::{Bench, POST};
-use crate::session::views::screen::Table;
-use crate::source::Symbol;
 use crate::ui::tui::layout::Pane;
 use crate::ui::tui::theme::Theme;
-use crate::world::{Border, Series};
 
 const STACKS: Pane = Pane::Table(Table::Stacks);
 const VARIABLES: Pane = Pane::Table(Table::Variables);

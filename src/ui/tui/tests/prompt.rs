@@ -1,10 +1,10 @@
 //! The prompt inside the screen.
 
+use basement_session::views::screen::Table;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
 use ratatui::backend::Backend;
 
 use super::{Bench, control};
-use crate::session::views::screen::Table;
 use crate::ui::tui::layout::Pane;
 
 fn last_rows(bench: &Bench, count: usize) -> Vec<String> {

@@ -1,10 +1,10 @@
 //! Scrolling, sorting and filtering, by key and by mouse.
 
+use basement_session::views::screen::Table;
+use basement_vm::machine::Pid;
 use crossterm::event::{Event, KeyCode, MouseEventKind};
 
 use super::Bench;
-use crate::machine::Pid;
-use crate::session::views::screen::Table;
 use crate::ui::tui::layout::Pane;
 
 const PROCESSES: Pane = Pane::Table(Table::Processes);

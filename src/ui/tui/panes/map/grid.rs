@@ -2,9 +2,8 @@
 
 use std::ops::Range;
 
+use basement_vm::node::Position;
 use ratatui::layout::{Rect, Size};
-
-use crate::node::Position;
 
 /// The columns and rows that a node can have with its links, roomiest first.
 const CELLS: [Size; 9] = [

@@ -5,16 +5,15 @@ mod patches;
 
 use std::collections::BTreeSet;
 
+use basement_session::views::screen::{Heat, Key, Measure, Patch, Sight};
+use basement_vm::machine::Cell;
+use basement_vm::node::Position;
 use ratatui::layout::{Margin, Rect, Size};
 use ratatui::text::{Line, Span};
 
-use grid::Grid;
-
 use super::{Canvas, Place, Title};
-use crate::machine::Cell;
-use crate::node::Position;
-use crate::session::views::screen::{Heat, Key, Measure, Patch, Sight};
 use crate::ui::tui::theme::{FAINT, HEAT_LEVELS};
+use grid::Grid;
 
 /// The columns of the numbers down the left side.
 const AXIS: u16 = 4;

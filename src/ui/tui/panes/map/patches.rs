@@ -1,11 +1,11 @@
 //! One node, or one square of nodes, with the links that are dead.
 
+use basement_session::views::screen::Patch;
+use basement_vm::node::Position;
 use ratatui::layout::Rect;
 use ratatui::text::{Line, Span};
 
 use super::grid::Grid;
-use crate::node::Position;
-use crate::session::views::screen::Patch;
 use crate::ui::tui::mouse::Target;
 use crate::ui::tui::panes::{Canvas, after, short};
 use crate::ui::tui::theme::{ACCENT, ALARM, FAINT, PLAIN, STRONG};

@@ -1,0 +1,65 @@
+//! The Abstract Definitive Machine, in Slade's dialect (`am`) and in Yung's (`adm`).
+//!
+//! A [`Model`] is one process. Its `store` holds definitions and keeps their values
+//! true. A `cycle` chooses the actions whose guards hold, and carries out their
+//! commands on a draft of the store, which replaces it only if nothing went wrong.
+//! The dialects differ in `syntax` alone.
+
+mod cycle;
+mod evaluate;
+mod key;
+pub mod limits;
+mod model;
+mod operators;
+mod probe;
+mod prompt;
+mod store;
+mod syntax;
+mod value;
+mod views;
+
+pub use key::Key;
+pub use model::{Controls, Halt, Mode, Model};
+pub use probe::{Probe, Reading};
+pub use prompt::Prompt;
+pub use store::{Definition, Instance, Store};
+pub use syntax::{Dialect, Entity, Expr, Stored};
+pub use value::Value;
+
+use basement_notation::Kind;
+
+/// The name under which a session keeps the [`Prompt`].
+pub const FAMILY: &str = "adm";
+
+const OVERVIEW: &str = "\
+A model is definitions that stay true, and guarded actions in parallel.
+
+  entity tank() { definition x = 0  action x < 3 -> x = |x + 1| }
+  tank()            make an instance           delete tank()    remove it
+  start  cont       run until it halts         step             run one cycle
+  run  stop         run in the background      status           the controls
+  ?(x)              a definition and value     define y = 1;    change one
+  l en  l ds  l as  l in    list entities, definitions, actions, instances
+
+That is `%am`. At `%adm`, `is` defines and `=` assigns a value.";
+
+pub const KINDS: &[Kind] = &[
+    Kind {
+        name: Dialect::Slade.name(),
+        switch: "%am",
+        help: "Switch to the Abstract Definitive Machine, in Slade's dialect",
+        family: FAMILY,
+        overview: Some(OVERVIEW),
+        words: &[],
+        new: || Box::new(Prompt::default()),
+    },
+    Kind {
+        name: Dialect::Yung.name(),
+        switch: "%adm",
+        help: "Switch to the Abstract Definitive Machine, in Yung's dialect",
+        family: FAMILY,
+        overview: Some(OVERVIEW),
+        words: &[],
+        new: || Box::new(Prompt::default()),
+    },
+];

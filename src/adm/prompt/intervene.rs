@@ -1,0 +1,111 @@
+//! What statements do to a model. Each is one edit of the world.
+
+use basement_vm::node::Port;
+use basement_vm::source::{Diagnostic, Span};
+
+use crate::cycle::{Author, Before, Cycle, Fatal};
+use crate::model::draw;
+use crate::probe::Scene;
+use crate::syntax::{Command, Order, Reference, Statement};
+use crate::{Controls, Halt, Mode, Model, Store, limits};
+
+/// Brings a store up to date in one piece, for a statement that needs its values.
+pub(super) fn catch_up(store: &mut Store, scene: &dyn Scene, span: Span) -> Result<(), Fatal> {
+    if store.catch_up(Some(scene), limits::PROMPT_EFFORT) {
+        return Ok(());
+    }
+    let busy = Diagnostic::new("the model is still working out its values", span);
+    Err(Box::new(
+        busy.help("`step 0` waits until it has".to_owned()),
+    ))
+}
+
+impl Model {
+    pub(super) fn intervene(
+        &mut self,
+        statement: &Statement,
+        defaults: Controls,
+        span: Span,
+        port: &mut Port<'_>,
+    ) -> Result<(), Fatal> {
+        match statement {
+            Statement::Ask(_) | Statement::Model(_) => {}
+            Statement::Reset => {
+                *self = Model::new(self.name.clone());
+                self.controls = defaults;
+                self.roll(port);
+            }
+            Statement::Entity(entity) => {
+                self.abandon_cycle();
+                self.store.describe(entity.clone());
+                self.retells = true;
+            }
+            Statement::Command(Command {
+                order: Order::Stop, ..
+            }) => self.stop(),
+            Statement::Command(command) => self.obey(command, port)?,
+            Statement::Forget(variable) => self.forget(variable, span, port)?,
+            Statement::Set(control) | Statement::Flag(control) => self.controls.set(*control),
+            Statement::Start => {
+                self.cycles = 0;
+                self.go(None, false);
+            }
+            Statement::Continue => self.go(None, false),
+            Statement::Step(cycles) => self.go(Some(*cycles), false),
+            Statement::Run => self.go(None, true),
+        }
+        Ok(())
+    }
+
+    pub(super) fn stop(&mut self) {
+        self.abandon_cycle();
+        self.mode = Mode::Halted(Halt::Stopped);
+    }
+
+    /// The programmer's command is a run set of its own, with the same checks.
+    fn obey(&mut self, command: &Command, port: &mut Port<'_>) -> Result<(), Fatal> {
+        self.abandon_cycle();
+        catch_up(&mut self.store, port, command.span)?;
+        let luck = draw(port);
+        let before = Before {
+            store: &self.store,
+            scene: port,
+            library: port.library(),
+        };
+        let mut cycle = Cycle::of_command(command, luck, before)?;
+        cycle.finish(before)?;
+        self.store = cycle.commit(port)?;
+        self.store.catch_up(Some(port), limits::PROMPT_EFFORT);
+        Ok(())
+    }
+
+    fn forget(
+        &mut self,
+        variable: &Reference,
+        span: Span,
+        port: &mut Port<'_>,
+    ) -> Result<(), Fatal> {
+        self.abandon_cycle();
+        catch_up(&mut self.store, port, span)?;
+        let before = Before {
+            store: &self.store,
+            scene: port,
+            library: port.library(),
+        };
+        let key = before.scope(0).key(variable);
+        let key = key.map_err(|gap| before.cannot_evaluate(&Author::Programmer, "", &gap, span))?;
+        let owner = &self
+            .store
+            .variable(&key)
+            .ok_or_else(|| super::questions::unknown(&key, &self.store, span))?
+            .owner;
+        if let Some(owner) = owner.as_ref().and_then(|owner| self.store.instance(owner)) {
+            let owned = Diagnostic::new(format!("`{key}` belongs to {}", owner.title()), span);
+            return Err(Box::new(
+                owned.help(format!("`delete {}` removes both", owner.title())),
+            ));
+        }
+        self.store.remove(&key);
+        Ok(())
+    }
+}

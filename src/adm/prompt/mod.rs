@@ -1,0 +1,200 @@
+//! The prompt's half: the programmer, who steps in between two cycles.
+
+mod export;
+mod intervene;
+mod questions;
+
+use std::sync::Arc;
+
+use basement_forth::{Forth, Role};
+use basement_notation::context::{at, program, programs};
+use basement_notation::{Next, Notation, PromptContext, Text};
+use basement_vm::machine::{Cell, Fault, Pid, Placement};
+use basement_vm::node::Program;
+use basement_vm::source::{Diagnostic, Name, Sources, Span, Symbol};
+use basement_vm::world::World;
+
+use super::syntax::{Order, Parser, Statement};
+use super::{Controls, Mode, Model};
+
+/// Models live in the world, which can be rewound under the prompt. So it knows the
+/// one that it speaks to by name.
+#[derive(Debug)]
+pub struct Prompt {
+    pub model: Name,
+    /// Where that was last found.
+    pid: Pid,
+    /// What a model begins with. Like the flags of a command, they are in no image.
+    defaults: Controls,
+}
+
+impl Default for Prompt {
+    fn default() -> Prompt {
+        Prompt::speaking_to("model".into())
+    }
+}
+
+fn model_at(world: &World, pid: Pid) -> Option<&Model> {
+    program(world, pid)
+}
+
+/// The value of a Forth constant or value, if the name is one.
+fn forth_value(name: &str, forth: &Forth) -> Option<Cell> {
+    match forth.dictionary.role(forth.dictionary.find(name)?.xt) {
+        Role::Constant(cell) => Some(cell),
+        Role::Value(address) => forth.space.cell(address),
+        _ => None,
+    }
+}
+
+impl Prompt {
+    pub fn speaking_to(model: Name) -> Prompt {
+        Prompt {
+            model,
+            pid: Pid::PROMPT,
+            defaults: Controls::default(),
+        }
+    }
+
+    /// The process of the model, which is started if there is none. Forth knows it
+    /// as `NAME.pid`.
+    fn process(&mut self, cx: &mut PromptContext<'_>) -> Result<Pid, Fault> {
+        let world = cx.timeline.world();
+        if model_at(world, self.pid).is_some_and(|model| model.name == self.model) {
+            return Ok(self.pid);
+        }
+        let found = programs::<Model>(world).find(|(_, model)| model.name == self.model);
+        let (name, here, defaults) = (self.model.clone(), cx.here, self.defaults);
+        self.pid = match found.map(|(pid, _)| pid) {
+            Some(pid) => pid,
+            None => cx.timeline.edit(move |world| {
+                world.visit(here, |port| {
+                    let mut model = Model::new(name.clone());
+                    model.controls = defaults;
+                    model.roll(port);
+                    port.launch(Box::new(model), Placement::Anywhere)
+                })
+            })?,
+        };
+        let constant = format!("{}.pid", self.model);
+        if forth_value(&constant, cx.forth) != Some(self.pid.0) {
+            cx.forth
+                .dictionary
+                .add_constant(constant.into(), self.pid.0, Span::NOWHERE)?;
+        }
+        Ok(self.pid)
+    }
+
+    fn carry_out(
+        &mut self,
+        statement: Statement,
+        span: Span,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Option<Pid>, Diagnostic> {
+        let failed = at(span);
+        if let Statement::Model(name) = &statement {
+            self.model = name.clone();
+        }
+        if let Statement::Flag(control) = statement {
+            self.defaults.set(control);
+            if programs::<Model>(cx.timeline.world()).all(|(_, model)| model.name != self.model) {
+                return Ok(None);
+            }
+        }
+        let pid = self.process(cx).map_err(failed)?;
+        match &statement {
+            Statement::Model(_) => return Ok(None),
+            Statement::Ask(question) => {
+                return questions::answer(question, span, pid, cx).map(|()| None);
+            }
+            Statement::Entity(entity) => {
+                let model = model_at(cx.timeline.world(), pid)
+                    .filter(|model| model.store.entity(&entity.name).is_some());
+                let mut instances = model.into_iter().flat_map(|model| model.store.instances());
+                if let Some(old) = instances.find(|instance| instance.entity.name == entity.name) {
+                    let hint = format!(
+                        "instances such as {} keep the description that they were made from",
+                        old.title()
+                    );
+                    let help =
+                        "`delete` them and instantiate them again, or `reset` the model".to_owned();
+                    cx.hints
+                        .push(Diagnostic::new(hint, span.part(0, "entity".len())).help(help));
+                }
+            }
+            _ => {}
+        }
+
+        let awaits = matches!(
+            statement,
+            Statement::Start | Statement::Continue | Statement::Step(_)
+        );
+        let lifts_fault = match &statement {
+            Statement::Command(command) => matches!(command.order, Order::Stop),
+            other => awaits || matches!(other, Statement::Run | Statement::Reset),
+        };
+        let (statement, defaults) = (Arc::new(statement), self.defaults);
+        let done = cx.timeline.edit(move |world| {
+            if lifts_fault {
+                world.at_process(pid, |node, now, _| node.retry(pid, now))?;
+            }
+            world.alter(pid, |model: &mut Model, port| {
+                Ok((model.intervene(&statement, defaults, span, port), None))
+            })
+        });
+        done.map_err(failed)?.map_err(|fatal| *fatal)?;
+        Ok(awaits.then_some(pid))
+    }
+}
+
+impl Notation for Prompt {
+    fn statement(
+        &mut self,
+        text: Text<'_>,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Next, Diagnostic> {
+        let look_up = |name: &str| forth_value(name, cx.forth).unwrap_or(Symbol::of(name).0);
+        let mut parser = Parser::new(text, &look_up);
+        if parser.scanner.at_end() {
+            return Ok(Next::Done(text.text.len()));
+        }
+        let start = parser.scanner.position();
+        let statement = match parser.statement() {
+            Ok(statement) => statement,
+            Err(snag) => return snag.answer(),
+        };
+        let (span, taken) = (parser.scanner.span_from(start), parser.scanner.taken());
+        for (name, cell) in parser.forth_names {
+            if cell == Symbol::of(&name).0 {
+                cx.declare(name, span)?;
+            }
+        }
+        Ok(match self.carry_out(statement, span, cx)? {
+            Some(pid) => Next::Await(taken, pid),
+            None => Next::Done(taken),
+        })
+    }
+
+    fn export(&self, world: &World, _: &Sources) -> String {
+        programs::<Model>(world)
+            .map(|(_, model)| export::source_of(model))
+            .collect()
+    }
+
+    fn is_at_rest(&self, program: &dyn Program) -> bool {
+        program
+            .downcast()
+            .is_some_and(|model: &Model| matches!(model.mode, Mode::Halted(_)))
+    }
+
+    fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
+        let pid = self.pid;
+        // If the process has gone, there is nothing left to stop.
+        let _ = cx.timeline.edit(move |world| {
+            world.alter(pid, |model: &mut Model, _| {
+                model.stop();
+                Ok(((), None))
+            })
+        });
+    }
+}

@@ -1,0 +1,214 @@
+//! Keeping definitions true.
+//!
+//! A change makes its readers stale. They are evaluated one at a time, lowest rank
+//! first, and one whose value comes out the same disturbs nobody.
+
+use basement_vm::machine::Cell;
+
+use super::{ActionId, Reader, Set, Source, Store};
+use crate::evaluate::Scope;
+use crate::probe::Scene;
+use crate::value::{Evaluated, Gap};
+use crate::{Key, Probe, Value, limits};
+
+/// The effort of the bookkeeping for one variable or guard.
+pub const PART_EFFORT: usize = 64;
+
+pub(super) fn weight(value: &Evaluated) -> usize {
+    value.as_ref().map_or(0, Value::size)
+}
+
+impl Store {
+    /// Evaluates one stale variable or guard, and says what effort that took.
+    /// None means that all are up to date.
+    pub fn refresh(&mut self) -> Option<usize> {
+        let effort = match self.stale_variables.pop_first() {
+            Some((_, key)) => self.refresh_variable(key),
+            None => {
+                let action = self.stale_guards.pop_first()?;
+                self.refresh_guard(action)
+            }
+        };
+        Some(PART_EFFORT + effort)
+    }
+
+    /// Brings everything up to date, unless that takes more than `budget`.
+    /// Without a scene, the samples stay as they are.
+    pub fn catch_up(&mut self, scene: Option<&dyn Scene>, budget: usize) -> bool {
+        let mut effort = 0;
+        while effort < budget {
+            match self.refresh() {
+                Some(more) => effort += more,
+                None if scene.is_some_and(|scene| self.sense(scene, &mut effort)) => {}
+                None => return true,
+            }
+        }
+        false
+    }
+
+    fn refresh_variable(&mut self, key: Key) -> usize {
+        let Some(variable) = self.variables.get(&key) else {
+            return 0;
+        };
+        let mut scope = Scope::new(self, key.number());
+        let mut value = scope.value(&variable.definition.formula);
+        let others = self.weight - weight(&variable.value);
+        if others + weight(&value) > limits::ALL_VALUES_SIZE {
+            let most = limits::ALL_VALUES_SIZE;
+            value = Err(Gap::failed(format!(
+                "a model's values hold at most {most} items and bytes"
+            )));
+        }
+        let Scope {
+            mut reads, effort, ..
+        } = scope;
+        reads.retain(|source| !matches!(source, Source::Variable(_)));
+
+        let reader = Reader::Variable(variable.serial, key.clone());
+        let mut sources = variable.definition.sources.iter();
+        let is_troubled = sources.any(|source| !self.variables.contains_key(source));
+        let has_changed = value != variable.value;
+        let old_reads = variable.reads.clone();
+        self.resubscribe(&reader, old_reads, &reads);
+        self.note_trouble(reader, is_troubled);
+        self.weight = others + weight(&value);
+        if let Some(variable) = self.variables.get_mut(&key) {
+            (variable.value, variable.reads) = (value, reads);
+        }
+        if has_changed {
+            self.disturb(&Source::Variable(key));
+        }
+        effort
+    }
+
+    fn refresh_guard(&mut self, id: ActionId) -> usize {
+        let guard = &self.guards[&id];
+        let mut scope = Scope::new(self, guard.instance.stream(id.index));
+        let value = scope
+            .value(&guard.formula)
+            .and_then(|value| value.to_truth());
+        let Scope { reads, effort, .. } = scope;
+        if value == guard.value && reads == guard.reads {
+            return effort;
+        }
+
+        let old_reads = guard.reads.clone();
+        self.resubscribe(&Reader::Guard(id), old_reads, &reads);
+        self.note_trouble(Reader::Guard(id), value.is_err());
+        if value == Ok(true) {
+            self.holding.insert_mut(id);
+        } else {
+            self.holding.remove_mut(&id);
+        }
+        if let Some(guard) = self.guards.get_mut(&id) {
+            (guard.value, guard.reads) = (value, reads);
+        }
+        effort
+    }
+
+    /// Makes the readers of a source stale.
+    pub(super) fn disturb(&mut self, source: &Source) {
+        for reader in self.readers.get(source).into_iter().flatten() {
+            match reader {
+                Reader::Variable(_, key) => self
+                    .stale_variables
+                    .insert((self.variables[key].rank, key.clone())),
+                Reader::Guard(id) => self.stale_guards.insert(*id),
+            };
+        }
+    }
+
+    pub(super) fn subscribe(&mut self, source: Source, reader: Reader) {
+        if let Some(readers) = self.readers.get_mut(&source) {
+            return readers.insert_mut(reader);
+        }
+        if let Source::Probe(probe) = &source {
+            self.unsampled.insert_mut(probe.clone());
+        }
+        self.readers.insert_mut(source, Set::from_iter([reader]));
+    }
+
+    fn unsubscribe(&mut self, source: &Source, reader: &Reader) {
+        if let Some(readers) = self.readers.get_mut(source)
+            && readers.remove_mut(reader)
+            && readers.is_empty()
+        {
+            self.readers.remove_mut(source);
+        }
+    }
+
+    fn resubscribe(&mut self, reader: &Reader, old: Vec<Source>, new: &[Source]) {
+        if old != new {
+            old.iter()
+                .for_each(|source| self.unsubscribe(source, reader));
+            new.iter()
+                .for_each(|source| self.subscribe(source.clone(), reader.clone()));
+        }
+    }
+
+    /// Takes a reader off these sources, and forgets its trouble.
+    pub(super) fn withdraw(&mut self, reader: &Reader, sources: impl IntoIterator<Item = Source>) {
+        for source in sources {
+            self.unsubscribe(&source, reader);
+        }
+        self.note_trouble(reader.clone(), false);
+    }
+
+    fn note_trouble(&mut self, reader: Reader, is_troubled: bool) {
+        if is_troubled == self.troubled.contains(&reader) {
+            return;
+        }
+        if is_troubled {
+            self.troubled.insert_mut(reader.clone());
+            self.untold.insert_mut(reader);
+        } else {
+            self.troubled.remove_mut(&reader);
+            self.untold.remove_mut(&reader);
+        }
+    }
+
+    /// The troubles that have arisen since the last call, or else all that last.
+    pub fn take_troubles(&mut self, all: bool) -> Vec<Reader> {
+        let untold = std::mem::take(&mut self.untold);
+        let troubles = if all { &self.troubled } else { &untold };
+        troubles.iter().cloned().collect()
+    }
+}
+
+/// The node.
+impl Store {
+    pub fn sample(&self, probe: &Probe) -> Option<Cell> {
+        *self.samples.get(probe)?
+    }
+
+    pub fn samples(&self) -> impl ExactSizeIterator<Item = (&Probe, Option<Cell>)> {
+        self.samples.iter().map(|(probe, &sample)| (probe, sample))
+    }
+
+    pub fn set_sample(&mut self, probe: Probe, sample: Option<Cell>) {
+        self.samples.insert_mut(probe.clone(), sample);
+        self.disturb(&Source::Probe(probe));
+    }
+
+    /// Reads every probe that is in use, and says whether any has changed.
+    pub fn sense(&mut self, scene: &dyn Scene, effort: &mut usize) -> bool {
+        let (known, fresh) = (self.samples.clone(), std::mem::take(&mut self.unsampled));
+        let mut has_changed = false;
+        for probe in known
+            .keys()
+            .chain(fresh.iter().filter(|probe| !known.contains_key(probe)))
+        {
+            *effort += PART_EFFORT;
+            if !self.readers.contains_key(&Source::Probe(probe.clone())) {
+                self.samples.remove_mut(probe);
+                continue;
+            }
+            let sample = probe.sample(scene, effort);
+            if known.get(probe) != Some(&sample) {
+                self.set_sample(probe.clone(), sample);
+                has_changed = true;
+            }
+        }
+        has_changed
+    }
+}

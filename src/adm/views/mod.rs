@@ -1,0 +1,177 @@
+//! A model in words: its state, its errors, and why things are as they are.
+
+mod listings;
+mod panels;
+
+use basement_notation::wording::counted;
+use basement_vm::machine::Library;
+
+use super::cycle::Author;
+use super::store::{Reader, Source, Variable};
+use super::syntax::Order;
+use super::value::{Evaluated, Gap};
+use super::{Halt, Mode, Model, Store};
+
+/// The errors of each class that one cycle reports. The rest are counted.
+const COMPLAINTS_TOLD: usize = 10;
+
+/// A value, by name if it is a symbol.
+fn shown(value: &Evaluated, library: &Library) -> String {
+    match value {
+        Ok(value) => value
+            .symbol(&library.symbols)
+            .unwrap_or_else(|| value.to_string()),
+        Err(_) => "@".to_owned(),
+    }
+}
+
+impl Store {
+    /// Why something is `@`, followed back to where that begins.
+    pub fn explain(&self, gap: &Gap, library: &Library) -> String {
+        /// A chain of `@` can be as long as the model, and a listing asks for each link.
+        const LINKS_FOLLOWED: usize = 100;
+        let (mut gap, mut first, mut last) = (gap, None, None);
+        for _ in 0..LINKS_FOLLOWED {
+            let Gap::Through(key) = gap else { break };
+            let Some(Variable {
+                value: Err(next), ..
+            }) = self.variable(key)
+            else {
+                break;
+            };
+            (gap, first, last) = (next, first.or(Some(key)), Some(key));
+        }
+        let root = match (gap, last) {
+            (Gap::Undefined, None) => return "it is @".to_owned(),
+            (Gap::Undefined, Some(key)) if first == last => return format!("`{key}` is @"),
+            (Gap::Undefined, Some(key)) | (Gap::Through(key), _) => format!("`{key}` is @"),
+            (Gap::Missing(key), _) => format!("`{key}` does not exist"),
+            (Gap::Unseen(probe), _) => probe.excuse(library),
+            (Gap::Failed(cause), Some(key)) if first != last => format!("{cause} in `{key}`"),
+            (Gap::Failed(cause), _) => cause.to_string(),
+        };
+        match first {
+            Some(key) => format!("`{key}` is @ ({root})"),
+            None => root,
+        }
+    }
+
+    /// A value, or `@` with its cause.
+    pub fn verdict(&self, value: &Evaluated, library: &Library) -> String {
+        match value {
+            Ok(_) | Err(Gap::Undefined) => shown(value, library),
+            Err(gap) => format!("@: {}", self.explain(gap, library)),
+        }
+    }
+
+    /// What a source stands at, as `x = 3`.
+    fn reading(&self, source: &Source, library: &Library) -> Option<String> {
+        Some(match source {
+            Source::Variable(key) => {
+                format!("{key} = {}", shown(&self.variable(key)?.value, library))
+            }
+            Source::Probe(probe) => {
+                let sample = self.sample(probe).map(|cell| library.symbols.show(cell));
+                format!(
+                    "{} = {}",
+                    probe.show(library),
+                    sample.as_deref().unwrap_or("@")
+                )
+            }
+            Source::Luck => return None,
+        })
+    }
+
+    /// The dynamic actions that name an entity which has not been described.
+    fn unknown_entities(&self) -> Vec<String> {
+        let mut found = Vec::new();
+        for entity in self.entities() {
+            for (action, number) in entity.actions.iter().zip(1..) {
+                for command in &action.commands {
+                    if let Order::Instantiate(named, _) | Order::Delete(named) = &command.order
+                        && self.entity(&named.name).is_none()
+                    {
+                        let (name, missing) = (&entity.name, &named.name);
+                        found.push(format!("action {number} of `{name}` refers to `{missing}`, but there is no such entity"));
+                    }
+                }
+            }
+        }
+        found
+    }
+}
+
+impl Model {
+    /// Whether it runs, and if not why.
+    pub(super) fn state(&self) -> String {
+        let after = counted(self.cycles, "cycle");
+        match self.mode {
+            _ if self.blamed.is_some() => format!("halted by a fatal error after {after}"),
+            Mode::Halted(Halt::NotStarted) => "not started".to_owned(),
+            Mode::Halted(Halt::Stopped) => format!("stopped after {after}"),
+            Mode::Halted(Halt::NoGuardHolds) => format!("halted after {after}, as no guard holds"),
+            Mode::Halted(Halt::CountReached) => format!("paused after {after}"),
+            Mode::Running {
+                in_background: true,
+                ..
+            } => format!("running in the background, after {after}"),
+            Mode::Running { .. } => format!("running, after {after}"),
+        }
+    }
+
+    /// The notifiable and avoidance errors that the programmer has yet to hear of.
+    pub(super) fn complaints(&mut self, library: &Library) -> Vec<String> {
+        let retells = std::mem::take(&mut self.retells);
+        let troubles = self.store.take_troubles(retells);
+        let store = &self.store;
+        let mut notifiable = if retells {
+            store.unknown_entities()
+        } else {
+            Vec::new()
+        };
+        let mut avoidance = Vec::new();
+        for trouble in troubles {
+            match trouble {
+                Reader::Variable(_, key) if self.controls.nflag => {
+                    let sources = store
+                        .variable(&key)
+                        .into_iter()
+                        .flat_map(|variable| &variable.definition.sources);
+                    let missing = sources.filter(|source| store.variable(source).is_none());
+                    notifiable.extend(missing.map(|source| {
+                        format!("`{key}` refers to `{source}`, which does not exist")
+                    }));
+                }
+                Reader::Guard(id) if self.controls.aflag => {
+                    let (author, gap) =
+                        (Author::of(id, store), store.guard(id).value.as_ref().err());
+                    let cause = gap
+                        .map(|gap| store.explain(gap, library))
+                        .unwrap_or_default();
+                    avoidance.push(format!(
+                        "the guard of {author} cannot be evaluated: {cause}"
+                    ));
+                }
+                _ => {}
+            }
+        }
+        notifiable.retain(|_| self.controls.nflag);
+
+        let mut told = Vec::new();
+        for (class, errors) in [("notifiable", notifiable), ("avoidance", avoidance)] {
+            told.extend(
+                errors
+                    .iter()
+                    .take(COMPLAINTS_TOLD)
+                    .map(|error| format!("{class} error: {error}")),
+            );
+            if let more @ 1.. = errors.len().saturating_sub(COMPLAINTS_TOLD) {
+                told.push(format!(
+                    "and {}",
+                    counted(more, &format!("more {class} error"))
+                ));
+            }
+        }
+        told
+    }
+}

@@ -1,0 +1,114 @@
+//! The predicates that are written in Rust. Each takes one step.
+
+mod control;
+mod database;
+mod events;
+mod format;
+mod node;
+mod terms;
+mod text;
+mod tuples;
+
+pub use database::indicators;
+pub use tuples::oldest_match;
+
+use basement_vm::node::Port;
+
+use super::engine::{Frame, Rest};
+use super::error::{Error, Result};
+use super::heap::Heap;
+use super::process::{Flow, Process};
+use super::term::{Address, Atom, Term};
+
+pub type Builtin = fn(&mut Goal<'_, '_>) -> Result<Flow>;
+
+/// Names, arities and what runs them.
+type Table = &'static [(&'static str, u16, Builtin)];
+
+/// Each built-in, and whether programs are refused a predicate of that name.
+pub fn all() -> impl Iterator<Item = (&'static (&'static str, u16, Builtin), bool)> {
+    let reserved = [control::TABLE, terms::TABLE, database::TABLE];
+    let open = [
+        terms::LIBRARY,
+        events::TABLE,
+        node::TABLE,
+        text::TABLE,
+        tuples::TABLE,
+    ];
+    let reserved = reserved.into_iter().flatten().map(|row| (row, true));
+    reserved.chain(open.into_iter().flatten().map(|row| (row, false)))
+}
+
+/// The goal that a built-in is called for.
+pub struct Goal<'a, 'p> {
+    pub process: &'a mut Process,
+    pub port: &'a mut Port<'p>,
+    pub frame: Frame,
+    pub args: Address,
+    /// What it has left to try, if it is called again.
+    pub rest: Option<Rest>,
+}
+
+impl Goal<'_, '_> {
+    #[inline]
+    fn heap(&mut self) -> &mut Heap {
+        &mut self.process.engine.heap
+    }
+
+    #[inline]
+    fn arg(&self, index: Address) -> Term {
+        self.process.engine.heap.get(self.args + index)
+    }
+
+    fn int(&self, index: Address) -> Result<i64> {
+        match self.arg(index) {
+            Term::Int(value) => Ok(value),
+            other => Err(Error::expected("integer", other)),
+        }
+    }
+
+    fn atom(&self, index: Address) -> Result<Atom> {
+        match self.arg(index) {
+            Term::Atom(atom) => Ok(atom),
+            other => Err(Error::expected("atom", other)),
+        }
+    }
+
+    fn name(&self, index: Address) -> Result<&str> {
+        Ok(self.process.knowledge.name(self.atom(index)?))
+    }
+
+    fn items(&mut self, index: Address) -> Result<Vec<Term>> {
+        let list = self.arg(index);
+        self.heap().items(list)
+    }
+
+    /// Ends the goal by unifying an argument with its result.
+    #[inline]
+    fn answer(&mut self, index: Address, result: Term) -> Result<Flow> {
+        self.answers([(index, result)])
+    }
+
+    #[inline]
+    fn answers<const N: usize>(&mut self, results: [(Address, Term); N]) -> Result<Flow> {
+        for (index, result) in results {
+            let arg = self.arg(index);
+            if !self.heap().unify(arg, result)? {
+                return Ok(Flow::Fail);
+            }
+        }
+        Ok(Flow::Proceed)
+    }
+
+    fn answer_list(&mut self, index: Address, items: &[Term]) -> Result<Flow> {
+        let list = self.heap().list(items, Term::NIL);
+        self.answer(index, list)
+    }
+
+    /// Ends the goal by going on with other frames than those that follow it.
+    #[inline]
+    fn jump(&mut self, goals: Term) -> Result<Flow> {
+        self.process.engine.registers.goals = goals;
+        Ok(Flow::Jumped)
+    }
+}

@@ -1,0 +1,139 @@
+//! What goes wrong in a goal: as a term for `catch/3`, and as a sentence for people.
+
+use basement_vm::machine::Fault;
+use basement_vm::source::did_you_mean;
+
+use super::atoms;
+use super::heap::Heap;
+use super::knowledge::Knowledge;
+use super::syntax::Style;
+use super::term::{Functor, Term};
+
+pub type Result<T> = std::result::Result<T, Box<Error>>;
+
+/// The errors of standard Prolog, and one for what the node refuses.
+#[derive(Debug)]
+pub enum Error {
+    Unbound,
+    Type(&'static str, Term),
+    Domain(&'static str, Term),
+    NoFunction(Functor),
+    NoPredicate(Functor),
+    Reserved(Functor),
+    Evaluation(&'static str),
+    Resource(&'static str),
+    Syntax(String),
+    Node(Fault),
+    Thrown(Term),
+}
+
+impl<T> From<Error> for Result<T> {
+    #[cold]
+    fn from(error: Error) -> Result<T> {
+        Err(Box::new(error))
+    }
+}
+
+impl From<Fault> for Box<Error> {
+    fn from(fault: Fault) -> Box<Error> {
+        Box::new(Error::Node(fault))
+    }
+}
+
+impl Error {
+    /// A term is not of the kind that is needed, or not known yet.
+    #[cold]
+    pub fn expected(kind: &'static str, found: Term) -> Box<Error> {
+        Box::new(match found {
+            Term::Var(_) => Error::Unbound,
+            _ => Error::Type(kind, found),
+        })
+    }
+
+    /// The term that is thrown.
+    pub fn ball(&self, heap: &mut Heap, knowledge: &mut Knowledge) -> Term {
+        let (kind, words, culprit): (_, &[&str], _) = match self {
+            Error::Thrown(ball) => return *ball,
+            Error::Unbound => ("instantiation_error", &[], None),
+            Error::Type(kind, found) => ("type_error", &[kind], Some(*found)),
+            Error::Domain(kind, found) => ("domain_error", &[kind], Some(*found)),
+            Error::NoFunction(functor) => {
+                ("type_error", &["evaluable"], Some(heap.indicator(*functor)))
+            }
+            Error::NoPredicate(functor) => (
+                "existence_error",
+                &["procedure"],
+                Some(heap.indicator(*functor)),
+            ),
+            Error::Reserved(functor) => (
+                "permission_error",
+                &["modify", "static_procedure"],
+                Some(heap.indicator(*functor)),
+            ),
+            Error::Evaluation(what) => ("evaluation_error", &[what], None),
+            Error::Resource(what) => ("resource_error", &[what], None),
+            Error::Syntax(what) => ("syntax_error", &[what], None),
+            Error::Node(fault) => ("node_error", &[&fault.to_string()], None),
+        };
+        let words = words.iter().map(|word| Term::Atom(knowledge.atom(word)));
+        let details: Vec<Term> = words.chain(culprit).collect();
+        let (formal, context) = (heap.compound(knowledge.atom(kind), &details), heap.var());
+        heap.compound(atoms::ERROR, &[formal, context])
+    }
+}
+
+/// Says what a ball means that nothing has caught.
+pub fn explain(ball: Term, heap: &Heap, knowledge: &Knowledge) -> String {
+    let show = |term| knowledge.show(heap, term, Style::BRIEF);
+    let plain = |term| knowledge.show(heap, term, Style::PLAIN.at_most(200));
+    let uncaught = || format!("{} was thrown, and nothing caught it", show(ball));
+    let formal = heap.parts(ball, atoms::ERROR).map(|[formal, _]| formal);
+    let Some((term, (functor, _))) = formal.and_then(|term| Some((term, term.callable()?))) else {
+        return uncaught();
+    };
+    match (knowledge.name(functor.name), heap.args(term)) {
+        ("instantiation_error", []) => "an argument is unbound where a value is needed".to_owned(),
+        ("type_error", &[kind, found]) if plain(kind) == "evaluable" => {
+            format!("`{}` is not an arithmetic function", show(found))
+        }
+        ("type_error" | "domain_error", &[kind, found]) => {
+            let kind = plain(kind).replace('_', " ");
+            let article = if kind.starts_with(['a', 'e', 'i', 'o']) {
+                "an"
+            } else {
+                "a"
+            };
+            match &*kind {
+                "callable" => format!("expected a goal, found `{}`", show(found)),
+                _ => format!("expected {article} {kind}, found `{}`", show(found)),
+            }
+        }
+        ("existence_error", &[kind, missing]) if plain(kind) == "procedure" => {
+            let missing = show(missing);
+            let known = knowledge.indicators();
+            let offer = did_you_mean(&missing, known.iter().map(String::as_str));
+            let offer = offer.map(|offer| format!("; {offer}")).unwrap_or_default();
+            format!("there is no predicate `{missing}`{offer}")
+        }
+        ("permission_error", &[action, _, what]) if plain(action) == "modify" => {
+            format!("`{}` is built in, and cannot be changed", show(what))
+        }
+        ("evaluation_error" | "resource_error", &[what]) => match &*plain(what) {
+            "zero_divisor" => "division by zero".to_owned(),
+            "int_overflow" => "the result does not fit in 64 bits".to_owned(),
+            "float_overflow" => "the result is too large for a float".to_owned(),
+            "undefined" => "the result is undefined".to_owned(),
+            "memory" => "out of memory: a recursion that never ends?".to_owned(),
+            "term_size" => "this term is cyclic, or too large to walk".to_owned(),
+            what => format!("this process has no room for more {what}"),
+        },
+        ("syntax_error", &[what]) => format!("syntax error: {}", plain(what)),
+        ("node_error", &[cause]) => plain(cause),
+        ("process_error", &[id, own]) => format!(
+            "`{}` does not name this process, which is `{}`",
+            show(id),
+            show(own)
+        ),
+        _ => uncaught(),
+    }
+}

@@ -1,0 +1,222 @@
+//! Two processes on a node meet: steps 6 and 7 of evaluating an event.
+//!
+//! The one that comes second does the work for both. It unifies the messages, and
+//! resumes its partner's disjuncts with the result.
+
+use basement_vm::machine::{Host, Pid};
+use basement_vm::node::Port;
+
+use super::{Event, Process, Suspended, Wait};
+use crate::atoms;
+use crate::error::Result;
+use crate::heap::Heap;
+use crate::term::{Atom, Stored, Term};
+
+/// Past this many requests or partners, those that are gone are forgotten.
+const ACQUAINTANCES: usize = 64;
+
+/// What comes of approaching a partner.
+#[derive(Debug)]
+pub enum Meeting {
+    /// With this process, on this ground message.
+    Agreed(Atom, Stored),
+    /// It waits for this process, but with a message that does not fit.
+    Refused,
+    Absent,
+    /// It has just met another, and may withdraw its other requests in its next turn.
+    Unsettled(Pid),
+}
+
+fn peer<'a>(pid: Pid, port: &'a Port<'_>) -> Option<&'a Process> {
+    port.process(pid)?.program().downcast()
+}
+
+/// The process that approaches.
+impl Process {
+    /// The other process on this node that has a name.
+    pub fn locate(&mut self, name: Atom, port: &mut Port<'_>) -> Option<Pid> {
+        let known = self.partners.get(&name).copied();
+        if known.is_some_and(|pid| peer(pid, port).is_some()) {
+            return known;
+        }
+        let (pid, _) = port
+            .programs::<Process>()
+            .into_iter()
+            .find(|(_, other)| other.name == name)?;
+        if self.partners.len() >= ACQUAINTANCES && self.partners.len().is_power_of_two() {
+            self.partners.retain(|_, pid| peer(*pid, port).is_some());
+        }
+        self.partners.insert(name, pid);
+        Some(pid)
+    }
+
+    /// Starts a turn. New on a node, it finds those who have asked for it before it came.
+    pub(super) fn look_around(&mut self, port: &mut Port<'_>) {
+        if !self.introduced {
+            let others = port.programs::<Process>().into_iter();
+            let asking = others.filter(|(_, other)| other.waits_for(self.name));
+            self.requests = asking.map(|(pid, _)| pid).collect();
+            self.introduced = true;
+        } else if self.requests.len() > ACQUAINTANCES {
+            port.fuel().add_effort(self.requests.len());
+            self.requests.retain(|&pid| peer(pid, port).is_some());
+        }
+    }
+
+    /// Withdraws its requests from the node that it leaves, to make them again on the next.
+    pub fn take_leave(&mut self) {
+        let asking = self.extract(|suspended| matches!(suspended.wait, Wait::Partner(_)));
+        self.ready.extend(asking);
+        self.requests.clear();
+        self.partners.clear();
+        self.introduced = false;
+    }
+
+    /// Offers a message to a partner, or to all who have asked for this process.
+    pub fn approach(
+        &mut self,
+        partner: Option<Atom>,
+        message: Term,
+        port: &mut Port<'_>,
+    ) -> Result<Meeting> {
+        let offer = self.engine.heap.store(message)?;
+        let Some(name) = partner else {
+            return self.approach_any(&offer, port);
+        };
+        let (Some(pid), own) = (self.locate(name, port), port.pid()) else {
+            return Ok(Meeting::Absent);
+        };
+        let meeting = self.meet(pid, &offer, true, port)?;
+        if matches!(meeting, Meeting::Absent)
+            && let Some(other) = port.program_mut::<Process>(pid)
+            && !other.requests.contains(&own)
+        {
+            other.requests.push(own);
+        }
+        Ok(meeting)
+    }
+
+    fn approach_any(&mut self, offer: &Stored, port: &mut Port<'_>) -> Result<Meeting> {
+        port.fuel().add_effort(self.requests.len());
+        self.requests
+            .retain(|&pid| peer(pid, port).is_some_and(|other| other.waits_for(self.name)));
+        for pid in self.requests.clone() {
+            match self.meet(pid, offer, false, port)? {
+                Meeting::Absent | Meeting::Refused => {}
+                decided => return Ok(decided),
+            }
+        }
+        Ok(Meeting::Absent)
+    }
+
+    /// A partner that waits for anyone is met only by one that has it by name.
+    fn meet(
+        &mut self,
+        pid: Pid,
+        offer: &Stored,
+        by_name: bool,
+        port: &mut Port<'_>,
+    ) -> Result<Meeting> {
+        let Some(other) = port.program_mut::<Process>(pid) else {
+            return Ok(Meeting::Absent);
+        };
+        let is_open = |wait: &Wait| {
+            *wait == Wait::Partner(Some(self.name)) || (by_name && *wait == Wait::Partner(None))
+        };
+        if other.unsettled
+            && other
+                .waiting
+                .iter()
+                .any(|suspended| is_open(&suspended.wait))
+        {
+            return Ok(Meeting::Unsettled(pid));
+        }
+        self.engine.heap.effort += other.waiting.len() * offer.size();
+        let Some(agreed) = other.accept(self.name, offer, is_open)? else {
+            return Ok(if other.waits_for(self.name) {
+                Meeting::Refused
+            } else {
+                Meeting::Absent
+            });
+        };
+        other.knowledge.atom(self.knowledge.name(self.name));
+        other.knowledge.learn(&agreed, &self.knowledge);
+        self.knowledge.learn(&agreed, &other.knowledge);
+        let name = self.knowledge.atom(other.knowledge.name(other.name));
+        self.requests.retain(|&asking| asking != pid);
+        self.requests
+            .extend(other.waits_for(self.name).then_some(pid));
+        port.wake(pid);
+        Ok(Meeting::Agreed(name, agreed))
+    }
+}
+
+/// The process that is approached.
+impl Process {
+    pub fn waits_for(&self, partner: Atom) -> bool {
+        let mut waits = self.waiting.iter().map(|suspended| &suspended.wait);
+        waits.any(|wait| *wait == Wait::Partner(Some(partner)))
+    }
+
+    /// Takes a term as the user's input. The disjuncts that wanted another fail.
+    pub fn type_in(&mut self, typed: &Stored) -> Result<()> {
+        let reads = |wait: &Wait| *wait == Wait::Partner(Some(atoms::STDIN));
+        self.accept(atoms::STDIN, typed, reads)?;
+        self.waiting.retain(|suspended| !reads(&suspended.wait));
+        Ok(())
+    }
+
+    /// The oldest disjunct whose message unifies with the offer to a ground term
+    /// decides the event. All that wait for that same event are resumed.
+    fn accept(
+        &mut self,
+        partner: Atom,
+        offer: &Stored,
+        is_open: impl Fn(&Wait) -> bool,
+    ) -> Result<Option<Stored>> {
+        let mut decided = None;
+        for Suspended { engine, .. } in self
+            .waiting
+            .iter_mut()
+            .filter(|suspended| is_open(&suspended.wait))
+        {
+            if let Some(event) = Event::awaited(engine)
+                && let Some(agreed) = agree(event, partner, offer, &mut engine.heap)?
+            {
+                decided = Some((self.history.add(event, &mut engine.heap)?, agreed));
+                break;
+            }
+        }
+        let Some((fact, agreed)) = decided else {
+            return Ok(None);
+        };
+        self.resume_if(|Suspended { engine, wait }| {
+            let event = Event::awaited(engine).filter(|_| is_open(wait));
+            let is_same =
+                event.is_some_and(|event| event.recall(&fact, &mut engine.heap).unwrap_or(false));
+            if is_same && let Some(frame) = engine.heap.frame(engine.registers.goals) {
+                engine.registers.goals = frame.next;
+            }
+            is_same
+        });
+        self.release_constrained();
+        self.unsettled = true;
+        Ok(Some(agreed))
+    }
+}
+
+/// Unifies an event's message with an offer, if the result is ground.
+fn agree(event: Event, partner: Atom, offer: &Stored, heap: &mut Heap) -> Result<Option<Stored>> {
+    let mut agreed = None;
+    heap.attempt(|heap| {
+        let offer = heap.fetch(offer);
+        if heap.unify(event.partner(heap), Term::Atom(partner))?
+            && heap.unify(event.message(heap), offer)?
+        {
+            // A cyclic result is no more a message than one with variables.
+            agreed = heap.store(offer).ok().filter(Stored::is_ground);
+        }
+        Ok(agreed.is_some())
+    })?;
+    Ok(agreed)
+}

@@ -1,0 +1,173 @@
+//! Loading clauses. A source adds to the predicates that it has begun, and replaces
+//! those of any other, so that a file can be included again.
+
+use std::sync::Arc;
+
+use basement_notation::PromptContext;
+use basement_vm::source::{Diagnostic, Span};
+use basement_vm::world::World;
+use rustc_hash::{FxHashMap, FxHashSet};
+
+use super::{Prompt, alter, diagnose, main};
+use crate::FAMILY;
+use crate::atoms::Names;
+use crate::engine::{Clause, Predicate};
+use crate::error::{self, Error};
+use crate::knowledge::{Base, Shelved};
+use crate::prelude::PRELUDE;
+use crate::syntax::Sentence;
+use crate::term::{Atom, Functor};
+
+/// Statements that go into the world in one edit.
+pub struct Batch {
+    base: Arc<Base>,
+    pub names: Names,
+    /// The predicates that it is about, and whether each loses its old clauses.
+    touched: FxHashMap<Functor, bool>,
+    clauses: Vec<Arc<Clause>>,
+}
+
+impl Batch {
+    pub fn new(base: Arc<Base>) -> Batch {
+        Batch {
+            base,
+            names: Names::default(),
+            touched: FxHashMap::default(),
+            clauses: Vec::new(),
+        }
+    }
+
+    /// Makes a predicate known, and may have it emptied.
+    pub fn declare(&mut self, functor: Functor, afresh: bool) -> error::Result<()> {
+        if PRELUDE.is_reserved(functor) {
+            return Error::Reserved(functor).into();
+        }
+        self.touched.entry(functor).or_insert(afresh);
+        Ok(())
+    }
+
+    pub fn add(
+        &mut self,
+        mut sentence: Sentence,
+        span: Span,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<(), Diagnostic> {
+        sentence.expand_grammar(&self.names)?;
+        let (term, mut heap) = (sentence.term(), std::mem::take(&mut sentence.heap));
+        let compiled = Clause::compile(&mut heap, term, span, |cell| Some(sentence.span(cell)));
+        let declared = compiled.and_then(|clause| {
+            let older = self.written_elsewhere(&clause);
+            self.declare(clause.functor, older.is_some())?;
+            Ok((clause, older))
+        });
+        let (clause, older) =
+            declared.map_err(|error| diagnose(&error, &mut heap, &self.names, span))?;
+
+        let file = |span: Span| cx.forth.sources.get(span.source).map(|source| &source.name);
+        if let Some(older) = older
+            .and_then(file)
+            .filter(|&older| Some(older) != file(span))
+        {
+            let Functor { name, arity } = clause.functor;
+            let name = self.names.get(name).unwrap_or_default();
+            let message = format!("this replaces the clauses of `{name}/{arity}` from {older}");
+            cx.hints.push(Diagnostic::new(message, span));
+        }
+        self.clauses.push(Arc::new(clause));
+        Ok(())
+    }
+
+    /// Where the clauses stand that this one is the first to replace.
+    fn written_elsewhere(&self, clause: &Clause) -> Option<Span> {
+        let older = self
+            .base
+            .predicates
+            .get(&clause.functor)?
+            .entries()
+            .back()?
+            .clause
+            .span;
+        (older.source != clause.span.source && !self.touched.contains_key(&clause.functor))
+            .then_some(older)
+    }
+}
+
+impl Prompt {
+    pub(super) fn commit(&mut self, batch: Batch, cx: &mut PromptContext<'_>) {
+        let Batch {
+            base,
+            names,
+            touched,
+            clauses,
+        } = batch;
+        let is_known = |name: &&str| base.names.get(Atom::of(name)).is_some();
+        if touched.is_empty() && names.sorted().iter().all(is_known) {
+            return;
+        }
+        let afresh: FxHashSet<Functor> = touched
+            .keys()
+            .copied()
+            .filter(|functor| touched[functor])
+            .collect();
+        if !afresh.is_empty() {
+            self.statements
+                .retain(|(about, _)| about.is_none_or(|functor| !afresh.contains(&functor)));
+        }
+        self.statements.extend(
+            clauses
+                .iter()
+                .map(|clause| (Some(clause.functor), clause.span)),
+        );
+
+        // What `main` has asserted must not hide what is loaded now.
+        let hides =
+            |own: &FxHashMap<Functor, _>| touched.keys().any(|functor| own.contains_key(functor));
+        let main = main(cx)
+            .filter(|(_, main)| hides(&main.knowledge.own))
+            .map(|(pid, _)| pid);
+        cx.timeline.edit(move |world| {
+            revise(world, &names, |base| {
+                for &functor in touched.keys() {
+                    base.predicates.entry(functor).or_default();
+                }
+                afresh.iter().for_each(|&functor| base.clear(functor));
+                clauses.iter().for_each(|clause| base.add(clause.clone()));
+            });
+            let Some(pid) = main else { return };
+            let _ = alter(world, pid, |main| {
+                for &functor in &afresh {
+                    let size = main
+                        .knowledge
+                        .own
+                        .remove(&functor)
+                        .map_or(0, |own| own.size());
+                    main.knowledge.size = main.knowledge.size.saturating_sub(size);
+                }
+                for clause in &clauses {
+                    if main.knowledge.own.contains_key(&clause.functor) {
+                        let append = |own: &mut Predicate| own.push_back(clause.clone());
+                        let _ = main.knowledge.change(clause.functor, append);
+                    }
+                }
+            });
+        });
+    }
+}
+
+/// Changes what all processes know. Each new atom becomes a symbol too, so that it
+/// prints by name in a tuple.
+pub fn revise(world: &mut World, names: &Names, change: impl FnOnce(&mut Base)) {
+    let library = world.library_mut();
+    let mut base = Base::of(library)
+        .map(|base| Base::clone(base))
+        .unwrap_or_default();
+    for name in names.sorted() {
+        base.names.add(name);
+        // Of two names with one number, the older is the one that prints.
+        let _ = library.symbols.declare(name);
+    }
+    change(&mut base);
+    library
+        .shelves
+        .insert(FAMILY, Arc::new(Shelved(Arc::new(base))));
+}

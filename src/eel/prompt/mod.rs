@@ -1,0 +1,348 @@
+//! The prompt's half of Eel. It loads clauses for all processes, and hands queries
+//! to the process `main` on its node.
+
+mod loading;
+
+use std::collections::{BTreeSet, VecDeque};
+use std::sync::Arc;
+
+use basement_forth::with_callers;
+use basement_notation::context::{at, launch, program};
+use basement_notation::{Next, Notation, PromptContext, Text};
+use basement_vm::machine::{Fault, Pid};
+use basement_vm::node::Program;
+use basement_vm::source::{Diagnostic, Sources, Span};
+use basement_vm::world::World;
+
+use super::atoms::{self, Names};
+use super::builtins::indicators;
+use super::engine::Engine;
+use super::error::{Error, explain};
+use super::heap::Heap;
+use super::knowledge::{Base, Knowledge};
+use super::process::{Complaint, Process, Role};
+use super::syntax::{Sentence, read, scanner};
+use super::term::{Address, Functor, Term};
+use loading::Batch;
+
+#[derive(Debug, Default)]
+pub struct Prompt {
+    /// The statements that still hold, each with the predicate that it is a clause of.
+    pub statements: Vec<(Option<Functor>, Span)>,
+    /// The goals of `initialization/1`, which wait for the end of the text.
+    deferred: VecDeque<(Sentence, Address)>,
+    /// Whether the statement that is being carried out is the last of its text.
+    is_last: bool,
+    /// Whether it was typed.
+    is_typed: bool,
+}
+
+impl Notation for Prompt {
+    fn statement(
+        &mut self,
+        text: Text<'_>,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Next, Diagnostic> {
+        let outcome = self.read_on(text, cx);
+        if outcome.is_err() {
+            self.deferred.clear();
+        }
+        outcome
+    }
+
+    /// A built-in library is named and not copied, since Forth may have included it already.
+    fn export(&self, _: &World, sources: &Sources) -> String {
+        let (mut source, mut libraries) = (String::new(), BTreeSet::new());
+        for &(_, span) in &self.statements {
+            match (sources.library_file(span), sources.text(span)) {
+                (Some(file), _) if libraries.insert(file) => {
+                    source += &format!("%forth\nrequire {file}\n%eel\n");
+                }
+                (None, Some(text)) => source.extend([text, "\n"]),
+                _ => {}
+            }
+        }
+        source
+    }
+
+    /// A query that waits for input lets the prompt read on.
+    fn is_at_rest(&self, program: &dyn Program) -> bool {
+        let is_reading = |main: &Process| main.waits_for(atoms::STDIN) && !main.is_busy();
+        program.downcast().is_some_and(is_reading)
+    }
+
+    fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
+        self.deferred.clear();
+        if let Some((pid, _)) = main(cx) {
+            withdraw(pid, cx);
+        }
+    }
+
+    fn resume(&mut self, pid: Pid, cx: &mut PromptContext<'_>) -> Result<Option<Pid>, Diagnostic> {
+        self.adopt_operators(pid, cx);
+        if let Err(error) = self.conclude(pid, cx) {
+            self.deferred.clear();
+            return Err(error);
+        }
+        self.run_deferred(cx)
+    }
+}
+
+impl Prompt {
+    /// Loads the clauses up to the next query, or else starts that query.
+    fn read_on(&mut self, text: Text<'_>, cx: &mut PromptContext<'_>) -> Result<Next, Diagnostic> {
+        let base = Base::of(&cx.timeline.world().library)
+            .cloned()
+            .unwrap_or_default();
+        let reader = main(cx)
+            .filter(|(_, main)| main.waits_for(atoms::STDIN))
+            .map(|(pid, _)| pid);
+        let (mut scanner, mut batch) = (scanner(text), Batch::new(base.clone()));
+        let mut taken = 0;
+        self.is_typed = text.open;
+        while !scanner.at_end() {
+            let start = scanner.position();
+            let sentence = match read(&mut scanner, &base.operators, &mut batch.names) {
+                Ok(sentence) => sentence,
+                Err(_) if taken > 0 => break,
+                Err(snag) => return snag.answer(),
+            };
+            let span = scanner.span_from(start);
+            let is_query = matches!(
+                sentence.term(),
+                Term::Compound(atoms::NECK | atoms::QUERY, 1, _)
+            );
+            if taken == 0 && (is_query || reader.is_some()) {
+                self.is_last = scanner.at_end();
+                let awaited = match reader {
+                    Some(pid) if !is_query => Some(type_in(pid, sentence, batch, cx)?),
+                    _ => self.direct(sentence, span, batch, cx)?,
+                };
+                return self.then(scanner.taken(), awaited, cx);
+            }
+            // What is wrong with it is reported once those before it are loaded.
+            match (!is_query).then(|| batch.add(sentence, span, cx)) {
+                Some(Ok(())) => taken = scanner.taken(),
+                Some(Err(error)) if taken == 0 => return Err(error),
+                _ => break,
+            }
+        }
+        self.is_last = text
+            .text
+            .get(taken..)
+            .is_some_and(|rest| super::syntax::scanner(Text::apart(crate::FAMILY, rest)).at_end());
+        self.commit(batch, cx);
+        self.then(if self.is_last { text.text.len() } else { taken }, None, cx)
+    }
+
+    fn then(
+        &mut self,
+        taken: usize,
+        awaited: Option<Pid>,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Next, Diagnostic> {
+        let awaited = awaited.map_or_else(|| self.run_deferred(cx), |pid| Ok(Some(pid)))?;
+        Ok(awaited.map_or(Next::Done(taken), |pid| Next::Await(taken, pid)))
+    }
+
+    fn run_deferred(&mut self, cx: &mut PromptContext<'_>) -> Result<Option<Pid>, Diagnostic> {
+        let Some((sentence, goal)) = self.deferred.pop_front_if(|_| self.is_last) else {
+            return Ok(None);
+        };
+        let span = sentence.span(goal);
+        ask(Role::Directive, sentence, goal, span, cx).map(Some)
+    }
+
+    /// Carries out `:- Goal.` or `?- Goal.` Three directives are about what is loaded.
+    fn direct(
+        &mut self,
+        mut sentence: Sentence,
+        span: Span,
+        mut batch: Batch,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Option<Pid>, Diagnostic> {
+        let goal = sentence.term().cells().start as Address;
+        let role = match sentence.term() {
+            Term::Compound(atoms::QUERY, ..) => Role::Question,
+            _ => Role::Directive,
+        };
+        match (role, sentence.heap.get(goal)) {
+            (Role::Directive, Term::Compound(atoms::INITIALIZATION, 1, goal)) => {
+                self.deferred.push_back((sentence, goal));
+            }
+            (
+                Role::Directive,
+                Term::Compound(name @ (atoms::DYNAMIC | atoms::ABOLISH), 1, list),
+            ) => {
+                let declared =
+                    indicators(&mut sentence.heap, Term::Var(list)).and_then(|functors| {
+                        functors
+                            .into_iter()
+                            .try_for_each(|functor| batch.declare(functor, name == atoms::ABOLISH))
+                    });
+                declared
+                    .map_err(|error| diagnose(&error, &mut sentence.heap, &batch.names, span))?;
+                self.statements
+                    .extend((name == atoms::DYNAMIC).then_some((None, span)));
+            }
+            _ => {
+                self.commit(batch, cx);
+                return ask(role, sentence, goal, span, cx).map(Some);
+            }
+        }
+        self.commit(batch, cx);
+        Ok(None)
+    }
+
+    /// Has what follows read with the operators that a query has declared.
+    fn adopt_operators(&mut self, pid: Pid, cx: &mut PromptContext<'_>) {
+        let Some(main) = process(pid, cx).filter(|main| main.knowledge.operators.is_some()) else {
+            return;
+        };
+        self.statements.push((None, main.query.span));
+        let (operators, mut names) = (
+            Arc::new(main.knowledge.operators().clone()),
+            Names::default(),
+        );
+        for (name, _) in operators.0.keys() {
+            names.add(main.knowledge.name(*name));
+        }
+        cx.timeline.edit(move |world| {
+            loading::revise(world, &names, |base| base.operators = operators.clone());
+            let _ = alter(world, pid, |main| main.knowledge.operators = None);
+        });
+    }
+
+    /// Reports a query that has gone wrong, or that cannot go on.
+    fn conclude(&self, pid: Pid, cx: &mut PromptContext<'_>) -> Result<(), Diagnostic> {
+        let Some(main) = process(pid, cx) else {
+            return Ok(());
+        };
+        let (world, span) = (cx.timeline.world(), main.query.span);
+        if let Some(Complaint { message, callers }) = &main.query.complaint {
+            let mut error = with_callers(message.clone(), callers, &cx.forth.sources);
+            error.span = if error.span.is_nowhere() {
+                span
+            } else {
+                error.span
+            };
+            return Err(error);
+        }
+        if main.waits_for(atoms::STDIN) {
+            let hint = Diagnostic::new(
+                "the next term that you type is this query's input",
+                Span::NOWHERE,
+            );
+            cx.hints.extend(self.is_typed.then_some(hint));
+            return Ok(());
+        }
+        let is_held = world
+            .process(pid)
+            .is_some_and(|row| row.frozen || row.hold.is_some());
+        if main.query.role == Role::Resting || is_held || world.next_time(false).is_some() {
+            return Ok(());
+        }
+        if main.query.answers > 0 {
+            withdraw(pid, cx);
+            return Ok(());
+        }
+        let stuck = Diagnostic::new("this would wait for ever: nothing more can happen", span);
+        Err(main
+            .why(&world.library)
+            .into_iter()
+            .fold(stuck, Diagnostic::note))
+    }
+}
+
+fn process<'a>(pid: Pid, cx: &'a PromptContext<'_>) -> Option<&'a Process> {
+    program(cx.timeline.world(), pid)
+}
+
+/// The process that runs the prompt's queries on its node, if there has been one.
+fn main<'a>(cx: &'a PromptContext<'_>) -> Option<(Pid, &'a Process)> {
+    let rows = cx
+        .timeline
+        .world()
+        .mesh
+        .node(cx.here)?
+        .processes
+        .unordered();
+    let all = rows.filter_map(|(pid, row)| Some((pid, row.program().downcast::<Process>()?)));
+    all.filter(|(_, process)| process.name == atoms::MAIN)
+        .min_by_key(|&(pid, _)| pid)
+}
+
+fn alter<T>(world: &mut World, pid: Pid, work: impl FnOnce(&mut Process) -> T) -> Result<T, Fault> {
+    world.alter(pid, |process: &mut Process, port| {
+        process.knowledge.refresh(port.library());
+        Ok((work(process), None))
+    })
+}
+
+fn withdraw(pid: Pid, cx: &mut PromptContext<'_>) {
+    cx.timeline
+        .edit(move |world| drop(alter(world, pid, Process::withdraw)));
+}
+
+fn ask(
+    role: Role,
+    sentence: Sentence,
+    goal: Address,
+    span: Span,
+    cx: &mut PromptContext<'_>,
+) -> Result<Pid, Diagnostic> {
+    let (mut heap, mut names) = (sentence.heap.clone(), Names::default());
+    let bindings = sentence.variables.iter().map(|variable| {
+        let name = Term::Atom(names.add(&variable.name));
+        heap.compound(atoms::UNIFY, &[name, Term::Var(variable.cell)])
+    });
+    let bindings: Vec<Term> = bindings.collect();
+    let bindings = heap.list(&bindings, Term::NIL);
+    let engine = Engine::for_query(heap, goal, bindings, |cell| sentence.span(cell));
+    let engine =
+        engine.map_err(|error| diagnose(&error, &mut sentence.heap.clone(), &names, span))?;
+
+    let (known, here) = (main(cx).map(|(pid, _)| pid), cx.here);
+    let asked = cx.timeline.edit(move |world| {
+        let fresh = || Process::new(atoms::MAIN, Knowledge::new(Arc::default()));
+        let pid = known.map_or_else(|| launch(world, here, fresh()), Ok)?;
+        world.at_process(pid, |node, now, _| node.retry(pid, now))?;
+        alter(world, pid, |main| {
+            for name in names.sorted() {
+                main.knowledge.atom(name);
+            }
+            main.mid_line = false;
+            main.ask(role, span, engine.clone());
+            pid
+        })
+    });
+    asked.map_err(at(span))
+}
+
+/// Hands a term to a query that waits for `stdin`.
+fn type_in(
+    pid: Pid,
+    mut sentence: Sentence,
+    batch: Batch,
+    cx: &mut PromptContext<'_>,
+) -> Result<Pid, Diagnostic> {
+    let span = sentence.span(sentence.root);
+    let refused = |_| Diagnostic::new("this input is too large", span);
+    let (typed, names) = (
+        sentence.heap.store(sentence.term()).map_err(refused)?,
+        batch.names,
+    );
+    cx.timeline.edit(move |world| {
+        loading::revise(world, &names, |_| {});
+        drop(alter(world, pid, |main| main.type_in(&typed)));
+    });
+    Ok(pid)
+}
+
+/// An error of the engine, for a statement that has not got as far as running.
+fn diagnose(error: &Error, heap: &mut Heap, names: &Names, span: Span) -> Diagnostic {
+    let mut knowledge = Knowledge::new(Arc::default());
+    knowledge.names = names.clone();
+    let ball = error.ball(heap, &mut knowledge);
+    Diagnostic::new(explain(ball, heap, &knowledge), span)
+}

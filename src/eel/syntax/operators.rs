@@ -1,0 +1,108 @@
+//! The table of operators.
+
+use std::collections::BTreeMap;
+
+use crate::term::Atom;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Fixity {
+    Prefix,
+    Infix,
+    Postfix,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Operator {
+    pub priority: u16,
+    /// As `op/3` has it: `f` is the operator, and `y` an operand that may have its priority.
+    pub form: &'static str,
+}
+
+impl Operator {
+    pub const LOOSEST: u16 = 1200;
+    /// The priority of an argument: just below that of the comma.
+    pub const ARGUMENT: u16 = 999;
+
+    pub fn new(priority: u16, form: &str) -> Option<Operator> {
+        let forms = ["xfx", "xfy", "yfx", "fx", "fy", "xf", "yf"];
+        let form = forms.into_iter().find(|&known| known == form)?;
+        (priority <= Operator::LOOSEST).then_some(Operator { priority, form })
+    }
+
+    pub fn fixity(self) -> Fixity {
+        match self.form.as_bytes() {
+            [b'f', _] => Fixity::Prefix,
+            [_, b'f'] => Fixity::Postfix,
+            _ => Fixity::Infix,
+        }
+    }
+
+    /// The highest priority of its left operand.
+    pub fn left(self) -> u16 {
+        self.priority - u16::from(self.form.starts_with('x'))
+    }
+
+    pub fn right(self) -> u16 {
+        self.priority - u16::from(self.form.ends_with('x'))
+    }
+}
+
+const STANDARD: &[(u16, &str, &str)] = &[
+    (1200, "xfx", ":- -->"),
+    (1200, "fx", ":- ?-"),
+    (1150, "fx", "dynamic discontiguous initialization"),
+    (1100, "xfy", "; |"),
+    (1050, "xfy", "->"),
+    (1000, "xfy", ","),
+    (900, "fy", r"\+"),
+    (
+        700,
+        "xfx",
+        r"= \= != == \== @< @> @=< @>= =.. is =:= =\= < > =< <= >=",
+    ),
+    (500, "yfx", r"+ - /\ \/ xor"),
+    (400, "yfx", "* / // mod rem div << >>"),
+    (200, "xfx", "**"),
+    (200, "xfy", "^ :"),
+    (200, "fy", r"- + \"),
+];
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub struct Operators(pub BTreeMap<(Atom, Fixity), Operator>);
+
+impl Default for Operators {
+    fn default() -> Operators {
+        let mut operators = Operators(BTreeMap::new());
+        for &(priority, form, names) in STANDARD {
+            for name in names.split(' ') {
+                operators.declare(Atom::of(name), Operator { priority, form });
+            }
+        }
+        operators
+    }
+}
+
+impl Operators {
+    pub fn standard_names() -> impl Iterator<Item = &'static str> {
+        STANDARD.iter().flat_map(|(_, _, names)| names.split(' '))
+    }
+
+    /// Priority 0 removes an operator.
+    pub fn declare(&mut self, name: Atom, operator: Operator) {
+        match operator.priority {
+            0 => self.0.remove(&(name, operator.fixity())),
+            _ => self.0.insert((name, operator.fixity()), operator),
+        };
+    }
+
+    pub fn get(&self, name: Atom, fixity: Fixity) -> Option<Operator> {
+        self.0.get(&(name, fixity)).copied()
+    }
+
+    pub fn contains(&self, name: Atom) -> bool {
+        let mut all = self
+            .0
+            .range((name, Fixity::Prefix)..=(name, Fixity::Postfix));
+        all.next().is_some()
+    }
+}

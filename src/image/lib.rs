@@ -1,0 +1,172 @@
+//! Images: a whole session as RON text.
+//!
+//! The image has types of its own, so that the runtime can change while every image
+//! that a release has saved still opens. It holds nothing that can be derived, and
+//! nothing of the built-in words but their names. Loading derives the rest, and
+//! refuses whatever the runtime could not rely on.
+//!
+//! A field that is added later needs a default that keeps the meaning of older images.
+
+mod agent;
+mod border;
+mod builtins;
+mod cells;
+mod census;
+mod code;
+mod consignment;
+mod dictionary;
+mod failures;
+mod flaw;
+mod frame;
+pub mod hoard;
+mod library;
+mod node;
+mod notations;
+mod process;
+mod prompt;
+mod schedule;
+pub mod seat;
+mod sources;
+mod space;
+mod span;
+mod text;
+mod tuple;
+mod values;
+mod word_sets;
+mod world;
+
+use std::collections::BTreeMap;
+use std::io::{self, Write};
+use std::path::Path;
+use std::sync::Arc;
+
+use basement_forth::{Forth, System};
+use basement_notation::Notation;
+use basement_vm::world::World;
+use serde::{Deserialize, Serialize};
+
+use cells::Spelling;
+use flaw::{Checked, Within};
+use frame::Frames;
+use notations::{Restored, Saving, Sections};
+use seat::Seat;
+use values::is_default;
+
+pub use border::Corners;
+pub use consignment::{Consignment, Foreign};
+pub use text::Refusal;
+
+/// The version of the format that is written.
+const FORMAT: u32 = 1;
+
+/// The prompt's half of each notation that has been used.
+type Notations = BTreeMap<&'static str, Box<dyn Notation>>;
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields, rename = "BasementImage")]
+struct Image {
+    format: u32,
+    seat: Seat,
+    prompt: prompt::Prompt,
+    world: world::World,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    border: Option<border::Border>,
+    nodes: Vec<node::Node>,
+    #[serde(default, skip_serializing_if = "Sections::is_empty")]
+    notations: Sections,
+    #[serde(default, skip_serializing_if = "is_default")]
+    library: library::Library,
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    frames: Vec<frame::Frame>,
+    sources: Vec<sources::Source>,
+}
+
+/// A session at one moment. It is quick to take, and another thread can write it.
+#[derive(Debug)]
+pub struct Snapshot {
+    forth: Forth,
+    world: World,
+    seat: Seat,
+    notations: Sections,
+    frames: Frames,
+}
+
+/// A session that has been read and checked.
+#[derive(Debug)]
+pub struct Loaded {
+    /// A prompt that is in the middle of nothing, and has no input of its own yet.
+    pub forth: Forth,
+    pub world: World,
+    pub seat: Seat,
+    pub notations: Notations,
+}
+
+impl Snapshot {
+    pub fn take(forth: &Forth, world: &World, notations: &Notations, seat: Seat) -> Snapshot {
+        let mut world = world.clone();
+        world::dismiss_prompt(&mut world);
+        let frames = Frames::of_classes(&world.library);
+        Snapshot {
+            notations: Sections::save(&Saving::new(&world, notations)),
+            forth: forth.clone(),
+            world,
+            seat,
+            frames,
+        }
+    }
+
+    pub fn write(self, file: &mut dyn Write) -> io::Result<()> {
+        let (world, frames) = (&self.world, &self.frames);
+        let spelling = Spelling::of_agents(&world.library.symbols);
+        let image = Image {
+            format: FORMAT,
+            seat: self.seat,
+            prompt: prompt::Prompt::save(&self.forth, &world.library.symbols),
+            world: world::World::save(world, spelling),
+            border: border::Border::save(world, frames, spelling),
+            nodes: node::save_all(world, frames, spelling),
+            notations: self.notations,
+            library: library::Library::save(&world.library, frames, spelling),
+            frames: frames.save(spelling),
+            sources: sources::save(&self.forth.sources),
+        };
+        text::write(&image, file)
+    }
+}
+
+/// Reads an image. It runs nothing, and touches nothing but that file.
+pub fn load(path: &Path, system: Arc<System>) -> Result<Loaded, Refusal> {
+    let text = text::read(path)?;
+    let loaded = text::parse(&text)?.load(system);
+    loaded.map_err(|flaw| Refusal::of_flaw(&flaw, &text))
+}
+
+impl Image {
+    fn load(self, system: Arc<System>) -> Checked<Loaded> {
+        let mut forth = Forth::new(system, "");
+        sources::load(self.sources, &mut forth.sources).in_field("sources")?;
+        self.prompt.load(&mut forth).in_field("prompt")?;
+
+        let mut restored = Restored {
+            frames: Frames::load(self.frames).in_field("frames")?,
+            ..Restored::default()
+        };
+        let mut library = self.library.load(&restored.frames).in_field("library")?;
+        self.notations.load(&mut restored).in_field("notations")?;
+        library.shelves = std::mem::take(&mut restored.shelves);
+
+        let mut world = self.world.load(library).in_field("world")?;
+        if let Some(border) = self.border {
+            border.load(&mut world, &mut restored).in_field("border")?;
+        }
+        node::load_all(self.nodes, &mut world, &mut restored).in_field("nodes")?;
+        census::take(&mut world).in_field("nodes")?;
+        self.seat.check(&world).in_field("seat")?;
+        Ok(Loaded {
+            forth,
+            world,
+            seat: self.seat,
+            notations: restored.notations,
+        })
+    }
+}

@@ -1,0 +1,101 @@
+//! Other ways to write a process for the same node.
+//!
+//! A notation has two halves. Its processes are [`basement_vm::node::Program`]s, which
+//! live in the world. Its [`Notation`] reads what is typed or included in it, and
+//! belongs to the prompt.
+
+pub mod context;
+pub mod scanner;
+pub mod wording;
+
+use std::any::Any;
+use std::fmt::Debug;
+
+use basement_forth::Declaration;
+use basement_vm::machine::Pid;
+use basement_vm::node::Program;
+use basement_vm::source::{Diagnostic, Sources, Span};
+use basement_vm::world::World;
+
+pub use context::PromptContext;
+
+/// How a notation is chosen: by a line `%name`, or a file that ends in `.name`.
+#[derive(Clone, Copy, Debug)]
+pub struct Kind {
+    pub name: &'static str,
+    /// The word that switches to it: its name after a `%`.
+    pub switch: &'static str,
+    pub help: &'static str,
+    /// The name under which the session keeps its [`Notation`]. Dialects share one.
+    pub family: &'static str,
+    /// What a line `help` prints at a terminal, unless the notation has such a statement.
+    pub overview: Option<&'static str>,
+    /// The words that only Forth inside this notation has.
+    pub words: &'static [Declaration],
+    pub new: fn() -> Box<dyn Notation>,
+}
+
+/// The prompt's half of a notation.
+pub trait Notation: Any + Debug + Send {
+    /// Reads and carries out the first statement of `text`.
+    ///
+    /// The text is not blank. It reaches to the next `%` line that switches
+    /// notation, or to the end of the file or of what has been typed.
+    fn statement(&mut self, text: Text<'_>, cx: &mut PromptContext<'_>)
+    -> Result<Next, Diagnostic>;
+
+    /// What it has been given that still holds, as source that loads again.
+    fn export(&self, world: &World, sources: &Sources) -> String;
+
+    /// Whether the process of a [`Next::Await`] is at rest, though it is not idle.
+    fn is_at_rest(&self, _program: &dyn Program) -> bool {
+        false
+    }
+
+    /// Called when the programmer interrupts a [`Next::Await`].
+    fn interrupt(&mut self, _desk: &mut PromptContext<'_>) {}
+
+    /// Called when the process of a [`Next::Await`] has come to rest.
+    fn resume(
+        &mut self,
+        _pid: Pid,
+        _desk: &mut PromptContext<'_>,
+    ) -> Result<Option<Pid>, Diagnostic> {
+        Ok(None)
+    }
+}
+
+/// Source that a notation has yet to read.
+#[derive(Clone, Copy, Debug)]
+pub struct Text<'a> {
+    /// The name of the notation, for a family that has several.
+    pub dialect: &'static str,
+    pub text: &'a str,
+    pub span: Span,
+    /// Whether more may still be typed after it.
+    pub open: bool,
+}
+
+impl Text<'_> {
+    /// Text that comes from no source of the session.
+    pub fn apart<'a>(dialect: &'static str, text: &'a str) -> Text<'a> {
+        Text {
+            dialect,
+            text,
+            span: Span::NOWHERE,
+            open: false,
+        }
+    }
+}
+
+/// What follows a statement.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Next {
+    /// It took this many bytes, at least one.
+    Done(usize),
+    /// It took this many bytes, and the world is to run until the process is idle,
+    /// has faulted or has ended, or until nothing more can happen.
+    Await(usize, Pid),
+    /// It is not complete. Only an open text can get this answer.
+    NeedsMore,
+}

@@ -1,0 +1,39 @@
+//! The kernel's own reason to duplicate a tool box: calls that keep coming from one node.
+
+use basement_vm::machine::Pid;
+use basement_vm::node::Position;
+
+use super::{Agent, Step};
+use crate::workspace::{Demand, demand, note_demand};
+use crate::{Atlas, ToolBox};
+
+impl Step<'_, '_> {
+    /// Counts the arrival of an agent from another node, if the domain is one that copies.
+    pub(super) fn count_call(&mut self, pid: Pid, from: Position) {
+        let (here, atlas) = (self.port.place(), Atlas::of(self.port.library()));
+        let enough = atlas.calls_for_a_copy(here);
+        let Some(enough) = enough.filter(|_| from != here && atlas.share_domain(from, here)) else {
+            return;
+        };
+        let Demand::Calls(earlier) = demand(self.port, pid, from) else {
+            return;
+        };
+        let calls = earlier.saturating_add(1);
+        let is_met = calls >= enough && self.is_vacant(pid) && {
+            let copy = ToolBox::settled(self.port, pid).and_then(|it| it.copy_for(here, from));
+            copy.is_some_and(|copy| self.send_off(copy))
+        };
+        let demand = if is_met {
+            Demand::Met
+        } else {
+            Demand::Calls(calls)
+        };
+        note_demand(self.port, pid, from, demand);
+    }
+
+    /// A copy has no agents, so it must not be made while one is halfway through its work.
+    fn is_vacant(&mut self, toolbox: Pid) -> bool {
+        let agents = self.port.programs::<Agent>();
+        agents.iter().all(|(_, agent)| agent.toolbox.pid != toolbox)
+    }
+}

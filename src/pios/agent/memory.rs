@@ -1,0 +1,195 @@
+//! Reaching the stacks, and finding room for them to grow.
+
+use basement_vm::machine::Host;
+use basement_vm::node::Position;
+
+use super::{Agent, Done, Luggage, Step, Stop};
+use crate::vmcode::{Type, Value};
+use crate::{Atlas, Cause, Goal, Stack, StackId, Stacks, ToolBox, Trap, limits};
+
+fn gone() -> Trap {
+    Cause::Unreachable.trap("the tool box is gone")
+}
+
+impl Step<'_, '_> {
+    pub(super) fn toolbox(&self) -> Result<&ToolBox, Trap> {
+        let process = self.port.process(self.agent.toolbox.pid);
+        process.and_then(ToolBox::of).ok_or_else(gone)
+    }
+
+    pub(super) fn toolbox_mut(&mut self) -> Result<&mut ToolBox, Trap> {
+        self.port
+            .program_mut(self.agent.toolbox.pid)
+            .ok_or_else(gone)
+    }
+
+    /// The stacks among which this one is, or would be.
+    pub(super) fn owner(&mut self, id: StackId) -> Result<&mut Stacks, Trap> {
+        match id.is_global() {
+            true => Ok(&mut self.toolbox_mut()?.stacks),
+            false => Ok(&mut self.agent.luggage.stacks),
+        }
+    }
+
+    pub(super) fn stack(&self, id: StackId) -> Result<&Stack, Trap> {
+        match id.is_global() {
+            true => self.toolbox()?.stacks.get(id),
+            false => self.agent.luggage.stacks.get(id),
+        }
+    }
+
+    pub(super) fn stack_mut(&mut self, id: StackId) -> Result<&mut Stack, Trap> {
+        self.owner(id)?.get_mut(id)
+    }
+
+    pub(super) fn a(&self) -> StackId {
+        self.agent.luggage.a
+    }
+
+    pub(super) fn p(&self) -> StackId {
+        self.agent.luggage.p
+    }
+
+    pub(super) fn note_pointers(&mut self) {
+        let pointer = |id| Some((id, self.stack(id).ok()?.pointer()));
+        self.pointers = [pointer(self.a()), pointer(self.p())];
+    }
+
+    pub(super) fn restore_pointers(&mut self) {
+        for (id, pointer) in self.pointers.into_iter().flatten() {
+            if let Ok(stack) = self.stack_mut(id) {
+                stack.set_pointer(pointer);
+            }
+        }
+    }
+
+    /// The agent's stacks as they were, if this step has only popped so far.
+    pub(super) fn luggage_before(&self) -> Luggage {
+        let mut luggage = self.agent.luggage.clone();
+        for (id, pointer) in self.pointers.into_iter().flatten() {
+            if let Ok(stack) = luggage.stacks.get_mut(id) {
+                stack.set_pointer(pointer);
+            }
+        }
+        luggage
+    }
+
+    pub(super) fn add_effort(&mut self, bytes: usize) {
+        self.port.fuel().add_effort(bytes / size_of::<u64>());
+    }
+
+    pub(super) fn pop(&mut self, ty: Type) -> Result<Value, Trap> {
+        let value = self.stack_mut(self.a())?.pop(ty)?;
+        self.add_effort(value.bytes().len());
+        Ok(value)
+    }
+
+    pub(super) fn pop_short(&mut self) -> Result<i16, Trap> {
+        Ok(self.pop(Type::I16)?.as_integer() as i16)
+    }
+
+    pub(super) fn pop_flag(&mut self) -> Result<bool, Trap> {
+        Ok(self.pop_short()? != 0)
+    }
+
+    pub(super) fn pop_stack(&mut self) -> Result<StackId, Trap> {
+        self.pop_short().map(StackId)
+    }
+
+    /// A size or an offset.
+    pub(super) fn pop_size(&mut self) -> Result<usize, Trap> {
+        let size = self.pop(Type::I32)?.as_integer();
+        let negative = |_| Cause::BadArgument.trap(format!("a size or offset cannot be {size}"));
+        usize::try_from(size).map_err(negative)
+    }
+
+    pub(super) fn push(&mut self, value: &Value) -> Done {
+        self.push_on(self.a(), value)
+    }
+
+    pub(super) fn push_on(&mut self, id: StackId, value: &Value) -> Done {
+        self.reserve(id, value.bytes().len())?;
+        self.stack_mut(id)?.push(value);
+        Ok(())
+    }
+
+    /// Pushes the flag of an instruction that can no longer be undone.
+    pub(super) fn report(&mut self, succeeded: bool) -> Done {
+        self.stack_mut(self.a())?.push(&Value::flag(succeeded));
+        Ok(())
+    }
+
+    /// Makes sure that so many bytes can be pushed.
+    pub(super) fn reserve(&mut self, id: StackId, bytes: usize) -> Done {
+        self.add_effort(bytes);
+        self.grow(id, self.stack(id)?.pointer() + bytes)
+    }
+
+    /// Makes sure that a stack has at least this size.
+    pub(super) fn grow(&mut self, id: StackId, size: usize) -> Done {
+        let present = self.stack(id)?.size();
+        if size > present {
+            self.afford(id, Stack::weight(size) - Stack::weight(present))?;
+            self.stack_mut(id)?.resize(Stack::weight(size));
+        }
+        Ok(())
+    }
+
+    /// Checks that the work space has room for a stack to take so many bytes more.
+    pub(super) fn afford(&mut self, id: StackId, more: usize) -> Done {
+        let (global, own) = match id.is_global() {
+            true => (more, 0),
+            false => (0, more),
+        };
+        let stacks = &self.agent.luggage.stacks;
+        let (before, after) = (stacks.weight(), stacks.weight() + own);
+        let excess = after.saturating_sub(limits::ALLOWANCE);
+        self.port.fuel().add_effort(stacks.0.len() + more);
+        if more == 0 || global + excess == 0 {
+            return Ok(());
+        }
+        let (weight, parts) = self.toolbox().map(|it| (it.weight(), it.parts()))?;
+        self.port.fuel().add_effort(parts);
+        let needed = weight + global + excess;
+        if needed > ToolBox::room_for(self.port, self.agent.toolbox.pid) {
+            return Err(Stop::Cramped(needed));
+        }
+        if before / limits::CENSUS_BYTES < after / limits::CENSUS_BYTES {
+            self.weigh_crowd(after)?;
+        }
+        Ok(())
+    }
+
+    /// Checks what the stacks of all the agents here come to, with this one's `own`.
+    fn weigh_crowd(&mut self, own: usize) -> Result<(), Trap> {
+        let most = Atlas::of(self.port.library()).room(self.port.place()) * limits::CROWD;
+        let others = self.port.programs::<Agent>().into_iter();
+        let others: usize = others.map(|(_, agent)| agent.luggage.stacks.weight()).sum();
+        if own + others > most {
+            return Err(Cause::Overflow.trap(format!(
+                "stack overflow: the agents on this node would hold more than {most} bytes"
+            )));
+        }
+        Ok(())
+    }
+
+    /// Sends the tool box to find room, unless it may not or has just failed to.
+    pub(super) fn seek_room(&mut self, needed: usize, tried: Option<Position>) -> Result<(), Trap> {
+        let (here, pid) = (self.port.place(), self.agent.toolbox.pid);
+        let room = ToolBox::room_for(self.port, pid);
+        let is_hopeless =
+            tried == Some(here) || needed > Atlas::of(self.port.library()).largest_room();
+        let toolbox = self.toolbox_mut()?;
+        let hopeless = is_hopeless.then_some("finds no more in its domain");
+        if let Some(reason) = toolbox.tie().or(hopeless) {
+            return Err(Cause::Overflow.trap(format!(
+                "stack overflow: `{}` needs {needed} bytes, has room for {room}, and {reason}",
+                toolbox.name
+            )));
+        }
+        toolbox.set_off(Goal::Room(needed));
+        self.port.wake(pid);
+        self.agent.cramped_at = Some(here);
+        Ok(())
+    }
+}

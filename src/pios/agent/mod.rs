@@ -1,0 +1,278 @@
+//! An agent: its stacks, its place in a tool, and the loop that runs it.
+
+mod arithmetic;
+mod demand;
+mod execute;
+mod flow;
+mod kernel;
+mod memory;
+mod travel;
+mod view;
+mod waiting;
+
+pub use flow::{Departure, Frame, Gate, Transfer};
+pub use travel::{Journey, Purpose};
+pub use waiting::Wait;
+
+use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal};
+use basement_vm::node::{Panel, Port, Position, Program};
+use basement_vm::source::{Name, Symbol};
+
+use super::vmcode::Place;
+use super::{Address, StackId, Stacks, ToolBox, Trap, limits};
+
+#[derive(Clone, Debug)]
+pub struct Agent {
+    pub class: Name,
+    pub luggage: Luggage,
+    /// It holds the tool, so replacing a tool never pulls code from under an agent.
+    pub place: Place,
+    /// The tool box that it is in, or has left last.
+    pub toolbox: Address,
+    /// The tool box that it began in.
+    pub birthplace: Pid,
+    pub frames: Vec<Frame>,
+    pub gate: Option<Gate>,
+    pub wait: Option<Wait>,
+    pub journey: Option<Box<Journey>>,
+    pub role: Role,
+    /// The node from which this instruction has last sent the tool box to find room.
+    pub cramped_at: Option<Position>,
+    /// The steps that it has taken in this turn.
+    pub steps: u32,
+}
+
+/// What an agent carries from one tool box to the next.
+#[derive(Clone, Debug)]
+pub struct Luggage {
+    pub stacks: Stacks,
+    /// The primary stack.
+    pub a: StackId,
+    /// The path stack. It is never global.
+    pub p: StackId,
+}
+
+impl Default for Luggage {
+    fn default() -> Luggage {
+        let (a, p) = (StackId::FIRST_A, StackId::FIRST_P);
+        let stacks = Stacks([a, p].map(|id| (id, Default::default())).into());
+        Luggage { stacks, a, p }
+    }
+}
+
+/// The programmer is in a tool box as an agent, which rests where another would end.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Role {
+    Ordinary,
+    Programmer,
+    /// The programmer's, after a line; with the error that stopped it, if one did.
+    Resting(Option<Trap>),
+}
+
+/// Why an instruction has not simply led to the next.
+enum Stop {
+    Trap(Trap),
+    /// A stack can grow only in a work space that has so many bytes for the tool box.
+    Cramped(usize),
+    /// The instruction has taken effect, and ends the turn.
+    Turn(Outcome),
+}
+
+impl<T: Into<Trap>> From<T> for Stop {
+    fn from(trap: T) -> Stop {
+        Stop::Trap(trap.into())
+    }
+}
+
+type Done<T = ()> = Result<T, Stop>;
+
+/// An agent with its node in hand, for the length of one step.
+struct Step<'a, 'node> {
+    agent: &'a mut Agent,
+    port: &'a mut Port<'node>,
+    /// The pointers of A and P before the step, with which it can be undone.
+    pointers: [Option<(StackId, usize)>; 2],
+}
+
+impl Agent {
+    pub fn new(class: Name, toolbox: Address, place: Place) -> Agent {
+        Agent {
+            class,
+            luggage: Luggage::default(),
+            place,
+            birthplace: toolbox.pid,
+            toolbox,
+            frames: Vec::new(),
+            gate: None,
+            wait: None,
+            journey: None,
+            role: Role::Ordinary,
+            cramped_at: None,
+            steps: 0,
+        }
+    }
+
+    /// Whether it has left its tool box for another.
+    pub fn is_abroad(&self) -> bool {
+        let purpose = self.journey.as_ref().map(|journey| &journey.purpose);
+        matches!(purpose, Some(Purpose::Enter(..) | Purpose::Retreat(_)))
+    }
+
+    /// The programmer's stacks, without what only made sense to the last line: the
+    /// ways back of its calls, and an A that belongs to another tool box.
+    pub fn luggage_for_a_new_line(&self, toolbox: Pid) -> Luggage {
+        let mut luggage = self.luggage.clone();
+        if let Some(outermost) = self.live_frames().last() {
+            luggage.stacks.entry(luggage.p).set_pointer(outermost.depth);
+        }
+        if luggage.a.is_global() && toolbox != self.toolbox.pid {
+            luggage.a = StackId::FIRST_A;
+            luggage.stacks.entry(luggage.a);
+        }
+        luggage
+    }
+
+    /// Takes one step, and says so if it ends the turn.
+    fn step(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
+        if matches!(self.role, Role::Resting(_)) {
+            return Some(Outcome::Idle);
+        }
+        let is_inside =
+            self.journey.is_none() && ToolBox::settled(port, self.toolbox.pid).is_some();
+        let mut step = Step {
+            agent: self,
+            port,
+            pointers: [None; 2],
+        };
+        match is_inside {
+            true => step.work(),
+            false => step.travel(),
+        }
+    }
+
+    /// The outcome of an error that nothing handles.
+    fn fail(&mut self, mut trap: Trap) -> Outcome {
+        if self.place.span().is_nowhere() {
+            let (offset, tool) = (self.place.offset(), self.place.tool.id);
+            trap.message += &format!(" (at byte {offset} of tool {tool})");
+        }
+        if self.role == Role::Ordinary {
+            return Outcome::Faulted(trap.into());
+        }
+        self.role = Role::Resting(Some(trap));
+        Outcome::Idle
+    }
+
+    /// The outcome of having nothing left to run.
+    fn finish(&mut self) -> Outcome {
+        if self.role == Role::Ordinary {
+            return Outcome::Ended;
+        }
+        self.role = Role::Resting(None);
+        Outcome::Idle
+    }
+}
+
+impl Step<'_, '_> {
+    /// Runs one instruction, whole or not at all.
+    fn work(&mut self) -> Option<Outcome> {
+        self.note_pointers();
+        let done = match self.agent.wait.take() {
+            Some(wait) => self.attend(wait),
+            None => self.execute(),
+        };
+        let cramped_at = self.agent.cramped_at.take();
+        let trap = match done {
+            Ok(()) => return None,
+            Err(Stop::Turn(outcome)) => return Some(outcome),
+            Err(Stop::Trap(trap)) => trap,
+            Err(Stop::Cramped(needed)) => match self.seek_room(needed, cramped_at) {
+                Ok(()) => {
+                    self.restore_pointers();
+                    return Some(Outcome::Yielded);
+                }
+                Err(trap) => trap,
+            },
+        };
+        self.restore_pointers();
+        self.agent.wait = None;
+        self.raise(trap)
+    }
+}
+
+impl Program for Agent {
+    fn run(&mut self, _: Option<Signal>, port: &mut Port<'_>) -> Outcome {
+        while port.fuel().take() {
+            let outcome = self.step(port);
+            self.steps = self.steps.saturating_add(1);
+            let is_enough = self.steps >= limits::TURN;
+            if let Some(outcome) = outcome.or(is_enough.then_some(Outcome::Yielded)) {
+                self.steps = 0;
+                return outcome;
+            }
+        }
+        Outcome::Paused
+    }
+
+    fn handles(&self, _: Symbol) -> bool {
+        false
+    }
+
+    /// A traveller waits for a tool box to settle. The others only care if it leaves.
+    fn minds_turns(&self) -> bool {
+        self.journey.is_some()
+    }
+
+    fn retry(&mut self) {
+        self.steps = 0;
+        self.wait = self.wait.take().or(Some(Wait::Repair));
+    }
+
+    fn words(&self) -> usize {
+        let bytes = self.luggage.stacks.weight() + size_of_val(&self.frames[..]);
+        bytes.div_ceil(size_of::<u64>())
+    }
+
+    fn class(&self) -> Name {
+        self.class.clone()
+    }
+
+    fn activity(&self) -> Name {
+        view::whereabouts(&self.toolbox, &self.place).into()
+    }
+
+    fn callers(&self, _: &Library) -> Vec<Call> {
+        let sites = self.live_frames().map(|frame| frame.place.preceding());
+        let places = [self.place.clone()].into_iter().chain(sites);
+        let call = |place: Place| Call {
+            name: place.name(),
+            span: place.span(),
+        };
+        places.map(call).collect()
+    }
+
+    fn awaits(&self) -> Option<String> {
+        view::awaits(self)
+    }
+
+    fn is_passive(&self) -> bool {
+        matches!(self.role, Role::Resting(_))
+    }
+
+    fn is_at_entry(&self) -> Option<bool> {
+        let is_free = self.wait.is_none() && self.journey.is_none();
+        Some(is_free && self.place.is_entry())
+    }
+
+    fn why(&self, _: &Library) -> Vec<String> {
+        view::why(self)
+    }
+
+    fn panels(&self, library: &Library) -> Vec<Panel> {
+        view::panels(self, &library.symbols)
+    }
+
+    fn duplicate(&self) -> Box<dyn Program> {
+        Box::new(self.clone())
+    }
+}

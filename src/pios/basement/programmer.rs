@@ -1,0 +1,125 @@
+//! The agent that stands for the programmer, and the lines that it runs.
+
+use basement_forth::with_callers;
+use basement_notation::context::{PromptContext, at, launch, program};
+use basement_vm::machine::{Fault, Pid};
+use basement_vm::node::{Port, Process, Program};
+use basement_vm::source::Span;
+use basement_vm::world::World;
+
+use super::define::{Request, check_ports, declare, define};
+use super::survey::Surroundings;
+use super::syntax::Named;
+use super::{Basement, Checked, HOME};
+use crate::agent::Role;
+use crate::assembler::{Assembler, Item, Used};
+use crate::{Address, Agent};
+
+/// The class of the programmer's agent.
+const CLASS: &str = "you";
+
+impl Basement {
+    pub(super) fn programmer<'w>(&self, world: &'w World) -> Option<(Pid, &'w Agent)> {
+        let pid = self.agent?;
+        let agent: &Agent = program(world, pid)?;
+        (agent.role != Role::Ordinary).then_some((pid, agent))
+    }
+
+    /// Hands a line to the programmer's agent.
+    pub(super) fn run(&mut self, items: &[Item<'_>], cx: &mut PromptContext<'_>) -> Checked<Pid> {
+        let (world, mut used) = (cx.timeline.world(), Used::new());
+        let found = self.current(world);
+        let outline = found.as_ref().map(|found| found.toolbox.outline());
+        let scope = Surroundings {
+            world,
+            forth: cx.forth,
+            drafts: &[],
+        };
+        let place = Assembler::new(&outline.unwrap_or_default(), &scope, &mut used).line(items)?;
+        let (address, span) = (found.map(|found| found.address), place.span());
+        let node = address.as_ref().map_or(cx.here, |address| address.node);
+        check_ports(&place.tool, node, world)?;
+
+        let address = address.map_or_else(|| make_home(span, cx), Ok)?;
+        declare(used, cx)?;
+        let mut agent = Agent::new(CLASS.into(), address, place);
+        agent.role = Role::Programmer;
+        self.embody(agent, cx).map_err(at(span))
+    }
+
+    /// Makes `agent` the programmer's, with the stacks that the last line has left.
+    fn embody(&mut self, mut agent: Agent, cx: &mut PromptContext<'_>) -> Result<Pid, Fault> {
+        let (world, node) = (cx.timeline.world(), agent.toolbox.node);
+        if let Some((pid, earlier)) = self.programmer(world) {
+            agent.luggage = earlier.luggage_for_a_new_line(agent.toolbox.pid);
+            let is_free = |process: &Process| process.hold.is_none() && !process.frozen;
+            if world.find(pid) == Ok(node) && world.process(pid).is_some_and(is_free) {
+                return cx.timeline.edit(move |world| {
+                    world.alter(pid, |own: &mut Agent, _| {
+                        own.clone_from(&agent);
+                        Ok((pid, None))
+                    })
+                });
+            }
+            self.dismiss(cx);
+        }
+        let pid = cx
+            .timeline
+            .edit(move |world| launch(world, node, agent.clone()))?;
+        self.agent = Some(pid);
+        Ok(pid)
+    }
+
+    pub(super) fn dismiss(&mut self, cx: &mut PromptContext<'_>) {
+        if let Some((pid, _)) = self.programmer(cx.timeline.world()) {
+            cx.end(pid);
+        }
+        self.agent = None;
+    }
+
+    /// Stops the line that is running, and keeps the stacks.
+    pub(super) fn call_off(&self, cx: &mut PromptContext<'_>) {
+        let Some((pid, _)) = self.programmer(cx.timeline.world()) else {
+            return;
+        };
+        cx.timeline.edit(move |world| {
+            let rest = |agent: &mut Agent, _: &mut Port<'_>| {
+                (agent.role, agent.wait, agent.journey) = (Role::Resting(None), None, None);
+                Ok(((), None))
+            };
+            world.alter(pid, rest).ok()
+        });
+    }
+
+    /// Reports the error of a line as the prompt's own, and not as a parked agent.
+    pub(super) fn conclude(&self, cx: &mut PromptContext<'_>) -> Checked<()> {
+        let world = cx.timeline.world();
+        let Some((_, agent)) = self.programmer(world) else {
+            return Ok(());
+        };
+        let message = match &agent.role {
+            Role::Resting(Some(trap)) => trap.message.clone(),
+            Role::Programmer if world.next_time(false).is_none() => {
+                "this would wait for ever, as nothing more can happen".to_owned()
+            }
+            // The line has ended well, or the debugger has stopped the world.
+            _ => return Ok(()),
+        };
+        let mut error = with_callers(message, &agent.callers(&world.library), &cx.forth.sources);
+        if agent.role == Role::Programmer {
+            error.notes.extend(agent.why(&world.library));
+            self.call_off(cx);
+        }
+        Err(error)
+    }
+}
+
+fn make_home(span: Span, cx: &mut PromptContext<'_>) -> Checked<Address> {
+    let request = Request {
+        name: Named { text: HOME, span },
+        pid: None,
+        node: cx.here,
+        parts: &[],
+    };
+    Ok(define(&[request], cx)?.remove(0))
+}

@@ -1,0 +1,81 @@
+//! The definitions that still hold, kept so that they can be exported as source.
+
+use std::fmt::Write;
+
+use basement_vm::node::Position;
+use basement_vm::source::{Name, Sources, Span};
+
+use super::syntax::{Named, Part, PartKind};
+use crate::ToolBox;
+
+#[derive(Clone, Debug, Default)]
+pub struct Record {
+    /// The `domain` and `room` statements, in order.
+    pub layout: Vec<Span>,
+    pub toolboxes: Vec<Recorded>,
+}
+
+#[derive(Clone, Debug)]
+pub struct Recorded {
+    pub name: Name,
+    pub node: Position,
+    /// Each part's heading, which tells it from the others, and the source after that.
+    pub parts: Vec<(String, Span)>,
+}
+
+impl Record {
+    /// Notes the parts that a tool box has just been given.
+    pub(super) fn add(&mut self, toolbox: &ToolBox, node: Position, parts: &[Part<'_>]) {
+        let known = self
+            .toolboxes
+            .iter()
+            .position(|known| known.name == toolbox.name);
+        let at = known.unwrap_or_else(|| {
+            let (name, parts) = (toolbox.name.clone(), Vec::new());
+            self.toolboxes.push(Recorded { name, node, parts });
+            self.toolboxes.len() - 1
+        });
+        let (recorded, outline) = (&mut self.toolboxes[at].parts, toolbox.outline());
+        for part in parts {
+            let from = |start: u32| Span { start, ..part.span };
+            let named = |keyword: &str, name: Named<'_>| {
+                (format!("{keyword} {}", name.text), from(name.span.end))
+            };
+            let (heading, rest) = match part.kind {
+                PartKind::Tool { name, .. } => match outline.tool(name.text) {
+                    Some(id) => (format!("tool {id} "), from(name.span.start)),
+                    None => continue,
+                },
+                PartKind::Stack(name) => named("stack", name),
+                PartKind::Semaphore(name) => named("semaphore", name),
+                PartKind::Constant(name) => named("const", name),
+                PartKind::Anchor => ("Anchor".to_owned(), Span::NOWHERE),
+                PartKind::Unique => ("Unique".to_owned(), Span::NOWHERE),
+                PartKind::Start(_) => continue,
+            };
+            match recorded.iter_mut().find(|(earlier, _)| *earlier == heading) {
+                Some((_, source)) => *source = rest,
+                None => recorded.push((heading, rest)),
+            }
+        }
+    }
+
+    pub(super) fn export(&self, sources: &Sources) -> String {
+        let mut text = String::new();
+        for line in self.layout.iter().filter_map(|&span| sources.text(span)) {
+            let _ = writeln!(text, "{line}");
+        }
+        for Recorded { name, node, parts } in &self.toolboxes {
+            let _ = writeln!(text, "toolbox {name} at {node}");
+            for (heading, rest) in parts {
+                let _ = writeln!(
+                    text,
+                    "  {heading}{}",
+                    sources.text(*rest).unwrap_or_default()
+                );
+            }
+            text += "end-toolbox\n";
+        }
+        text
+    }
+}

@@ -1,0 +1,286 @@
+//! A tool box: tools, global stacks and semaphores, as a process that can move.
+
+use std::collections::{BTreeMap, VecDeque};
+use std::sync::Arc;
+
+use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal};
+use basement_vm::node::{Panel, Port, Position, Process, Program};
+use basement_vm::source::{Name, Symbol};
+
+use super::assembler::{Meaning, Outline};
+use super::panels::panel;
+use super::route::neighbour;
+use super::vmcode::{Mark, Place, Tool, ToolId, Type, Value};
+use super::workspace::{index, indexed};
+use super::{Address, Atlas, Cause, Route, StackId, Stacks, Trap, limits};
+
+/// The bytes of a semaphore.
+const SEMAPHORE: usize = 4;
+
+#[derive(Clone, Debug)]
+pub struct ToolBox {
+    pub name: Name,
+    pub tools: Arc<BTreeMap<ToolId, Arc<Tool>>>,
+    pub names: Arc<BTreeMap<Name, Meaning>>,
+    pub stacks: Stacks,
+    /// Who waits for each semaphore, longest first. Some may have gone since.
+    pub queues: BTreeMap<i16, VecDeque<Pid>>,
+    pub anchored: bool,
+    pub unique: bool,
+    /// While it has one, its agents run nothing and follow it.
+    pub errand: Option<Errand>,
+}
+
+/// A move that is under way.
+#[derive(Clone, Debug)]
+pub struct Errand {
+    pub goal: Goal,
+    pub route: Route,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    /// Any work space that has so many bytes free.
+    Room(usize),
+    Node(Position),
+    /// A node, for a copy that has no agents and nowhere to go back to.
+    Colony(Position),
+}
+
+impl ToolBox {
+    pub fn new(name: Name) -> ToolBox {
+        let mut stacks = Stacks::default();
+        stacks.entry(StackId::SEMAPHORES);
+        ToolBox {
+            name,
+            tools: Arc::default(),
+            names: Arc::default(),
+            stacks,
+            queues: BTreeMap::new(),
+            anchored: false,
+            unique: false,
+            errand: None,
+        }
+    }
+
+    pub fn of(process: &Process) -> Option<&ToolBox> {
+        process.program.as_deref()?.downcast()
+    }
+
+    /// A tool box that is on this node, and not about to leave.
+    pub fn settled<'a>(port: &'a Port<'_>, pid: Pid) -> Option<&'a ToolBox> {
+        ToolBox::of(port.process(pid)?).filter(|toolbox| toolbox.errand.is_none())
+    }
+
+    /// The bytes that this work space has for one tool box, beside all its others.
+    pub fn room_for(port: &mut Port<'_>, pid: Pid) -> usize {
+        let entries = indexed(port.tuples(), None);
+        let others = entries.iter().filter(|&&other| other != pid);
+        let others = others.filter_map(|&other| ToolBox::settled(port, other));
+        let (mut count, mut weight, mut effort) = (0, 0, entries.len());
+        for other in others {
+            count += 1;
+            weight += other.weight();
+            effort += other.parts();
+        }
+        port.fuel().add_effort(effort);
+        let room = Atlas::of(port.library()).room(port.place());
+        match count < limits::TOOLBOXES {
+            true => room.saturating_sub(weight),
+            false => 0,
+        }
+    }
+
+    /// The room that its tools and stacks take.
+    pub fn weight(&self) -> usize {
+        let code: usize = self.tools.values().map(|tool| tool.code().len()).sum();
+        code + self.stacks.weight()
+    }
+
+    /// How many tools and stacks it has.
+    pub fn parts(&self) -> usize {
+        self.tools.len() + self.stacks.0.len()
+    }
+
+    pub fn uses_ports(&self) -> bool {
+        self.tools.values().any(|tool| tool.first_port().is_some())
+    }
+
+    /// Why it may not move, if it may not.
+    pub fn tie(&self) -> Option<&'static str> {
+        let ports = || self.uses_ports().then_some("uses ports");
+        self.anchored.then_some("is anchored").or_else(ports)
+    }
+
+    pub fn set_off(&mut self, goal: Goal) {
+        let route = Route::to(match goal {
+            Goal::Room(_) => None,
+            Goal::Node(node) | Goal::Colony(node) => Some(node),
+        });
+        self.errand = Some(Errand { goal, route });
+    }
+
+    /// A copy that is about to go from one node to another, if there may be one.
+    pub fn copy_for(&self, here: Position, node: Position) -> Option<ToolBox> {
+        // Code that uses ports stays in its work space, and so does a copy of it.
+        if self.unique || (node != here && self.uses_ports()) {
+            return None;
+        }
+        let mut copy = self.clone();
+        copy.queues.clear();
+        copy.set_off(Goal::Colony(node));
+        Some(copy)
+    }
+
+    pub fn install(&mut self, tool: Arc<Tool>) {
+        Arc::make_mut(&mut self.tools).insert(tool.id, tool);
+    }
+
+    pub fn place(&self, id: ToolId, mark: Mark) -> Result<Place, Trap> {
+        let missing = || Cause::BadPath.trap(format!("`{}` has no tool {id}", self.name));
+        Place::at(self.tools.get(&id).ok_or_else(missing)?, mark)
+    }
+
+    pub fn gate(&self, mark: Mark) -> Option<Place> {
+        Place::at(self.tools.get(&ToolId::GATE)?, mark).ok()
+    }
+
+    pub fn outline(&self) -> Outline {
+        let labels = |tool: &Arc<Tool>| (tool.labels.name.clone(), tool.labels.marks.clone());
+        Outline {
+            names: (*self.names).clone(),
+            tools: self
+                .tools
+                .iter()
+                .map(|(&id, tool)| (id, labels(tool)))
+                .collect(),
+        }
+    }
+
+    /// Where a semaphore ends in its stack.
+    pub fn semaphore_end(index: i16) -> Result<usize, Trap> {
+        let negative = |_| Cause::BadArgument.trap(format!("there is no semaphore {index}"));
+        Ok((usize::try_from(index).map_err(negative)? + 1) * SEMAPHORE)
+    }
+
+    pub fn semaphore_count(&self) -> usize {
+        let stack = self.stacks.get(StackId::SEMAPHORES);
+        stack.map_or(0, |stack| stack.pointer() / SEMAPHORE)
+    }
+
+    pub fn semaphore(&self, index: i16) -> Result<i32, Trap> {
+        let all = self.stacks.get(StackId::SEMAPHORES)?.held();
+        let bytes = all.get(..ToolBox::semaphore_end(index)?).ok_or_else(|| {
+            let message = format!("there is no semaphore {index}; `SetSemaphore` makes one");
+            Cause::BadArgument.trap(message)
+        })?;
+        Ok(Value::read(Type::I32, bytes)?.as_integer() as i32)
+    }
+
+    pub fn set_semaphore(&mut self, index: i16, count: i32) -> Result<(), Trap> {
+        let offset = ToolBox::semaphore_end(index)? - SEMAPHORE;
+        let stack = self.stacks.entry(StackId::SEMAPHORES);
+        stack.write(offset, &count.to_le_bytes());
+        Ok(())
+    }
+
+    /// The name that a stack or a semaphore has been given.
+    pub fn name_of(&self, wanted: &Meaning) -> Option<&Name> {
+        let mut names = self.names.iter();
+        names.find_map(|(name, meaning)| (meaning == wanted).then_some(name))
+    }
+
+    /// Settles here, or takes one hop and leaves a forwarding address.
+    fn travel(&mut self, Errand { goal, mut route }: Errand, port: &mut Port<'_>) -> Outcome {
+        let (here, pid, atlas) = (port.place(), port.pid(), Atlas::of(port.library()));
+        let needed = match goal {
+            Goal::Room(bytes) => bytes,
+            Goal::Node(_) | Goal::Colony(_) => self.weight(),
+        };
+        let is_candidate = route.aim.is_none_or(|aim| aim == here);
+        let is_there = is_candidate && ToolBox::room_for(port, pid) >= needed;
+        if route.aim == Some(here) {
+            route.give_up();
+        }
+        let hop = (!is_there).then(|| route.hop(port, |next| atlas.share_domain(here, next)));
+        let hop = hop.flatten();
+
+        if let (Goal::Colony(node), false) = (goal, is_there) {
+            if hop.is_none() {
+                port.remark(format!(
+                    "this copy has found no way to node {node}, or no room there"
+                ));
+                return Outcome::Ended;
+            }
+        } else {
+            let node = hop.and_then(|way| neighbour(here, way)).unwrap_or(here);
+            let name = self.name.clone();
+            index(port, &Address { name, pid, node });
+        }
+        self.errand = hop.map(|_| Errand { goal, route });
+        hop.map_or(Outcome::Idle, Outcome::Moving)
+    }
+}
+
+impl Program for ToolBox {
+    fn run(&mut self, _: Option<Signal>, port: &mut Port<'_>) -> Outcome {
+        if !port.fuel().take() {
+            return Outcome::Paused;
+        }
+        match self.errand.take() {
+            Some(errand) => self.travel(errand, port),
+            None => Outcome::Idle,
+        }
+    }
+
+    fn handles(&self, _: Symbol) -> bool {
+        false
+    }
+
+    fn retry(&mut self) {}
+
+    fn words(&self) -> usize {
+        self.weight().div_ceil(size_of::<u64>())
+    }
+
+    fn class(&self) -> Name {
+        self.name.clone()
+    }
+
+    fn activity(&self) -> Name {
+        "tool box".into()
+    }
+
+    fn callers(&self, _: &Library) -> Vec<Call> {
+        Vec::new()
+    }
+
+    fn awaits(&self) -> Option<String> {
+        Some("agents".to_owned())
+    }
+
+    fn is_passive(&self) -> bool {
+        true
+    }
+
+    fn why(&self, _: &Library) -> Vec<String> {
+        vec![match self.errand.as_ref().map(|errand| errand.goal) {
+            None => "a tool box runs nothing itself; its agents do".to_owned(),
+            Some(Goal::Room(bytes)) => format!("it looks for a work space with {bytes} bytes free"),
+            Some(Goal::Node(node)) => format!("it is migrating to node {node}"),
+            Some(Goal::Colony(node)) => format!("it is a copy on its way to node {node}"),
+        }]
+    }
+
+    fn panels(&self, library: &Library) -> Vec<Panel> {
+        let summary = panel("tool box", [self.summary()].into_iter());
+        [summary]
+            .into_iter()
+            .chain(self.contents(&library.symbols))
+            .collect()
+    }
+
+    fn duplicate(&self) -> Box<dyn Program> {
+        Box::new(self.clone())
+    }
+}

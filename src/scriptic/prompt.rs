@@ -1,0 +1,230 @@
+//! Scriptic at the prompt: defining scripts, starting them, and walking one by hand.
+
+use std::collections::BTreeSet;
+use std::fmt::Write;
+use std::sync::Arc;
+
+use basement_notation::context::{self, at};
+use basement_notation::{Next, Notation, PromptContext, Text};
+use basement_vm::machine::{Library, Pid};
+use basement_vm::node::{Process, Strand};
+use basement_vm::source::{Diagnostic, Name, Sources, Span, did_you_mean};
+use basement_vm::world::World;
+
+use super::compile::compile;
+use super::syntax::{Statement, parse};
+use super::template::Script;
+use super::vm::{NodeId, Vm};
+use super::{FAMILY, Scripts};
+
+/// The definitions and the walk are in the world, to be saved and rewound with it.
+#[derive(Debug, Default)]
+pub struct Prompt {
+    /// The process that `run` waits for, and the place of that statement.
+    running: Option<(Pid, Span)>,
+}
+
+/// What a statement leads to: perhaps a process for the prompt to wait for.
+type Done = Result<Option<Pid>, Diagnostic>;
+
+impl Notation for Prompt {
+    fn statement(
+        &mut self,
+        text: Text<'_>,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Next, Diagnostic> {
+        let (statement, span, taken) = match parse(text) {
+            Ok(parsed) => parsed,
+            Err(snag) => return snag.answer(),
+        };
+        self.running = None;
+        let awaited = self.carry_out(statement, span, cx)?;
+        Ok(awaited.map_or(Next::Done(taken), |pid| Next::Await(taken, pid)))
+    }
+
+    fn resume(&mut self, _: Pid, cx: &mut PromptContext<'_>) -> Done {
+        let world = cx.timeline.world();
+        let Some((pid, span)) = self.running.take() else {
+            return Ok(None);
+        };
+        let Some((process, vm)) = script_of(world, pid) else {
+            return Ok(None);
+        };
+        let is_stuck = match process.strand() {
+            Strand::Idle => true,
+            Strand::Waiting(_) => world.next_time(false).is_none(),
+            Strand::Ready | Strand::Answered(_) => false,
+        };
+        if !is_stuck || vm.succeeded || !vm.has_main() {
+            return Ok(None);
+        }
+        let mut error = Diagnostic::new("this would wait for ever", span);
+        error.notes = process.program().why(&world.library);
+        Err(error.help(format!(
+            "it goes on waiting as process {pid}; `start` leaves a script to itself"
+        )))
+    }
+
+    fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
+        if let Some((pid, _)) = self.running.take() {
+            cx.end(pid);
+        }
+    }
+
+    fn export(&self, world: &World, _: &Sources) -> String {
+        let scripts = Scripts::of(&world.library);
+        let mut source = String::new();
+        for (name, length) in &scripts.shared {
+            let length = length.map(|length| format!("[{length}]"));
+            let _ = writeln!(source, "int {name}{}", length.unwrap_or_default());
+        }
+        for script in scripts.definitions() {
+            let _ = writeln!(source, "{}", script.text);
+        }
+        source
+    }
+}
+
+impl Prompt {
+    fn carry_out(&mut self, statement: Statement, span: Span, cx: &mut PromptContext<'_>) -> Done {
+        match statement {
+            Statement::Nothing => {}
+            Statement::Define(script) => {
+                let (script, library) = compiled(script, cx)?;
+                install(library, |scripts| scripts.define(script), cx);
+            }
+            Statement::Share(variables) => {
+                let library = Library::clone(&cx.timeline.world().library);
+                install(library, |scripts| scripts.shared.extend(variables), cx);
+            }
+            Statement::Run(expression) => {
+                let pid = launch(expression, false, cx)?;
+                self.running = Some((pid, span));
+                return Ok(Some(pid));
+            }
+            Statement::Start(expression) => {
+                let pid = launch(expression, false, cx)?;
+                cx.forth.core.data.push(pid.0).map_err(at(span))?;
+            }
+            Statement::Try(expression) => {
+                let earlier = walk(cx.timeline.world(), span).map(|(pid, _)| pid);
+                let pid = launch(expression, true, cx)?;
+                if let Ok(earlier) = earlier {
+                    cx.end(earlier);
+                }
+                return advance(pid, None, span, cx);
+            }
+            Statement::Do(name) => {
+                let (pid, vm) = walk(cx.timeline.world(), span)?;
+                let action = find_action(vm, &name, span)?;
+                return advance(pid, Some(action), span, cx);
+            }
+            Statement::Offers => {
+                let (_, vm) = walk(cx.timeline.world(), span)?;
+                cx.printed += &(offers(vm) + "\n");
+            }
+            Statement::Graph => {
+                let world = cx.timeline.world();
+                for row in walk(world, span)?.1.draw(&world.library) {
+                    let mark = if row.lit { '>' } else { ' ' };
+                    let _ = writeln!(cx.printed, "{mark} {}", row.text);
+                }
+            }
+        }
+        Ok(None)
+    }
+}
+
+/// A script with its Forth compiled, and a library with the words that this uses.
+fn compiled(
+    mut script: Script,
+    cx: &PromptContext<'_>,
+) -> Result<(Arc<Script>, Library), Diagnostic> {
+    let current = &cx.timeline.world().library;
+    let mut library = Library::clone(current);
+    compile(&mut script, Scripts::of(current), cx.forth, &mut library)?;
+    Ok((Arc::new(script), library))
+}
+
+/// Gives the world a library, with a change to the scripts on its shelf.
+fn install(mut library: Library, change: impl FnOnce(&mut Scripts), cx: &mut PromptContext<'_>) {
+    let mut scripts = Scripts::of(&library).clone();
+    change(&mut scripts);
+    library.shelves.insert(FAMILY, Arc::new(scripts));
+    let library = Arc::new(library);
+    cx.timeline
+        .edit(move |world| world.library = library.clone());
+}
+
+fn launch(
+    expression: Script,
+    by_hand: bool,
+    cx: &mut PromptContext<'_>,
+) -> Result<Pid, Diagnostic> {
+    let (expression, library) = compiled(expression, cx)?;
+    Scripts::of(&library).check(&expression, by_hand)?;
+    let (span, here, library) = (expression.span, cx.here, Arc::new(library));
+    let launched = cx.timeline.edit(move |world| {
+        world.library = library.clone();
+        context::launch(world, here, Vm::new(expression.clone(), by_hand))
+    });
+    launched.map_err(at(span))
+}
+
+fn script_of(world: &World, pid: Pid) -> Option<(&Process, &Vm)> {
+    let process = world.process(pid)?;
+    Some((process, process.program().downcast()?))
+}
+
+/// The process that `try` has started. The world is asked, so that a walk can be
+/// rewound and saved like any other process.
+fn walk(world: &World, span: Span) -> Result<(Pid, &Vm), Diagnostic> {
+    let mut pids = world.pids().into_iter();
+    let found = pids.find_map(|pid| {
+        let (process, vm) = script_of(world, pid)?;
+        (vm.by_hand && process.fault().is_none()).then_some((pid, vm))
+    });
+    found.ok_or_else(|| {
+        let error = Diagnostic::new("no expression is being walked", span);
+        error.help("`try a; (b + c)` starts one".to_owned())
+    })
+}
+
+fn find_action(vm: &Vm, name: &Name, span: Span) -> Result<NodeId, Diagnostic> {
+    let found = vm.actions().rfind(|(_, offered)| *offered == name);
+    let (action, _) = found.ok_or_else(|| {
+        let near = did_you_mean(name, vm.actions().map(|(_, name)| &**name));
+        let error = Diagnostic::new(format!("`{name}` is not offered"), span);
+        error
+            .note(format!("`offers` prints: {}", offers(vm)))
+            .help(near)
+    })?;
+    Ok(action)
+}
+
+/// Performs an action, and all that follows by itself. The prompt waits only if
+/// there is nothing to offer it before time has passed.
+fn advance(pid: Pid, action: Option<NodeId>, span: Span, cx: &mut PromptContext<'_>) -> Done {
+    let altered = cx.timeline.edit(move |world| {
+        world.alter(pid, |vm: &mut Vm, port| {
+            if let Some(action) = action {
+                vm.perform(action, port)?;
+            }
+            let outcome = vm.hurry(port);
+            Ok((vm.needs_the_world(), outcome))
+        })
+    });
+    Ok(altered.map_err(at(span))?.then_some(pid))
+}
+
+/// `1` if it can succeed now, and the actions in alphabetical order; or else `0`.
+fn offers(vm: &Vm) -> String {
+    let names = vm.actions().map(|(_, name)| (name.to_lowercase(), &**name));
+    let names: BTreeSet<(String, &str)> = names.collect();
+    let success = vm.succeeded.then_some("1").into_iter();
+    let words: Vec<&str> = success.chain(names.iter().map(|&(_, name)| name)).collect();
+    match words.is_empty() {
+        true => "0".to_owned(),
+        false => words.join(" "),
+    }
+}

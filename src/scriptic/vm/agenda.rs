@@ -1,0 +1,203 @@
+//! The requests of a process: which is tried next, which wait, and for which time passes.
+
+use std::cmp::Reverse;
+use std::collections::{BTreeMap, BTreeSet};
+
+use basement_vm::machine::{Cell, Pattern, Pid, Tick};
+use basement_vm::source::Symbol;
+
+use super::NodeId;
+
+#[derive(Clone, Debug)]
+pub struct Request {
+    pub priority: Cell,
+    pub duration: Tick,
+    /// Requests that are made during a round wait for the next, so none starves.
+    pub round: u64,
+    pub status: Status,
+}
+
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Status {
+    Ready,
+    /// It is being tried out.
+    Trying,
+    Stalled(Wait),
+    /// It succeeds when the clock of its priority reads this.
+    Timed(Tick),
+}
+
+/// What a request waits for, besides the deadline of its job.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Wait {
+    Tuple(Pattern),
+    Signal(Symbol),
+    /// The end of a process, or a fault in it.
+    Stop(Pid),
+    Time,
+    /// Any action or signal, or a change in the tuples that a test has looked at.
+    Change(Vec<Pattern>),
+}
+
+type Turn = (Reverse<Cell>, u64, Tick, Reverse<NodeId>);
+
+#[derive(Clone, Debug, Default)]
+pub struct Agenda {
+    requests: BTreeMap<NodeId, Request>,
+    ready: BTreeSet<Turn>,
+    stalled: BTreeSet<NodeId>,
+    /// The fragments whose duration is passing, by priority.
+    lanes: BTreeMap<Cell, Lane>,
+    pub round: u64,
+    /// The tick up to which time has been passed on to the lanes. It may lag a
+    /// little, so that the ticks spent between two durations do not add up.
+    pub clock: Tick,
+}
+
+/// Time passes only for the highest priority, so each has a clock of its own.
+#[derive(Clone, Debug, Default)]
+struct Lane {
+    clock: Tick,
+    due: BTreeSet<(Tick, NodeId)>,
+}
+
+impl Request {
+    /// The order of try-outs. Ties go to the node that was activated last.
+    fn turn(&self, id: NodeId) -> Turn {
+        (
+            Reverse(self.priority),
+            self.round,
+            self.duration,
+            Reverse(id),
+        )
+    }
+}
+
+impl Agenda {
+    pub fn get(&self, id: NodeId) -> Option<&Request> {
+        self.requests.get(&id)
+    }
+
+    pub fn newest(&self) -> Option<NodeId> {
+        self.requests.keys().next_back().copied()
+    }
+
+    pub fn stalled(&self) -> impl Iterator<Item = (NodeId, &Wait)> {
+        self.stalled
+            .iter()
+            .filter_map(|&id| match &self.get(id)?.status {
+                Status::Stalled(wait) => Some((id, wait)),
+                _ => None,
+            })
+    }
+
+    /// Enters a request for the next round, in place of any that the node has.
+    pub fn request(&mut self, id: NodeId, priority: Cell, duration: Tick) {
+        let request = Request {
+            priority,
+            duration,
+            round: self.round + 1,
+            status: Status::Ready,
+        };
+        self.insert(id, request);
+    }
+
+    /// Has a request come again in the next round.
+    pub fn renew(&mut self, id: NodeId) {
+        if let Some(request) = self.get(id) {
+            self.request(id, request.priority, request.duration);
+        }
+    }
+
+    pub fn insert(&mut self, id: NodeId, request: Request) {
+        self.remove(id);
+        match request.status {
+            Status::Ready => self.ready.extend([request.turn(id)]),
+            Status::Trying => {}
+            Status::Stalled(_) => self.stalled.extend([id]),
+            Status::Timed(due) => {
+                let lane = self.lanes.entry(request.priority).or_default();
+                lane.due.insert((due, id));
+            }
+        }
+        self.requests.insert(id, request);
+    }
+
+    pub fn remove(&mut self, id: NodeId) -> Option<Request> {
+        let request = self.requests.remove(&id)?;
+        self.ready.remove(&request.turn(id));
+        self.stalled.remove(&id);
+        if let Status::Timed(due) = request.status
+            && let Some(lane) = self.lanes.get_mut(&request.priority)
+        {
+            lane.due.remove(&(due, id));
+            if lane.due.is_empty() {
+                self.lanes.remove(&request.priority);
+            }
+        }
+        Some(request)
+    }
+
+    pub fn set_status(&mut self, id: NodeId, status: Status) {
+        if let Some(request) = self.remove(id) {
+            self.insert(id, Request { status, ..request });
+        }
+    }
+
+    /// The request to try next.
+    pub fn first(&self) -> Option<NodeId> {
+        let &(.., Reverse(id)) = self.ready.first()?;
+        (!self.is_held(self.get(id)?)).then_some(id)
+    }
+
+    /// Whether time is passing for a higher priority than a request's.
+    pub fn is_held(&self, request: &Request) -> bool {
+        let highest = self.lanes.keys().next_back();
+        highest.is_some_and(|&highest| highest > request.priority)
+    }
+
+    /// Lets a request's duration begin. False if it has none.
+    pub fn start_clock(&mut self, id: NodeId) -> bool {
+        let Some(request) = self.get(id).filter(|request| request.duration > 0) else {
+            return false;
+        };
+        let due = self.lane_clock(request.priority) + request.duration;
+        self.set_status(id, Status::Timed(due));
+        true
+    }
+
+    /// What is left of a duration that is passing.
+    pub fn remaining(&self, request: &Request) -> Option<Tick> {
+        let Status::Timed(due) = request.status else {
+            return None;
+        };
+        Some(due.saturating_sub(self.lane_clock(request.priority)))
+    }
+
+    fn lane_clock(&self, priority: Cell) -> Tick {
+        self.lanes.get(&priority).map_or(0, |lane| lane.clock)
+    }
+
+    /// The tick at which the next duration runs out.
+    pub fn next_due(&self) -> Option<Tick> {
+        let lane = self.lanes.values().next_back()?;
+        Some(self.clock + (lane.due.first()?.0 - lane.clock))
+    }
+
+    /// Passes time on, up to `now` or until a duration runs out.
+    pub fn catch_up(&mut self, now: Tick) {
+        let until = self.next_due().map_or(now, |due| due.min(now));
+        let elapsed = until.saturating_sub(self.clock);
+        self.clock += elapsed;
+        let Some(lane) = self.lanes.values_mut().next_back() else {
+            return;
+        };
+        lane.clock += elapsed;
+        let over = lane.due.iter().take_while(|&&(due, _)| due <= lane.clock);
+        for id in over.map(|&(_, id)| id).collect::<Vec<_>>() {
+            if let Some(request) = self.get(id) {
+                self.request(id, request.priority, 0);
+            }
+        }
+    }
+}

@@ -1,0 +1,13 @@
+//! The Agent FORTH machine, its nodes, and the world that they form.
+//!
+//! Each module uses only those above it.
+
+pub mod limits;
+
+pub mod source;
+
+pub mod machine;
+
+pub mod node;
+
+pub mod world;

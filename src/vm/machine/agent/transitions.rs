@@ -1,0 +1,140 @@
+//! Transition tables at work: rows, dynamic blocks, and switching both.
+
+use smallvec::SmallVec;
+
+use super::turn::Flow;
+use super::{Agent, Stage};
+use crate::machine::{Address, Block, Cell, Core, Fault, Host, Ref, Segment};
+
+/// What `BLMOD` does to a block.
+const DISABLE: Cell = 0;
+const ENABLE_ALONE: Cell = 2;
+
+/// Where `BLMOD` looks for it.
+const IN_ROW: Cell = 1;
+const IN_WORD: Cell = 0;
+const AT_TOP_LEVEL: Cell = -1;
+
+impl Agent {
+    /// `TCALL`. The way back is not put on the return stack: the row is looked up
+    /// when the activity ends, in whichever table is in use by then.
+    pub(super) fn call_activity(&mut self, activity: Ref, core: &mut Core) -> Result<(), Fault> {
+        core.start(Address::root(self.frame.code.row(activity)?.entry()?));
+        self.course.stage = Stage::Inside(activity);
+        self.course.switched = false;
+        Ok(())
+    }
+
+    /// `TBRANCH`. A transition to an activity that was removed is not taken.
+    pub(super) fn transition(&mut self, activity: Ref, core: &mut Core) -> Result<(), Fault> {
+        if core.data.pop()? == 0 || !self.frame.code.row(activity)?.is_defined() {
+            return Ok(());
+        }
+        let table = self.course.table.and_then(|row| self.frame.table(row));
+        match table.and_then(|table| table.row_of(activity)) {
+            Some(row) => core.ip = Address::root(row),
+            None => self.call_activity(activity, core)?,
+        }
+        Ok(())
+    }
+
+    /// `BBRANCH`, with `ip` just past it.
+    pub(super) fn pass_block(&self, words: i32, core: &mut Core) -> Flow {
+        let branch = core.ip.plus(-1);
+        let flipped = branch.segment == Segment::ROOT && self.is_flipped(branch.offset);
+        if (words < 0) == flipped {
+            core.ip = branch.plus(words.abs());
+        }
+        Flow::Next
+    }
+
+    fn is_flipped(&self, offset: u32) -> bool {
+        self.course.flipped.binary_search(&offset).is_ok()
+    }
+
+    pub fn is_enabled(&self, block: &Block) -> bool {
+        block.enabled != self.is_flipped(block.offset)
+    }
+
+    #[inline(never)]
+    pub(super) fn modify_blocks(
+        &mut self,
+        core: &mut Core,
+        host: &mut impl Host,
+    ) -> Result<(), Fault> {
+        let [object, number, change, scope] = core.data.take()?;
+        if !(DISABLE..=ENABLE_ALONE).contains(&change) {
+            let cause = format!("a block is switched with 0, 1 or 2, not {change}");
+            return Err(Fault::argument(cause));
+        }
+        host.fuel().add_effort(self.frame.blocks.len());
+        for index in self.blocks_beside(object, number, scope)? {
+            let block = &self.frame.blocks[index];
+            let chosen = Cell::from(block.number) == number;
+            if chosen || change == ENABLE_ALONE {
+                let flipped = block.enabled != (chosen && change != DISABLE);
+                let switches = &mut self.course.flipped;
+                match (switches.binary_search(&block.offset), flipped) {
+                    (Err(at), true) => switches.insert(at, block.offset),
+                    (Ok(at), false) => drop(switches.remove(at)),
+                    _ => {}
+                }
+            }
+        }
+        Ok(())
+    }
+
+    /// All the blocks of the row or word that has block `number`.
+    ///
+    /// A row is looked for in the table in use, and then in the others.
+    fn blocks_beside(
+        &self,
+        object: Cell,
+        number: Cell,
+        scope: Cell,
+    ) -> Result<SmallVec<[usize; 8]>, Fault> {
+        let object = match scope {
+            IN_ROW | IN_WORD => Some(self.reference(object)?),
+            AT_TOP_LEVEL => None,
+            _ => return Err(Fault::argument(format!("{scope} selects no kind of block"))),
+        };
+        let in_scope = |block: &Block| match scope {
+            IN_ROW => block.activity == object,
+            _ => block.owner == object,
+        };
+        let blocks = &self.frame.blocks;
+        let numbered = |block: &&Block| in_scope(block) && Cell::from(block.number) == number;
+        let found = blocks.iter().filter(numbered);
+        let Some(found) = found.min_by_key(|block| block.owner != self.course.table) else {
+            let place = match object.map(|row| self.frame.code.name(row)) {
+                Some(name) if scope == IN_ROW => format!("the row of `{name}`"),
+                Some(name) => format!("`{name}`"),
+                None => "the top level".to_owned(),
+            };
+            return Err(Fault::argument(format!("{place} has no block {number}")));
+        };
+        let beside =
+            |&index: &usize| in_scope(&blocks[index]) && blocks[index].owner == found.owner;
+        Ok((0..blocks.len()).filter(beside).collect())
+    }
+
+    #[inline(never)]
+    pub(super) fn switch_table(&mut self, core: &mut Core) -> Result<(), Fault> {
+        let row = self.reference(core.data.pop()?)?;
+        if self.frame.table(row).is_none() {
+            let name = self.frame.code.name(row);
+            let cause = format!("`{name}` is not a transition table of this frame");
+            return Err(Fault::argument(cause));
+        }
+        self.course.table = Some(row);
+        self.course.switched = true;
+        Ok(())
+    }
+
+    /// The LUT row that a cell from `ref(...)` names.
+    pub(super) fn reference(&self, cell: Cell) -> Result<Ref, Fault> {
+        let row = Ref::try_from(cell).ok();
+        let row = row.filter(|row| row.index() < self.frame.code.lut.len());
+        row.ok_or_else(|| Fault::argument(format!("{cell} is not a row of the LUT; use ref(NAME)")))
+    }
+}

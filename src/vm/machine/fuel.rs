@@ -1,0 +1,84 @@
+//! Fuel: how much an interpreter may do before it has to return.
+
+/// Units of effort, each about one cell copied, after which a slice ends early.
+const MOST_EFFORT: usize = 1 << 18;
+
+/// A budget of instructions for one slice of running.
+///
+/// Some instructions cost the host far more than their one tick. They report
+/// that effort, and enough of it ends the slice. The end of a slice never
+/// changes what a run does, so effort is invisible to programs.
+#[derive(Clone, Debug)]
+pub struct Fuel {
+    given: u64,
+    left: u64,
+    effort: usize,
+    /// Whether effort is paid for in instructions, instead of ending the slice.
+    unsliced: bool,
+}
+
+impl Fuel {
+    pub fn new(instructions: u64) -> Fuel {
+        Fuel {
+            given: instructions,
+            left: instructions,
+            effort: 0,
+            unsliced: false,
+        }
+    }
+
+    /// Fuel for work that has to be done in one piece.
+    pub fn unsliced(instructions: u64) -> Fuel {
+        Fuel {
+            unsliced: true,
+            ..Fuel::new(instructions)
+        }
+    }
+
+    /// Pays for one instruction, if there is fuel for it.
+    #[inline]
+    pub fn take(&mut self) -> bool {
+        let Some(left) = self.left.checked_sub(1) else {
+            return false;
+        };
+        self.left = left;
+        true
+    }
+
+    /// Pays for several instructions, or for as many as there is fuel for.
+    #[inline]
+    pub fn spend(&mut self, instructions: u64) {
+        self.left = self.left.saturating_sub(instructions);
+    }
+
+    pub fn left(&self) -> u64 {
+        self.left
+    }
+
+    pub fn used(&self) -> u64 {
+        self.given - self.left
+    }
+
+    pub fn effort(&self) -> usize {
+        self.effort
+    }
+
+    /// Records work that takes real time but no virtual time.
+    #[inline]
+    pub fn add_effort(&mut self, effort: usize) {
+        if self.unsliced {
+            return self.spend(effort as u64);
+        }
+        self.effort = self.effort.saturating_add(effort);
+        if self.effort > MOST_EFFORT {
+            self.end_slice();
+        }
+    }
+
+    /// Gives up the fuel that is left, without counting it as used.
+    #[inline]
+    pub fn end_slice(&mut self) {
+        self.given -= self.left;
+        self.left = 0;
+    }
+}

@@ -1,0 +1,175 @@
+//! A node: a process table, VMs with queues of tokens, and a tuple space.
+//!
+//! The node runs any process through [`Program`] and knows no notation. It knows
+//! nothing of other nodes either: what is meant for them goes into an [`Outbox`].
+
+mod agenda;
+mod control;
+mod dice;
+mod lifecycle;
+mod outbox;
+mod port;
+mod prefetch;
+mod process;
+mod program;
+mod queues;
+mod read_only;
+mod schedule;
+mod settings;
+mod signals;
+mod table;
+#[cfg(test)]
+mod tests;
+mod tuples;
+mod vm;
+mod waiters;
+mod waiting;
+
+use std::collections::VecDeque;
+use std::fmt;
+
+use rustc_hash::FxHashMap;
+
+pub use agenda::{Agenda, Due};
+pub use dice::Dice;
+pub use outbox::{Cargo, Event, Happening, Life, Mail, Outbox, Traffic};
+pub use port::Port;
+pub use prefetch::Depth;
+pub use process::{Awaited, Hold, Level, Process, Rare, Reply, Strand, Timer, Wait};
+pub use program::{Panel, PanelRow, Program};
+pub use queues::{Colour, Queues, Token};
+pub use read_only::ReadOnlyHost;
+pub use settings::{CodeLimit, Policy, Settings, Spent};
+pub use table::{ProcessTable, Row};
+pub use tuples::{Stored, TupleSpace};
+pub use vm::{Turn, Vm};
+pub use waiters::{Waiter, Waiters};
+
+use crate::machine::{Cell, Heading, Library, Pid, Tick};
+
+/// Where a node lies in the mesh. North is towards smaller `y`.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Position {
+    pub y: u32,
+    pub x: u32,
+}
+
+impl Position {
+    /// The neighbour in a direction in which there is one.
+    pub fn towards(self, heading: Heading) -> Position {
+        let (dx, dy) = heading.delta();
+        Position {
+            y: self.y.wrapping_add_signed(dy as i32),
+            x: self.x.wrapping_add_signed(dx as i32),
+        }
+    }
+}
+
+impl fmt::Display for Position {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{},{}", self.x, self.y)
+    }
+}
+
+/// The ids that a node hands out. No other node's series meets this one.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub struct Ids {
+    pub next: Cell,
+    pub stride: Cell,
+}
+
+/// What has happened on a node since it was made.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counters {
+    pub tokens: u64,
+    pub born: u64,
+    pub departures: u64,
+    pub signals_handled: u64,
+    pub signals_dropped: u64,
+}
+
+/// What a node is lent for as long as it runs.
+#[derive(Debug)]
+pub struct Surroundings<'a> {
+    pub library: &'a Library,
+    pub settings: &'a Settings,
+    pub outbox: &'a mut Outbox,
+}
+
+/// A node that copies of a mesh share until it changes. See [`Row`] for why it is no standard `Arc`.
+pub type SharedNode = triomphe::Arc<Node>;
+
+/// The fields lie in this order, so that all that a passing agent needs comes before `parked`.
+#[derive(Clone, Debug)]
+#[repr(C)]
+pub struct Node {
+    pub position: Position,
+    /// A node that is down keeps all it holds, and runs nothing.
+    pub up: bool,
+    /// Whether an agent can leave in each [`crate::machine::Heading`].
+    pub links: [bool; 4],
+    /// When it last came up. Nothing begins earlier.
+    pub not_before: Tick,
+    /// The next number for a tuple, a wait or an entry in the agenda. Tickets
+    /// say which of two things came first.
+    pub next_ticket: u64,
+    pub processes: ProcessTable,
+    pub agenda: Agenda,
+    pub vms: Vec<Vm>,
+    /// The VM whose turn it is under [`Policy::RoundRobin`].
+    pub next_vm: usize,
+    pub queues: Queues,
+    /// The token that is being run, if a slice ended in the middle of one.
+    pub turn: Option<Turn>,
+    pub dice: Dice,
+    pub counters: Counters,
+    /// Who is to be woken when a process has had a turn, by that process.
+    pub observers: FxHashMap<Pid, Vec<Waiter>>,
+    /// Arrivals for which no VM has had room yet.
+    pub doorstep: VecDeque<Pid>,
+    /// How many processes are parked with a fault.
+    pub parked: usize,
+    pub ids: Ids,
+    pub tuples: TupleSpace,
+    pub waiters: Waiters,
+    /// The prompt's state, while it waits here for a tuple.
+    pub visitor: Strand,
+}
+
+impl Node {
+    pub fn new(position: Position, ids: Ids, settings: &Settings) -> Node {
+        Node {
+            position,
+            up: true,
+            not_before: 0,
+            links: [false; 4],
+            processes: ProcessTable::default(),
+            parked: 0,
+            vms: vec![Vm::default(); settings.vms],
+            queues: Queues::default(),
+            turn: None,
+            agenda: Agenda::default(),
+            tuples: TupleSpace::default(),
+            waiters: Waiters::default(),
+            observers: FxHashMap::default(),
+            visitor: Strand::Ready,
+            doorstep: VecDeque::new(),
+            ids,
+            next_ticket: 0,
+            next_vm: 0,
+            dice: Dice::of_node(settings.seed, position),
+            counters: Counters::default(),
+        }
+    }
+
+    /// The instructions that have run here.
+    pub fn instructions(&self) -> Tick {
+        let running = self.turn.map_or(0, |turn| turn.used);
+        self.vms.iter().map(|vm| vm.busy).sum::<Tick>() + running
+    }
+
+    fn ticket(&mut self) -> u64 {
+        self.next_ticket += 1;
+        self.next_ticket - 1
+    }
+}

@@ -1,0 +1,455 @@
+//! The node as one running process sees it.
+
+use std::mem;
+
+use super::{
+    Awaited, Cargo, Event, Happening, Level, Node, Position, Process, Program, Reply, Stored,
+    Strand, Surroundings, TupleSpace, Wait,
+};
+use crate::limits;
+use crate::machine::{
+    Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Patience, Pattern,
+    Pid, Placement, Signal, Tick, Tuple, arity, copy_of,
+};
+use crate::source::{Name, Span, Symbol};
+
+/// Who holds a port.
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Caller {
+    pub pid: Pid,
+    /// None for code that the prompt runs inside a process; it cannot wait.
+    pub level: Option<Level>,
+    pub parent: Pid,
+    pub class: Option<Symbol>,
+    pub vm: Option<u8>,
+    /// Whether a reply to an earlier wait is there to be picked up.
+    pub answered: bool,
+}
+
+impl Caller {
+    /// Takes a process's program out of its row.
+    #[inline]
+    pub fn borrow(
+        pid: Pid,
+        process: &mut Process,
+        level: Option<Level>,
+    ) -> Option<(Box<dyn Program>, Caller)> {
+        let strand = match level {
+            Some(Level::Main) => Some(&process.main),
+            Some(Level::Handler) => process.handler(),
+            None => None,
+        };
+        let caller = Caller {
+            pid,
+            level,
+            parent: process.parent,
+            class: Some(process.class),
+            vm: Some(process.vm),
+            answered: matches!(strand, Some(Strand::Answered(_))),
+        };
+        Some((process.program.take()?, caller))
+    }
+}
+
+/// What a [`Program`] is given to run with. Most of it is the [`Host`] trait.
+#[derive(Debug)]
+pub struct Port<'a> {
+    node: &'a mut Node,
+    around: Surroundings<'a>,
+    caller: Caller,
+    start: Tick,
+    fuel: Fuel,
+    happenings: Vec<Happening>,
+}
+
+impl<'a> Port<'a> {
+    #[inline(always)]
+    pub(super) fn new(
+        node: &'a mut Node,
+        around: &'a mut Surroundings<'_>,
+        caller: Caller,
+        start: Tick,
+        fuel: Fuel,
+    ) -> Port<'a> {
+        let around = Surroundings {
+            library: around.library,
+            settings: around.settings,
+            outbox: around.outbox,
+        };
+        Port {
+            node,
+            around,
+            caller,
+            start,
+            fuel,
+            happenings: Vec::new(),
+        }
+    }
+
+    /// Passes on what the program had to say.
+    #[inline(always)]
+    pub(super) fn close(self, program: &dyn Program) {
+        if !self.happenings.is_empty() {
+            self.report(program);
+        }
+    }
+
+    #[cold]
+    fn report(self, program: &dyn Program) {
+        for what in self.happenings {
+            self.around.outbox.events.push(Event {
+                at: self.around.outbox.clock,
+                node: self.node.position,
+                pid: self.caller.pid,
+                class: program.class(),
+                what,
+            });
+        }
+    }
+
+    pub fn library(&self) -> &'a Library {
+        self.around.library
+    }
+
+    pub fn place(&self) -> Position {
+        self.node.position
+    }
+
+    pub fn tuples(&self) -> &TupleSpace {
+        &self.node.tuples
+    }
+
+    /// The row of another process on this node.
+    pub fn process(&self, pid: Pid) -> Option<&Process> {
+        let process = self.node.processes.get(pid);
+        process.filter(|process| process.program.is_some())
+    }
+
+    /// The other processes on this node that are `T`s, in the order of their ids.
+    pub fn programs<T: Program>(&mut self) -> Vec<(Pid, &T)> {
+        self.fuel.add_effort(self.node.processes.len());
+        let rows = self.node.processes.unordered();
+        let mut found: Vec<(Pid, &T)> = rows
+            .filter_map(|(pid, row)| Some((pid, row.program.as_deref()?.downcast()?)))
+            .collect();
+        found.sort_unstable_by_key(|&(pid, _)| pid);
+        found
+    }
+
+    /// Another process on this node, if it is a `T`.
+    pub fn program_mut<T: Program>(&mut self, pid: Pid) -> Option<&mut T> {
+        let process = self.node.processes.get_mut(pid)?;
+        process.program.as_deref_mut()?.downcast_mut()
+    }
+
+    /// Gives another process a turn, if it is idle or watching.
+    pub fn wake(&mut self, pid: Pid) {
+        let now = self.now();
+        self.node.nudge(pid, now, self.around.outbox);
+    }
+
+    /// Starts a process of any notation, as a child of the caller.
+    pub fn launch(
+        &mut self,
+        program: Box<dyn Program>,
+        placement: Placement,
+    ) -> Result<Pid, Fault> {
+        self.launch_as(Symbol::of(&program.class()), program, placement)
+    }
+
+    #[inline]
+    fn launch_as(
+        &mut self,
+        class: Symbol,
+        program: Box<dyn Program>,
+        placement: Placement,
+    ) -> Result<Pid, Fault> {
+        let vm = self.caller.vm.filter(|_| placement == Placement::Beside);
+        let (parent, now) = (self.caller.pid, self.now());
+        self.node
+            .admit(program, class, parent, vm, now, &mut self.around)
+    }
+
+    /// Waits for [`Awaited::Change`], or until a tick. Return `Blocked` after it.
+    pub fn watch(&mut self, patterns: Vec<Pattern>, processes: Vec<Pid>, until: Option<Tick>) {
+        let until = until.map(|tick| tick.max(self.now()));
+        self.wait(
+            Awaited::Change {
+                patterns,
+                processes,
+            },
+            until,
+        );
+    }
+
+    /// Tells the programmer something, apart from the program's output.
+    pub fn remark(&mut self, message: String) {
+        self.happenings.push(Happening::Remarked(message));
+    }
+
+    fn wait(&mut self, what: Awaited, until: Option<Tick>) {
+        if let Some(level) = self.caller.level {
+            let ticket = self.node.ticket();
+            let earlier = self.node.enter_wait(
+                self.caller.pid,
+                level,
+                Wait {
+                    ticket,
+                    until,
+                    what,
+                },
+            );
+            self.give_up(earlier);
+        }
+    }
+
+    /// Drops what the caller's strand held before it began to wait.
+    #[inline(always)]
+    fn give_up(&mut self, earlier: Option<Strand>) {
+        if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
+            let now = self.now();
+            self.node.release(earlier, now, self.around.outbox);
+        }
+    }
+
+    /// Picks up the reply to the caller's last wait, if it answers this question.
+    #[inline(always)]
+    fn reply(&mut self, answers: impl Fn(&Reply) -> bool) -> Option<Reply> {
+        if !mem::take(&mut self.caller.answered) {
+            return None;
+        }
+        let strand = self.node.strand_mut(self.caller.pid, self.caller.level?)?;
+        match mem::replace(strand, Strand::Ready) {
+            Strand::Answered(mut reply) if answers(&reply) => {
+                let taken = mem::replace(&mut *reply, Reply::TimedOut);
+                self.node.waiters.spare_reply = Some(reply);
+                Some(taken)
+            }
+            other => {
+                let now = self.now();
+                self.node.release(other, now, self.around.outbox);
+                None
+            }
+        }
+    }
+
+    fn withdraw(&mut self, place: (usize, Cell, u64)) -> Option<Tuple> {
+        let now = self.now();
+        let tuple = self.node.withdraw(place, now, self.around.outbox);
+        tuple.map(|tuple| tuple.fields)
+    }
+}
+
+fn place_of(tuple: &Stored) -> (usize, Cell, u64) {
+    (tuple.fields.len(), tuple.fields[0], tuple.ticket)
+}
+
+impl Host for Port<'_> {
+    #[inline]
+    fn fuel(&mut self) -> &mut Fuel {
+        &mut self.fuel
+    }
+
+    fn pid(&self) -> Pid {
+        self.caller.pid
+    }
+
+    fn parent(&self) -> Pid {
+        self.caller.parent
+    }
+
+    #[inline]
+    fn now(&self) -> Tick {
+        match self.caller.level {
+            Some(_) => self.start + self.fuel.used(),
+            None => self.start,
+        }
+    }
+
+    fn position(&self) -> (Cell, Cell) {
+        (self.node.position.x.into(), self.node.position.y.into())
+    }
+
+    #[inline]
+    fn linked(&self, heading: Heading) -> bool {
+        self.node.links[heading as usize]
+    }
+
+    #[inline]
+    fn random(&mut self, min: Cell, max: Cell) -> Cell {
+        self.node.dice.between(min, max)
+    }
+
+    fn print(&mut self, text: &[u8]) {
+        self.fuel.add_effort(text.len());
+        match self.happenings.last_mut() {
+            Some(Happening::Printed(printed)) => printed.extend(text),
+            _ => self.happenings.push(Happening::Printed(text.to_vec())),
+        }
+    }
+
+    fn out(&mut self, tuple: &[Cell], lifetime: Option<Tick>) -> Result<(), Fault> {
+        arity(tuple.len() as Cell)?;
+        if self.node.tuples.len() >= limits::TUPLES {
+            let most = limits::TUPLES;
+            return Err(Fault::no_room(format!(
+                "this node holds {most} tuples already"
+            )));
+        }
+        if self.around.settings.spent.tuples {
+            return Err(Fault::no_room("this host has used up its quota of tuples"));
+        }
+        let (now, ticket, caller) = (self.now(), self.node.ticket(), &self.caller);
+        let stored = || Stored {
+            ticket,
+            fields: copy_of(tuple),
+            writer: caller.pid,
+            class: caller.class,
+            written: now,
+            expires: lifetime.map(|ticks| now + ticks),
+        };
+        match self.node.waiters.pop_taker(tuple) {
+            Some(taker) => self
+                .node
+                .hand_over(stored(), taker, now, self.around.outbox),
+            None => self
+                .node
+                .offer(stored(), now, &mut self.fuel, self.around.outbox),
+        }
+        Ok(())
+    }
+
+    #[inline(always)]
+    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+        let answers = |reply: &Reply| match reply {
+            Reply::Found(tuple, _) => pattern.matches(&tuple.fields),
+            Reply::TimedOut => matches!(patience, Patience::For(_)),
+        };
+        match self.reply(answers) {
+            Some(Reply::Found(tuple, _)) => return Answer::Found(tuple.fields),
+            Some(Reply::TimedOut) => return Answer::Missing,
+            None => {}
+        }
+        let found = match (self.node.tuples.oldest(pattern, &mut self.fuel), access) {
+            (Some(tuple), Access::Read) => Some(tuple.fields.clone()),
+            (Some(tuple), Access::Take) => self.withdraw(place_of(tuple)),
+            (None, _) => None,
+        };
+        let until = match (found, patience) {
+            (Some(tuple), _) => return Answer::Found(tuple),
+            (None, Patience::None) => return Answer::Missing,
+            (None, Patience::For(ticks)) => Some(self.now() + ticks),
+            (None, Patience::Endless) => None,
+        };
+        if let Some(level) = self.caller.level {
+            let earlier = self
+                .node
+                .await_tuple((self.caller.pid, level), pattern, access, until);
+            self.give_up(earlier);
+        }
+        Answer::Wait
+    }
+
+    fn remove(&mut self, pattern: &Pattern) {
+        let candidates = self
+            .node
+            .tuples
+            .candidates(pattern)
+            .inspect(|_| self.fuel.add_effort(1));
+        let matches = candidates.filter(|tuple| pattern.matches(&tuple.fields));
+        for place in matches.map(place_of).collect::<Vec<_>>() {
+            self.withdraw(place);
+        }
+    }
+
+    fn stand_by(&mut self, pattern: Option<Pattern>) {
+        self.watch(pattern.into_iter().collect(), Vec::new(), None);
+    }
+
+    fn sleep(&mut self, ticks: Tick) -> bool {
+        if self.reply(|reply| *reply == Reply::TimedOut).is_some() {
+            return true;
+        }
+        self.wait(Awaited::Time, Some(self.now() + ticks));
+        false
+    }
+
+    fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault> {
+        let now = self.now();
+        self.node.send(to, signal, now, self.around.outbox)
+    }
+
+    fn timer(&mut self, signal: Symbol, delay: Option<Tick>) -> Result<(), Fault> {
+        let timers = self
+            .node
+            .processes
+            .get(self.caller.pid)
+            .map_or(0, |own| own.timers().len());
+        if timers >= limits::TIMERS && delay.is_some() {
+            let most = limits::TIMERS;
+            return Err(Fault::no_room(format!(
+                "this agent has {most} timers already"
+            )));
+        }
+        let due = delay.map(|ticks| self.now() + ticks);
+        self.node.set_timer(self.caller.pid, signal, due);
+        Ok(())
+    }
+
+    fn create(&mut self, class: Symbol, arguments: &[Cell]) -> Result<Pid, Fault> {
+        let agent = Agent::new(self.library().class(class)?.clone(), arguments)?;
+        self.start(agent, Placement::Anywhere)
+    }
+
+    fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault> {
+        self.fuel.add_effort(agent.memory.len());
+        self.launch_as(Symbol::of(agent.frame.class()), Box::new(agent), placement)
+    }
+
+    fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
+        let now = self.now();
+        self.node.kill(pid, now, &mut self.around);
+        Ok(())
+    }
+
+    fn reserve(&mut self, drafts: usize) -> Result<(), Fault> {
+        match self.caller.vm {
+            Some(vm) if !self.node.has_room(vm, drafts + 1, self.around.settings) => Err(
+                Fault::no_room(format!("the code segment of VM {vm} has no free partition")),
+            ),
+            _ => Ok(()),
+        }
+    }
+
+    fn grow(&mut self, words: usize) -> Result<(), Fault> {
+        let (pid, settings) = (self.caller.pid, self.around.settings);
+        let charged = self
+            .node
+            .processes
+            .get(pid)
+            .map_or(0, |own| own.words as usize);
+        self.node.check_words(words.saturating_sub(charged))?;
+        // With a code limit, every process is weighed when its turn ends.
+        if settings.code_limit.is_none() {
+            self.node.weigh(pid, words, settings);
+        }
+        Ok(())
+    }
+
+    fn cluster(&self) -> &Cluster {
+        &self.around.settings.cluster
+    }
+
+    fn emigrate(&mut self, host: Symbol) {
+        let (pid, now) = (self.caller.pid, self.now());
+        self.node
+            .post(pid, Cargo::Passage(host), now, self.around.outbox);
+        self.wait(Awaited::Time, None);
+    }
+
+    fn leftovers(&mut self, word: &Name, end: Span, cells: usize) {
+        let word = word.clone();
+        self.happenings
+            .push(Happening::Leftovers { word, end, cells });
+    }
+}

@@ -1,0 +1,399 @@
+//! History: enough of the world's past to recompute any moment of it.
+//!
+//! The world runs by itself as a pure function, so its past is a few snapshots and
+//! a log of what the prompt did to it. Snapshots are spaced so that they cost a
+//! small share of the running time, and thin out with age. Moments between the
+//! remaining ones are still there; they only take longer to reach.
+
+use std::collections::VecDeque;
+use std::fmt;
+use std::sync::Arc;
+
+use super::{Halt, Workers, World};
+use crate::machine::{Fault, Fuel, Tick};
+use crate::node::{Event, Traffic};
+
+/// What history may hold, unless the programmer sets another figure.
+const BUDGET_BYTES: usize = 256 << 20;
+/// The fewest steps between two snapshots: about a millisecond of running.
+const LEAST_SPACING: u64 = 100_000;
+/// Copying a byte costs less than a step, so this keeps snapshots to a few percent.
+const STEPS_PER_BYTE: u64 = 4;
+/// What an edit counts as, when snapshots are spaced.
+const STEPS_PER_EDIT: u64 = 50;
+const MOST_SNAPSHOTS: usize = 48;
+
+/// A point in a run. Every point at which a run can stop has one.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Moment {
+    /// How many edits the prompt had made.
+    pub edits: u64,
+    pub steps: u64,
+    pub tick: Tick,
+}
+
+impl Moment {
+    fn work(self) -> u64 {
+        self.steps + self.edits * STEPS_PER_EDIT
+    }
+}
+
+/// Where a replay is to stop.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Goal {
+    Moment(Moment),
+    /// The start of a tick, with the edits that were made there.
+    Tick(Tick),
+    /// After so many steps, with the edits that were made there.
+    Steps(u64),
+}
+
+impl Goal {
+    /// Whether a replay from `start` can reach this goal.
+    pub fn is_after(self, start: Moment) -> bool {
+        match self {
+            Goal::Moment(moment) => start <= moment,
+            // Within its tick, a snapshot may already be past the tick's start.
+            Goal::Tick(tick) => start.tick < tick || (start.tick == tick && start.steps == 0),
+            Goal::Steps(steps) => start.steps <= steps,
+        }
+    }
+}
+
+type Change = Arc<dyn Fn(&mut World) + Send + Sync>;
+
+#[derive(Clone)]
+struct Edit {
+    /// The moment just before it.
+    at: Moment,
+    change: Change,
+    bytes: usize,
+}
+
+#[derive(Clone, Debug)]
+struct Snapshot {
+    at: Moment,
+    world: World,
+    bytes: usize,
+}
+
+/// A world with its past. Every change to the world goes through here.
+pub struct Timeline {
+    world: World,
+    edits: u64,
+    snapshots: VecDeque<Snapshot>,
+    /// The edits since the oldest snapshot.
+    log: VecDeque<Edit>,
+    log_bytes: usize,
+    /// How much work has to be done before a snapshot is considered again.
+    next_snapshot: u64,
+    budget: usize,
+    /// Counts the times that the past has been cut off or changed.
+    era: u64,
+    /// What history does not reach back beyond, and when that was.
+    barrier: Option<(Tick, String)>,
+}
+
+/// A copy of the world as it once was, which can be run towards the present.
+#[derive(Clone, Debug)]
+pub struct Replay {
+    pub world: World,
+    edits: u64,
+    era: u64,
+}
+
+impl fmt::Debug for Timeline {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(
+            f,
+            "Timeline from {:?} to {:?}",
+            self.earliest(),
+            self.moment()
+        )
+    }
+}
+
+fn moment_of(world: &World, edits: u64) -> Moment {
+    Moment {
+        edits,
+        steps: world.outbox.steps,
+        tick: world.now,
+    }
+}
+
+impl Timeline {
+    pub fn new(world: World) -> Timeline {
+        let mut timeline = Timeline {
+            world,
+            edits: 0,
+            snapshots: VecDeque::new(),
+            log: VecDeque::new(),
+            log_bytes: 0,
+            next_snapshot: 0,
+            budget: BUDGET_BYTES,
+            era: 0,
+            barrier: None,
+        };
+        timeline.remember();
+        timeline
+    }
+
+    pub fn world(&self) -> &World {
+        &self.world
+    }
+
+    pub fn moment(&self) -> Moment {
+        moment_of(&self.world, self.edits)
+    }
+
+    /// The oldest moment that can still be reached.
+    pub fn earliest(&self) -> Moment {
+        self.snapshots
+            .front()
+            .map_or(self.moment(), |oldest| oldest.at)
+    }
+
+    /// The bytes that history holds, as estimated, and the bytes that it may.
+    pub fn usage(&self) -> (usize, usize) {
+        let snapshots: usize = self.snapshots.iter().map(|snapshot| snapshot.bytes).sum();
+        (snapshots + self.log_bytes, self.budget)
+    }
+
+    pub fn set_budget(&mut self, bytes: usize) {
+        self.budget = bytes;
+        self.thin_out();
+        self.next_snapshot = 0;
+    }
+
+    pub fn take_events(&mut self) -> Vec<Event> {
+        std::mem::take(&mut self.world.outbox.events)
+    }
+
+    pub fn run(&mut self, horizon: Option<Tick>, workers: &Workers, fuel: &mut Fuel) -> Halt {
+        let halt = self.world.run(horizon, Some(workers), fuel);
+        self.remember();
+        halt
+    }
+
+    /// Like [`Timeline::run`], but for one turn at most, and tells of every tuple that has
+    /// come or gone.
+    pub fn run_tapped(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> (Halt, Vec<Traffic>) {
+        self.world.outbox.tap = Some(Vec::new());
+        let halt = self.world.run(horizon, None, fuel);
+        let traffic = self.world.outbox.tap.take();
+        self.remember();
+        (halt, traffic.unwrap_or_default())
+    }
+
+    /// Changes the world, and keeps the change so that it can be made again.
+    /// It must depend on nothing but the world and what it has captured.
+    pub fn edit<T>(&mut self, change: impl Fn(&mut World) -> T + Send + Sync + 'static) -> T {
+        if self.world.is_out_of_turn() {
+            // No replay passes through this state, so history has to begin again.
+            self.forget();
+            self.next_snapshot = 0;
+        }
+        let at = self.moment();
+        let result = change(&mut self.world);
+        self.edits += 1;
+        if !self.snapshots.is_empty() {
+            let bytes = size_of::<Edit>() + size_of_val(&change) + 32;
+            let change = Arc::new(move |world: &mut World| drop(change(world)));
+            self.log.push_back(Edit { at, change, bytes });
+            self.log_bytes += bytes;
+        }
+        if self.log_bytes > self.budget {
+            self.thin_out();
+        }
+        self.remember();
+        result
+    }
+
+    fn forget(&mut self) {
+        self.snapshots.clear();
+        self.log.clear();
+        self.log_bytes = 0;
+        self.era += 1;
+    }
+
+    /// Ends history, as something happens that another host will not undo. There is none
+    /// until [`Timeline::reopen`], so that a busy border does not pay for snapshots.
+    pub fn seal(&mut self, what: String) {
+        self.forget();
+        self.next_snapshot = u64::MAX;
+        self.barrier = Some((self.world.now, what));
+    }
+
+    pub fn reopen(&mut self) {
+        if self.next_snapshot == u64::MAX {
+            self.next_snapshot = 0;
+            self.remember();
+        }
+    }
+
+    /// Says why a moment of the past cannot be reached.
+    pub fn out_of_reach(&self) -> Fault {
+        let earliest = self.earliest().tick;
+        Fault::argument(match &self.barrier {
+            Some((tick, what)) => format!(
+                "history reaches back only to tick {earliest}: at tick {tick} {what}, \
+                 and one host cannot undo that alone"
+            ),
+            None => format!(
+                "history reaches back only to tick {earliest}; `history-budget` gives it more memory"
+            ),
+        })
+    }
+
+    /// Takes a snapshot, if enough has happened since the last to pay for it.
+    fn remember(&mut self) {
+        let at = self.moment();
+        if at.work() < self.next_snapshot || self.world.is_out_of_turn() {
+            return;
+        }
+        let bytes = self.world.bytes();
+        self.next_snapshot = at.work() + LEAST_SPACING.max(bytes as u64 * STEPS_PER_BYTE);
+        if bytes <= self.budget / 2 {
+            let mut world = self.world.clone();
+            world.outbox.events.clear();
+            self.snapshots.push_back(Snapshot { at, world, bytes });
+        }
+        self.thin_out();
+    }
+
+    fn thin_out(&mut self) {
+        let over_budget = |timeline: &Timeline| timeline.usage().0 > timeline.budget;
+        while !self.snapshots.is_empty()
+            && (self.snapshots.len() > MOST_SNAPSHOTS || over_budget(self))
+        {
+            // The snapshot to go is the one that leaves the smallest gap for its age.
+            let (work, now) = (
+                |index: usize| self.snapshots[index].at.work(),
+                self.moment().work(),
+            );
+            let gap_for_age = |&index: &usize| {
+                (u128::from(work(index + 1) - work(index - 1)) << 32)
+                    / u128::from(now - work(index) + 1)
+            };
+            let inner = (1..self.snapshots.len() - 1).min_by_key(gap_for_age);
+            let log_is_the_burden = self.log_bytes > self.budget / 2;
+            self.snapshots
+                .remove(inner.filter(|_| !log_is_the_burden).unwrap_or(0));
+
+            let needed = self.earliest().edits;
+            while let Some(edit) = self.log.pop_front_if(|edit| edit.at.edits < needed) {
+                self.log_bytes -= edit.bytes;
+            }
+        }
+    }
+
+    /// A replay from the latest snapshot that `is_early_enough`.
+    pub fn replay(&self, is_early_enough: impl Fn(Moment, &World) -> bool) -> Option<Replay> {
+        let mut snapshots = self.snapshots.iter();
+        let start = snapshots.rfind(|snapshot| is_early_enough(snapshot.at, &snapshot.world))?;
+        Some(Replay {
+            world: start.world.clone(),
+            edits: start.at.edits,
+            era: self.era,
+        })
+    }
+
+    /// Makes a replayed moment the present. What came after it is forgotten.
+    pub fn go_back(&mut self, replay: Replay) -> Result<(), Fault> {
+        if replay.era != self.era {
+            return Err(self.out_of_reach());
+        }
+        self.era += 1;
+        let at = replay.moment();
+        (self.world, self.edits) = (replay.world, replay.edits);
+        self.snapshots.retain(|snapshot| snapshot.at <= at);
+        while let Some(edit) = self.log.pop_back_if(|edit| edit.at.edits >= at.edits) {
+            self.log_bytes -= edit.bytes;
+        }
+        self.next_snapshot = at.work() + LEAST_SPACING;
+        Ok(())
+    }
+
+    fn logged(&self, number: u64) -> Option<&Edit> {
+        let first = self.log.front()?.at.edits;
+        self.log.get(number.checked_sub(first)? as usize)
+    }
+}
+
+impl Replay {
+    pub fn moment(&self) -> Moment {
+        moment_of(&self.world, self.edits)
+    }
+
+    /// Runs towards a goal. True once it is there, has reached the present, or
+    /// belongs to a past that has gone.
+    pub fn run_to(&mut self, timeline: &Timeline, goal: Goal, fuel: &mut Fuel) -> bool {
+        while fuel.left() > 0 {
+            if self.era != timeline.era {
+                return true;
+            }
+            let edit = timeline.logged(self.edits);
+            let stage = edit.map_or(timeline.moment(), |edit| edit.at);
+            let (steps, tick) = match goal {
+                Goal::Moment(moment) if self.edits >= moment.edits => (moment.steps, moment.tick),
+                Goal::Steps(steps) if steps < stage.steps => (steps, 0),
+                Goal::Tick(tick) => (stage.steps, stage.tick.min(tick)),
+                Goal::Moment(_) | Goal::Steps(_) => (stage.steps, stage.tick),
+            };
+            let horizon = match goal {
+                Goal::Tick(tick) => tick.min(stage.tick + 1),
+                _ => stage.tick + 1,
+            };
+            if !self.catch_up(steps, horizon, fuel) {
+                return false;
+            }
+            self.world.now = self.world.now.max(tick);
+            match edit.filter(|_| self.moment() == stage && goal != Goal::Moment(stage)) {
+                Some(edit) => self.redo(edit, fuel),
+                None => return true,
+            }
+        }
+        false
+    }
+
+    /// Like [`Timeline::run_tapped`]. It goes no further than the next edit, or the present.
+    pub fn run_tapped(&mut self, timeline: &Timeline, fuel: &mut Fuel) -> Vec<Traffic> {
+        let edit = timeline.logged(self.edits);
+        let stage = edit.map_or(timeline.moment(), |edit| edit.at);
+        let behind = stage.steps.saturating_sub(self.world.outbox.steps);
+        *fuel = Fuel::new(behind.min(fuel.left()));
+        self.world.outbox.tap = Some(Vec::new());
+        self.world.retrace(stage.tick + 1, fuel);
+        self.world.outbox.events.clear();
+        self.world.outbox.tap.take().unwrap_or_default()
+    }
+
+    /// Lets the world run by itself until it has taken `steps`, or up to `horizon`.
+    fn catch_up(&mut self, steps: u64, horizon: Tick, fuel: &mut Fuel) -> bool {
+        while let behind @ 1.. = steps.saturating_sub(self.world.outbox.steps) {
+            if fuel.left() == 0 {
+                return false;
+            }
+            if self
+                .world
+                .next_time(true)
+                .is_none_or(|next| next >= horizon)
+            {
+                break;
+            }
+            let mut slice = Fuel::new(behind.min(fuel.left()));
+            self.world.retrace(horizon, &mut slice);
+            fuel.spend(slice.used());
+            fuel.add_effort(slice.effort());
+            self.world.outbox.events.clear();
+        }
+        true
+    }
+
+    fn redo(&mut self, edit: &Edit, fuel: &mut Fuel) {
+        (edit.change)(&mut self.world);
+        self.world.outbox.events.clear();
+        self.edits += 1;
+        fuel.spend(STEPS_PER_EDIT);
+    }
+}

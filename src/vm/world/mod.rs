@@ -1,0 +1,151 @@
+//! The world: a mesh of nodes under one virtual clock.
+//!
+//! A [`World`] is plain data, and running it is a pure function of that data.
+//! The [`Timeline`] keeps enough of its past to recompute any moment of it.
+
+mod border;
+mod crossing;
+mod failures;
+mod history;
+mod measure;
+mod mesh;
+mod post;
+mod rectangle;
+mod rounds;
+mod run;
+mod run_queue;
+mod steering;
+
+use std::sync::Arc;
+
+use rustc_hash::FxHashMap;
+
+pub use border::{Border, Lane, Latest, Message, Series, Shipment, Stream, Traveller};
+pub use failures::{Failures, Outage, Part, Rate};
+pub use history::{Goal, Moment, Replay, Timeline};
+pub use measure::Totals;
+pub use mesh::{Link, Mesh};
+pub use rectangle::Rectangle;
+pub use rounds::Workers;
+pub use run::Halt;
+
+use run_queue::RunQueue;
+
+use crate::machine::{Cell, Library, Pid, Tick};
+use crate::node::{Node, Outbox, Position, Process, Settings};
+
+#[derive(Clone, Debug)]
+pub struct World {
+    pub settings: Settings,
+    pub library: Arc<Library>,
+    pub mesh: Mesh,
+    /// Everything that began before this tick has been run.
+    pub now: Tick,
+    /// Mail that waits for the next exchange, and events for the front end.
+    pub outbox: Outbox,
+    pub census: Census,
+    pub failures: Failures,
+    /// There is one once the world has joined a cluster.
+    pub border: Option<Box<Border>>,
+    /// Which node runs next. It is derived from the nodes.
+    run_queue: RunQueue,
+}
+
+/// Who is alive, and where.
+#[derive(Clone, Debug, Default)]
+pub struct Census {
+    pub alive: u64,
+    pub born: u64,
+    pub peak: u64,
+    /// Ids above this one name the node that gave them out.
+    pub id_floor: Cell,
+    /// The end of the trail of each process that is not where its id says.
+    pub trails: FxHashMap<Pid, Position>,
+}
+
+impl World {
+    /// A world of one node.
+    pub fn new(settings: Settings) -> World {
+        World {
+            mesh: Mesh::lone(&settings),
+            settings,
+            library: Arc::default(),
+            now: 0,
+            outbox: Outbox::default(),
+            census: Census::default(),
+            failures: Failures::default(),
+            border: None,
+            run_queue: RunQueue::default(),
+        }
+    }
+
+    /// The node that holds a process. One on a link is held by either end.
+    pub fn locate(&self, pid: Pid) -> Option<&Node> {
+        let node = match self.census.trails.get(&pid) {
+            Some(&position) => self.mesh.node(position)?,
+            None => self.birthplace(pid)?,
+        };
+        node.processes.get(pid).map(|_| node)
+    }
+
+    /// The node whose series an id lies in. There is none for an id from another host, or
+    /// from before the mesh was last sized.
+    pub fn birthplace(&self, pid: Pid) -> Option<&Node> {
+        let (distance, step) = (pid.0.checked_sub(self.census.id_floor)?, self.id_step());
+        let is_own = |border: &Border| border.series == Series::of(pid);
+        if distance <= 0 || !self.border.as_deref().is_none_or(is_own) {
+            return None;
+        }
+        let serial = usize::try_from(distance / step - 1).ok()?;
+        Some(&self.mesh.nodes[serial % self.mesh.nodes.len()])
+    }
+
+    /// The first id of each node, since the mesh was last sized.
+    pub fn first_ids(&self) -> impl Iterator<Item = Cell> + use<> {
+        let (floor, step) = (self.census.id_floor, self.id_step());
+        (1..).map(move |serial| floor + serial * step)
+    }
+
+    /// In a cluster, the ids in between are the other hosts'.
+    fn id_step(&self) -> Cell {
+        self.border.as_ref().map_or(1, |_| Series::STEP)
+    }
+
+    pub fn process(&self, pid: Pid) -> Option<&Process> {
+        self.locate(pid)?.processes.get(pid)
+    }
+
+    /// The id of every process, in order.
+    pub fn pids(&self) -> Vec<Pid> {
+        let tables = self.mesh.nodes.iter().map(|node| &node.processes);
+        let mut pids: Vec<Pid> = tables
+            .flat_map(|table| table.unordered())
+            .map(|(pid, _)| pid)
+            .collect();
+        pids.sort_unstable();
+        pids
+    }
+
+    /// How many processes are parked with a fault.
+    pub fn faults(&self) -> usize {
+        self.mesh.nodes.iter().map(|node| node.parked).sum()
+    }
+
+    /// Enters the births and ends that nodes have reported.
+    fn take_census(&mut self) {
+        let census = &mut self.census;
+        for life in self.outbox.lives.drain(..) {
+            if life.begins {
+                census.born += 1;
+                census.alive += 1;
+            } else {
+                census.alive -= 1;
+                census.trails.remove(&life.pid);
+            }
+            match &mut self.run_queue.ahead {
+                Some(ahead) => ahead.lives.push(life),
+                None => census.peak = census.peak.max(census.alive),
+            }
+        }
+    }
+}
