@@ -29,7 +29,9 @@ mod system;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use basement_vm::machine::{Cell, Checkpoint, Core, Fault, Host, Machine, Op, Stop, Xt};
+use basement_vm::machine::{
+    Cell, Checkpoint, Core, Fault, Host, Op, Stop, Xt, interpret, to_usize,
+};
 use basement_vm::source::{Diagnostic, Source, SourceId, Sources};
 
 use locals::{Local, Locals};
@@ -197,15 +199,10 @@ impl Forth {
     }
 
     /// Runs until the fuel is gone or the session has something to do.
-    pub fn run(&mut self, host: &mut impl Host) -> Pause {
+    pub fn run(&mut self, host: &mut dyn Host) -> Pause {
         loop {
-            let stop = Machine {
-                core: &mut self.core,
-                code: self.dictionary.segments(),
-                memory: self.space.memory(),
-                host,
-            }
-            .run();
+            let (code, memory) = (self.dictionary.segments(), self.space.memory());
+            let stop = interpret(&mut self.core, code, memory, host);
             let before = self.core.checkpoint();
             let done = match stop {
                 Stop::OutOfFuel => return Pause::OutOfFuel,
@@ -228,7 +225,7 @@ impl Forth {
     }
 
     /// `-1 kill` means the agent that the prompt speaks for, which the host knows.
-    fn kill_host(&mut self, host: &mut impl Host) -> Done {
+    fn kill_host(&mut self, host: &mut dyn Host) -> Done {
         self.enter();
         self.pop()?;
         Ok(host.kill(host.pid())?)
@@ -319,7 +316,7 @@ impl Forth {
     /// Pops `addr u`, and copies the bytes there.
     pub fn pop_bytes(&mut self) -> Done<Vec<u8>> {
         let [address, length] = self.take()?;
-        self.bytes(address, length as usize)
+        self.bytes(address, to_usize(length))
     }
 
     pub fn pop_string(&mut self) -> Done<String> {

@@ -1,7 +1,7 @@
 //! Following every path through a word, with what is known of the cells on its stack.
 
 use basement_vm::limits::TUPLE_ARITY;
-use basement_vm::machine::{Address, CELL_BYTES, Cell, Kind, Op, Ref, SELF_ADDRESS, Xt};
+use basement_vm::machine::{Address, CELL_BYTES, Cell, Kind, Op, Ref, SELF_ADDRESS, Xt, group};
 use basement_vm::source::{Diagnostic, Span, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -295,8 +295,37 @@ impl Linter<'_> {
                 );
             }
             Op::BlockMod => self.check_block(stack.take(), span, walk),
-            Op::Data(_) | Op::BranchLong | Op::Suspend => return None,
-            _ => stack.apply(declared(op)?)?,
+
+            // Where these go on, or with which stack, is known only when they run.
+            Op::Data(_) | Op::BranchLong | Op::Suspend | Op::Execute | Op::Try => return None,
+            // `walk` takes `EXIT` itself, and the compiler puts no header inside a word.
+            Op::Exit | Op::Lut(_) | Op::Var(..) | Op::Def(..) | Op::Trans(..) => return None,
+
+            // The rest go on to the next instruction, with the effect that the table gives.
+            Op::Nop
+            | Op::SetLut(_)
+            | Op::Sign
+            | Op::Ref(_)
+            | Op::Xt(_)
+            | Op::XtGlobal(_)
+            | Op::Do
+            | Op::Unloop
+            | Op::I
+            | Op::J
+            | Op::K
+            | Op::EndTry
+            | Op::Locals(_)
+            | Op::EndLocals
+            | Op::Local(_)
+            | Op::ToLocal(_)
+            | Op::TCall(_)
+            | Op::TBranch(_)
+            | Op::SetTable
+            | Op::Move
+            | Op::Travel
+            | group!(
+                Stack, Arithmetic, Comparison, Memory, Output, Node, Morphing
+            ) => stack.apply(declared(op)?)?,
         }
         Some(vec![(1, stack)])
     }

@@ -1,8 +1,8 @@
 //! Running a piece of Forth on the shared interpreter, with Scriptic's own words.
 
 use basement_vm::machine::{
-    Address, Cell, Context, Core, Fault, Fuel, Heading, Host, Machine, Memory, Op, Outcome,
-    Pattern, Pid, Segments, Stop, Tick,
+    Address, Cell, Context, Core, Fault, Fuel, Heading, Host, Memory, Op, Outcome, Pattern, Pid,
+    Segments, Stop, Tick, interpret,
 };
 use basement_vm::node::Port;
 use basement_vm::source::Symbol;
@@ -169,13 +169,7 @@ impl Runner<'_, '_> {
             root: &self.script.code,
             side: &[],
         };
-        let mut machine = Machine {
-            core,
-            code,
-            memory: Memory::of_agent(&mut []),
-            host: &mut self.host,
-        };
-        machine.run()
+        interpret(core, code, Memory::of_agent(&mut []), &mut self.host)
     }
 
     /// Runs one instruction, and counts it against the ration.

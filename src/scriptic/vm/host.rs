@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use basement_vm::machine::{
-    Access, Agent, Answer, Cell, Fault, Fuel, Heading, Host, Patience, Pattern, Pid, Placement,
-    Signal, Tick,
+    Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Patience, Pattern, Pid,
+    Placement, Signal, Tick,
 };
 use basement_vm::node::{Hold, Port};
 use basement_vm::source::Symbol;
@@ -129,6 +129,10 @@ impl Host for FragmentHost<'_, '_> {
 
     fn linked(&self, heading: Heading) -> bool {
         self.port.linked_on_host(heading)
+    }
+
+    fn cluster(&self) -> &Cluster {
+        self.port.cluster()
     }
 
     fn random(&mut self, min: Cell, max: Cell) -> Cell {

@@ -300,10 +300,7 @@ impl Code {
     pub fn owner(&self, offset: u32) -> Option<Ref> {
         let before = self.body.ops.get(..offset as usize)?;
         let mut headers = before.iter().enumerate().rev();
-        let (at, row, words) = headers.find_map(|(at, op)| match *op {
-            Op::Def(row, words) | Op::Trans(row, words) => Some((at, row, words)),
-            _ => None,
-        })?;
+        let (at, (row, words)) = headers.find_map(|(at, op)| Some((at, op.definition()?)))?;
         (offset as usize <= at + words as usize).then_some(row)
     }
 }

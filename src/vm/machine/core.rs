@@ -5,7 +5,7 @@ use std::cell;
 use smallvec::SmallVec;
 
 use super::fused::Cache;
-use super::{Address, Cell, Fault, Resume, Stack, copy_of};
+use super::{Address, Cell, Fault, Resume, Stack, copy_of, to_usize};
 
 /// The cells that `TRY` leaves on the return stack.
 const CATCH_CELLS: usize = 4;
@@ -62,9 +62,9 @@ thread_local! {
 }
 
 /// Gives the thread its core back.
-struct Loan(Option<Box<Core>>);
+struct Borrowed(Option<Box<Core>>);
 
-impl Drop for Loan {
+impl Drop for Borrowed {
     #[inline(always)]
     fn drop(&mut self) {
         SPARE.set(self.0.take());
@@ -76,8 +76,8 @@ impl Core {
     /// stacks of the chapter's VM, and leave nothing in it.
     #[inline(always)]
     pub fn lend<T>(work: impl FnOnce(&mut Core) -> T) -> T {
-        let mut loan = Loan(SPARE.take());
-        work(loan.0.get_or_insert_default())
+        let mut borrowed = Borrowed(SPARE.take());
+        work(borrowed.0.get_or_insert_default())
     }
 
     /// Gets ready to run from `ip` with empty stacks.
@@ -182,8 +182,8 @@ impl Core {
         self.ip = resume;
 
         // Cells that were consumed come back as zeros, never as another process's.
-        while self.data.depth() < depth as usize && self.data.push(0).is_ok() {}
-        self.data.set_depth(depth as usize);
+        while self.data.depth() < to_usize(depth) && self.data.push(0).is_ok() {}
+        self.data.set_depth(to_usize(depth));
         self.data.push(fault.code())
     }
 }

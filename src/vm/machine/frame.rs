@@ -109,7 +109,7 @@ pub struct Frame {
 impl Frame {
     /// Whether its code refers to any word of the global dictionary.
     pub fn uses_dictionary(&self) -> bool {
-        let is_global = |op: &Op| matches!(op, Op::CallGlobal(_) | Op::XtGlobal(_));
+        let is_global = |op: &Op| op.global_row().is_some();
         let is_import = |row: &LutRow| matches!(row.kind, Kind::Import(_));
         self.code.body.ops.iter().any(is_global) || self.code.lut.iter().any(is_import)
     }
@@ -185,7 +185,7 @@ impl Frame {
     fn find_definitions(&mut self) -> Result<(), Fault> {
         let mut at = self.lut_end();
         while let Some(&op) = self.code.body.ops.get(at) {
-            let (Op::Var(row, words) | Op::Def(row, words) | Op::Trans(row, words)) = op else {
+            let Some((row, words)) = op.definition() else {
                 let end = self.skip_instruction(at)?;
                 match self.top_level.last_mut() {
                     Some(run) if run.end == at => run.end = end,
@@ -196,10 +196,11 @@ impl Frame {
             };
             let body = self.inside(at, words as usize)?;
             let entry = self.code.row(row).map_err(|fault| damaged(at, &fault))?;
-            let fits = match op {
-                Op::Var(..) => entry.kind.is_data() && words > 0,
-                Op::Def(..) => entry.kind.is_word(),
-                _ => entry.kind == Kind::Table && body.len() >= TABLE_BOOT_WORDS,
+            let fits = match entry.kind {
+                Kind::Variable | Kind::Parameter => matches!(op, Op::Var(_, 1..)),
+                Kind::Activity | Kind::Function | Kind::Handler(_) => matches!(op, Op::Def(..)),
+                Kind::Table => matches!(op, Op::Trans(..)) && body.len() >= TABLE_BOOT_WORDS,
+                Kind::Free | Kind::Import(_) => false,
             };
             if !fits {
                 let (kind, name) = (entry.kind.mnemonic(), &entry.name);
@@ -231,7 +232,7 @@ impl Frame {
 
     /// Where the next instruction is. The text of a string is not code.
     fn skip_instruction(&mut self, at: usize) -> Result<usize, Fault> {
-        let Op::Str(bytes) = self.code.body.ops[at] else {
+        let Some(bytes) = self.code.body.ops[at].text_bytes() else {
             return Ok(at + 1);
         };
         let text = self.inside(at, (bytes as usize).div_ceil(CELL_BYTES))?;

@@ -159,6 +159,19 @@ pub struct Cluster {
 }
 
 impl Cluster {
+    /// The view from a world that has joined no cluster.
+    pub const NONE: &Cluster = &Cluster {
+        name: None,
+        open: BTreeSet::new(),
+        part: None,
+    };
+
+    /// Whether the node at a position lies on this host.
+    pub fn is_local(&self, x: Cell, y: Cell) -> bool {
+        let part = self.part.as_ref();
+        part.is_none_or(|[columns, rows]| columns.contains(&x) && rows.contains(&y))
+    }
+
     pub fn reaches(&self, host: Symbol) -> bool {
         self.name == Some(host) || self.open.contains(&host)
     }
@@ -182,6 +195,8 @@ impl Cluster {
 }
 
 /// What a running process can ask of its node.
+///
+/// No method has a default, so a host that wraps another cannot forget to forward one.
 pub trait Host {
     fn fuel(&mut self) -> &mut Fuel;
     fn pid(&self) -> Pid;
@@ -212,46 +227,39 @@ pub trait Host {
     fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault>;
     /// Ends another process.
     fn kill(&mut self, pid: Pid) -> Result<(), Fault>;
-    /// Checks that the caller's VM has room for one more frame beside its drafts.
-    fn reserve(&mut self, _drafts: usize) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    /// Checks that the node has room for the caller's frame to grow to so many code words.
-    fn grow(&mut self, _words: usize) -> Result<(), Fault> {
-        Ok(())
-    }
-
-    fn cluster(&self) -> &Cluster {
-        static NONE: Cluster = Cluster {
-            name: None,
-            open: BTreeSet::new(),
-            part: None,
-        };
-        &NONE
-    }
-
-    /// Like [`Host::linked`], for a process that is not an agent and cannot leave its host.
-    fn linked_on_host(&self, heading: Heading) -> bool {
-        let ((x, y), (dx, dy)) = (self.position(), heading.delta());
-        let is_inside =
-            |[xs, ys]: &[RangeInclusive<Cell>; 2]| xs.contains(&(x + dx)) && ys.contains(&(y + dy));
-        self.linked(heading) && self.cluster().part.as_ref().is_none_or(is_inside)
-    }
-
-    /// Has the caller fetched by another host of the [`Cluster`]. It is to wait for that.
-    fn emigrate(&mut self, _host: Symbol) {}
-
-    /// Hears that a word ended with cells still on the stack.
-    fn leftovers(&mut self, _word: &Name, _end: Span, _cells: usize) {}
+    fn cluster(&self) -> &Cluster;
 
     /// Reads memory that is not the caller's, as the prompt does when attached.
-    fn peek(&mut self, _address: Cell, _length: usize) -> Option<Vec<u8>> {
-        None
-    }
+    fn peek(&mut self, address: Cell, length: usize) -> Option<Vec<u8>>;
+    /// Writes memory that is not the caller's. False if there is none at the address.
+    fn poke(&mut self, address: Cell, bytes: &[u8]) -> bool;
+}
 
-    /// Writes memory that is not the caller's. False if there is none such.
-    fn poke(&mut self, _address: Cell, _bytes: &[u8]) -> bool {
-        false
+/// What only an [`Agent`] asks of its node, since only an agent has a frame and activities.
+pub trait AgentHost: Host {
+    /// Checks that the caller's VM has room for one more frame beside its drafts.
+    fn reserve(&mut self, drafts: usize) -> Result<(), Fault>;
+    /// Checks that the node has room for the caller's frame to grow to so many code words.
+    fn grow(&mut self, words: usize) -> Result<(), Fault>;
+    /// Asks for the caller to be sent to another host of the [`Cluster`]. It then blocks.
+    fn emigrate(&mut self, host: Symbol);
+    /// Reports that a word has ended with cells still on the stack.
+    fn leftovers(&mut self, word: &Name, end: Span, cells: usize);
+}
+
+/// A host of a known type, or `dyn Host`. Rust cannot coerce a type that may be either.
+pub(super) trait AsDynHost: Host {
+    fn as_dyn(&mut self) -> &mut dyn Host;
+}
+
+impl<H: Host> AsDynHost for H {
+    fn as_dyn(&mut self) -> &mut dyn Host {
+        self
+    }
+}
+
+impl AsDynHost for dyn Host + '_ {
+    fn as_dyn(&mut self) -> &mut dyn Host {
+        self
     }
 }

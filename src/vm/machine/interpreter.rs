@@ -3,9 +3,10 @@
 use std::borrow::Cow;
 
 use super::arithmetic::{self, Rounding};
+use super::host::AsDynHost;
 use super::{
     AGENT_BASE, Address, CELL_BYTES, Cell, Core, Fault, Host, Kind, Memory, Op, PARENT_ADDRESS,
-    Ref, SELF_ADDRESS, Segment, Segments, Xt,
+    Ref, SELF_ADDRESS, Segment, Segments, Xt, group, to_usize,
 };
 
 /// Why the interpreter has returned.
@@ -26,23 +27,43 @@ pub enum Stop {
     Fault(Fault),
 }
 
+/// Runs a process until the fuel is gone, or something else stops it.
+///
+/// This is the entry point for other crates. It is not generic, so that the interpreter is
+/// compiled here, with full optimisation, and not once more in each caller.
+pub fn interpret<'a>(
+    core: &'a mut Core,
+    code: Segments<'a>,
+    memory: Memory<'a>,
+    host: &'a mut dyn Host,
+) -> Stop {
+    Machine {
+        core,
+        code,
+        memory,
+        host,
+    }
+    .run()
+}
+
 /// A process on a VM, for the length of one slice.
-pub struct Machine<'a, H> {
+///
+/// It is compiled twice: for `dyn Host`, and for the port through which agents reach their node.
+pub(super) struct Machine<'a, H: ?Sized> {
     pub core: &'a mut Core,
     pub code: Segments<'a>,
     pub memory: Memory<'a>,
     pub host: &'a mut H,
 }
 
-/// What an instruction leads to: `None` to go on.
-pub(super) type Step = Result<Option<Stop>, Fault>;
+/// The result of one instruction: `None` to go on with the next.
+pub(super) type Executed = Result<Option<Stop>, Fault>;
 
 fn flag(holds: bool, truth: i8) -> [Cell; 1] {
     [if holds { truth.into() } else { 0 }]
 }
 
-impl<H: Host> Machine<'_, H> {
-    /// Runs until the fuel is gone, or something else stops the process.
+impl<H: AsDynHost + ?Sized> Machine<'_, H> {
     pub fn run(&mut self) -> Stop {
         let form = self.core.fused.select(self.code, self.memory.base);
         loop {
@@ -74,7 +95,7 @@ impl<H: Host> Machine<'_, H> {
     }
 
     #[inline]
-    fn execute(&mut self, op: &Op) -> Step {
+    fn execute(&mut self, op: &Op) -> Executed {
         let Core { data, returns, .. } = &mut *self.core;
         match *op {
             Op::Val(value) => data.push(value),
@@ -230,7 +251,8 @@ impl<H: Host> Machine<'_, H> {
             Op::Fill => self.fill(),
             Op::Copy => self.copy(),
 
-            _ => return self.serve(op),
+            group!(Output, Node) => return self.serve(op),
+            Op::Sys(_) | group!(Activity, Morphing) => return Ok(Some(Stop::Trap(*op))),
         }
         .map(|()| None)
     }
@@ -266,7 +288,7 @@ impl<H: Host> Machine<'_, H> {
         if flag == 0 {
             return Ok(());
         }
-        let message = self.read(address, length as usize)?;
+        let message = self.read(address, to_usize(length))?;
         let message = String::from_utf8_lossy(&message);
         Err(Fault::new(Fault::ABORT_MESSAGE, message))
     }
@@ -322,7 +344,7 @@ impl<H: Host> Machine<'_, H> {
     }
 
     fn local(&mut self, index: u32) -> Result<&mut Cell, Fault> {
-        let at = self.core.locals as usize + index as usize;
+        let at = self.core.locals.saturating_add(index) as usize;
         let cells = self.core.returns.cells_mut();
         cells.get_mut(at).ok_or(Fault::ReturnUnderflow)
     }
@@ -409,7 +431,7 @@ impl<H: Host> Machine<'_, H> {
 
     fn fill(&mut self) -> Result<(), Fault> {
         let [address, length, byte] = self.core.data.take()?;
-        let length = length as usize;
+        let length = to_usize(length);
         self.host.fuel().add_effort(length / CELL_BYTES);
         if let Some(place) = self.memory.get(address, length) {
             place.fill(byte as u8);
@@ -421,7 +443,7 @@ impl<H: Host> Machine<'_, H> {
 
     fn copy(&mut self) -> Result<(), Fault> {
         let [from, to, length] = self.core.data.take()?;
-        let bytes = self.read(from, length as usize)?.into_owned();
+        let bytes = self.read(from, to_usize(length))?.into_owned();
         self.host.fuel().add_effort(bytes.len() / CELL_BYTES);
         self.write(to, &bytes)
     }

@@ -56,8 +56,8 @@ impl fmt::Display for Line {
 impl fmt::Display for Op {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         f.write_str(self.instruction().mnemonic)?;
-        let is_plain_comparison = self.with_truth(0) != *self && self.with_truth(1) == *self;
-        if is_plain_comparison {
+        // The chapter's comparisons give 1, and have no operand.
+        if self.truth() == Some(1) {
             return Ok(());
         }
         let mut operands = self.operands().into_iter();
@@ -105,7 +105,7 @@ impl Segments<'_> {
                 span: body.spans[at],
                 section: None,
             };
-            if let Op::Var(row, _) | Op::Def(row, _) | Op::Trans(row, _) = op {
+            if let Some((row, _)) = op.definition() {
                 let kind = binder.row(row).map_or(Kind::Free, |row| row.kind);
                 line.section = Some(Section::Definition(kind, binder.name(row)));
             }
@@ -120,11 +120,13 @@ impl Segments<'_> {
         if let Some(row) = op.row() {
             return binder.name(row).to_string();
         }
+        if let Some(row) = op.global_row() {
+            return self.global.name(row).to_string();
+        }
         if let Some(distance) = op.distance() {
             return format!("to {:04}", at as i64 + i64::from(distance));
         }
         match op {
-            Op::CallGlobal(row) | Op::XtGlobal(row) => self.global.name(row).to_string(),
             Op::Val(value) => self.name_of(value, symbols).unwrap_or_default(),
             Op::Block(number, ..0) => format!("block {number} is on"),
             Op::Block(number, _) => format!("block {number} is off"),
@@ -145,7 +147,7 @@ fn gather(line: &mut Line, body: &Body, end: usize, symbols: &Symbols) {
             }
             more
         }
-        Op::Str(bytes) => {
+        op if let Some(bytes) = op.text_bytes() => {
             let text = body.bytes((at + 1) * CELL_BYTES, bytes as usize);
             line.remark = format!("{:?}", String::from_utf8_lossy(&text.unwrap_or_default()));
             (bytes as usize).div_ceil(CELL_BYTES)

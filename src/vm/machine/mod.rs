@@ -14,6 +14,7 @@ mod frame;
 mod fuel;
 mod fused;
 mod host;
+mod instruction;
 mod interpreter;
 mod library;
 mod listing;
@@ -32,16 +33,26 @@ pub use fault::Fault;
 pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin};
 pub use fuel::Fuel;
 pub use host::{
-    Answer, Call, Cluster, Heading, Host, Outcome, Patience, Pid, Placement, Signal, TICKS_PER_MS,
-    Tick, milliseconds,
+    AgentHost, Answer, Call, Cluster, Heading, Host, Outcome, Patience, Pid, Placement, Signal,
+    TICKS_PER_MS, Tick, milliseconds,
 };
-pub use interpreter::{Machine, Stop};
+pub use instruction::{Operand, Property};
+pub use interpreter::{Stop, interpret};
 pub use library::{Library, Shelf};
 pub use listing::Line;
 pub use memory::{AGENT_BASE, CELL_BYTES, Memory, PARENT_ADDRESS, Region, SELF_ADDRESS};
-pub use op::{INSTRUCTIONS, Op};
+pub use op::{INSTRUCTIONS, Op, group, op_group};
 pub use stack::Stack;
 pub use tuple::{Access, Pattern, Tuple, arity, copy_of};
 
+use interpreter::Machine;
+
 /// The machine's word: a number, an address or a code word.
 pub type Cell = i64;
+
+/// A cell as an unsigned length or index. One that a `usize` cannot hold becomes the largest,
+/// which is out of every range, so a 32-bit host gives the same fault as a 64-bit one.
+#[inline]
+pub fn to_usize(cell: Cell) -> usize {
+    usize::try_from(cell as u64).unwrap_or(usize::MAX)
+}

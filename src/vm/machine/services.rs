@@ -1,9 +1,10 @@
 //! The instructions that the host serves: output, tuples, signals and processes.
 
-use super::interpreter::Step;
+use super::host::AsDynHost;
+use super::interpreter::Executed;
 use super::{
     Access, Answer, Cell, Fault, Heading, Host, Machine, Op, PARENT_ADDRESS, Patience, Pattern,
-    Pid, SELF_ADDRESS, Signal, Stop, milliseconds, tuple,
+    Pid, SELF_ADDRESS, Signal, Stop, group, milliseconds, to_usize, tuple,
 };
 use crate::source::Symbol;
 
@@ -28,14 +29,14 @@ fn digits(mut number: u128, radix: u32) -> String {
     }
 }
 
-impl<H: Host> Machine<'_, H> {
-    pub(super) fn serve(&mut self, op: &Op) -> Step {
+impl<H: AsDynHost + ?Sized> Machine<'_, H> {
+    pub(super) fn serve(&mut self, op: &Op) -> Executed {
         let (data, host) = (&mut self.core.data, &mut *self.host);
         match *op {
             Op::Emit => host.print(&[data.pop()? as u8]),
             Op::Type => {
                 let [address, length] = data.take()?;
-                let text = self.read(address, length.max(0) as usize)?.into_owned();
+                let text = self.read(address, to_usize(length.max(0)))?.into_owned();
                 self.host.print(&text);
             }
             Op::Spaces => self.spaces()?,
@@ -110,13 +111,13 @@ impl<H: Host> Machine<'_, H> {
             Op::Own => data.push(SELF_ADDRESS)?,
             Op::Parent => data.push(PARENT_ADDRESS)?,
 
-            _ => return Ok(Some(Stop::Trap(*op))),
+            group!(Basic, Activity, Morphing) => return Err(Fault::BadInstruction(op.encode())),
         }
         Ok(None)
     }
 
     /// `IN` and `RD`, and through their time-out also `rm` and `?exist`.
-    fn ask(&mut self, access: Access) -> Step {
+    fn ask(&mut self, access: Access) -> Executed {
         let data = &mut self.core.data;
         let depth = data.depth();
         let timeout = data.pop()?;
@@ -149,7 +150,7 @@ impl<H: Host> Machine<'_, H> {
 
     /// `QBLOCK`. After a failed `IN` or `RD`, whose pattern is still on the stack,
     /// a tuple that matches also ends the wait.
-    fn block(&mut self) -> Step {
+    fn block(&mut self) -> Executed {
         let previous = self.core.ip.plus(-2);
         let data = &mut self.core.data;
         let depth = data.depth();
@@ -204,7 +205,7 @@ impl<H: Host> Machine<'_, H> {
 }
 
 /// The process that a cell names. `-1`, `self` and `parent` are accepted as ids.
-fn named(cell: Cell, host: &impl Host) -> Pid {
+fn named(cell: Cell, host: &(impl Host + ?Sized)) -> Pid {
     match cell {
         -1 | SELF_ADDRESS => host.pid(),
         PARENT_ADDRESS => host.parent(),

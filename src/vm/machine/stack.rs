@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{Cell, Fault};
+use super::{Cell, Fault, to_usize};
 use crate::limits::STACK_CELLS;
 
 /// A `u16` plus a `u8` plus one lies within this, so the fused form indexes without a check.
@@ -167,8 +167,10 @@ impl<const RETURNS: bool> Stack<RETURNS> {
 
     /// Pops a number that must not be negative.
     pub fn pop_count(&mut self) -> Result<usize, Fault> {
-        let count = self.pop()?;
-        usize::try_from(count).map_err(|_| Fault::argument(format!("{count} is not a count")))
+        match self.pop()? {
+            count @ 0.. => Ok(to_usize(count)),
+            count => Err(Fault::argument(format!("{count} is not a count"))),
+        }
     }
 
     /// Pops a double cell, whose high half is on top.

@@ -8,8 +8,8 @@ use super::{
 };
 use crate::limits;
 use crate::machine::{
-    Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Patience, Pattern,
-    Pid, Placement, Signal, Tick, Tuple, arity, copy_of,
+    Access, Agent, AgentHost, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Patience,
+    Pattern, Pid, Placement, Signal, Tick, Tuple, arity, copy_of,
 };
 use crate::source::{Name, Span, Symbol};
 
@@ -105,6 +105,12 @@ impl<'a> Port<'a> {
                 what,
             });
         }
+    }
+
+    /// Like [`Host::linked`], for a process that is not an agent and cannot leave its host.
+    pub fn linked_on_host(&self, heading: Heading) -> bool {
+        let ((x, y), (dx, dy)) = (self.position(), heading.delta());
+        self.linked(heading) && self.cluster().is_local(x + dx, y + dy)
     }
 
     pub fn library(&self) -> &'a Library {
@@ -412,6 +418,20 @@ impl Host for Port<'_> {
         Ok(())
     }
 
+    fn cluster(&self) -> &Cluster {
+        &self.around.settings.cluster
+    }
+
+    fn peek(&mut self, _: Cell, _: usize) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn poke(&mut self, _: Cell, _: &[u8]) -> bool {
+        false
+    }
+}
+
+impl AgentHost for Port<'_> {
     fn reserve(&mut self, drafts: usize) -> Result<(), Fault> {
         match self.caller.vm {
             Some(vm) if !self.node.has_room(vm, drafts + 1, self.around.settings) => Err(
@@ -434,10 +454,6 @@ impl Host for Port<'_> {
             self.node.weigh(pid, words, settings);
         }
         Ok(())
-    }
-
-    fn cluster(&self) -> &Cluster {
-        &self.around.settings.cluster
     }
 
     fn emigrate(&mut self, host: Symbol) {

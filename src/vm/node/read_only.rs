@@ -3,10 +3,10 @@
 use super::Node;
 use crate::limits;
 use crate::machine::{
-    Access, Agent, Answer, Cell, Fault, Fuel, Heading, Host, Patience, Pattern, Pid, Placement,
-    Signal, Tick,
+    Access, Agent, AgentHost, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Patience, Pattern,
+    Pid, Placement, Signal, Tick,
 };
-use crate::source::Symbol;
+use crate::source::{Name, Span, Symbol};
 
 /// The host of a breakpoint's condition, and of the prelude, which has no node.
 #[derive(Debug)]
@@ -110,4 +110,31 @@ impl Host for ReadOnlyHost<'_> {
     fn kill(&mut self, _: Pid) -> Result<(), Fault> {
         refusal()
     }
+
+    fn cluster(&self) -> &Cluster {
+        Cluster::NONE
+    }
+
+    fn peek(&mut self, _: Cell, _: usize) -> Option<Vec<u8>> {
+        None
+    }
+
+    fn poke(&mut self, _: Cell, _: &[u8]) -> bool {
+        false
+    }
+}
+
+/// The agent is a copy that is thrown away, so it takes no room and goes nowhere.
+impl AgentHost for ReadOnlyHost<'_> {
+    fn reserve(&mut self, _: usize) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn grow(&mut self, _: usize) -> Result<(), Fault> {
+        Ok(())
+    }
+
+    fn emigrate(&mut self, _: Symbol) {}
+
+    fn leftovers(&mut self, _: &Name, _: Span, _: usize) {}
 }

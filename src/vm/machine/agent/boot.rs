@@ -6,7 +6,7 @@
 use super::turn::Flow;
 use super::{Agent, Stage};
 use crate::machine::frame::{BOOT_BRANCH, BOOT_CALL};
-use crate::machine::{Body, Cell, Core, Fault, Host, Kind, Op, Outcome};
+use crate::machine::{AgentHost, Body, Cell, Core, Fault, Kind, Op, Outcome};
 use crate::source::Span;
 
 /// The words of the boot section that can hold stacks.
@@ -76,7 +76,11 @@ impl Agent {
     /// `SUSP`. With flag 1 the stacks come from what the agent itself wrote into
     /// its boot section, with its parameters on top (equation 7.3).
     #[inline(never)]
-    pub(super) fn suspend(&mut self, core: &mut Core, host: &mut impl Host) -> Result<Flow, Fault> {
+    pub(super) fn suspend(
+        &mut self,
+        core: &mut Core,
+        host: &mut dyn AgentHost,
+    ) -> Result<Flow, Fault> {
         match core.data.pop()? {
             -1 | 0 => {}
             1 => self.reboot(core, host)?,
@@ -89,7 +93,7 @@ impl Agent {
         Ok(Flow::Suspend(Outcome::Yielded))
     }
 
-    fn reboot(&mut self, core: &mut Core, host: &mut impl Host) -> Result<(), Fault> {
+    fn reboot(&mut self, core: &mut Core, host: &mut dyn AgentHost) -> Result<(), Fault> {
         let (mut data, mut returns) = (Vec::new(), Vec::new());
         for &op in &self.frame.code.body.ops[BOOT_ROOM] {
             match (op, data.last_mut()) {

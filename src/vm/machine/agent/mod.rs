@@ -1,8 +1,8 @@
 //! An Agent FORTH process: a shared frame, and the little that is its own.
 
 mod boot;
+mod live_edit;
 mod morph;
-mod surgery;
 mod transitions;
 mod turn;
 

@@ -9,8 +9,8 @@ use super::boot::stacks_as_code;
 use crate::limits;
 use crate::machine::frame::{closing_branch, preamble, too_large};
 use crate::machine::{
-    BOOT_WORDS, Blueprint, Body, Cell, Core, Fault, Frame, Host, Kind, Library, Op, Origin,
-    Placement, Segment,
+    AgentHost, BOOT_WORDS, Blueprint, Body, Cell, Core, Fault, Frame, Kind, Library, Op, Origin,
+    Placement, Segment, group,
 };
 use crate::source::{Span, Symbol};
 
@@ -32,7 +32,7 @@ impl Agent {
         &mut self,
         op: Op,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut dyn AgentHost,
         library: &Library,
     ) -> Result<(), Fault> {
         host.fuel().add_effort(self.frame.words());
@@ -108,12 +108,12 @@ impl Agent {
                 data.push(self.write(offset, &self.own_code().slice(definition), host)?)
             }
             Op::FetchCode => {
-                let offset = data.pop_count()?;
+                let (given, offset) = (data.peek(0)?, data.pop_count()?);
                 let word = match self.morphing() {
                     Some(number) => self.draft(number)?.body.ops.get(offset).copied(),
                     None => self.own_code().ops.get(offset).copied(),
                 };
-                let outside = || Fault::argument(format!("offset {offset} lies outside the frame"));
+                let outside = || Fault::argument(format!("offset {given} lies outside the frame"));
                 data.push(word.ok_or_else(outside)?.encode())
             }
             Op::Extent => {
@@ -121,7 +121,7 @@ impl Agent {
                 data.give([definition.start as Cell, definition.len() as Cell])
             }
             Op::Remove => self.remove(core),
-            _ => Err(Fault::BadInstruction(op.encode())),
+            group!(Basic, Output, Node, Activity) => Err(Fault::BadInstruction(op.encode())),
         }
     }
 
@@ -171,7 +171,12 @@ impl Agent {
     }
 
     /// Writes into the morphing frame, and returns the offset after the last word.
-    fn write(&mut self, offset: usize, words: &Body, host: &mut impl Host) -> Result<Cell, Fault> {
+    fn write(
+        &mut self,
+        offset: usize,
+        words: &Body,
+        host: &mut dyn AgentHost,
+    ) -> Result<Cell, Fault> {
         let end = offset.saturating_add(words.len());
         if end > limits::FRAME_WORDS {
             return Err(too_large());
@@ -195,7 +200,7 @@ impl Agent {
     }
 
     /// Makes changed code words the agent's own frame. Addresses stay as they are.
-    pub(super) fn rescan(&mut self, body: Body, host: &mut impl Host) -> Result<(), Fault> {
+    pub(super) fn rescan(&mut self, body: Body, host: &mut dyn AgentHost) -> Result<(), Fault> {
         let frame = Frame::scan(body, self.frame.origin.clone())?;
         if frame.words() > self.frame.words() {
             host.grow(frame.words())?;
@@ -207,7 +212,7 @@ impl Agent {
         Ok(())
     }
 
-    fn run_draft(&mut self, core: &mut Core, host: &mut impl Host) -> Result<(), Fault> {
+    fn run_draft(&mut self, core: &mut Core, host: &mut dyn AgentHost) -> Result<(), Fault> {
         let [number, forked] = core.data.take()?;
         let Draft { body, origin, .. } = self.draft(number)?;
         let mut body = body.clone();

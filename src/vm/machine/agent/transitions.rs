@@ -4,7 +4,7 @@ use smallvec::SmallVec;
 
 use super::turn::Flow;
 use super::{Agent, Stage};
-use crate::machine::{Address, Block, Cell, Core, Fault, Host, Ref, Segment};
+use crate::machine::{Address, AgentHost, Block, Cell, Core, Fault, Ref, Segment};
 
 /// What `BLMOD` does to a block.
 const DISABLE: Cell = 0;
@@ -60,7 +60,7 @@ impl Agent {
     pub(super) fn modify_blocks(
         &mut self,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut dyn AgentHost,
     ) -> Result<(), Fault> {
         let [object, number, change, scope] = core.data.take()?;
         if !(DISABLE..=ENABLE_ALONE).contains(&change) {

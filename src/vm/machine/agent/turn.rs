@@ -2,9 +2,10 @@
 
 use super::{Agent, Handling, Resume, Stage};
 use crate::machine::frame::BOOT_BRANCH;
+use crate::machine::host::AsDynHost;
 use crate::machine::{
-    Address, Cell, Core, Fault, Heading, Host, Kind, Library, Machine, Memory, Op, Outcome,
-    Placement, Segments, Signal, Stop,
+    Address, AgentHost, Cell, Core, Fault, Heading, Kind, Library, Machine, Memory, Op, Outcome,
+    Placement, Segments, Signal, Stop, group,
 };
 use crate::source::Symbol;
 
@@ -19,10 +20,10 @@ pub(super) enum Flow {
 
 impl Agent {
     /// Runs the handler for `signal`, or else goes on from where the agent stands.
-    pub fn run(
+    pub(crate) fn run(
         &mut self,
         signal: Option<Signal>,
-        host: &mut impl Host,
+        host: &mut impl AgentHost,
         library: &Library,
     ) -> Outcome {
         Core::lend(|core| {
@@ -123,10 +124,10 @@ impl Agent {
 
     /// Runs the shared interpreter until it hands something back.
     #[inline(always)]
-    pub(super) fn machine(
+    pub(super) fn machine<H: AsDynHost + ?Sized>(
         &mut self,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut H,
         library: &Library,
     ) -> Stop {
         let code = Segments {
@@ -148,7 +149,7 @@ impl Agent {
     fn interpret(
         &mut self,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut impl AgentHost,
         library: &Library,
         signal: Option<Signal>,
     ) -> Flow {
@@ -202,7 +203,7 @@ impl Agent {
     fn finish(
         &mut self,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut dyn AgentHost,
         library: &Library,
         signal: Option<Signal>,
     ) -> Flow {
@@ -233,7 +234,7 @@ impl Agent {
         &mut self,
         op: Op,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut dyn AgentHost,
         library: &Library,
     ) -> Result<Flow, Fault> {
         let before = core.checkpoint();
@@ -251,13 +252,15 @@ impl Agent {
             Op::Move => depart(core, host),
             Op::Travel => travel(core, host, library),
             Op::Suspend => self.suspend(core, host),
-            _ => self.morph(op, core, host, library).map(next),
+            group!(Morphing) => self.morph(op, core, host, library).map(next),
+            #[allow(unreachable_patterns, reason = "the `CALL` of a table is taken above")]
+            group!(Basic, Output, Node) => Err(Fault::BadInstruction(op.encode())),
         }
         .inspect_err(|_| core.roll_back(before))
     }
 
     #[inline(never)]
-    fn fork(&mut self, core: &mut Core, host: &mut impl Host) -> Result<(), Fault> {
+    fn fork(&mut self, core: &mut Core, host: &mut dyn AgentHost) -> Result<(), Fault> {
         let mut child = Agent {
             frame: self.frame.clone(),
             memory: self.memory.clone(),
@@ -281,7 +284,7 @@ impl Agent {
 }
 
 #[inline(always)]
-fn depart(core: &mut Core, host: &impl Host) -> Result<Flow, Fault> {
+fn depart(core: &mut Core, host: &dyn AgentHost) -> Result<Flow, Fault> {
     let [dx, dy]: [Cell; 2] = core.data.take()?;
     let cause = match Heading::from_delta(dx, dy) {
         None if (dx, dy) == (0, 0) => return Ok(Flow::Next),
@@ -298,7 +301,7 @@ fn depart(core: &mut Core, host: &impl Host) -> Result<Flow, Fault> {
 }
 
 #[inline(never)]
-fn travel(core: &mut Core, host: &mut impl Host, library: &Library) -> Result<Flow, Fault> {
+fn travel(core: &mut Core, host: &mut dyn AgentHost, library: &Library) -> Result<Flow, Fault> {
     let to = Symbol(core.data.pop()?);
     if !host.cluster().way_to(to, library)? {
         return Ok(Flow::Next);

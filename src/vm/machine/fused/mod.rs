@@ -5,7 +5,7 @@
 //! on, the stacks are rebuilt as the plain interpreter would have them just there,
 //! and that takes over. So faults, tick counts and single steps are the chapter's.
 
-mod gauges;
+mod budget;
 mod run;
 mod stacks;
 mod step;
@@ -19,9 +19,9 @@ use std::sync::atomic::{AtomicU64, Ordering};
 
 use rustc_hash::FxHashMap;
 
-use super::{Address, Cell, Segment, Segments};
-use gauges::Gauges;
-use step::{INDEX, Snapshot, Step, Target};
+use super::{Address, Cell, Segment, Segments, to_usize};
+use budget::Budget;
+use step::{FusedStep, INDEX, Snapshot, Target};
 use threaded::Threaded;
 
 /// How many instructions run plainly before their code is worth translating.
@@ -32,7 +32,7 @@ const MOST_ENTRIES: usize = 1 << 24;
 const MOST_FORMS: usize = 1 << 12;
 /// How many instructions a full cache leaves to the plain interpreter before it starts
 /// afresh. They take longer than filling it does, so no program mostly waits for that.
-const PATIENCE: u32 = 1 << 26;
+const REFILL_AFTER: u32 = 1 << 26;
 
 /// Tells one state of some code from every other, so that what has been derived
 /// from it is never used after a change. It has no effect on any result.
@@ -82,7 +82,7 @@ pub struct Cache {
 #[derive(Clone, Copy)]
 pub struct Head {
     start: Address,
-    needs: Gauges,
+    needs: Budget,
 }
 
 /// The stamps of a root frame and the global dictionary, and the base of memory.
@@ -143,7 +143,7 @@ impl Cache {
 
     #[inline(never)]
     fn look_up(&mut self, key: Key) -> usize {
-        if self.refused >= PATIENCE || self.forms.len() > MOST_FORMS {
+        if self.refused >= REFILL_AFTER || self.forms.len() > MOST_FORMS {
             *self = Cache::default();
         }
         let form = *self.index.entry(key).or_insert_with(|| {
@@ -178,7 +178,7 @@ impl Cache {
         }
         if self.is_full() {
             self.refused = self.refused.saturating_add(1);
-            if self.refused >= PATIENCE {
+            if self.refused >= REFILL_AFTER {
                 // The next `select` starts afresh.
                 self.latest = Default::default();
             }
@@ -197,18 +197,18 @@ impl Cache {
     #[cold]
     fn link(&mut self, form: usize, stub: usize, address: Address, code: &Segments<'_>) {
         let entry = self.entry(form, address, code);
-        let Step::Stub { leaves, .. } = self.steps[stub].step else {
+        let FusedStep::Stub { leaves, .. } = self.steps[stub].step else {
             return;
         };
         let block = match entry {
             Entry::Short(block) | Entry::Block(block) => block,
-            Entry::Plain => return self.replace(stub, Step::leave(address, leaves)),
+            Entry::Plain => return self.replace(stub, FusedStep::leave(address, leaves)),
             Entry::Unknown => return,
         };
         let jump = leaves.minus(self.heads[block as usize].needs);
         self.replace(
             stub,
-            Step::Jump {
+            FusedStep::Jump {
                 to: block,
                 change: jump,
             },
@@ -217,9 +217,9 @@ impl Cache {
         // A loop is followed by its way out, and then by the stub for its way back.
         let copies_index = matches!(
             self.steps[block as usize].step,
-            Step::FromReturns { to: INDEX, .. }
+            FusedStep::FromReturns { to: INDEX, .. }
         );
-        if let Step::Loop { to, change, .. } | Step::LoopBy { to, change, .. } =
+        if let FusedStep::Loop { to, change, .. } | FusedStep::LoopBy { to, change, .. } =
             &mut self.steps[stub.saturating_sub(2)].step
             && *to as usize == stub
         {
@@ -228,8 +228,8 @@ impl Cache {
     }
 
     /// Replaces the last step of a path, which the code of the one before may do too.
-    fn replace(&mut self, at: usize, step: Step) {
-        self.steps[at] = Threaded::new(step, Step::End);
+    fn replace(&mut self, at: usize, step: FusedStep) {
+        self.steps[at] = Threaded::new(step, FusedStep::End);
         if let Some(before) = self.steps[..at].last_mut() {
             *before = Threaded::new(before.step, step);
         }
@@ -241,8 +241,8 @@ impl Form {
     #[inline(always)]
     fn block_after(&self, cell: Cell) -> Option<Target> {
         // Most returns are to the root frame, where the address less a constant is the index.
-        let offset = cell.wrapping_sub(Address::root(0).to_cell()) as u64;
-        match self.entries[1].get(usize::try_from(offset).unwrap_or(usize::MAX)) {
+        let offset = cell.wrapping_sub(Address::root(0).to_cell());
+        match self.entries[1].get(to_usize(offset)) {
             Some(entry) => entry.target(),
             None => self.entry(Address::from_cell(cell)?).target(),
         }

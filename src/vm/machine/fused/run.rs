@@ -1,13 +1,14 @@
 //! Running blocks, one after another, and handing back to the plain interpreter.
 
 use super::Entry;
-use super::gauges::Gauges;
+use super::budget::Budget;
 use super::step::{INDEX, Snapshot, Target, Value};
 use super::threaded::{Left, Runner, Window, enter};
 use super::translate::LONGEST;
-use crate::machine::{Cell, Core, Host, Machine};
+use crate::machine::host::AsDynHost;
+use crate::machine::{Cell, Core, Machine};
 
-impl<H: Host> Machine<'_, H> {
+impl<H: AsDynHost + ?Sized> Machine<'_, H> {
     /// Runs blocks from `ip` for as long as it can, which may be not at all.
     #[inline(always)]
     pub(in crate::machine) fn run_fused(&mut self, form: usize) {
@@ -34,14 +35,14 @@ impl<H: Host> Machine<'_, H> {
             ip,
             ..
         } = &mut *self.core;
-        let given = self.host.fuel().left().min(Gauges::MOST_FUEL);
-        let gauges = Gauges::new(data.depth(), returns.depth(), given);
+        let given = self.host.fuel().left().min(Budget::MOST_FUEL);
+        let budget = Budget::new(data.depth(), returns.depth(), given);
         let mut block = block as usize;
         let mut runner = Runner {
-            gauges: gauges.minus(fused.heads[block].needs),
+            budget: budget.minus(fused.heads[block].needs),
             returns: returns.raw(),
             memory: &mut self.memory,
-            host: self.host,
+            host: self.host.as_dyn(),
             heads: &fused.heads,
             form: &fused.forms[form],
             locals: *locals,
@@ -51,21 +52,21 @@ impl<H: Host> Machine<'_, H> {
         };
         let (stack, steps) = (data.raw(), &fused.steps[..]);
         while let Some(path @ [_, ..]) = steps.get(block..)
-            && !runner.gauges.is_alarming()
+            && !runner.budget.is_exceeded()
         {
-            let mut cells = Window::at(stack, runner.gauges.depth());
+            let mut cells = Window::at(stack, runner.budget.depth());
             cells[INDEX] = runner.index;
             block = enter(path, cells, &mut runner);
         }
 
         let Runner {
-            mut gauges, left, ..
+            mut budget, left, ..
         } = runner;
         match left {
             Left::Plain => {}
             Left::Before => {
                 let head = fused.heads[block];
-                (*ip, gauges) = (head.start, gauges.plus(head.needs));
+                (*ip, budget) = (head.start, budget.plus(head.needs));
             }
             Left::Stub(from_end) => {
                 fused.link(form, steps.len() - from_end as usize, *ip, &self.code)
@@ -73,15 +74,15 @@ impl<H: Host> Machine<'_, H> {
             Left::Inside(exit) => {
                 let snapshot = &fused.snapshots[exit as usize];
                 snapshot.rebuild(
-                    Window::at(stack, gauges.depth()),
-                    Window::at(returns.raw(), gauges.returns_depth()),
+                    Window::at(stack, budget.depth()),
+                    Window::at(returns.raw(), budget.returns_depth()),
                 );
-                (*ip, gauges) = (snapshot.ip, gauges.plus(snapshot.leaves));
+                (*ip, budget) = (snapshot.ip, budget.plus(snapshot.leaves));
             }
         }
-        data.set_depth(gauges.depth().into());
-        returns.set_depth(gauges.returns_depth().into());
-        self.host.fuel().spend(given - gauges.fuel());
+        data.set_depth(budget.depth().into());
+        returns.set_depth(budget.returns_depth().into());
+        self.host.fuel().spend(given - budget.fuel());
     }
 }
 

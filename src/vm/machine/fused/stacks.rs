@@ -3,7 +3,7 @@
 //! A block is translated twice. The rehearsal finds out how deep it reaches, and
 //! which results can be computed straight into the cell where they end up.
 
-use super::step::{self, INDEX, REGISTERS, Register, Step, Value};
+use super::step::{self, FusedStep, INDEX, REGISTERS, Register, Value};
 use crate::machine::Cell;
 
 /// How far below the top a block may reach, on either stack.
@@ -28,7 +28,7 @@ pub struct Plan {
 }
 
 impl Plan {
-    pub fn rehearsal() -> Plan {
+    pub fn first_pass() -> Plan {
         Plan {
             data_in: DEEPEST,
             returns_in: DEEPEST,
@@ -52,7 +52,7 @@ enum Slot {
 pub struct Stacks<'a> {
     pub plan: &'a Plan,
     /// The steps of this path and those before it.
-    pub steps: Vec<Step>,
+    pub steps: Vec<FusedStep>,
     pub data: Vec<Value>,
     returns: Vec<Slot>,
     /// The cells that have been read since memory was last written, by address.
@@ -76,7 +76,7 @@ impl<'a> Stacks<'a> {
         let slot = plan.returns_in.saturating_sub(1);
         let copy_index = plan
             .reads_index
-            .then_some(Step::FromReturns { to: INDEX, slot });
+            .then_some(FusedStep::FromReturns { to: INDEX, slot });
         Stacks {
             plan,
             steps: copy_index.into_iter().collect(),
@@ -186,7 +186,7 @@ impl<'a> Stacks<'a> {
             return Value::Sum(INDEX, 0);
         }
         let slot = at as step::Slot;
-        let value = self.emit(|to| Step::FromReturns { to, slot });
+        let value = self.emit(|to| FusedStep::FromReturns { to, slot });
         self.returns[at] = Slot::Read(value);
         value
     }
@@ -200,7 +200,7 @@ impl<'a> Stacks<'a> {
     }
 
     /// Adds a step that sets a new temporary, and returns that.
-    pub fn emit(&mut self, step: impl FnOnce(Register) -> Step) -> Value {
+    pub fn emit(&mut self, step: impl FnOnce(Register) -> FusedStep) -> Value {
         let number = self.set_at.len();
         let homes = self.plan.homes.get(self.path);
         let home = homes.and_then(|homes| *homes.get(number)?);
@@ -225,9 +225,9 @@ impl<'a> Stacks<'a> {
             Value::Sum(register, 0) => return register,
             Value::Sum(register, by) => {
                 let a = self.read(register);
-                self.emit(|to| Step::Offset { to, a, by })
+                self.emit(|to| FusedStep::Offset { to, a, by })
             }
-            Value::Constant(value) => self.emit(|to| Step::Constant { to, value }),
+            Value::Constant(value) => self.emit(|to| FusedStep::Constant { to, value }),
         };
         // Copies of it on the stack need not be computed again.
         if value.register().is_some() {
@@ -266,11 +266,11 @@ impl<'a> Stacks<'a> {
         let own = self.set_at.len();
         for slot in 0..self.returns.len() {
             let step = match self.returns[slot].written() {
-                Some(Value::Constant(value)) => Step::SetReturns {
+                Some(Value::Constant(value)) => FusedStep::SetReturns {
                     slot: slot as step::Slot,
                     value,
                 },
-                Some(Value::Sum(a, by)) => Step::ToReturns {
+                Some(Value::Sum(a, by)) => FusedStep::ToReturns {
                     slot: slot as step::Slot,
                     a: self.read(a),
                     by,
@@ -321,7 +321,7 @@ impl<'a> Stacks<'a> {
     fn copy(&mut self, a: Register) -> Register {
         let to = (FIRST_TEMPORARY + self.set_at.len()) as Register;
         self.set_at.push(self.steps.len());
-        self.steps.push(Step::Offset { to, a, by: 0 });
+        self.steps.push(FusedStep::Offset { to, a, by: 0 });
         to
     }
 
@@ -345,8 +345,8 @@ impl<'a> Stacks<'a> {
             return;
         };
         self.steps.push(match moves.remove(next) {
-            (Value::Constant(value), to) => Step::Constant { to, value },
-            (Value::Sum(a, by), to) => Step::Offset { to, a, by },
+            (Value::Constant(value), to) => FusedStep::Constant { to, value },
+            (Value::Sum(a, by), to) => FusedStep::Offset { to, a, by },
         });
     }
 

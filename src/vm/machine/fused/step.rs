@@ -5,9 +5,9 @@
 //! the return stack are counted in the same way, and an address from the start of the
 //! process's main memory.
 
-use super::gauges::Gauges;
+use super::budget::Budget;
 use crate::machine::arithmetic::{floored, shift_left, shift_right};
-use crate::machine::{Address, Cell, Op, Segment};
+use crate::machine::{Address, Cell, Segment};
 
 pub const REGISTERS: usize = 256;
 pub type Register = u8;
@@ -24,7 +24,7 @@ pub type Exit = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 #[rustfmt::skip]
-pub enum Step {
+pub enum FusedStep {
     Constant { to: Register, value: Cell },
     Offset { to: Register, a: Register, by: Cell },
     Scale { to: Register, a: Register, by: Cell },
@@ -65,31 +65,31 @@ pub enum Step {
 
     // The steps that end a path. `leaves` is what the path leaves on both stacks and of
     // the block's fuel. `change` is that, less what the next block needs.
-    Jump { to: Target, change: Gauges },
+    Jump { to: Target, change: Budget },
     /// Counts the loop whose limit is in `slot`, and jumps unless it is over.
-    Loop { slot: Slot, by: i16, to: Target, change: Gauges },
-    LoopBy { slot: Slot, a: Register, to: Target, change: Gauges },
+    Loop { slot: Slot, by: i16, to: Target, change: Budget },
+    LoopBy { slot: Slot, a: Register, to: Target, change: Budget },
     /// Pops the return stack and goes there. The address is that of the `EXIT`.
-    Return { segment: Segment, offset: u32, leaves: Gauges },
+    Return { segment: Segment, offset: u32, leaves: Budget },
     /// Hands over to the plain interpreter.
-    Leave { segment: Segment, offset: u32, leaves: Gauges },
+    Leave { segment: Segment, offset: u32, leaves: Budget },
     /// Becomes a `Jump` or a `Leave` when it is first reached.
-    Stub { segment: Segment, offset: u32, leaves: Gauges },
+    Stub { segment: Segment, offset: u32, leaves: Budget },
     /// Follows the last path, so that every step that is run has another after it.
     End,
 }
 
-impl Step {
-    pub fn stub(Address { segment, offset }: Address, leaves: Gauges) -> Step {
-        Step::Stub {
+impl FusedStep {
+    pub fn stub(Address { segment, offset }: Address, leaves: Budget) -> FusedStep {
+        FusedStep::Stub {
             segment,
             offset,
             leaves,
         }
     }
 
-    pub fn leave(Address { segment, offset }: Address, leaves: Gauges) -> Step {
-        Step::Leave {
+    pub fn leave(Address { segment, offset }: Address, leaves: Budget) -> FusedStep {
+        FusedStep::Leave {
             segment,
             offset,
             leaves,
@@ -99,10 +99,10 @@ impl Step {
     /// How far a fork skips.
     pub fn skip_mut(&mut self) -> Option<&mut u16> {
         match self {
-            Step::IfLess { skip, .. }
-            | Step::IfEqual { skip, .. }
-            | Step::IfLessThan { skip, .. }
-            | Step::IfEqualTo { skip, .. } => Some(skip),
+            FusedStep::IfLess { skip, .. }
+            | FusedStep::IfEqual { skip, .. }
+            | FusedStep::IfLessThan { skip, .. }
+            | FusedStep::IfEqualTo { skip, .. } => Some(skip),
             _ => None,
         }
     }
@@ -122,7 +122,7 @@ pub enum Value {
 pub struct Snapshot {
     pub ip: Address,
     /// The depths of both stacks there, and the block's fuel that is not yet spent.
-    pub leaves: Gauges,
+    pub leaves: Budget,
     /// From register 0 up.
     pub data: Vec<Value>,
     /// From slot 0 up; none for a slot that has not changed.
@@ -155,39 +155,6 @@ pub enum Binary {
 }
 
 impl Binary {
-    /// The operation of an instruction, with the second operand if that is implied.
-    pub fn of(op: Op) -> Option<(Binary, Option<Cell>)> {
-        let operation = match op {
-            Op::Negate => return Some((Binary::Mul, Some(-1))),
-            Op::Invert => return Some((Binary::Xor, Some(-1))),
-            Op::Sign => return Some((Binary::Xor, Some(Cell::MIN))),
-            Op::Halve => return Some((Binary::Div, Some(2))),
-            Op::Not(truth) => return Some((Binary::Equal(truth), Some(0))),
-            Op::Add => Binary::Add,
-            Op::Sub => Binary::Sub,
-            Op::Mul => Binary::Mul,
-            Op::Div => Binary::Div,
-            Op::Mod => Binary::Mod,
-            Op::Min => Binary::Min,
-            Op::Max => Binary::Max,
-            Op::And => Binary::And,
-            Op::Or => Binary::Or,
-            Op::Xor => Binary::Xor,
-            Op::ShiftLeft => Binary::ShiftLeft,
-            Op::ShiftRight => Binary::ShiftRight,
-            Op::Eq(truth) => Binary::Equal(truth),
-            Op::Ne(truth) => Binary::Unequal(truth),
-            Op::Lt(truth) => Binary::Less(truth),
-            Op::Gt(truth) => Binary::Greater(truth),
-            Op::Le(truth) => Binary::AtMost(truth),
-            Op::Ge(truth) => Binary::AtLeast(truth),
-            Op::Below(truth) => Binary::Below(truth),
-            Op::Above(truth) => Binary::Above(truth),
-            _ => return None,
-        };
-        Some((operation, None))
-    }
-
     /// The result, or none where the instruction would fault.
     #[inline]
     pub fn apply(self, a: Cell, b: Cell) -> Option<Cell> {

@@ -3,12 +3,12 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::step::Step;
+use super::step::FusedStep;
 use super::translate::LONGEST;
-use super::{Entry, MOST_ENTRIES, PATIENCE, WARM_UP};
+use super::{Entry, MOST_ENTRIES, REFILL_AFTER, WARM_UP};
 use crate::machine::{
-    AGENT_BASE, Address, Body, Cell, Code, Context, Core, Fuel, Host, INSTRUCTIONS, Machine,
-    Memory, Op, Pid, Ref, Region, Segments, Stop,
+    AGENT_BASE, Address, Body, Cell, Code, Context, Core, Fuel, Host, INSTRUCTIONS, Memory, Op,
+    Pid, Ref, Region, Segments, Stop, interpret,
 };
 use crate::node::ReadOnlyHost;
 use crate::source::Span;
@@ -91,13 +91,7 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
             annex: &mut annex,
             ..Memory::of_agent(&mut bytes)
         };
-        let stop = Machine {
-            core: &mut core,
-            code,
-            memory,
-            host: &mut host,
-        }
-        .run();
+        let stop = interpret(&mut core, code, memory, &mut host);
         used += host.fuel().used();
         if stop != Stop::OutOfFuel || used == fuel {
             stops.push((used, stop, core.save()));
@@ -141,10 +135,10 @@ fn shuffles_and_small_words_cost_no_steps() {
     };
     let form = cache.select(code, AGENT_BASE);
     cache.translate(form, Address::root(1), code);
-    let steps: Vec<Step> = cache.steps.iter().map(|threaded| threaded.step).collect();
+    let steps: Vec<FusedStep> = cache.steps.iter().map(|threaded| threaded.step).collect();
     let work = steps
         .iter()
-        .filter(|step| !matches!(step, Step::Stub { .. } | Step::End));
+        .filter(|step| !matches!(step, FusedStep::Stub { .. } | FusedStep::End));
     assert!(work.count() <= 4, "{steps:?}");
 }
 
@@ -162,7 +156,7 @@ fn a_full_cache_keeps_its_blocks_for_a_while() {
     let block = cache.entry(form, start, &code);
     assert!(block.target().is_some());
 
-    (cache.entries, cache.refused) = (MOST_ENTRIES + 1, PATIENCE - 2);
+    (cache.entries, cache.refused) = (MOST_ENTRIES + 1, REFILL_AFTER - 2);
     for kept in [block, Entry::Unknown] {
         assert_eq!(cache.entry(form, start.plus(1), &code), Entry::Unknown);
         let form = cache.select(code, AGENT_BASE);
@@ -172,5 +166,5 @@ fn a_full_cache_keeps_its_blocks_for_a_while() {
 
 #[test]
 fn a_step_is_two_cells_wide() {
-    assert_eq!(size_of::<Step>(), 16);
+    assert_eq!(size_of::<FusedStep>(), 16);
 }

@@ -6,8 +6,8 @@
 
 use std::ops::{Index, IndexMut};
 
-use super::gauges::Gauges;
-use super::step::{Exit, REGISTERS, Register, Slot, Step, Target};
+use super::budget::Budget;
+use super::step::{Exit, FusedStep, REGISTERS, Register, Slot, Target};
 use super::{Form, Head};
 use crate::machine::arithmetic::crosses_limit;
 use crate::machine::stack::Cells;
@@ -19,10 +19,10 @@ type Code = fn(&[Threaded], Window<'_>, &mut Runner<'_, '_>) -> Next;
 #[derive(Clone, Copy, Debug)]
 pub struct Threaded {
     code: Code,
-    pub step: Step,
+    pub step: FusedStep,
 }
 
-/// The step at which the next block is entered, once the gauges have been charged with
+/// The step at which the next block is entered, once the budget have been charged with
 /// its needs. It is a bare number, as a call that returns more does not become a jump.
 pub type Next = usize;
 /// No block comes next, and [`Runner::left`] says why.
@@ -44,7 +44,7 @@ pub enum Left {
 /// All that steps work on, but for their registers.
 pub struct Runner<'a, 'b> {
     /// While a block runs, what lies below all that it needs.
-    pub gauges: Gauges,
+    pub budget: Budget,
     pub returns: &'a mut Cells,
     pub memory: &'a mut Memory<'b>,
     pub host: &'a mut dyn Host,
@@ -67,21 +67,21 @@ pub fn enter(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>)
 
 impl Threaded {
     /// A step, with code that does the next one too if that is of a common kind.
-    pub fn new(step: Step, next: Step) -> Threaded {
+    pub fn new(step: FusedStep, next: FusedStep) -> Threaded {
         let code = match next {
-            Step::Constant { .. } => code::<false, Constant>(step),
-            Step::Offset { .. } => code::<false, Offset>(step),
-            Step::Add { .. } => code::<false, Add>(step),
-            Step::Fetch { .. } => code::<false, Fetch>(step),
-            Step::Store { .. } => code::<false, Store>(step),
-            Step::SetReturns { .. } => code::<false, SetReturns>(step),
-            Step::IfLess { .. } => code::<false, IfLess>(step),
-            Step::IfLessThan { .. } => code::<false, IfLessThan>(step),
-            Step::IfEqualTo { .. } => code::<false, IfEqualTo>(step),
-            Step::Jump { .. } => code::<false, Jump>(step),
-            Step::Loop { .. } => code::<false, Loop>(step),
-            Step::LoopBy { .. } => code::<false, LoopBy>(step),
-            Step::Return { .. } => code::<false, Return>(step),
+            FusedStep::Constant { .. } => code::<false, Constant>(step),
+            FusedStep::Offset { .. } => code::<false, Offset>(step),
+            FusedStep::Add { .. } => code::<false, Add>(step),
+            FusedStep::Fetch { .. } => code::<false, Fetch>(step),
+            FusedStep::Store { .. } => code::<false, Store>(step),
+            FusedStep::SetReturns { .. } => code::<false, SetReturns>(step),
+            FusedStep::IfLess { .. } => code::<false, IfLess>(step),
+            FusedStep::IfLessThan { .. } => code::<false, IfLessThan>(step),
+            FusedStep::IfEqualTo { .. } => code::<false, IfEqualTo>(step),
+            FusedStep::Jump { .. } => code::<false, Jump>(step),
+            FusedStep::Loop { .. } => code::<false, Loop>(step),
+            FusedStep::LoopBy { .. } => code::<false, LoopBy>(step),
+            FusedStep::Return { .. } => code::<false, Return>(step),
             _ => code::<false, Any>(step),
         };
         Threaded { code, step }
@@ -90,8 +90,8 @@ impl Threaded {
 
 /// The code of a kind of step, for when the next step is known to be an `After`.
 trait Kind {
-    /// Only the `THOROUGH` code looks beyond the main memory.
-    fn run<const THOROUGH: bool, After: Kind>(
+    /// Only the `ALL_REGIONS` code looks beyond the main memory.
+    fn run<const ALL_REGIONS: bool, After: Kind>(
         steps: &[Threaded],
         cells: Window<'_>,
         runner: &mut Runner<'_, '_>,
@@ -103,7 +103,7 @@ struct Any;
 
 impl Kind for Any {
     #[inline(always)]
-    fn run<const THOROUGH: bool, After: Kind>(
+    fn run<const ALL_REGIONS: bool, After: Kind>(
         steps: &[Threaded],
         cells: Window<'_>,
         runner: &mut Runner<'_, '_>,
@@ -122,9 +122,9 @@ fn try_again(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>)
 /// Makes a [`Kind`] of each arm. An arm comes to a [`Then`], or fails with an [`Exit`].
 macro_rules! threaded {
     (|$steps:ident, $cells:ident, $runner:ident| $($name:ident { $($field:ident),* } => $work:expr,)*) => {
-        fn code<const THOROUGH: bool, After: Kind>(step: Step) -> Code {
+        fn code<const ALL_REGIONS: bool, After: Kind>(step: FusedStep) -> Code {
             match step {
-                $(Step::$name { .. } => $name::run::<THOROUGH, After>,)*
+                $(FusedStep::$name { .. } => $name::run::<ALL_REGIONS, After>,)*
             }
         }
 
@@ -133,14 +133,14 @@ macro_rules! threaded {
         impl Kind for $name {
             #[inline(always)]
             #[allow(unused_mut, reason = "not every step sets a register")]
-            fn run<const THOROUGH: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_, '_>) -> Next {
-                let [Threaded { step: Step::$name { $($field),* }, .. }, _, ..] = *$steps else {
+            fn run<const ALL_REGIONS: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_, '_>) -> Next {
+                let [Threaded { step: FusedStep::$name { $($field),* }, .. }, _, ..] = *$steps else {
                     return NO_BLOCK;
                 };
                 let mut work = || -> Result<_, Exit> { Ok($work) };
                 match work() {
                     Ok(then) => Then::go_on::<After>(then, &$steps[1..], $cells, $runner),
-                    Err(exit) if THOROUGH => $runner.stop(Left::Inside(exit)),
+                    Err(exit) if ALL_REGIONS => $runner.stop(Left::Inside(exit)),
                     Err(_) => try_again($steps, $cells, $runner),
                 }
             }
@@ -160,13 +160,13 @@ threaded! {
     Mul { to, a, b } => cells[to] = cells[a].wrapping_mul(cells[b]),
     Binary { to, a, b, operation, exit } => cells[to] = operation.apply(cells[a], cells[b]).ok_or(exit)?,
 
-    Fetch { to, at, offset, exit } => cells[to] = Cell::from_le_bytes(*run.bytes(cells[at], offset, THOROUGH).ok_or(exit)?),
-    FetchFixed { to, offset, exit } => cells[to] = Cell::from_le_bytes(*run.bytes(0, offset, THOROUGH).ok_or(exit)?),
-    FetchByte { to, at, offset, exit } => cells[to] = u8::from_le_bytes(*run.bytes(cells[at], offset, THOROUGH).ok_or(exit)?).into(),
-    Store { a, at, offset, exit } => *run.bytes(cells[at], offset, THOROUGH).ok_or(exit)? = cells[a].to_le_bytes(),
-    StoreFixed { a, offset, exit } => *run.bytes(0, offset, THOROUGH).ok_or(exit)? = cells[a].to_le_bytes(),
-    StoreByte { a, at, offset, exit } => *run.bytes(cells[at], offset, THOROUGH).ok_or(exit)? = [cells[a] as u8],
-    SetByte { byte, at, offset, exit } => *run.bytes(cells[at], offset, THOROUGH).ok_or(exit)? = [byte],
+    Fetch { to, at, offset, exit } => cells[to] = Cell::from_le_bytes(*run.bytes(cells[at], offset, ALL_REGIONS).ok_or(exit)?),
+    FetchFixed { to, offset, exit } => cells[to] = Cell::from_le_bytes(*run.bytes(0, offset, ALL_REGIONS).ok_or(exit)?),
+    FetchByte { to, at, offset, exit } => cells[to] = u8::from_le_bytes(*run.bytes(cells[at], offset, ALL_REGIONS).ok_or(exit)?).into(),
+    Store { a, at, offset, exit } => *run.bytes(cells[at], offset, ALL_REGIONS).ok_or(exit)? = cells[a].to_le_bytes(),
+    StoreFixed { a, offset, exit } => *run.bytes(0, offset, ALL_REGIONS).ok_or(exit)? = cells[a].to_le_bytes(),
+    StoreByte { a, at, offset, exit } => *run.bytes(cells[at], offset, ALL_REGIONS).ok_or(exit)? = [cells[a] as u8],
+    SetByte { byte, at, offset, exit } => *run.bytes(cells[at], offset, ALL_REGIONS).ok_or(exit)? = [byte],
 
     FromReturns { to, slot } => cells[to] = run.slots()[slot],
     ToReturns { slot, a, by } => run.slots()[slot] = cells[a].wrapping_add(by),
@@ -261,14 +261,14 @@ fn expect(holds: bool, exit: Exit) -> Result<(), Exit> {
 impl Runner<'_, '_> {
     #[inline(always)]
     fn slots(&mut self) -> Window<'_> {
-        Window::at(self.returns, self.gauges.returns_depth())
+        Window::at(self.returns, self.budget.returns_depth())
     }
 
     #[inline(always)]
     fn local(&mut self, index: u32, exit: Exit) -> Result<&mut Cell, Exit> {
-        let below = &mut self.returns[..self.gauges.returns_depth().into()];
+        let below = &mut self.returns[..self.budget.returns_depth().into()];
         below
-            .get_mut(self.locals as usize + index as usize)
+            .get_mut(self.locals.saturating_add(index) as usize)
             .ok_or(exit)
     }
 
@@ -278,10 +278,10 @@ impl Runner<'_, '_> {
         &mut self,
         at: Cell,
         offset: Cell,
-        is_thorough: bool,
+        all_regions: bool,
     ) -> Option<&mut [u8; N]> {
         let offset = at.wrapping_add(offset);
-        let found = match is_thorough {
+        let found = match all_regions {
             true => self.memory.get(offset.wrapping_add(self.memory.base), N),
             false => self
                 .memory
@@ -292,15 +292,15 @@ impl Runner<'_, '_> {
     }
 
     #[inline(always)]
-    fn jump(&mut self, to: Target, change: Gauges) -> Next {
-        self.gauges = self.gauges.plus(change);
+    fn jump(&mut self, to: Target, change: Budget) -> Next {
+        self.budget = self.budget.plus(change);
         to as Next
     }
 
     /// Counts the loop whose limit is in a slot, and jumps unless it is over.
     #[inline(always)]
-    fn count(&mut self, slot: Slot, by: Cell, to: Target, change: Gauges) -> Option<Next> {
-        let at = usize::from(self.gauges.returns_depth()) + usize::from(slot);
+    fn count(&mut self, slot: Slot, by: Cell, to: Target, change: Budget) -> Option<Next> {
+        let at = usize::from(self.budget.returns_depth()) + usize::from(slot);
         let (limit, index) = (self.returns[at], self.returns[at + 1]);
         if crosses_limit(index, limit, by) {
             return None;
@@ -311,24 +311,24 @@ impl Runner<'_, '_> {
     }
 
     #[inline(always)]
-    fn go_back(&mut self, exit: Address, leaves: Gauges) -> Next {
-        let popped = self.gauges.plus(leaves).minus(Gauges::new(0, 1, 0));
-        if !popped.is_alarming()
+    fn go_back(&mut self, exit: Address, leaves: Budget) -> Next {
+        let popped = self.budget.plus(leaves).minus(Budget::new(0, 1, 0));
+        if !popped.is_exceeded()
             && let Some(caller) = self
                 .form
                 .block_after(self.returns[usize::from(popped.returns_depth())])
             && let Some(head) = self.heads.get(caller as usize)
         {
-            self.gauges = popped.minus(head.needs);
+            self.budget = popped.minus(head.needs);
             return caller as Next;
         }
         // The plain interpreter does the `EXIT`, and is paid for it.
-        self.leave(exit, leaves.plus(Gauges::new(0, 0, 1)), Left::Plain)
+        self.leave(exit, leaves.plus(Budget::new(0, 0, 1)), Left::Plain)
     }
 
     #[inline(always)]
-    fn leave(&mut self, ip: Address, leaves: Gauges, why: Left) -> Next {
-        (*self.ip, self.gauges) = (ip, self.gauges.plus(leaves));
+    fn leave(&mut self, ip: Address, leaves: Budget, why: Left) -> Next {
+        (*self.ip, self.budget) = (ip, self.budget.plus(leaves));
         self.stop(why)
     }
 

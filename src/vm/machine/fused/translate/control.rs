@@ -1,9 +1,9 @@
 //! The steps for calls, loops and branches.
 
 use super::{Then, Translator};
-use crate::machine::fused::gauges::Gauges;
+use crate::machine::fused::budget::Budget;
 use crate::machine::fused::step::Value::Constant;
-use crate::machine::fused::step::{Binary, Slot, Step, Target, Value};
+use crate::machine::fused::step::{Binary, FusedStep, Slot, Target, Value};
 use crate::machine::{Address, Cell, Segment, Xt};
 
 impl Translator<'_> {
@@ -23,7 +23,7 @@ impl Translator<'_> {
         }
         self.stacks.flush([]);
         let (Address { segment, offset }, leaves) = (self.path.ip, self.leaves(1));
-        self.stacks.steps.push(Step::Return {
+        self.stacks.steps.push(FusedStep::Return {
             segment,
             offset,
             leaves,
@@ -33,13 +33,13 @@ impl Translator<'_> {
 
     /// A loop's end, its way out, and its way back. Until that is linked, the loop jumps to its stub.
     pub(super) fn count(&mut self, by: Value, distance: i32) -> Then {
-        let (slot, change) = (self.stacks.reach_returns(2) as Slot, Gauges::default());
-        let way_back = |steps: &[Step]| self.block + steps.len() as Target + 2;
+        let (slot, change) = (self.stacks.reach_returns(2) as Slot, Budget::default());
+        let way_back = |steps: &[FusedStep]| self.block + steps.len() as Target + 2;
         let step = match by {
             Constant(by) if let Ok(by) = by.try_into() => {
                 self.stacks.flush([]);
                 let to = way_back(&self.stacks.steps);
-                Step::Loop {
+                FusedStep::Loop {
                     slot,
                     by,
                     to,
@@ -49,7 +49,7 @@ impl Translator<'_> {
             _ => {
                 let by = self.stacks.settle(by);
                 let ([a], to) = (self.stacks.flush([by]), way_back(&self.stacks.steps));
-                Step::LoopBy {
+                FusedStep::LoopBy {
                     slot,
                     a,
                     to,
@@ -58,10 +58,10 @@ impl Translator<'_> {
             }
         };
         let (ip, leaves) = (self.path.ip, self.leaves(1));
-        let out = Step::stub(ip.plus(1), leaves.minus(Gauges::new(0, 2, 0)));
+        let out = FusedStep::stub(ip.plus(1), leaves.minus(Budget::new(0, 2, 0)));
         self.stacks
             .steps
-            .extend([step, out, Step::stub(ip.plus(distance), leaves)]);
+            .extend([step, out, FusedStep::stub(ip.plus(distance), leaves)]);
         Then::End
     }
 
@@ -96,21 +96,21 @@ impl Translator<'_> {
             // An offset can move to the other side of an equation, even if it wraps round.
             (Value::Sum(a, by), Constant(n)) | (Constant(n), Value::Sum(a, by)) if is_equality => {
                 let (a, n) = (stacks.read(a), n.wrapping_sub(by));
-                Step::IfEqualTo { a, n, skip }
+                FusedStep::IfEqualTo { a, n, skip }
             }
             (_, Constant(n)) => {
                 let [a] = stacks.operands([left]);
-                Step::IfLessThan { a, n, skip }
+                FusedStep::IfLessThan { a, n, skip }
             }
             // A constant is less than a number unless that is less than its successor.
             (Constant(n), _) if n < Cell::MAX => {
                 let [a] = stacks.operands([right]);
                 is_negated = !is_negated;
-                Step::IfLessThan { a, n: n + 1, skip }
+                FusedStep::IfLessThan { a, n: n + 1, skip }
             }
             _ => match stacks.operands([left, right]) {
-                [a, b] if is_equality => Step::IfEqual { a, b, skip },
-                [a, b] => Step::IfLess { a, b, skip },
+                [a, b] if is_equality => FusedStep::IfEqual { a, b, skip },
+                [a, b] => FusedStep::IfLess { a, b, skip },
             },
         };
         match is_negated {

@@ -2,7 +2,7 @@
 
 use super::Translator;
 use crate::machine::fused::step::Value::{Constant, Sum};
-use crate::machine::fused::step::{Binary, Register, Step, Value};
+use crate::machine::fused::step::{Binary, FusedStep, Register, Value};
 use crate::machine::{Cell, Op, PARENT_ADDRESS, SELF_ADDRESS};
 
 impl Translator<'_> {
@@ -17,8 +17,8 @@ impl Translator<'_> {
             (Binary::Add | Binary::Sub, Sum(a, first), Sum(b, second)) => {
                 let [a, b] = [a, b].map(|register| stacks.read(register));
                 let result = stacks.emit(|to| match operation {
-                    Binary::Add => Step::Add { to, a, b },
-                    _ => Step::Sub { to, a, b },
+                    Binary::Add => FusedStep::Add { to, a, b },
+                    _ => FusedStep::Sub { to, a, b },
                 });
                 Sum(result.register()?, operation.apply(first, second)?)
             }
@@ -29,23 +29,25 @@ impl Translator<'_> {
             | (Binary::Mul, Constant(by), Sum(a, offset)) => {
                 let a = stacks.read(a);
                 Sum(
-                    stacks.emit(|to| Step::Scale { to, a, by }).register()?,
+                    stacks
+                        .emit(|to| FusedStep::Scale { to, a, by })
+                        .register()?,
                     offset.wrapping_mul(by),
                 )
             }
             (Binary::And, value, Constant(with)) | (Binary::And, Constant(with), value) => {
                 let [a] = stacks.operands([value]);
-                stacks.emit(|to| Step::Mask { to, a, with })
+                stacks.emit(|to| FusedStep::Mask { to, a, with })
             }
             (Binary::Mul, ..) => {
                 let [a, b] = stacks.operands([a, b]);
-                stacks.emit(|to| Step::Mul { to, a, b })
+                stacks.emit(|to| FusedStep::Mul { to, a, b })
             }
             _ => {
                 let [a, b] = stacks.operands([a, b]);
                 let can_fail = matches!(operation, Binary::Div | Binary::Mod);
                 let exit = if can_fail { self.snapshot() } else { 0 };
-                self.stacks.emit(|to| Step::Binary {
+                self.stacks.emit(|to| FusedStep::Binary {
                     to,
                     a,
                     b,
@@ -68,25 +70,28 @@ impl Translator<'_> {
     /// Reads from the address on top of the stack, and leaves that there.
     fn load(&mut self, op: Op) -> Value {
         match self.stacks.peek() {
-            [Constant(SELF_ADDRESS)] if op == Op::Fetch => self.stacks.emit(|to| Step::Own { to }),
+            [Constant(SELF_ADDRESS)] if op == Op::Fetch => {
+                self.stacks.emit(|to| FusedStep::Own { to })
+            }
             [Constant(PARENT_ADDRESS)] if op == Op::Fetch => {
-                self.stacks.emit(|to| Step::Parent { to })
+                self.stacks.emit(|to| FusedStep::Parent { to })
             }
             [Constant(address)] if op != Op::ByteFetch => {
                 let (offset, exit) = (address.wrapping_sub(self.base), self.snapshot());
-                self.stacks.emit(|to| Step::FetchFixed { to, offset, exit })
+                self.stacks
+                    .emit(|to| FusedStep::FetchFixed { to, offset, exit })
             }
             [address] => {
                 let (at, offset) = self.place(address);
                 let (at, exit) = (self.stacks.read(at), self.snapshot());
                 self.stacks.emit(|to| match op {
-                    Op::ByteFetch => Step::FetchByte {
+                    Op::ByteFetch => FusedStep::FetchByte {
                         to,
                         at,
                         offset,
                         exit,
                     },
-                    _ => Step::Fetch {
+                    _ => FusedStep::Fetch {
                         to,
                         at,
                         offset,
@@ -148,7 +153,7 @@ impl Translator<'_> {
             (Op::ByteStore, Constant(byte), [address]) => {
                 let (at, offset) = self.place(address);
                 let (at, exit) = (self.stacks.read(at), self.snapshot());
-                Step::SetByte {
+                FusedStep::SetByte {
                     byte: byte as u8,
                     at,
                     offset,
@@ -157,7 +162,7 @@ impl Translator<'_> {
             }
             (Op::Store, _, [Constant(address)]) => {
                 let [a] = self.stacks.operands([value]);
-                Step::StoreFixed {
+                FusedStep::StoreFixed {
                     a,
                     offset: address.wrapping_sub(self.base),
                     exit: self.snapshot(),
@@ -167,13 +172,13 @@ impl Translator<'_> {
                 let (at, offset) = self.place(address);
                 let [a, at] = self.stacks.operands([value, Sum(at, 0)]);
                 match (op, self.snapshot()) {
-                    (Op::ByteStore, exit) => Step::StoreByte {
+                    (Op::ByteStore, exit) => FusedStep::StoreByte {
                         a,
                         at,
                         offset,
                         exit,
                     },
-                    (_, exit) => Step::Store {
+                    (_, exit) => FusedStep::Store {
                         a,
                         at,
                         offset,

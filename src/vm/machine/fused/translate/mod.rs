@@ -8,13 +8,13 @@
 mod control;
 mod data;
 
-use super::gauges::Gauges;
+use super::budget::Budget;
 use super::stacks::{Plan, Stacks};
 use super::step::Value::Constant;
-use super::step::{Binary, Exit, Register, Snapshot, Step, Target};
+use super::step::{Binary, Exit, FusedStep, Register, Snapshot, Target, Value};
 use super::{Cache, Entry, Head, Threaded};
 use crate::machine::{
-    AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segments, Xt,
+    AGENT_BASE, Address, CELL_BYTES, Cell, Op, PARENT_ADDRESS, SELF_ADDRESS, Segments, Xt, group,
 };
 
 /// The most instructions on a path. A block runs only if there is fuel for its longest.
@@ -30,7 +30,7 @@ enum Then {
     Next,
     At(Address),
     /// This step goes to the first address if it skips, and else to the second.
-    Fork(Step, Address, Address),
+    Fork(FusedStep, Address, Address),
     /// The path has its last steps.
     End,
 }
@@ -83,7 +83,7 @@ impl Cache {
                 translator.snapshots,
             )
         };
-        let (plan, ..) = pass(&Plan::rehearsal());
+        let (plan, ..) = pass(&Plan::first_pass());
         if plan.cost == 0 {
             return Entry::Plain;
         }
@@ -92,16 +92,16 @@ impl Cache {
         let is_short = plan.cost < WORTH_ENTERING
             && steps
                 .iter()
-                .filter(|step| matches!(step, Step::Stub { .. }))
+                .filter(|step| matches!(step, FusedStep::Stub { .. }))
                 .count()
                 < 2;
-        let needs = Gauges::new(
+        let needs = Budget::new(
             plan.data_in.into(),
             plan.returns_in.into(),
             plan.cost.into(),
         );
         self.snapshots.extend(snapshots);
-        steps.extend([Step::End; 2]);
+        steps.extend([FusedStep::End; 2]);
         self.steps.extend(
             steps
                 .array_windows()
@@ -159,14 +159,14 @@ impl Translator<'_> {
             };
         }
         self.stacks.flush([]);
-        let stub = Step::stub(self.path.ip, self.leaves(0));
+        let stub = FusedStep::stub(self.path.ip, self.leaves(0));
         self.stacks.steps.push(stub);
     }
 
     /// The depths of both stacks, and the fuel that is unspent after some more instructions.
-    fn leaves(&self, more: u8) -> Gauges {
+    fn leaves(&self, more: u8) -> Budget {
         let unspent = self.stacks.plan.cost - self.path.done - more;
-        Gauges::new(
+        Budget::new(
             self.stacks.data.len(),
             self.stacks.returns_len(),
             unspent.into(),
@@ -244,27 +244,29 @@ impl Translator<'_> {
                 .for_each(|value| stacks.push_return(value)),
             Op::Local(index) => {
                 let exit = self.snapshot();
-                let value = self.stacks.emit(|to| Step::Local { to, index, exit });
+                let value = self.stacks.emit(|to| FusedStep::Local { to, index, exit });
                 self.stacks.data.push(value);
             }
             Op::ToLocal(index) => {
                 let ([a], exit) = self.checked_operands();
-                self.stacks.steps.push(Step::ToLocal { a, index, exit });
+                self.stacks
+                    .steps
+                    .push(FusedStep::ToLocal { a, index, exit });
             }
 
             Op::QBlock => {
                 let ([a], exit) = self.checked_operands();
-                self.stacks.steps.push(Step::ExpectZero { a, exit });
+                self.stacks.steps.push(FusedStep::ExpectZero { a, exit });
             }
             Op::Random => {
                 let ([a, b], exit) = self.checked_operands();
-                let number = self.stacks.emit(|to| Step::Random { to, a, b, exit });
+                let number = self.stacks.emit(|to| FusedStep::Random { to, a, b, exit });
                 self.stacks.data.push(number);
             }
             Op::Link => {
                 let direction = stacks.take();
                 let [a, b] = stacks.operands(direction);
-                let flag = stacks.emit(|to| Step::Link { to, a, b });
+                let flag = stacks.emit(|to| FusedStep::Link { to, a, b });
                 stacks.data.push(flag);
             }
 
@@ -291,7 +293,63 @@ impl Translator<'_> {
             Op::Fetch | Op::ByteFetch => self.fetch(op),
             Op::Store | Op::ByteStore => self.store(op),
             Op::AddStore => self.add_store()?,
-            _ => return self.arithmetic(op),
+
+            Op::Add => return self.binary(Binary::Add),
+            Op::Sub => return self.binary(Binary::Sub),
+            Op::Mul => return self.binary(Binary::Mul),
+            Op::Div => return self.binary(Binary::Div),
+            Op::Mod => return self.binary(Binary::Mod),
+            Op::Min => return self.binary(Binary::Min),
+            Op::Max => return self.binary(Binary::Max),
+            Op::And => return self.binary(Binary::And),
+            Op::Or => return self.binary(Binary::Or),
+            Op::Xor => return self.binary(Binary::Xor),
+            Op::ShiftLeft => return self.binary(Binary::ShiftLeft),
+            Op::ShiftRight => return self.binary(Binary::ShiftRight),
+            Op::Eq(truth) => return self.binary(Binary::Equal(truth)),
+            Op::Ne(truth) => return self.binary(Binary::Unequal(truth)),
+            Op::Lt(truth) => return self.binary(Binary::Less(truth)),
+            Op::Gt(truth) => return self.binary(Binary::Greater(truth)),
+            Op::Le(truth) => return self.binary(Binary::AtMost(truth)),
+            Op::Ge(truth) => return self.binary(Binary::AtLeast(truth)),
+            Op::Below(truth) => return self.binary(Binary::Below(truth)),
+            Op::Above(truth) => return self.binary(Binary::Above(truth)),
+            Op::Negate => return self.unary(Binary::Mul, -1),
+            Op::Invert => return self.unary(Binary::Xor, -1),
+            Op::Sign => return self.unary(Binary::Xor, Cell::MIN),
+            Op::Halve => return self.unary(Binary::Div, 2),
+            Op::Not(truth) => return self.unary(Binary::Equal(truth), 0),
+
+            // These are left to the plain interpreter. That is always correct, but slower.
+            Op::Data(_)
+            | Op::Sys(_)
+            | Op::Execute
+            | Op::BranchLong
+            | Op::QDo(_)
+            | Op::K
+            | Op::Try
+            | Op::EndTry
+            | Op::Throw
+            | Op::Abort
+            | Op::Locals(_)
+            | Op::EndLocals
+            | Op::Roll
+            | Op::QDup
+            | Op::Depth
+            | Op::Clear
+            | Op::DivMod
+            | Op::Abs
+            | Op::MulDivMod
+            | Op::MixedMul
+            | Op::UnsignedMul
+            | Op::UnsignedDivMod
+            | Op::FlooredDivMod
+            | Op::SymmetricDivMod
+            | Op::Within(_)
+            | Op::Fill
+            | Op::Copy => return None,
+            #[allow(unreachable_patterns, reason = "a few of `Node` are translated above")]
+            group!(Output, Node, Activity, Morphing) => return None,
         }
         Some(Then::Next)
     }
@@ -317,13 +375,20 @@ impl Translator<'_> {
         checked
     }
 
-    fn arithmetic(&mut self, op: Op) -> Option<Then> {
-        let (operation, implied) = Binary::of(op)?;
-        let [a, b] = match implied {
-            Some(b) => [self.stacks.peek::<1>()[0], Constant(b)],
-            None => self.stacks.peek(),
-        };
-        let rest = self.stacks.data.len() - if implied.is_some() { 1 } else { 2 };
+    fn binary(&mut self, operation: Binary) -> Option<Then> {
+        let operands = self.stacks.peek();
+        self.arithmetic(operation, operands, 2)
+    }
+
+    /// An instruction that is a binary operation with a fixed second operand.
+    fn unary(&mut self, operation: Binary, b: Cell) -> Option<Then> {
+        let [a] = self.stacks.peek();
+        self.arithmetic(operation, [a, Constant(b)], 1)
+    }
+
+    /// Replaces the top `taken` cells by a result. A comparison before a `BRANCHZ` becomes a fork.
+    fn arithmetic(&mut self, operation: Binary, [a, b]: [Value; 2], taken: usize) -> Option<Then> {
+        let rest = self.stacks.data.len() - taken;
         let is_signed_comparison = matches!(
             operation,
             Binary::Equal(truth) | Binary::Unequal(truth) | Binary::Less(truth)

@@ -6,8 +6,8 @@ use super::turn::Flow;
 use super::{Agent, Stage};
 use crate::limits;
 use crate::machine::{
-    Address, Block, Body, CELL_BYTES, Cell, Code, Context, Core, Fault, Frame, Heading, Host, Kind,
-    Library, Outcome, Ref, Segment, Stop,
+    Address, AgentHost, Block, Body, CELL_BYTES, Cell, Code, Context, Core, Fault, Frame, Heading,
+    Host, Kind, Library, Outcome, Ref, Segment, Stop,
 };
 
 impl Agent {
@@ -167,7 +167,7 @@ impl Agent {
         &mut self,
         code: &Body,
         stack: &[Cell],
-        host: &mut impl Host,
+        host: &mut dyn AgentHost,
         library: &Library,
     ) -> Result<(Vec<Cell>, Outcome), Fault> {
         let segment = self.add_side_frame(Code {
@@ -192,12 +192,12 @@ impl Agent {
     fn run_to_the_end(
         &mut self,
         core: &mut Core,
-        host: &mut impl Host,
+        host: &mut dyn AgentHost,
         library: &Library,
     ) -> Result<Outcome, Fault> {
         let mut heading: Option<Heading> = None;
         loop {
-            let flow = match self.machine(core, host, library) {
+            let flow = match self.machine::<dyn Host>(core, host, library) {
                 Stop::Finished => return Ok(heading.map_or(Outcome::Handled, Outcome::Moving)),
                 Stop::Ended => return Ok(Outcome::Ended),
                 Stop::OutOfFuel => {

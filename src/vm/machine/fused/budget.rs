@@ -5,15 +5,15 @@
 /// set for a stack that is over half full, on which no block is begun, so that
 /// nothing in a block can overflow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
-pub struct Gauges(pub u64);
+pub struct Budget(pub u64);
 
-const ALARMS: u64 = 1 << 15 | 1 << 31 | 1 << 63;
+const EXCEEDED: u64 = 1 << 15 | 1 << 31 | 1 << 63;
 
-impl Gauges {
+impl Budget {
     pub const MOST_FUEL: u64 = 1 << 30;
 
-    pub const fn new(depth: usize, returns_depth: usize, fuel: u64) -> Gauges {
-        Gauges(depth as u64 | (returns_depth as u64) << 16 | fuel << 32)
+    pub const fn new(depth: usize, returns_depth: usize, fuel: u64) -> Budget {
+        Budget(depth as u64 | (returns_depth as u64) << 16 | fuel << 32)
     }
 
     #[inline(always)]
@@ -32,17 +32,17 @@ impl Gauges {
 
     /// Whether more has been taken than there was, or a stack is over half full.
     #[inline(always)]
-    pub fn is_alarming(self) -> bool {
-        self.0 & ALARMS != 0
+    pub fn is_exceeded(self) -> bool {
+        self.0 & EXCEEDED != 0
     }
 
     #[inline(always)]
-    pub fn minus(self, other: Gauges) -> Gauges {
-        Gauges(self.0.wrapping_sub(other.0))
+    pub fn minus(self, other: Budget) -> Budget {
+        Budget(self.0.wrapping_sub(other.0))
     }
 
     #[inline(always)]
-    pub fn plus(self, other: Gauges) -> Gauges {
-        Gauges(self.0.wrapping_add(other.0))
+    pub fn plus(self, other: Budget) -> Budget {
+        Budget(self.0.wrapping_add(other.0))
     }
 }
