@@ -4,7 +4,7 @@
 //! holds. So it goes only as deep as the source is nested.
 
 use basement_vm::machine::{Cell, Pid};
-use basement_vm::node::Dice;
+use basement_vm::node::Rng;
 use rustc_hash::FxHashMap;
 
 use super::operators::{self, Operator};
@@ -25,10 +25,10 @@ pub struct Scope<'a> {
     pub arguments: Vec<Value>,
     /// The variables of an instance that is being made.
     pub fresh: FxHashMap<Key, Evaluated>,
-    /// The seed and the stream for `rand`. With dice of its own, a value does not
+    /// The seed and the stream for `rand`. With a generator of its own, a value does not
     /// depend on when or how often it is worked out.
     pub luck: (u64, u64),
-    dice: Option<Dice>,
+    rng: Option<Rng>,
     pub reads: Vec<Source>,
     pub effort: usize,
 }
@@ -41,7 +41,7 @@ impl<'a> Scope<'a> {
             arguments: Vec::new(),
             fresh: FxHashMap::default(),
             luck: (store.luck(), stream),
-            dice: None,
+            rng: None,
             reads: Vec::new(),
             effort: 0,
         }
@@ -181,8 +181,8 @@ impl<'a> Scope<'a> {
         }
         self.reads.push(Source::Luck);
         let (seed, stream) = self.luck;
-        let dice = self.dice.get_or_insert_with(|| Dice::new(seed, stream));
-        Ok(Value::Integer(dice.between(1, sides)))
+        let rng = self.rng.get_or_insert_with(|| Rng::new(seed, stream));
+        Ok(Value::Integer(rng.between(1, sides)))
     }
 
     fn probe(&mut self, probe: Probe) -> Evaluated {

@@ -45,7 +45,7 @@ pub fn take(world: &mut World) -> Checked {
     for index in 0..world.mesh.nodes.len() {
         world.mesh.relink(world.mesh.nodes[index].position);
     }
-    world.rebuild_rota();
+    world.rebuild_run_queue();
     Ok(())
 }
 

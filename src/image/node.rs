@@ -133,7 +133,7 @@ impl Node {
             given: Given {
                 ids: Bounded(((node.ids.next - first_id) / node.ids.stride) as u64),
                 tickets: Bounded(node.next_ticket),
-                random: node.dice.drawn(),
+                random: node.rng.drawn(),
                 vms: node.next_vm as u8,
             },
             counters: Counters {
@@ -209,7 +209,7 @@ impl Given {
         node.ids.next += distance as Cell;
         node.next_ticket = self.tickets.0;
         node.next_vm = self.vms.into();
-        node.dice.skip(self.random);
+        node.rng.skip(self.random);
         Ok(())
     }
 }

@@ -2,7 +2,7 @@
 
 use basement_vm::limits;
 use basement_vm::machine::{self, Cell, Fault, Pid};
-use basement_vm::node::{self, Program, Rare, Reply};
+use basement_vm::node::{self, Program, Reply, SignalState};
 use serde::{Deserialize, Serialize};
 
 use super::agent::Agent;
@@ -104,7 +104,7 @@ impl Process {
         frames: &Frames,
         spelling: Spelling<'_>,
     ) -> Process {
-        let inbox = process.rare.iter().flat_map(|rare| &rare.inbox);
+        let inbox = process.signals.iter().flat_map(|signals| &signals.inbox);
         let timers = process.timers().iter().map(|timer| Timer {
             signal: spelling.cell(timer.signal.0),
             due: Bounded(timer.due),
@@ -155,40 +155,40 @@ impl Process {
             queued: self.queued,
             frozen: self.frozen,
             main: self.state.load()?,
-            rare: self.load_rare()?.map(Box::new),
+            signals: self.load_signals()?.map(Box::new),
             hold: self.hold.map(Hold::load),
         })
     }
 
-    fn load_rare(&self) -> Checked<Option<Rare>> {
+    fn load_signals(&self) -> Checked<Option<SignalState>> {
         if self.handler.is_none() && self.inbox.is_empty() && self.timers.is_empty() {
             return Ok(None);
         }
         let most = limits::TIMERS;
         require!(self.timers.len() <= most, "it has more than {most} timers");
-        let mut rare = Rare {
+        let mut signals = SignalState {
             handler: self.handler.as_deref().map(Strand::load).transpose()?,
             inbox: self
                 .inbox
                 .iter()
                 .map(Signal::load)
                 .collect::<Checked<_>>()?,
-            ..Rare::default()
+            ..SignalState::default()
         };
         for timer in &self.timers {
             let signal = Spelling::PLAIN.read_symbol(&timer.signal)?;
             require!(
-                rare.timers.iter().all(|other| other.signal != signal),
+                signals.timers.iter().all(|other| other.signal != signal),
                 "it has two timers for `{}`",
                 timer.signal
             );
-            rare.timers.push(node::Timer {
+            signals.timers.push(node::Timer {
                 signal,
                 due: timer.due.0,
                 ticket: timer.ticket.0,
             });
         }
-        Ok(Some(rare))
+        Ok(Some(signals))
     }
 }
 

@@ -219,7 +219,7 @@ impl Program for Agent {
     }
 
     /// A traveller waits for a tool box to settle. The others only care if it leaves.
-    fn minds_turns(&self) -> bool {
+    fn observes_turns(&self) -> bool {
         self.journey.is_some()
     }
 

@@ -183,7 +183,7 @@ impl Program for Vm {
         self.inbox.len() < limits::INBOX
     }
 
-    fn minds_turns(&self) -> bool {
+    fn observes_turns(&self) -> bool {
         false
     }
 

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::port::Caller;
 use super::{
-    Cargo, Colour, Hold, Level, Node, Outbox, Port, Program, Settings, Strand, Surroundings, Vm,
+    Cargo, Colour, Environment, Hold, Level, Node, Outbox, Port, Program, Settings, Strand, Vm,
 };
 use crate::machine::{Fuel, Heading, Outcome, Pid, Tick};
 
@@ -13,7 +13,7 @@ impl Node {
     pub fn visit<T>(
         &mut self,
         now: Tick,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
         work: impl FnOnce(&mut Port<'_>) -> T,
     ) -> T {
         let caller = Caller {
@@ -24,7 +24,7 @@ impl Node {
             vm: None,
             answered: matches!(self.visitor, Strand::Answered(_)),
         };
-        work(&mut Port::new(self, around, caller, now, Fuel::new(0)))
+        work(&mut Port::new(self, env, caller, now, Fuel::new(0)))
     }
 
     /// Ends the prompt's wait, and gives back a tuple that it has not seen.
@@ -41,40 +41,40 @@ impl Node {
         &mut self,
         pid: Pid,
         (now, fuel): (Tick, Fuel),
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
         work: impl FnOnce(&mut dyn Program, &mut Port<'_>) -> (T, Option<Outcome>),
     ) -> Option<T> {
         let (mut program, caller) = Caller::borrow(pid, self.processes.get_mut(pid)?, None)?;
-        let mut port = Port::new(self, around, caller, now, fuel);
+        let mut port = Port::new(self, env, caller, now, fuel);
         let (result, outcome) = work(&mut *program, &mut port);
         port.close(&*program);
         self.return_program(pid, program);
-        self.reweigh(pid, around.settings);
-        self.tell_observers(pid, now, around.outbox);
+        self.reweigh(pid, env.settings);
+        self.tell_observers(pid, now, env.outbox);
         match outcome {
-            Some(Outcome::Ended) => drop(self.end(pid, now, around)),
-            Some(Outcome::Moving(heading)) => self.send_away(pid, heading, now, around),
-            _ => self.nudge(pid, now, around.outbox),
+            Some(Outcome::Ended) => drop(self.end(pid, now, env)),
+            Some(Outcome::Moving(heading)) => self.send_away(pid, heading, now, env),
+            _ => self.nudge(pid, now, env.outbox),
         }
         Some(result)
     }
 
-    fn send_away(&mut self, pid: Pid, heading: Heading, now: Tick, around: &mut Surroundings<'_>) {
+    fn send_away(&mut self, pid: Pid, heading: Heading, now: Tick, env: &mut Environment<'_>) {
         if self
             .processes
             .get(pid)
             .is_some_and(|process| process.hold.is_none())
         {
-            self.cut_turn_short(pid, around.outbox);
-            self.nudge(pid, now, around.outbox);
-            self.leave(pid, heading, now, around);
+            self.cut_turn_short(pid, env.outbox);
+            self.nudge(pid, now, env.outbox);
+            self.leave(pid, heading, now, env);
         }
     }
 
     /// Ends a process here, or sends word after one that is not.
-    pub(super) fn kill(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
-        if !self.end(pid, now, around) {
-            self.post(pid, Cargo::Kill, now, around.outbox);
+    pub(super) fn kill(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
+        if !self.end(pid, now, env) {
+            self.post(pid, Cargo::Kill, now, env.outbox);
         }
     }
 
@@ -123,7 +123,7 @@ impl Node {
     }
 
     /// Adapts to changed settings. The processes of a VM that is gone move to another.
-    pub fn resettle(&mut self, settings: &Settings, now: Tick, outbox: &mut Outbox) {
+    pub fn apply_settings(&mut self, settings: &Settings, now: Tick, outbox: &mut Outbox) {
         let count = settings.vms;
         if count < self.vms.len() {
             if let Some(turn) = self.turn {

@@ -3,8 +3,8 @@
 use std::mem;
 
 use super::{
-    Cargo, CodeLimit, Colour, Due, Event, Happening, Hold, Level, Node, Outbox, Policy, Process,
-    Program, Row, Settings, Strand, Surroundings, Token,
+    Cargo, CodeLimit, Colour, Due, Environment, Event, Happening, Hold, Level, Node, Outbox,
+    Policy, Process, Program, Row, Settings, Strand, Token,
 };
 use crate::limits;
 use crate::machine::{Fault, Heading, Pid, Tick};
@@ -19,7 +19,7 @@ impl Node {
         parent: Pid,
         vm: Option<u8>,
         now: Tick,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
     ) -> Result<Pid, Fault> {
         if self.processes.len() >= limits::PROCESSES {
             let most = limits::PROCESSES;
@@ -27,13 +27,13 @@ impl Node {
                 "this node has {most} processes already"
             )));
         }
-        if around.settings.spent.agents {
+        if env.settings.spent.agents {
             return Err(Fault::no_room("this host has used up its quota of agents"));
         }
         let words = program.words();
         self.check_words(words)?;
-        let vm = vm.unwrap_or_else(|| self.select_vm(around.settings.policy));
-        if !self.has_room(vm, around.settings.partitions(words), around.settings) {
+        let vm = vm.unwrap_or_else(|| self.select_vm(env.settings.policy));
+        if !self.has_room(vm, env.settings.partitions(words), env.settings) {
             return Err(Fault::no_room(format!(
                 "the code segment of VM {vm} has no room for a frame of {words} words"
             )));
@@ -51,13 +51,13 @@ impl Node {
             frozen: false,
             hold: None,
             main: Strand::Ready,
-            rare: None,
+            signals: None,
         };
-        self.vms[usize::from(vm)].charge(process.words, around.settings);
+        self.vms[usize::from(vm)].charge(process.words, env.settings);
         process.schedule(first_token(pid, now), &None, &mut self.queues);
         self.processes.insert(pid, process);
         self.counters.born += 1;
-        around.outbox.record_life(self.position, pid, true);
+        env.outbox.record_life(self.position, pid, true);
         Ok(pid)
     }
 
@@ -90,7 +90,7 @@ impl Node {
                 vms.min_by_key(|&(index, vm)| (self.queues.length(index), vm.processes))
             }
             Policy::Memory => vms.min_by_key(|(_, vm)| (vm.partitions, vm.words)),
-            Policy::Random | Policy::RoundRobin => return self.dice.index(self.vms.len()) as u8,
+            Policy::Random | Policy::RoundRobin => return self.rng.index(self.vms.len()) as u8,
         };
         least.map_or(0, |(index, _)| index as u8)
     }
@@ -137,27 +137,27 @@ impl Node {
     }
 
     /// Ends a process that is on this node. False if it is not.
-    pub fn end(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) -> bool {
-        self.cut_turn_short(pid, around.outbox);
+    pub fn end(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) -> bool {
+        self.cut_turn_short(pid, env.outbox);
         let Some(process) = self.processes.remove(pid) else {
             return false;
         };
         let process = Row::unwrap_or_clone(process);
         self.parked -= usize::from(process.fault().is_some());
         if !process.is_travelling() {
-            self.vms[usize::from(process.vm)].refund(process.words, around.settings);
+            self.vms[usize::from(process.vm)].refund(process.words, env.settings);
             for timer in process.timers() {
                 self.agenda.cancel(timer.due, timer.ticket);
             }
         }
-        self.release(process.main, now, around.outbox);
-        if let Some(rare) = process.rare {
-            self.counters.signals_dropped += rare.inbox.len() as u64;
-            self.release(rare.handler.unwrap_or(Strand::Ready), now, around.outbox);
+        self.release(process.main, now, env.outbox);
+        if let Some(signals) = process.signals {
+            self.counters.signals_dropped += signals.inbox.len() as u64;
+            self.release(signals.handler.unwrap_or(Strand::Ready), now, env.outbox);
         }
-        around.outbox.record_life(self.position, pid, false);
-        self.tell_observers(pid, now, around.outbox);
-        self.open_door(now, around);
+        env.outbox.record_life(self.position, pid, false);
+        self.tell_observers(pid, now, env.outbox);
+        self.admit_waiting(now, env);
         true
     }
 
@@ -168,36 +168,36 @@ impl Node {
         pid: Pid,
         heading: Heading,
         now: Tick,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
     ) {
-        self.uproot(pid, Hold::Leaving(heading), now, around);
-        self.post(pid, Cargo::Process(heading), now, around.outbox);
+        self.uproot(pid, Hold::Leaving(heading), now, env);
+        self.post(pid, Cargo::Process(heading), now, env.outbox);
     }
 
     /// Gives up a process that is to go to another host, unless it is on a link or parked.
-    pub fn surrender(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) -> Option<Row> {
+    pub fn surrender(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) -> Option<Row> {
         self.processes
             .get(pid)
             .filter(|process| process.hold.is_none())?;
-        self.cut_turn_short(pid, around.outbox);
-        self.uproot(pid, Hold::Arriving, now, around);
-        self.tell_observers(pid, now, around.outbox);
+        self.cut_turn_short(pid, env.outbox);
+        self.uproot(pid, Hold::Arriving, now, env);
+        self.tell_observers(pid, now, env.outbox);
         self.processes.remove(pid)
     }
 
     #[inline(always)]
-    fn uproot(&mut self, pid: Pid, hold: Hold, now: Tick, around: &mut Surroundings<'_>) {
+    fn uproot(&mut self, pid: Pid, hold: Hold, now: Tick, env: &mut Environment<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
         process.hold = Some(hold);
         process.queued = false;
-        self.vms[usize::from(process.vm)].refund(process.words, around.settings);
-        if process.rare.is_some() || matches!(process.main, Strand::Waiting(_)) {
-            self.stop_waiting(pid, now, around.outbox);
+        self.vms[usize::from(process.vm)].refund(process.words, env.settings);
+        if process.signals.is_some() || matches!(process.main, Strand::Waiting(_)) {
+            self.stop_waiting(pid, now, env.outbox);
         }
         self.counters.departures += 1;
-        self.open_door(now, around);
+        self.admit_waiting(now, env);
     }
 
     /// What a traveller has waited for here, it will ask for again where it arrives.
@@ -221,22 +221,16 @@ impl Node {
     }
 
     /// Takes back a process that another host would not have, and parks it.
-    pub fn take_back(
-        &mut self,
-        pid: Pid,
-        process: Row,
-        fault: Fault,
-        around: &mut Surroundings<'_>,
-    ) {
-        let now = around.outbox.clock;
+    pub fn take_back(&mut self, pid: Pid, process: Row, fault: Fault, env: &mut Environment<'_>) {
+        let now = env.outbox.clock;
         self.receive(pid, process, now);
         // Its place may have been taken, but it must not go on later as if it had arrived.
-        let mut roomy = around.settings.clone();
+        let mut roomy = env.settings.clone();
         if let Some(limit) = &mut roomy.code_limit {
             limit.partitions = usize::MAX;
         }
         self.let_in(pid, now, &roomy);
-        self.park(pid, fault, around);
+        self.park(pid, fault, env);
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.
@@ -256,18 +250,18 @@ impl Node {
     }
 
     #[inline(always)]
-    pub(super) fn arrive(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
-        if !(self.doorstep.is_empty() && self.let_in(pid, now, around.settings)) {
-            self.keep_waiting(pid, around);
+    pub(super) fn arrive(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
+        if !(self.doorstep.is_empty() && self.let_in(pid, now, env.settings)) {
+            self.keep_waiting(pid, env);
         }
     }
 
     #[cold]
-    fn keep_waiting(&mut self, pid: Pid, around: &mut Surroundings<'_>) {
+    fn keep_waiting(&mut self, pid: Pid, env: &mut Environment<'_>) {
         self.doorstep.push_back(pid);
         if let Some(process) = self.processes.get(pid) {
-            around.outbox.events.push(Event {
-                at: around.outbox.clock,
+            env.outbox.events.push(Event {
+                at: env.outbox.clock,
                 node: self.position,
                 pid,
                 class: process.program().class(),
@@ -278,16 +272,16 @@ impl Node {
 
     /// Lets in as many of those who wait for room as now fit.
     #[inline(always)]
-    pub fn open_door(&mut self, now: Tick, around: &mut Surroundings<'_>) {
+    pub fn admit_waiting(&mut self, now: Tick, env: &mut Environment<'_>) {
         if !self.doorstep.is_empty() {
-            self.clear_doorstep(now, around);
+            self.clear_doorstep(now, env);
         }
     }
 
     #[cold]
-    fn clear_doorstep(&mut self, now: Tick, around: &mut Surroundings<'_>) {
+    fn clear_doorstep(&mut self, now: Tick, env: &mut Environment<'_>) {
         while let Some(&pid) = self.doorstep.front() {
-            if !self.let_in(pid, now, around.settings) {
+            if !self.let_in(pid, now, env.settings) {
                 return;
             }
             self.doorstep.pop_front();
@@ -321,7 +315,7 @@ impl Node {
         if let Some(process) = self.processes.get_mut(pid) {
             (process.hold, process.vm) = (None, vm);
             process.schedule(first_token(pid, now), &self.turn, &mut self.queues);
-            if process.rare.is_some() {
+            if process.signals.is_some() {
                 self.restart_timers(pid, now);
                 self.open_inbox(pid, now);
             }
@@ -330,11 +324,11 @@ impl Node {
     }
 
     fn restart_timers(&mut self, pid: Pid, now: Tick) {
-        let rare = self
+        let signals = self
             .processes
             .get_mut(pid)
-            .and_then(|process| process.rare.as_mut());
-        for timer in rare.into_iter().flat_map(|rare| &mut rare.timers) {
+            .and_then(|process| process.signals.as_mut());
+        for timer in signals.into_iter().flat_map(|signals| &mut signals.timers) {
             (timer.due, timer.ticket) = (timer.due.max(now), self.next_ticket);
             self.next_ticket += 1;
             self.agenda

@@ -5,7 +5,6 @@
 
 mod agenda;
 mod control;
-mod dice;
 mod lifecycle;
 mod outbox;
 mod port;
@@ -14,6 +13,7 @@ mod process;
 mod program;
 mod queues;
 mod read_only;
+mod rng;
 mod schedule;
 mod settings;
 mod signals;
@@ -31,14 +31,14 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 pub use agenda::{Agenda, Due};
-pub use dice::Dice;
-pub use outbox::{Cargo, Event, Happening, Life, Mail, Outbox, Traffic};
+pub use outbox::{Cargo, Event, Happening, LifeEvent, Mail, Outbox, Traffic};
 pub use port::Port;
 pub use prefetch::Depth;
-pub use process::{Awaited, Hold, Level, Process, Rare, Reply, Strand, Timer, Wait};
+pub use process::{Awaited, Hold, Level, Process, Reply, SignalState, Strand, Timer, Wait};
 pub use program::{Panel, PanelRow, Program};
 pub use queues::{Colour, Queues, Token};
 pub use read_only::ReadOnlyHost;
+pub use rng::Rng;
 pub use settings::{CodeLimit, Policy, Settings, Spent};
 pub use table::{ProcessTable, Row};
 pub use tuples::{Stored, TupleSpace};
@@ -90,7 +90,7 @@ pub struct Counters {
 
 /// What a node is lent for as long as it runs.
 #[derive(Debug)]
-pub struct Surroundings<'a> {
+pub struct Environment<'a> {
     pub library: &'a Library,
     pub settings: &'a Settings,
     pub outbox: &'a mut Outbox,
@@ -121,7 +121,7 @@ pub struct Node {
     pub queues: Queues,
     /// The token that is being run, if a slice ended in the middle of one.
     pub turn: Option<Turn>,
-    pub dice: Dice,
+    pub rng: Rng,
     pub counters: Counters,
     /// Who is to be woken when a process has had a turn, by that process.
     pub observers: FxHashMap<Pid, Vec<Waiter>>,
@@ -157,7 +157,7 @@ impl Node {
             ids,
             next_ticket: 0,
             next_vm: 0,
-            dice: Dice::of_node(settings.seed, position),
+            rng: Rng::of_node(settings.seed, position),
             counters: Counters::default(),
         }
     }

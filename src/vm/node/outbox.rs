@@ -8,7 +8,7 @@ use crate::source::{Name, Span, Symbol};
 pub struct Outbox {
     pub events: Vec<Event>,
     pub mail: Vec<Mail>,
-    pub lives: Vec<Life>,
+    pub life_events: Vec<LifeEvent>,
     /// The steps taken: instructions, the start and end of each token, and
     /// entries of the agenda. Their count names a moment of a run.
     pub steps: u64,
@@ -27,7 +27,7 @@ impl Outbox {
     #[inline]
     pub(super) fn record_life(&mut self, node: Position, pid: Pid, begins: bool) {
         let at = self.clock;
-        self.lives.push(Life {
+        self.life_events.push(LifeEvent {
             at,
             node,
             pid,
@@ -105,7 +105,7 @@ pub enum Cargo {
 
 /// A birth or an end, for the world's census.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Life {
+pub struct LifeEvent {
     pub at: Tick,
     pub node: Position,
     pub pid: Pid,

@@ -3,8 +3,8 @@
 use std::mem;
 
 use super::{
-    Awaited, Cargo, Event, Happening, Level, Node, Position, Process, Program, Reply, Stored,
-    Strand, Surroundings, TupleSpace, Wait,
+    Awaited, Cargo, Environment, Event, Happening, Level, Node, Position, Process, Program, Reply,
+    Stored, Strand, TupleSpace, Wait,
 };
 use crate::limits;
 use crate::machine::{
@@ -55,7 +55,7 @@ impl Caller {
 #[derive(Debug)]
 pub struct Port<'a> {
     node: &'a mut Node,
-    around: Surroundings<'a>,
+    env: Environment<'a>,
     caller: Caller,
     start: Tick,
     fuel: Fuel,
@@ -66,19 +66,19 @@ impl<'a> Port<'a> {
     #[inline(always)]
     pub(super) fn new(
         node: &'a mut Node,
-        around: &'a mut Surroundings<'_>,
+        env: &'a mut Environment<'_>,
         caller: Caller,
         start: Tick,
         fuel: Fuel,
     ) -> Port<'a> {
-        let around = Surroundings {
-            library: around.library,
-            settings: around.settings,
-            outbox: around.outbox,
+        let env = Environment {
+            library: env.library,
+            settings: env.settings,
+            outbox: env.outbox,
         };
         Port {
             node,
-            around,
+            env,
             caller,
             start,
             fuel,
@@ -97,8 +97,8 @@ impl<'a> Port<'a> {
     #[cold]
     fn report(self, program: &dyn Program) {
         for what in self.happenings {
-            self.around.outbox.events.push(Event {
-                at: self.around.outbox.clock,
+            self.env.outbox.events.push(Event {
+                at: self.env.outbox.clock,
                 node: self.node.position,
                 pid: self.caller.pid,
                 class: program.class(),
@@ -114,7 +114,7 @@ impl<'a> Port<'a> {
     }
 
     pub fn library(&self) -> &'a Library {
-        self.around.library
+        self.env.library
     }
 
     pub fn place(&self) -> Position {
@@ -151,7 +151,7 @@ impl<'a> Port<'a> {
     /// Gives another process a turn, if it is idle or watching.
     pub fn wake(&mut self, pid: Pid) {
         let now = self.now();
-        self.node.nudge(pid, now, self.around.outbox);
+        self.node.nudge(pid, now, self.env.outbox);
     }
 
     /// Starts a process of any notation, as a child of the caller.
@@ -173,7 +173,7 @@ impl<'a> Port<'a> {
         let vm = self.caller.vm.filter(|_| placement == Placement::Beside);
         let (parent, now) = (self.caller.pid, self.now());
         self.node
-            .admit(program, class, parent, vm, now, &mut self.around)
+            .admit(program, class, parent, vm, now, &mut self.env)
     }
 
     /// Waits for [`Awaited::Change`], or until a tick. Return `Blocked` after it.
@@ -214,7 +214,7 @@ impl<'a> Port<'a> {
     fn give_up(&mut self, earlier: Option<Strand>) {
         if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
             let now = self.now();
-            self.node.release(earlier, now, self.around.outbox);
+            self.node.release(earlier, now, self.env.outbox);
         }
     }
 
@@ -233,7 +233,7 @@ impl<'a> Port<'a> {
             }
             other => {
                 let now = self.now();
-                self.node.release(other, now, self.around.outbox);
+                self.node.release(other, now, self.env.outbox);
                 None
             }
         }
@@ -241,7 +241,7 @@ impl<'a> Port<'a> {
 
     fn withdraw(&mut self, place: (usize, Cell, u64)) -> Option<Tuple> {
         let now = self.now();
-        let tuple = self.node.withdraw(place, now, self.around.outbox);
+        let tuple = self.node.withdraw(place, now, self.env.outbox);
         tuple.map(|tuple| tuple.fields)
     }
 }
@@ -283,7 +283,7 @@ impl Host for Port<'_> {
 
     #[inline]
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
-        self.node.dice.between(min, max)
+        self.node.rng.between(min, max)
     }
 
     fn print(&mut self, text: &[u8]) {
@@ -302,7 +302,7 @@ impl Host for Port<'_> {
                 "this node holds {most} tuples already"
             )));
         }
-        if self.around.settings.spent.tuples {
+        if self.env.settings.spent.tuples {
             return Err(Fault::no_room("this host has used up its quota of tuples"));
         }
         let (now, ticket, caller) = (self.now(), self.node.ticket(), &self.caller);
@@ -315,12 +315,10 @@ impl Host for Port<'_> {
             expires: lifetime.map(|ticks| now + ticks),
         };
         match self.node.waiters.pop_taker(tuple) {
-            Some(taker) => self
-                .node
-                .hand_over(stored(), taker, now, self.around.outbox),
+            Some(taker) => self.node.hand_over(stored(), taker, now, self.env.outbox),
             None => self
                 .node
-                .offer(stored(), now, &mut self.fuel, self.around.outbox),
+                .offer(stored(), now, &mut self.fuel, self.env.outbox),
         }
         Ok(())
     }
@@ -382,7 +380,7 @@ impl Host for Port<'_> {
 
     fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault> {
         let now = self.now();
-        self.node.send(to, signal, now, self.around.outbox)
+        self.node.send(to, signal, now, self.env.outbox)
     }
 
     fn timer(&mut self, signal: Symbol, delay: Option<Tick>) -> Result<(), Fault> {
@@ -414,12 +412,12 @@ impl Host for Port<'_> {
 
     fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
         let now = self.now();
-        self.node.kill(pid, now, &mut self.around);
+        self.node.kill(pid, now, &mut self.env);
         Ok(())
     }
 
     fn cluster(&self) -> &Cluster {
-        &self.around.settings.cluster
+        &self.env.settings.cluster
     }
 
     fn peek(&mut self, _: Cell, _: usize) -> Option<Vec<u8>> {
@@ -434,7 +432,7 @@ impl Host for Port<'_> {
 impl AgentHost for Port<'_> {
     fn reserve(&mut self, drafts: usize) -> Result<(), Fault> {
         match self.caller.vm {
-            Some(vm) if !self.node.has_room(vm, drafts + 1, self.around.settings) => Err(
+            Some(vm) if !self.node.has_room(vm, drafts + 1, self.env.settings) => Err(
                 Fault::no_room(format!("the code segment of VM {vm} has no free partition")),
             ),
             _ => Ok(()),
@@ -442,7 +440,7 @@ impl AgentHost for Port<'_> {
     }
 
     fn grow(&mut self, words: usize) -> Result<(), Fault> {
-        let (pid, settings) = (self.caller.pid, self.around.settings);
+        let (pid, settings) = (self.caller.pid, self.env.settings);
         let charged = self
             .node
             .processes
@@ -459,7 +457,7 @@ impl AgentHost for Port<'_> {
     fn emigrate(&mut self, host: Symbol) {
         let (pid, now) = (self.caller.pid, self.now());
         self.node
-            .post(pid, Cargo::Passage(host), now, self.around.outbox);
+            .post(pid, Cargo::Passage(host), now, self.env.outbox);
         self.wait(Awaited::Time, None);
     }
 

@@ -23,12 +23,12 @@ pub struct Process {
     pub frozen: bool,
     pub hold: Option<Hold>,
     pub main: Strand,
-    pub rare: Option<Box<Rare>>,
+    pub signals: Option<Box<SignalState>>,
 }
 
 /// What most processes lack most of the time.
 #[derive(Clone, Debug, Default)]
-pub struct Rare {
+pub struct SignalState {
     /// A signal handler that has begun and not ended.
     pub handler: Option<Strand>,
     /// Signals that came when no handler could start.
@@ -135,11 +135,11 @@ impl Process {
     }
 
     pub fn timers(&self) -> &[Timer] {
-        self.rare.as_ref().map_or(&[], |rare| &rare.timers)
+        self.signals.as_ref().map_or(&[], |signals| &signals.timers)
     }
 
     pub fn handler(&self) -> Option<&Strand> {
-        self.rare.as_ref()?.handler.as_ref()
+        self.signals.as_ref()?.handler.as_ref()
     }
 
     /// The level that the next turn belongs to.
@@ -160,15 +160,15 @@ impl Process {
         !self.is_held() && matches!(self.strand(), Strand::Ready | Strand::Answered(_))
     }
 
-    pub(super) fn rare(&mut self) -> &mut Rare {
-        self.rare.get_or_insert_default()
+    pub(super) fn signals_mut(&mut self) -> &mut SignalState {
+        self.signals.get_or_insert_default()
     }
 
     #[inline]
     pub(super) fn strand_mut(&mut self, level: Level) -> &mut Strand {
         match level {
             Level::Main => &mut self.main,
-            Level::Handler => self.rare().handler.get_or_insert(Strand::Ready),
+            Level::Handler => self.signals_mut().handler.get_or_insert(Strand::Ready),
         }
     }
 }

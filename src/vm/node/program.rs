@@ -23,7 +23,7 @@ pub trait Program: Any + Debug + Send + Sync {
 
     /// Whether a process that it watches wakes it at every turn, and not only by
     /// ending, leaving or having a fault.
-    fn minds_turns(&self) -> bool {
+    fn observes_turns(&self) -> bool {
         true
     }
 

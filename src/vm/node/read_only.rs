@@ -63,7 +63,7 @@ impl Host for ReadOnlyHost<'_> {
     /// The number that the node would draw next.
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
         self.node
-            .map_or(min, |node| node.dice.clone().between(min, max))
+            .map_or(min, |node| node.rng.clone().between(min, max))
     }
 
     fn print(&mut self, _: &[u8]) {}

@@ -7,8 +7,8 @@ use std::mem;
 
 use super::port::Caller;
 use super::{
-    Colour, Due, Event, Happening, Hold, Level, Node, Outbox, Port, Process, Program, Queues,
-    Reply, Strand, Surroundings, Token, Turn,
+    Colour, Due, Environment, Event, Happening, Hold, Level, Node, Outbox, Port, Process, Program,
+    Queues, Reply, Strand, Token, Turn,
 };
 use crate::machine::{Fault, Fuel, Host, Outcome, Pid, Signal, Tick};
 
@@ -81,15 +81,15 @@ impl Node {
         &mut self,
         horizon: Tick,
         fuel: &mut Fuel,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
     ) -> Option<Tick> {
         let news = |outbox: &Outbox| (outbox.mail.is_empty(), outbox.prompt_served);
-        let (known, mut is_first) = (news(around.outbox), true);
+        let (known, mut is_first) = (news(env.outbox), true);
         let may_go_on = |outbox: &Outbox| {
             mem::take(&mut is_first) || (outbox.tap.is_none() && news(outbox) == known)
         };
-        let next = self.run_while(may_go_on, horizon, fuel, around);
-        if around.outbox.tap.is_some() {
+        let next = self.run_while(may_go_on, horizon, fuel, env);
+        if env.outbox.tap.is_some() {
             fuel.end_slice();
         }
         next
@@ -100,9 +100,9 @@ impl Node {
         &mut self,
         horizon: Tick,
         fuel: &mut Fuel,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
     ) -> Option<Tick> {
-        self.run_while(|_| true, horizon, fuel, around)
+        self.run_while(|_| true, horizon, fuel, env)
     }
 
     #[inline(always)]
@@ -111,30 +111,30 @@ impl Node {
         mut may_go_on: impl FnMut(&Outbox) -> bool,
         horizon: Tick,
         fuel: &mut Fuel,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
     ) -> Option<Tick> {
         loop {
             let (at, next) = self.next()?;
-            if at >= horizon || fuel.left() == 0 || !may_go_on(around.outbox) {
+            if at >= horizon || fuel.left() == 0 || !may_go_on(env.outbox) {
                 return Some(at);
             }
-            self.step(at, next, fuel, around);
+            self.step(at, next, fuel, env);
         }
     }
 
     #[inline(always)]
-    fn step(&mut self, at: Tick, next: Next, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
-        around.outbox.clock = at;
+    fn step(&mut self, at: Tick, next: Next, fuel: &mut Fuel, env: &mut Environment<'_>) {
+        env.outbox.clock = at;
         match next {
-            Next::Turn => self.resume_turn(fuel, around),
+            Next::Turn => self.resume_turn(fuel, env),
             Next::Agenda => {
-                count_step(fuel, around.outbox);
-                self.attend(at, around);
+                count_step(fuel, env.outbox);
+                self.attend(at, env);
             }
             Next::Token(vm) => {
-                count_step(fuel, around.outbox);
-                if let Some(job) = self.take_token(vm, at, around.outbox) {
-                    self.work(job, fuel, around);
+                count_step(fuel, env.outbox);
+                if let Some(job) = self.take_token(vm, at, env.outbox) {
+                    self.work(job, fuel, env);
                 }
             }
         }
@@ -148,24 +148,24 @@ impl Node {
     }
 
     #[inline(always)]
-    fn attend(&mut self, now: Tick, around: &mut Surroundings<'_>) {
+    fn attend(&mut self, now: Tick, env: &mut Environment<'_>) {
         let Some((ticket, due)) = self.agenda.pop() else {
             return;
         };
         match due {
             Due::Timer(pid, name) => {
                 self.set_timer(pid, name, None);
-                self.deliver(pid, Signal { name, argument: 0 }, now, around.outbox);
+                self.deliver(pid, Signal { name, argument: 0 }, now, env.outbox);
             }
             Due::Timeout(pid, level) => {
-                self.end_wait(pid, level, Some(Reply::TimedOut), now, around.outbox);
+                self.end_wait(pid, level, Some(Reply::TimedOut), now, env.outbox);
             }
             Due::Expiry { arity, key } => {
-                self.withdraw((arity, key, ticket), now, around.outbox);
+                self.withdraw((arity, key, ticket), now, env.outbox);
             }
-            Due::Arrival(pid) => self.arrive(pid, now, around),
-            Due::Signal(pid, signal) => self.deliver(pid, signal, now, around.outbox),
-            Due::Kill(pid) => self.kill(pid, now, around),
+            Due::Arrival(pid) => self.arrive(pid, now, env),
+            Due::Signal(pid, signal) => self.deliver(pid, signal, now, env.outbox),
+            Due::Kill(pid) => self.kill(pid, now, env),
         }
     }
 
@@ -185,7 +185,7 @@ impl Node {
             None if mem::take(&mut process.queued) && process.is_runnable() => process.level(),
             None => return None,
             Some(signal) if process.is_held() || process.handler().is_some() => {
-                process.rare().inbox.push_back(signal);
+                process.signals_mut().inbox.push_back(signal);
                 return None;
             }
             Some(signal) if process.program().handles(signal.name) => {
@@ -217,7 +217,7 @@ impl Node {
 
     /// Goes on with the turn that the last slice has ended in.
     #[inline(never)]
-    fn resume_turn(&mut self, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
+    fn resume_turn(&mut self, fuel: &mut Fuel, env: &mut Environment<'_>) {
         if let Some(turn) = self.turn.take()
             && let Some(process) = self.processes.get_mut(turn.pid)
             && let Some((program, caller)) = Caller::borrow(turn.pid, process, Some(turn.level))
@@ -231,29 +231,29 @@ impl Node {
                     signal: None,
                 },
                 fuel,
-                around,
+                env,
             );
         }
     }
 
     /// Runs a program until its turn ends or the fuel does.
     #[inline(always)]
-    fn work(&mut self, job: Job, fuel: &mut Fuel, around: &mut Surroundings<'_>) {
+    fn work(&mut self, job: Job, fuel: &mut Fuel, env: &mut Environment<'_>) {
         let Job {
             mut turn,
             mut program,
             caller,
             signal,
         } = job;
-        let allowed = around.settings.activity_limit.saturating_sub(turn.used);
+        let allowed = env.settings.activity_limit.saturating_sub(turn.used);
         let slice = Fuel::new(fuel.left().min(allowed));
-        let mut port = Port::new(self, around, caller, turn.start + turn.used, slice);
+        let mut port = Port::new(self, env, caller, turn.start + turn.used, slice);
         let mut outcome = program.run(signal, &mut port);
         let (used, effort) = (port.fuel().used(), port.fuel().effort());
         port.close(&*program);
 
         turn.used += used;
-        around.outbox.steps += used;
+        env.outbox.steps += used;
         fuel.spend(used);
         fuel.add_effort(effort);
         if matches!(outcome, Outcome::Paused) {
@@ -261,11 +261,11 @@ impl Node {
                 self.turn = Some(turn);
                 return self.return_program(turn.pid, program);
             }
-            outcome = Outcome::Faulted(runaway(around.settings.activity_limit));
+            outcome = Outcome::Faulted(runaway(env.settings.activity_limit));
         }
-        count_step(fuel, around.outbox);
-        let now = self.close_turn(turn, around.outbox);
-        self.conclude(turn, program, outcome, now, around);
+        count_step(fuel, env.outbox);
+        let now = self.close_turn(turn, env.outbox);
+        self.conclude(turn, program, outcome, now, env);
     }
 
     pub(super) fn return_program(&mut self, pid: Pid, program: Box<dyn Program>) {
@@ -300,7 +300,7 @@ impl Node {
         program: Box<dyn Program>,
         outcome: Outcome,
         now: Tick,
-        around: &mut Surroundings<'_>,
+        env: &mut Environment<'_>,
     ) {
         let Turn { pid, level, .. } = turn;
         let Some(process) = self.processes.get_mut(pid) else {
@@ -309,29 +309,30 @@ impl Node {
         let is_handled = matches!(outcome, Outcome::Handled);
         let stays_idle =
             is_handled && matches!(process.main, Strand::Idle) && !program.has_conditions();
-        let has_more = is_handled && process.rare.is_some();
+        let has_more = is_handled && process.signals.is_some();
         process.program = Some(program);
         let left = match (&outcome, level) {
-            (Outcome::Handled, Level::Handler) => {
-                process.rare.as_mut().and_then(|rare| rare.handler.take())
-            }
+            (Outcome::Handled, Level::Handler) => process
+                .signals
+                .as_mut()
+                .and_then(|signals| signals.handler.take()),
             (Outcome::Blocked, _)
                 if matches!(process.strand(), Strand::Waiting(_)) && level == process.level() =>
             {
-                return self.after_turn(pid, now, around);
+                return self.after_turn(pid, now, env);
             }
             (Outcome::Blocked, _) => None,
             (Outcome::Idle, _) => Some(mem::replace(process.strand_mut(level), Strand::Idle)),
             _ => Some(mem::replace(process.strand_mut(level), Strand::Ready)),
         };
         if let Some(strand @ (Strand::Waiting(_) | Strand::Answered(_))) = left {
-            self.release(strand, now, around.outbox);
+            self.release(strand, now, env.outbox);
         }
         match outcome {
             Outcome::Idle => {}
             Outcome::Handled => {
                 if !stays_idle {
-                    self.nudge(pid, now, around.outbox);
+                    self.nudge(pid, now, env.outbox);
                 }
                 if has_more {
                     self.open_inbox(pid, now);
@@ -341,37 +342,37 @@ impl Node {
                 self.schedule(pid, Colour::Process, now)
             }
             Outcome::Ended => {
-                self.end(pid, now, around);
+                self.end(pid, now, env);
             }
             Outcome::Moving(heading) => {
-                self.leave(pid, heading, now, around);
-                self.tell_observers(pid, now, around.outbox);
+                self.leave(pid, heading, now, env);
+                self.tell_observers(pid, now, env.outbox);
             }
             Outcome::Faulted(fault) => {
-                self.park(pid, fault, around);
-                self.tell_observers(pid, now, around.outbox);
+                self.park(pid, fault, env);
+                self.tell_observers(pid, now, env.outbox);
             }
         }
-        self.after_turn(pid, now, around);
+        self.after_turn(pid, now, env);
     }
 
     #[inline]
-    fn after_turn(&mut self, pid: Pid, now: Tick, around: &mut Surroundings<'_>) {
-        if around.settings.code_limit.is_some() {
-            self.reweigh(pid, around.settings);
+    fn after_turn(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
+        if env.settings.code_limit.is_some() {
+            self.reweigh(pid, env.settings);
         }
-        self.tell_of_turn(pid, now, around.outbox);
+        self.tell_of_turn(pid, now, env.outbox);
     }
 
-    pub(super) fn park(&mut self, pid: Pid, fault: Fault, around: &mut Surroundings<'_>) {
+    pub(super) fn park(&mut self, pid: Pid, fault: Fault, env: &mut Environment<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
         process.hold = Some(Hold::Faulted(Box::new(fault.clone())));
         self.parked += 1;
-        let callers = process.program().callers(around.library);
-        around.outbox.events.push(Event {
-            at: around.outbox.clock,
+        let callers = process.program().callers(env.library);
+        env.outbox.events.push(Event {
+            at: env.outbox.clock,
             node: self.position,
             pid,
             class: process.program().class(),

@@ -20,7 +20,10 @@ impl Node {
             return Ok(());
         };
         let queued = self.queues.length(process.vm.into());
-        let unread = process.rare.as_ref().map_or(0, |rare| rare.inbox.len());
+        let unread = process
+            .signals
+            .as_ref()
+            .map_or(0, |signals| signals.inbox.len());
         if queued.max(unread) >= limits::QUEUED_SIGNALS {
             let most = limits::QUEUED_SIGNALS;
             return Err(Fault::no_room(format!(
@@ -63,7 +66,7 @@ impl Node {
 
     pub(super) fn put_in_inbox(&mut self, pid: Pid, signal: Signal) {
         if let Some(process) = self.processes.get_mut(pid) {
-            process.rare().inbox.push_back(signal);
+            process.signals_mut().inbox.push_back(signal);
         }
     }
 
@@ -75,14 +78,14 @@ impl Node {
         if process.is_held() || process.handler().is_some() {
             return;
         }
-        let Some(rare) = &mut process.rare else {
+        let Some(signals) = &mut process.signals else {
             return;
         };
-        for colour in rare.inbox.drain(..).map(Colour::Signal) {
+        for colour in signals.inbox.drain(..).map(Colour::Signal) {
             self.queues.add(process.vm, Token { pid, colour, ready });
         }
-        if rare.timers.is_empty() {
-            process.rare = None;
+        if signals.timers.is_empty() {
+            process.signals = None;
         }
     }
 
@@ -93,7 +96,7 @@ impl Node {
             return;
         };
         let armed = !process.is_travelling();
-        let timers = &mut process.rare().timers;
+        let timers = &mut process.signals_mut().timers;
         if let Some(at) = timers.iter().position(|timer| timer.signal == signal) {
             let old = timers.remove(at);
             if armed {

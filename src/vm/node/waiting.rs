@@ -274,7 +274,7 @@ impl Node {
     fn wake_those_who_mind(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
         for observer in self.observers.get(&pid).cloned().unwrap_or_default() {
             let process = self.processes.get(observer.pid);
-            if process.is_none_or(|process| process.program().minds_turns()) {
+            if process.is_none_or(|process| process.program().observes_turns()) {
                 self.end_wait(observer.pid, observer.level, None, now, outbox);
             }
         }

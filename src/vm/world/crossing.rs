@@ -35,7 +35,7 @@ impl World {
         for index in 0..self.mesh.nodes.len() {
             self.mesh.relink(self.mesh.nodes[index].position);
         }
-        self.rebuild_rota();
+        self.rebuild_run_queue();
         Ok(())
     }
 
@@ -111,8 +111,8 @@ impl World {
 
     /// Sends a process to a host's first node, from wherever it is.
     pub fn send_abroad(&mut self, pid: Pid, host: Symbol) {
-        let surrendered = self.at_process(pid, |node, now, around| {
-            Some((node.position, node.surrender(pid, now, around)?))
+        let surrendered = self.at_process(pid, |node, now, env| {
+            Some((node.position, node.surrender(pid, now, env)?))
         });
         if let Ok(Some((from, process))) = surrendered {
             let to = None;
@@ -129,8 +129,8 @@ impl World {
     }
 
     fn ship(&mut self, mut traveller: Traveller, host: Option<Symbol>) {
-        let (now, rare) = (self.now, &mut Row::make_mut(&mut traveller.process).rare);
-        for timer in rare.iter_mut().flat_map(|rare| &mut rare.timers) {
+        let (now, signals) = (self.now, &mut Row::make_mut(&mut traveller.process).signals);
+        for timer in signals.iter_mut().flat_map(|signals| &mut signals.timers) {
             timer.due = timer.due.saturating_sub(now);
         }
         self.census.alive -= 1;
@@ -153,8 +153,8 @@ impl World {
         let from = from.unwrap_or(self.mesh.first());
         let (pid, process) = self.count_in(traveller, from);
         let fault = Fault::new(Fault::NO_LINK, format!("it was turned back: {cause}"));
-        self.on_node(from, |node, _, around| {
-            node.take_back(pid, process, fault, around)
+        self.on_node(from, |node, _, env| {
+            node.take_back(pid, process, fault, env)
         });
     }
 
@@ -186,8 +186,8 @@ impl World {
         let Traveller {
             pid, mut process, ..
         } = traveller;
-        let rare = &mut Row::make_mut(&mut process).rare;
-        for timer in rare.iter_mut().flat_map(|rare| &mut rare.timers) {
+        let signals = &mut Row::make_mut(&mut process).signals;
+        for timer in signals.iter_mut().flat_map(|signals| &mut signals.timers) {
             timer.due = self.now + timer.due.min(limits::DELAY_TICKS);
         }
         if let Some(border) = &mut self.border {
@@ -241,8 +241,8 @@ impl World {
     }
 
     fn hand_over(&mut self, position: Position, Message { pid, signal, .. }: Message) -> bool {
-        let handed = self.on_node(position, |node, now, around| {
-            node.visit(now, around, |port| match signal {
+        let handed = self.on_node(position, |node, now, env| {
+            node.visit(now, env, |port| match signal {
                 Some(signal) => port.raise(pid, signal),
                 None => port.kill(pid),
             })

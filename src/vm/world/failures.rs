@@ -5,7 +5,7 @@
 
 use super::{Link, World};
 use crate::machine::{Heading, Tick};
-use crate::node::{Dice, Position};
+use crate::node::{Position, Rng};
 
 /// Something that can fail.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -81,9 +81,7 @@ impl World {
                         *down + 1
                     };
                 }
-                self.on_node(position, |node, now, around| {
-                    node.set_up(up, now, around.outbox)
-                });
+                self.on_node(position, |node, now, env| node.set_up(up, now, env.outbox));
                 let neighbours = Heading::ALL.map(|way| self.mesh.neighbour(position, way));
                 for end in neighbours.into_iter().flatten().chain([position]) {
                     self.mesh.relink(end);
@@ -110,10 +108,10 @@ impl World {
 
     /// A random number below `bound`.
     fn draw(&mut self, bound: u64) -> u64 {
-        let mut dice = Dice::new(self.settings.seed, 0);
-        dice.skip(self.failures.drawn);
+        let mut rng = Rng::new(self.settings.seed, 0);
+        rng.skip(self.failures.drawn);
         self.failures.drawn += 1;
-        dice.index(bound as usize) as u64
+        rng.index(bound as usize) as u64
     }
 
     /// Carries out the repair or failure that is due.

@@ -190,7 +190,7 @@ impl World {
         self.mesh.cut.retain(|link| stays(link.1));
         self.failures.keep_within(stays);
         positions.for_each(|position| self.mesh.relink(position));
-        self.rebuild_rota();
+        self.rebuild_run_queue();
         Ok(())
     }
 

@@ -134,7 +134,7 @@ impl World {
     /// Enters the births and ends that nodes have reported.
     fn take_census(&mut self) {
         let census = &mut self.census;
-        for life in self.outbox.lives.drain(..) {
+        for life in self.outbox.life_events.drain(..) {
             if life.begins {
                 census.born += 1;
                 census.alive += 1;
@@ -143,7 +143,7 @@ impl World {
                 census.trails.remove(&life.pid);
             }
             match &mut self.run_queue.ahead {
-                Some(ahead) => ahead.lives.push(life),
+                Some(ahead) => ahead.life_events.push(life),
                 None => census.peak = census.peak.max(census.alive),
             }
         }

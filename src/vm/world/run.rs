@@ -3,7 +3,7 @@
 use super::run_queue::NEVER;
 use super::{Workers, World};
 use crate::machine::{Fuel, Pid, Tick};
-use crate::node::{Node, Position, SharedNode, Surroundings};
+use crate::node::{Environment, Node, Position, SharedNode};
 
 /// Why the world has stopped running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -137,12 +137,12 @@ impl World {
             SharedNode::make_mut(&mut self.mesh.nodes[index]),
             self.outbox.events.len(),
         );
-        let mut around = Surroundings {
+        let mut env = Environment {
             library: &self.library,
             settings: &self.settings,
             outbox: &mut self.outbox,
         };
-        let next = node.run(horizon, fuel, &mut around);
+        let next = node.run(horizon, fuel, &mut env);
         self.run_queue.set(index, next);
         self.now = self.now.max(self.outbox.clock);
         self.take_census();
@@ -156,11 +156,11 @@ impl World {
     pub fn on_node<T>(
         &mut self,
         position: Position,
-        work: impl FnOnce(&mut Node, Tick, &mut Surroundings<'_>) -> T,
+        work: impl FnOnce(&mut Node, Tick, &mut Environment<'_>) -> T,
     ) -> T {
         self.outbox.clock = self.now;
         let index = self.mesh.index(position);
-        let mut around = Surroundings {
+        let mut env = Environment {
             library: &self.library,
             settings: &self.settings,
             outbox: &mut self.outbox,
@@ -168,7 +168,7 @@ impl World {
         let result = work(
             SharedNode::make_mut(&mut self.mesh.nodes[index]),
             self.now,
-            &mut around,
+            &mut env,
         );
         self.reschedule(position);
         self.take_census();
@@ -188,7 +188,7 @@ impl World {
     }
 
     /// Works out afresh what is derived from the nodes.
-    pub fn rebuild_rota(&mut self) {
+    pub fn rebuild_run_queue(&mut self) {
         self.run_queue.due = self
             .mesh
             .nodes

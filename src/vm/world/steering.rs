@@ -8,9 +8,7 @@ use crate::machine::{
     Access, Agent, Answer, Fault, Frame, Fuel, Host, Library, Outcome, Patience, Pattern, Pid,
     Signal, Tick,
 };
-use crate::node::{
-    Dice, Node, Port, Position, Program, Settings, SharedNode, Strand, Surroundings,
-};
+use crate::node::{Environment, Node, Port, Position, Program, Rng, Settings, SharedNode, Strand};
 use crate::source::Symbol;
 
 impl World {
@@ -57,7 +55,7 @@ impl World {
     pub fn at_process<T>(
         &mut self,
         pid: Pid,
-        work: impl FnOnce(&mut Node, Tick, &mut Surroundings<'_>) -> T,
+        work: impl FnOnce(&mut Node, Tick, &mut Environment<'_>) -> T,
     ) -> Result<T, Fault> {
         Ok(self.on_node(self.find(pid)?, work))
     }
@@ -147,7 +145,7 @@ impl World {
         self.settings.seed = seed;
         self.failures.drawn = 0;
         for node in &mut self.mesh.nodes {
-            SharedNode::make_mut(node).dice = Dice::of_node(seed, node.position);
+            SharedNode::make_mut(node).rng = Rng::of_node(seed, node.position);
         }
     }
 
@@ -164,8 +162,8 @@ impl World {
         self.settings = settings;
         for index in 0..self.mesh.nodes.len() {
             self.on_node(self.mesh.nodes[index].position, |node, now, around| {
-                node.resettle(around.settings, now, around.outbox);
-                node.open_door(now, around);
+                node.apply_settings(around.settings, now, around.outbox);
+                node.admit_waiting(now, around);
             });
         }
     }

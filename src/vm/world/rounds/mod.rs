@@ -4,6 +4,8 @@
 //! each node as far as it can go, and what they report is then put into the order that
 //! taking turns would have given. The result is the same; only the work is less.
 
+#[cfg(feature = "threads")]
+mod pool;
 mod strip;
 mod workers;
 
@@ -12,7 +14,7 @@ pub use workers::Workers;
 use super::World;
 use super::run_queue::NEVER;
 use crate::machine::{Fuel, Tick};
-use crate::node::{Event, Life, Strand};
+use crate::node::{Event, LifeEvent, Strand};
 use strip::{Parcel, Report, Round, Strip};
 
 /// With fewer nodes active than this, or than one in so many, they take turns.
@@ -31,8 +33,8 @@ pub(super) struct Ahead {
     /// When the latest step of any node began.
     latest: Tick,
     pub events: Vec<Event>,
-    pub lives: Vec<Life>,
-    /// How many processes were alive before those lives.
+    pub life_events: Vec<LifeEvent>,
+    /// How many processes were alive before those life_events.
     alive: u64,
 }
 
@@ -97,7 +99,7 @@ impl World {
             round.strip_nodes,
         );
         let strips = nodes.chunks_mut(size).zip(due.chunks_mut(size));
-        let mut reports = workers.share(|| {}, strips, run);
+        let mut reports = workers.map(|| {}, strips, run);
 
         let is_unfinished = reports.iter().any(|report| report.is_unfinished);
         let has_parcels = reports.iter().any(|report| !report.moves.is_empty());
@@ -132,7 +134,7 @@ impl World {
             until: 0,
             latest: 0,
             events: Vec::new(),
-            lives: Vec::new(),
+            life_events: Vec::new(),
             alive: self.census.alive,
         });
         ahead.until = ahead.until.max(round.horizon);
@@ -146,7 +148,7 @@ impl World {
         {
             self.run_queue.crowd.1 += *nodes_run;
             ahead.events.append(&mut outbox.events);
-            self.outbox.lives.append(&mut outbox.lives);
+            self.outbox.life_events.append(&mut outbox.life_events);
             self.outbox.mail.append(&mut outbox.mail);
             self.outbox.steps += outbox.steps;
             self.outbox.busy_until = self.outbox.busy_until.max(outbox.busy_until);
@@ -174,7 +176,7 @@ impl World {
         );
         let follow = || trails.extend(reports.iter().flat_map(|report| &report.moves).copied());
         let strips = nodes.chunks_mut(size).zip(due.chunks_mut(size));
-        workers.share(follow, strips.zip(inbound), receive);
+        workers.map(follow, strips.zip(inbound), receive);
     }
 
     /// Lets out what was reported out of turn, as far as its turn has come.
@@ -192,11 +194,11 @@ impl World {
             .events
             .partition_point(|event| has_come((event.at, event.node)));
         self.outbox.events.extend(ahead.events.drain(..events));
-        ahead.lives.sort_by_key(|life| (life.at, life.node));
-        let lives = ahead
-            .lives
+        ahead.life_events.sort_by_key(|life| (life.at, life.node));
+        let life_events = ahead
+            .life_events
             .partition_point(|life| has_come((life.at, life.node)));
-        for life in ahead.lives.drain(..lives) {
+        for life in ahead.life_events.drain(..life_events) {
             ahead.alive = ahead
                 .alive
                 .saturating_add_signed(if life.begins { 1 } else { -1 });

@@ -5,7 +5,7 @@
 
 use crate::machine::{Fuel, Heading, Library, Pid, Tick};
 use crate::node::{
-    Cargo, Depth, Mail, Node, Outbox, Position, Row, Settings, SharedNode, Surroundings,
+    Cargo, Depth, Environment, Mail, Node, Outbox, Position, Row, Settings, SharedNode,
 };
 use crate::world::run_queue::NEVER;
 
@@ -117,7 +117,7 @@ impl Strip<'_> {
             let next = node.run_alone(
                 round.horizon,
                 &mut stamina,
-                &mut Surroundings {
+                &mut Environment {
                     library,
                     settings,
                     outbox,

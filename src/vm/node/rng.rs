@@ -1,7 +1,7 @@
 //! Random numbers that are the same on every machine.
 
 use rand_pcg::Pcg32;
-use rand_pcg::rand_core::Rng;
+use rand_pcg::rand_core::Rng as _;
 
 use super::Position;
 use crate::machine::Cell;
@@ -9,24 +9,24 @@ use crate::machine::Cell;
 /// A generator that is fully described by its seed, its stream and how many
 /// numbers it has given.
 #[derive(Clone, Debug)]
-pub struct Dice {
+pub struct Rng {
     generator: Pcg32,
     drawn: u64,
 }
 
-impl Dice {
-    pub fn new(seed: u64, stream: u64) -> Dice {
+impl Rng {
+    pub fn new(seed: u64, stream: u64) -> Rng {
         // Neighbouring seeds and streams give related sequences unless they are mixed.
         let mut mixer = Pcg32::new(seed, stream);
         mixer.advance(stream);
-        Dice {
+        Rng {
             generator: Pcg32::new(mixer.next_u64(), stream),
             drawn: 0,
         }
     }
 
-    pub fn of_node(seed: u64, position: Position) -> Dice {
-        Dice::new(
+    pub fn of_node(seed: u64, position: Position) -> Rng {
+        Rng::new(
             seed,
             1 + (u64::from(position.y) << 32 | u64::from(position.x)),
         )
