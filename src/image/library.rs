@@ -88,7 +88,9 @@ impl Library {
             let declared = library.symbols.declare(name);
             declared.in_string(name).in_field("symbols")?;
         }
-        library.constants = Constant::load_all(&self.constants)?;
+        for constant in Constant::load_all(&self.constants)? {
+            library.add_constant(constant);
+        }
         library.global = self.global.load().in_field("global")?;
         for (name, row) in self.exports {
             let known = library.global.row(Ref(row));

@@ -253,16 +253,22 @@ impl Code {
         if self.row(row)?.is_defined() {
             self.stamp = Stamp::default();
         }
-        if self.body.len() + body.len() >= limits::CODE_WORDS {
-            let cause = format!("the dictionary is full: {} code words", limits::CODE_WORDS);
-            return Err(Fault::new(Fault::DICTIONARY_FULL, cause));
-        }
+        Code::check_room(self.body.len() + body.len())?;
         self.body.push(Op::Def(row, body.len() as u32), span);
         let entry = &mut self.lut[row.index()];
         entry.offset = self.body.len() as u32;
         entry.words = body.len() as u32;
         entry.span = span;
         self.body.append(body);
+        Ok(())
+    }
+
+    /// Fails unless a dictionary has room for so many code words and a header.
+    pub(super) fn check_room(words: usize) -> Result<(), Fault> {
+        if words >= limits::CODE_WORDS {
+            let cause = format!("the dictionary is full: {} code words", limits::CODE_WORDS);
+            return Err(Fault::new(Fault::DICTIONARY_FULL, cause));
+        }
         Ok(())
     }
 

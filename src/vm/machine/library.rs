@@ -2,12 +2,16 @@
 //!
 //! Only the prompt changes the library, so nodes can read it side by side.
 
+mod overlay;
+
 use std::any::Any;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Debug;
 use std::sync::Arc;
 
-use super::{Body, Cell, Code, Constant, Fault, Frame, Pattern, Ref};
+pub use overlay::{LibraryChange, Overlay};
+
+use super::{Body, Cell, Code, Constant, Fault, Frame, Pattern, Ref, footprint};
 use crate::source::{Name, Span, Symbol, Symbols};
 
 #[derive(Clone, Debug, Default)]
@@ -28,14 +32,56 @@ pub struct Library {
     pub shelves: BTreeMap<&'static str, Arc<dyn Shelf>>,
     /// Each class's place in `classes`.
     index: BTreeMap<Symbol, usize>,
+    /// The names in `constants`.
+    constant_names: BTreeSet<Name>,
+    /// Counts the edits of the library. In one history, the same count is the same library.
+    pub revision: u64,
 }
 
 /// Data of another notation's own type.
-pub trait Shelf: Any + Debug + Send + Sync {}
+pub trait Shelf: Any + Debug + Send + Sync {
+    /// The memory that its tables take, without those that it shares with `other`.
+    /// The definitions in them are counted by the edits that replace them.
+    fn bytes_apart_from(&self, other: &Library) -> usize;
+}
 
 impl Library {
     pub fn shelf<T: Shelf>(&self, notation: &str) -> Option<&T> {
         (&**self.shelves.get(notation)? as &dyn Any).downcast_ref()
+    }
+
+    /// A notation's shelf, which is first made, or copied if it is shared.
+    pub fn shelf_mut<T: Shelf + Clone + Default>(&mut self, notation: &'static str) -> &mut T {
+        if self.shelves.get(notation).map(Arc::strong_count) != Some(1) {
+            let own: T = self.shelf(notation).cloned().unwrap_or_default();
+            self.shelves.insert(notation, Arc::new(own));
+        }
+        let shelf = self.shelves.get_mut(notation).and_then(Arc::get_mut);
+        let shelf = shelf.and_then(|shelf| (shelf as &mut dyn Any).downcast_mut());
+        shelf.expect("the shelf is not shared, and a notation has one type of shelf")
+    }
+
+    /// The memory that keeping this version costs beside `other`. Frames are shared
+    /// between versions, and are counted by the edits that replace them.
+    pub(crate) fn bytes_apart_from(&self, other: &Library) -> usize {
+        if std::ptr::eq(self, other) {
+            return 0;
+        }
+        let shelves = self.shelves.iter().filter(|&(notation, own)| {
+            let theirs = other.shelves.get(notation);
+            theirs.is_none_or(|theirs| !Arc::ptr_eq(own, theirs))
+        });
+        let shelves = shelves.map(|(_, shelf)| shelf.bytes_apart_from(other));
+        footprint::arc::<Library>()
+            + footprint::slice(&self.classes)
+            + footprint::tree_map(&self.index)
+            + self.global.heap_bytes()
+            + footprint::tree_map(&self.exports)
+            + footprint::tree_map(&self.loans)
+            + footprint::slice(&self.constants)
+            + footprint::tree::<Name>(self.constant_names.len())
+            + footprint::tree_map(&self.symbols.names)
+            + shelves.sum::<usize>()
     }
 
     pub fn class(&self, class: Symbol) -> Result<&Arc<Frame>, Fault> {
@@ -46,12 +92,22 @@ impl Library {
 
     /// Adds a class, in place of any older one with its name.
     pub fn install(&mut self, frame: Arc<Frame>) {
-        self.classes.retain(|older| older.class() != frame.class());
+        let class = Symbol::of(frame.class());
+        if let Some(older) = self.index.remove(&class) {
+            self.classes.remove(older);
+            let later = self.index.values_mut().filter(|at| **at > older);
+            later.for_each(|at| *at -= 1);
+        }
+        self.index.insert(class, self.classes.len());
         self.classes.push(frame);
-        let classes = self.classes.iter().enumerate();
-        self.index = classes
-            .map(|(at, frame)| (Symbol::of(frame.class()), at))
-            .collect();
+    }
+
+    /// Adds a constant, in place of any older one with its name.
+    pub fn add_constant(&mut self, constant: Constant) {
+        if !self.constant_names.insert(constant.name.clone()) {
+            self.constants.retain(|older| older.name != constant.name);
+        }
+        self.constants.push(constant);
     }
 
     /// The row of the global dictionary for the copy of one of the prompt's words.

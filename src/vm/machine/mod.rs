@@ -10,6 +10,7 @@ mod blueprint;
 mod code;
 mod core;
 mod fault;
+pub mod footprint;
 mod frame;
 mod fuel;
 mod fused;
@@ -38,7 +39,7 @@ pub use host::{
 };
 pub use instruction::{Operand, Property};
 pub use interpreter::{Stop, interpret};
-pub use library::{Library, Shelf};
+pub use library::{Library, LibraryChange, Overlay, Shelf};
 pub use listing::Line;
 pub use memory::{AGENT_BASE, CELL_BYTES, Memory, PARENT_ADDRESS, Region, SELF_ADDRESS};
 pub use op::{INSTRUCTIONS, Op, group, op_group};

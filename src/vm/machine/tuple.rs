@@ -2,7 +2,7 @@
 
 use smallvec::SmallVec;
 
-use super::{Cell, Fault, Stack};
+use super::{Cell, Fault, Stack, footprint};
 use crate::limits::TUPLE_ARITY;
 
 pub type Tuple = SmallVec<[Cell; 4]>;
@@ -41,6 +41,11 @@ pub struct Pattern {
 const HEAD: usize = 4;
 
 impl Pattern {
+    pub fn heap_bytes(&self) -> usize {
+        let tail = self.tail.as_deref();
+        tail.map_or(0, |tail| footprint::slice(tail))
+    }
+
     pub fn new(fields: impl IntoIterator<Item = Option<Cell>>) -> Result<Pattern, Fault> {
         let fields: SmallVec<[Option<Cell>; HEAD]> = fields.into_iter().collect();
         let bit = |given, field: &Option<Cell>| given << 1 | u32::from(field.is_some());

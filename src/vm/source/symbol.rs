@@ -36,8 +36,13 @@ impl Symbols {
     pub fn declare(&mut self, name: &str) -> Result<Symbol, String> {
         let symbol = Symbol::of(name);
         let known = self.names.entry(symbol).or_insert_with(|| name.into());
-        if **known == *name {
-            Ok(symbol)
+        Symbols::check_same(name, known).map(|()| symbol)
+    }
+
+    /// Checks a name against the one that is known for its number.
+    pub(crate) fn check_same(name: &str, known: &str) -> Result<(), String> {
+        if known == name {
+            Ok(())
         } else {
             Err(format!(
                 "`{name}` and `{known}` would be the same symbol; rename one"

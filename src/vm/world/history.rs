@@ -7,10 +7,10 @@
 
 use std::collections::VecDeque;
 use std::fmt;
-use std::sync::Arc;
 
+use super::edits::Edit;
 use super::{Halt, Workers, World};
-use crate::machine::{Fault, Fuel, Tick};
+use crate::machine::{Fault, Fuel, Tick, footprint};
 use crate::node::{Event, Traffic};
 
 /// What history may hold, unless the programmer sets another figure.
@@ -60,13 +60,29 @@ impl Goal {
     }
 }
 
-type Change = Arc<dyn Fn(&mut World) + Send + Sync>;
+/// An [`Edit`] of any type, as the log holds it.
+trait Logged: Send + Sync {
+    fn redo(&self, world: &mut World);
+}
 
-#[derive(Clone)]
-struct Edit {
-    /// The moment just before it.
+impl<E: Edit> Logged for E {
+    fn redo(&self, world: &mut World) {
+        self.apply(world);
+    }
+}
+
+struct Closure<F>(F);
+
+impl<F: Fn(&mut World) + Send + Sync> Logged for Closure<F> {
+    fn redo(&self, world: &mut World) {
+        (self.0)(world);
+    }
+}
+
+struct Entry {
+    /// The moment just before the edit.
     at: Moment,
-    change: Change,
+    edit: Box<dyn Logged>,
     bytes: usize,
 }
 
@@ -75,6 +91,8 @@ struct Snapshot {
     at: Moment,
     world: World,
     bytes: usize,
+    /// What its library takes beside that of the next snapshot, or 0 in the newest.
+    library_bytes: usize,
 }
 
 /// A world with its past. Every change to the world goes through here.
@@ -83,7 +101,7 @@ pub struct Timeline {
     edits: u64,
     snapshots: VecDeque<Snapshot>,
     /// The edits since the oldest snapshot.
-    log: VecDeque<Edit>,
+    log: VecDeque<Entry>,
     log_bytes: usize,
     /// How much work has to be done before a snapshot is considered again.
     next_snapshot: u64,
@@ -155,8 +173,22 @@ impl Timeline {
 
     /// The bytes that history holds, as estimated, and the bytes that it may.
     pub fn usage(&self) -> (usize, usize) {
-        let snapshots: usize = self.snapshots.iter().map(|snapshot| snapshot.bytes).sum();
-        (snapshots + self.log_bytes, self.budget)
+        let snapshots = self.snapshots.iter();
+        let snapshots: usize = snapshots.map(|it| it.bytes + it.library_bytes).sum();
+        let newest = self.snapshots.back().map(|newest| &newest.world.library);
+        let library = newest.map_or(0, |library| library.bytes_apart_from(&self.world.library));
+        (snapshots + library + self.log_bytes, self.budget)
+    }
+
+    /// Weighs the library of the snapshot before `next`, which has a new successor or none.
+    fn weigh_library_before(&mut self, next: usize) {
+        let Some(index) = next.checked_sub(1) else {
+            return;
+        };
+        let library = &self.snapshots[index].world.library;
+        let next = self.snapshots.get(next);
+        let bytes = next.map_or(0, |next| library.bytes_apart_from(&next.world.library));
+        self.snapshots[index].library_bytes = bytes;
     }
 
     pub fn set_budget(&mut self, bytes: usize) {
@@ -185,28 +217,45 @@ impl Timeline {
         (halt, traffic.unwrap_or_default())
     }
 
-    /// Changes the world, and keeps the change so that it can be made again.
-    /// It must depend on nothing but the world and what it has captured.
+    /// Changes the world, and logs the edit so that a replay can make it again.
+    // This is compiled into its callers' crates, so the work is in functions that are not.
+    pub fn apply<E: Edit>(&mut self, edit: E) -> E::Output {
+        let at = self.begin_edit();
+        let heap_bytes = edit.heap_bytes(&self.world);
+        let output = edit.apply(&mut self.world);
+        self.end_edit(at, Box::new(edit), heap_bytes);
+        output
+    }
+
+    /// Like [`Timeline::apply`], for a closure, whose size history cannot tell.
     pub fn edit<T>(&mut self, change: impl Fn(&mut World) -> T + Send + Sync + 'static) -> T {
+        let at = self.begin_edit();
+        let result = change(&mut self.world);
+        let change = Closure(move |world: &mut World| drop(change(world)));
+        self.end_edit(at, Box::new(change), 0);
+        result
+    }
+
+    fn begin_edit(&mut self) -> Moment {
         if self.world.is_out_of_turn() {
             // No replay passes through this state, so history has to begin again.
             self.forget();
             self.next_snapshot = 0;
         }
-        let at = self.moment();
-        let result = change(&mut self.world);
+        self.moment()
+    }
+
+    fn end_edit(&mut self, at: Moment, edit: Box<dyn Logged>, heap_bytes: usize) {
         self.edits += 1;
         if !self.snapshots.is_empty() {
-            let bytes = size_of::<Edit>() + size_of_val(&change) + 32;
-            let change = Arc::new(move |world: &mut World| drop(change(world)));
-            self.log.push_back(Edit { at, change, bytes });
+            let bytes = size_of::<Entry>() + footprint::block(size_of_val(&*edit)) + heap_bytes;
+            self.log.push_back(Entry { at, edit, bytes });
             self.log_bytes += bytes;
         }
         if self.log_bytes > self.budget {
             self.thin_out();
         }
         self.remember();
-        result
     }
 
     fn forget(&mut self) {
@@ -251,12 +300,22 @@ impl Timeline {
         if at.work() < self.next_snapshot || self.world.is_out_of_turn() {
             return;
         }
-        let bytes = self.world.bytes();
-        self.next_snapshot = at.work() + LEAST_SPACING.max(bytes as u64 * STEPS_PER_BYTE);
+        let bytes = self.world.bytes() + footprint::slice(&self.world.prompt_stack);
+        // A library that has changed since the last snapshot will likely be copied again.
+        let newest = self.snapshots.back().map(|newest| &newest.world.library);
+        let library = newest.map_or(0, |older| self.world.library.bytes_apart_from(older));
+        let cost = (bytes + library) as u64 * STEPS_PER_BYTE;
+        self.next_snapshot = at.work() + LEAST_SPACING.max(cost);
         if bytes <= self.budget / 2 {
             let mut world = self.world.clone();
             world.outbox.events.clear();
-            self.snapshots.push_back(Snapshot { at, world, bytes });
+            self.snapshots.push_back(Snapshot {
+                at,
+                world,
+                bytes,
+                library_bytes: 0,
+            });
+            self.weigh_library_before(self.snapshots.len() - 1);
         }
         self.thin_out();
     }
@@ -277,8 +336,9 @@ impl Timeline {
             };
             let inner = (1..self.snapshots.len() - 1).min_by_key(gap_for_age);
             let log_is_the_burden = self.log_bytes > self.budget / 2;
-            self.snapshots
-                .remove(inner.filter(|_| !log_is_the_burden).unwrap_or(0));
+            let victim = inner.filter(|_| !log_is_the_burden).unwrap_or(0);
+            self.snapshots.remove(victim);
+            self.weigh_library_before(victim);
 
             let needed = self.earliest().edits;
             while let Some(edit) = self.log.pop_front_if(|edit| edit.at.edits < needed) {
@@ -307,6 +367,7 @@ impl Timeline {
         let at = replay.moment();
         (self.world, self.edits) = (replay.world, replay.edits);
         self.snapshots.retain(|snapshot| snapshot.at <= at);
+        self.weigh_library_before(self.snapshots.len());
         while let Some(edit) = self.log.pop_back_if(|edit| edit.at.edits >= at.edits) {
             self.log_bytes -= edit.bytes;
         }
@@ -314,7 +375,7 @@ impl Timeline {
         Ok(())
     }
 
-    fn logged(&self, number: u64) -> Option<&Edit> {
+    fn logged(&self, number: u64) -> Option<&Entry> {
         let first = self.log.front()?.at.edits;
         self.log.get(number.checked_sub(first)? as usize)
     }
@@ -390,8 +451,8 @@ impl Replay {
         true
     }
 
-    fn redo(&mut self, edit: &Edit, fuel: &mut Fuel) {
-        (edit.change)(&mut self.world);
+    fn redo(&mut self, entry: &Entry, fuel: &mut Fuel) {
+        entry.edit.redo(&mut self.world);
         self.world.outbox.events.clear();
         self.edits += 1;
         fuel.spend(STEPS_PER_EDIT);

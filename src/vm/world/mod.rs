@@ -5,6 +5,7 @@
 
 mod border;
 mod crossing;
+pub mod edits;
 mod failures;
 mod history;
 mod measure;
@@ -49,6 +50,8 @@ pub struct World {
     pub border: Option<Box<Border>>,
     /// Which node runs next. It is derived from the nodes.
     run_queue: RunQueue,
+    /// The stack that the last [`edits::Evaluate`] began with. No run depends on it.
+    prompt_stack: Vec<Cell>,
 }
 
 /// Who is alive, and where.
@@ -76,6 +79,7 @@ impl World {
             failures: Failures::default(),
             border: None,
             run_queue: RunQueue::default(),
+            prompt_stack: Vec::new(),
         }
     }
 

@@ -136,8 +136,11 @@ impl World {
         Ok(behind.len())
     }
 
+    /// The library, for an edit to change. It is first copied if a snapshot shares it.
     pub fn library_mut(&mut self) -> &mut Library {
-        Arc::make_mut(&mut self.library)
+        let library = Arc::make_mut(&mut self.library);
+        library.revision += 1;
+        library
     }
 
     /// Starts all random numbers afresh.

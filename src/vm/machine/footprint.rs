@@ -1,0 +1,82 @@
+//! Estimates of the heap memory that values take, for history's budget.
+//!
+//! A [`Name`](crate::source::Name) is shared by all who use it, and is not counted.
+
+use std::collections::{BTreeMap, HashMap};
+use std::sync::Arc;
+
+use super::{Agent, Body, Code, Frame, Origin, Tuple};
+
+/// What an allocator takes for a block: a header, rounded up to 16 bytes, and at least 32.
+pub fn block(bytes: usize) -> usize {
+    match bytes {
+        0 => 0,
+        _ => (bytes + 8).next_multiple_of(16).max(32),
+    }
+}
+
+pub fn slice<T>(items: &[T]) -> usize {
+    block(size_of_val(items))
+}
+
+pub fn vec<T>(items: &Vec<T>) -> usize {
+    block(items.capacity() * size_of::<T>())
+}
+
+/// The block of an `Arc<T>`, with its two counts.
+pub fn arc<T>() -> usize {
+    block(2 * size_of::<usize>() + size_of::<T>())
+}
+
+/// A B-tree of so many entries. A node has room for 11, and holds about 7.
+pub fn tree<T>(entries: usize) -> usize {
+    entries.div_ceil(7) * block(16 + 11 * size_of::<T>())
+}
+
+pub fn tree_map<K, V>(map: &BTreeMap<K, V>) -> usize {
+    tree::<(K, V)>(map.len())
+}
+
+/// A hash table has 8 slots for every 7 entries that fit, and a control byte for each.
+pub fn hash_map<K, V, S>(map: &HashMap<K, V, S>) -> usize {
+    block(map.capacity() * 8 / 7 * (size_of::<(K, V)>() + 1))
+}
+
+/// One owner's part of a shared value that has `heap_bytes` behind it.
+pub fn share<T>(value: &Arc<T>, heap_bytes: usize) -> usize {
+    (arc::<T>() + heap_bytes) / Arc::strong_count(value)
+}
+
+pub fn tuple(tuple: &Tuple) -> usize {
+    usize::from(tuple.spilled()) * slice(tuple)
+}
+
+impl Body {
+    pub fn heap_bytes(&self) -> usize {
+        vec(&self.ops) + vec(&self.spans)
+    }
+}
+
+impl Code {
+    pub fn heap_bytes(&self) -> usize {
+        self.body.heap_bytes() + vec(&self.lut)
+    }
+}
+
+impl Frame {
+    pub fn heap_bytes(&self) -> usize {
+        let origin = arc::<Origin>() + vec(&self.origin.labels) + vec(&self.origin.constants);
+        // Each table has an offset for every row of the LUT.
+        let offsets = block(self.code.lut.len() * size_of::<Option<u32>>());
+        let tables = vec(&self.tables) + self.tables.len() * offsets;
+        let rest = vec(&self.blocks) + vec(&self.handlers) + vec(&self.top_level);
+        origin + self.code.heap_bytes() + tables + slice(&self.memory) + rest
+    }
+}
+
+impl Agent {
+    /// Its variables and its share of its frame, which are all that a new agent has.
+    pub fn heap_bytes(&self) -> usize {
+        slice(&self.memory) + share(&self.frame, self.frame.heap_bytes())
+    }
+}

@@ -1,0 +1,48 @@
+//! Edits of the library: symbols, constants, classes and global words.
+
+use std::sync::Arc;
+
+use super::Edit;
+use crate::machine::{Library, LibraryChange, Overlay, footprint};
+use crate::world::World;
+
+/// Adds to the library what was collected in an overlay of it.
+#[derive(Clone, Debug)]
+pub struct Define(Box<[LibraryChange]>);
+
+impl From<Overlay<'_>> for Define {
+    fn from(overlay: Overlay<'_>) -> Define {
+        Define(overlay.into_changes())
+    }
+}
+
+impl Edit for Define {
+    type Output = ();
+
+    fn apply(&self, world: &mut World) {
+        let library = world.library_mut();
+        self.0.iter().for_each(|change| change.apply(library));
+    }
+
+    fn heap_bytes(&self, world: &World) -> usize {
+        let changes = self.0.iter();
+        let behind: usize = changes.map(|it| it.heap_bytes(&world.library)).sum();
+        footprint::slice(&self.0) + behind
+    }
+}
+
+/// Gives a world that has been rewound the library that it had before the rewind.
+#[derive(Clone, Debug)]
+pub struct RestoreLibrary(pub Arc<Library>);
+
+impl Edit for RestoreLibrary {
+    type Output = ();
+
+    fn apply(&self, world: &mut World) {
+        world.library = self.0.clone();
+    }
+
+    fn heap_bytes(&self, world: &World) -> usize {
+        self.0.bytes_apart_from(&world.library)
+    }
+}

@@ -1,0 +1,186 @@
+//! Edits that start, stop and change processes.
+
+use std::sync::Arc;
+
+use super::Edit;
+use crate::machine::{
+    Agent, Body, Cell, Fault, Frame, Host, Memory, Pid, Placement, Ref, Signal, Tuple, footprint,
+};
+use crate::node::Position;
+use crate::source::Symbol;
+use crate::world::World;
+
+/// Starts an agent on a node, as a child of the prompt.
+#[derive(Clone, Debug)]
+pub enum Spawn {
+    /// An agent of a class, with its arguments.
+    Class(Position, Symbol, Tuple),
+    /// Like `Class`, and the agent leaves for `host` at once.
+    Abroad {
+        from: Position,
+        class: Symbol,
+        arguments: Tuple,
+        host: Symbol,
+    },
+    /// An agent that has been put together already.
+    Agent(Position, Box<Agent>, Placement),
+}
+
+impl Edit for Spawn {
+    type Output = Result<Pid, Fault>;
+
+    fn apply(&self, world: &mut World) -> Result<Pid, Fault> {
+        match self {
+            Spawn::Class(node, class, arguments) => {
+                world.visit(*node, |port| port.create(*class, arguments))
+            }
+            Spawn::Abroad {
+                from,
+                class,
+                arguments,
+                host,
+            } => {
+                let pid = world.visit(*from, |port| port.create(*class, arguments))?;
+                world.send_abroad(pid, *host);
+                Ok(pid)
+            }
+            Spawn::Agent(node, agent, placement) => {
+                world.visit(*node, |port| port.start(Agent::clone(agent), *placement))
+            }
+        }
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        match self {
+            Spawn::Class(.., arguments) | Spawn::Abroad { arguments, .. } => {
+                footprint::tuple(arguments)
+            }
+            Spawn::Agent(_, agent, _) => footprint::block(size_of::<Agent>()) + agent.heap_bytes(),
+        }
+    }
+}
+
+/// Does something to one process, wherever it is.
+#[derive(Clone, Debug)]
+pub enum Control {
+    /// Hands it a signal from the prompt's node. With no such process that is dropped.
+    Raise(Pid, Signal, Position),
+    /// As `kill` does, which also reaches a process on another host.
+    Kill(Pid),
+    /// Ends it as if it had finished.
+    End(Pid),
+    SetFrozen(Pid, bool),
+    /// Lets it run again after a fault.
+    Retry(Pid),
+    /// Writes bytes to an address among an agent's variables.
+    Poke(Pid, Cell, Box<[u8]>),
+    /// Gives an agent an edited copy of its frame, in which these rows are new.
+    Patch(Pid, Arc<Frame>, Box<[Ref]>),
+}
+
+impl Edit for Control {
+    type Output = Result<(), Fault>;
+
+    fn apply(&self, world: &mut World) -> Result<(), Fault> {
+        match *self {
+            Control::Raise(pid, signal, from) => world.raise(from, pid, signal),
+            Control::Kill(pid) => world.kill(pid),
+            Control::End(pid) => world.at_process(pid, |node, now, around| {
+                node.end(pid, now, around);
+            }),
+            Control::SetFrozen(pid, frozen) => world.at_process(pid, |node, now, around| {
+                node.set_frozen(pid, frozen, now, around.outbox)
+            }),
+            Control::Retry(pid) => world.at_process(pid, |node, now, _| node.retry(pid, now)),
+            Control::Poke(pid, address, ref bytes) => world.alter(pid, |agent: &mut Agent, _| {
+                let place = Memory::of_agent(&mut agent.memory).into_bytes(address, bytes.len());
+                let place = place.ok_or(Fault::BadAddress(address))?;
+                place.copy_from_slice(bytes);
+                Ok(((), None))
+            }),
+            Control::Patch(pid, ref frame, ref rows) => world.alter(pid, |agent: &mut Agent, _| {
+                agent.replace_frame(frame.clone(), None)?;
+                rows.iter().for_each(|&row| agent.reset_blocks(row));
+                Ok(((), None))
+            }),
+        }
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        match self {
+            Control::Raise(..)
+            | Control::Kill(_)
+            | Control::End(_)
+            | Control::SetFrozen(..)
+            | Control::Retry(_) => 0,
+            Control::Poke(.., bytes) => footprint::slice(bytes),
+            // The agent may end at any time, and no later edit would count its frame.
+            Control::Patch(_, frame, rows) => {
+                footprint::arc::<Frame>() + frame.heap_bytes() + footprint::slice(rows)
+            }
+        }
+    }
+}
+
+/// Moves a class's agents to its newest definition, and says how many there were.
+#[derive(Clone, Copy, Debug)]
+pub struct Upgrade(pub Symbol);
+
+impl Edit for Upgrade {
+    type Output = Result<usize, Fault>;
+
+    fn apply(&self, world: &mut World) -> Result<usize, Fault> {
+        world.upgrade(self.0)
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        0
+    }
+}
+
+/// Runs code inside an agent, on the prompt's stack, and returns the stack after it.
+///
+/// `ask` does this for every agent of a class, and its stack may grow with each. So the
+/// world keeps the stack of the last such edit, and the next holds only the difference.
+#[derive(Clone, Debug)]
+pub struct Evaluate {
+    pid: Pid,
+    code: Arc<Body>,
+    /// How many cells at the bottom of the stack are as they were last time.
+    kept: usize,
+    top: Box<[Cell]>,
+}
+
+impl Evaluate {
+    pub fn new(pid: Pid, code: Arc<Body>, stack: &[Cell], world: &World) -> Evaluate {
+        let pairs = stack.iter().zip(&world.prompt_stack);
+        let kept = pairs.take_while(|(now, last)| now == last).count();
+        Evaluate {
+            pid,
+            code,
+            kept,
+            top: stack[kept..].into(),
+        }
+    }
+}
+
+impl Edit for Evaluate {
+    type Output = Result<Vec<Cell>, Fault>;
+
+    fn apply(&self, world: &mut World) -> Result<Vec<Cell>, Fault> {
+        let mut stack = std::mem::take(&mut world.prompt_stack);
+        stack.truncate(self.kept);
+        stack.extend(&self.top);
+        let result = world.alter(self.pid, |agent: &mut Agent, port| {
+            let library = port.library();
+            let (after, outcome) = agent.evaluate(&self.code, &stack, port, library)?;
+            Ok((after, Some(outcome)))
+        });
+        world.prompt_stack = stack;
+        result
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        footprint::share(&self.code, self.code.heap_bytes()) + footprint::slice(&self.top)
+    }
+}
