@@ -1,5 +1,6 @@
 //! The atoms that the engine itself knows, and the tables that name all others.
 
+use basement_vm::machine::footprint;
 use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 
@@ -18,6 +19,11 @@ impl Names {
 
     pub fn get(&self, atom: Atom) -> Option<&str> {
         self.0.get(&atom).map(|name| &**name)
+    }
+
+    /// The memory of the table, without the names in it.
+    pub fn table_bytes(&self) -> usize {
+        footprint::hash_map(&self.0)
     }
 
     pub fn is_empty(&self) -> bool {

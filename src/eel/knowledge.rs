@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use basement_vm::machine::{Library, Shelf};
+use basement_vm::machine::{Library, Shelf, footprint};
 use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -29,10 +29,21 @@ pub struct Base {
     pub written: BTreeMap<Span, Functor>,
 }
 
-#[derive(Debug)]
+#[derive(Clone, Debug, Default)]
 pub struct Shelved(pub Arc<Base>);
 
-impl Shelf for Shelved {}
+impl Shelf for Shelved {
+    fn bytes_apart_from(&self, other: &Library) -> usize {
+        let (own, other) = (&self.0, Base::of(other));
+        let changed = own.predicates.iter().filter(|&(functor, own)| {
+            let theirs = other.and_then(|other| other.predicates.get(functor));
+            theirs.is_none_or(|theirs| !Arc::ptr_eq(own, theirs))
+        });
+        let changed: usize = changed.map(|(_, predicate)| predicate.table_bytes()).sum();
+        let names = own.names.table_bytes() + footprint::tree_map(&own.written);
+        footprint::hash_map(&own.predicates) + changed + names
+    }
+}
 
 impl Base {
     pub fn of(library: &Library) -> Option<&Arc<Base>> {

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeSet;
 
-use basement_vm::machine::{Heading};
+use basement_vm::machine::Heading;
 use basement_vm::node::{Port, Position};
 
 use super::limits;

@@ -12,7 +12,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use basement_vm::machine::{Cell, Fault, Host, Library, Pattern, Pid, Shelf};
+use basement_vm::machine::{Cell, Fault, Host, Library, Pattern, Pid, Shelf, footprint};
 use basement_vm::node::{Port, Position, TupleSpace};
 use basement_vm::source::{Name, Symbol};
 
@@ -47,7 +47,14 @@ pub struct Atlas {
     pub toolboxes: BTreeMap<Name, Address>,
 }
 
-impl Shelf for Atlas {}
+impl Shelf for Atlas {
+    fn bytes_apart_from(&self, _: &Library) -> usize {
+        footprint::tree_map(&self.domains)
+            + footprint::tree_map(&self.copying)
+            + footprint::tree_map(&self.rooms)
+            + footprint::tree_map(&self.toolboxes)
+    }
+}
 
 impl Atlas {
     pub fn of(library: &Library) -> &Atlas {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use basement_notation::wording::counted;
-use basement_vm::machine::{Cell, Fault, Library, Shelf};
+use basement_vm::machine::{Cell, Fault, Library, Shelf, footprint};
 use basement_vm::source::{Diagnostic, Name, did_you_mean};
 
 use super::FAMILY;
@@ -19,7 +19,12 @@ pub struct Scripts {
     pub shared: BTreeMap<Name, Option<usize>>,
 }
 
-impl Shelf for Scripts {}
+impl Shelf for Scripts {
+    fn bytes_apart_from(&self, _: &Library) -> usize {
+        let lists = self.callees.len() * footprint::block(size_of::<Arc<Script>>());
+        footprint::tree_map(&self.callees) + lists + footprint::tree_map(&self.shared)
+    }
+}
 
 impl Scripts {
     pub fn of(library: &Library) -> &Scripts {
@@ -30,17 +35,20 @@ impl Scripts {
         library.shelf(FAMILY).unwrap_or(&NONE)
     }
 
-    /// Adds a definition. A name is either a script's or a partner's, so this
-    /// replaces what says otherwise, as well as an older version of itself.
-    pub fn define(&mut self, script: Arc<Script>) {
-        let rivals = script
-            .heads
-            .iter()
-            .flat_map(|head| self.callees(&head.name));
-        let is_replaced = |old: &&Arc<Script>| {
+    /// The definitions that a new one replaces. A name is either a script's or a
+    /// partner's, so they are those that say otherwise, and an older version of itself.
+    pub fn replaced_by(&self, script: &Script) -> Vec<Arc<Script>> {
+        let heads = script.heads.iter();
+        let rivals = heads.flat_map(|head| self.callees(&head.name));
+        let replaced = rivals.filter(|old| {
             old.name == script.name || !old.is_communication() || !script.is_communication()
-        };
-        for old in rivals.filter(is_replaced).cloned().collect::<Vec<_>>() {
+        });
+        let by_name: BTreeMap<_, _> = replaced.map(|old| (&old.name, old.clone())).collect();
+        by_name.into_values().collect()
+    }
+
+    pub fn define(&mut self, script: Arc<Script>) {
+        for old in self.replaced_by(&script) {
             for head in &old.heads {
                 let callees = self.callees.entry(head.name.clone()).or_default();
                 callees.retain(|callee| callee.name != old.name);

@@ -1,5 +1,6 @@
 //! The prompt's half: the programmer, who steps in between two cycles.
 
+mod edits;
 mod export;
 mod intervene;
 mod questions;
@@ -9,13 +10,14 @@ use std::sync::Arc;
 use basement_forth::{Forth, Role};
 use basement_notation::context::{at, program, programs};
 use basement_notation::{Next, Notation, PromptContext, Text};
-use basement_vm::machine::{Cell, Fault, Pid, Placement};
+use basement_vm::machine::{Cell, Fault, Pid};
 use basement_vm::node::Program;
 use basement_vm::source::{Diagnostic, Name, Sources, Span, Symbol};
 use basement_vm::world::World;
 
-use super::syntax::{Order, Parser, Statement};
+use super::syntax::{Parser, Statement};
 use super::{Controls, Mode, Model};
+use edits::{Interrupt, Intervene, NewModel};
 
 /// Models live in the world, which can be rewound under the prompt. So it knows the
 /// one that it speaks to by name.
@@ -64,16 +66,12 @@ impl Prompt {
             return Ok(self.pid);
         }
         let found = programs::<Model>(world).find(|(_, model)| model.name == self.model);
-        let (name, here, defaults) = (self.model.clone(), cx.here, self.defaults);
         self.pid = match found.map(|(pid, _)| pid) {
             Some(pid) => pid,
-            None => cx.timeline.edit(move |world| {
-                world.visit(here, |port| {
-                    let mut model = Model::new(name.clone());
-                    model.controls = defaults;
-                    model.roll(port);
-                    port.launch(Box::new(model), Placement::Anywhere)
-                })
+            None => cx.timeline.apply(NewModel {
+                node: cx.here,
+                name: self.model.clone(),
+                controls: self.defaults,
             })?,
         };
         let constant = format!("{}.pid", self.model);
@@ -129,18 +127,11 @@ impl Prompt {
             statement,
             Statement::Start | Statement::Continue | Statement::Step(_)
         );
-        let lifts_fault = match &statement {
-            Statement::Command(command) => matches!(command.order, Order::Stop),
-            other => awaits || matches!(other, Statement::Run | Statement::Reset),
-        };
-        let (statement, defaults) = (Arc::new(statement), self.defaults);
-        let done = cx.timeline.edit(move |world| {
-            if lifts_fault {
-                world.at_process(pid, |node, now, _| node.retry(pid, now))?;
-            }
-            world.alter(pid, |model: &mut Model, port| {
-                Ok((model.intervene(&statement, defaults, span, port), None))
-            })
+        let done = cx.timeline.apply(Intervene {
+            pid,
+            statement: Arc::new(statement),
+            defaults: self.defaults,
+            span,
         });
         done.map_err(failed)?.map_err(|fatal| *fatal)?;
         Ok(awaits.then_some(pid))
@@ -188,13 +179,6 @@ impl Notation for Prompt {
     }
 
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
-        let pid = self.pid;
-        // If the process has gone, there is nothing left to stop.
-        let _ = cx.timeline.edit(move |world| {
-            world.alter(pid, |model: &mut Model, _| {
-                model.stop();
-                Ok(((), None))
-            })
-        });
+        cx.timeline.apply(Interrupt(self.pid));
     }
 }

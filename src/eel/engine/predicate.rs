@@ -3,6 +3,7 @@
 use std::collections::VecDeque;
 use std::sync::Arc;
 
+use basement_vm::machine::footprint;
 use rustc_hash::FxHashMap;
 
 use super::Clause;
@@ -68,6 +69,17 @@ impl Predicate {
     /// About the room that it takes, in cells.
     pub fn size(&self) -> usize {
         self.size
+    }
+
+    /// The memory of its list and its index, without the clauses in them.
+    pub fn table_bytes(&self) -> usize {
+        let entries = footprint::block(self.entries.len() * size_of::<Entry>());
+        let ids = self
+            .index
+            .values()
+            .map(|ids| ids.len() * size_of::<ClauseId>());
+        let index = footprint::hash_map(&self.index) + ids.map(footprint::block).sum::<usize>();
+        footprint::arc::<Predicate>() + entries + index
     }
 
     pub fn push_back(&mut self, clause: Arc<Clause>) {

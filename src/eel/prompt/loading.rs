@@ -5,15 +5,14 @@ use std::sync::Arc;
 
 use basement_notation::PromptContext;
 use basement_vm::source::{Diagnostic, Span};
-use basement_vm::world::World;
 use rustc_hash::{FxHashMap, FxHashSet};
 
-use super::{Prompt, alter, diagnose, main};
-use crate::FAMILY;
+use super::edits::{Load, NewNames};
+use super::{Prompt, diagnose, main};
 use crate::atoms::Names;
-use crate::engine::{Clause, Predicate};
+use crate::engine::Clause;
 use crate::error::{self, Error};
-use crate::knowledge::{Base, Shelved};
+use crate::knowledge::Base;
 use crate::prelude::PRELUDE;
 use crate::syntax::Sentence;
 use crate::term::{Atom, Functor};
@@ -119,55 +118,17 @@ impl Prompt {
                 .map(|clause| (Some(clause.functor), clause.span)),
         );
 
-        // What `main` has asserted must not hide what is loaded now.
+        // While the batch holds the knowledge base, the edit would have to copy it.
+        drop(base);
         let hides =
             |own: &FxHashMap<Functor, _>| touched.keys().any(|functor| own.contains_key(functor));
-        let main = main(cx)
-            .filter(|(_, main)| hides(&main.knowledge.own))
-            .map(|(pid, _)| pid);
-        cx.timeline.edit(move |world| {
-            revise(world, &names, |base| {
-                for &functor in touched.keys() {
-                    base.predicates.entry(functor).or_default();
-                }
-                afresh.iter().for_each(|&functor| base.clear(functor));
-                clauses.iter().for_each(|clause| base.add(clause.clone()));
-            });
-            let Some(pid) = main else { return };
-            let _ = alter(world, pid, |main| {
-                for &functor in &afresh {
-                    let size = main
-                        .knowledge
-                        .own
-                        .remove(&functor)
-                        .map_or(0, |own| own.size());
-                    main.knowledge.size = main.knowledge.size.saturating_sub(size);
-                }
-                for clause in &clauses {
-                    if main.knowledge.own.contains_key(&clause.functor) {
-                        let append = |own: &mut Predicate| own.push_back(clause.clone());
-                        let _ = main.knowledge.change(clause.functor, append);
-                    }
-                }
-            });
+        let main = main(cx).filter(|(_, main)| hides(&main.knowledge.own));
+        cx.timeline.apply(Load {
+            names: NewNames::unknown(&names, &cx.timeline.world().library),
+            declared: touched.keys().copied().collect(),
+            cleared: afresh.into_iter().collect(),
+            clauses: clauses.into(),
+            main: main.map(|(pid, _)| pid),
         });
     }
-}
-
-/// Changes what all processes know. Each new atom becomes a symbol too, so that it
-/// prints by name in a tuple.
-pub fn revise(world: &mut World, names: &Names, change: impl FnOnce(&mut Base)) {
-    let library = world.library_mut();
-    let mut base = Base::of(library)
-        .map(|base| Base::clone(base))
-        .unwrap_or_default();
-    for name in names.sorted() {
-        base.names.add(name);
-        // Of two names with one number, the older is the one that prints.
-        let _ = library.symbols.declare(name);
-    }
-    change(&mut base);
-    library
-        .shelves
-        .insert(FAMILY, Arc::new(Shelved(Arc::new(base))));
 }

@@ -1,15 +1,16 @@
 //! The prompt's half of Eel. It loads clauses for all processes, and hands queries
 //! to the process `main` on its node.
 
+mod edits;
 mod loading;
 
 use std::collections::{BTreeSet, VecDeque};
 use std::sync::Arc;
 
 use basement_forth::with_callers;
-use basement_notation::context::{at, launch, program};
+use basement_notation::context::{at, program};
 use basement_notation::{Next, Notation, PromptContext, Text};
-use basement_vm::machine::{Fault, Pid};
+use basement_vm::machine::Pid;
 use basement_vm::node::Program;
 use basement_vm::source::{Diagnostic, Sources, Span};
 use basement_vm::world::World;
@@ -23,6 +24,7 @@ use super::knowledge::{Base, Knowledge};
 use super::process::{Complaint, Process, Role};
 use super::syntax::{Sentence, read, scanner};
 use super::term::{Address, Functor, Term};
+use edits::{Ask, NewNames, QueryEdit};
 use loading::Batch;
 
 #[derive(Debug, Default)]
@@ -74,7 +76,7 @@ impl Notation for Prompt {
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
         self.deferred.clear();
         if let Some((pid, _)) = main(cx) {
-            withdraw(pid, cx);
+            cx.timeline.apply(QueryEdit::Withdraw(pid));
         }
     }
 
@@ -97,12 +99,13 @@ impl Prompt {
         let reader = main(cx)
             .filter(|(_, main)| main.waits_for(atoms::STDIN))
             .map(|(pid, _)| pid);
-        let (mut scanner, mut batch) = (scanner(text), Batch::new(base.clone()));
+        let operators = base.operators.clone();
+        let (mut scanner, mut batch) = (scanner(text), Batch::new(base));
         let mut taken = 0;
         self.is_typed = text.open;
         while !scanner.at_end() {
             let start = scanner.position();
-            let sentence = match read(&mut scanner, &base.operators, &mut batch.names) {
+            let sentence = match read(&mut scanner, &operators, &mut batch.names) {
                 Ok(sentence) => sentence,
                 Err(_) if taken > 0 => break,
                 Err(snag) => return snag.answer(),
@@ -200,17 +203,16 @@ impl Prompt {
             return;
         };
         self.statements.push((None, main.query.span));
-        let (operators, mut names) = (
-            Arc::new(main.knowledge.operators().clone()),
-            Names::default(),
-        );
+        let (operators, mut names) = (main.knowledge.operators(), Names::default());
         for (name, _) in operators.0.keys() {
             names.add(main.knowledge.name(*name));
         }
-        cx.timeline.edit(move |world| {
-            loading::revise(world, &names, |base| base.operators = operators.clone());
-            let _ = alter(world, pid, |main| main.knowledge.operators = None);
-        });
+        let library = &cx.timeline.world().library;
+        let base = Base::of(library).map(|base| base.operators.clone());
+        let changes = operators.changes_since(&base.unwrap_or_default());
+        let names = NewNames::unknown(&names, library);
+        cx.timeline
+            .apply(QueryEdit::ShareOperators(pid, names, changes));
     }
 
     /// Reports a query that has gone wrong, or that cannot go on.
@@ -243,7 +245,7 @@ impl Prompt {
             return Ok(());
         }
         if main.query.answers > 0 {
-            withdraw(pid, cx);
+            cx.timeline.apply(QueryEdit::Withdraw(pid));
             return Ok(());
         }
         let stuck = Diagnostic::new("this would wait for ever: nothing more can happen", span);
@@ -272,18 +274,6 @@ fn main<'a>(cx: &'a PromptContext<'_>) -> Option<(Pid, &'a Process)> {
         .min_by_key(|&(pid, _)| pid)
 }
 
-fn alter<T>(world: &mut World, pid: Pid, work: impl FnOnce(&mut Process) -> T) -> Result<T, Fault> {
-    world.alter(pid, |process: &mut Process, port| {
-        process.knowledge.refresh(port.library());
-        Ok((work(process), None))
-    })
-}
-
-fn withdraw(pid: Pid, cx: &mut PromptContext<'_>) {
-    cx.timeline
-        .edit(move |world| drop(alter(world, pid, Process::withdraw)));
-}
-
 fn ask(
     role: Role,
     sentence: Sentence,
@@ -302,19 +292,13 @@ fn ask(
     let engine =
         engine.map_err(|error| diagnose(&error, &mut sentence.heap.clone(), &names, span))?;
 
-    let (known, here) = (main(cx).map(|(pid, _)| pid), cx.here);
-    let asked = cx.timeline.edit(move |world| {
-        let fresh = || Process::new(atoms::MAIN, Knowledge::new(Arc::default()));
-        let pid = known.map_or_else(|| launch(world, here, fresh()), Ok)?;
-        world.at_process(pid, |node, now, _| node.retry(pid, now))?;
-        alter(world, pid, |main| {
-            for name in names.sorted() {
-                main.knowledge.atom(name);
-            }
-            main.mid_line = false;
-            main.ask(role, span, engine.clone());
-            pid
-        })
+    let asked = cx.timeline.apply(Ask {
+        main: main(cx).map(|(pid, _)| pid),
+        node: cx.here,
+        names: NewNames::all(&names),
+        role,
+        span,
+        engine,
     });
     asked.map_err(at(span))
 }
@@ -328,14 +312,9 @@ fn type_in(
 ) -> Result<Pid, Diagnostic> {
     let span = sentence.span(sentence.root);
     let refused = |_| Diagnostic::new("this input is too large", span);
-    let (typed, names) = (
-        sentence.heap.store(sentence.term()).map_err(refused)?,
-        batch.names,
-    );
-    cx.timeline.edit(move |world| {
-        loading::revise(world, &names, |_| {});
-        drop(alter(world, pid, |main| main.type_in(&typed)));
-    });
+    let typed = sentence.heap.store(sentence.term()).map_err(refused)?;
+    let names = NewNames::unknown(&batch.names, &cx.timeline.world().library);
+    cx.timeline.apply(QueryEdit::TypeIn(pid, names, typed));
     Ok(pid)
 }
 

@@ -95,6 +95,18 @@ impl Operators {
         };
     }
 
+    /// The declarations that turn an older table into this one.
+    pub fn changes_since(&self, older: &Operators) -> Box<[(Atom, Operator)]> {
+        let gone = older.0.iter().filter(|(key, _)| !self.0.contains_key(key));
+        let gone = gone.map(|(&(name, _), &old)| (name, Operator { priority: 0, ..old }));
+        let new = self
+            .0
+            .iter()
+            .filter(|&(key, own)| older.0.get(key) != Some(own));
+        gone.chain(new.map(|(&(name, _), &own)| (name, own)))
+            .collect()
+    }
+
     pub fn get(&self, name: Atom, fixity: Fixity) -> Option<Operator> {
         self.0.get(&(name, fixity)).copied()
     }

@@ -4,22 +4,22 @@
 //! error changes nothing.
 
 use std::collections::BTreeSet;
-use std::sync::Arc;
 
-use basement_notation::context::{PromptContext, at, launch};
-use basement_vm::machine::{Fault, Pid};
+use basement_notation::context::PromptContext;
+use basement_vm::machine::Pid;
 use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name};
 use basement_vm::world::World;
 
 use super::Checked;
+use super::edits::{AtlasEdit, DefineToolBoxes};
 use super::plan::Plan;
 use super::survey::{self, Surroundings};
 use super::syntax::{Named, Part, named};
 use crate::assembler::{Item, Used};
 use crate::vmcode::{Tool, toolbox_name};
-use crate::workspace::{CALLS, KEYS, index, indexed, is_locked_up};
-use crate::{Address, Agent, Atlas, FAMILY, ToolBox, limits};
+use crate::workspace::{CALLS, indexed, is_locked_up};
+use crate::{Address, Atlas, ToolBox, limits};
 
 /// Parts for one tool box.
 pub struct Request<'a> {
@@ -55,10 +55,8 @@ pub fn define(requests: &[Request<'_>], cx: &mut PromptContext<'_>) -> Checked<V
     }
 
     declare(used, cx)?;
-    cx.timeline.edit(move |world| {
-        let carry_out = |plan: &Plan| install(plan, world).map_err(at(plan.span));
-        plans.iter().map(carry_out).collect()
-    })
+    let extensions = plans.into_iter().map(Plan::into_extension).collect();
+    cx.timeline.apply(DefineToolBoxes(extensions))
 }
 
 fn begin(request: &Request<'_>, world: &World) -> Checked<Plan> {
@@ -74,6 +72,7 @@ fn begin(request: &Request<'_>, world: &World) -> Checked<Plan> {
         pid: request.pid,
         node: request.node,
         toolbox,
+        additions: Vec::new(),
         starts: Vec::new(),
         assembled: Vec::new(),
         span,
@@ -134,41 +133,6 @@ pub fn declare(used: Used, cx: &mut PromptContext<'_>) -> Checked<()> {
     names.try_for_each(|(name, span)| cx.declare(name, span))
 }
 
-fn install(plan: &Plan, world: &mut World) -> Result<Address, Fault> {
-    let (name, node) = (plan.toolbox.name.clone(), plan.node);
-    let pid = match plan.pid {
-        Some(pid) => world.alter(pid, |toolbox: &mut ToolBox, _| {
-            toolbox.clone_from(&plan.toolbox);
-            Ok((pid, None))
-        })?,
-        None => launch(world, node, plan.toolbox.clone())?,
-    };
-    for key in KEYS.into_iter().chain([&*name]) {
-        // A clash only means that the index prints with the other name.
-        let _ = world.library_mut().symbols.declare(key);
-    }
-    let address = Address { name, pid, node };
-    if plan.pid.is_none() {
-        world.visit(node, |port| index(port, &address));
-    }
-    if let Some(listed) = survey::by_name(world, &address.name).map(|found| found.address) {
-        change_atlas(world, |atlas| {
-            drop(atlas.toolboxes.insert(listed.name.clone(), listed))
-        });
-    }
-    for (class, place) in &plan.starts {
-        let agent = Agent::new(class.clone(), address.clone(), place.clone());
-        launch(world, node, agent)?;
-    }
-    Ok(address)
-}
-
-fn change_atlas(world: &mut World, change: impl FnOnce(&mut Atlas)) {
-    let mut atlas = Atlas::of(&world.library).clone();
-    change(&mut atlas);
-    world.library_mut().shelves.insert(FAMILY, Arc::new(atlas));
-}
-
 pub fn set_domain(
     name: &Item<'_>,
     nodes: BTreeSet<Position>,
@@ -184,18 +148,8 @@ pub fn set_domain(
         cx.declare(CALLS.into(), item.span).map(|()| count)
     };
     let calls = calls.map(count).transpose()?;
-    cx.timeline.edit(move |world| {
-        change_atlas(world, |atlas| {
-            atlas.copying.remove(&name);
-            atlas
-                .copying
-                .extend(calls.map(|calls| (name.clone(), calls)));
-            atlas.domains.retain(|_, domain| *domain != name);
-            atlas
-                .domains
-                .extend(nodes.iter().map(|&node| (node, name.clone())));
-        });
-    });
+    let nodes = nodes.into_iter().collect();
+    cx.timeline.apply(AtlasEdit::Domain(nodes, name, calls));
     Ok(())
 }
 
@@ -208,10 +162,7 @@ pub fn set_room(
     let room = bytes.word().and_then(|word| word.parse().ok());
     let room = room.filter(|&room| room <= most);
     let room = room.ok_or_else(|| bytes.error(format!("a node has room for 0 to {most} bytes")))?;
-    cx.timeline.edit(move |world| {
-        change_atlas(world, |atlas| {
-            atlas.rooms.extend(nodes.iter().map(|&node| (node, room)))
-        });
-    });
+    let nodes = nodes.into_iter().collect();
+    cx.timeline.apply(AtlasEdit::Room(nodes, room));
     Ok(())
 }

@@ -4,6 +4,7 @@
 //! for the programmer. That agent keeps its stacks from one line to the next.
 
 mod define;
+mod edits;
 mod plan;
 mod programmer;
 mod record;

@@ -8,17 +8,19 @@ use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name, Span};
 
 use super::Checked;
+use super::edits::{Addition, Extension};
 use super::syntax::{Named, Part, PartKind};
 use crate::assembler::{Assembler, Item, Meaning, Outline, Scope, Shape, Used, number_marks};
 use crate::vmcode::{Path, Place, Tool, ToolId};
 use crate::{Stack, StackId, ToolBox, limits};
 
-#[derive(Clone)]
 pub struct Plan {
     /// None if the tool box is yet to be made.
     pub pid: Option<Pid>,
     pub node: Position,
+    /// A copy of the tool box, with the additions made.
     pub toolbox: ToolBox,
+    pub additions: Vec<Addition>,
     /// The class and the first line of each agent that is to start.
     pub starts: Vec<(Name, Place)>,
     /// All the code that is new.
@@ -27,6 +29,23 @@ pub struct Plan {
 }
 
 impl Plan {
+    /// What the plan changes, without the copy of the tool box.
+    pub fn into_extension(self) -> Extension {
+        Extension {
+            name: self.toolbox.name,
+            pid: self.pid,
+            node: self.node,
+            additions: self.additions.into(),
+            starts: self.starts.into(),
+            span: self.span,
+        }
+    }
+
+    fn add(&mut self, addition: Addition) {
+        addition.apply(&mut self.toolbox);
+        self.additions.push(addition);
+    }
+
     /// The outline, with the numbers and marks of the tools that are to come.
     pub fn outline(&self, parts: &[Part<'_>]) -> Checked<Outline> {
         let mut outline = self.toolbox.outline();
@@ -83,7 +102,7 @@ impl Plan {
                 _ => continue,
             };
             outline.names.insert(name.text.into(), meaning.clone());
-            Arc::make_mut(&mut self.toolbox.names).insert(name.text.into(), meaning);
+            self.add(Addition::Name(name.text.into(), meaning));
         }
         let mut assembler = Assembler::new(&outline, scope, used);
         for part in parts {
@@ -96,13 +115,13 @@ impl Plan {
                         let tool =
                             assembler.tool(id, name.clone(), marks.clone(), &part.items, *end)?;
                         let tool = Arc::new(tool);
-                        self.toolbox.install(tool.clone());
+                        self.add(Addition::Tool(tool.clone()));
                         self.assembled.push(tool);
                     }
                 }
                 PartKind::Start(target) => self.start(target, part, &outline, &mut assembler)?,
-                PartKind::Anchor => self.toolbox.anchored = true,
-                PartKind::Unique => self.toolbox.unique = true,
+                PartKind::Anchor => self.add(Addition::Anchor),
+                PartKind::Unique => self.add(Addition::Unique),
                 PartKind::Constant(_) | PartKind::Stack(_) | PartKind::Semaphore(_) => {}
             }
         }
@@ -116,7 +135,7 @@ impl Plan {
         part: &Part<'_>,
         assembler: &mut Assembler<'_>,
     ) -> Checked<Meaning> {
-        let (toolbox, mut stack) = (&mut self.toolbox, Stack::default());
+        let (toolbox, mut stack) = (&self.toolbox, Stack::default());
         for item in &part.items {
             stack.push(&assembler.value(item)?);
             if stack.size() > limits::MOST_ROOM {
@@ -132,7 +151,9 @@ impl Plan {
             _ => (-i16::MAX..StackId::SEMAPHORES.0).rev().find(is_free),
         };
         let number = number.ok_or_else(|| full("stacks", part.span))?;
-        toolbox.stacks.0.entry(StackId(number)).or_insert(stack);
+        if !toolbox.stacks.0.contains_key(&StackId(number)) {
+            self.add(Addition::Stack(StackId(number), stack));
+        }
         Ok(Meaning::Stack(number))
     }
 
@@ -153,8 +174,7 @@ impl Plan {
         }
         let index = i16::try_from(self.toolbox.semaphore_count());
         let index = index.map_err(|_| full("semaphores", part.span))?;
-        let set = self.toolbox.set_semaphore(index, count.unwrap_or(0));
-        set.map_err(|trap| Diagnostic::new(trap.message, part.span))?;
+        self.add(Addition::Semaphore(index, count.unwrap_or(0)));
         Ok(Meaning::Semaphore(index))
     }
 

@@ -1,22 +1,21 @@
 //! The agent that stands for the programmer, and the lines that it runs.
 
 use basement_forth::with_callers;
-use basement_notation::context::{PromptContext, at, launch, program};
+use basement_notation::context::{PromptContext, at, program};
 use basement_vm::machine::{Fault, Pid};
-use basement_vm::node::{Port, Process, Program};
+use basement_vm::node::{Process, Program};
 use basement_vm::source::Span;
 use basement_vm::world::World;
 
 use super::define::{Request, check_ports, declare, define};
+use super::edits::{ProgrammerEdit, programmer_for};
 use super::survey::Surroundings;
 use super::syntax::Named;
 use super::{Basement, Checked, HOME};
 use crate::agent::Role;
 use crate::assembler::{Assembler, Item, Used};
+use crate::vmcode::Place;
 use crate::{Address, Agent};
-
-/// The class of the programmer's agent.
-const CLASS: &str = "you";
 
 impl Basement {
     pub(super) fn programmer<'w>(&self, world: &'w World) -> Option<(Pid, &'w Agent)> {
@@ -42,30 +41,31 @@ impl Basement {
 
         let address = address.map_or_else(|| make_home(span, cx), Ok)?;
         declare(used, cx)?;
-        let mut agent = Agent::new(CLASS.into(), address, place);
-        agent.role = Role::Programmer;
-        self.embody(agent, cx).map_err(at(span))
+        self.start_line(address, place, cx).map_err(at(span))
     }
 
-    /// Makes `agent` the programmer's, with the stacks that the last line has left.
-    fn embody(&mut self, mut agent: Agent, cx: &mut PromptContext<'_>) -> Result<Pid, Fault> {
-        let (world, node) = (cx.timeline.world(), agent.toolbox.node);
-        if let Some((pid, earlier)) = self.programmer(world) {
-            agent.luggage = earlier.luggage_for_a_new_line(agent.toolbox.pid);
-            let is_free = |process: &Process| process.hold.is_none() && !process.frozen;
-            if world.find(pid) == Ok(node) && world.process(pid).is_some_and(is_free) {
-                return cx.timeline.edit(move |world| {
-                    world.alter(pid, |own: &mut Agent, _| {
-                        own.clone_from(&agent);
-                        Ok((pid, None))
-                    })
-                });
-            }
+    /// Has the programmer's agent run a line, with the stacks that the last line has left.
+    /// If that agent is elsewhere or held, a new one takes its place.
+    fn start_line(
+        &mut self,
+        toolbox: Address,
+        line: Place,
+        cx: &mut PromptContext<'_>,
+    ) -> Result<Pid, Fault> {
+        let world = cx.timeline.world();
+        let earlier = self.programmer(world);
+        let is_free = |process: &Process| process.hold.is_none() && !process.frozen;
+        if let Some((pid, _)) = earlier
+            && world.find(pid) == Ok(toolbox.node)
+            && world.process(pid).is_some_and(is_free)
+        {
+            return cx.timeline.apply(ProgrammerEdit::Run(pid, toolbox, line));
+        }
+        let agent = programmer_for(&toolbox, &line, earlier.map(|(_, agent)| agent));
+        if earlier.is_some() {
             self.dismiss(cx);
         }
-        let pid = cx
-            .timeline
-            .edit(move |world| launch(world, node, agent.clone()))?;
+        let pid = cx.timeline.apply(ProgrammerEdit::Launch(Box::new(agent)))?;
         self.agent = Some(pid);
         Ok(pid)
     }
@@ -79,16 +79,9 @@ impl Basement {
 
     /// Stops the line that is running, and keeps the stacks.
     pub(super) fn call_off(&self, cx: &mut PromptContext<'_>) {
-        let Some((pid, _)) = self.programmer(cx.timeline.world()) else {
-            return;
-        };
-        cx.timeline.edit(move |world| {
-            let rest = |agent: &mut Agent, _: &mut Port<'_>| {
-                (agent.role, agent.wait, agent.journey) = (Role::Resting(None), None, None);
-                Ok(((), None))
-            };
-            world.alter(pid, rest).ok()
-        });
+        if let Some((pid, _)) = self.programmer(cx.timeline.world()) {
+            let _ = cx.timeline.apply(ProgrammerEdit::Stop(pid));
+        }
     }
 
     /// Reports the error of a line as the prompt's own, and not as a parked agent.

@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use basement_vm::machine::footprint;
 use basement_vm::source::{Name, Span};
 
 use super::{Flaw, Instruction, Mark, ToolId, Type};
@@ -80,6 +81,13 @@ impl Tool {
             }
         }
         Ok(())
+    }
+
+    /// The memory that it takes, in an `Arc`.
+    pub fn bytes(&self) -> usize {
+        let code = footprint::vec(&self.code) + footprint::vec(&self.instructions);
+        let marks = footprint::tree_map(&self.marks) + footprint::tree_map(&self.labels.marks);
+        footprint::arc::<Tool>() + code + marks + footprint::vec(&self.labels.spans)
     }
 
     pub fn code(&self) -> &[u8] {

@@ -1,0 +1,162 @@
+//! The edits that the prompt's statements make.
+
+use std::sync::Arc;
+
+use basement_notation::context::program;
+use basement_vm::machine::{Fault, Pid, Placement, footprint};
+use basement_vm::node::Position;
+use basement_vm::source::{Name, Span};
+use basement_vm::world::World;
+use basement_vm::world::edits::Edit;
+
+use crate::cycle::Fatal;
+use crate::syntax::{Assignment, Command, Entity, Expr, Order, Statement};
+use crate::{Controls, Model};
+
+/// Starts an empty model.
+#[derive(Clone, Debug)]
+pub struct NewModel {
+    pub node: Position,
+    pub name: Name,
+    pub controls: Controls,
+}
+
+impl Edit for NewModel {
+    type Output = Result<Pid, Fault>;
+
+    fn apply(&self, world: &mut World) -> Result<Pid, Fault> {
+        world.visit(self.node, |port| {
+            let mut model = Model::new(self.name.clone());
+            model.controls = self.controls;
+            model.roll(port);
+            port.launch(Box::new(model), Placement::Anywhere)
+        })
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        0
+    }
+}
+
+/// Halts a model, unless its process has gone.
+#[derive(Clone, Copy, Debug)]
+pub struct Interrupt(pub Pid);
+
+impl Edit for Interrupt {
+    type Output = ();
+
+    fn apply(&self, world: &mut World) {
+        let _ = world.alter(self.0, |model: &mut Model, _| {
+            model.stop();
+            Ok(((), None))
+        });
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        0
+    }
+}
+
+/// Carries out a statement in a model.
+#[derive(Clone, Debug)]
+pub struct Intervene {
+    pub pid: Pid,
+    pub statement: Arc<Statement>,
+    /// The controls that `reset` goes back to.
+    pub defaults: Controls,
+    pub span: Span,
+}
+
+impl Edit for Intervene {
+    /// The outer error is about the process, and the inner one about the statement.
+    type Output = Result<Result<(), Fatal>, Fault>;
+
+    fn apply(&self, world: &mut World) -> Self::Output {
+        let (pid, statement) = (self.pid, &*self.statement);
+        let lifts_fault = match statement {
+            Statement::Command(command) => matches!(command.order, Order::Stop),
+            Statement::Start | Statement::Continue | Statement::Step(_) => true,
+            other => matches!(other, Statement::Run | Statement::Reset),
+        };
+        if lifts_fault {
+            world.at_process(pid, |node, now, _| node.retry(pid, now))?;
+        }
+        world.alter(pid, |model: &mut Model, port| {
+            let done = model.intervene(statement, self.defaults, self.span, port);
+            Ok((done, None))
+        })
+    }
+
+    fn heap_bytes(&self, world: &World) -> usize {
+        let store = program(world, self.pid).map(|model: &Model| &model.store);
+        let behind = match &*self.statement {
+            Statement::Entity(new) => {
+                let older = store.and_then(|store| store.entity(&new.name));
+                older.map_or(0, |older| entity_bytes(older))
+            }
+            Statement::Reset => {
+                let all = store.into_iter().flat_map(|store| store.entities());
+                all.map(|entity| entity_bytes(entity)).sum()
+            }
+            Statement::Command(command) => command_bytes(command),
+            Statement::Forget(variable) => list_bytes(&variable.subscripts),
+            Statement::Ask(_)
+            | Statement::Model(_)
+            | Statement::Set(_)
+            | Statement::Flag(_)
+            | Statement::Start
+            | Statement::Continue
+            | Statement::Step(_)
+            | Statement::Run => 0,
+        };
+        footprint::arc::<Statement>() + behind
+    }
+}
+
+fn expression_bytes(expression: &Expr) -> usize {
+    match expression {
+        Expr::Compound(_, parts) => list_bytes(parts),
+        leaf => footprint::block(leaf.size() - 1),
+    }
+}
+
+fn list_bytes(list: &Vec<Expr>) -> usize {
+    footprint::vec(list) + list.iter().map(expression_bytes).sum::<usize>()
+}
+
+fn assignment_bytes(assignment: &Assignment) -> usize {
+    let variable = &assignment.variable;
+    let name = footprint::block(variable.name.len());
+    name + list_bytes(&variable.subscripts) + expression_bytes(&assignment.formula)
+}
+
+fn command_bytes(command: &Command) -> usize {
+    match &command.order {
+        Order::Define(assignment) => assignment_bytes(assignment),
+        Order::Instantiate(entity, passed) => list_bytes(&entity.subscripts) + list_bytes(passed),
+        Order::Delete(instance) => list_bytes(&instance.subscripts),
+        Order::Stop => 0,
+        Order::Out(fields) | Order::Remove(fields) => list_bytes(fields),
+        Order::Raise {
+            signal,
+            argument,
+            to,
+        } => [signal, argument, to].map(expression_bytes).iter().sum(),
+    }
+}
+
+fn entity_bytes(entity: &Entity) -> usize {
+    let mut bytes = footprint::arc::<Entity>() + footprint::block(entity.text.len());
+    bytes += footprint::vec(&entity.definitions) + footprint::vec(&entity.actions);
+    bytes += entity
+        .definitions
+        .iter()
+        .map(assignment_bytes)
+        .sum::<usize>();
+    for action in &entity.actions {
+        bytes += expression_bytes(&action.guard) + action.message.as_ref().map_or(0, list_bytes);
+        bytes += footprint::vec(&action.commands);
+        bytes += action.commands.iter().map(command_bytes).sum::<usize>();
+    }
+    bytes
+}
