@@ -26,11 +26,13 @@
 #![warn(missing_docs)]
 
 mod cli;
+mod library;
 mod ui;
 
-pub use basement_session::{Options, Output, Session, State, Want};
+pub use basement_session::Want;
 pub use basement_vm::source::{Place, Report, Severity};
 pub use cli::main;
+pub use library::{Options, Output, Session, State};
 
 /// The manual's page, so that its examples run as tests.
 #[cfg(doctest)]

@@ -4,6 +4,7 @@ use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
 use basement_cluster::{Capability, Keyring, Names, Network, Object, Trouble};
+use basement_native::Native;
 use basement_vm::source::read_text;
 use clap::{ArgMatches, Args};
 
@@ -43,7 +44,7 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     let mut remote = Remote::attach(name, network, capability)?;
     for part in arguments.program.in_order(matches) {
         let text = match part {
-            Part::File(path) => read_text(&path).map_err(|error| {
+            Part::File(path) => read_text(&Native, &path).map_err(|error| {
                 io::Error::other(format!("cannot read {}: {error}", path.display()))
             })?,
             Part::Code(code) => code,

@@ -3,11 +3,12 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use basement_session::Options;
+use basement_session::check;
 use basement_vm::source::Report;
 use clap::Args;
 
 use super::new_session;
+use crate::Options;
 use crate::ui::script::wants_colour;
 
 #[derive(Debug, Args)]
@@ -20,12 +21,13 @@ pub struct Arguments {
 /// Ends with status 1 if there is an error or a hint.
 pub fn run(arguments: Arguments) -> io::Result<u8> {
     let mut session = new_session(Options::default())?;
+    let shell = &mut session.shell();
     let mut reports: Vec<Report> = arguments
         .files
         .iter()
-        .flat_map(|path| session.check_file(path))
+        .flat_map(|path| check::check_file(shell, path))
         .collect();
-    reports.extend(session.finish_check());
+    reports.extend(check::finish_check(shell));
     for report in &reports {
         writeln!(
             io::stderr(),

@@ -4,10 +4,12 @@ use std::io;
 use std::path::PathBuf;
 
 use basement_cluster::{Capability, Keyring, Kind, Plan, Rights, Server, Trouble};
-use basement_session::Session;
-use basement_session::cluster::{Hosting, Quota};
-use basement_session::persistence::home;
+use basement_hosting::{Hosting, Quota};
+use basement_native::Native;
+use basement_session::Shell;
+use basement_session::cluster::with_cluster;
 use basement_vm::limits;
+use basement_vm::platform::FileSystem;
 use basement_vm::world::Rectangle;
 use clap::{ArgMatches, Args};
 
@@ -110,7 +112,7 @@ impl ServerArguments {
 /// The folder with the secrets of this machine's hosts.
 pub fn keys() -> Result<PathBuf, Trouble> {
     let homeless = || Trouble::refused("there is no folder for a host's key; set BASEMENT_HOME");
-    Ok(home().ok_or_else(homeless)?.join("hosts"))
+    Ok(Native.home().ok_or_else(homeless)?.join("hosts"))
 }
 
 /// Reads a capability that has to be one for a directory.
@@ -131,27 +133,27 @@ impl HostArguments {
     pub fn run(
         self,
         name: &str,
-        mut session: Session,
+        shell: &mut Shell<'_>,
         mut parts: Vec<Part>,
-        live: impl FnOnce(&mut Session, &[Part]) -> io::Result<u8>,
+        live: impl FnOnce(&mut Shell<'_>, &[Part]) -> io::Result<u8>,
     ) -> io::Result<u8> {
         let run = || {
             let image: Vec<Part> = parts
                 .extract_if(.., |part| matches!(part, Part::Session(_)))
                 .collect();
-            if let Some(status) = run_parts(&mut session, &image)? {
+            if let Some(status) = run_parts(shell, &image)? {
                 return Ok(status);
             }
-            self.join(name, &mut session)?;
-            live(&mut session, &parts)
+            self.join(name, shell)?;
+            live(shell, &parts)
         };
         let status = run();
-        conclude(session, status)
+        conclude(shell, status)
     }
 
-    fn join(self, name: &str, session: &mut Session) -> Result<(), Trouble> {
+    fn join(self, name: &str, shell: &mut Shell<'_>) -> Result<(), Trouble> {
         let domain = |path: &PathBuf| Ok((format!("in {}", path.display()), read_directory(path)?));
-        session.join(Hosting {
+        let hosting = Hosting {
             plan: Plan {
                 domains: self
                     .domain
@@ -168,27 +170,32 @@ impl HostArguments {
                 tuples: self.max_tuples,
                 frame: self.max_frame as usize,
             },
-            usher: visit::usher,
-        })
+            front_end: visit::usher,
+        };
+        basement_hosting::join(shell, hosting)
     }
 }
 
 pub fn serve(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     let Arguments { name, start, host } = arguments;
-    let session = start.world.session()?;
-    host.run(&name, session, start.parts(matches), |session, parts| {
+    let mut session = start.world.session()?;
+    let shell = &mut session.shell();
+    host.run(&name, shell, start.parts(matches), |shell, parts| {
         // A restart with the same command line must not double the agents that it starts.
-        if !session.is_set_up() {
-            if let Some(status) = run_parts(session, parts)? {
+        if !basement_hosting::is_set_up(shell.world()) {
+            if let Some(status) = run_parts(shell, parts)? {
                 return Ok(status);
             }
-            session.mark_as_set_up();
+            with_cluster(shell, |cluster, shell| {
+                cluster.mark_as_set_up();
+                cluster.attend(shell);
+            });
         } else if !parts.is_empty() {
-            session.notice(format!(
+            shell.notice(format!(
                 "{name} has resumed its image, so the files and code are not run again"
             ));
         }
-        session.notice(format!("{name} is serving"));
-        headless::run(session)
+        shell.notice(format!("{name} is serving"));
+        headless::run(shell)
     })
 }

@@ -3,12 +3,13 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use basement_session::{Options, Session};
+use basement_session::{Shell, lessons};
 use basement_vm::source::Report;
 use clap::Args;
 
 use super::{front, live_in, new_session};
 use crate::ui::script;
+use crate::{Options, Session};
 
 #[derive(Debug, Args)]
 pub struct Arguments {
@@ -32,36 +33,39 @@ pub fn run(arguments: Arguments) -> io::Result<u8> {
     let Some(mut session) = arguments.open_course()? else {
         return Ok(1);
     };
+    let shell = &mut session.shell();
     if arguments.verify {
-        return arguments.verify_all(&session);
+        return arguments.verify_all(shell);
     }
-    session.remember_progress();
+    lessons::remember_progress(shell.prompt);
     // It is typed, not loaded, so that the lesson appears inside the front end.
     let lesson = arguments.lesson.as_deref().unwrap_or_default();
-    session.type_in(&format!("lesson {lesson}\n"));
-    live_in(session, &[], front(arguments.tui)?)
+    shell.type_in(&format!("lesson {lesson}\n"));
+    live_in(shell, &[], front(arguments.tui)?)
 }
 
 impl Arguments {
     /// A session that has the course. If there is none, the reason has been shown.
     fn open_course(&self) -> io::Result<Option<Session>> {
         let mut session = new_session(Options::default())?;
-        session.guard_memory(None);
+        let shell = &mut session.shell();
+        shell.runtime.guard_memory(None);
         if let Some(path) = &self.course {
-            session.begin(|session| session.load_lessons(path));
+            shell.begin(|shell| lessons::load_lessons(shell.prompt, path));
         }
-        let has_failed = script::run_loaded(&mut session)?.is_some();
+        let has_failed = script::run_loaded(shell)?.is_some();
         Ok((!has_failed).then_some(session))
     }
 
-    fn verify_all(&self, session: &Session) -> io::Result<u8> {
+    fn verify_all(&self, shell: &Shell<'_>) -> io::Result<u8> {
         let names = self.lesson.clone().map(|only| vec![only]);
         let mut status = 0;
-        for name in names.unwrap_or_else(|| session.lesson_names()) {
+        for name in names.unwrap_or_else(|| lessons::lesson_names(shell.prompt)) {
             let Some(mut session) = self.open_course()? else {
                 return Ok(1);
             };
-            let flaw = verify(&mut session, &name).unwrap_or_else(|error| Some(error.to_string()));
+            let shell = &mut session.shell();
+            let flaw = verify(shell, &name).unwrap_or_else(|error| Some(error.to_string()));
             status |= u8::from(flaw.is_some());
             writeln!(io::stdout(), "{name}: {}", flaw.as_deref().unwrap_or("ok"))?;
         }
@@ -70,14 +74,14 @@ impl Arguments {
 }
 
 /// Plays a lesson, and says what is wrong with it.
-fn verify(session: &mut Session, name: &str) -> Result<Option<String>, Box<Report>> {
-    session.eval(&format!("lesson {name}\ncheck"))?;
-    if session.has_passed_lesson() {
+fn verify(shell: &mut Shell<'_>, name: &str) -> Result<Option<String>, Box<Report>> {
+    shell.eval(&format!("lesson {name}\ncheck"))?;
+    if lessons::has_passed_lesson(shell.prompt) {
         return Ok(Some("the check passes before anything is done".to_owned()));
     }
-    let solution = session.eval("solution")?;
-    session.eval(&solution)?;
-    let verdict = session.eval("check")?;
+    let solution = shell.eval("solution")?;
+    shell.eval(&solution)?;
+    let verdict = shell.eval("check")?;
     let flaw = || format!("the check refuses the solution. {}", verdict.trim());
-    Ok((!session.has_passed_lesson()).then(flaw))
+    Ok((!lessons::has_passed_lesson(shell.prompt)).then(flaw))
 }

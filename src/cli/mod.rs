@@ -11,11 +11,12 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use basement_session::{Options, Session};
+use basement_session::{Shell, persistence};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::ui::opening::{Ending, Opening};
 use crate::ui::{self, Front, script};
+use crate::{Options, Session};
 
 const AFTER_HELP: &str = "\
 Files and code run in the order given. Then comes the prompt, or standard input if that
@@ -147,14 +148,14 @@ enum Part {
 }
 
 impl Part {
-    fn load_into(&self, session: &mut Session) {
+    fn load_into(&self, shell: &mut Shell<'_>) {
         match self {
-            Part::Session(path) => session.keep_in(path),
+            Part::Session(path) => persistence::keep_in(shell, path),
             Part::Constant(name, value) => {
-                session.load_code("(--set)", &format!("const {name} #{value}"))
+                shell.load_code("(--set)", &format!("const {name} #{value}"))
             }
-            Part::File(path) => session.load_file(path),
-            Part::Code(code) => session.load_code("(-e)", code),
+            Part::File(path) => shell.load_file(path),
+            Part::Code(code) => shell.load_code("(-e)", code),
         }
     }
 }
@@ -181,7 +182,8 @@ impl ProgramArguments {
 impl WorldArguments {
     fn session(&self) -> io::Result<Session> {
         let mut session = new_session(self.options())?;
-        session.guard_memory(self.max_memory.map(|mebibytes| u64::from(mebibytes) << 20));
+        let limit = self.max_memory.map(|mebibytes| u64::from(mebibytes) << 20);
+        session.shell().runtime.guard_memory(limit);
         Ok(session)
     }
 
@@ -240,13 +242,14 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
             io::stdout().write_all(&script).map(|()| 0)
         }
         None => {
-            let (front, session) = (front(cli.tui)?, cli.start.world.session()?);
+            let (front, mut session) = (front(cli.tui)?, cli.start.world.session()?);
+            let shell = &mut session.shell();
             let parts = cli.start.parts(matches);
             match cli.name {
-                Some(name) => cli.host.run(&name, session, parts, |session, parts| {
-                    run_to_the_end(session, parts, front)
+                Some(name) => cli.host.run(&name, shell, parts, |shell, parts| {
+                    run_to_the_end(shell, parts, front)
                 }),
-                None => live_in(session, &parts, front),
+                None => live_in(shell, &parts, front),
             }
         }
     }
@@ -275,51 +278,51 @@ fn new_session(options: Options) -> io::Result<Session> {
 }
 
 /// Runs the parts, and then the terminal's front end or standard input.
-fn live_in(mut session: Session, parts: &[Part], front: Front) -> io::Result<u8> {
-    let status = run_to_the_end(&mut session, parts, front);
-    conclude(session, status)
+fn live_in(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
+    let status = run_to_the_end(shell, parts, front);
+    conclude(shell, status)
 }
 
 /// Has the session save what it has to, however its run has ended.
-fn conclude(mut session: Session, status: io::Result<u8>) -> io::Result<u8> {
-    let is_kept = session.leave();
-    script::show(session.take_output())?;
+fn conclude(shell: &mut Shell<'_>, status: io::Result<u8>) -> io::Result<u8> {
+    let is_kept = persistence::leave(shell);
+    script::show(shell.take_output())?;
     status.map(|status| status.max((!is_kept).into()))
 }
 
-fn run_to_the_end(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {
+fn run_to_the_end(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
     if io::stdin().is_terminal() {
-        return run_at_terminal(session, parts, front);
+        return run_at_terminal(shell, parts, front);
     }
-    run_parts(session, parts)?.map_or_else(|| script::run_piped(session), Ok)
+    run_parts(shell, parts)?.map_or_else(|| script::run_piped(shell), Ok)
 }
 
 /// Runs the parts as a script, and returns the exit status if one of them ends the session.
-fn run_parts(session: &mut Session, parts: &[Part]) -> io::Result<Option<u8>> {
+fn run_parts(shell: &mut Shell<'_>, parts: &[Part]) -> io::Result<Option<u8>> {
     for part in parts {
-        part.load_into(session);
-        if let Some(status) = script::run_loaded(session)? {
+        part.load_into(shell);
+        if let Some(status) = script::run_loaded(shell)? {
             return Ok(Some(status));
         }
     }
     Ok(None)
 }
 
-fn run_at_terminal(session: &mut Session, parts: &[Part], front: Front) -> io::Result<u8> {
+fn run_at_terminal(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
     let mut opening = Opening::begin()?;
     for part in parts {
-        part.load_into(session);
-        match opening.run(session)? {
+        part.load_into(shell);
+        match opening.run(shell)? {
             Ending::Read => {}
             Ending::Interrupted => break,
             Ending::Exit(status) => return Ok(status),
         }
     }
     if front == Front::Screen {
-        opening.repeat(session);
+        opening.repeat(shell);
     }
     drop(opening);
-    ui::interact(session, front)
+    ui::interact(shell, front)
 }
 
 #[cfg(test)]

@@ -10,6 +10,7 @@ use std::io::{self, Write};
 use std::path::Path;
 use std::str::FromStr;
 
+use basement_native::Native;
 use basement_vm::source::read_text;
 use ring::hmac;
 use serde::{Deserialize, Serialize};
@@ -148,7 +149,7 @@ impl Capability {
     }
 
     pub fn read(path: &Path) -> Result<Capability, Trouble> {
-        let text = read_text(path).map_err(|error| error.to_string());
+        let text = read_text(&Native, path).map_err(|error| error.to_string());
         let capability = text.and_then(|text| Ok(text.trim().parse::<Capability>()?));
         capability.map_err(|cause| Trouble::Refused(cause).while_trying(reading(path)))
     }

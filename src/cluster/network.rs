@@ -7,6 +7,7 @@ use std::time::Duration;
 
 use async_nats::jetstream::{self, Context};
 use async_nats::{Client, ConnectErrorKind, ConnectOptions, ServerAddr};
+use basement_native::Native;
 use basement_vm::source::read_text;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
@@ -174,7 +175,7 @@ impl Server {
 
 /// Reads a NATS `.creds` file, or a file with an NKey's seed, `user:password` or a token.
 fn credentials(path: &Path) -> Result<ConnectOptions, Trouble> {
-    let text = read_text(path).map_err(|error| Trouble::Refused(error.to_string()))?;
+    let text = read_text(&Native, path).map_err(|error| Trouble::Refused(error.to_string()))?;
     let text = text.trim();
     Ok(match text.split_once(':') {
         _ if text.contains("-----BEGIN") => ConnectOptions::with_credentials(text)

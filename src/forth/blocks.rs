@@ -2,17 +2,16 @@
 //!
 //! The file is opened for each transfer, so all that is here can go into an image.
 
-use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault};
+use basement_vm::platform::{Creation, File, OpenMode, Platform};
 
 use super::{Annex, Done, Forth, file_fault};
 
 const BAD_NUMBER: i32 = -35;
-use basement_vm::source::check_access;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Buffer {
@@ -57,10 +56,9 @@ impl Blocks {
     }
 
     /// What the file does not have reads as spaces.
-    fn read(&self, block: u32) -> io::Result<Vec<u8>> {
-        check_access()?;
+    fn read(&self, platform: &dyn Platform, block: u32) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
-        match File::open(&self.file) {
+        match platform.open(&self.file, OpenMode::READ) {
             Err(error) if error.kind() == io::ErrorKind::NotFound => {}
             file => {
                 let file = at_block(file?, block)?;
@@ -71,15 +69,13 @@ impl Blocks {
         Ok(bytes)
     }
 
-    fn write(&self, block: u32, bytes: &[u8]) -> io::Result<()> {
-        check_access()?;
-        let mut options = File::options();
-        let file = options.write(true).create(true).open(&self.file)?;
+    fn write(&self, platform: &dyn Platform, block: u32, bytes: &[u8]) -> io::Result<()> {
+        let file = platform.open(&self.file, OpenMode::write(Creation::IfMissing))?;
         at_block(file, block)?.write_all(bytes)
     }
 }
 
-fn at_block(mut file: File, block: u32) -> io::Result<File> {
+fn at_block(mut file: Box<dyn File>, block: u32) -> io::Result<Box<dyn File>> {
     file.seek(SeekFrom::Start(u64::from(block) * Blocks::BYTES as u64))?;
     Ok(file)
 }
@@ -112,7 +108,7 @@ impl Forth {
     }
 
     fn read_block(&mut self, block: u32) -> Done<Buffer> {
-        let bytes = self.blocks.read(block);
+        let bytes = self.blocks.read(&*self.platform, block);
         let bytes = bytes.map_err(|error| file_fault("read", &self.blocks.file, &error))?;
         let buffer = Buffer {
             block,
@@ -140,7 +136,7 @@ impl Forth {
         let buffer = self.blocks.buffers[at];
         if buffer.updated {
             let bytes = self.bytes(buffer.address(), Blocks::BYTES)?;
-            let written = self.blocks.write(buffer.block, &bytes);
+            let written = self.blocks.write(&*self.platform, buffer.block, &bytes);
             written.map_err(|error| file_fault("write", &self.blocks.file, &error))?;
             self.blocks.buffers[at].updated = false;
             self.did_io();

@@ -1,16 +1,16 @@
 //! The host's files that a program has open, and those that it has included.
 
 use std::collections::BTreeMap;
-use std::fs::{File, OpenOptions};
 use std::io::{self, BufRead, BufReader, Seek};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault};
+use basement_vm::platform::{File, OpenMode, Platform};
 
 /// Reading is buffered. Writing is not, so that nothing written is ever lost.
-pub type Stream = BufReader<File>;
+pub type Stream = BufReader<Box<dyn File>>;
 
 #[derive(Clone, Debug)]
 struct OpenFile {
@@ -36,13 +36,18 @@ impl Files {
 }
 
 impl Files {
-    pub fn open(&mut self, path: PathBuf, options: &OpenOptions) -> Result<Cell, Fault> {
+    pub fn open(
+        &mut self,
+        platform: &dyn Platform,
+        path: PathBuf,
+        mode: OpenMode,
+    ) -> Result<Cell, Fault> {
         let live = self.open.values().filter(|file| file.stream.is_some());
         if live.count() >= limits::OPEN_FILES {
             let cause = format!("at most {} files can be open", limits::OPEN_FILES);
             return Err(file_fault("open", &path, &io::Error::other(cause)));
         }
-        let file = options.open(&path);
+        let file = platform.open(&path, mode);
         let file = file.map_err(|error| file_fault("open", &path, &error))?;
         self.opened = self.opened.wrapping_add(1);
         let id = Files::STDERR + Cell::from(self.opened);
@@ -82,33 +87,38 @@ impl Files {
         self.open.insert(id, OpenFile { path, stream: None });
     }
 
-    pub fn note_included(&mut self, path: &Path) {
-        if !self.has_included(path) {
-            self.included.push(identity(path));
+    pub fn note_included(&mut self, platform: &dyn Platform, path: &Path) {
+        if !self.has_included(platform, path) {
+            self.included.push(identity(platform, path));
         }
     }
 
     /// The files that have been included. Those under the working directory are given
     /// from there, so that an image can move with its project.
-    pub fn included(&self) -> impl Iterator<Item = &Path> {
-        let here = identity(Path::new("."));
+    pub fn included(&self, platform: &dyn Platform) -> impl Iterator<Item = &Path> {
+        let here = identity(platform, Path::new("."));
         self.included
             .iter()
             .map(move |path| path.strip_prefix(&here).unwrap_or(path))
     }
 
-    pub fn set_included(&mut self, names: Vec<String>) {
-        self.included = names.iter().map(|name| identity(Path::new(name))).collect();
+    pub fn set_included(&mut self, platform: &dyn Platform, names: Vec<String>) {
+        self.included = names
+            .iter()
+            .map(|name| identity(platform, Path::new(name)))
+            .collect();
     }
 
-    pub fn has_included(&self, path: &Path) -> bool {
-        self.included.contains(&identity(path))
+    pub fn has_included(&self, platform: &dyn Platform, path: &Path) -> bool {
+        self.included.contains(&identity(platform, path))
     }
 }
 
 /// The one name for all the paths that lead to a file.
-fn identity(path: &Path) -> PathBuf {
-    path.canonicalize().unwrap_or_else(|_| path.to_owned())
+fn identity(platform: &dyn Platform, path: &Path) -> PathBuf {
+    platform
+        .canonicalize(path)
+        .unwrap_or_else(|_| path.to_owned())
 }
 
 fn not_open(id: Cell) -> Fault {
@@ -120,7 +130,7 @@ fn not_open(id: Cell) -> Fault {
 }
 
 /// The file behind a stream, at the place that reading has reached.
-pub fn unbuffered(stream: &mut Stream) -> io::Result<&mut File> {
+pub fn unbuffered(stream: &mut Stream) -> io::Result<&mut Box<dyn File>> {
     if !stream.buffer().is_empty() {
         let position = stream.stream_position()?;
         stream.seek(io::SeekFrom::Start(position))?;

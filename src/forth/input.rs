@@ -164,13 +164,14 @@ impl Forth {
         let including = files.find_map(|id| self.sources.get(id)?.path.as_ref());
         let beside = including.and_then(|path| Some(path.parent()?.join(name)));
         beside
-            .filter(|path| path.exists())
+            .filter(|path| self.platform.exists(path))
             .unwrap_or_else(|| name.to_owned())
     }
 
     pub fn read_source(&self, name: &Path) -> Result<Source, Fault> {
         let path = self.resolve_path(name);
-        let text = read_text(&path).map_err(|error| file_fault("read", &path, &error))?;
+        let text =
+            read_text(&*self.platform, &path).map_err(|error| file_fault("read", &path, &error))?;
         Ok(Source {
             name: path.display().to_string().into(),
             text: plain_typography(&text).into_owned().into(),

@@ -32,6 +32,7 @@ use std::sync::Arc;
 use basement_vm::machine::{
     Cell, Checkpoint, Core, Fault, Host, Op, Stop, Xt, interpret, to_usize,
 };
+use basement_vm::platform::{Platform, Sandbox};
 use basement_vm::source::{Diagnostic, Source, SourceId, Sources};
 
 use locals::{Local, Locals};
@@ -59,6 +60,8 @@ pub use system::System;
 #[derive(Clone, Debug)]
 pub struct Forth {
     pub system: Arc<System>,
+    /// All that it can reach outside the world.
+    pub platform: Arc<dyn Platform>,
     pub core: Core,
     pub dictionary: Dictionary,
     pub space: Space,
@@ -154,7 +157,7 @@ impl Forth {
     pub const PRELUDE: SourceId = SourceId(1);
 
     /// A fresh prompt. `typed` names its input in messages.
-    pub fn new(system: Arc<System>, typed: &str) -> Forth {
+    pub fn new(system: Arc<System>, platform: Arc<dyn Platform>, typed: &str) -> Forth {
         let mut sources = Sources::default();
         sources.add(Source::new("(built in)", system.prelude));
         let typed = sources.add(Source::new(typed, ""));
@@ -167,6 +170,7 @@ impl Forth {
             blocks: Blocks::default(),
             substitutions: BTreeMap::new(),
             system,
+            platform,
             sources,
             inputs: vec![Input::text(typed, 0)],
             definition: None,
@@ -187,11 +191,12 @@ impl Forth {
 
     /// Another prompt with the same words and variables and no files, which reads `typed`.
     pub fn offshoot(&self, typed: SourceId) -> Forth {
+        let platform = Arc::new(Sandbox(Some(self.platform.clone())));
         let mut forth = Forth {
             dictionary: self.dictionary.clone(),
             substitutions: self.substitutions.clone(),
             inputs: vec![Input::text(typed, 0)],
-            ..Forth::new(self.system.clone(), "")
+            ..Forth::new(self.system.clone(), platform, "")
         };
         forth.space.restore_data(self.space.clone());
         forth.quit();

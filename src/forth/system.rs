@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use basement_vm::machine::{Body, Cell, Fault, Op, Pid, Segment, Xt};
 use basement_vm::node::ReadOnlyHost;
+use basement_vm::platform::Sandbox;
 use basement_vm::source::{Severity, Span};
 
 use super::builtins::{self, Action, Builtin, Timing};
@@ -54,7 +55,7 @@ impl System {
             ..System::default()
         });
 
-        let mut forth = Forth::new(bare.clone(), "");
+        let mut forth = Forth::new(bare.clone(), Arc::new(Sandbox(None)), "");
         if let Err(error) = forth.boot() {
             panic!("the prelude does not compile: {error}");
         }

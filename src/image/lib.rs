@@ -42,6 +42,7 @@ use std::sync::Arc;
 
 use basement_forth::{Forth, System};
 use basement_notation::Notation;
+use basement_vm::platform::Platform;
 use basement_vm::world::World;
 use serde::{Deserialize, Serialize};
 
@@ -135,15 +136,19 @@ impl Snapshot {
 }
 
 /// Reads an image. It runs nothing, and touches nothing but that file.
-pub fn load(path: &Path, system: Arc<System>) -> Result<Loaded, Refusal> {
-    let text = text::read(path)?;
-    let loaded = text::parse(&text)?.load(system);
+pub fn load(
+    path: &Path,
+    system: Arc<System>,
+    platform: Arc<dyn Platform>,
+) -> Result<Loaded, Refusal> {
+    let text = text::read(&*platform, path)?;
+    let loaded = text::parse(&text)?.load(system, platform);
     loaded.map_err(|flaw| Refusal::of_flaw(&flaw, &text))
 }
 
 impl Image {
-    fn load(self, system: Arc<System>) -> Checked<Loaded> {
-        let mut forth = Forth::new(system, "");
+    fn load(self, system: Arc<System>, platform: Arc<dyn Platform>) -> Checked<Loaded> {
+        let mut forth = Forth::new(system, platform, "");
         sources::load(self.sources, &mut forth.sources).in_field("sources")?;
         self.prompt.load(&mut forth).in_field("prompt")?;
 

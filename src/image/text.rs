@@ -1,10 +1,9 @@
 //! An image as a file, and the ways in which a file can fail to be one.
 
-use std::fs::File;
 use std::io::{self, Read, Write};
 use std::path::Path;
 
-use basement_vm::source::check_access;
+use basement_vm::platform::{OpenMode, Platform};
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 
@@ -96,9 +95,8 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
 
 /// Reads a file if it begins as an image does. Unlike source, it is taken letter
 /// for letter.
-pub(super) fn read(path: &Path) -> Result<String, Refusal> {
-    check_access()?;
-    let (mut file, mut bytes) = (File::open(path)?, Vec::new());
+pub(super) fn read(platform: &dyn Platform, path: &Path) -> Result<String, Refusal> {
+    let (mut file, mut bytes) = (platform.open(path, OpenMode::READ)?, Vec::new());
     (&mut file).take(HEAD_BYTES).read_to_end(&mut bytes)?;
     check_head(&encoding_rs::UTF_8.decode(&bytes).0)?;
 

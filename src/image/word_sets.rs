@@ -156,7 +156,7 @@ pub fn save(forth: &Forth) -> Section {
             .collect(),
         open_files: files.paths().map(|(id, path)| (id, name(path))).collect(),
         files_opened: files.opened,
-        included: files.included().map(name).collect(),
+        included: files.included(&*forth.platform).map(name).collect(),
         block_file: Some(name(&forth.blocks.file)),
         block_buffers: buffers.collect(),
         block_memory: Bytes::of(space.region(Annex::Blocks), spelling),
@@ -189,7 +189,7 @@ pub fn load(section: Section, forth: &mut Forth) -> Result<(), String> {
         forth.files.add_lost(id, path.into());
     }
     forth.files.opened = section.files_opened;
-    forth.files.set_included(section.included);
+    forth.files.set_included(&*forth.platform, section.included);
     Ok(())
 }
 

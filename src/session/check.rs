@@ -9,11 +9,12 @@ use std::collections::BTreeSet;
 use std::path::Path;
 
 use basement_forth::lint::{Effect, Linter};
-use basement_forth::{Done, GROUPS, Role};
+use basement_forth::{Done, Forth, GROUPS, Role};
 use basement_vm::machine::{Fuel, Op, Xt};
 use basement_vm::source::{Report, Severity};
 
-use super::{Output, Session, State, words};
+use super::{Output, Shell, State, words};
+use crate::{classes, hints};
 
 /// A defining word that takes more instructions than this is passed over after all.
 const LONGEST_RUN: u64 = 1_000_000;
@@ -74,134 +75,132 @@ fn is_forbidden(name: &str) -> bool {
     (is_sessions || leaves || in_groups(name, &OUTWARD)) && !HARMLESS.contains(&name)
 }
 
-impl Session {
-    /// Compiles a file, and returns its errors and hints. Later files see its words.
-    pub fn check_file(&mut self, path: &Path) -> Vec<Report> {
-        self.state = State::Wants(super::Want::Command);
-        self.load_file(path);
-        let mut steps = 0;
-        while self.state == State::Busy {
-            let at_interpreter = self.forth.core.ip == self.forth.interpreter();
-            steps = if at_interpreter { 0 } else { steps + 1 };
-            if at_interpreter && self.passes_over_next_name() {
-                continue;
-            }
-            if steps > LONGEST_RUN || self.is_about_to_act() || self.wait.take().is_some() {
-                self.forth.return_to_interpreter();
-                self.stand_in(SOME_CELLS);
-            }
-            self.task = None;
-            self.run_prompt(&mut Fuel::new(1));
+/// Compiles a file, and returns its errors and hints. Later files see its words.
+pub fn check_file(shell: &mut Shell<'_>, path: &Path) -> Vec<Report> {
+    shell.prompt.state = State::Wants(super::Want::Command);
+    shell.load_file(path);
+    let mut steps = 0;
+    while shell.prompt.state == State::Busy {
+        let at_interpreter = shell.prompt.forth.core.ip == shell.prompt.forth.interpreter();
+        steps = if at_interpreter { 0 } else { steps + 1 };
+        if at_interpreter && passes_over_next_name(shell) {
+            continue;
         }
-        let reports = self
-            .take_output()
-            .into_iter()
-            .filter_map(|output| match output {
-                Output::Report(report) if report.severity != Severity::Notice => Some(*report),
-                _ => None,
-            });
-        reports.collect()
-    }
-
-    /// The hints about every file that has been checked.
-    pub fn finish_check(&mut self) -> Vec<Report> {
-        let hints = self.new_hints().into_iter();
-        hints
-            .map(|hint| self.forth.sources.report(Severity::Hint, hint))
-            .collect()
-    }
-
-    fn is_about_to_act(&self) -> bool {
-        match self.forth.dictionary.segments().op(self.forth.core.ip) {
-            Some(Op::Sys(number)) => self
-                .forth
-                .system
-                .builtin_name(number)
-                .is_some_and(is_forbidden),
-            _ => false,
-        }
-    }
-
-    fn passes_over_next_name(&mut self) -> bool {
-        if self.forth.is_compiling()
-            || self.forth.definition.is_some()
-            || self.forth.input().notation.is_some()
+        if steps > LONGEST_RUN
+            || is_about_to_act(&shell.prompt.forth)
+            || shell.prompt.wait.take().is_some()
         {
-            return false;
+            shell.prompt.forth.return_to_interpreter();
+            stand_in(&mut shell.prompt.forth, SOME_CELLS);
         }
-        let token = self.forth.peek_token();
-        let Some(entry) = token.and_then(|token| self.forth.dictionary.find(&token.text).cloned())
-        else {
-            return false;
-        };
-        if entry.compile_only || self.has_to_run(entry.xt) {
-            return false;
-        }
-        self.forth.begin_token();
-        let _ = self.skip_arguments(entry.name.clone(), entry.xt);
-        let effect = Linter::of_prompt(&self.forth, &self.world().library, true).effect(entry.xt);
-        self.stand_in(effect.unwrap_or(SOME_CELLS));
-        true
+        shell.prompt.task = None;
+        shell.run_prompt(&mut Fuel::new(1));
     }
+    let reports = shell
+        .take_output()
+        .into_iter()
+        .filter_map(|output| match output {
+            Output::Report(report) if report.severity != Severity::Notice => Some(*report),
+            _ => None,
+        });
+    reports.collect()
+}
 
-    /// Steps over the text that a word would have parsed.
-    fn skip_arguments(&mut self, name: basement_vm::source::Name, xt: Xt) -> Done {
-        if &*name == "attach" {
-            // What an agent's names mean is only known while it runs.
-            let rest = self.forth.rest();
-            let end = self.gather(rest, "`detach`", |word| word.is("detach"));
-            self.forth.skip_past(rest.to_end_of(end.unwrap_or(rest)));
-        } else if &*name == "ask" {
-            self.gather_code()?;
-        } else if self.forth.about(name, xt).effect.contains('"') {
-            self.forth.skip_line();
-        }
-        Ok(())
+/// The hints about every file that has been checked.
+pub fn finish_check(shell: &mut Shell<'_>) -> Vec<Report> {
+    let hints = hints::new_hints(shell).into_iter();
+    hints
+        .map(|hint| shell.prompt.forth.sources.report(Severity::Hint, hint))
+        .collect()
+}
+
+fn is_about_to_act(forth: &Forth) -> bool {
+    match forth.dictionary.segments().op(forth.core.ip) {
+        Some(Op::Sys(number)) => forth.system.builtin_name(number).is_some_and(is_forbidden),
+        _ => false,
     }
+}
 
-    fn stand_in(&mut self, effect: Effect) {
-        let data = &mut self.forth.core.data;
-        data.set_depth(data.depth().saturating_sub(effect.takes).min(1000));
-        let _ = data.give(vec![1; effect.leaves]);
+fn passes_over_next_name(shell: &mut Shell<'_>) -> bool {
+    if shell.prompt.forth.is_compiling()
+        || shell.prompt.forth.definition.is_some()
+        || shell.prompt.forth.input().notation.is_some()
+    {
+        return false;
     }
+    let token = shell.prompt.forth.peek_token();
+    let Some(entry) =
+        token.and_then(|token| shell.prompt.forth.dictionary.find(&token.text).cloned())
+    else {
+        return false;
+    };
+    if entry.compile_only || has_to_run(&shell.prompt.forth, entry.xt) {
+        return false;
+    }
+    shell.prompt.forth.begin_token();
+    let _ = skip_arguments(&mut shell.prompt.forth, entry.name.clone(), entry.xt);
+    let effect =
+        Linter::of_prompt(&shell.prompt.forth, &shell.world().library, true).effect(entry.xt);
+    stand_in(&mut shell.prompt.forth, effect.unwrap_or(SOME_CELLS));
+    true
+}
 
-    /// Whether a word only computes on the stack, or else defines or parses something.
-    fn has_to_run(&self, word: Xt) -> bool {
-        let dictionary = &self.forth.dictionary;
-        let is_on_the_stack =
-            |op: &Op| matches!(op, Op::Val(_) | Op::Sign | Op::Exit) || op.is_computation();
-        if matches!(dictionary.role(word), Role::Value(_))
-            || dictionary.code(word).iter().all(is_on_the_stack)
+/// Steps over the text that a word would have parsed.
+fn skip_arguments(forth: &mut Forth, name: basement_vm::source::Name, xt: Xt) -> Done {
+    if &*name == "attach" {
+        // What an agent's names mean is only known while it runs.
+        let rest = forth.rest();
+        let end = classes::gather(forth, rest, "`detach`", |word| word.is("detach"));
+        forth.skip_past(rest.to_end_of(end.unwrap_or(rest)));
+    } else if &*name == "ask" {
+        classes::gather_code(forth)?;
+    } else if forth.about(name, xt).effect.contains('"') {
+        forth.skip_line();
+    }
+    Ok(())
+}
+
+fn stand_in(forth: &mut Forth, effect: Effect) {
+    let data = &mut forth.core.data;
+    data.set_depth(data.depth().saturating_sub(effect.takes).min(1000));
+    let _ = data.give(vec![1; effect.leaves]);
+}
+
+/// Whether a word only computes on the stack, or else defines or parses something.
+fn has_to_run(forth: &Forth, word: Xt) -> bool {
+    let dictionary = &forth.dictionary;
+    let is_on_the_stack =
+        |op: &Op| matches!(op, Op::Val(_) | Op::Sign | Op::Exit) || op.is_computation();
+    if matches!(dictionary.role(word), Role::Value(_))
+        || dictionary.code(word).iter().all(is_on_the_stack)
+    {
+        return true;
+    }
+    let (mut seen, mut to_visit) = (BTreeSet::new(), vec![word]);
+    while let Some(xt) = to_visit.pop() {
+        for &op in dictionary
+            .code(xt)
+            .iter()
+            .filter(|_| !seen.contains(&xt.to_cell()))
         {
-            return true;
-        }
-        let (mut seen, mut to_visit) = (BTreeSet::new(), vec![word]);
-        while let Some(xt) = to_visit.pop() {
-            for &op in dictionary
-                .code(xt)
-                .iter()
-                .filter(|_| !seen.contains(&xt.to_cell()))
-            {
-                match op {
-                    Op::Call(row) => to_visit.push(Xt { row, ..xt }),
-                    Op::CallGlobal(row) => to_visit.push(Xt::global(row)),
-                    Op::Sys(number)
-                        if self
-                            .forth
-                            .system
-                            .builtin_name(number)
-                            .is_some_and(|name| defines(name, xt == word)) =>
-                    {
-                        return true;
-                    }
-                    _ => {}
+            match op {
+                Op::Call(row) => to_visit.push(Xt { row, ..xt }),
+                Op::CallGlobal(row) => to_visit.push(Xt::global(row)),
+                Op::Sys(number)
+                    if forth
+                        .system
+                        .builtin_name(number)
+                        .is_some_and(|name| defines(name, xt == word)) =>
+                {
+                    return true;
                 }
+                _ => {}
             }
-            seen.insert(xt.to_cell());
         }
-        // These change how numbers are read.
-        ["hex", "decimal"].contains(&&*dictionary.name(word))
+        seen.insert(xt.to_cell());
     }
+    // These change how numbers are read.
+    ["hex", "decimal"].contains(&&*dictionary.name(word))
 }
 
 /// A built-in word that is typed itself runs unless it is forbidden.

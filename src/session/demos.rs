@@ -6,9 +6,9 @@ use basement_forth::Done;
 use basement_vm::source::{Diagnostic, Source, did_you_mean};
 use basement_words::{BuiltIn, ROOT};
 
-use super::Session;
 use super::pace::Pace;
 use super::views::glossary;
+use crate::{Prompt, Shell, loading};
 
 /// The files in a folder of `words/`, by name.
 pub fn built_in(folder: &str) -> Vec<Source> {
@@ -32,52 +32,53 @@ fn summary(source: &Source) -> &str {
     first_line.trim_start_matches(|c: char| !c.is_alphanumeric())
 }
 
-impl Session {
-    /// The built-in file with a name like `words/library/x.fs`. A file of the host
-    /// with that name comes first, unless a built-in file is asking.
-    pub(super) fn built_in_file(&self, path: &Path) -> Option<Source> {
-        let file = basement_words::file(path)?;
-        let asking = self
-            .forth
-            .input()
-            .source()
-            .and_then(|id| self.forth.sources.get(id));
-        let is_built_in =
-            asking.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT));
-        (is_built_in
-            || basement_vm::source::check_access().is_err()
-            || !self.forth.resolve_path(path).exists())
+/// The built-in file with a name like `words/library/x.fs`. A file of the host
+/// with that name comes first, unless a built-in file is asking.
+pub(crate) fn built_in_file(prompt: &Prompt, path: &Path) -> Option<Source> {
+    let file = basement_words::file(path)?;
+    let asking = prompt
+        .forth
+        .input()
+        .source()
+        .and_then(|id| prompt.forth.sources.get(id));
+    let is_built_in =
+        asking.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT));
+    (is_built_in || !prompt.platform().exists(&prompt.forth.resolve_path(path)))
         .then(|| source_of(file))
-    }
+}
 
-    pub(super) fn demo(&mut self) -> Done {
-        let demos = built_in("examples");
-        let Some(name) = self.forth.next_token().filter(|token| token.text != "\\") else {
-            self.forth.skip_line();
-            let rows = demos
-                .iter()
-                .map(|demo| [format!("demo {}", stem(demo)), summary(demo).to_owned()]);
-            self.say(glossary(rows, "demo philosophers  ".len()));
-            return Ok(());
-        };
-        match demos
+pub(crate) fn demo(shell: &mut Shell<'_>) -> Done {
+    let demos = built_in("examples");
+    let Some(name) = shell
+        .prompt
+        .forth
+        .next_token()
+        .filter(|token| token.text != "\\")
+    else {
+        shell.prompt.forth.skip_line();
+        let rows = demos
             .iter()
-            .find(|demo| stem(demo).eq_ignore_ascii_case(&name.text))
-        {
-            Some(demo) => {
-                // A demo may slow the world down, and the next should not inherit that.
-                self.pace.ticks_per_second = Pace::default().ticks_per_second;
-                // Its words are for the prompt, not for an agent that is attached.
-                self.set_attached(None);
-                self.load_source(demo.clone())
-            }
-            None => {
-                let help = did_you_mean(&name.text, demos.iter().map(stem));
-                let error = Diagnostic::new(format!("there is no demo `{}`", name.text), name.span);
-                Err(error
-                    .help(help.unwrap_or_else(|| "`demo` alone lists them".to_owned()))
-                    .into())
-            }
+            .map(|demo| [format!("demo {}", stem(demo)), summary(demo).to_owned()]);
+        shell.say(glossary(rows, "demo philosophers  ".len()));
+        return Ok(());
+    };
+    match demos
+        .iter()
+        .find(|demo| stem(demo).eq_ignore_ascii_case(&name.text))
+    {
+        Some(demo) => {
+            // A demo may slow the world down, and the next should not inherit that.
+            shell.runtime.pace.ticks_per_second = Pace::default().ticks_per_second;
+            // Its words are for the prompt, not for an agent that is attached.
+            shell.prompt.set_attached(None);
+            loading::load_source(shell, demo.clone())
+        }
+        None => {
+            let help = did_you_mean(&name.text, demos.iter().map(stem));
+            let error = Diagnostic::new(format!("there is no demo `{}`", name.text), name.span);
+            Err(error
+                .help(help.unwrap_or_else(|| "`demo` alone lists them".to_owned()))
+                .into())
         }
     }
 }

@@ -8,7 +8,7 @@ use basement_vm::machine::{Call, Cell, Fault, Pid};
 use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name, Severity, Span};
 
-use super::Session;
+use crate::{Prompt, Shell};
 
 /// At a terminal, repeats of a fault are mentioned no more often than this.
 const QUIET_TIME: Duration = Duration::from_secs(5);
@@ -73,65 +73,63 @@ impl FaultLog {
     }
 }
 
-impl Session {
-    /// Reports the faults so far, unless the world is running and more may join them.
-    pub(super) fn report_faults(&mut self, world_is_running: bool) {
-        const LONGEST_HOLD: u32 = 50;
-        let log = &mut self.faults;
-        let has_news = log.groups.iter().any(|group| group.first.is_some());
-        log.held_for = if has_news { log.held_for + 1 } else { 0 };
-        if world_is_running && log.held_for < LONGEST_HOLD {
-            return;
-        }
-        let may_repeat = !world_is_running && log.quiet_for.is_zero();
-        let mut groups = std::mem::take(&mut log.groups);
-        for group in &mut groups {
-            if group.first.is_some() || (may_repeat && group.repeats > 0) {
-                self.report_group(group);
-            }
-        }
-        self.faults.groups = groups;
+/// Reports the faults so far, unless the world is running and more may join them.
+pub(crate) fn report_faults(shell: &mut Shell<'_>, world_is_running: bool) {
+    const LONGEST_HOLD: u32 = 50;
+    let log = &mut shell.prompt.faults;
+    let has_news = log.groups.iter().any(|group| group.first.is_some());
+    log.held_for = if has_news { log.held_for + 1 } else { 0 };
+    if world_is_running && log.held_for < LONGEST_HOLD {
+        return;
     }
-
-    fn report_group(&mut self, group: &mut Group) {
-        let (class, repeats) = (&group.class, std::mem::take(&mut group.repeats));
-        let others = match repeats {
-            1 => format!("1 more `{class}` agent is parked with the same fault"),
-            _ => format!("{repeats} more `{class}` agents are parked with the same fault"),
-        };
-        if self.pace.live {
-            self.faults.quiet_for = QUIET_TIME;
+    let may_repeat = !world_is_running && log.quiet_for.is_zero();
+    let mut groups = std::mem::take(&mut log.groups);
+    for group in &mut groups {
+        if group.first.is_some() || (may_repeat && group.repeats > 0) {
+            report_group(shell, group);
         }
-        let Some((pid, node, fault, callers)) = group.first.take() else {
-            return self.notice(others);
-        };
-        let place = match self.world().mesh.nodes.len() {
-            1 => String::new(),
-            _ => format!(" on node {node}"),
-        };
-        let message = format!("agent {pid} ({class}){place}: {fault}");
-        let mut diagnostic = with_callers(message, &callers, &self.forth.sources);
-        diagnostic.notes.extend((repeats > 0).then_some(others));
-        let process = self.world().process(pid);
-        let mend = match process.is_some_and(|process| process.agent().is_none()) {
-            true => format!("`{pid} retry` runs it again"),
-            false => format!("`{pid} attach` and `{pid} retry` mend it"),
-        };
-        let help = format!("it is parked: `{pid} .stacks` looks, {mend}");
-        self.tell(Severity::Error, diagnostic.help(help));
     }
+    shell.prompt.faults.groups = groups;
+}
 
-    pub(super) fn hint_leftovers(&mut self, word: &str, end: Span, cells: usize) {
-        if self.faults.hinted.insert(end) {
-            let noun = if cells == 1 { "cell" } else { "cells" };
-            let hint = Diagnostic::new(
-                format!("`{word}` has left {cells} {noun} on the stack"),
-                end,
-            );
-            self.tell(
-                Severity::Hint,
-                hint.note("the stacks are cleared when an activity or handler ends"),
-            );
-        }
+fn report_group(shell: &mut Shell<'_>, group: &mut Group) {
+    let (class, repeats) = (&group.class, std::mem::take(&mut group.repeats));
+    let others = match repeats {
+        1 => format!("1 more `{class}` agent is parked with the same fault"),
+        _ => format!("{repeats} more `{class}` agents are parked with the same fault"),
+    };
+    if shell.prompt.is_live {
+        shell.prompt.faults.quiet_for = QUIET_TIME;
+    }
+    let Some((pid, node, fault, callers)) = group.first.take() else {
+        return shell.notice(others);
+    };
+    let place = match shell.world().mesh.nodes.len() {
+        1 => String::new(),
+        _ => format!(" on node {node}"),
+    };
+    let message = format!("agent {pid} ({class}){place}: {fault}");
+    let mut diagnostic = with_callers(message, &callers, &shell.prompt.forth.sources);
+    diagnostic.notes.extend((repeats > 0).then_some(others));
+    let process = shell.world().process(pid);
+    let mend = match process.is_some_and(|process| process.agent().is_none()) {
+        true => format!("`{pid} retry` runs it again"),
+        false => format!("`{pid} attach` and `{pid} retry` mend it"),
+    };
+    let help = format!("it is parked: `{pid} .stacks` looks, {mend}");
+    shell.prompt.tell(Severity::Error, diagnostic.help(help));
+}
+
+pub(crate) fn hint_leftovers(prompt: &mut Prompt, word: &str, end: Span, cells: usize) {
+    if prompt.faults.hinted.insert(end) {
+        let noun = if cells == 1 { "cell" } else { "cells" };
+        let hint = Diagnostic::new(
+            format!("`{word}` has left {cells} {noun} on the stack"),
+            end,
+        );
+        prompt.tell(
+            Severity::Hint,
+            hint.note("the stacks are cleared when an activity or handler ends"),
+        );
     }
 }

@@ -9,7 +9,7 @@ use basement_vm::node::{Port, Position, Strand};
 use basement_vm::source::Symbol;
 use basement_vm::world::Timeline;
 
-use super::output::Outlet;
+use super::output::OutputQueue;
 
 /// What the prompt's process is waiting for.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -25,7 +25,7 @@ pub(super) enum Wait {
 
 pub(super) struct PromptHost<'a> {
     pub timeline: &'a mut Timeline,
-    pub outlet: &'a mut Outlet,
+    pub output: &'a mut OutputQueue,
     pub wait: &'a mut Option<Wait>,
     pub here: Position,
     pub attached: Option<Pid>,
@@ -96,7 +96,7 @@ impl Host for PromptHost<'_> {
 
     fn print(&mut self, text: &[u8]) {
         self.fuel.add_effort(text.len() * 8);
-        self.outlet.print(text);
+        self.output.print(text);
     }
 
     fn out(&mut self, tuple: &[Cell], lifetime: Option<Tick>) -> Result<(), Fault> {

@@ -3,14 +3,14 @@
 //! The limits on agents and tuples hold for each node, so that a run is the same on any
 //! machine. This guard sees the whole process. It never changes a run, and only stops it.
 
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
+use basement_vm::platform::Platform;
 use basement_vm::source::{Report, Severity};
-use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
 
-use super::{Session, State};
+use crate::{Shell, State};
 
-const LOOK_EVERY: Duration = Duration::from_millis(50);
+const CHECK_EVERY: Duration = Duration::from_millis(50);
 
 /// The share of the machine's memory that is the limit, unless another is given.
 const PERCENT: u64 = 80;
@@ -20,85 +20,67 @@ const PERCENT: u64 = 80;
 const GRACE_PERCENT: u64 = 5;
 
 #[derive(Debug)]
-pub(super) struct Guard {
+pub(crate) struct MemoryGuard {
     /// In bytes. The machine is asked only when a session has run for long enough to matter.
     limit: Option<u64>,
     /// What the process had when the world was last stopped.
-    excused: u64,
+    used_at_last_stop: u64,
     /// Whether it has stopped the world, and that has not run since.
-    has_struck: bool,
-    looked: Instant,
-    system: Option<System>,
+    pub has_stopped_world: bool,
+    next_check: Option<Duration>,
 }
 
-impl Guard {
+impl MemoryGuard {
+    pub fn new(limit: Option<u64>) -> MemoryGuard {
+        MemoryGuard {
+            limit,
+            used_at_last_stop: 0,
+            has_stopped_world: false,
+            next_check: None,
+        }
+    }
+
     /// The bytes in use and the limit, if that has been passed.
-    fn look(&mut self) -> Option<(u64, u64)> {
-        if self.looked.elapsed() < LOOK_EVERY {
+    fn excess(&mut self, platform: &dyn Platform) -> Option<(u64, u64)> {
+        let now = platform.monotonic_time();
+        if now < *self.next_check.get_or_insert(now + CHECK_EVERY) {
             return None;
         }
-        self.looked = Instant::now();
-        let ram = RefreshKind::nothing().with_memory(MemoryRefreshKind::nothing().with_ram());
-        self.system = self
-            .system
-            .take()
-            .or_else(|| System::new_with_specifics(ram).ok());
-        let system = self.system.as_mut()?;
-        let limit = *self.limit.get_or_insert_with(|| {
-            let allowed = system.cgroup_limits().map(|group| group.total_memory);
-            allowed.unwrap_or(system.total_memory()) / 100 * PERCENT
-        });
-        let own = sysinfo::get_current_pid().ok()?;
-        let memory = ProcessRefreshKind::nothing().with_memory();
-        system.refresh_processes_specifics(ProcessesToUpdate::Some(&[own]), false, memory);
-        let used = system.process(own)?.memory();
-        let is_over = limit > 0 && used > limit.max(self.excused + limit / 100 * GRACE_PERCENT);
-        is_over.then(|| {
-            (self.excused, self.has_struck) = (used, true);
+        self.next_check = Some(now + CHECK_EVERY);
+        let most_of_all = || Some(platform.memory_size()? / 100 * PERCENT);
+        self.limit = self.limit.or_else(most_of_all);
+        let (used, limit) = (platform.memory_used()?, self.limit?);
+        let with_grace = self.used_at_last_stop + limit / 100 * GRACE_PERCENT;
+        (limit > 0 && used > limit.max(with_grace)).then(|| {
+            (self.used_at_last_stop, self.has_stopped_world) = (used, true);
             (used, limit)
         })
     }
 }
 
-impl Session {
-    /// Has the world stop when the process has more than so many bytes, or most of the machine's.
-    pub fn guard_memory(&mut self, limit: Option<u64>) {
-        self.guard = Some(Guard {
-            limit,
-            excused: 0,
-            has_struck: false,
-            looked: Instant::now(),
-            system: None,
-        });
-    }
-
-    pub(super) fn is_out_of_memory(&self) -> bool {
-        self.pace.paused && self.guard.as_ref().is_some_and(|guard| guard.has_struck)
-    }
-
-    /// Is called after every slice in which the world has moved.
-    pub(super) fn check_memory(&mut self) {
-        if let Some(guard) = &mut self.guard {
-            guard.has_struck &= self.pace.paused;
-        }
-        let Some((used, limit)) = self.guard.as_mut().and_then(Guard::look) else {
-            return;
-        };
-        let [used, limit] = [used, limit].map(|bytes| bytes >> 20);
-        let message =
-            format!("the world has stopped: it takes {used} MiB, and the limit is {limit} MiB");
-        let help = match self.pace.live {
-            true => "`clear-world` or `rewind` makes room, and `go` goes on",
-            false => "`basement --max-memory MIB` sets another limit",
-        };
-        self.pace.paused = true;
-        let mut report = Report::new(Severity::Error, message);
-        report.help = Some(help.to_owned());
-        self.outlet.report(report);
-        match self.state {
-            _ if !self.pace.live => self.state = State::Finished(1),
-            State::Busy => self.interrupt(),
-            _ => {}
-        }
+/// Stops the world if it takes too much. It is called after each slice in which the world moved.
+pub(crate) fn check(shell: &mut Shell<'_>) {
+    let Some(guard) = &mut shell.runtime.memory_guard else {
+        return;
+    };
+    guard.has_stopped_world &= shell.runtime.pace.paused;
+    let Some((used, limit)) = guard.excess(shell.prompt.platform()) else {
+        return;
+    };
+    let [used, limit] = [used, limit].map(|bytes| bytes >> 20);
+    let message =
+        format!("the world has stopped: it takes {used} MiB, and the limit is {limit} MiB");
+    let help = match shell.prompt.is_live {
+        true => "`clear-world` or `rewind` makes room, and `go` goes on",
+        false => "`basement --max-memory MIB` sets another limit",
+    };
+    shell.runtime.pace.paused = true;
+    let mut report = Report::new(Severity::Error, message);
+    report.help = Some(help.to_owned());
+    shell.prompt.output.report(report);
+    if !shell.prompt.is_live {
+        shell.prompt.state = State::Finished(1);
+    } else if shell.state() == State::Busy {
+        shell.interrupt();
     }
 }

@@ -3,14 +3,14 @@
 use std::ops::Range;
 use std::sync::{Arc, Weak};
 
-use basement_forth::{Break, Declaration, Done, Pause, Want};
+use basement_forth::{Break, Declaration, Done, Forth, Pause, Want};
 use basement_notation::{Kind, Next, Notation, PromptContext, Text};
 use basement_vm::machine::{Fault, Pid};
 use basement_vm::node::Strand;
 use basement_vm::source::{Diagnostic, Severity, Span};
 use basement_vm::world::Halt;
 
-use super::Session;
+use crate::{Role, Shell, output};
 
 /// Every notation beside Forth. This is the one place that names them.
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
@@ -38,13 +38,13 @@ fn switch_in(line: &str) -> Option<Option<&'static Kind>> {
 
 /// Remembers a search for the next switch, so that a long file is searched only once.
 #[derive(Debug, Default)]
-pub(super) struct Lookout {
+pub(super) struct SwitchCache {
     text: Weak<String>,
     /// No switch begins inside this range, which ends at one or at the end of the text.
     clear: Range<usize>,
 }
 
-impl Lookout {
+impl SwitchCache {
     /// How far after `from` the next line begins that switches notation.
     fn next_switch(&mut self, text: &Arc<String>, from: usize) -> Option<usize> {
         if self.text.as_ptr() != Arc::as_ptr(text) || !self.clear.contains(&from) {
@@ -57,145 +57,152 @@ impl Lookout {
     }
 }
 
-impl Session {
-    pub(super) fn switch_notation(&mut self, kind: Option<&Kind>) -> Done {
-        self.forth.input_mut().notation = kind.map(|kind| kind.name.into());
-        Ok(())
+pub(crate) fn switch_notation(forth: &mut Forth, kind: Option<&Kind>) -> Done {
+    forth.input_mut().notation = kind.map(|kind| kind.name.into());
+    Ok(())
+}
+
+/// Gives the notation of the current input its next statement.
+pub(crate) fn read_notation(shell: &mut Shell<'_>, name: &str) -> Done {
+    if shell.prompt.role != Role::Owner {
+        shell.prompt.forth.input_mut().notation = None;
+        return Err(Fault::unsupported("a guest can speak only Forth and Agent FORTH").into());
+    }
+    let kind = kinds().find(|kind| kind.name == name);
+    let kind = kind.ok_or_else(|| Fault::unsupported(format!("there is no notation `{name}`")))?;
+    let Some(first) = shell.prompt.forth.peek_token() else {
+        return shell.prompt.forth.next_line();
+    };
+    shell.prompt.forth.input_mut().token = first.span;
+    let rest = shell.prompt.forth.rest();
+    let source = shell.prompt.forth.sources.shared(rest.source);
+    let all = source.get(rest.start as usize..).unwrap_or_default();
+    if let Some(switch) = all.lines().next().and_then(switch_in) {
+        shell.prompt.forth.skip_line();
+        return switch_notation(&mut shell.prompt.forth, switch);
     }
 
-    /// Gives the notation of the current input its next statement.
-    pub(super) fn read_notation(&mut self, name: &str) -> Done {
-        if self.pass.is_some() {
-            self.forth.input_mut().notation = None;
-            return Err(Fault::unsupported("a guest can speak only Forth and Agent FORTH").into());
-        }
-        let kind = kinds().find(|kind| kind.name == name);
-        let kind =
-            kind.ok_or_else(|| Fault::unsupported(format!("there is no notation `{name}`")))?;
-        let Some(first) = self.forth.peek_token() else {
-            return self.forth.next_line();
-        };
-        self.forth.input_mut().token = first.span;
-        let rest = self.forth.rest();
-        let source = self.forth.sources.shared(rest.source);
-        let all = source.get(rest.start as usize..).unwrap_or_default();
-        if let Some(switch) = all.lines().next().and_then(switch_in) {
-            self.forth.skip_line();
-            return self.switch_notation(switch);
-        }
+    // In a program, such a line could be part of a statement.
+    let is_typed = shell.prompt.is_live && shell.prompt.forth.may_grow();
+    let asks = is_typed && all.lines().next().is_some_and(|line| line.trim() == "help");
+    if let Some(overview) = kind.overview.filter(|_| asks) {
+        shell.prompt.forth.skip_line();
+        shell.say(format!(
+            "{overview}\n`%forth` goes back to Forth, which has `ps` and `bye`."
+        ));
+        return Ok(());
+    }
 
-        // In a program, such a line could be part of a statement.
-        let is_typed = self.pace.live && self.forth.may_grow();
-        let asks = is_typed && all.lines().next().is_some_and(|line| line.trim() == "help");
-        if let Some(overview) = kind.overview.filter(|_| asks) {
-            self.forth.skip_line();
-            self.say(format!(
-                "{overview}\n`%forth` goes back to Forth, which has `ps` and `bye`."
-            ));
-            return Ok(());
+    let switch = shell
+        .prompt
+        .switches
+        .next_switch(&source, rest.start as usize);
+    let open = switch.is_none() && shell.prompt.forth.may_grow();
+    let end = switch.unwrap_or_else(|| {
+        if open {
+            all.rfind('\n').map_or(0, |at| at + 1)
+        } else {
+            all.len()
         }
+    });
+    let text = Text {
+        dialect: kind.name,
+        text: &all[..end],
+        span: rest.part(0, end),
+        open,
+    };
+    let (taken, awaited) = match with_notation(shell, kind, |notation, cx| {
+        notation.statement(text, cx)
+    })? {
+        Next::NeedsMore if open => return Err(Break::Pause(Pause::Wants(Want::More))),
+        Next::NeedsMore => {
+            return Err(Diagnostic::new("the input ends inside this statement", first.span).into());
+        }
+        Next::Done(taken) => (taken, None),
+        Next::Await(taken, pid) => (taken, Some(pid)),
+    };
+    let taken: Span = rest.part(0, all.ceil_char_boundary(taken.max(1)));
+    shell.prompt.forth.skip_past(taken);
+    awaited.map_or(Ok(()), |pid| await_process(shell, kind, pid))
+}
 
-        let switch = self.lookout.next_switch(&source, rest.start as usize);
-        let open = switch.is_none() && self.forth.may_grow();
-        let end = switch.unwrap_or_else(|| {
-            if open {
-                all.rfind('\n').map_or(0, |at| at + 1)
-            } else {
-                all.len()
-            }
+fn await_process(shell: &mut Shell<'_>, kind: &'static Kind, mut pid: Pid) -> Done {
+    shell.prompt.start_task(move |shell| {
+        if run_world_until_at_rest(shell, kind, pid) == Some(Halt::OutOfFuel) {
+            return Ok(false);
+        }
+        let next = with_notation(shell, kind, |notation, cx| notation.resume(pid, cx))?;
+        pid = next.unwrap_or(pid);
+        Ok(next.is_none())
+    })
+}
+
+/// Tells the notation of the current input that its wait is being cut short.
+pub(crate) fn interrupt_notation(shell: &mut Shell<'_>) {
+    let name = shell.prompt.forth.input().notation.clone();
+    let kind = kinds().find(|kind| name.as_deref() == Some(kind.name));
+    if let Some(kind) = kind.filter(|_| shell.prompt.task.is_some()) {
+        let _ = with_notation(shell, kind, |notation, cx| {
+            notation.interrupt(cx);
+            Ok(())
         });
-        let text = Text {
-            dialect: kind.name,
-            text: &all[..end],
-            span: rest.part(0, end),
-            open,
+    }
+}
+
+/// Runs for a slice, and stops in the tick in which a process comes to rest.
+fn run_world_until_at_rest(shell: &mut Shell<'_>, kind: &Kind, pid: Pid) -> Option<Halt> {
+    const TICKS_PER_SLICE: usize = 2000;
+    for _ in 0..TICKS_PER_SLICE {
+        let (process, notation) = (
+            shell.world().process(pid),
+            shell.prompt.notations.get(kind.family),
+        );
+        let is_at_rest = process.is_none_or(|process| {
+            process.frozen
+                || process.fault().is_some()
+                || *process.strand() == Strand::Idle
+                || notation.is_some_and(|notation| notation.is_at_rest(process.program()))
+        });
+        let Some(next) = shell.world().next_time(false).filter(|_| !is_at_rest) else {
+            return Some(Halt::Settled);
         };
-        let (taken, awaited) = match self
-            .with_notation(kind, |notation, cx| notation.statement(text, cx))?
+        let steps = shell.runtime.timeline.moment().steps;
+        let halt = shell.run_world(Some(next + 1))?;
+        if halt == Halt::OutOfFuel
+            || shell.runtime.timeline.moment().steps - steps > super::drive::SLICE / 100
         {
-            Next::NeedsMore if open => return Err(Break::Pause(Pause::Wants(Want::More))),
-            Next::NeedsMore => {
-                return Err(
-                    Diagnostic::new("the input ends inside this statement", first.span).into(),
-                );
-            }
-            Next::Done(taken) => (taken, None),
-            Next::Await(taken, pid) => (taken, Some(pid)),
-        };
-        let taken: Span = rest.part(0, all.ceil_char_boundary(taken.max(1)));
-        self.forth.skip_past(taken);
-        awaited.map_or(Ok(()), |pid| self.await_process(kind, pid))
-    }
-
-    fn await_process(&mut self, kind: &'static Kind, mut pid: Pid) -> Done {
-        self.start_task(move |session| {
-            if session.run_world_until_at_rest(kind, pid) == Some(Halt::OutOfFuel) {
-                return Ok(false);
-            }
-            let next = session.with_notation(kind, |notation, cx| notation.resume(pid, cx))?;
-            pid = next.unwrap_or(pid);
-            Ok(next.is_none())
-        })
-    }
-
-    /// Tells the notation of the current input that its wait is being cut short.
-    pub(super) fn interrupt_notation(&mut self) {
-        let name = self.forth.input().notation.clone();
-        let kind = kinds().find(|kind| name.as_deref() == Some(kind.name));
-        if let Some(kind) = kind.filter(|_| self.task.is_some()) {
-            let _ = self.with_notation(kind, |notation, cx| {
-                notation.interrupt(cx);
-                Ok(())
-            });
+            break;
         }
     }
+    Some(Halt::OutOfFuel)
+}
 
-    /// Runs for a slice, and stops in the tick in which a process comes to rest.
-    fn run_world_until_at_rest(&mut self, kind: &Kind, pid: Pid) -> Option<Halt> {
-        const TICKS_PER_SLICE: usize = 2000;
-        for _ in 0..TICKS_PER_SLICE {
-            let (process, notation) = (self.world().process(pid), self.notations.get(kind.family));
-            let is_at_rest = process.is_none_or(|process| {
-                process.frozen
-                    || process.fault().is_some()
-                    || *process.strand() == Strand::Idle
-                    || notation.is_some_and(|notation| notation.is_at_rest(process.program()))
-            });
-            let Some(next) = self.world().next_time(false).filter(|_| !is_at_rest) else {
-                return Some(Halt::Settled);
-            };
-            let steps = self.timeline.moment().steps;
-            let halt = self.run_world(Some(next + 1))?;
-            if halt == Halt::OutOfFuel
-                || self.timeline.moment().steps - steps > super::drive::SLICE / 100
-            {
-                break;
-            }
-        }
-        Some(Halt::OutOfFuel)
+fn with_notation<T>(
+    shell: &mut Shell<'_>,
+    kind: &'static Kind,
+    work: impl FnOnce(&mut dyn Notation, &mut PromptContext<'_>) -> Result<T, Diagnostic>,
+) -> Done<T> {
+    let mut cx = PromptContext {
+        here: shell.here(),
+        timeline: &mut shell.runtime.timeline,
+        forth: &mut shell.prompt.forth,
+        printed: String::new(),
+        hints: Vec::new(),
+    };
+    let notation = shell
+        .prompt
+        .notations
+        .entry(kind.family)
+        .or_insert_with(kind.new);
+    let result = work(&mut **notation, &mut cx);
+    let PromptContext { printed, hints, .. } = cx;
+    output::collect_events(shell);
+    shell
+        .prompt
+        .output
+        .print(basement_vm::source::printable(&printed).as_bytes());
+    for hint in hints {
+        shell.prompt.tell(Severity::Hint, hint);
     }
-
-    fn with_notation<T>(
-        &mut self,
-        kind: &'static Kind,
-        work: impl FnOnce(&mut dyn Notation, &mut PromptContext<'_>) -> Result<T, Diagnostic>,
-    ) -> Done<T> {
-        let mut cx = PromptContext {
-            here: self.here(),
-            timeline: &mut self.timeline,
-            forth: &mut self.forth,
-            printed: String::new(),
-            hints: Vec::new(),
-        };
-        let notation = self.notations.entry(kind.family).or_insert_with(kind.new);
-        let result = work(&mut **notation, &mut cx);
-        let PromptContext { printed, hints, .. } = cx;
-        self.collect_events();
-        self.outlet
-            .print(basement_vm::source::printable(&printed).as_bytes());
-        for hint in hints {
-            self.tell(Severity::Hint, hint);
-        }
-        Ok(result?)
-    }
+    Ok(result?)
 }

@@ -5,9 +5,9 @@ use std::sync::Arc;
 
 use basement_vm::machine::Pid;
 use basement_vm::node::{Event, Happening};
-use basement_vm::source::{Diagnostic, Report, Severity, printable};
+use basement_vm::source::{Report, printable};
 
-use super::Session;
+use crate::{Shell, faults};
 
 /// Something for a front end to show.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -29,7 +29,7 @@ pub enum Output {
 }
 
 #[derive(Debug, Default)]
-pub(super) struct Outlet {
+pub struct OutputQueue {
     queue: Vec<Output>,
     /// The first bytes of a character that an agent has not finished printing.
     split_characters: BTreeMap<Pid, Vec<u8>>,
@@ -37,7 +37,7 @@ pub(super) struct Outlet {
     mid_line: bool,
 }
 
-impl Outlet {
+impl OutputQueue {
     pub fn take(&mut self) -> Vec<Output> {
         std::mem::take(&mut self.queue)
     }
@@ -48,6 +48,14 @@ impl Outlet {
         match self.queue.last_mut() {
             Some(Output::Text(text)) => text.extend(bytes),
             _ => self.queue.push(Output::Text(bytes.to_vec())),
+        }
+    }
+
+    /// Prints whole lines, beginning on a fresh one.
+    pub fn print_lines(&mut self, lines: &str) {
+        if !lines.is_empty() {
+            let fresh = if self.mid_line { "\n" } else { "" };
+            self.print(format!("{fresh}{lines}\n").as_bytes());
         }
     }
 
@@ -105,49 +113,34 @@ impl Outlet {
     }
 }
 
-impl Session {
-    /// Prints lines of the session's own, beginning on a fresh one.
-    pub fn say(&mut self, lines: impl AsRef<str>) {
-        let lines = printable(lines.as_ref().trim_end_matches('\n'));
-        if !lines.is_empty() {
-            let fresh = if self.outlet.mid_line { "\n" } else { "" };
-            self.outlet.print(format!("{fresh}{lines}\n").as_bytes());
-        }
-    }
-
-    pub fn notice(&mut self, message: impl Into<String>) {
-        self.outlet.report(Report::new(Severity::Notice, message));
-    }
-
-    pub fn tell(&mut self, severity: Severity, diagnostic: Diagnostic) {
-        self.outlet
-            .report(self.forth.sources.report(severity, diagnostic));
-    }
-
-    /// Turns what has happened in the world into output.
-    pub(super) fn collect_events(&mut self) {
-        for Event {
-            node,
-            pid,
-            class,
-            what,
-            ..
-        } in self.timeline.take_events()
-        {
-            match what {
-                Happening::Printed(bytes) => {
-                    self.outlet.print_for(pid, class, &bytes, !self.pace.live)
-                }
-                Happening::Remarked(message) => self.notice(format!("{class} {pid}: {message}")),
-                Happening::Faulted { fault, callers } => {
-                    self.faults.record(pid, class, node, fault, callers)
-                }
-                Happening::Leftovers { word, end, cells } => self.hint_leftovers(&word, end, cells),
-                Happening::NoRoom => {
-                    self.notice(format!(
-                        "{class} {pid} has reached node {node}, and waits there for room on a VM"
-                    ));
-                }
+/// Turns what has happened in the world into output.
+pub fn collect_events(shell: &mut Shell<'_>) {
+    for Event {
+        node,
+        pid,
+        class,
+        what,
+        ..
+    } in shell.runtime.timeline.take_events()
+    {
+        match what {
+            Happening::Printed(bytes) => {
+                shell
+                    .prompt
+                    .output
+                    .print_for(pid, class, &bytes, !shell.prompt.is_live)
+            }
+            Happening::Remarked(message) => shell.notice(format!("{class} {pid}: {message}")),
+            Happening::Faulted { fault, callers } => {
+                shell.prompt.faults.record(pid, class, node, fault, callers)
+            }
+            Happening::Leftovers { word, end, cells } => {
+                faults::hint_leftovers(shell.prompt, &word, end, cells)
+            }
+            Happening::NoRoom => {
+                shell.notice(format!(
+                    "{class} {pid} has reached node {node}, and waits there for room on a VM"
+                ));
             }
         }
     }

@@ -11,8 +11,6 @@ const LONGEST_LAG: Duration = Duration::from_millis(100);
 
 #[derive(Clone, Debug)]
 pub struct Pace {
-    /// Whether there is a terminal, so that the world runs by itself.
-    pub live: bool,
     /// Whether other hosts can reach the world, so that it runs by itself even in a script.
     pub is_shared: bool,
     pub paused: bool,
@@ -27,7 +25,6 @@ pub struct Pace {
 impl Default for Pace {
     fn default() -> Pace {
         Pace {
-            live: false,
             is_shared: false,
             paused: false,
             ticks_per_second: 1000 * TICKS_PER_MS,
@@ -38,10 +35,6 @@ impl Default for Pace {
 }
 
 impl Pace {
-    pub fn has_real_time(&self) -> bool {
-        self.live || self.is_shared
-    }
-
     pub fn pass(&mut self, elapsed: Duration, now: Tick) {
         let scaled = elapsed.as_nanos() * u128::from(self.ticks_per_second) + self.remainder;
         self.remainder = scaled % NANOS_PER_SECOND;

@@ -11,7 +11,7 @@ pub mod visit;
 
 use std::io::{self, IsTerminal};
 
-use basement_session::Session;
+use basement_session::{Shell, lessons};
 
 const BANNER: &str = concat!(
     "basement ",
@@ -35,16 +35,16 @@ enum Leave {
 }
 
 /// Runs a session at the terminal, and returns the exit status.
-pub fn interact(session: &mut Session, mut front: Front) -> io::Result<u8> {
-    session.go_live();
-    session.remember_progress();
+pub fn interact(shell: &mut Shell<'_>, mut front: Front) -> io::Result<u8> {
+    shell.prompt.is_live = true;
+    lessons::remember_progress(shell.prompt);
     if front == Front::Prompt && io::stdout().is_terminal() {
-        session.say(BANNER);
+        shell.say(BANNER);
     }
     loop {
         let leave = match front {
-            Front::Prompt => repl::run(session)?,
-            Front::Screen => tui::run(session)?,
+            Front::Prompt => repl::run(shell)?,
+            Front::Screen => tui::run(shell)?,
         };
         match leave {
             Leave::For(other) => front = other,

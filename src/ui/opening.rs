@@ -9,7 +9,7 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
-use basement_session::{Output, Session, State, Want};
+use basement_session::{Output, Shell, State, Want};
 use signal_hook::consts::SIGINT;
 use signal_hook::{SigId, flag, low_level};
 
@@ -50,41 +50,41 @@ impl Opening {
     }
 
     /// Runs what the session has been given.
-    pub fn run(&mut self, session: &mut Session) -> io::Result<Ending> {
+    pub fn run(&mut self, shell: &mut Shell<'_>) -> io::Result<Ending> {
         let (mut keys, mut then) = (Keys::default(), Instant::now());
         while !self.is_interrupted.swap(false, Ordering::SeqCst) {
-            let state = session.advance();
-            self.show(session.take_output())?;
-            session.pass_time(std::mem::replace(&mut then, Instant::now()).elapsed());
-            let polls_keys = std::mem::take(&mut session.forth.polls_keys);
+            let state = shell.advance();
+            self.show(shell.take_output())?;
+            shell.pass_time(std::mem::replace(&mut then, Instant::now()).elapsed());
+            let polls_keys = std::mem::take(&mut shell.prompt.forth.polls_keys);
             match state {
                 State::Finished(status) => return Ok(Ending::Exit(status)),
-                State::Busy if polls_keys => keys.pass(session, Duration::ZERO)?,
-                State::Busy => script::rest(session),
+                State::Busy if polls_keys => keys.pass(shell, Duration::ZERO)?,
+                State::Busy => script::rest(shell),
                 State::Wants(Want::Command) => return Ok(Ending::Read),
-                State::Wants(Want::Key) => keys.pass(session, TYPING_WAIT)?,
+                State::Wants(Want::Key) => keys.pass(shell, TYPING_WAIT)?,
                 State::Wants(_) => {
                     keys = Keys::default();
                     if has_line(TYPING_WAIT) {
-                        script::read_more(session)?;
+                        script::read_more(shell)?;
                     }
                 }
             }
         }
         // The world that has been interrupted waits to be looked at.
-        session.go_live();
-        session.pace.paused = true;
-        session.interrupt();
+        shell.prompt.is_live = true;
+        shell.runtime.pace.paused = true;
+        shell.interrupt();
         self.show(vec![Output::Text(b"\n".to_vec())])?;
-        self.show(session.take_output())?;
+        self.show(shell.take_output())?;
         Ok(Ending::Interrupted)
     }
 
     /// Has the session say again what has been shown, for a screen that is about to hide it.
-    pub fn repeat(&mut self, session: &mut Session) {
+    pub fn repeat(&mut self, shell: &mut Shell<'_>) {
         let text = String::from_utf8_lossy(self.shown.make_contiguous());
         let lines: Vec<&str> = text.lines().collect();
-        session.say(lines[lines.len().saturating_sub(LINES_RECALLED)..].join("\n"));
+        shell.say(lines[lines.len().saturating_sub(LINES_RECALLED)..].join("\n"));
     }
 
     fn show(&mut self, outputs: Vec<Output>) -> io::Result<()> {
@@ -117,10 +117,10 @@ struct Keys(Option<Keyboard>);
 
 impl Keys {
     /// Passes on a key, if one is typed in time.
-    fn pass(&mut self, session: &mut Session, time: Duration) -> io::Result<()> {
+    fn pass(&mut self, shell: &mut Shell<'_>, time: Duration) -> io::Result<()> {
         let keyboard = self.0.take().map_or_else(|| Keyboard::take(true), Ok)?;
         if let Some(key) = self.0.insert(keyboard).read_key(time)? {
-            session.type_in(&key);
+            shell.type_in(&key);
         }
         Ok(())
     }

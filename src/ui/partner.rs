@@ -4,7 +4,8 @@ use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use basement_session::{Output, Session, State, Want};
+use basement_session::views::editing::{highlight, situation, stack_in_short};
+use basement_session::{Output, Shell, State, Want};
 use serde::{Deserialize, Serialize};
 
 use super::editing::{self, Completion, Ink};
@@ -53,7 +54,7 @@ pub struct Answer {
     pub hint: Option<String>,
 }
 
-impl Partner for Session {
+impl Partner for Shell<'_> {
     fn work(&mut self, elapsed: Duration) -> io::Result<Vec<Output>> {
         self.pass_time(elapsed);
         self.advance();
@@ -61,40 +62,40 @@ impl Partner for Session {
     }
 
     fn state(&self) -> State {
-        Session::state(self)
+        Shell::state(self)
     }
 
     fn idle_time(&self) -> Option<Duration> {
-        Session::idle_time(self)
+        Shell::idle_time(self)
     }
 
     fn type_in(&mut self, text: &str) {
-        Session::type_in(self, text);
+        Shell::type_in(self, text);
     }
 
     fn interrupt(&mut self) {
-        Session::interrupt(self);
+        Shell::interrupt(self);
     }
 
     fn discard_unread(&mut self) {
-        self.forth.consume(self.forth.unread().len());
+        self.prompt.forth.consume(self.prompt.forth.unread().len());
     }
 
     fn prompt(&self) -> String {
-        editing::prompt(&self.situation())
+        editing::prompt(&situation(self))
     }
 
     fn status(&self) -> Option<Option<String>> {
-        let is_forth = self.situation().notation.is_none();
-        is_forth.then(|| self.stack_in_short())
+        let is_forth = situation(self).notation.is_none();
+        is_forth.then(|| stack_in_short(self))
     }
 
     fn take_wishes(&mut self) -> Wishes {
-        let is_done = Session::state(self) == State::Wants(Want::Command);
+        let is_done = Shell::state(self) == State::Wants(Want::Command);
         Wishes {
-            key: std::mem::take(&mut self.forth.polls_keys),
-            screen: is_done && std::mem::take(&mut self.wants_screen),
-            draft: self.draft.take_if(|_| is_done),
+            key: std::mem::take(&mut self.prompt.forth.polls_keys),
+            screen: is_done && std::mem::take(&mut self.prompt.wants_screen),
+            draft: self.prompt.draft.take_if(|_| is_done),
         }
     }
 
@@ -103,7 +104,7 @@ impl Partner for Session {
         match query {
             Query::Complete { before } => answer.completion = editing::complete(self, &before),
             Query::Highlight { line, cursor } => {
-                answer.pieces = self.highlight(&line, Some(line.floor_char_boundary(cursor)));
+                answer.pieces = highlight(self, &line, Some(line.floor_char_boundary(cursor)));
             }
             Query::Hint { line, room } => answer.hint = editing::hint(self, &line, room),
         }

@@ -5,7 +5,7 @@ use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
 use std::time::Instant;
 
-use basement_session::{Output, Session, State, Want};
+use basement_session::{Output, Shell, State, Want};
 use basement_vm::source::LineDecoder;
 
 /// Whether a stream may get colour.
@@ -17,48 +17,48 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
 }
 
 /// Runs what the session has been given. Returns its exit status if it finishes.
-pub fn run_loaded(session: &mut Session) -> io::Result<Option<u8>> {
+pub fn run_loaded(shell: &mut Shell<'_>) -> io::Result<Option<u8>> {
     loop {
-        match work(session)? {
+        match work(shell)? {
             State::Finished(status) => return Ok(Some(status)),
             State::Wants(Want::Command) => return Ok(None),
-            _ => read_more(session)?,
+            _ => read_more(shell)?,
         }
     }
 }
 
 /// Interprets standard input to its end, and returns the exit status.
-pub fn run_piped(session: &mut Session) -> io::Result<u8> {
+pub fn run_piped(shell: &mut Shell<'_>) -> io::Result<u8> {
     loop {
-        match work(session)? {
+        match work(shell)? {
             State::Finished(status) => return Ok(status),
-            _ => read_more(session)?,
+            _ => read_more(shell)?,
         }
     }
 }
 
-fn work(session: &mut Session) -> io::Result<State> {
+fn work(shell: &mut Shell<'_>) -> io::Result<State> {
     let mut clock = Instant::now();
-    session.forth.piped = !io::stdin().is_terminal();
+    shell.prompt.forth.piped = !io::stdin().is_terminal();
     loop {
-        match slice(session, &mut clock)? {
-            State::Busy => rest(session),
+        match slice(shell, &mut clock)? {
+            State::Busy => rest(shell),
             state => return Ok(state),
         }
     }
 }
 
 /// Tells the session how much time has passed since `clock`, runs it, and shows its output.
-pub(super) fn slice(session: &mut Session, clock: &mut Instant) -> io::Result<State> {
-    session.pass_time(std::mem::replace(clock, Instant::now()).elapsed());
-    let state = session.advance();
-    show(session.take_output()).map(|()| state)
+pub(super) fn slice(shell: &mut Shell<'_>, clock: &mut Instant) -> io::Result<State> {
+    shell.pass_time(std::mem::replace(clock, Instant::now()).elapsed());
+    let state = shell.advance();
+    show(shell.take_output()).map(|()| state)
 }
 
 /// Only a host waits in real time. News from the others ends its rest.
-pub(super) fn rest(session: &Session) {
-    if session.is_host() {
-        thread::park_timeout(session.idle_time().unwrap_or_default());
+pub(super) fn rest(shell: &Shell<'_>) {
+    if shell.runtime.cluster.is_some() {
+        thread::park_timeout(shell.idle_time().unwrap_or_default());
     }
 }
 
@@ -83,7 +83,7 @@ pub fn show(outputs: Vec<Output>) -> io::Result<()> {
 }
 
 /// Passes on the next line of standard input.
-pub(super) fn read_more(session: &mut Session) -> io::Result<()> {
+pub(super) fn read_more(shell: &mut Shell<'_>) -> io::Result<()> {
     /// A process has one standard input, and that has one encoding.
     static DECODER: Mutex<LineDecoder> = Mutex::new(LineDecoder::new());
 
@@ -91,13 +91,13 @@ pub(super) fn read_more(session: &mut Session) -> io::Result<()> {
         let mut decoder = DECODER.lock().unwrap_or_else(PoisonError::into_inner);
         decoder.next_line(&mut io::stdin().lock())
     };
-    let line = match session.is_host() {
-        true => serve_while(session, read)?,
+    let line = match shell.runtime.cluster.is_some() {
+        true => serve_while(shell, read)?,
         false => read(),
     };
     match line {
-        Ok(Some(line)) => session.type_in(&line),
-        Ok(None) => session.close_input(),
+        Ok(Some(line)) => shell.type_in(&line),
+        Ok(None) => shell.close_input(),
         Err(error) => {
             return Err(io::Error::other(format!(
                 "cannot read standard input: {error}"
@@ -109,7 +109,7 @@ pub(super) fn read_more(session: &mut Session) -> io::Result<()> {
 
 /// Keeps a host going while another thread waits for something.
 fn serve_while<T: Send + 'static>(
-    session: &mut Session,
+    shell: &mut Shell<'_>,
     wait: impl FnOnce() -> T + Send + 'static,
 ) -> io::Result<T> {
     let (own, (sender, outcome)) = (thread::current(), mpsc::channel());
@@ -119,10 +119,10 @@ fn serve_while<T: Send + 'static>(
     })?;
     let mut clock = Instant::now();
     loop {
-        rest(session);
+        rest(shell);
         match outcome.try_recv() {
             Ok(outcome) => return Ok(outcome),
-            Err(_) => slice(session, &mut clock)?,
+            Err(_) => slice(shell, &mut clock)?,
         };
     }
 }

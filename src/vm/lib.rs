@@ -4,6 +4,8 @@
 
 pub mod limits;
 
+pub mod platform;
+
 pub mod source;
 
 pub mod machine;

@@ -1,10 +1,11 @@
 //! One run of a sweep, and its row.
 
-use basement_session::{Options, Output, Session, State, Want};
+use basement_session::{Output, Shell, State, Want};
 use basement_vm::source::Severity;
 
 use super::{Point, Sweep};
 use crate::cli::Part;
+use crate::{Options, Session};
 
 /// How much of a run's output its row keeps: about what a spreadsheet's cell holds.
 const OUTPUT_BYTES: usize = 30_000;
@@ -21,8 +22,9 @@ impl Sweep {
         };
         match Session::new(&options) {
             Ok(mut session) => {
-                session.guard_memory(None);
-                self.play(point, session, &mut run);
+                let shell = &mut session.shell();
+                shell.runtime.guard_memory(None);
+                self.play(point, shell, &mut run);
             }
             Err(refusal) => run.error = Some(refusal.message),
         }
@@ -45,18 +47,18 @@ impl Sweep {
         names.zip(point[2..].iter().copied())
     }
 
-    fn play(&self, point: &Point, mut session: Session, run: &mut Run) {
+    fn play(&self, point: &Point, shell: &mut Shell<'_>, run: &mut Run) {
         let constants: Vec<Part> = self
             .constants(point)
             .map(|(name, value)| Part::Constant(name, value))
             .collect();
         for part in constants.iter().chain(&self.parts) {
-            part.load_into(&mut session);
-            if !run.finish(&mut session) {
+            part.load_into(shell);
+            if !run.finish(shell) {
                 break;
             }
         }
-        let (world, totals) = (session.world(), session.world().totals());
+        let (world, totals) = (shell.world(), shell.world().totals());
         let census = &world.census;
         let figures = [
             world.now,
@@ -69,9 +71,10 @@ impl Sweep {
             totals.tuples,
         ];
         for (name, code) in &self.arguments.measure {
-            let measured = session.eval(code).map_err(|error| error.message);
+            let measured = shell.eval(code).map_err(|error| error.message);
             let value = measured.and_then(|_| {
-                session
+                shell
+                    .prompt
                     .stack()
                     .last()
                     .copied()
@@ -134,10 +137,10 @@ struct Run {
 
 impl Run {
     /// Runs what the session has been given. False if that has ended the session.
-    fn finish(&mut self, session: &mut Session) -> bool {
+    fn finish(&mut self, shell: &mut Shell<'_>) -> bool {
         loop {
-            let state = session.advance();
-            for output in session.take_output() {
+            let state = shell.advance();
+            for output in shell.take_output() {
                 match output {
                     Output::Text(bytes) => self.output.extend(bytes),
                     Output::Agent { text, .. } => self.output.extend(text.into_bytes()),
@@ -155,7 +158,7 @@ impl Run {
             match state {
                 State::Busy => {}
                 State::Wants(Want::Command) => return true,
-                State::Wants(_) => session.interrupt(),
+                State::Wants(_) => shell.interrupt(),
                 State::Finished(_) => return false,
             }
         }

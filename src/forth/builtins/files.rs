@@ -2,16 +2,16 @@
 //!
 //! A failure becomes an `ior` on the stack. Its cause is kept, for `throw` to tell.
 
-use std::fs::{self, File, OpenOptions};
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault};
-use basement_vm::source::{Source, check_access, decode_text, read_bounded};
+use basement_vm::platform::{Creation, OpenMode};
+use basement_vm::source::{Source, decode_text, read_bounded};
 
 use super::{Builtin, word};
-use crate::files::{Files, read_line, unbuffered};
+use crate::files::{Files, Stream, read_line, unbuffered};
 use crate::{Done, Forth, Want, file_fault};
 
 const READS: Cell = 1;
@@ -52,7 +52,10 @@ pub const WORDS: &[Builtin] = &[
 fn pop_path(forth: &mut Forth) -> Done<PathBuf> {
     forth.did_io();
     let path = PathBuf::from(forth.pop_string()?);
-    check_access().map_err(|error| file_fault("use", &path, &error))?;
+    forth
+        .platform
+        .files()
+        .map_err(|error| file_fault("use", &path, &error))?;
     Ok(path)
 }
 
@@ -77,16 +80,21 @@ fn pop_buffer(forth: &mut Forth) -> Done<(Cell, usize)> {
 
 fn open(forth: &mut Forth, afresh: bool) -> Done {
     let (mode, path) = (forth.pop()?, pop_path(forth)?);
-    let mut options = OpenOptions::new();
-    options.read(mode & READS != 0);
-    options.write(mode & WRITES != 0 || afresh);
-    options.create(afresh).truncate(afresh);
+    let options = OpenMode {
+        read: mode & READS != 0,
+        write: mode & WRITES != 0 || afresh,
+        creation: if afresh {
+            Creation::Truncate
+        } else {
+            Creation::Never
+        },
+    };
     let opened = match mode & (READS | WRITES) {
         0 => Err(Fault::new(
             Fault::FILE,
             "a file's mode is `r/o`, `w/o` or `r/w`",
         )),
-        _ => forth.files.open(path, &options),
+        _ => forth.files.open(&*forth.platform, path, options),
     };
     forth.give_outcome(opened.map(|file| [file]))
 }
@@ -145,7 +153,7 @@ fn write(forth: &mut Forth, ending: &[u8]) -> Done {
             Ok(())
         }
         Files::STDERR => {
-            let written = io::stderr().write_all(&bytes);
+            let written = forth.platform.write_to_stderr(&bytes);
             written.map_err(|error| file_fault("write", "standard error".as_ref(), &error))
         }
         _ => forth.files.with(file, "write", |stream| {
@@ -181,17 +189,17 @@ fn reposition(forth: &mut Forth) -> Done {
 
 fn size(forth: &mut Forth) -> Done {
     let file = pop_file(forth)?;
-    let facts = forth
+    let size = forth
         .files
-        .with(file, "measure", |stream| stream.get_ref().metadata());
-    forth.give_outcome(facts.map(|facts| [facts.len() as Cell, 0]))
+        .with(file, "measure", |stream| stream.get_ref().size());
+    forth.give_outcome(size.map(|size| [size as Cell, 0]))
 }
 
 fn resize(forth: &mut Forth) -> Done {
     let (file, size) = (pop_file(forth)?, pop_offset(forth)?);
     let resized = forth
         .files
-        .with(file, "resize", |stream| unbuffered(stream)?.set_len(size?));
+        .with(file, "resize", |stream| unbuffered(stream)?.resize(size?));
     forth.give_outcome(resized.map(|()| []))
 }
 
@@ -204,22 +212,33 @@ fn is_at_end(forth: &mut Forth) -> Done {
 
 fn status(forth: &mut Forth) -> Done {
     let path = pop_path(forth)?;
-    let mode = fs::metadata(&path).map(|facts| match facts.permissions().readonly() {
-        true => [READS],
-        false => [READS | WRITES],
-    });
+    let mode = forth
+        .platform
+        .metadata(&path)
+        .map(|facts| match facts.is_read_only {
+            true => [READS],
+            false => [READS | WRITES],
+        });
     forth.give_outcome(mode.map_err(|error| file_fault("find", &path, &error)))
 }
 
 fn delete(forth: &mut Forth) -> Done {
     let path = pop_path(forth)?;
-    let deleted = fs::remove_file(&path).map(|()| []);
+    let deleted = forth
+        .platform
+        .files()
+        .and_then(|files| files.remove(&path))
+        .map(|()| []);
     forth.give_outcome(deleted.map_err(|error| file_fault("delete", &path, &error)))
 }
 
 fn rename(forth: &mut Forth) -> Done {
     let (new, old) = (pop_path(forth)?, pop_path(forth)?);
-    let renamed = fs::rename(&old, new).map(|()| []);
+    let renamed = forth
+        .platform
+        .files()
+        .and_then(|files| files.rename(&old, &new))
+        .map(|()| []);
     forth.give_outcome(renamed.map_err(|error| file_fault("rename", &old, &error)))
 }
 
@@ -234,7 +253,7 @@ fn slurp(forth: &mut Forth) -> Done {
 
 fn include(forth: &mut Forth) -> Done {
     let file = pop_file(forth)?;
-    let read = |stream: &mut io::BufReader<File>| decode_text(&read_bounded(stream)?);
+    let read = |stream: &mut Stream| decode_text(&read_bounded(stream)?);
     let text = forth.files.with(file, "read", read)?;
     let path = forth.files.close(file)?;
     forth.load(Source {
@@ -258,6 +277,8 @@ fn parse_path(forth: &mut Forth) -> Done {
 
 fn has_included(forth: &mut Forth) -> Done {
     let name = pop_path(forth)?;
-    let has_included = forth.files.has_included(&forth.resolve_path(&name));
+    let has_included = forth
+        .files
+        .has_included(&*forth.platform, &forth.resolve_path(&name));
     forth.push_flag(has_included)
 }

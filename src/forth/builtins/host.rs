@@ -1,10 +1,7 @@
 //! Words that ask about the system, and about its host.
 
-use std::time::{SystemTime, UNIX_EPOCH};
-
 use basement_vm::limits;
 use basement_vm::machine::Cell;
-use basement_vm::source::check_access;
 
 use super::{Builtin, word};
 use crate::{Done, Forth};
@@ -59,14 +56,12 @@ fn environment(forth: &mut Forth) -> Done {
 }
 
 fn microseconds(forth: &mut Forth) -> Done {
-    let since = SystemTime::now().duration_since(UNIX_EPOCH);
-    let microseconds = since.unwrap_or_default().as_micros();
+    let microseconds = forth.platform.unix_time().as_micros();
     Ok(forth.core.data.push_double(microseconds as i128)?)
 }
 
 fn variable(forth: &mut Forth) -> Done {
     let name = forth.pop_string()?;
-    let value = std::env::var_os(name).filter(|_| check_access().is_ok());
-    let value = value.unwrap_or_default();
-    forth.give_string(value.to_string_lossy().as_bytes())
+    let value = forth.platform.variable(&name).unwrap_or_default();
+    forth.give_string(value.as_bytes())
 }

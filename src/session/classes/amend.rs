@@ -11,7 +11,7 @@ use basement_vm::machine::{Frame, Op};
 use basement_vm::source::{Diagnostic, Source, Span, Symbol, did_you_mean};
 
 use super::ClassText;
-use crate::Session;
+use crate::Shell;
 
 /// How the name of a merged source begins.
 const AMENDED: &str = "(amended ";
@@ -43,51 +43,53 @@ pub(crate) fn is_amended(source: &Source) -> bool {
     source.path.is_none() && source.name.starts_with(AMENDED)
 }
 
-impl Session {
-    /// `amend NAME ... end-agent`
-    pub(crate) fn amend(&mut self) -> Done {
-        let ClassText { name, body, .. } = self.read_class("amend")?;
-        let (class, library) = (Symbol::of(&name.text), &self.world().library);
-        let frame = library.class(class).map_err(|_| {
-            let known = library.classes.iter().map(|frame| &**frame.class());
-            let help = match self.agents_of(class).first() {
-                Some(pid) => Some(format!(
-                    "its agents come from another host; `{pid} attach` changes one"
-                )),
-                None => did_you_mean(&name.text, known),
-            };
-            Diagnostic::new(format!("there is no class `{}`", name.text), name.span)
-                .help(help.unwrap_or_else(|| "`agent` defines a new one".to_owned()))
-        })?;
-        // Compiled by themselves first, the parts have their errors where they were typed.
-        Compiler::within(frame, &self.forth, library).read(body)?;
+/// `amend NAME ... end-agent`
+pub(crate) fn amend(shell: &mut Shell<'_>) -> Done {
+    let ClassText { name, body, .. } = super::read_class(&mut shell.prompt.forth, "amend")?;
+    let (class, library) = (Symbol::of(&name.text), &shell.world().library);
+    let frame = library.class(class).map_err(|_| {
+        let known = library.classes.iter().map(|frame| &**frame.class());
+        let help = match super::agents_of(shell.world(), class).first() {
+            Some(pid) => Some(format!(
+                "its agents come from another host; `{pid} attach` changes one"
+            )),
+            None => did_you_mean(&name.text, known),
+        };
+        Diagnostic::new(format!("there is no class `{}`", name.text), name.span)
+            .help(help.unwrap_or_else(|| "`agent` defines a new one".to_owned()))
+    })?;
+    // Compiled by themselves first, the parts have their errors where they were typed.
+    Compiler::within(frame, &shell.prompt.forth, library).read(body)?;
 
-        let sources = &self.forth.sources;
-        let lost = || Diagnostic::new("this class has no source to amend", name.span);
-        let old = body_of(sources.text(frame.origin.span).ok_or_else(lost)?);
-        if is_in_another_base(frame, &old, &self.forth) {
-            let cause = "this class was written in another base, which has to be set first";
-            return Err(Diagnostic::new(cause, name.span).into());
-        }
-        let new = sources.text(body).unwrap_or_default();
-        let (parts, loose) = parts_of(new);
-        if let Some(word) = loose.first() {
-            let cause = "`amend` takes only declarations and definitions";
-            let help = format!("`edit {}` changes the code that starts an agent", name.text);
-            return Err(Diagnostic::new(cause, body.part(word.start, word.end))
-                .help(help)
-                .into());
-        }
-        let merged = parts.iter().fold(old, |text, part| merge(text, part, new));
-
-        let opening = format!("agent {}", name.text);
-        let text = format!("{opening}{merged}end-agent");
-        let (length, title) = (text.len(), format!("{AMENDED}{})", name.text));
-        let whole = Span::new(self.forth.sources.add(Source::new(&title, text)), 0, length);
-        let body = whole.part(opening.len(), opening.len() + merged.len());
-        self.install_class(name.text.into(), whole, body)?;
-        self.upgrade(class)
+    let sources = &shell.prompt.forth.sources;
+    let lost = || Diagnostic::new("this class has no source to amend", name.span);
+    let old = body_of(sources.text(frame.origin.span).ok_or_else(lost)?);
+    if is_in_another_base(frame, &old, &shell.prompt.forth) {
+        let cause = "this class was written in another base, which has to be set first";
+        return Err(Diagnostic::new(cause, name.span).into());
     }
+    let new = sources.text(body).unwrap_or_default();
+    let (parts, loose) = parts_of(new);
+    if let Some(word) = loose.first() {
+        let cause = "`amend` takes only declarations and definitions";
+        let help = format!("`edit {}` changes the code that starts an agent", name.text);
+        return Err(Diagnostic::new(cause, body.part(word.start, word.end))
+            .help(help)
+            .into());
+    }
+    let merged = parts.iter().fold(old, |text, part| merge(text, part, new));
+
+    let opening = format!("agent {}", name.text);
+    let text = format!("{opening}{merged}end-agent");
+    let (length, title) = (text.len(), format!("{AMENDED}{})", name.text));
+    let whole = Span::new(
+        shell.prompt.forth.sources.add(Source::new(&title, text)),
+        0,
+        length,
+    );
+    let body = whole.part(opening.len(), opening.len() + merged.len());
+    super::install_class(shell, name.text.into(), whole, body)?;
+    super::upgrade(shell, class)
 }
 
 /// Whether compiling a class again would change its numbers.

@@ -6,7 +6,7 @@ use basement_forth::{Break, Done};
 use basement_vm::machine::{Body, Frame, Pid};
 use basement_vm::source::{Diagnostic, Span, Symbol};
 
-use crate::Session;
+use crate::{Shell, attach, output};
 
 const AGENTS_PER_SLICE: usize = 64;
 
@@ -16,43 +16,42 @@ struct Question {
     compiled: Option<(Arc<Frame>, Arc<Body>)>,
 }
 
-impl Session {
-    /// `ask ( class -- ) CODE ;`
-    pub(crate) fn ask(&mut self) -> Done {
-        let source = self.gather_code()?;
-        let class = Symbol(self.forth.pop()?);
-        // Agents that have come from another host may be of a class that this one lacks.
-        let mut pids = self.agents_of(class).into_iter();
-        if pids.len() == 0 {
-            // The code's mistakes show all the same.
-            let newest = self.world().library.class(class)?.clone();
-            return self.snippet(&newest, source).map(drop);
-        }
-        let mut question = Question {
-            source,
-            compiled: None,
-        };
-        self.start_task(move |session| {
-            let mut batch = pids.by_ref().take(AGENTS_PER_SLICE);
-            let asked = batch.try_for_each(|pid| question.put_to(pid, session));
-            session.collect_events();
-            asked.map(|()| pids.len() == 0)
-        })
+/// `ask ( class -- ) CODE ;`
+pub(crate) fn ask(shell: &mut Shell<'_>) -> Done {
+    let source = super::gather_code(&mut shell.prompt.forth)?;
+    let class = Symbol(shell.prompt.forth.pop()?);
+    // Agents that have come from another host may be of a class that this one lacks.
+    let mut pids = super::agents_of(shell.world(), class).into_iter();
+    if pids.len() == 0 {
+        // The code's mistakes show all the same.
+        let newest = shell.world().library.class(class)?.clone();
+        return attach::snippet(shell, &newest, source).map(drop);
     }
+    let mut question = Question {
+        source,
+        compiled: None,
+    };
+    shell.prompt.start_task(move |shell| {
+        let mut batch = pids.by_ref().take(AGENTS_PER_SLICE);
+        let asked = batch.try_for_each(|pid| question.put_to(pid, shell));
+        output::collect_events(shell);
+        asked.map(|()| pids.len() == 0)
+    })
 }
 
 impl Question {
-    fn put_to(&mut self, pid: Pid, session: &mut Session) -> Done {
+    fn put_to(&mut self, pid: Pid, shell: &mut Shell<'_>) -> Done {
         // One that was asked before may have killed it.
-        let Ok(frame) = session.agent_of(pid).map(|agent| agent.frame.clone()) else {
+        let Ok(frame) = attach::agent_of(shell.world(), pid).map(|agent| agent.frame.clone())
+        else {
             return Ok(());
         };
         let code = match self.compiled.take() {
             Some((last, code)) if Arc::ptr_eq(&last, &frame) => code,
-            _ => session.snippet(&frame, self.source)?,
+            _ => attach::snippet(shell, &frame, self.source)?,
         };
         self.compiled = Some((frame, code.clone()));
-        session.run_inside(pid, code).map_err(|fault| {
+        attach::run_inside(shell, pid, code).map_err(|fault| {
             let Ok(code) = i32::try_from(fault.code()) else {
                 return fault.into();
             };

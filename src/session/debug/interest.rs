@@ -10,8 +10,8 @@ use basement_vm::node::Level;
 use rustc_hash::FxHashMap;
 
 use super::Watch;
+use super::monitor::{Before, Monitor};
 use super::points::{names, unqualified};
-use super::sentry::{Before, Sentry};
 use crate::drive::SLICE;
 
 /// How much of the agents of one frame has to be seen.
@@ -43,28 +43,31 @@ impl Interests {
     /// The process whose next step has to be seen, if any, and the fuel to run on.
     pub fn plan(
         &mut self,
-        sentry: Sentry<'_>,
+        monitor: Monitor<'_>,
         is_traced: impl Fn(Pid) -> bool,
     ) -> (Option<Before>, Fuel) {
-        match sentry.world.next_process() {
-            Some(pid) if !is_traced(pid) && self.may_run_on(pid, sentry) => {
+        match monitor.world.next_process() {
+            Some(pid) if !is_traced(pid) && self.may_run_on(pid, monitor) => {
                 (None, Fuel::new(SLICE))
             }
-            next => (next.and_then(|pid| sentry.look_before(pid)), Fuel::new(1)),
+            next => (next.and_then(|pid| monitor.look_before(pid)), Fuel::new(1)),
         }
     }
 
-    fn may_run_on(&mut self, pid: Pid, sentry: Sentry<'_>) -> bool {
-        let node = sentry.world.locate(pid).filter(|_| self.focus != Some(pid));
+    fn may_run_on(&mut self, pid: Pid, monitor: Monitor<'_>) -> bool {
+        let node = monitor
+            .world
+            .locate(pid)
+            .filter(|_| self.focus != Some(pid));
         let Some((node, process)) = node.and_then(|it| Some((it, it.processes.get(pid)?))) else {
             return false;
         };
         let Some(agent) = process.agent().filter(|agent| runs_in_its_frame(agent)) else {
-            return sentry.breakpoints.is_empty() && sentry.watches.is_empty();
+            return monitor.breakpoints.is_empty() && monitor.watches.is_empty();
         };
         let known = self.frames.entry(Arc::as_ptr(&agent.frame).addr());
         let (_, interest) =
-            known.or_insert_with(|| (agent.frame.clone(), interest_in(&agent.frame, sentry)));
+            known.or_insert_with(|| (agent.frame.clone(), interest_in(&agent.frame, monitor)));
         match (*interest, node.turn.filter(|turn| turn.pid == pid)) {
             (Interest::Nothing, _) => true,
             (Interest::Beginnings, Some(turn)) => {
@@ -97,10 +100,10 @@ fn moves_tuples(op: Op) -> bool {
     matches!(op, Op::Out | Op::In | Op::Kill)
 }
 
-fn interest_in(frame: &Frame, sentry: Sentry<'_>) -> Interest {
+fn interest_in(frame: &Frame, monitor: Monitor<'_>) -> Interest {
     let (code, class) = (&frame.code, frame.class());
     let (global, uses_global) = (
-        frame.origin.global(&sentry.world.library),
+        frame.origin.global(&monitor.world.library),
         frame.uses_dictionary(),
     );
     let does = |is_sought: fn(Op) -> bool| {
@@ -112,7 +115,7 @@ fn interest_in(frame: &Frame, sentry: Sentry<'_>) -> Interest {
         Watch::Cell { .. } => false,
     };
     let is_point = |name: &str| {
-        sentry.breakpoints.iter().any(|point| {
+        monitor.breakpoints.iter().any(|point| {
             let typed = unqualified(&point.name, class);
             names(typed, name)
                 || typed
@@ -121,9 +124,9 @@ fn interest_in(frame: &Frame, sentry: Sentry<'_>) -> Interest {
         })
     };
     let is_called = |op| matches!(op, Op::Call(row) if is_point(&code.name(row)));
-    let has_points = !(sentry.breakpoints.is_empty() && sentry.watches.is_empty());
+    let has_points = !(monitor.breakpoints.is_empty() && monitor.watches.is_empty());
     if (has_points && does(is_opaque))
-        || sentry.watches.iter().any(is_watched)
+        || monitor.watches.iter().any(is_watched)
         || has_any(code, is_called)
         || (uses_global && global.lut.iter().any(|row| is_point(&row.name)))
     {

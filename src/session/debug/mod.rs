@@ -2,10 +2,10 @@
 //! interpreter needs no hooks for it, and a run is the same with it as without.
 
 mod interest;
+mod monitor;
 mod points;
 mod prompt;
 mod searching;
-mod sentry;
 mod stepping;
 mod tracing;
 mod travel;
@@ -17,7 +17,15 @@ use basement_vm::machine::{Address, Cell, Context, Pid, Segment};
 use basement_vm::world::Moment;
 
 pub use points::{Breakpoint, Watch};
+pub(crate) use points::{
+    list_points, remove_breakpoint, remove_watch, set_breakpoint, set_trace, set_watch,
+};
+pub(crate) use prompt::{after_prompt_step, before_prompt_step, debug_word, resume_word};
+pub(crate) use searching::{go_back, who_took};
 pub use stepping::Stride;
+pub(crate) use stepping::{explain, lacks_for_good, retry, set_frozen, show_process, step};
+pub(crate) use travel::{back, describe_history, rewind, who_wrote};
+pub(crate) use watching::run_world_watched;
 
 #[derive(Debug, Default)]
 pub struct Debugger {
@@ -30,7 +38,7 @@ pub struct Debugger {
     /// Whether the screen has seen this world. A world that replaces it brings a new debugger.
     pub is_familiar: bool,
     /// The steps that `back` can undo, newest last.
-    steps: Vec<Step>,
+    steps: Vec<StepRecord>,
     /// A word of the prompt's own that has been stopped.
     suspended: Option<prompt::Suspended>,
 }
@@ -43,7 +51,7 @@ pub enum Detail {
 }
 
 #[derive(Clone, Copy, Debug)]
-struct Step {
+struct StepRecord {
     pid: Pid,
     before: Moment,
     after: Moment,

@@ -5,9 +5,10 @@ use std::fmt::Write;
 use basement_forth::{Done, Number, Role, Token};
 use basement_vm::machine::{Cell, Fault, Frame, Kind, Pattern, Pid, Segment};
 use basement_vm::source::{Diagnostic, Span, did_you_mean};
+use basement_vm::world::World;
 
 use super::Detail;
-use crate::Session;
+use crate::{Shell, classes};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Breakpoint {
@@ -43,243 +44,258 @@ pub(super) fn names(typed: &str, defined: &str) -> bool {
     typed.eq_ignore_ascii_case(defined) || defined.strip_prefix('$') == Some(typed)
 }
 
-impl Session {
-    /// The frames of the classes and of the agents that have their own.
-    fn frames(&self) -> Vec<&Frame> {
-        let world = self.world();
-        let processes = world
-            .mesh
-            .nodes
-            .iter()
-            .flat_map(|node| node.processes.unordered());
-        let own = processes
-            .filter_map(|(_, process)| process.agent())
-            .map(|agent| &*agent.frame);
-        let mut frames: Vec<&Frame> = world
-            .library
-            .classes
-            .iter()
-            .map(|frame| &**frame)
-            .chain(own)
-            .collect();
-        frames.sort_by_key(|&frame| std::ptr::from_ref(frame));
-        frames.dedup_by_key(|frame| std::ptr::from_ref(*frame));
-        frames
+/// The frames of the classes and of the agents that have their own.
+fn frames(world: &World) -> Vec<&Frame> {
+    let processes = world
+        .mesh
+        .nodes
+        .iter()
+        .flat_map(|node| node.processes.unordered());
+    let own = processes
+        .filter_map(|(_, process)| process.agent())
+        .map(|agent| &*agent.frame);
+    let mut frames: Vec<&Frame> = world
+        .library
+        .classes
+        .iter()
+        .map(|frame| &**frame)
+        .chain(own)
+        .collect();
+    frames.sort_by_key(|&frame| std::ptr::from_ref(frame));
+    frames.dedup_by_key(|frame| std::ptr::from_ref(*frame));
+    frames
+}
+
+fn no_such(shell: &Shell<'_>, what: &str, name: &Token, wanted: fn(Kind) -> bool) -> Diagnostic {
+    let frames = frames(shell.world());
+    let rows = frames
+        .iter()
+        .flat_map(|frame| frame.defined(wanted))
+        .map(|(_, row)| &*row.name);
+    let own = shell.prompt.forth.dictionary.user.names();
+    let help = did_you_mean(&name.text, rows.chain(own));
+    Diagnostic::new(format!("no {what} is named `{}`", name.text), name.span).help(help)
+}
+
+/// `break NAME`, or `break NAME when CONDITION ;`
+pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
+    let position = shell.prompt.forth.position();
+    let name = shell
+        .prompt
+        .forth
+        .expect_token("the name of an activity, word or handler")?;
+    let mut condition = None;
+    if shell
+        .prompt
+        .forth
+        .peek_token()
+        .is_some_and(|token| token.text.eq_ignore_ascii_case("when"))
+    {
+        shell.prompt.forth.next_token();
+        let code = classes::gather_code(&mut shell.prompt.forth);
+        condition = Some(code.inspect_err(|_| shell.prompt.forth.set_position(position))?);
     }
 
-    fn no_such(&self, what: &str, name: &Token, wanted: fn(Kind) -> bool) -> Diagnostic {
-        let frames = self.frames();
-        let rows = frames
-            .iter()
-            .flat_map(|frame| frame.defined(wanted))
-            .map(|(_, row)| &*row.name);
-        let own = self.forth.dictionary.user.names();
-        let help = did_you_mean(&name.text, rows.chain(own));
-        Diagnostic::new(format!("no {what} is named `{}`", name.text), name.span).help(help)
+    let entry = shell
+        .prompt
+        .forth
+        .dictionary
+        .find(&name.text)
+        .map(|entry| entry.xt);
+    let in_prompt = entry.is_some_and(|xt| {
+        xt.segment == Segment::ROOT && shell.prompt.forth.dictionary.role(xt) == Role::Colon
+    });
+    let has = |frame: &Frame, typed: &str| {
+        frame
+            .defined(Kind::is_word)
+            .any(|(_, row)| names(typed, &row.name))
+    };
+    let in_frame = frames(shell.world()).into_iter().any(|frame| {
+        let typed = unqualified(&name.text, frame.class());
+        has(frame, typed)
+            || typed
+                .split_once("->")
+                .is_some_and(|(from, to)| has(frame, from) && has(frame, to))
+    });
+    let is_global = shell
+        .world()
+        .library
+        .exports
+        .contains_key(name.text.as_str());
+    // What names another notation has, only its running processes can tell.
+    if !(in_prompt || in_frame || is_global || !shell.prompt.notations.is_empty()) {
+        return Err(no_such(
+            shell,
+            "activity, word, handler or transition",
+            &name,
+            Kind::is_word,
+        )
+        .into());
     }
+    let name = name.text;
+    shell
+        .prompt
+        .debugger
+        .breakpoints
+        .retain(|point| point.name != name);
+    shell.prompt.debugger.breakpoints.push(Breakpoint {
+        name,
+        condition,
+        in_prompt,
+    });
+    Ok(())
+}
 
-    /// `break NAME`, or `break NAME when CONDITION ;`
-    pub fn set_breakpoint(&mut self) -> Done {
-        let position = self.forth.position();
-        let name = self
-            .forth
-            .expect_token("the name of an activity, word or handler")?;
-        let mut condition = None;
-        if self
-            .forth
-            .peek_token()
-            .is_some_and(|token| token.text.eq_ignore_ascii_case("when"))
-        {
-            self.forth.next_token();
-            let code = self.gather_code();
-            condition = Some(code.inspect_err(|_| self.forth.set_position(position))?);
+pub(crate) fn remove_breakpoint(shell: &mut Shell<'_>) -> Done {
+    let name = shell.prompt.forth.expect_token("the breakpoint's name")?;
+    let points = &mut shell.prompt.debugger.breakpoints;
+    let at = points
+        .iter()
+        .position(|point| point.name.eq_ignore_ascii_case(&name.text));
+    let missing = || {
+        Fault::argument(format!(
+            "there is no breakpoint `{}`; `.breaks` lists them",
+            name.text
+        ))
+    };
+    points.remove(at.ok_or_else(missing)?);
+    Ok(())
+}
+
+/// `watch NAME`, or `watch (KEY, ?, 3)`
+pub(crate) fn set_watch(shell: &mut Shell<'_>) -> Done {
+    let watch = read_watch(shell)?;
+    shell.prompt.debugger.watches.retain(|old| *old != watch);
+    shell.prompt.debugger.watches.push(watch);
+    Ok(())
+}
+
+pub(crate) fn remove_watch(shell: &mut Shell<'_>) -> Done {
+    let watch = read_watch(shell)?;
+    let at = shell
+        .prompt
+        .debugger
+        .watches
+        .iter()
+        .position(|old| *old == watch);
+    shell.prompt.debugger.watches.remove(
+        at.ok_or_else(|| Fault::argument("that is not being watched; `.breaks` lists what is"))?,
+    );
+    Ok(())
+}
+
+fn read_watch(shell: &mut Shell<'_>) -> Done<Watch> {
+    if shell
+        .prompt
+        .forth
+        .peek_token()
+        .is_some_and(|token| token.text.starts_with('('))
+    {
+        return read_pattern(shell).map(Watch::Tuples);
+    }
+    let name = shell
+        .prompt
+        .forth
+        .expect_token("a variable or a pattern like `(KEY, ?)`")?;
+    let has_it = |frame: &Frame| {
+        let row = frame.code.find(unqualified(&name.text, frame.class()));
+        row.is_some_and(|row| frame.code.lut[row.index()].kind.is_data())
+    };
+    let entry = shell.prompt.forth.dictionary.find(&name.text);
+    let address = entry.and_then(|entry| shell.prompt.forth.dictionary.role(entry.xt).data_field());
+    match address {
+        _ if frames(shell.world()).into_iter().any(has_it) => Ok(Watch::Variable(name.text)),
+        Some(address) => Ok(Watch::Cell {
+            name: name.text,
+            address,
+        }),
+        None => Err(no_such(shell, "variable", &name, Kind::is_data).into()),
+    }
+}
+
+/// Parses a pattern as `.tuples` and `why` print it: `(SENSOR, ?)`.
+pub(super) fn read_pattern(shell: &mut Shell<'_>) -> Done<Pattern> {
+    if !shell
+        .prompt
+        .forth
+        .peek_token()
+        .is_some_and(|token| token.text.starts_with('('))
+    {
+        return Err(Fault::new(Fault::NO_NAME, "a pattern like `(KEY, ?)` has to follow").into());
+    }
+    shell.prompt.forth.parse(b'(');
+    let text = String::from_utf8_lossy(&shell.prompt.forth.parse_bytes(b')')).into_owned();
+    let fields = text.split([',', ' ']).filter(|field| !field.is_empty());
+    let fields: Vec<Option<Cell>> = fields
+        .map(|text| field(shell, text))
+        .collect::<Result<_, _>>()?;
+    Ok(Pattern::new(fields)?)
+}
+
+fn field(shell: &Shell<'_>, text: &str) -> Result<Option<Cell>, Fault> {
+    let role = shell
+        .prompt
+        .forth
+        .dictionary
+        .find(text)
+        .map(|entry| shell.prompt.forth.dictionary.role(entry.xt));
+    let symbol = basement_vm::source::Symbol::of(text).0;
+    match (role, Number::parse(text, shell.prompt.forth.space.radix())) {
+        _ if text == "?" => Ok(None),
+        (Some(Role::Constant(value)), _) | (_, Some(Number::Single(value))) => Ok(Some(value)),
+        _ if shell.world().library.symbols.name(symbol).is_some() => Ok(Some(symbol)),
+        _ => Err(Fault::argument(format!(
+            "`{text}` is neither a number, a constant nor `?`"
+        ))),
+    }
+}
+
+/// Starts or stops a trace of one process, or with -1 of all.
+pub(crate) fn set_trace(shell: &mut Shell<'_>, detail: Option<Detail>) -> Done {
+    let who = Some(Pid(shell.prompt.forth.pop()?)).filter(|pid| pid.0 != -1);
+    match (who, detail) {
+        (None, None) => shell.prompt.debugger.traces.clear(),
+        (_, None) => drop(shell.prompt.debugger.traces.remove(&who)),
+        (_, Some(detail)) => {
+            who.map(|pid| shell.world().find(pid)).transpose()?;
+            shell.prompt.debugger.traces.insert(who, detail);
         }
-
-        let entry = self.forth.dictionary.find(&name.text).map(|entry| entry.xt);
-        let in_prompt = entry.is_some_and(|xt| {
-            xt.segment == Segment::ROOT && self.forth.dictionary.role(xt) == Role::Colon
-        });
-        let has = |frame: &Frame, typed: &str| {
-            frame
-                .defined(Kind::is_word)
-                .any(|(_, row)| names(typed, &row.name))
-        };
-        let in_frame = self.frames().into_iter().any(|frame| {
-            let typed = unqualified(&name.text, frame.class());
-            has(frame, typed)
-                || typed
-                    .split_once("->")
-                    .is_some_and(|(from, to)| has(frame, from) && has(frame, to))
-        });
-        let is_global = self
-            .world()
-            .library
-            .exports
-            .contains_key(name.text.as_str());
-        // What names another notation has, only its running processes can tell.
-        if !(in_prompt || in_frame || is_global || !self.notations.is_empty()) {
-            return Err(self
-                .no_such(
-                    "activity, word, handler or transition",
-                    &name,
-                    Kind::is_word,
-                )
-                .into());
-        }
-        let name = name.text;
-        self.debugger.breakpoints.retain(|point| point.name != name);
-        self.debugger.breakpoints.push(Breakpoint {
-            name,
-            condition,
-            in_prompt,
-        });
-        Ok(())
     }
+    Ok(())
+}
 
-    pub fn remove_breakpoint(&mut self) -> Done {
-        let name = self.forth.expect_token("the breakpoint's name")?;
-        let points = &mut self.debugger.breakpoints;
-        let at = points
-            .iter()
-            .position(|point| point.name.eq_ignore_ascii_case(&name.text));
-        let missing = || {
-            Fault::argument(format!(
-                "there is no breakpoint `{}`; `.breaks` lists them",
-                name.text
-            ))
-        };
-        points.remove(at.ok_or_else(missing)?);
-        Ok(())
+/// What is set, as the words that would set it again.
+pub(crate) fn list_points(shell: &Shell<'_>) -> String {
+    let mut text = String::new();
+    for point in &shell.prompt.debugger.breakpoints {
+        let condition = point
+            .condition
+            .and_then(|span| shell.prompt.forth.sources.text(span));
+        let condition = condition.map(|code| format!(" when {} ;", code.trim()));
+        let _ = writeln!(
+            text,
+            "break {}{}",
+            point.name,
+            condition.unwrap_or_default()
+        );
     }
-
-    /// `watch NAME`, or `watch (KEY, ?, 3)`
-    pub fn set_watch(&mut self) -> Done {
-        let watch = self.read_watch()?;
-        self.debugger.watches.retain(|old| *old != watch);
-        self.debugger.watches.push(watch);
-        Ok(())
-    }
-
-    pub fn remove_watch(&mut self) -> Done {
-        let watch = self.read_watch()?;
-        let at = self.debugger.watches.iter().position(|old| *old == watch);
-        self.debugger.watches.remove(at.ok_or_else(|| {
-            Fault::argument("that is not being watched; `.breaks` lists what is")
-        })?);
-        Ok(())
-    }
-
-    fn read_watch(&mut self) -> Done<Watch> {
-        if self
-            .forth
-            .peek_token()
-            .is_some_and(|token| token.text.starts_with('('))
-        {
-            return self.read_pattern().map(Watch::Tuples);
-        }
-        let name = self
-            .forth
-            .expect_token("a variable or a pattern like `(KEY, ?)`")?;
-        let has_it = |frame: &Frame| {
-            let row = frame.code.find(unqualified(&name.text, frame.class()));
-            row.is_some_and(|row| frame.code.lut[row.index()].kind.is_data())
-        };
-        let entry = self.forth.dictionary.find(&name.text);
-        let address = entry.and_then(|entry| self.forth.dictionary.role(entry.xt).data_field());
-        match address {
-            _ if self.frames().into_iter().any(has_it) => Ok(Watch::Variable(name.text)),
-            Some(address) => Ok(Watch::Cell {
-                name: name.text,
-                address,
-            }),
-            None => Err(self.no_such("variable", &name, Kind::is_data).into()),
-        }
-    }
-
-    /// Parses a pattern as `.tuples` and `why` print it: `(SENSOR, ?)`.
-    pub fn read_pattern(&mut self) -> Done<Pattern> {
-        if !self
-            .forth
-            .peek_token()
-            .is_some_and(|token| token.text.starts_with('('))
-        {
-            return Err(
-                Fault::new(Fault::NO_NAME, "a pattern like `(KEY, ?)` has to follow").into(),
-            );
-        }
-        self.forth.parse(b'(');
-        let text = String::from_utf8_lossy(&self.forth.parse_bytes(b')')).into_owned();
-        let fields = text.split([',', ' ']).filter(|field| !field.is_empty());
-        let fields: Vec<Option<Cell>> = fields
-            .map(|field| self.field(field))
-            .collect::<Result<_, _>>()?;
-        Ok(Pattern::new(fields)?)
-    }
-
-    fn field(&self, text: &str) -> Result<Option<Cell>, Fault> {
-        let role = self
-            .forth
-            .dictionary
-            .find(text)
-            .map(|entry| self.forth.dictionary.role(entry.xt));
-        let symbol = basement_vm::source::Symbol::of(text).0;
-        match (role, Number::parse(text, self.forth.space.radix())) {
-            _ if text == "?" => Ok(None),
-            (Some(Role::Constant(value)), _) | (_, Some(Number::Single(value))) => Ok(Some(value)),
-            _ if self.world().library.symbols.name(symbol).is_some() => Ok(Some(symbol)),
-            _ => Err(Fault::argument(format!(
-                "`{text}` is neither a number, a constant nor `?`"
-            ))),
-        }
-    }
-
-    /// Starts or stops a trace of one process, or with -1 of all.
-    pub fn set_trace(&mut self, detail: Option<Detail>) -> Done {
-        let who = Some(Pid(self.forth.pop()?)).filter(|pid| pid.0 != -1);
-        match (who, detail) {
-            (None, None) => self.debugger.traces.clear(),
-            (_, None) => drop(self.debugger.traces.remove(&who)),
-            (_, Some(detail)) => {
-                who.map(|pid| self.world().find(pid)).transpose()?;
-                self.debugger.traces.insert(who, detail);
-            }
-        }
-        Ok(())
-    }
-
-    /// What is set, as the words that would set it again.
-    pub fn list_points(&self) -> String {
-        let mut text = String::new();
-        for point in &self.debugger.breakpoints {
-            let condition = point
-                .condition
-                .and_then(|span| self.forth.sources.text(span));
-            let condition = condition.map(|code| format!(" when {} ;", code.trim()));
-            let _ = writeln!(
+    for watch in &shell.prompt.debugger.watches {
+        let _ = match watch {
+            Watch::Variable(name) | Watch::Cell { name, .. } => writeln!(text, "watch {name}"),
+            Watch::Tuples(pattern) => writeln!(
                 text,
-                "break {}{}",
-                point.name,
-                condition.unwrap_or_default()
-            );
-        }
-        for watch in &self.debugger.watches {
-            let _ = match watch {
-                Watch::Variable(name) | Watch::Cell { name, .. } => writeln!(text, "watch {name}"),
-                Watch::Tuples(pattern) => writeln!(
-                    text,
-                    "watch {}",
-                    self.world().library.show_pattern(pattern, None)
-                ),
-            };
-        }
-        for (who, detail) in &self.debugger.traces {
-            let word = if *detail == Detail::Activities {
-                "trace"
-            } else {
-                "trace-steps"
-            };
-            let _ = writeln!(text, "{} {word}", who.map_or(-1, |pid| pid.0));
-        }
-        text
+                "watch {}",
+                shell.world().library.show_pattern(pattern, None)
+            ),
+        };
     }
+    for (who, detail) in &shell.prompt.debugger.traces {
+        let word = if *detail == Detail::Activities {
+            "trace"
+        } else {
+            "trace-steps"
+        };
+        let _ = writeln!(text, "{} {word}", who.map_or(-1, |pid| pid.0));
+    }
+    text
 }

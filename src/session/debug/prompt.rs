@@ -11,8 +11,8 @@ use basement_vm::world::Moment;
 
 use super::points::names;
 use super::stepping::has_passed;
-use super::{Stride, Watch};
-use crate::Session;
+use super::{Stride, Watch, stepping, watching};
+use crate::{Prompt, Shell};
 
 /// The copies of the prompt's memory that are kept for `back` hold at most this.
 const UNDO_BYTES: usize = 64 << 20;
@@ -51,226 +51,232 @@ pub(crate) struct PromptStep {
     watched: Vec<(String, Cell, Option<Cell>)>,
 }
 
-impl Session {
-    /// `debug NAME`
-    pub fn debug_word(&mut self) -> Done {
-        let (name, entry) = self.forth.expect_entry()?;
-        if entry.xt.segment != Segment::ROOT {
-            return Err(
-                Fault::unsupported(format!("`{}` is built in; `see` shows it", name.text)).into(),
-            );
-        }
-        self.forth.execute(entry.xt)?;
-        self.suspend_word(String::new());
-        self.show_process(Pid::PROMPT, false);
-        Ok(())
-    }
-
-    fn suspend_word(&mut self, rest_of_line: String) {
-        self.debugger.suspended = Some(Suspended {
-            context: self.forth.core.save(),
-            floor: self.forth.return_to_interpreter(),
-            rest_of_line,
-            running: None,
-            undo: Vec::new(),
-        });
-        self.forth.core.data.clear();
-    }
-
-    /// Runs the suspended word by a stride, or to its end.
-    pub fn resume_word(&mut self, stride: Option<Stride>) -> Done {
-        let none = || Fault::argument("no word of the prompt is stopped; `debug NAME` starts one");
-        let word = self
-            .debugger
-            .suspended
-            .as_mut()
-            .filter(|word| !word.is_running())
-            .ok_or_else(none)?;
-        let room = UNDO_BYTES / self.forth.space.bytes.len();
-        let forth = &mut self.forth;
-        word.undo.push((
-            word.context.clone(),
-            forth.space.clone(),
-            self.timeline.moment(),
-        ));
-        word.undo.drain(..word.undo.len().saturating_sub(room));
-
-        let prompt = forth.core.save();
-        forth.core.restore(&word.context);
-        word.running = Some(Running {
-            stride,
-            start: spot(forth),
-            prompt,
-            inputs: forth.inputs.len(),
-        });
-        Ok(())
-    }
-
-    /// Undoes the last step of the suspended word, and says when the world was then.
-    pub(super) fn undo_word_step(&mut self) -> Option<Moment> {
-        let word = self.debugger.suspended.as_mut()?;
-        let (context, space, moment) = word.undo.pop()?;
-        word.context = context;
-        self.forth.space.restore_data(space);
-        Some(moment)
-    }
-
-    pub(crate) fn before_prompt_step(&mut self) -> PromptStep {
-        let cells = self
-            .debugger
-            .watches
-            .iter()
-            .filter_map(|watch| match watch {
-                Watch::Cell { name, address } => {
-                    Some((name.clone(), *address, self.forth.space.cell(*address)))
-                }
-                _ => None,
-            });
-        PromptStep {
-            watched: cells.collect(),
-            op: self.forth.dictionary.segments().op(self.forth.core.ip),
-        }
-    }
-
-    pub(crate) fn after_prompt_step(&mut self, step: PromptStep) {
-        if self.task.is_some() || self.wait.is_some() {
-            return;
-        }
-        let reason = self
-            .prompt_breakpoint(&step)
-            .or_else(|| self.prompt_watch(&step));
-        let (forth, core) = (&self.forth, &self.forth.core);
-        let word = self.debugger.suspended.as_ref();
-        let Some((word, running)) = word.and_then(|word| Some((word, word.running.as_ref()?)))
-        else {
-            if let Some(reason) =
-                reason.filter(|_| word.is_none() && core.ip.segment == Segment::ROOT)
-            {
-                let rest = String::from_utf8_lossy(&self.forth.parse_bytes(b'\n')).into_owned();
-                self.suspend_word(rest);
-                self.announce_stop(reason, Some(Pid::PROMPT));
-            }
-            return;
-        };
-        if forth.inputs.len() > running.inputs {
-            return;
-        }
-        if core.ip == forth.interpreter() && core.returns.depth() <= word.floor {
-            return self.finish_word();
-        }
-        let has_moved = core.save() != word.context;
-        let is_there = match running.stride {
-            Some(Stride::Instruction) => true,
-            Some(Stride::Word) => has_passed(running.start, spot(forth)),
-            Some(Stride::Activity) => spot(forth).0 < running.start.0,
-            None => false,
-        };
-        if core.ip.segment == Segment::ROOT && has_moved && (is_there || reason.is_some()) {
-            self.stop_word_again(reason);
-        }
-    }
-
-    fn stop_word_again(&mut self, reason: Option<String>) {
-        if let Some(word) = &mut self.debugger.suspended
-            && let Some(running) = word.running.take()
-        {
-            word.context = self.forth.core.save();
-            self.forth.core.restore(&running.prompt);
-        }
-        match reason {
-            Some(reason) => self.announce_stop(reason, Some(Pid::PROMPT)),
-            None => self.show_process(Pid::PROMPT, false),
-        }
-    }
-
-    /// The word has returned: its stack becomes the prompt's, and its line goes on.
-    fn finish_word(&mut self) {
-        let Some(Suspended {
-            running: Some(running),
-            rest_of_line,
-            ..
-        }) = self.debugger.suspended.take()
-        else {
-            return;
-        };
-        let results = self.stack().to_vec();
-        self.forth.core.restore(&running.prompt);
-        self.forth.core.data.set(&results);
-        if running.stride.is_some() {
-            self.say("the word has ended");
-        }
-        if !rest_of_line.trim().is_empty() {
-            self.begin(|session| {
-                session
-                    .forth
-                    .load(Source::new("(the rest of the line)", rest_of_line))
-            });
-        }
-    }
-
-    fn prompt_breakpoint(&self, step: &PromptStep) -> Option<String> {
-        let (code, ip) = (self.forth.dictionary.segments(), self.forth.core.ip);
-        let is_call = matches!(step.op?, Op::Call(_) | Op::Execute | Op::Try)
-            || step.op == code.op(self.forth.interpreter());
-        let Op::Def(row, _) = code
-            .op(ip.plus(-1))
-            .filter(|_| is_call && ip.segment == Segment::ROOT)?
-        else {
-            return None;
-        };
-        let name = code.root.name(row);
-        let point = self
-            .debugger
-            .breakpoints
-            .iter()
-            .find(|point| point.in_prompt && names(&point.name, &name))?;
-        match point
-            .condition
-            .map_or(Ok(true), |condition| self.holds_at_prompt(condition))
-        {
-            Ok(holds) => holds.then(|| format!("breakpoint `{}`", point.name)),
-            Err(cause) => Some(format!(
-                "breakpoint `{}`, whose condition failed ({cause})",
-                point.name
-            )),
-        }
-    }
-
-    /// Interprets a condition in a copy of the prompt.
-    fn holds_at_prompt(&self, condition: Span) -> Result<bool, String> {
-        let mut copy = self.forth.clone();
-        copy.quit();
-        copy.consume(copy.unread().len());
-        (copy.typing, copy.diverted, copy.definition) = (false, false, None);
-        let code = Source::new(
-            "(condition)",
-            self.forth.sources.text(condition).unwrap_or_default(),
+/// `debug NAME`
+pub(crate) fn debug_word(shell: &mut Shell<'_>) -> Done {
+    let (name, entry) = shell.prompt.forth.expect_entry()?;
+    if entry.xt.segment != Segment::ROOT {
+        return Err(
+            Fault::unsupported(format!("`{}` is built in; `see` shows it", name.text)).into(),
         );
-        copy.load(code).map_err(|_| "it cannot be read")?;
-        match copy.run(&mut ReadOnlyHost::at(
-            Pid::PROMPT,
-            Some(self.node_here()),
-            self.now(),
-        )) {
-            Pause::Bye(_) => copy
-                .core
-                .data
-                .peek(0)
-                .map(|flag| flag != 0)
-                .map_err(|_| "it leaves no flag".to_owned()),
-            Pause::Failed(error) => Err(error.message),
-            _ => Err("it may only look".to_owned()),
-        }
     }
+    shell.prompt.forth.execute(entry.xt)?;
+    suspend_word(shell.prompt, String::new());
+    stepping::show_process(shell, Pid::PROMPT, false);
+    Ok(())
+}
 
-    fn prompt_watch(&self, step: &PromptStep) -> Option<String> {
-        step.watched.iter().find_map(|(name, address, old)| {
-            let (old, new) = old
-                .zip(self.forth.space.cell(*address))
-                .filter(|(old, new)| old != new)?;
-            Some(format!("`{name}` has changed from {old} to {new}"))
-        })
+fn suspend_word(prompt: &mut Prompt, rest_of_line: String) {
+    prompt.debugger.suspended = Some(Suspended {
+        context: prompt.forth.core.save(),
+        floor: prompt.forth.return_to_interpreter(),
+        rest_of_line,
+        running: None,
+        undo: Vec::new(),
+    });
+    prompt.forth.core.data.clear();
+}
+
+/// Runs the suspended word by a stride, or to its end.
+pub(crate) fn resume_word(shell: &mut Shell<'_>, stride: Option<Stride>) -> Done {
+    let none = || Fault::argument("no word of the prompt is stopped; `debug NAME` starts one");
+    let word = shell
+        .prompt
+        .debugger
+        .suspended
+        .as_mut()
+        .filter(|word| !word.is_running())
+        .ok_or_else(none)?;
+    let room = UNDO_BYTES / shell.prompt.forth.space.bytes.len();
+    let forth = &mut shell.prompt.forth;
+    word.undo.push((
+        word.context.clone(),
+        forth.space.clone(),
+        shell.runtime.timeline.moment(),
+    ));
+    word.undo.drain(..word.undo.len().saturating_sub(room));
+
+    let prompt = forth.core.save();
+    forth.core.restore(&word.context);
+    word.running = Some(Running {
+        stride,
+        start: spot(forth),
+        prompt,
+        inputs: forth.inputs.len(),
+    });
+    Ok(())
+}
+
+/// Undoes the last step of the suspended word, and says when the world was then.
+pub(super) fn undo_word_step(prompt: &mut Prompt) -> Option<Moment> {
+    let word = prompt.debugger.suspended.as_mut()?;
+    let (context, space, moment) = word.undo.pop()?;
+    word.context = context;
+    prompt.forth.space.restore_data(space);
+    Some(moment)
+}
+
+pub(crate) fn before_prompt_step(prompt: &mut Prompt) -> PromptStep {
+    let cells = prompt
+        .debugger
+        .watches
+        .iter()
+        .filter_map(|watch| match watch {
+            Watch::Cell { name, address } => {
+                Some((name.clone(), *address, prompt.forth.space.cell(*address)))
+            }
+            _ => None,
+        });
+    PromptStep {
+        watched: cells.collect(),
+        op: prompt.forth.dictionary.segments().op(prompt.forth.core.ip),
     }
+}
+
+pub(crate) fn after_prompt_step(shell: &mut Shell<'_>, step: PromptStep) {
+    if shell.prompt.task.is_some() || shell.prompt.wait.is_some() {
+        return;
+    }
+    let reason =
+        prompt_breakpoint(shell, &step).or_else(|| prompt_watch(&shell.prompt.forth, &step));
+    let (forth, core) = (&shell.prompt.forth, &shell.prompt.forth.core);
+    let word = shell.prompt.debugger.suspended.as_ref();
+    let Some((word, running)) = word.and_then(|word| Some((word, word.running.as_ref()?))) else {
+        if let Some(reason) = reason.filter(|_| word.is_none() && core.ip.segment == Segment::ROOT)
+        {
+            let rest = String::from_utf8_lossy(&shell.prompt.forth.parse_bytes(b'\n')).into_owned();
+            suspend_word(shell.prompt, rest);
+            watching::announce_stop(shell, reason, Some(Pid::PROMPT));
+        }
+        return;
+    };
+    if forth.inputs.len() > running.inputs {
+        return;
+    }
+    if core.ip == forth.interpreter() && core.returns.depth() <= word.floor {
+        return finish_word(shell);
+    }
+    let has_moved = core.save() != word.context;
+    let is_there = match running.stride {
+        Some(Stride::Instruction) => true,
+        Some(Stride::Word) => has_passed(running.start, spot(forth)),
+        Some(Stride::Activity) => spot(forth).0 < running.start.0,
+        None => false,
+    };
+    if core.ip.segment == Segment::ROOT && has_moved && (is_there || reason.is_some()) {
+        stop_word_again(shell, reason);
+    }
+}
+
+fn stop_word_again(shell: &mut Shell<'_>, reason: Option<String>) {
+    if let Some(word) = &mut shell.prompt.debugger.suspended
+        && let Some(running) = word.running.take()
+    {
+        word.context = shell.prompt.forth.core.save();
+        shell.prompt.forth.core.restore(&running.prompt);
+    }
+    match reason {
+        Some(reason) => watching::announce_stop(shell, reason, Some(Pid::PROMPT)),
+        None => stepping::show_process(shell, Pid::PROMPT, false),
+    }
+}
+
+/// The word has returned: its stack becomes the prompt's, and its line goes on.
+fn finish_word(shell: &mut Shell<'_>) {
+    let Some(Suspended {
+        running: Some(running),
+        rest_of_line,
+        ..
+    }) = shell.prompt.debugger.suspended.take()
+    else {
+        return;
+    };
+    let results = shell.prompt.stack().to_vec();
+    shell.prompt.forth.core.restore(&running.prompt);
+    shell.prompt.forth.core.data.set(&results);
+    if running.stride.is_some() {
+        shell.say("the word has ended");
+    }
+    if !rest_of_line.trim().is_empty() {
+        shell.begin(|shell| {
+            shell
+                .prompt
+                .forth
+                .load(Source::new("(the rest of the line)", rest_of_line))
+        });
+    }
+}
+
+fn prompt_breakpoint(shell: &Shell<'_>, step: &PromptStep) -> Option<String> {
+    let (code, ip) = (
+        shell.prompt.forth.dictionary.segments(),
+        shell.prompt.forth.core.ip,
+    );
+    let is_call = matches!(step.op?, Op::Call(_) | Op::Execute | Op::Try)
+        || step.op == code.op(shell.prompt.forth.interpreter());
+    let Op::Def(row, _) = code
+        .op(ip.plus(-1))
+        .filter(|_| is_call && ip.segment == Segment::ROOT)?
+    else {
+        return None;
+    };
+    let name = code.root.name(row);
+    let point = shell
+        .prompt
+        .debugger
+        .breakpoints
+        .iter()
+        .find(|point| point.in_prompt && names(&point.name, &name))?;
+    match point
+        .condition
+        .map_or(Ok(true), |condition| holds_at_prompt(shell, condition))
+    {
+        Ok(holds) => holds.then(|| format!("breakpoint `{}`", point.name)),
+        Err(cause) => Some(format!(
+            "breakpoint `{}`, whose condition failed ({cause})",
+            point.name
+        )),
+    }
+}
+
+/// Interprets a condition in a copy of the prompt.
+fn holds_at_prompt(shell: &Shell<'_>, condition: Span) -> Result<bool, String> {
+    let mut copy = shell.prompt.forth.clone();
+    copy.quit();
+    copy.consume(copy.unread().len());
+    (copy.typing, copy.diverted, copy.definition) = (false, false, None);
+    let code = Source::new(
+        "(condition)",
+        shell
+            .prompt
+            .forth
+            .sources
+            .text(condition)
+            .unwrap_or_default(),
+    );
+    copy.load(code).map_err(|_| "it cannot be read")?;
+    match copy.run(&mut ReadOnlyHost::at(
+        Pid::PROMPT,
+        Some(shell.node_here()),
+        shell.now(),
+    )) {
+        Pause::Bye(_) => copy
+            .core
+            .data
+            .peek(0)
+            .map(|flag| flag != 0)
+            .map_err(|_| "it leaves no flag".to_owned()),
+        Pause::Failed(error) => Err(error.message),
+        _ => Err("it may only look".to_owned()),
+    }
+}
+
+fn prompt_watch(forth: &Forth, step: &PromptStep) -> Option<String> {
+    step.watched.iter().find_map(|(name, address, old)| {
+        let (old, new) = old
+            .zip(forth.space.cell(*address))
+            .filter(|(old, new)| old != new)?;
+        Some(format!("`{name}` has changed from {old} to {new}"))
+    })
 }
 
 fn spot(forth: &Forth) -> (usize, Span) {

@@ -8,16 +8,16 @@ use basement_vm::machine::{Access, Fault, Fuel, Pattern, Pid};
 use basement_vm::node::{Node, Position, Reply, Stored, Strand, Traffic};
 use basement_vm::world::{Goal, Moment, Replay};
 
-use super::Watch;
 use super::interest::Interests;
-use super::sentry::{Before, Sentry};
+use super::monitor::{Before, Monitor};
 use super::watching::STEPS_PER_LOOK;
-use crate::Session;
+use super::{Watch, monitor, points, stepping, travel, watching};
+use crate::Shell;
 use crate::drive::SLICE;
 
 /// One step of a replay, which has just been taken.
 struct Seen<'a> {
-    sentry: Sentry<'a>,
+    monitor: Monitor<'a>,
     before: Option<&'a Before>,
     traffic: &'a [Traffic],
     from: Moment,
@@ -41,77 +41,77 @@ struct Search {
     find: Option<Find>,
 }
 
-impl Session {
-    /// `go-back`
-    pub fn go_back(&mut self) -> Done {
-        if !self.debugger.has_points() {
-            let cause = "there is nothing to go back to; `break` or `watch` says what to look for";
-            return Err(Fault::argument(cause).into());
+/// `go-back`
+pub(crate) fn go_back(shell: &mut Shell<'_>) -> Done {
+    if !shell.prompt.debugger.has_points() {
+        let cause = "there is nothing to go back to; `break` or `watch` says what to look for";
+        return Err(Fault::argument(cause).into());
+    }
+    let present = shell.runtime.timeline.moment().steps;
+    let spot = move |step: &Seen<'_>| {
+        let reason = step.monitor.reason(step.before, step.traffic)?;
+        (step.to.steps < present).then_some(Find {
+            at: step.to,
+            pid: step.before.map(|before| before.pid),
+            reason,
+        })
+    };
+    let nothing = "no breakpoint or watch has been met".to_owned();
+    search(shell, None, nothing, spot, |shell, find| {
+        watching::announce_stop(shell, find.reason.clone(), find.pid)
+    })
+}
+
+/// `who-took (KEY, ?)`
+pub(crate) fn who_took(shell: &mut Shell<'_>) -> Done {
+    let (pattern, here) = (points::read_pattern(shell)?, shell.here());
+    let shown = shell.world().library.show_pattern(&pattern, None);
+    let watch = Watch::Tuples(pattern.clone());
+    let spot = move |step: &Seen<'_>| taking(step, &pattern, here);
+    let nothing = format!("no process here has taken {shown}");
+    search(shell, Some(watch), nothing, spot, |shell, find| {
+        shell.say(&find.reason);
+        if let Some(pid) = find.pid {
+            stepping::show_process(shell, pid, false);
         }
-        let present = self.timeline.moment().steps;
-        let spot = move |step: &Seen<'_>| {
-            let reason = step.sentry.reason(step.before, step.traffic)?;
-            (step.to.steps < present).then_some(Find {
-                at: step.to,
-                pid: step.before.map(|before| before.pid),
-                reason,
-            })
-        };
-        let nothing = "no breakpoint or watch has been met".to_owned();
-        self.search(None, nothing, spot, |session, find| {
-            session.announce_stop(find.reason.clone(), find.pid)
-        })
-    }
+    })
+}
 
-    /// `who-took (KEY, ?)`
-    pub fn who_took(&mut self) -> Done {
-        let (pattern, here) = (self.read_pattern()?, self.here());
-        let shown = self.world().library.show_pattern(&pattern, None);
-        let watch = Watch::Tuples(pattern.clone());
-        let spot = move |step: &Seen<'_>| taking(step, &pattern, here);
-        let nothing = format!("no process here has taken {shown}");
-        self.search(Some(watch), nothing, spot, |session, find| {
-            session.say(&find.reason);
-            if let Some(pid) = find.pid {
-                session.show_process(pid, false);
-            }
-        })
-    }
-
-    fn search(
-        &mut self,
-        only: Option<Watch>,
-        nothing: String,
-        spot: impl Fn(&Seen<'_>) -> Option<Find> + Send + 'static,
-        tell: fn(&mut Session, &Find),
-    ) -> Done {
-        let present = self.timeline.moment().steps;
-        let mut search = Search {
-            only,
-            replay: None,
-            stretch: (present, present),
-            interests: Interests::default(),
-            find: None,
+fn search(
+    shell: &mut Shell<'_>,
+    only: Option<Watch>,
+    nothing: String,
+    spot: impl Fn(&Seen<'_>) -> Option<Find> + Send + 'static,
+    tell: fn(&mut Shell<'_>, &Find),
+) -> Done {
+    let present = shell.runtime.timeline.moment().steps;
+    let mut search = Search {
+        only,
+        replay: None,
+        stretch: (present, present),
+        interests: Interests::default(),
+        find: None,
+    };
+    shell.prompt.start_task(move |shell| {
+        if !search.scan(shell, &spot) {
+            return Ok(false);
+        }
+        let Some(find) = search.find.take() else {
+            let earliest = shell.runtime.timeline.earliest().tick;
+            let cause = format!("{nothing} since tick {earliest}, where history begins");
+            return Err(Fault::argument(cause).into());
         };
-        self.start_task(move |session| {
-            if !search.scan(session, &spot) {
-                return Ok(false);
-            }
-            let Some(find) = search.find.take() else {
-                let earliest = session.timeline.earliest().tick;
-                let cause = format!("{nothing} since tick {earliest}, where history begins");
-                return Err(Fault::argument(cause).into());
-            };
-            session.travel(Goal::Moment(find.at), move |session| tell(session, &find))?;
-            Ok(true)
-        })
-    }
+        travel::travel(shell, Goal::Moment(find.at), move |shell| {
+            tell(shell, &find)
+        })?;
+        Ok(true)
+    })
 }
 
 impl Search {
     /// Works for a slice. True once there is a find, or no more history.
-    fn scan(&mut self, session: &Session, spot: impl Fn(&Seen<'_>) -> Option<Find>) -> bool {
-        let (timeline, mut budget) = (&session.timeline, Fuel::new(SLICE));
+    fn scan(&mut self, shell: &Shell<'_>, spot: impl Fn(&Seen<'_>) -> Option<Find>) -> bool {
+        let (timeline, mut budget) = (&shell.runtime.timeline, Fuel::new(SLICE));
         let Some(replay) = &mut self.replay else {
             let (end, _) = self.stretch;
             self.replay = timeline.replay(|at, _| at.steps < end);
@@ -119,7 +119,7 @@ impl Search {
             self.stretch = (start.unwrap_or(0), end);
             return start.is_none();
         };
-        let mut points = session.sentry();
+        let mut points = monitor::monitor(shell);
         if let Some(watch) = &self.only {
             (points.breakpoints, points.watches) = (&[], std::slice::from_ref(watch));
         }
@@ -139,7 +139,7 @@ impl Search {
             budget.spend(STEPS_PER_LOOK + fuel.used());
             budget.add_effort(fuel.effort());
             let step = Seen {
-                sentry: points.of(&replay.world),
+                monitor: points.of(&replay.world),
                 before: before.as_ref(),
                 traffic: &traffic,
                 from,
@@ -160,7 +160,7 @@ impl Search {
 
 /// A tuple is taken out of the space, or else handed to a waiter as it is written.
 fn taking(step: &Seen<'_>, pattern: &Pattern, here: Position) -> Option<Find> {
-    let (world, actor) = (step.sentry.world, step.before?);
+    let (world, actor) = (step.monitor.world, step.before?);
     let node = world.mesh.node(here).filter(|_| actor.node == here)?;
     let events = step.traffic.iter().rev();
     let mut events = events.filter(|event| pattern.matches(&event.tuple.fields));

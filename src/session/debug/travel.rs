@@ -5,182 +5,196 @@ use basement_vm::machine::{Fault, Fuel, Pid, Tick};
 use basement_vm::node::Strand;
 use basement_vm::world::{Goal, Moment, Replay, World};
 
-use crate::Session;
+use super::{points, prompt, stepping};
 use crate::drive::SLICE;
+use crate::{Runtime, Shell, attach, classes};
 
-impl Session {
-    /// `rewind ( tick -- )`
-    pub fn rewind(&mut self) -> Done {
-        let tick = self.pop_within(0..=self.now(), "the tick to go back to")?;
-        self.travel(Goal::Tick(tick), |_| {})
-    }
+/// `rewind ( tick -- )`
+pub(crate) fn rewind(shell: &mut Shell<'_>) -> Done {
+    let tick = shell
+        .prompt
+        .pop_within(0..=shell.now(), "the tick to go back to")?;
+    travel(shell, Goal::Tick(tick), |_| {})
+}
 
-    /// Undoes the last step, or with none to undo the world's last instruction.
-    pub fn back(&mut self) -> Done {
-        let now = self.timeline.moment();
-        if let Some(moment) = self.undo_word_step() {
-            let show = |session: &mut Session| session.show_process(Pid::PROMPT, false);
-            if moment == now {
-                show(self);
-                return Ok(());
-            }
-            return self.travel(Goal::Moment(moment), show);
-        }
-        if let Some(step) = self
-            .debugger
-            .steps
-            .pop_if(|step| step.after.steps == now.steps)
-        {
-            return self.travel(Goal::Moment(step.before), move |session| {
-                session.show_process(step.pid, false)
-            });
-        }
-        self.back_by(1)
-    }
-
-    /// A run cannot stop after every step, so this may have to try further back.
-    fn back_by(&mut self, mut distance: u64) -> Done {
-        let present = self.timeline.moment().steps;
-        let goal = move |distance| {
-            let steps = present.checked_sub(distance).map(Goal::Steps);
-            steps.ok_or_else(|| Fault::argument("nothing has happened that could be undone"))
-        };
-        let mut replay = self.replay_towards(goal(distance)?)?;
-        self.start_task(move |session| {
-            if !replay.run_to(&session.timeline, goal(distance)?, &mut Fuel::new(SLICE)) {
-                return Ok(false);
-            }
-            if replay.moment().steps >= present {
-                distance += 1;
-                replay = session.replay_towards(goal(distance)?)?;
-                return Ok(false);
-            }
-            session.arrive(replay.clone())?;
-            match session.world().next_process() {
-                Some(pid) => session.show_process(pid, false),
-                None => session.say(format!("back at tick {}", session.now())),
-            }
-            Ok(true)
-        })
-    }
-
-    /// Goes back to just before the oldest tuple that matches was written.
-    pub fn who_wrote(&mut self) -> Done {
-        let pattern = self.read_pattern()?;
-        let (node, library) = (self.node_here(), &self.world().library);
-        let missing = || {
-            Fault::argument(format!(
-                "no tuple here matches {}",
-                library.show_pattern(&pattern, None)
-            ))
-        };
-        let tuple = node
-            .tuples
-            .matching(&pattern)
-            .next()
-            .ok_or_else(missing)?
-            .clone();
-        let (shown, position) = (
-            library.show_tuple(&tuple.fields, tuple.class),
-            node.position,
-        );
-        if tuple.writer == Pid::PROMPT {
-            self.say(format!(
-                "{shown} was written from the prompt, at tick {}",
-                tuple.written
-            ));
+/// Undoes the last step, or with none to undo the world's last instruction.
+pub(crate) fn back(shell: &mut Shell<'_>) -> Done {
+    let now = shell.runtime.timeline.moment();
+    if let Some(moment) = prompt::undo_word_step(shell.prompt) {
+        let show = |shell: &mut Shell<'_>| stepping::show_process(shell, Pid::PROMPT, false);
+        if moment == now {
+            show(shell);
             return Ok(());
         }
-        let writer = tuple
-            .class
-            .map(|class| library.symbols.show(class.0))
-            .unwrap_or_default();
-        self.say(format!(
-            "{shown} was written by {writer} {} at tick {}",
-            tuple.writer, tuple.written
+        return travel(shell, Goal::Moment(moment), show);
+    }
+    if let Some(step) = shell
+        .prompt
+        .debugger
+        .steps
+        .pop_if(|step| step.after.steps == now.steps)
+    {
+        return travel(shell, Goal::Moment(step.before), move |shell| {
+            stepping::show_process(shell, step.pid, false)
+        });
+    }
+    back_by(shell, 1)
+}
+
+/// A run cannot stop after every step, so this may have to try further back.
+fn back_by(shell: &mut Shell<'_>, mut distance: u64) -> Done {
+    let present = shell.runtime.timeline.moment().steps;
+    let goal = move |distance| {
+        let steps = present.checked_sub(distance).map(Goal::Steps);
+        steps.ok_or_else(|| Fault::argument("nothing has happened that could be undone"))
+    };
+    let mut replay = replay_towards(shell.runtime, goal(distance)?)?;
+    shell.prompt.start_task(move |shell| {
+        if !replay.run_to(
+            &shell.runtime.timeline,
+            goal(distance)?,
+            &mut Fuel::new(SLICE),
+        ) {
+            return Ok(false);
+        }
+        if replay.moment().steps >= present {
+            distance += 1;
+            replay = replay_towards(shell.runtime, goal(distance)?)?;
+            return Ok(false);
+        }
+        arrive(shell, replay.clone())?;
+        match shell.world().next_process() {
+            Some(pid) => stepping::show_process(shell, pid, false),
+            None => shell.say(format!("back at tick {}", shell.now())),
+        }
+        Ok(true)
+    })
+}
+
+/// Goes back to just before the oldest tuple that matches was written.
+pub(crate) fn who_wrote(shell: &mut Shell<'_>) -> Done {
+    let pattern = points::read_pattern(shell)?;
+    let (node, library) = (shell.node_here(), &shell.world().library);
+    let missing = || {
+        Fault::argument(format!(
+            "no tuple here matches {}",
+            library.show_pattern(&pattern, None)
+        ))
+    };
+    let tuple = node
+        .tuples
+        .matching(&pattern)
+        .next()
+        .ok_or_else(missing)?
+        .clone();
+    let (shown, position) = (
+        library.show_tuple(&tuple.fields, tuple.class),
+        node.position,
+    );
+    if tuple.writer == Pid::PROMPT {
+        shell.say(format!(
+            "{shown} was written from the prompt, at tick {}",
+            tuple.written
         ));
-
-        let exists = move |world: &World| {
-            world
-                .mesh
-                .node(position)
-                .is_some_and(|node| node.next_ticket > tuple.ticket)
-        };
-        let mut search = Search {
-            before: self
-                .timeline
-                .replay(|_, world| !exists(world))
-                .ok_or_else(|| self.timeline.out_of_reach())?,
-            probe: None,
-            stride: 1,
-            widening: true,
-        };
-        self.start_task(move |session| {
-            if !search.narrow(session, exists) {
-                return Ok(false);
-            }
-            session.arrive(search.before.clone())?;
-            session.show_process(tuple.writer, false);
-            Ok(true)
-        })
+        return Ok(());
     }
+    let writer = tuple
+        .class
+        .map(|class| library.symbols.show(class.0))
+        .unwrap_or_default();
+    shell.say(format!(
+        "{shown} was written by {writer} {} at tick {}",
+        tuple.writer, tuple.written
+    ));
 
-    fn replay_towards(&self, goal: Goal) -> Result<Replay, Fault> {
-        self.timeline
-            .replay(|at, _| goal.is_after(at))
-            .ok_or_else(|| self.timeline.out_of_reach())
-    }
-
-    pub(super) fn travel(
-        &mut self,
-        goal: Goal,
-        then: impl Fn(&mut Session) + Send + 'static,
-    ) -> Done {
-        let mut replay = self.replay_towards(goal)?;
-        self.start_task(move |session| {
-            let is_there = replay.run_to(&session.timeline, goal, &mut Fuel::new(SLICE));
-            if is_there {
-                session.arrive(replay.clone())?;
-                then(session);
-            }
-            Ok(is_there)
-        })
-    }
-
-    /// Makes a moment of the past the present, with the classes as they are now.
-    fn arrive(&mut self, replay: Replay) -> Result<(), Fault> {
-        let library = self.world().library.clone();
-        let then: Moment = replay.moment();
-        self.timeline.go_back(replay)?;
-        if !std::sync::Arc::ptr_eq(&library, &self.world().library) {
-            self.set_library(library);
+    let exists = move |world: &World| {
+        world
+            .mesh
+            .node(position)
+            .is_some_and(|node| node.next_ticket > tuple.ticket)
+    };
+    let mut search = Search {
+        before: shell
+            .runtime
+            .timeline
+            .replay(|_, world| !exists(world))
+            .ok_or_else(|| shell.runtime.timeline.out_of_reach())?,
+        probe: None,
+        stride: 1,
+        widening: true,
+    };
+    shell.prompt.start_task(move |shell| {
+        if !search.narrow(shell, exists) {
+            return Ok(false);
         }
-        let nodes = self.world().mesh.nodes.iter();
-        let visited: Vec<_> = nodes
-            .filter(|node| node.visitor != Strand::Ready)
-            .map(|node| node.position)
-            .collect();
-        for position in visited {
-            self.timeline
-                .edit(move |world| world.dismiss_prompt(position));
-        }
-        self.debugger.steps.retain(|step| step.after <= then);
-        self.pace.paused |= self.pace.live;
-        self.faults.start_afresh();
-        self.check_visit();
-        self.check_attachment();
-        Ok(())
-    }
+        arrive(shell, search.before.clone())?;
+        stepping::show_process(shell, tuple.writer, false);
+        Ok(true)
+    })
+}
 
-    pub fn describe_history(&self) -> String {
-        let (used, budget) = self.timeline.usage();
-        let (from, to): (Tick, Tick) = (self.timeline.earliest().tick, self.now());
-        format!(
-            "history reaches from tick {from} to {to}, in about {} of {} MiB",
-            used.div_ceil(1 << 20),
-            budget >> 20
-        )
+fn replay_towards(runtime: &Runtime, goal: Goal) -> Result<Replay, Fault> {
+    runtime
+        .timeline
+        .replay(|at, _| goal.is_after(at))
+        .ok_or_else(|| runtime.timeline.out_of_reach())
+}
+
+pub(super) fn travel(
+    shell: &mut Shell<'_>,
+    goal: Goal,
+    then: impl Fn(&mut Shell<'_>) + Send + 'static,
+) -> Done {
+    let mut replay = replay_towards(shell.runtime, goal)?;
+    shell.prompt.start_task(move |shell| {
+        let is_there = replay.run_to(&shell.runtime.timeline, goal, &mut Fuel::new(SLICE));
+        if is_there {
+            arrive(shell, replay.clone())?;
+            then(shell);
+        }
+        Ok(is_there)
+    })
+}
+
+/// Makes a moment of the past the present, with the classes as they are now.
+fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
+    let library = shell.world().library.clone();
+    let then: Moment = replay.moment();
+    shell.runtime.timeline.go_back(replay)?;
+    if !std::sync::Arc::ptr_eq(&library, &shell.world().library) {
+        classes::set_library(shell.runtime, library);
     }
+    let nodes = shell.world().mesh.nodes.iter();
+    let visited: Vec<_> = nodes
+        .filter(|node| node.visitor != Strand::Ready)
+        .map(|node| node.position)
+        .collect();
+    for position in visited {
+        shell
+            .runtime
+            .timeline
+            .edit(move |world| world.dismiss_prompt(position));
+    }
+    shell
+        .prompt
+        .debugger
+        .steps
+        .retain(|step| step.after <= then);
+    shell.runtime.pace.paused |= shell.prompt.is_live;
+    shell.prompt.faults.start_afresh();
+    shell.prompt.check_visit(shell.runtime.world());
+    attach::check_attachment(shell);
+    Ok(())
+}
+
+pub(crate) fn describe_history(runtime: &Runtime) -> String {
+    let (used, budget) = runtime.timeline.usage();
+    let (from, to): (Tick, Tick) = (runtime.timeline.earliest().tick, runtime.world().now);
+    format!(
+        "history reaches from tick {from} to {to}, in about {} of {} MiB",
+        used.div_ceil(1 << 20),
+        budget >> 20
+    )
 }
 
 /// A search for the last step before something became true for good.
@@ -194,13 +208,13 @@ struct Search {
 
 impl Search {
     /// Works for a slice. True once `before` is the moment sought.
-    fn narrow(&mut self, session: &Session, holds: impl Fn(&World) -> bool) -> bool {
+    fn narrow(&mut self, shell: &Shell<'_>, holds: impl Fn(&World) -> bool) -> bool {
         let mut fuel = Fuel::new(SLICE);
         while fuel.left() > 0 {
             let start = self.before.moment().steps;
             let mut probe = self.probe.take().unwrap_or_else(|| self.before.clone());
             if !probe.run_to(
-                &session.timeline,
+                &shell.runtime.timeline,
                 Goal::Steps(start + self.stride),
                 &mut fuel,
             ) {

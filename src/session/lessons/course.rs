@@ -1,10 +1,10 @@
 //! A row of lessons: the built-in ones, or a teacher's.
 
-use std::fs;
 use std::path::{Path, PathBuf};
 
 use basement_forth::{Done, Forth, file_fault};
 use basement_vm::machine::Fault;
+use basement_vm::platform::Platform;
 use basement_vm::source::{Source, Span};
 
 use super::lesson::Lesson;
@@ -30,10 +30,10 @@ impl Course {
     pub fn read(path: &Path, forth: &mut Forth) -> Done<Course> {
         let path = forth.resolve_path(path);
         let failed = |error| file_fault("read", &path, &error);
-        let whole = basement_vm::source::check_access().and_then(|()| path.canonicalize());
-        let whole = whole.map_err(failed)?;
-        let (folder, paths) = match whole.is_dir() {
-            true => (Some(&*whole), lessons_in(&path).map_err(failed)?),
+        let platform = &*forth.platform;
+        let whole = platform.canonicalize(&path).map_err(failed)?;
+        let (folder, paths) = match platform.metadata(&whole).is_ok_and(|it| it.is_folder) {
+            true => (Some(&*whole), lessons_in(platform, &path).map_err(failed)?),
             false => (whole.parent(), vec![path.clone()]),
         };
         if paths.is_empty() {
@@ -72,9 +72,8 @@ impl Course {
     }
 }
 
-fn lessons_in(folder: &Path) -> std::io::Result<Vec<PathBuf>> {
-    let entries = fs::read_dir(folder)?.map(|entry| Ok(entry?.path()));
-    let mut paths: Vec<PathBuf> = entries.collect::<std::io::Result<_>>()?;
+fn lessons_in(platform: &dyn Platform, folder: &Path) -> std::io::Result<Vec<PathBuf>> {
+    let mut paths = platform.files()?.list(folder)?;
     paths.retain(|path| path.extension() == Some("md".as_ref()) && !path.ends_with("README.md"));
     paths.sort();
     Ok(paths)

@@ -1,12 +1,12 @@
 //! Which lessons have been passed.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File};
-use std::io::{self, Write};
+use std::io::{self, Read, Write};
 use std::path::PathBuf;
 
 use basement_forth::file_fault;
 use basement_vm::machine::Fault;
+use basement_vm::platform::{Creation, OpenMode, Platform};
 
 /// The file has a line for each lesson. It is only ever added to, so that sessions
 /// side by side lose nothing.
@@ -18,8 +18,10 @@ pub struct Progress {
 
 impl Progress {
     /// A file that cannot be read counts as empty. Its fault shows when it is written.
-    pub fn keep_in(&mut self, file: PathBuf) {
-        let bytes = fs::read(&file).unwrap_or_default();
+    pub fn keep_in(&mut self, platform: &dyn Platform, file: PathBuf) {
+        let mut bytes = Vec::new();
+        let opened = platform.open(&file, OpenMode::READ);
+        let _ = opened.and_then(|mut opened| opened.read_to_end(&mut bytes));
         let lines = String::from_utf8_lossy(&bytes);
         self.passed.extend(lines.lines().map(str::to_owned));
         self.file = Some(file);
@@ -29,15 +31,18 @@ impl Progress {
         self.passed.contains(key)
     }
 
-    pub fn add(&mut self, key: String) -> Result<(), Fault> {
+    pub fn add(&mut self, platform: &dyn Platform, key: String) -> Result<(), Fault> {
         let line = format!("{key}\n");
         let is_new = self.passed.insert(key);
         let Some(path) = self.file.as_ref().filter(|_| is_new) else {
             return Ok(());
         };
         let append = || -> io::Result<()> {
-            path.parent().map(fs::create_dir_all).transpose()?;
-            let mut file = File::options().create(true).append(true).open(path)?;
+            let files = platform.files()?;
+            path.parent()
+                .map(|folder| files.create_folder(folder))
+                .transpose()?;
+            let mut file = files.open(path, OpenMode::write(Creation::Append))?;
             file.write_all(line.as_bytes())
         };
         append().map_err(|error| file_fault("write", path, &error))

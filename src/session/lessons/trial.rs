@@ -1,14 +1,12 @@
-//! Running a lesson's check in a copy of the session.
+//! Running a lesson's check in a copy of the world and the prompt.
 //!
 //! The check may call the learner's words, start agents, take tuples and let time
-//! pass. None of that reaches the real session, which is why a check can be thorough.
+//! pass. None of that reaches the real ones, which is why a check can be thorough.
 
 use basement_forth::{Done, Space};
-use basement_vm::machine::Fault;
 use basement_vm::source::{Report, Severity, Source};
-use basement_vm::world::Timeline;
 
-use crate::{Options, Output, Session, State, Want};
+use crate::{Output, Prompt, Role, Runtime, Shell, State, Want};
 
 /// A check that is not over after so many slices has met something endless.
 const SLICES: usize = 60;
@@ -25,28 +23,32 @@ pub enum Verdict {
 }
 
 pub struct Trial {
-    copy: Session,
+    runtime: Runtime,
+    prompt: Prompt,
     slices: usize,
     /// The first fault of an agent, which often explains a refusal.
     pub fault: Option<Box<Report>>,
 }
 
 impl Trial {
-    pub fn new(session: &Session, check: Source) -> Done<Trial> {
-        let blank = Session::new(&Options::default());
-        let mut copy = blank.map_err(|refusal| Fault::unsupported(refusal.message))?;
-        copy.timeline = Timeline::new(session.world().clone());
-        copy.forth = session.forth.clone();
-        copy.forth.quit();
-        copy.forth.consume(copy.forth.unread().len());
-        copy.forth.typing = true;
-        copy.forth.space.set(Space::BASE, 10);
-        copy.set_attached(None);
+    pub fn new(shell: &Shell<'_>, check: Source) -> Done<Trial> {
+        let mut runtime = Runtime::of(shell.world().clone(), 0);
+        let mut prompt = Prompt::with(shell.prompt.forth.clone(), Role::Owner);
+        let mut copy = Shell {
+            runtime: &mut runtime,
+            prompt: &mut prompt,
+        };
+        copy.prompt.forth.quit();
+        copy.prompt.forth.consume(copy.prompt.forth.unread().len());
+        copy.prompt.forth.typing = true;
+        copy.prompt.forth.space.set(Space::BASE, 10);
+        copy.prompt.set_attached(None);
         // What is loaded last is read first.
-        copy.begin(|copy| copy.forth.load(check));
+        copy.begin(|copy| copy.prompt.forth.load(check));
         copy.load_file(CHECKING_WORDS.as_ref());
         Ok(Trial {
-            copy,
+            runtime,
+            prompt,
             slices: 0,
             fault: None,
         })
@@ -54,9 +56,10 @@ impl Trial {
 
     /// Works for one slice, and gives the verdict once there is one.
     pub fn advance(&mut self) -> Option<Verdict> {
-        let state = self.copy.advance();
+        let (runtime, prompt) = (&mut self.runtime, &mut self.prompt);
+        let state = Shell { runtime, prompt }.advance();
         let mut last = Verdict::Refused("one of your words leaves basement".to_owned());
-        for output in self.copy.take_output() {
+        for output in self.prompt.output.take() {
             let verdict = match output {
                 Output::Text(text) => {
                     let text = String::from_utf8_lossy(&text);

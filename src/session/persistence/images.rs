@@ -5,14 +5,15 @@ use std::path::Path;
 use basement_forth::{Break, Done, Forth, InputKind, file_fault};
 use basement_image::{self as image, Loaded, Refusal, Snapshot, seat::Bookmark};
 use basement_vm::machine::Fault;
-use basement_vm::source::{Diagnostic, Source, SourceId, Sources, Span, write_atomically};
+use basement_vm::platform::Platform;
+use basement_vm::source::{Diagnostic, Source, SourceId, Sources, Span};
 use basement_vm::world::Timeline;
 
-use crate::Session;
+use super::seat;
+use crate::{Shell, faults};
 
-pub(super) fn write(snapshot: Snapshot, path: &Path) -> Result<(), Fault> {
-    write_atomically(path, |file| snapshot.write(file))
-        .map_err(|error| file_fault("write", path, &error))
+pub(super) fn write(platform: &dyn Platform, snapshot: Snapshot, path: &Path) -> Result<(), Fault> {
+    super::write_file(platform, path, |file| snapshot.write(file))
 }
 
 /// A path as it has to be typed after a word, or in a shell.
@@ -23,31 +24,30 @@ pub(super) fn as_typed(path: &Path) -> String {
     }
 }
 
-impl Session {
-    pub(super) fn snapshot(&self, bookmark: Option<Bookmark>) -> Snapshot {
-        Snapshot::take(
-            &self.forth,
-            self.world(),
-            &self.notations,
-            self.seat(bookmark),
-        )
-    }
+pub(super) fn snapshot(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Snapshot {
+    Snapshot::take(
+        &shell.prompt.forth,
+        shell.world(),
+        &shell.prompt.notations,
+        seat::seat(shell, bookmark),
+    )
+}
 
-    pub(super) fn read_image(&self, path: &Path) -> Done<Loaded> {
-        image::load(path, self.forth.system.clone()).map_err(|refusal| explain(path, refusal))
-    }
+pub(super) fn read_image(forth: &Forth, path: &Path) -> Done<Loaded> {
+    image::load(path, forth.system.clone(), forth.platform.clone())
+        .map_err(|refusal| explain(path, refusal))
+}
 
-    /// Becomes the loaded session. What is being read goes on, but no word that is running.
-    pub(super) fn replace_by(&mut self, loaded: Loaded) {
-        self.report_faults(false);
-        let old = std::mem::replace(&mut self.forth, loaded.forth);
-        take_over_input(&mut self.forth, old);
-        self.timeline = Timeline::new(loaded.world);
-        self.notations = loaded.notations;
-        self.faults = Default::default();
-        (self.task, self.wait) = (None, None);
-        self.take_seat(loaded.seat);
-    }
+/// Becomes the loaded session. What is being read goes on, but no word that is running.
+pub(super) fn replace_by(shell: &mut Shell<'_>, loaded: Loaded) {
+    faults::report_faults(shell, false);
+    let old = std::mem::replace(&mut shell.prompt.forth, loaded.forth);
+    take_over_input(&mut shell.prompt.forth, old);
+    shell.runtime.timeline = Timeline::new(loaded.world);
+    shell.prompt.notations = loaded.notations;
+    shell.prompt.faults = Default::default();
+    (shell.prompt.task, shell.prompt.wait) = (None, None);
+    seat::take_seat(shell, loaded.seat);
 }
 
 fn explain(path: &Path, refusal: Refusal) -> Break {

@@ -1,13 +1,13 @@
 //! The file beside a kept image. Each typed line goes there before it is run, and
 //! whoever holds its lock has the image to themselves.
 
-use std::fs::{self, File, TryLockError};
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use basement_forth::file_fault;
 use basement_image::seat::Bookmark;
 use basement_vm::machine::Fault;
+use basement_vm::platform::{Creation, File, Lock, OpenMode, Platform};
 
 /// The first line, but for the journal's number.
 const HEADING: &str = "\\ basement journal ";
@@ -15,30 +15,24 @@ const HEADING: &str = "\\ basement journal ";
 #[derive(Debug)]
 pub struct Journal {
     path: PathBuf,
-    file: File,
+    file: Box<dyn File>,
     pub number: u32,
     /// The bytes after the heading.
     pub length: usize,
 }
 
 /// One name for a file, by whatever way it is reached and whether or not it exists.
-pub fn real_path(path: &Path) -> PathBuf {
+pub fn real_path(platform: &dyn Platform, path: &Path) -> PathBuf {
     let by_folder = || {
-        let absolute = std::path::absolute(path).ok()?;
-        Some(
-            absolute
-                .parent()?
-                .canonicalize()
-                .ok()?
-                .join(path.file_name()?),
-        )
+        let folder = platform.canonicalize(&Path::new(".").join(path.parent()?));
+        Some(folder.ok()?.join(path.file_name()?))
     };
-    let real = path.canonicalize().ok().or_else(by_folder);
+    let real = platform.canonicalize(path).ok().or_else(by_folder);
     real.unwrap_or_else(|| path.to_owned())
 }
 
-fn beside(image: &Path) -> PathBuf {
-    real_path(image).with_added_extension("journal")
+fn beside(platform: &dyn Platform, image: &Path) -> PathBuf {
+    real_path(platform, image).with_added_extension("journal")
 }
 
 fn claimed(image: &Path) -> Fault {
@@ -47,27 +41,30 @@ fn claimed(image: &Path) -> Fault {
 }
 
 /// Refuses an image that another program keeps current.
-pub fn check_unclaimed(image: &Path) -> Result<(), Fault> {
-    match File::open(beside(image)).map(|file| file.try_lock_shared()) {
-        Ok(Err(TryLockError::WouldBlock)) => Err(claimed(image)),
+pub fn check_unclaimed(platform: &dyn Platform, image: &Path) -> Result<(), Fault> {
+    let journal = platform.open(&beside(platform, image), OpenMode::READ);
+    match journal.and_then(|file| file.try_lock(Lock::Shared)) {
+        Ok(false) => Err(claimed(image)),
         _ => Ok(()),
     }
 }
 
 impl Journal {
     /// Claims an image. A journal that a crash has left stays as it is for now.
-    pub fn claim(image: &Path) -> Result<Journal, Fault> {
-        let path = beside(image);
+    pub fn claim(platform: &dyn Platform, image: &Path) -> Result<Journal, Fault> {
+        let path = beside(platform, image);
         let failed = |error| file_fault("keep a session in", image, &error);
         loop {
-            let mut options = File::options();
-            let options = options.read(true).write(true).create(true).truncate(false);
-            let file = options.open(&path).map_err(failed)?;
-            file.try_lock().map_err(|error| match error {
-                TryLockError::WouldBlock => claimed(image),
-                TryLockError::Error(error) => failed(error),
-            })?;
-            if !was_removed(&file) {
+            let mode = OpenMode {
+                read: true,
+                ..OpenMode::write(Creation::IfMissing)
+            };
+            let file = platform.open(&path, mode).map_err(failed)?;
+            if !file.try_lock(Lock::Exclusive).map_err(failed)? {
+                return Err(claimed(image));
+            }
+            // Its last holder may have removed the file between our opening and locking it.
+            if !file.is_removed() {
                 return Ok(Journal {
                     path,
                     file,
@@ -102,7 +99,7 @@ impl Journal {
     pub fn start_afresh(&mut self) -> Result<(), Fault> {
         self.number = self.number.wrapping_add(1);
         let mut start = || -> io::Result<()> {
-            self.file.set_len(0)?;
+            self.file.resize(0)?;
             self.file.rewind()?;
             let heading = format!("{HEADING}{}\n", self.number);
             self.file.write_all(heading.as_bytes())
@@ -118,23 +115,11 @@ impl Journal {
     }
 
     pub fn is_blank(&self) -> bool {
-        self.file.metadata().is_ok_and(|file| file.len() == 0)
+        self.file.size().is_ok_and(|size| size == 0)
     }
 
     /// One that cannot be removed does no harm: its lines are offered again.
-    pub fn remove(self) {
-        let _ = fs::remove_file(&self.path);
+    pub fn remove(self, platform: &dyn Platform) {
+        let _ = platform.files().and_then(|files| files.remove(&self.path));
     }
-}
-
-/// Whether its last holder removed the file between our opening and locking it.
-#[cfg(unix)]
-fn was_removed(file: &File) -> bool {
-    use std::os::unix::fs::MetadataExt;
-    file.metadata().is_ok_and(|file| file.nlink() == 0)
-}
-
-#[cfg(not(unix))]
-fn was_removed(_: &File) -> bool {
-    false
 }

@@ -3,10 +3,11 @@
 use std::io;
 use std::path::PathBuf;
 use std::sync::{Arc, Condvar, Mutex, MutexGuard, PoisonError};
-use std::time::{Duration, Instant};
+use std::time::Duration;
 
 use basement_image::Snapshot;
 use basement_vm::machine::Fault;
+use basement_vm::platform::Platform;
 
 use super::images;
 
@@ -17,21 +18,21 @@ pub struct Writer {
 
 /// Snapshots are numbered as they are submitted.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Edition(u64);
+pub struct SaveNumber(u64);
 
 #[derive(Debug, Default)]
 struct Shared {
-    desk: Mutex<Desk>,
+    queue: Mutex<Queue>,
     changed: Condvar,
 }
 
 #[derive(Debug, Default)]
-struct Desk {
+struct Queue {
     next: Option<Snapshot>,
-    submitted: Edition,
+    submitted: SaveNumber,
     /// The latest that has been tried, and the latest that is on disk.
-    tried: Edition,
-    written: Edition,
+    tried: SaveNumber,
+    written: SaveNumber,
     is_writing: bool,
     is_closed: bool,
     /// How the last write has ended, until that has been asked for.
@@ -39,89 +40,89 @@ struct Desk {
     took: Duration,
 }
 
-impl Desk {
+impl Queue {
     fn is_busy(&self) -> bool {
         self.is_writing || self.next.is_some()
     }
 }
 
 impl Shared {
-    fn desk(&self) -> MutexGuard<'_, Desk> {
-        self.desk.lock().unwrap_or_else(PoisonError::into_inner)
+    fn queue(&self) -> MutexGuard<'_, Queue> {
+        self.queue.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
-    fn change(&self, change: impl FnOnce(&mut Desk)) {
-        change(&mut self.desk());
+    fn change(&self, change: impl FnOnce(&mut Queue)) {
+        change(&mut self.queue());
         self.changed.notify_all();
     }
 
     /// Waits for work. None once there will be no more.
-    fn next(&self) -> Option<(Snapshot, Edition)> {
-        let is_idle = |desk: &mut Desk| desk.next.is_none() && !desk.is_closed;
-        let mut desk = self.changed.wait_while(self.desk(), is_idle).ok()?;
-        desk.is_writing = desk.next.is_some();
-        Some((desk.next.take()?, desk.submitted))
+    fn next(&self) -> Option<(Snapshot, SaveNumber)> {
+        let is_idle = |queue: &mut Queue| queue.next.is_none() && !queue.is_closed;
+        let mut queue = self.changed.wait_while(self.queue(), is_idle).ok()?;
+        queue.is_writing = queue.next.is_some();
+        Some((queue.next.take()?, queue.submitted))
     }
 }
 
 impl Writer {
-    pub fn start(path: PathBuf) -> io::Result<Writer> {
+    pub fn start(platform: &Arc<dyn Platform>, path: PathBuf) -> io::Result<Writer> {
         let shared = Arc::new(Shared::default());
-        let own = shared.clone();
-        std::thread::Builder::new().spawn(move || {
-            while let Some((snapshot, edition)) = own.next() {
-                let start = Instant::now();
-                let outcome = images::write(snapshot, &path);
-                own.change(|desk| {
-                    desk.is_writing = false;
-                    desk.tried = edition;
+        let (own, its_platform) = (shared.clone(), platform.clone());
+        platform.spawn(Box::new(move || {
+            while let Some((snapshot, number)) = own.next() {
+                let start = its_platform.monotonic_time();
+                let outcome = images::write(&*its_platform, snapshot, &path);
+                own.change(|queue| {
+                    queue.is_writing = false;
+                    queue.tried = number;
                     if outcome.is_ok() {
-                        desk.written = edition;
+                        queue.written = number;
                     }
-                    desk.outcome = Some(outcome);
-                    desk.took = start.elapsed();
+                    queue.outcome = Some(outcome);
+                    queue.took = its_platform.monotonic_time() - start;
                 });
             }
-        })?;
+        }))?;
         Ok(Writer { shared })
     }
 
-    pub fn submit(&self, snapshot: Snapshot) -> Edition {
-        self.shared.change(|desk| {
-            desk.next = Some(snapshot);
-            desk.submitted.0 += 1;
+    pub fn submit(&self, snapshot: Snapshot) -> SaveNumber {
+        self.shared.change(|queue| {
+            queue.next = Some(snapshot);
+            queue.submitted.0 += 1;
         });
-        self.shared.desk().submitted
+        self.shared.queue().submitted
     }
 
     /// Whether this snapshot or a later one is on disk, once that is known.
-    pub fn has_written(&self, edition: Edition) -> Option<bool> {
-        let desk = self.shared.desk();
-        (desk.tried >= edition).then_some(desk.written >= edition)
+    pub fn has_written(&self, number: SaveNumber) -> Option<bool> {
+        let queue = self.shared.queue();
+        (queue.tried >= number).then_some(queue.written >= number)
     }
 
     pub fn is_busy(&self) -> bool {
-        self.shared.desk().is_busy()
+        self.shared.queue().is_busy()
     }
 
     /// How long the last write took.
     pub fn took(&self) -> Duration {
-        self.shared.desk().took
+        self.shared.queue().took
     }
 
     pub fn take_outcome(&self) -> Option<Result<(), Fault>> {
-        self.shared.desk().outcome.take()
+        self.shared.queue().outcome.take()
     }
 
     /// Waits until all is written, or patience runs out.
     pub fn wait(&self, patience: Duration) {
-        let (changed, desk) = (&self.shared.changed, self.shared.desk());
-        drop(changed.wait_timeout_while(desk, patience, |desk| desk.is_busy()));
+        let (changed, queue) = (&self.shared.changed, self.shared.queue());
+        drop(changed.wait_timeout_while(queue, patience, |queue| queue.is_busy()));
     }
 }
 
 impl Drop for Writer {
     fn drop(&mut self) {
-        self.shared.change(|desk| desk.is_closed = true);
+        self.shared.change(|queue| queue.is_closed = true);
     }
 }

@@ -16,5 +16,7 @@ pub use graph::{Edge, Graph};
 pub use map::map;
 pub use processes::{Condition, LUT_HEADINGS, ProcessRow, lut, next_offset, show_token, tokens};
 pub use stacks::show_cell;
+pub(crate) use stacks::stacks;
 pub use table::{columns, filled, glossary};
+pub(crate) use vocabulary::{all_words, meanings, names};
 pub use why::why;

@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::ProcessRow;
 use super::processes::next_address;
-use crate::Session;
+use crate::Shell;
 
 /// The most cells of a stack, counted from its top, that are printed.
 const CELLS_PRINTED: usize = 24;
@@ -28,81 +28,80 @@ pub struct Stacks {
     pub panels: Vec<Panel>,
 }
 
-impl Session {
-    /// The view of a process, or for 0 of the prompt's own word that is being stepped.
-    pub fn stacks(&self, pid: Pid) -> Option<Stacks> {
-        let (world, library) = (self.world(), &self.world().library);
-        if pid == Pid::PROMPT {
-            return Some(self.prompt_stacks());
-        }
-        let (row, process) = (ProcessRow::of(world, pid)?, world.process(pid)?);
-        let callers = process.program().callers(library);
-        let mut view = Stacks {
-            heading: format!(
-                "{} {pid}, {}{}",
-                row.class,
-                row.condition.name(),
-                whereabouts(&callers, &row.activity)
-            ),
-            place: self.place_of(&callers),
-            next: None,
-            data: Vec::new(),
-            returns: Vec::new(),
-            panels: process.program().panels(library),
-        };
-        if let Some(agent) = process.agent() {
-            view.fill(
-                agent.segments(library),
-                next_address(agent),
-                agent.context(),
-                &library.symbols,
-            );
-        }
-        Some(view)
+/// The view of a process, or for 0 of the prompt's own word that is being stepped.
+pub(crate) fn stacks(shell: &Shell<'_>, pid: Pid) -> Option<Stacks> {
+    let (world, library) = (shell.world(), &shell.world().library);
+    if pid == Pid::PROMPT {
+        return Some(prompt_stacks(shell));
     }
-
-    fn prompt_stacks(&self) -> Stacks {
-        let (code, symbols) = (
-            self.forth.dictionary.segments(),
-            &self.world().library.symbols,
+    let (row, process) = (ProcessRow::of(world, pid)?, world.process(pid)?);
+    let callers = process.program().callers(library);
+    let mut view = Stacks {
+        heading: format!(
+            "{} {pid}, {}{}",
+            row.class,
+            row.condition.name(),
+            whereabouts(&callers, &row.activity)
+        ),
+        place: place_of(&shell.prompt.forth, &callers),
+        next: None,
+        data: Vec::new(),
+        returns: Vec::new(),
+        panels: process.program().panels(library),
+    };
+    if let Some(agent) = process.agent() {
+        view.fill(
+            agent.segments(library),
+            next_address(agent),
+            agent.context(),
+            &library.symbols,
         );
-        let Some(context) = self.debugger.suspended_word() else {
-            let data = self
-                .stack()
-                .iter()
-                .map(|&cell| show_cell(cell, code, symbols));
-            return Stacks {
-                heading: "the prompt".to_owned(),
-                place: None,
-                next: None,
-                data: data.collect(),
-                returns: Vec::new(),
-                panels: Vec::new(),
-            };
-        };
-        let sites = code.callers(context.ip, &context.returns).into_iter();
-        let callers: Vec<Call> = sites.map(|site| code.call_at(site)).collect();
-        let mut view = Stacks {
-            heading: format!("the prompt, stopped{}", whereabouts(&callers, "")),
-            place: self.place_of(&callers),
+    }
+    Some(view)
+}
+
+fn prompt_stacks(shell: &Shell<'_>) -> Stacks {
+    let (code, symbols) = (
+        shell.prompt.forth.dictionary.segments(),
+        &shell.world().library.symbols,
+    );
+    let Some(context) = shell.prompt.debugger.suspended_word() else {
+        let data = shell
+            .prompt
+            .stack()
+            .iter()
+            .map(|&cell| show_cell(cell, code, symbols));
+        return Stacks {
+            heading: "the prompt".to_owned(),
+            place: None,
             next: None,
-            data: Vec::new(),
+            data: data.collect(),
             returns: Vec::new(),
             panels: Vec::new(),
         };
-        view.fill(code, Some(context.ip), Some(&context), symbols);
-        view.next = view
-            .next
-            .map(|next| self.forth.name_builtin(context.ip, next));
-        view
-    }
+    };
+    let sites = code.callers(context.ip, &context.returns).into_iter();
+    let callers: Vec<Call> = sites.map(|site| code.call_at(site)).collect();
+    let mut view = Stacks {
+        heading: format!("the prompt, stopped{}", whereabouts(&callers, "")),
+        place: place_of(&shell.prompt.forth, &callers),
+        next: None,
+        data: Vec::new(),
+        returns: Vec::new(),
+        panels: Vec::new(),
+    };
+    view.fill(code, Some(context.ip), Some(&context), symbols);
+    view.next = view
+        .next
+        .map(|next| shell.prompt.forth.name_builtin(context.ip, next));
+    view
+}
 
-    fn place_of(&self, callers: &[Call]) -> Option<Place> {
-        let mut spans = callers.iter().map(|call| call.span);
-        self.forth
-            .sources
-            .place(spans.find(|span| !span.is_nowhere() && span.source != Forth::PRELUDE)?)
-    }
+fn place_of(forth: &Forth, callers: &[Call]) -> Option<Place> {
+    let mut spans = callers.iter().map(|call| call.span);
+    forth
+        .sources
+        .place(spans.find(|span| !span.is_nowhere() && span.source != Forth::PRELUDE)?)
 }
 
 fn whereabouts(callers: &[Call], activity: &str) -> String {

@@ -3,116 +3,119 @@
 use std::collections::BTreeSet;
 
 use basement_forth::class::SYNTAX;
-use basement_forth::{About, Dialect, Primitive, Role};
+use basement_forth::{About, Dialect, Forth, Primitive, Role};
 use basement_vm::machine::{Frame, Kind};
 use basement_vm::source::{Name, Symbol};
 
-use crate::Session;
 use crate::notations::kinds;
+use crate::{Shell, attach};
 
-impl Session {
-    fn attached_frame(&self) -> Option<&Frame> {
-        Some(&self.agent_of(self.attached?).ok()?.frame)
+fn attached_frame<'a>(shell: &'a Shell<'_>) -> Option<&'a Frame> {
+    Some(
+        &attach::agent_of(shell.world(), shell.prompt.attached?)
+            .ok()?
+            .frame,
+    )
+}
+
+/// The names that mean something at the prompt now, newest first.
+pub(crate) fn names(shell: &Shell<'_>) -> Vec<Name> {
+    let own = attached_frame(shell).into_iter().flat_map(|frame| {
+        let rows = frame.code.lut.iter().map(|row| row.name.clone());
+        let constants = frame
+            .origin
+            .constants
+            .iter()
+            .map(|constant| constant.name.clone());
+        rows.chain(constants)
+            .chain(agent_words().map(|about| about.name))
+    });
+    let words = shell
+        .prompt
+        .forth
+        .dictionary
+        .visible()
+        .map(|entry| entry.name.clone());
+    let mut seen = BTreeSet::new();
+    own.chain(words)
+        .filter(|name| seen.insert(name.clone()))
+        .collect()
+}
+
+/// Every word of the prompt, of the attached agent and of Agent FORTH.
+pub(crate) fn all_words(shell: &Shell<'_>) -> Vec<About> {
+    let own = attached_frame(shell)
+        .into_iter()
+        .flat_map(|frame| own_words(&shell.prompt.forth, frame));
+    let words = shell
+        .prompt
+        .forth
+        .dictionary
+        .visible()
+        .map(|entry| prompt_word(shell, entry));
+    own.chain(words)
+        .chain(agent_words())
+        .chain(notation_words())
+        .collect()
+}
+
+/// What a name can mean: in the attached agent, at the prompt, in a class.
+pub(crate) fn meanings(shell: &Shell<'_>, name: &str) -> Vec<About> {
+    let is_named = |about: &About| about.name.eq_ignore_ascii_case(name);
+    let own = attached_frame(shell)
+        .into_iter()
+        .flat_map(|frame| own_words(&shell.prompt.forth, frame));
+    let word = shell
+        .prompt
+        .forth
+        .dictionary
+        .find(name)
+        .map(|entry| prompt_word(shell, entry));
+    own.filter(is_named)
+        .chain(word)
+        .chain(agent_words().chain(notation_words()).filter(is_named))
+        .collect()
+}
+
+fn prompt_word(shell: &Shell<'_>, entry: &basement_forth::Entry) -> About {
+    let mut about = shell.prompt.forth.about(entry.name.clone(), entry.xt);
+    let library = &shell.world().library;
+    let (effect, help) = match shell.prompt.forth.dictionary.role(entry.xt) {
+        Role::Constant(value) => match library.class(Symbol(value)) {
+            Ok(frame) => ("( -- class )", format!("A class. {}", how_to_spawn(frame))),
+            Err(_) if library.symbols.name(value).is_some() => {
+                ("( -- symbol )", "A signal or symbol".to_owned())
+            }
+            Err(_) => ("( -- x )", format!("The constant {value}")),
+        },
+        Role::Created(_) => (
+            "",
+            "A variable, or another word made by `create`".to_owned(),
+        ),
+        Role::Value(_) => ("( -- x )", "A value".to_owned()),
+        _ => return about,
+    };
+    if about.effect.is_empty() {
+        about.effect = effect.to_owned();
     }
-
-    /// The names that mean something at the prompt now, newest first.
-    pub fn names(&self) -> Vec<Name> {
-        let own = self.attached_frame().into_iter().flat_map(|frame| {
-            let rows = frame.code.lut.iter().map(|row| row.name.clone());
-            let constants = frame
-                .origin
-                .constants
-                .iter()
-                .map(|constant| constant.name.clone());
-            rows.chain(constants)
-                .chain(agent_words().map(|about| about.name))
-        });
-        let words = self
-            .forth
-            .dictionary
-            .visible()
-            .map(|entry| entry.name.clone());
-        let mut seen = BTreeSet::new();
-        own.chain(words)
-            .filter(|name| seen.insert(name.clone()))
-            .collect()
+    if about.help.is_empty() || entry.exact {
+        about.help = help;
     }
+    about
+}
 
-    /// Every word of the prompt, of the attached agent and of Agent FORTH.
-    pub fn all_words(&self) -> Vec<About> {
-        let own = self
-            .attached_frame()
-            .into_iter()
-            .flat_map(|frame| self.own_words(frame));
-        let words = self
-            .forth
-            .dictionary
-            .visible()
-            .map(|entry| self.prompt_word(entry));
-        own.chain(words)
-            .chain(agent_words())
-            .chain(notation_words())
-            .collect()
-    }
-
-    /// What a name can mean: in the attached agent, at the prompt, in a class.
-    pub fn meanings(&self, name: &str) -> Vec<About> {
-        let is_named = |about: &About| about.name.eq_ignore_ascii_case(name);
-        let own = self
-            .attached_frame()
-            .into_iter()
-            .flat_map(|frame| self.own_words(frame));
-        let word = self
-            .forth
-            .dictionary
-            .find(name)
-            .map(|entry| self.prompt_word(entry));
-        own.filter(is_named)
-            .chain(word)
-            .chain(agent_words().chain(notation_words()).filter(is_named))
-            .collect()
-    }
-
-    fn prompt_word(&self, entry: &basement_forth::Entry) -> About {
-        let mut about = self.forth.about(entry.name.clone(), entry.xt);
-        let library = &self.world().library;
-        let (effect, help) = match self.forth.dictionary.role(entry.xt) {
-            Role::Constant(value) => match library.class(Symbol(value)) {
-                Ok(frame) => ("( -- class )", format!("A class. {}", how_to_spawn(frame))),
-                Err(_) if library.symbols.name(value).is_some() => {
-                    ("( -- symbol )", "A signal or symbol".to_owned())
-                }
-                Err(_) => ("( -- x )", format!("The constant {value}")),
-            },
-            Role::Created(_) => (
-                "",
-                "A variable, or another word made by `create`".to_owned(),
-            ),
-            Role::Value(_) => ("( -- x )", "A value".to_owned()),
-            _ => return about,
-        };
-        if about.effect.is_empty() {
-            about.effect = effect.to_owned();
+fn own_words(forth: &Forth, frame: &Frame) -> Vec<About> {
+    let rows = frame.code.lut.iter().map(|row| {
+        let mut about = About::from_source(row.name.clone(), row.span, &forth.sources);
+        if row.kind.is_data() {
+            about.effect = "( -- addr )".to_owned();
         }
-        if about.help.is_empty() || entry.exact {
-            about.help = help;
+        if about.help.is_empty() {
+            about.help = format!("A {} of this agent", row.kind.noun());
         }
         about
-    }
-
-    fn own_words(&self, frame: &Frame) -> Vec<About> {
-        let rows = frame.code.lut.iter().map(|row| {
-            let mut about = About::from_source(row.name.clone(), row.span, &self.forth.sources);
-            if row.kind.is_data() {
-                about.effect = "( -- addr )".to_owned();
-            }
-            if about.help.is_empty() {
-                about.help = format!("A {} of this agent", row.kind.noun());
-            }
-            about
-        });
-        rows.collect()
-    }
+    });
+    rows.collect()
 }
 
 fn how_to_spawn(frame: &Frame) -> String {

@@ -2,14 +2,14 @@
 
 use std::sync::Arc;
 
-use basement_cluster::{Capability, Names, Row, Trouble};
 use basement_forth::Done;
 use basement_image::{self as image, Consignment};
 use basement_vm::machine::{Cell, Fault, Host, Tuple};
 use basement_vm::source::Symbol;
 
 use super::{Word, word};
-use crate::Session;
+use crate::Shell;
+use crate::cluster::{self, Domain, Pending};
 use crate::views::columns;
 
 #[rustfmt::skip]
@@ -32,26 +32,26 @@ pub const WORDS: &[Word] = &[
     word("age-files", "( -- n )", "Take a life from all that has no name on the domain's host; n have gone", age),
 ];
 
-fn hosts(session: &mut Session) -> Done {
-    session.say(session.describe_hosts());
+fn hosts(shell: &mut Shell<'_>) -> Done {
+    shell.say(cluster::describe_hosts(shell.runtime));
     Ok(())
 }
 
-fn is_local(session: &mut Session) -> Done {
-    let [x, y] = session.forth.take()?;
-    let mesh = &session.world().mesh;
+fn is_local(shell: &mut Shell<'_>) -> Done {
+    let [x, y] = shell.prompt.forth.take()?;
+    let mesh = &shell.world().mesh;
     let is_local = mesh
         .position(x, y)
         .is_ok_and(|position| mesh.owns(position));
-    session.forth.push_flag(is_local)
+    shell.prompt.forth.push_flag(is_local)
 }
 
-fn spawn_on(session: &mut Session) -> Done {
-    let [class, host] = session.forth.take()?.map(Symbol);
-    let arguments = Tuple::from_slice(session.forth.core.data.pop_counted()?);
-    let (world, here) = (session.world(), session.here());
+fn spawn_on(shell: &mut Shell<'_>) -> Done {
+    let [class, host] = shell.prompt.forth.take()?.map(Symbol);
+    let arguments = Tuple::from_slice(shell.prompt.forth.core.data.pop_counted()?);
+    let (world, here) = (shell.world(), shell.here());
     let is_abroad = world.settings.cluster.way_to(host, &world.library)?;
-    let pid = session.timeline.edit(move |world| {
+    let pid = shell.runtime.timeline.edit(move |world| {
         let start = if is_abroad { here } else { world.mesh.first() };
         let pid = world.visit(start, |port| port.create(class, &arguments))?;
         if is_abroad {
@@ -59,67 +59,90 @@ fn spawn_on(session: &mut Session) -> Done {
         }
         Ok::<_, Fault>(pid)
     })?;
-    session.forth.push(pid.0)
+    shell.prompt.forth.push(pid.0)
 }
 
-fn recall(session: &mut Session) -> Done {
-    let host = Symbol(session.forth.pop()?);
-    let count = session.recall_agents(host)?;
-    session.forth.push(count as Cell)
+fn recall(shell: &mut Shell<'_>) -> Done {
+    let host = Symbol(shell.prompt.forth.pop()?);
+    let count = cluster::recall_agents(shell, host)?;
+    shell.prompt.forth.push(count as Cell)
 }
 
-/// Asks the domain about the path that follows. `verb` says in an error what was tried.
-fn at_path<T: Send + 'static, F>(
-    session: &mut Session,
-    verb: &str,
-    ask: impl FnOnce(Names, String) -> F,
-    then: fn(&mut Session, T) -> Done,
-) -> Done
-where
-    F: Future<Output = Result<T, Trouble>> + Send + 'static,
-{
-    let path = session.forth.expect_token("a path")?.text;
-    session.ask_domain(format!("{verb} {path}"), |names| ask(names, path), then)
-}
-
-fn nothing<T>(_: &mut Session, _: T) -> Done {
-    Ok(())
-}
-
-fn publish(session: &mut Session, bytes: Vec<u8>) -> Done {
-    let write = |names: Names, path: String| async move { names.write(&path, bytes).await };
-    at_path(session, "publish", write, nothing)
-}
-
-fn fetch(session: &mut Session, then: fn(&mut Session, Vec<u8>) -> Done) -> Done {
-    let read = |names: Names, path: String| async move { names.read(&path).await };
-    at_path(session, "fetch", read, then)
-}
-
-fn publish_class(session: &mut Session) -> Done {
-    let class = Symbol(session.forth.pop()?);
-    let library = &session.world().library;
-    let packed = Consignment::of_class(library.class(class)?, library, &session.forth.sources);
-    publish(session, packed.to_text().into())
-}
-
-fn fetch_class(session: &mut Session) -> Done {
-    fetch(session, |session, bytes| {
-        let class = session.adopt_class(&bytes)?;
-        session.forth.push(class.0)
+/// Asks the domain, and lets the running word wait for the answer. `purpose` says in an error
+/// what was tried.
+fn ask_domain<T: 'static>(
+    shell: &mut Shell<'_>,
+    purpose: String,
+    ask: impl FnOnce(&dyn Domain) -> Pending<T>,
+    then: fn(&mut Shell<'_>, T) -> Done,
+) -> Done {
+    let mut pending = ask(cluster::membership(shell)?.domain());
+    shell.prompt.start_task(move |shell| match pending() {
+        Some(Ok(answer)) => then(shell, answer).map(|()| true),
+        Some(Err(cause)) => {
+            Err(Fault::new(Fault::FILE, format!("cannot {purpose}: {cause}")).into())
+        }
+        None => Ok(false),
     })
 }
 
-fn publish_tuples(session: &mut Session) -> Done {
-    publish(session, image::hoard::save(session.world()).into())
+/// Asks the domain about the path that follows.
+fn at_path<T: 'static>(
+    shell: &mut Shell<'_>,
+    verb: &str,
+    ask: impl FnOnce(&dyn Domain, String) -> Pending<T>,
+    then: fn(&mut Shell<'_>, T) -> Done,
+) -> Done {
+    let path = shell.prompt.forth.expect_token("a path")?.text;
+    ask_domain(
+        shell,
+        format!("{verb} {path}"),
+        |domain| ask(domain, path),
+        then,
+    )
 }
 
-fn fetch_tuples(session: &mut Session) -> Done {
-    fetch(session, |session, bytes| {
-        let hoard = image::hoard::load(&bytes, &session.world().mesh).map_err(Fault::argument)?;
-        session.learn_symbols(&hoard.symbols);
+fn nothing<T>(_: &mut Shell<'_>, _: T) -> Done {
+    Ok(())
+}
+
+fn publish(shell: &mut Shell<'_>, bytes: Vec<u8>) -> Done {
+    at_path(
+        shell,
+        "publish",
+        |domain, path| domain.write(path, bytes),
+        nothing,
+    )
+}
+
+fn fetch(shell: &mut Shell<'_>, then: fn(&mut Shell<'_>, Vec<u8>) -> Done) -> Done {
+    at_path(shell, "fetch", |domain, path| domain.read(path), then)
+}
+
+fn publish_class(shell: &mut Shell<'_>) -> Done {
+    let class = Symbol(shell.prompt.forth.pop()?);
+    let library = &shell.world().library;
+    let packed = Consignment::of_class(library.class(class)?, library, &shell.prompt.forth.sources);
+    publish(shell, packed.to_text().into())
+}
+
+fn fetch_class(shell: &mut Shell<'_>) -> Done {
+    fetch(shell, |shell, bytes| {
+        let class = cluster::adopt_class(shell, &bytes)?;
+        shell.prompt.forth.push(class.0)
+    })
+}
+
+fn publish_tuples(shell: &mut Shell<'_>) -> Done {
+    publish(shell, image::hoard::save(shell.world()).into())
+}
+
+fn fetch_tuples(shell: &mut Shell<'_>) -> Done {
+    fetch(shell, |shell, bytes| {
+        let hoard = image::hoard::load(&bytes, &shell.world().mesh).map_err(Fault::argument)?;
+        cluster::learn_symbols(shell.runtime, &hoard.symbols);
         let tuples = Arc::new(hoard.tuples);
-        Ok(session.timeline.edit(move |world| {
+        Ok(shell.runtime.timeline.edit(move |world| {
             tuples.iter().try_for_each(|(node, fields, lifetime)| {
                 world.visit(*node, |port| port.out(fields, *lifetime))
             })
@@ -127,66 +150,65 @@ fn fetch_tuples(session: &mut Session) -> Done {
     })
 }
 
-fn publish_file(session: &mut Session) -> Done {
-    let bytes = session.forth.pop_bytes()?;
-    publish(session, bytes)
+fn publish_file(shell: &mut Shell<'_>) -> Done {
+    let bytes = shell.prompt.forth.pop_bytes()?;
+    publish(shell, bytes)
 }
 
-fn fetch_file(session: &mut Session) -> Done {
-    fetch(session, |session, bytes| session.forth.give_string(&bytes))
+fn fetch_file(shell: &mut Shell<'_>) -> Done {
+    fetch(shell, |shell, bytes| shell.prompt.forth.give_string(&bytes))
 }
 
-fn list(session: &mut Session) -> Done {
-    let list = |names: Names, path: String| async move { names.list(&path).await };
-    match session
+fn list(shell: &mut Shell<'_>) -> Done {
+    let show = |shell: &mut Shell<'_>, rows| {
+        shell.say(columns(rows));
+        Ok(())
+    };
+    let list = |domain: &dyn Domain, path| domain.list(path);
+    match shell
+        .prompt
         .forth
         .peek_token()
         .filter(|token| token.text != "\\")
     {
-        Some(_) => at_path(session, "list", list, show_rows),
-        None => session.ask_domain(
+        Some(_) => at_path(shell, "list", list, show),
+        None => ask_domain(
+            shell,
             "list /".to_owned(),
-            |names| list(names, String::new()),
-            show_rows,
+            |domain| list(domain, String::new()),
+            show,
         ),
     }
 }
 
-fn show_rows(session: &mut Session, rows: Vec<Row>) -> Done {
-    let lines = rows.iter().flat_map(|row| {
-        row.set.iter().map(|Capability { claim, .. }| {
-            let kind = claim.object.kind().noun();
-            [
-                row.name.clone(),
-                kind.to_owned(),
-                claim.rights().to_string(),
-            ]
-        })
-    });
-    session.say(columns(lines));
-    Ok(())
+fn make_directory(shell: &mut Shell<'_>) -> Done {
+    at_path(
+        shell,
+        "make",
+        |domain, path| domain.make_directory(path),
+        nothing,
+    )
 }
 
-fn make_directory(session: &mut Session) -> Done {
-    let make = |names: Names, path: String| async move { names.directory(&path).await };
-    at_path(session, "make", make, nothing)
+fn remove_name(shell: &mut Shell<'_>) -> Done {
+    at_path(
+        shell,
+        "remove",
+        |domain, path| domain.remove_name(path),
+        nothing,
+    )
 }
 
-fn remove_name(session: &mut Session) -> Done {
-    let unlink = |names: Names, path: String| async move { names.unlink(&path).await };
-    at_path(session, "remove", unlink, nothing)
+fn touch(shell: &mut Shell<'_>) -> Done {
+    at_path(shell, "touch", |domain, path| domain.touch(path), nothing)
 }
 
-fn touch(session: &mut Session) -> Done {
-    let touch = |names: Names, path: String| async move { names.touch(&path).await };
-    at_path(session, "touch", touch, nothing)
-}
-
-fn age(session: &mut Session) -> Done {
-    let give = |session: &mut Session, count: usize| session.forth.push(count as Cell);
-    session.ask_domain(
+fn age(shell: &mut Shell<'_>) -> Done {
+    let give = |shell: &mut Shell<'_>, count: usize| shell.prompt.forth.push(count as Cell);
+    ask_domain(
+        shell,
         "age the files".to_owned(),
-        |names| async move { names.age().await },
+        |domain| domain.age(),
         give,
     )
 }

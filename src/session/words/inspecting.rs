@@ -2,14 +2,13 @@
 
 use std::fmt::Write;
 
-use basement_forth::{Done, file_fault};
+use basement_forth::Done;
 use basement_vm::machine::{Cell, Pid, TICKS_PER_MS};
-use basement_vm::node::Node;
 use basement_vm::world::World;
 
 use super::{Word, word};
-use crate::Session;
 use crate::views::{self, Graph, ProcessRow, columns};
+use crate::{Shell, attach};
 
 /// `ps` and `.queues` cut a longer list short.
 const ROWS_SHOWN: usize = 1000;
@@ -17,18 +16,18 @@ const TOKENS_SHOWN: usize = 20;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
-    word("agents", "( -- n )", "How many agents are alive in the whole world", |session| count(session, |world| world.census.alive)),
-    word("born", "( -- n )", "How many agents have ever been created", |session| count(session, |world| world.census.born)),
-    word("peak", "( -- n )", "The most agents that have been alive at once", |session| count(session, |world| world.census.peak)),
-    word("faults", "( -- n )", "How many agents are parked with a fault", |session| count(session, |world| world.faults() as u64)),
+    word("agents", "( -- n )", "How many agents are alive in the whole world", |shell| count(shell, |world| world.census.alive)),
+    word("born", "( -- n )", "How many agents have ever been created", |shell| count(shell, |world| world.census.born)),
+    word("peak", "( -- n )", "The most agents that have been alive at once", |shell| count(shell, |world| world.census.peak)),
+    word("faults", "( -- n )", "How many agents are parked with a fault", |shell| count(shell, |world| world.faults() as u64)),
     word("instructions", "( -- n )",
         "How many instructions agents have run",
-        |session| count(session, |world| world.totals().instructions)),
-    word("migrations", "( -- n )", "How many hops agents have made", |session| count(session, |world| world.totals().migrations)),
-    word("tuples", "( -- n )", "How many tuples lie in the whole world", |session| count(session, |world| world.totals().tuples)),
+        |shell| count(shell, |world| world.totals().instructions)),
+    word("migrations", "( -- n )", "How many hops agents have made", |shell| count(shell, |world| world.totals().migrations)),
+    word("tuples", "( -- n )", "How many tuples lie in the whole world", |shell| count(shell, |world| world.totals().tuples)),
     word("dropped", "( -- n )",
         "How many signals found no receiver or no handler",
-        |session| count(session, |world| world.totals().signals_dropped)),
+        |shell| count(shell, |world| world.totals().signals_dropped)),
     word("ps", "( -- )", "Print the process table", ps),
     word(".tuples", "( -- )", "Print this node's tuples, oldest first", tuples),
     word(".queues", "( -- )", "Print this node's VMs with their tokens", queues),
@@ -36,30 +35,17 @@ pub const WORDS: &[Word] = &[
     word(".mesh", "( -- )", "Print a map of the mesh, with the agents on each node", mesh),
     word(".lut", "( pid -- )", "Print an agent's look-up table, with its variables", lut),
     word(".frame", "( pid -- )", "Disassemble an agent's code frame", frame),
-    word(".atg", "( pid -- )", "Print an agent's activity-transition graph", |session| graph(session, Graph::to_string)),
-    word(".dot", "( pid -- )", "Print that graph for Graphviz", |session| graph(session, Graph::dot)),
+    word(".atg", "( pid -- )", "Print an agent's activity-transition graph", |shell| graph(shell, Graph::to_string)),
+    word(".dot", "( pid -- )", "Print that graph for Graphviz", |shell| graph(shell, Graph::dot)),
     word("save-dot", "( pid \"file\" -- )", "Write that graph to a file for Graphviz", save_dot),
 ];
 
-fn count(session: &mut Session, of: fn(&World) -> u64) -> Done {
-    session.forth.push(of(session.world()) as Cell)
+fn count(shell: &mut Shell<'_>, of: fn(&World) -> u64) -> Done {
+    shell.prompt.forth.push(of(shell.world()) as Cell)
 }
 
-impl Session {
-    pub fn node_here(&self) -> &Node {
-        let mesh = &self.world().mesh;
-        &mesh.nodes[mesh.index(self.here())]
-    }
-
-    /// Writes a file whole, or leaves what was there.
-    pub fn write_file(&mut self, path: &std::path::Path, contents: &[u8]) -> Done {
-        let written = basement_vm::source::write_atomically(path, |file| file.write_all(contents));
-        Ok(written.map_err(|error| file_fault("write", path, &error))?)
-    }
-}
-
-fn ps(session: &mut Session) -> Done {
-    let (world, pids) = (session.world(), session.world().pids());
+fn ps(shell: &mut Shell<'_>) -> Done {
+    let (world, pids) = (shell.world(), shell.world().pids());
     let rows = pids
         .iter()
         .take(ROWS_SHOWN)
@@ -72,22 +58,22 @@ fn ps(session: &mut Session) -> Done {
     if let more @ 1.. = pids.len().saturating_sub(ROWS_SHOWN) {
         let _ = write!(text, "and {more} more");
     }
-    session.say(text);
+    shell.say(text);
     Ok(())
 }
 
-fn tuples(session: &mut Session) -> Done {
-    let library = &session.world().library;
-    let tuples = session.node_here().tuples.iter();
+fn tuples(shell: &mut Shell<'_>) -> Done {
+    let library = &shell.world().library;
+    let tuples = shell.node_here().tuples.iter();
     let text: String = tuples
         .map(|tuple| library.show_tuple(&tuple.fields, tuple.class) + "\n")
         .collect();
-    session.say(text);
+    shell.say(text);
     Ok(())
 }
 
-fn queues(session: &mut Session) -> Done {
-    let (node, library) = (session.node_here(), &session.world().library);
+fn queues(shell: &mut Shell<'_>) -> Done {
+    let (node, library) = (shell.node_here(), &shell.world().library);
     let rows = node.vms.iter().enumerate().map(|(index, vm)| {
         let running = node.turn.filter(|turn| usize::from(turn.vm) == index);
         let running = running.map(|turn| format!("[running {}]", turn.pid));
@@ -113,12 +99,12 @@ fn queues(session: &mut Session) -> Done {
         [index, clock, busy, processes, words, tokens.join(" ")]
     });
     let headings = ["VM", "CLOCK", "BUSY", "PROCESSES", "WORDS", "TOKENS"].map(String::from);
-    session.say(columns([headings].into_iter().chain(rows)));
+    shell.say(columns([headings].into_iter().chain(rows)));
     Ok(())
 }
 
-fn stats(session: &mut Session) -> Done {
-    let world = session.world();
+fn stats(shell: &mut Shell<'_>) -> Done {
+    let world = shell.world();
     let (totals, census, settings) = (world.totals(), &world.census, &world.settings);
     let active = world
         .mesh
@@ -178,19 +164,22 @@ fn stats(session: &mut Session) -> Done {
             format!("{cut} links and {down} nodes are down, {random} random failures so far"),
         ),
     ];
-    session.say(columns(rows.map(|(name, value)| [name.to_owned(), value])));
+    shell.say(columns(rows.map(|(name, value)| [name.to_owned(), value])));
     Ok(())
 }
 
-fn mesh(session: &mut Session) -> Done {
-    session.say(views::map(session.world(), session.here()));
+fn mesh(shell: &mut Shell<'_>) -> Done {
+    shell.say(views::map(shell.world(), shell.here()));
     Ok(())
 }
 
-fn lut(session: &mut Session) -> Done {
-    let pid = session.pop_pid()?;
-    let rows = views::lut(session.agent_of(pid)?, &session.world().library);
-    session.say(columns(
+fn lut(shell: &mut Shell<'_>) -> Done {
+    let pid = shell.pop_pid()?;
+    let rows = views::lut(
+        attach::agent_of(shell.world(), pid)?,
+        &shell.world().library,
+    );
+    shell.say(columns(
         [views::LUT_HEADINGS.map(String::from)]
             .into_iter()
             .chain(rows),
@@ -198,16 +187,16 @@ fn lut(session: &mut Session) -> Done {
     Ok(())
 }
 
-fn frame(session: &mut Session) -> Done {
-    let pid = session.pop_pid()?;
-    let agent = session.agent_of(pid)?;
+fn frame(shell: &mut Shell<'_>) -> Done {
+    let pid = shell.pop_pid()?;
+    let agent = attach::agent_of(shell.world(), pid)?;
     let next = views::next_offset(agent);
     let mut text = format!(
         "{} {pid}: {} code words\n",
         agent.frame.class(),
         agent.frame.words()
     );
-    for line in agent.listing(&session.world().library) {
+    for line in agent.listing(&shell.world().library) {
         if let Some(section) = &line.section {
             let _ = writeln!(text, "{section}");
         }
@@ -218,21 +207,30 @@ fn frame(session: &mut Session) -> Done {
         };
         let _ = writeln!(text, "{marker} {line}");
     }
-    session.say(text);
+    shell.say(text);
     Ok(())
 }
 
-fn graph_of(session: &Session, pid: Pid) -> Done<Graph> {
-    Ok(Graph::of(session.agent_of(pid)?, &session.forth.sources))
+fn graph_of(shell: &Shell<'_>, pid: Pid) -> Done<Graph> {
+    Ok(Graph::of(
+        attach::agent_of(shell.world(), pid)?,
+        &shell.prompt.forth.sources,
+    ))
 }
 
-fn graph(session: &mut Session, show: fn(&Graph) -> String) -> Done {
-    let pid = session.pop_pid()?;
-    session.say(show(&graph_of(session, pid)?));
+fn graph(shell: &mut Shell<'_>, show: fn(&Graph) -> String) -> Done {
+    let pid = shell.pop_pid()?;
+    shell.say(show(&graph_of(shell, pid)?));
     Ok(())
 }
 
-fn save_dot(session: &mut Session) -> Done {
-    let (pid, path) = (session.pop_pid()?, session.forth.expect_path()?);
-    session.write_file(&path, graph_of(session, pid)?.dot().as_bytes())
+fn save_dot(shell: &mut Shell<'_>) -> Done {
+    let (pid, path) = (shell.pop_pid()?, shell.prompt.forth.expect_path()?);
+    let dot = graph_of(shell, pid)?.dot();
+    let write = |file: &mut dyn std::io::Write| file.write_all(dot.as_bytes());
+    Ok(crate::persistence::write_file(
+        shell.prompt.platform(),
+        &path,
+        write,
+    )?)
 }

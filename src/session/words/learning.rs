@@ -3,19 +3,19 @@
 use basement_forth::Done;
 
 use super::{Word, word};
-use crate::Session;
+use crate::{Shell, lessons};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
-    word("lesson", "( \"name\" -- )", "Begin a lesson, or the `next`; without a name, show this one again or go on", Session::lesson),
-    word("lessons", "( -- )", "List the lessons, and which are passed", Session::list_lessons),
-    word("check", "( -- )", "See whether the lesson's task is done", Session::check_lesson),
-    word("hint", "( -- )", "Give the lesson's next hint", Session::give_hint),
-    word("solution", "( -- )", "Show one way to do the lesson's task", Session::show_solution),
+    word("lesson", "( \"name\" -- )", "Begin a lesson, or the `next`; without a name, show this one again or go on", lessons::lesson),
+    word("lessons", "( -- )", "List the lessons, and which are passed", lessons::list_lessons),
+    word("check", "( -- )", "See whether the lesson's task is done", lessons::check_lesson),
+    word("hint", "( -- )", "Give the lesson's next hint", lessons::give_hint),
+    word("solution", "( -- )", "Show one way to do the lesson's task", lessons::show_solution),
     word("load-lessons", "( \"file\" -- )", "Take the lessons from a file or folder instead", load_lessons),
 ];
 
-fn load_lessons(session: &mut Session) -> Done {
-    let path = session.forth.expect_path()?;
-    session.load_lessons(&path)
+fn load_lessons(shell: &mut Shell<'_>) -> Done {
+    let path = shell.prompt.forth.expect_path()?;
+    lessons::load_lessons(shell.prompt, &path)
 }

@@ -7,36 +7,37 @@ use basement_vm::machine::{Fault, Host, Pattern};
 use basement_vm::source::Symbol;
 
 use super::{Word, word};
-use crate::Session;
+use crate::words::help::definitions;
+use crate::{Shell, attach, classes, demos, loading};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
-    word("agent", "( \"name\" -- )", "Define a class in Agent FORTH, up to `end-agent`", Session::agent),
-    word("enum", "( \"set names ;\" -- )", "Define constants that count from 0", |session| session.declare(None)),
-    word("const", "( \"name value\" -- )", "Define a constant that classes can use too", |session| session.declare(Some(2))),
+    word("agent", "( \"name\" -- )", "Define a class in Agent FORTH, up to `end-agent`", classes::agent),
+    word("enum", "( \"set names ;\" -- )", "Define constants that count from 0", |shell| classes::declare(shell, None)),
+    word("const", "( \"name value\" -- )", "Define a constant that classes can use too", |shell| classes::declare(shell, Some(2))),
     word("signal", "( \"name\" -- )",
-        "Declare a signal; the same name is the same signal everywhere", |session| session.declare(Some(1))),
+        "Declare a signal; the same name is the same signal everywhere", |shell| classes::declare(shell, Some(1))),
     word("symbol", "( \"name\" -- )",
-        "Declare a key that is the same everywhere, and prints by name", |session| session.declare(Some(1))),
+        "Declare a key that is the same everywhere, and prints by name", |shell| classes::declare(shell, Some(1))),
     word("::", "( \"name\" -- )",
         "Define an Agent FORTH word in the global dictionary, for classes to import",
-        |session| session.declare(None)),
+        |shell| classes::declare(shell, None)),
     word("import", "( \"name\" -- )", "Use a word of the global dictionary", import),
-    word("attach", "( pid -- )", "Speak Agent FORTH inside an agent", Session::attach),
+    word("attach", "( pid -- )", "Speak Agent FORTH inside an agent", attach::attach),
     word("detach", "( -- )", "Leave the attached agent", detach),
     word("upgrade", "( class -- )", "Move running agents to the class's newest definition", upgrade),
-    word("amend", "( \"name\" -- )", "Replace or add parts of a class, up to `end-agent`, and upgrade its agents", Session::amend),
-    word("ask", "( class \"code ;\" -- )", "Run Agent FORTH inside each agent of a class, on this stack", Session::ask),
-    word("edit", "( \"name\" -- )", "Put a word, a class or `class.word` on the line, to be changed", Session::edit),
+    word("amend", "( \"name\" -- )", "Replace or add parts of a class, up to `end-agent`, and upgrade its agents", classes::amend),
+    word("ask", "( class \"code ;\" -- )", "Run Agent FORTH inside each agent of a class, on this stack", classes::ask),
+    word("edit", "( \"name\" -- )", "Put a word, a class or `class.word` on the line, to be changed", definitions::edit),
     word("clear-world", "( -- )", "End every process and remove every tuple; words, classes and the mesh stay", clear_world),
     word("include", "( \"file\" -- )", "Read a file in the notation of its extension", include),
     word("included", "( addr u -- )", "Like `include`, with the name in a string", included),
-    word("demo", "( \"name\" -- )", "Start a built-in example, or without a name list them", Session::demo),
+    word("demo", "( \"name\" -- )", "Start a built-in example, or without a name list them", demos::demo),
 ];
 
-fn import(session: &mut Session) -> Done {
-    let name = session.forth.expect_token("a name")?;
-    let library = session.world().library.clone();
+fn import(shell: &mut Shell<'_>) -> Done {
+    let name = shell.prompt.forth.expect_token("a name")?;
+    let library = shell.world().library.clone();
     let missing = || {
         Fault::new(
             Fault::UNDEFINED,
@@ -50,23 +51,23 @@ fn import(session: &mut Session) -> Done {
     Ok(basement_forth::class::import(
         *row,
         &library,
-        &mut session.forth,
+        &mut shell.prompt.forth,
     )?)
 }
 
-fn detach(session: &mut Session) -> Done {
-    session.set_attached(None);
+fn detach(shell: &mut Shell<'_>) -> Done {
+    shell.prompt.set_attached(None);
     Ok(())
 }
 
-fn upgrade(session: &mut Session) -> Done {
-    let class = Symbol(session.forth.pop()?);
-    session.upgrade(class)
+fn upgrade(shell: &mut Shell<'_>) -> Done {
+    let class = Symbol(shell.prompt.forth.pop()?);
+    classes::upgrade(shell, class)
 }
 
 /// It is one edit, so that `rewind` brings everything back.
-fn clear_world(session: &mut Session) -> Done {
-    session.timeline.edit(|world| {
+fn clear_world(shell: &mut Shell<'_>) -> Done {
+    shell.runtime.timeline.edit(|world| {
         for pid in world.pids() {
             let position = world.find(pid)?;
             world.visit(position, |port| port.kill(pid))?;
@@ -82,17 +83,17 @@ fn clear_world(session: &mut Session) -> Done {
         }
         Ok::<_, Fault>(())
     })?;
-    session.faults.start_afresh();
-    session.set_attached(None);
+    shell.prompt.faults.start_afresh();
+    shell.prompt.set_attached(None);
     Ok(())
 }
 
-fn include(session: &mut Session) -> Done {
-    let path = session.forth.expect_path()?;
-    session.include(&path)
+fn include(shell: &mut Shell<'_>) -> Done {
+    let path = shell.prompt.forth.expect_path()?;
+    loading::include(shell, &path)
 }
 
-fn included(session: &mut Session) -> Done {
-    let path = session.forth.pop_string()?;
-    session.include(path.as_ref())
+fn included(shell: &mut Shell<'_>) -> Done {
+    let path = shell.prompt.forth.pop_string()?;
+    loading::include(shell, path.as_ref())
 }

@@ -3,12 +3,12 @@
 use std::io;
 use std::sync::Arc;
 
-use basement_forth::{Break, Done, Number, Role, file_fault};
+use basement_forth::{Break, Done, Number, Role};
 use basement_vm::machine::{Cell, Fault, Fuel, Host, Pattern};
-use basement_vm::source::{Diagnostic, Span, write_atomically};
+use basement_vm::source::{Diagnostic, Span};
 
 use super::{Word, word};
-use crate::Session;
+use crate::Shell;
 use crate::drive::SLICE;
 use crate::measure::{Grid, Request, Sampler, plot};
 
@@ -23,26 +23,26 @@ pub const WORDS: &[Word] = &[
 ];
 
 /// Parses one of some words, if it comes next.
-fn option(session: &mut Session, known: &[&'static str]) -> Option<&'static str> {
-    let next = session.forth.peek_token()?;
+fn option(shell: &mut Shell<'_>, known: &[&'static str]) -> Option<&'static str> {
+    let next = shell.prompt.forth.peek_token()?;
     let found = known
         .iter()
         .find(|word| word.eq_ignore_ascii_case(&next.text))?;
-    session.forth.next_token().map(|_| *found)
+    shell.prompt.forth.next_token().map(|_| *found)
 }
 
 /// Parses a number or a constant that is not negative.
-fn amount(session: &mut Session) -> Done<u64> {
+fn amount(shell: &mut Shell<'_>) -> Done<u64> {
     let (token, dictionary) = (
-        session.forth.expect_token("a number")?,
-        &session.forth.dictionary,
+        shell.prompt.forth.expect_token("a number")?,
+        &shell.prompt.forth.dictionary,
     );
     let role = dictionary
         .find(&token.text)
         .map(|entry| dictionary.role(entry.xt));
     match (
         role,
-        Number::parse(&token.text, session.forth.space.radix()),
+        Number::parse(&token.text, shell.prompt.forth.space.radix()),
     ) {
         (Some(Role::Constant(value @ 0..)), _) | (_, Some(Number::Single(value @ 0..))) => {
             Ok(value as u64)
@@ -52,63 +52,62 @@ fn amount(session: &mut Session) -> Done<u64> {
 }
 
 fn measure(
-    session: &mut Session,
+    shell: &mut Shell<'_>,
     options: &[&'static str],
     write: fn(&Sampler, &mut dyn io::Write) -> io::Result<()>,
 ) -> Done {
-    let (path, mut request) = (session.forth.expect_path()?, Request::default());
-    while let Some(option) = option(session, options) {
+    let (path, mut request) = (shell.prompt.forth.expect_path()?, Request::default());
+    while let Some(option) = option(shell, options) {
         match option {
-            "every" => request.every = Some(amount(session)?),
-            "from" => request.from = Some(amount(session)?),
-            "until" => request.until = Some(amount(session)?),
+            "every" => request.every = Some(amount(shell)?),
+            "from" => request.from = Some(amount(shell)?),
+            "until" => request.until = Some(amount(shell)?),
             "on" => {
-                let (x, y) = (amount(session)? as Cell, amount(session)? as Cell);
-                request.node = Some(session.world().mesh.position(x, y)?);
+                let (x, y) = (amount(shell)? as Cell, amount(shell)? as Cell);
+                request.node = Some(shell.world().mesh.position(x, y)?);
             }
             _ => request.per_node = true,
         }
     }
-    let mut sampler = Sampler::new(&session.timeline, request)?;
-    session.start_task(move |session| {
-        if !sampler.work(&session.timeline, &mut Fuel::new(SLICE)) {
+    let mut sampler = Sampler::new(&shell.runtime.timeline, request)?;
+    shell.prompt.start_task(move |shell| {
+        if !sampler.work(&shell.runtime.timeline, &mut Fuel::new(SLICE)) {
             return Ok(false);
         }
-        let written = write_atomically(&path, |file| write(&sampler, file));
-        written.map_err(|error| file_fault("write", &path, &error))?;
+        crate::persistence::write_file(shell.prompt.platform(), &path, |file| {
+            write(&sampler, file)
+        })?;
         Ok(true)
     })
 }
 
-fn save_stats(session: &mut Session) -> Done {
+fn save_stats(shell: &mut Shell<'_>) -> Done {
     measure(
-        session,
+        shell,
         &["every", "from", "until", "on", "per-node"],
         Sampler::write_csv,
     )
 }
 
-fn save_plot(session: &mut Session) -> Done {
-    measure(
-        session,
-        &["every", "from", "until", "on"],
-        |sampler, file| file.write_all(plot(&sampler.samples)?.as_bytes()),
-    )
+fn save_plot(shell: &mut Shell<'_>) -> Done {
+    measure(shell, &["every", "from", "until", "on"], |sampler, file| {
+        file.write_all(plot(&sampler.samples)?.as_bytes())
+    })
 }
 
-fn load_grid(session: &mut Session) -> Done {
-    let (key, path) = (session.forth.pop()?, session.forth.expect_path()?);
-    let scale = option(session, &["times"]).map_or(Ok(1), |_| amount(session))?;
-    let source = session.forth.read_source(&path)?;
+fn load_grid(shell: &mut Shell<'_>) -> Done {
+    let (key, path) = (shell.prompt.forth.pop()?, shell.prompt.forth.expect_path()?);
+    let scale = option(shell, &["times"]).map_or(Ok(1), |_| amount(shell))?;
+    let source = shell.prompt.forth.read_source(&path)?;
     let grid = Grid::parse(&source.text, scale as Cell).map_err(|(line, cause)| {
         let mut lines = source.text.split_inclusive('\n').map(str::len);
         let start: usize = lines.by_ref().take(line - 1).sum();
         let end = start + lines.next().unwrap_or(0);
-        let span = Span::new(session.forth.sources.add(source.clone()), start, end);
+        let span = Span::new(shell.prompt.forth.sources.add(source.clone()), start, end);
         Break::Error(Fault::BAD_ARGUMENT, Box::new(Diagnostic::new(cause, span)))
     })?;
 
-    let (mesh, size) = (&session.world().mesh, (grid.width, grid.height()));
+    let (mesh, size) = (&shell.world().mesh, (grid.width, grid.height()));
     if mesh.nodes.len() > 1 && (mesh.width as usize, mesh.height as usize) != size {
         let (name, (width, height)) = (&source.name, size);
         let cause = format!(
@@ -118,13 +117,13 @@ fn load_grid(session: &mut Session) -> Done {
         return Err(Fault::argument(cause).into());
     }
     if grid.rounded > 0 {
-        session.notice(format!(
+        shell.notice(format!(
             "{} values have been rounded; `times 100` would keep two decimals",
             grid.rounded
         ));
     }
     let (old, values) = (Pattern::new([Some(key), None])?, Arc::new(grid.values));
-    Ok(session.timeline.edit(move |world| {
+    Ok(shell.runtime.timeline.edit(move |world| {
         if world.mesh.nodes.len() == 1 {
             world.remesh(size.0 as Cell, size.1 as Cell)?;
         }

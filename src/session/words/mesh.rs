@@ -8,7 +8,7 @@ use basement_vm::world::{Failures, Link, Part, Rate};
 
 use super::time::configure;
 use super::{Word, word};
-use crate::Session;
+use crate::Shell;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -17,89 +17,90 @@ pub const WORDS: &[Word] = &[
     word("visit", "( x y -- )", "Move the prompt to a node", visit),
     word("where", "( pid -- x y )", "The node that an agent is on", where_is),
     word("link-delay", "( ticks -- )", "Set how long a hop takes", link_delay),
-    word("link-down", "( x y dx dy -- )", "Break a link, in both directions", |session| set_link(session, false)),
-    word("link-up", "( x y dx dy -- )", "Repair a link", |session| set_link(session, true)),
-    word("node-down", "( x y -- )", "Stop a node; it keeps its agents and tuples", |session| set_node(session, false)),
-    word("node-up", "( x y -- )", "Start a node again", |session| set_node(session, true)),
+    word("link-down", "( x y dx dy -- )", "Break a link, in both directions", |shell| set_link(shell, false)),
+    word("link-up", "( x y dx dy -- )", "Repair a link", |shell| set_link(shell, true)),
+    word("node-down", "( x y -- )", "Stop a node; it keeps its agents and tuples", |shell| set_node(shell, false)),
+    word("node-up", "( x y -- )", "Start a node again", |shell| set_node(shell, true)),
     word("link-failures", "( every lasting -- )",
         "Break a random link every so many ticks on average, for so many; 0 0 stops",
-        |session| failures(session, |all| &mut all.links)),
+        |shell| failures(shell, |all| &mut all.links)),
     word("node-failures", "( every lasting -- )",
         "Stop a random node every so many ticks on average, for so many; 0 0 stops",
-        |session| failures(session, |all| &mut all.nodes)),
+        |shell| failures(shell, |all| &mut all.nodes)),
 ];
 
-fn mesh(session: &mut Session) -> Done {
-    let [width, height] = session.forth.take()?;
-    session
+fn mesh(shell: &mut Shell<'_>) -> Done {
+    let [width, height] = shell.prompt.forth.take()?;
+    shell
+        .runtime
         .timeline
         .edit(move |world| world.remesh(width, height))?;
-    session.check_visit();
+    shell.prompt.check_visit(shell.runtime.world());
     Ok(())
 }
 
-impl Session {
-    /// Brings the prompt back to the first node if its own has gone.
-    pub fn check_visit(&mut self) {
-        if !self.world().mesh.owns(self.visiting) {
-            self.visiting = self.world().mesh.first();
-        }
-    }
-}
-
-fn mesh_size(session: &mut Session) -> Done {
-    let mesh = &session.world().mesh;
-    session
+fn mesh_size(shell: &mut Shell<'_>) -> Done {
+    let mesh = &shell.world().mesh;
+    shell
+        .prompt
         .forth
         .give([mesh.width, mesh.height].map(Cell::from))
 }
 
-fn visit(session: &mut Session) -> Done {
-    session.visiting = session.pop_own_position()?;
-    session.set_attached(None);
+fn visit(shell: &mut Shell<'_>) -> Done {
+    shell.prompt.visiting = shell.pop_own_position()?;
+    shell.prompt.set_attached(None);
     Ok(())
 }
 
-fn where_is(session: &mut Session) -> Done {
-    let Position { x, y } = match Pid(session.forth.pop()?) {
-        Pid::PROMPT => session.here(),
-        pid => session.world().find(pid)?,
+fn where_is(shell: &mut Shell<'_>) -> Done {
+    let Position { x, y } = match Pid(shell.prompt.forth.pop()?) {
+        Pid::PROMPT => shell.here(),
+        pid => shell.world().find(pid)?,
     };
-    session.forth.give([x, y].map(Cell::from))
+    shell.prompt.forth.give([x, y].map(Cell::from))
 }
 
-fn link_delay(session: &mut Session) -> Done {
-    let ticks = session.pop_within(1..=limits::DELAY_TICKS, "a link's delay")?;
-    configure(session, |settings| settings.hop = ticks)
+fn link_delay(shell: &mut Shell<'_>) -> Done {
+    let ticks = shell
+        .prompt
+        .pop_within(1..=limits::DELAY_TICKS, "a link's delay")?;
+    configure(shell, |settings| settings.hop = ticks)
 }
 
-fn set_link(session: &mut Session, up: bool) -> Done {
-    let [dx, dy] = session.forth.take()?;
-    let near = session.pop_position()?;
-    let far = Heading::from_delta(dx, dy)
-        .and_then(|heading| session.world().mesh.neighbour(near, heading));
+fn set_link(shell: &mut Shell<'_>, up: bool) -> Done {
+    let [dx, dy] = shell.prompt.forth.take()?;
+    let near = shell.pop_position()?;
+    let far =
+        Heading::from_delta(dx, dy).and_then(|heading| shell.world().mesh.neighbour(near, heading));
     let far = far.ok_or_else(|| {
         Fault::argument(format!("node {near} has no link in direction {dx} {dy}"))
     })?;
     let link = Part::Link(Link::between(near, far));
-    session
+    shell
+        .runtime
         .timeline
         .edit(move |world| world.set_working(link, up));
     Ok(())
 }
 
-fn set_node(session: &mut Session, up: bool) -> Done {
-    let node = Part::Node(session.pop_own_position()?);
-    session
+fn set_node(shell: &mut Shell<'_>, up: bool) -> Done {
+    let node = Part::Node(shell.pop_own_position()?);
+    shell
+        .runtime
         .timeline
         .edit(move |world| world.set_working(node, up));
     Ok(())
 }
 
-fn failures(session: &mut Session, kind: fn(&mut Failures) -> &mut Option<Rate>) -> Done {
-    let lasting = session.pop_within(0..=limits::DELAY_TICKS, "a failure's duration")?;
-    let every = session.pop_within(0..=limits::DELAY_TICKS, "the time between failures")?;
-    session.timeline.edit(move |world| {
+fn failures(shell: &mut Shell<'_>, kind: fn(&mut Failures) -> &mut Option<Rate>) -> Done {
+    let lasting = shell
+        .prompt
+        .pop_within(0..=limits::DELAY_TICKS, "a failure's duration")?;
+    let every = shell
+        .prompt
+        .pop_within(0..=limits::DELAY_TICKS, "the time between failures")?;
+    shell.runtime.timeline.edit(move |world| {
         let rate = world.failure_rate(every, lasting.max(1));
         *kind(&mut world.failures) = rate;
     });

@@ -18,9 +18,9 @@ use std::sync::LazyLock;
 use basement_forth::{Declaration, Done};
 use basement_notation::Kind;
 
-use super::Session;
 use super::notations::FORTH;
 use crate::notations::kinds;
+use crate::{Shell, notations};
 
 /// The words by subject.
 pub const GROUPS: &[(&str, &[Word])] = &[
@@ -44,7 +44,7 @@ pub struct Word {
 
 #[derive(Clone, Copy, Debug)]
 enum Action {
-    Run(fn(&mut Session) -> Done),
+    Run(fn(&mut Shell<'_>) -> Done),
     /// Switch to a notation, or with none to Forth.
     Switch(Option<&'static Kind>),
 }
@@ -53,7 +53,7 @@ const fn word(
     name: &'static str,
     effect: &'static str,
     help: &'static str,
-    run: fn(&mut Session) -> Done,
+    run: fn(&mut Shell<'_>) -> Done,
 ) -> Word {
     Word {
         declaration: Declaration { name, effect, help },
@@ -87,9 +87,9 @@ pub fn declarations() -> impl Iterator<Item = Declaration> {
 }
 
 /// Runs the word that has this place among the [`declarations`].
-pub fn run(number: usize, session: &mut Session) -> Done {
+pub fn run(number: usize, shell: &mut Shell<'_>) -> Done {
     match ALL[number].action {
-        Action::Run(run) => run(session),
-        Action::Switch(kind) => session.switch_notation(kind),
+        Action::Run(run) => run(shell),
+        Action::Switch(kind) => notations::switch_notation(&mut shell.prompt.forth, kind),
     }
 }

@@ -2,12 +2,14 @@
 
 use std::fmt::Write;
 use std::path::Path;
+use std::sync::Arc;
 
 use basement_forth::class::SYNTAX;
 use basement_forth::{About, Control, Dialect, PRIMITIVES};
 use basement_vm::machine::{INSTRUCTIONS, Segment};
+use basement_vm::platform::Sandbox;
 
-use crate::{Options, Session};
+use crate::Prompt;
 
 const INTRODUCTION: &str = "\
 # Words
@@ -100,7 +102,7 @@ fn page() -> String {
         );
     }
 
-    let forth = Session::new(&Options::default()).unwrap().forth;
+    let forth = Prompt::new(Arc::new(Sandbox(None)), "").forth;
     let mut prelude: Vec<_> = forth.dictionary.visible().collect();
     prelude.retain(|entry| {
         entry.xt.segment == Segment::GLOBAL && forth.system.declaration(entry.xt).is_none()

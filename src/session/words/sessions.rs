@@ -3,7 +3,7 @@
 use basement_forth::Done;
 
 use super::{Word, word};
-use crate::Session;
+use crate::{Shell, persistence};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -12,17 +12,17 @@ pub const WORDS: &[Word] = &[
     word("export", "( \"file\" -- )", "Write the session's words and classes as source", export),
 ];
 
-fn save_session(session: &mut Session) -> Done {
-    let path = session.forth.expect_path()?;
-    session.save_image(&path)
+fn save_session(shell: &mut Shell<'_>) -> Done {
+    let path = shell.prompt.forth.expect_path()?;
+    persistence::save_image(shell, &path)
 }
 
-fn load_session(session: &mut Session) -> Done {
-    let path = session.forth.expect_path()?;
-    session.open_image(&session.forth.resolve_path(&path))
+fn load_session(shell: &mut Shell<'_>) -> Done {
+    let path = shell.prompt.forth.expect_path()?;
+    persistence::open_image(shell, &shell.prompt.forth.resolve_path(&path))
 }
 
-fn export(session: &mut Session) -> Done {
-    let path = session.forth.expect_path()?;
-    session.export(&path)
+fn export(shell: &mut Shell<'_>) -> Done {
+    let path = shell.prompt.forth.expect_path()?;
+    persistence::export(shell, &path)
 }

@@ -7,94 +7,110 @@ use basement_vm::node::{CodeLimit, Policy, Settings};
 use basement_vm::world::Halt;
 
 use super::{Word, word};
-use crate::Session;
+use crate::Shell;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
-    word("pause", "( -- )", "Stop the world", |session| set_paused(session, true)),
-    word("go", "( -- )", "Let the world run", |session| set_paused(session, false)),
+    word("pause", "( -- )", "Stop the world", |shell| set_paused(shell, true)),
+    word("go", "( -- )", "Let the world run", |shell| set_paused(shell, false)),
     word("pace", "( ticks/s -- )", "Set how fast the world runs at a terminal; 0 is flat out", pace),
-    word("settle", "( -- )", "Run until nothing more can happen, or a breakpoint is hit", |session| run_to(session, None)),
+    word("settle", "( -- )", "Run until nothing more can happen, or a breakpoint is hit", |shell| run_to(shell, None)),
     word("ticks", "( n -- )", "Run for n ticks", ticks),
     word("seed", "( n -- )", "Start every node's random numbers afresh from a seed", seed),
     word("vms", "( n -- )", "Set the number of VMs on each node", vms),
     word("policy", "( policy -- )", "Set how a VM is selected for a new process", policy),
-    word("round-robin", "( -- policy )", "Select the VMs in turn", |session| push_policy(session, Policy::RoundRobin)),
-    word("by-load", "( -- policy )", "Select the VM with the fewest tokens queued", |session| push_policy(session, Policy::Load)),
-    word("by-memory", "( -- policy )", "Select the VM that holds the least code", |session| push_policy(session, Policy::Memory)),
-    word("at-random", "( -- policy )", "Select any VM", |session| push_policy(session, Policy::Random)),
+    word("round-robin", "( -- policy )", "Select the VMs in turn", |shell| push_policy(shell, Policy::RoundRobin)),
+    word("by-load", "( -- policy )", "Select the VM with the fewest tokens queued", |shell| push_policy(shell, Policy::Load)),
+    word("by-memory", "( -- policy )", "Select the VM that holds the least code", |shell| push_policy(shell, Policy::Memory)),
+    word("at-random", "( -- policy )", "Select any VM", |shell| push_policy(shell, Policy::Random)),
     word("activity-limit", "( n -- )", "Set after how many instructions an activity is a fault", activity_limit),
     word("code-limit", "( partitions words -- )", "Give each VM so many partitions of so many words; 0 0 lifts the limit", code_limit),
 ];
 
-fn set_paused(session: &mut Session, paused: bool) -> Done {
-    session.pace.paused = paused;
-    session.pace.restart(session.now());
+fn set_paused(shell: &mut Shell<'_>, paused: bool) -> Done {
+    shell.runtime.pace.paused = paused;
+    shell.runtime.pace.restart(shell.now());
     Ok(())
 }
 
-fn pace(session: &mut Session) -> Done {
-    session.pace.ticks_per_second = session.pop_within(0..=1_000_000_000_000, "the pace")?;
-    session.pace.restart(session.now());
+fn pace(shell: &mut Shell<'_>) -> Done {
+    shell.runtime.pace.ticks_per_second =
+        shell.prompt.pop_within(0..=1_000_000_000_000, "the pace")?;
+    shell.runtime.pace.restart(shell.now());
     Ok(())
 }
 
-fn run_to(session: &mut Session, horizon: Option<Tick>) -> Done {
-    session.start_task(move |session| Ok(session.run_world(horizon) != Some(Halt::OutOfFuel)))
+fn run_to(shell: &mut Shell<'_>, horizon: Option<Tick>) -> Done {
+    shell
+        .prompt
+        .start_task(move |shell| Ok(shell.run_world(horizon) != Some(Halt::OutOfFuel)))
 }
 
-fn ticks(session: &mut Session) -> Done {
-    let ticks = session.pop_within(0..=limits::DELAY_TICKS, "the number of ticks")?;
-    if session.now() + ticks > limits::LAST_TICK {
+fn ticks(shell: &mut Shell<'_>) -> Done {
+    let ticks = shell
+        .prompt
+        .pop_within(0..=limits::DELAY_TICKS, "the number of ticks")?;
+    if shell.now() + ticks > limits::LAST_TICK {
         return Err(Fault::argument("the clock cannot count that far").into());
     }
-    run_to(session, Some(session.now() + ticks))
+    run_to(shell, Some(shell.now() + ticks))
 }
 
-pub(super) fn configure(session: &mut Session, change: impl FnOnce(&mut Settings)) -> Done {
-    let mut settings = session.world().settings.clone();
+pub(super) fn configure(shell: &mut Shell<'_>, change: impl FnOnce(&mut Settings)) -> Done {
+    let mut settings = shell.world().settings.clone();
     change(&mut settings);
-    session
+    shell
+        .runtime
         .timeline
         .edit(move |world| world.configure(settings.clone()));
     Ok(())
 }
 
-fn seed(session: &mut Session) -> Done {
-    let seed = session.forth.pop()? as u64;
-    session.timeline.edit(move |world| world.reseed(seed));
+fn seed(shell: &mut Shell<'_>) -> Done {
+    let seed = shell.prompt.forth.pop()? as u64;
+    shell.runtime.timeline.edit(move |world| world.reseed(seed));
     Ok(())
 }
 
-fn vms(session: &mut Session) -> Done {
-    let count = session.pop_within(1..=limits::VMS as u64, "the number of VMs")?;
-    configure(session, |settings| settings.vms = count as usize)
+fn vms(shell: &mut Shell<'_>) -> Done {
+    let count = shell
+        .prompt
+        .pop_within(1..=limits::VMS as u64, "the number of VMs")?;
+    configure(shell, |settings| settings.vms = count as usize)
 }
 
-fn push_policy(session: &mut Session, policy: Policy) -> Done {
-    session.forth.push(policy as Cell)
+fn push_policy(shell: &mut Shell<'_>, policy: Policy) -> Done {
+    shell.prompt.forth.push(policy as Cell)
 }
 
-fn policy(session: &mut Session) -> Done {
-    let number = session.pop_within(0..=Policy::ALL.len() as u64 - 1, "a policy")?;
-    configure(session, |settings| {
+fn policy(shell: &mut Shell<'_>) -> Done {
+    let number = shell
+        .prompt
+        .pop_within(0..=Policy::ALL.len() as u64 - 1, "a policy")?;
+    configure(shell, |settings| {
         settings.policy = Policy::ALL[number as usize]
     })
 }
 
-fn activity_limit(session: &mut Session) -> Done {
-    let limit = session.pop_within(1..=limits::DELAY_TICKS, "the limit")?;
-    configure(session, |settings| settings.activity_limit = limit)
+fn activity_limit(shell: &mut Shell<'_>) -> Done {
+    let limit = shell
+        .prompt
+        .pop_within(1..=limits::DELAY_TICKS, "the limit")?;
+    configure(shell, |settings| settings.activity_limit = limit)
 }
 
-fn code_limit(session: &mut Session) -> Done {
-    let partition_words =
-        session.pop_within(0..=limits::FRAME_WORDS as u64, "a partition's size")? as usize;
-    let partitions =
-        session.pop_within(0..=limits::PROCESSES as u64, "the number of partitions")? as usize;
+fn code_limit(shell: &mut Shell<'_>) -> Done {
+    let partition_words = shell
+        .prompt
+        .pop_within(0..=limits::FRAME_WORDS as u64, "a partition's size")?
+        as usize;
+    let partitions = shell
+        .prompt
+        .pop_within(0..=limits::PROCESSES as u64, "the number of partitions")?
+        as usize;
     let limit = (partitions > 0 && partition_words > 0).then_some(CodeLimit {
         partitions,
         partition_words,
     });
-    configure(session, |settings| settings.code_limit = limit)
+    configure(shell, |settings| settings.code_limit = limit)
 }

@@ -1,11 +1,10 @@
 //! Completion: the session's names, or the host's files.
 
-use std::fs;
 use std::path::{Path, is_separator};
 
-use basement_session::Session;
-use basement_session::views::editing::Offer;
-use basement_vm::source::check_access;
+use basement_session::Shell;
+use basement_session::views::editing::{Offer, offer};
+use basement_vm::platform::Platform;
 use serde::{Deserialize, Serialize};
 
 /// The ways to replace the text from `start` to the cursor.
@@ -25,11 +24,11 @@ pub struct Choice {
 }
 
 /// Completes `before`, the line up to the cursor.
-pub fn complete(session: &Session, before: &str) -> Completion {
-    let offer = session.offer(before);
+pub fn complete(shell: &Shell<'_>, before: &str) -> Completion {
+    let offer = offer(shell, before);
     let is_file = matches!(offer, Offer::File { .. });
     let (start, mut choices) = match offer {
-        Offer::File { start } => (start, files(&before[start..])),
+        Offer::File { start } => (start, files(shell.prompt.platform(), &before[start..])),
         Offer::Names { start, names } => {
             let choice = |name: String| Choice {
                 label: name.clone(),
@@ -51,20 +50,22 @@ pub fn complete(session: &Session, before: &str) -> Completion {
 }
 
 /// The files and folders whose path begins with `typed`. A path with a space is quoted.
-fn files(typed: &str) -> Vec<Choice> {
+fn files(platform: &dyn Platform, typed: &str) -> Vec<Choice> {
     let path = typed.trim_start_matches('"');
     let (folder, begun) = path.split_at(path.rfind(is_separator).map_or(0, |at| at + 1));
-    let entries = check_access().and_then(|()| fs::read_dir(Path::new(".").join(folder)));
+    let entries = platform
+        .files()
+        .and_then(|files| files.list(&Path::new(".").join(folder)));
     let mut found: Vec<String> = entries
         .into_iter()
         .flatten()
         .filter_map(|entry| {
-            let entry = entry.ok()?;
-            let name = entry.file_name().into_string().ok()?;
+            let name = entry.file_name()?.to_str()?.to_owned();
+            let is_folder = || platform.metadata(&entry).is_ok_and(|it| it.is_folder);
             let is_hidden = name.starts_with('.') && begun.is_empty();
             let is_wanted = name.starts_with(begun) && !is_hidden;
             let is_typable = !name.contains(|c: char| c.is_control() || c == '"');
-            (is_wanted && is_typable).then(|| name + if entry.path().is_dir() { "/" } else { "" })
+            (is_wanted && is_typable).then(|| name + if is_folder() { "/" } else { "" })
         })
         .collect();
     found.sort();

@@ -210,12 +210,12 @@ impl Flood {
         if self.lines <= STEADY {
             return self.first;
         }
-        let (mut agents, session): (Vec<_>, Vec<_>) = self
+        let (mut agents, shell): (Vec<_>, Vec<_>) = self
             .speakers
             .into_iter()
             .partition(|(speaker, _)| matches!(speaker, Speaker::Agent(_)));
         agents.sort_by_key(|&(_, (lines, _))| lines);
-        let chosen = agents.into_iter().take(AGENTS_SAMPLED).chain(session);
+        let chosen = agents.into_iter().take(AGENTS_SAMPLED).chain(shell);
         let mut items: Vec<Item> = chosen.map(|(_, (_, item))| item.tail()).collect();
         let skipped = self.lines - items.iter().map(Item::lines).sum::<usize>();
         let remark = format!("... {skipped} lines not shown; `pause` stops the world");

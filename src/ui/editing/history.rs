@@ -3,7 +3,8 @@
 use std::fs;
 use std::path::PathBuf;
 
-use basement_session::persistence::home;
+use basement_native::Native;
+use basement_vm::platform::FileSystem;
 use basement_vm::source::{Report, Severity};
 use rustyline::Config;
 use rustyline::error::ReadlineError;
@@ -25,7 +26,7 @@ impl History {
     pub const ENTRIES: usize = 10_000;
 
     pub fn open() -> History {
-        History::at(home().map(|home| home.join("history")))
+        History::at(Native.home().map(|home| home.join("history")))
     }
 
     /// Without a path, nothing is kept beyond this session.

@@ -1,13 +1,11 @@
 //! What the prompt and the screen share, so that typing is the same in both.
-//!
-//! Highlighting is [`Session::highlight`], and the stack [`Session::stack_in_short`].
 
 mod completion;
 mod feed;
 mod history;
 
-use basement_session::Session;
-use basement_session::views::editing::Situation;
+use basement_session::Shell;
+use basement_session::views::editing::{Situation, last_word};
 use basement_vm::source::printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
@@ -45,8 +43,8 @@ pub fn prompt(situation: &Situation) -> String {
 }
 
 /// The stack effect and help of the word that a line ends with, cut to `room` columns.
-pub fn hint(session: &Session, line: &str, room: usize) -> Option<String> {
-    let about = session.last_word(line)?;
+pub fn hint(shell: &Shell<'_>, line: &str, room: usize) -> Option<String> {
+    let about = last_word(shell, line)?;
     let whole = format!("{}  {}", about.effect, about.help).replace('\t', " ");
     let whole = printable(whole.trim());
     if whole.is_empty() || about.effect.width().max(8) > room {

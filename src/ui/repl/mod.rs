@@ -58,7 +58,7 @@ struct Reading {
 }
 
 struct Repl<'a> {
-    session: &'a mut dyn Partner,
+    shell: &'a mut dyn Partner,
     wishes: Wishes,
     events: Receiver<Event>,
     editor: Editor,
@@ -84,13 +84,13 @@ enum Verdict {
     Withheld,
 }
 
-pub(super) fn run(session: &mut dyn Partner) -> io::Result<Leave> {
+pub(super) fn run(shell: &mut dyn Partner) -> io::Result<Leave> {
     let (sender, events) = mpsc::channel();
     let console = Console::new();
     let history = History::open();
     let editor = Editor::start(&history, console.paint, sender.clone())?;
     let mut repl = Repl {
-        session,
+        shell,
         wishes: Wishes::default(),
         events,
         signals: Signals::watch(sender)?,
@@ -151,14 +151,14 @@ impl Repl<'_> {
         let now = Instant::now();
         let elapsed = now - std::mem::replace(&mut self.clock, now);
         let is_answer = self.reading.is_none();
-        let outputs = self.console.divert(self.session.work(elapsed)?)?;
-        self.wishes.add(self.session.take_wishes());
+        let outputs = self.console.divert(self.shell.work(elapsed)?)?;
+        self.wishes.add(self.shell.take_wishes());
         if self.verdict == Verdict::Fine && outputs.iter().any(is_error) {
             self.verdict = Verdict::Withheld;
         }
         self.feed.add(outputs, is_answer, now);
         self.console.add(self.feed.take(now));
-        Ok(self.session.state())
+        Ok(self.shell.state())
     }
 
     /// Shows what there is: at once while a word runs, and else above the line.
@@ -177,8 +177,8 @@ impl Repl<'_> {
             } else {
                 self.console.interject(&lines, &reading.prompt)?;
             }
-        } else if self.session.state() == State::Wants(Want::Command)
-            && reading.prompt != self.session.prompt()
+        } else if self.shell.state() == State::Wants(Want::Command)
+            && reading.prompt != self.shell.prompt()
             && self.editor.expect_nudge()
         {
             reading.may_print = None;
@@ -190,7 +190,7 @@ impl Repl<'_> {
     /// How long nothing needs doing, unless an event comes. `None` is for ever.
     fn idle_time(&self) -> Option<Duration> {
         let now = Instant::now();
-        let world = self.session.idle_time().map(|time| match time.is_zero() {
+        let world = self.shell.idle_time().map(|time| match time.is_zero() {
             true => time,
             false => time.max(SHORTEST_NAP),
         });
@@ -208,7 +208,7 @@ impl Repl<'_> {
         };
         let start = Instant::now();
         while let Some(Event::Question((query, reply))) = event {
-            let _ = reply.send(self.session.answer(query));
+            let _ = reply.send(self.shell.answer(query));
             self.allow_printing(Some(Instant::now() + LULL));
             let has_time = start.elapsed() < LONGEST_QUESTIONING;
             event = has_time
@@ -235,14 +235,14 @@ impl Repl<'_> {
             return;
         }
         // Keys that a word has looked at and left must not become part of the next line.
-        self.session.discard_unread();
+        self.shell.discard_unread();
 
         let now = Instant::now();
         self.feed.end_lines(now);
         self.console.add(self.feed.take(now));
         let verdict = std::mem::replace(&mut self.verdict, Verdict::Given);
         if verdict != Verdict::Given
-            && let Some(stack) = self.session.status()
+            && let Some(stack) = self.shell.status()
         {
             self.console.add_status(verdict == Verdict::Fine, stack);
         }
@@ -256,7 +256,7 @@ impl Repl<'_> {
     fn read_line(&mut self, want: Want) -> io::Result<()> {
         let prompt = match want {
             Want::Line => self.console.take_question(),
-            _ => self.session.prompt(),
+            _ => self.shell.prompt(),
         };
         self.console.end_line();
         self.console.flush()?;
@@ -278,9 +278,9 @@ impl Repl<'_> {
     fn read_key(&mut self, time: Duration) -> io::Result<()> {
         self.console.flush()?;
         match self.keyboard.read_key(time) {
-            Ok(Some(key)) => self.session.type_in(&key),
+            Ok(Some(key)) => self.shell.type_in(&key),
             Ok(None) => {}
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => self.session.interrupt(),
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => self.shell.interrupt(),
             Err(error) => return Err(error),
         }
         Ok(())
@@ -289,18 +289,18 @@ impl Repl<'_> {
     fn accept(&mut self, typed: Typed) -> io::Result<Option<Leave>> {
         self.reading = None;
         self.editor.has_read();
-        let is_command = self.session.state() == State::Wants(Want::Command);
+        let is_command = self.shell.state() == State::Wants(Want::Command);
         match typed {
             Typed::Line(line) => {
-                if self.session.state() != State::Wants(Want::Line) {
+                if self.shell.state() != State::Wants(Want::Line) {
                     self.history.add_line(&line);
                     self.verdict = Verdict::Fine;
                 }
                 self.keyboard.retake()?;
-                self.session.type_in(&(line + "\n"));
+                self.shell.type_in(&(line + "\n"));
             }
             Typed::End if is_command => return Ok(Some(Leave::Exit(0))),
-            Typed::End | Typed::Cancel => self.session.interrupt(),
+            Typed::End | Typed::Cancel => self.shell.interrupt(),
             Typed::Suspend => {
                 self.keyboard.suspend()?;
                 self.clock = Instant::now();
@@ -316,7 +316,7 @@ impl Repl<'_> {
             self.console.abandon_line(false);
             self.reading = None;
         }
-        self.session.interrupt();
+        self.shell.interrupt();
     }
 
     /// Shows the last output, ends the threads, and gives the terminal back.

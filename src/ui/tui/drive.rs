@@ -3,7 +3,7 @@
 use std::time::{Duration, Instant};
 
 use basement_session::views::screen::{Before, Status, Trend};
-use basement_session::{Session, State, Want};
+use basement_session::{Shell, State, Want};
 
 use super::screen::Screen;
 
@@ -29,9 +29,9 @@ pub struct Drive {
 }
 
 impl Drive {
-    pub fn new(session: &Session) -> Drive {
+    pub fn new(shell: &Shell<'_>) -> Drive {
         Drive {
-            trend: Trend::of(session),
+            trend: Trend::of(shell),
             before: None,
             doings: 0,
             debt: Duration::ZERO,
@@ -40,56 +40,55 @@ impl Drive {
     }
 
     /// Whether there is time and cause to complete the plots.
-    fn can_fill(&self, session: &Session) -> bool {
-        session.state() != State::Busy && self.trend.can_fill(session)
+    fn can_fill(&self, shell: &Shell<'_>) -> bool {
+        shell.state() != State::Busy && self.trend.can_fill(shell)
     }
 
     /// The real time until the plots need their next sample.
-    fn stride(&self, session: &Session) -> Duration {
-        let status = Status::of(session);
+    fn stride(&self, shell: &Shell<'_>) -> Duration {
+        let status = Status::of(shell);
         let seconds = self.trend.spacing() as f64 / status.pace as f64;
         let stride = Duration::try_from_secs_f64(seconds).ok();
         let stride = stride.filter(|_| !status.at_rest && self.debt < LONGEST_DEBT);
-        let stride = stride.zip(session.idle_time());
+        let stride = stride.zip(shell.idle_time());
         stride.map_or(Duration::MAX, |(stride, idle)| stride.max(idle))
     }
 }
 
 impl Screen {
     /// Lets real time pass, and then has the prompt read what waits for it.
-    pub fn drive(&mut self, session: &mut Session, elapsed: Duration) {
+    pub fn drive(&mut self, shell: &mut Shell<'_>, elapsed: Duration) {
         let end = Instant::now() + STINT;
         self.drive.debt += elapsed;
         loop {
-            let stride = self.drive.debt.min(self.drive.stride(session));
+            let stride = self.drive.debt.min(self.drive.stride(shell));
             self.drive.debt -= stride;
-            session.pass_time(stride);
-            self.advance(session);
+            shell.pass_time(stride);
+            self.advance(shell);
             let is_last = Instant::now() >= end;
-            if (is_last || self.drive.debt.is_zero()) && self.console.has_next(session) {
-                if session.state() == State::Wants(Want::Command) {
-                    self.drive.before = Before::of(session);
+            if (is_last || self.drive.debt.is_zero()) && self.console.has_next(shell) {
+                if shell.state() == State::Wants(Want::Command) {
+                    self.drive.before = Before::of(shell);
                 }
-                self.console.send_next(session);
-                self.advance(session);
+                self.console.send_next(shell);
+                self.advance(shell);
             }
-            let has_work =
-                !self.drive.debt.is_zero() || session.idle_time() == Some(Duration::ZERO);
-            if is_last || !has_work || matches!(session.state(), State::Finished(_)) {
+            let has_work = !self.drive.debt.is_zero() || shell.idle_time() == Some(Duration::ZERO);
+            if is_last || !has_work || matches!(shell.state(), State::Finished(_)) {
                 break;
             }
         }
-        session.wants_screen = false;
+        shell.prompt.wants_screen = false;
         if self.is_scanning() {
-            self.refresh(session);
+            self.refresh(shell);
         }
-        while Instant::now() < end && self.drive.can_fill(session) {
-            self.drive.trend.fill(session);
+        while Instant::now() < end && self.drive.can_fill(shell) {
+            self.drive.trend.fill(shell);
             self.is_stale = true;
         }
 
         // The clock of a world at rest goes on, but that is not worth a frame.
-        let status = Status::of(session);
+        let status = Status::of(shell);
         let seen = self.drive.seen.replace(status).map(|mut seen| {
             if status.at_rest {
                 seen.moment.tick = status.moment.tick;
@@ -99,35 +98,35 @@ impl Screen {
         self.is_stale |= seen != Some(status);
     }
 
-    fn advance(&mut self, session: &mut Session) {
-        let was_busy = session.state() == State::Busy;
-        let steps = Status::of(session).moment.steps;
-        if let State::Finished(_) = session.advance() {
+    fn advance(&mut self, shell: &mut Shell<'_>) {
+        let was_busy = shell.state() == State::Busy;
+        let steps = Status::of(shell).moment.steps;
+        if let State::Finished(_) = shell.advance() {
             // Its last words are left for the terminal.
             return;
         }
         if was_busy {
             self.drive.doings += 1;
-        } else if Status::of(session).moment.steps != steps {
+        } else if Status::of(shell).moment.steps != steps {
             self.drive.before = None;
         }
-        if let Some(pid) = session.debugger.shown.take() {
+        if let Some(pid) = shell.prompt.debugger.shown.take() {
             self.selection.select(pid);
         }
-        if !std::mem::replace(&mut session.debugger.is_familiar, true) {
-            self.drive.trend = Trend::of(session);
+        if !std::mem::replace(&mut shell.prompt.debugger.is_familiar, true) {
+            self.drive.trend = Trend::of(shell);
         }
-        self.drive.trend.observe(session);
-        self.is_stale |= self.console.collect(session, was_busy) || was_busy;
+        self.drive.trend.observe(shell);
+        self.is_stale |= self.console.collect(shell, was_busy) || was_busy;
     }
 
     /// How long [`Screen::drive`] has nothing to do. `None` is for ever.
-    pub fn idle_time(&self, session: &Session) -> Option<Duration> {
-        let has_chores = self.is_scanning() || self.drive.can_fill(session);
-        if has_chores || !self.drive.debt.is_zero() || self.console.has_next(session) {
+    pub fn idle_time(&self, shell: &Shell<'_>) -> Option<Duration> {
+        let has_chores = self.is_scanning() || self.drive.can_fill(shell);
+        if has_chores || !self.drive.debt.is_zero() || self.console.has_next(shell) {
             return Some(Duration::ZERO);
         }
-        let world = session.idle_time().map(|time| match time.is_zero() {
+        let world = shell.idle_time().map(|time| match time.is_zero() {
             true => time,
             false => time.max(SHORTEST_NAP),
         });

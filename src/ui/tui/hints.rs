@@ -1,6 +1,6 @@
 //! Which keys are worth a hint just now, and what each would do.
 
-use basement_session::Session;
+use basement_session::Shell;
 use basement_session::views::screen::Table;
 use crossterm::event::KeyCode;
 
@@ -42,8 +42,8 @@ fn actions(pane: Pane) -> impl Iterator<Item = Action> {
 }
 
 impl Screen {
-    pub fn hints(&self, session: &Session) -> Vec<Hint> {
-        let (context, at_prompt) = (self.context(session), self.focus == Pane::Console);
+    pub fn hints(&self, shell: &Shell<'_>) -> Vec<Hint> {
+        let (context, at_prompt) = (self.context(shell), self.focus == Pane::Console);
         let works = |key: &&KeyCode| !at_prompt || matches!(key, KeyCode::F(_) | KeyCode::Esc);
         let hint = |action| {
             let binding = keys::binding_of(action)?;

@@ -1,7 +1,7 @@
 //! What the keyboard does to the screen.
 
 use basement_session::views::screen::{Subject, Table};
-use basement_session::{Session, State, Want};
+use basement_session::{Shell, State, Want};
 use basement_vm::node::Position;
 use crossterm::event::{Event, KeyCode, KeyEvent, KeyEventKind, KeyModifiers};
 
@@ -38,14 +38,14 @@ pub fn shifted<T: TryFrom<usize> + Into<u64> + Copy>(from: T, by: isize, most: T
 }
 
 impl Screen {
-    pub fn handle(&mut self, session: &mut Session, event: Event) -> Option<Request> {
+    pub fn handle(&mut self, shell: &mut Shell<'_>, event: Event) -> Option<Request> {
         self.is_stale = true;
         match event {
             Event::Key(key) if key.kind != KeyEventKind::Release => {
                 self.refusal = None;
-                return self.press(session, key);
+                return self.press(shell, key);
             }
-            Event::Mouse(mouse) => return self.point(session, mouse),
+            Event::Mouse(mouse) => return self.point(shell, mouse),
             Event::Paste(text) => match self.overlay {
                 Some(Overlay::Filter(table)) => {
                     self.listing(table).query.filter += &text.replace(char::is_control, " ")
@@ -60,47 +60,47 @@ impl Screen {
         None
     }
 
-    fn press(&mut self, session: &mut Session, key: KeyEvent) -> Option<Request> {
+    fn press(&mut self, shell: &mut Shell<'_>, key: KeyEvent) -> Option<Request> {
         let is_control = key.modifiers.contains(KeyModifiers::CONTROL);
         match key.code {
             KeyCode::Char('c') if is_control => {
                 self.overlay = None;
-                self.console.interrupt(session);
+                self.console.interrupt(shell);
             }
             KeyCode::Char('d') if is_control && self.console.editor.text().is_empty() => {
-                match session.state() {
+                match shell.state() {
                     State::Wants(Want::Command) => return Some(Request::Exit),
-                    _ => self.console.interrupt(session),
+                    _ => self.console.interrupt(shell),
                 }
             }
             KeyCode::Char('l') if is_control => return Some(Request::Repaint),
             KeyCode::Char('z') if is_control => return Some(Request::Suspend),
             _ if self.overlay.is_some() => self.press_in_overlay(key.code),
-            KeyCode::F(_) => return self.act(session, keys::action_of(key.code)?),
-            _ if self.focus == Pane::Console => self.press_at_prompt(session, key),
+            KeyCode::F(_) => return self.act(shell, keys::action_of(key.code)?),
+            _ if self.focus == Pane::Console => self.press_at_prompt(shell, key),
             _ if is_control => {}
             code => {
-                self.refresh(session);
+                self.refresh(shell);
                 let listing = self.focus.table().map(|table| self.listing(table));
                 match movement(code, listing.map_or(LEAP, |listing| listing.page())) {
-                    Some(by) => self.move_cursor(session, by),
-                    None => return self.act(session, keys::action_of(code)?),
+                    Some(by) => self.move_cursor(shell, by),
+                    None => return self.act(shell, keys::action_of(code)?),
                 }
             }
         }
         None
     }
 
-    fn press_at_prompt(&mut self, session: &mut Session, key: KeyEvent) {
+    fn press_at_prompt(&mut self, shell: &mut Shell<'_>, key: KeyEvent) {
         let area = self.places.iter().find(|(pane, _)| *pane == Pane::Console);
         let page = area.map_or(1, |(_, area)| area.height.saturating_sub(3).max(1));
         match key.code {
-            _ if self.console.feeds_program(session) => self.console.press(session, key),
+            _ if self.console.feeds_program(shell) => self.console.press(shell, key),
             KeyCode::Esc => self.set_focus(self.last_pane),
-            KeyCode::BackTab => self.cycle_focus(session, false),
+            KeyCode::BackTab => self.cycle_focus(shell, false),
             KeyCode::PageUp => self.scroll(Pane::Console, (0, -(page as isize))),
             KeyCode::PageDown => self.scroll(Pane::Console, (0, page as isize)),
-            _ => self.console.press(session, key),
+            _ => self.console.press(shell, key),
         }
     }
 
@@ -143,22 +143,22 @@ impl Screen {
         Some(Overlay::Filter(table))
     }
 
-    fn move_cursor(&mut self, session: &Session, (across, down): (isize, isize)) {
+    fn move_cursor(&mut self, shell: &Shell<'_>, (across, down): (isize, isize)) {
         match (self.focus, self.focus.table()) {
-            (Pane::Map, _) => self.move_on_map(session, (across, down)),
+            (Pane::Map, _) => self.move_on_map(shell, (across, down)),
             (pane, _) if across != 0 => self.scroll(pane, (across, 0)),
             (_, Some(table)) => {
                 self.listing(table).move_by(down);
                 if table == Table::Processes {
-                    self.open(session);
+                    self.open(shell);
                 }
             }
             (_, None) => {}
         }
     }
 
-    pub fn move_on_map(&mut self, session: &Session, (across, down): (isize, isize)) {
-        let sight = self.selection.sight(session, None);
+    pub fn move_on_map(&mut self, shell: &Shell<'_>, (across, down): (isize, isize)) {
+        let sight = self.selection.sight(shell, None);
         let ((width, height), Position { x, y }) = (sight.mesh_size(), sight.position);
         let side = self.map.side.max(1) as isize;
         self.selection.look_at(Position {
@@ -186,19 +186,19 @@ impl Screen {
         }
     }
 
-    pub fn act(&mut self, session: &Session, action: Action) -> Option<Request> {
-        self.refresh(session);
-        let sight = self.selection.sight(session, None);
+    pub fn act(&mut self, shell: &Shell<'_>, action: Action) -> Option<Request> {
+        self.refresh(shell);
+        let sight = self.selection.sight(shell, None);
         match action {
-            Action::Type(command) => self.command(session, command),
+            Action::Type(command) => self.command(shell, command),
             Action::ToggleFocus if self.focus == Pane::Console => self.set_focus(self.last_pane),
             Action::ToggleFocus => self.set_focus(Pane::Console),
-            Action::NextPane => self.cycle_focus(session, true),
-            Action::PreviousPane => self.cycle_focus(session, false),
+            Action::NextPane => self.cycle_focus(shell, true),
+            Action::PreviousPane => self.cycle_focus(shell, false),
             Action::Show(page) => self.show(page),
             Action::NextPage => self.show(Page::ALL[(self.page as usize + 1) % Page::ALL.len()]),
             Action::Zoom => self.is_zoomed = !self.is_zoomed,
-            Action::Open => self.open(session),
+            Action::Open => self.open(shell),
             Action::Filter | Action::Sort | Action::Reverse => self.query(action),
             Action::NextHeat => self.map.next_key(&sight),
             Action::NextMeasure => self.map.next_measure(),
@@ -209,8 +209,8 @@ impl Screen {
         None
     }
 
-    pub fn context<'a>(&self, session: &'a Session) -> Context<'a> {
-        let sight = self.selection.sight(session, None);
+    pub fn context<'a>(&self, shell: &'a Shell<'a>) -> Context<'a> {
+        let sight = self.selection.sight(shell, None);
         Context {
             subject: self.subject(&sight),
             timeline: self.drive.trend.span(),
@@ -218,9 +218,9 @@ impl Screen {
         }
     }
 
-    pub fn command(&mut self, session: &Session, command: Command) {
-        let plan = match session.state() {
-            State::Wants(Want::Command) | State::Busy => self.context(session).plan(command),
+    pub fn command(&mut self, shell: &Shell<'_>, command: Command) {
+        let plan = match shell.state() {
+            State::Wants(Want::Command) | State::Busy => self.context(shell).plan(command),
             _ => Err("the prompt waits for more input; finish that, or drop it with Ctrl-C"),
         };
         match plan {
@@ -245,8 +245,8 @@ impl Screen {
     }
 
     /// The prompt is left out, since Tab means something else there.
-    fn cycle_focus(&mut self, session: &Session, forwards: bool) {
-        let mut panes: Vec<Pane> = self.panes(session).iter().map(|(pane, _)| *pane).collect();
+    fn cycle_focus(&mut self, shell: &Shell<'_>, forwards: bool) {
+        let mut panes: Vec<Pane> = self.panes(shell).iter().map(|(pane, _)| *pane).collect();
         if !forwards {
             panes.reverse();
         }
@@ -256,8 +256,8 @@ impl Screen {
     }
 
     /// Turns to what the cursor is on.
-    pub fn open(&mut self, session: &Session) {
-        let sight = self.selection.sight(session, None);
+    pub fn open(&mut self, shell: &Shell<'_>) {
+        let sight = self.selection.sight(shell, None);
         let resident = sight.resident().filter(|_| self.focus == Pane::Map);
         match self.subject(&sight).or(resident.map(Subject::Process)) {
             Some(Subject::Process(pid)) => self.selection.select(pid),

@@ -26,7 +26,7 @@ mod theme;
 use std::io;
 use std::time::{Duration, Instant};
 
-use basement_session::{Session, State};
+use basement_session::{Shell, State};
 
 use super::editing::History;
 use super::{Front, Leave, script};
@@ -45,9 +45,9 @@ const DRAWING_SHARE: u32 = 4;
 /// How long a signal can go unnoticed.
 const LONGEST_WAIT: Duration = Duration::from_millis(250);
 
-pub(super) fn run(session: &mut Session) -> io::Result<Leave> {
+pub(super) fn run(shell: &mut Shell<'_>) -> io::Result<Leave> {
     let theme = Theme::new(script::wants_colour(&io::stdout()));
-    let mut screen = Screen::new(session, theme, History::open());
+    let mut screen = Screen::new(shell, theme, History::open());
     let signals = Signals::watch()?;
     let mut display = Display::open()?;
     let (mut clock, mut next_frame) = (Instant::now(), Instant::now());
@@ -56,28 +56,28 @@ pub(super) fn run(session: &mut Session) -> io::Result<Leave> {
             return Ok(Leave::Exit(status));
         }
         let now = Instant::now();
-        screen.drive(session, now - std::mem::replace(&mut clock, now));
-        if let State::Finished(status) = session.state() {
+        screen.drive(shell, now - std::mem::replace(&mut clock, now));
+        if let State::Finished(status) = shell.state() {
             return Ok(Leave::Exit(status));
         }
         if screen.is_stale && now >= next_frame {
             let start = Instant::now();
-            display.draw(|frame| screen.draw(session, frame))?;
+            display.draw(|frame| screen.draw(shell, frame))?;
             next_frame = start + FRAME.max(start.elapsed() * DRAWING_SHARE);
         }
 
         let frame = next_frame.saturating_duration_since(Instant::now());
-        let waits = [screen.idle_time(session), screen.is_stale.then_some(frame)];
+        let waits = [screen.idle_time(shell), screen.is_stale.then_some(frame)];
         let mut wait = waits
             .into_iter()
             .flatten()
             .fold(LONGEST_WAIT, Duration::min);
         // Keys that have piled up are taken together, but each sees the last one's effect.
         while let Some(event) = terminal::next_event(wait)? {
-            let state = session.state();
-            match screen.handle(session, event) {
+            let state = shell.state();
+            match screen.handle(shell, event) {
                 Some(Request::Prompt) => {
-                    screen.console.hand_over(session);
+                    screen.console.hand_over(shell);
                     return Ok(Leave::For(Front::Prompt));
                 }
                 Some(Request::Exit) => return Ok(Leave::Exit(0)),
@@ -86,7 +86,7 @@ pub(super) fn run(session: &mut Session) -> io::Result<Leave> {
                 None => {}
             }
             (next_frame, wait) = (now, Duration::ZERO);
-            if screen.console.has_next(session) || session.state() != state {
+            if screen.console.has_next(shell) || shell.state() != state {
                 break;
             }
         }

@@ -1,6 +1,6 @@
 //! What the mouse does. Whoever draws something to click on also says where it is.
 
-use basement_session::Session;
+use basement_session::Shell;
 use basement_session::views::screen::Table;
 use basement_vm::machine::Tick;
 use basement_vm::node::Position;
@@ -31,13 +31,13 @@ pub enum Target {
 }
 
 impl Screen {
-    pub fn point(&mut self, session: &mut Session, mouse: MouseEvent) -> Option<Request> {
+    pub fn point(&mut self, shell: &mut Shell<'_>, mouse: MouseEvent) -> Option<Request> {
         let point = Point::new(mouse.column, mouse.row);
         let place = self.places.iter().rfind(|(_, area)| area.contains(point));
         let pane = place.map(|(pane, _)| *pane);
         let is_sideways = mouse.modifiers.contains(KeyModifiers::SHIFT);
         let (across, down) = match mouse.kind {
-            MouseEventKind::Down(MouseButton::Left) => return self.click(session, point, pane),
+            MouseEventKind::Down(MouseButton::Left) => return self.click(shell, point, pane),
             MouseEventKind::ScrollUp if !is_sideways => (0, -1),
             MouseEventKind::ScrollDown if !is_sideways => (0, 1),
             MouseEventKind::ScrollLeft | MouseEventKind::ScrollUp => (-1, 0),
@@ -50,13 +50,13 @@ impl Screen {
                 let key = if down < 0 { KeyCode::Up } else { KeyCode::Down };
                 self.press_in_overlay(key);
             }
-            (_, Pane::Map) => self.move_on_map(session, (across, down)),
+            (_, Pane::Map) => self.move_on_map(shell, (across, down)),
             (_, pane) => self.scroll(pane, (across, down * NOTCH)),
         }
         None
     }
 
-    fn click(&mut self, session: &Session, point: Point, pane: Option<Pane>) -> Option<Request> {
+    fn click(&mut self, shell: &Shell<'_>, point: Point, pane: Option<Pane>) -> Option<Request> {
         let target = self.targets.iter().rfind(|(area, _)| area.contains(point));
         let target = target.map(|(_, target)| *target);
         self.refusal = None;
@@ -77,17 +77,17 @@ impl Screen {
                 self.listing(table).move_to(place);
                 // The rows hold still under the pointer.
                 self.listing(table).scroll_by(0);
-                self.open(session);
+                self.open(shell);
             }
             Target::Heading(table, column) => self.listing(table).sort_by(column),
             Target::Edge(index) => drop(self.listing(Table::Transitions).seek(index as i64)),
             Target::Node(position) => {
                 self.selection.look_at(position);
-                self.open(session);
+                self.open(shell);
                 self.selection.look_at(position);
             }
-            Target::Tick(tick) => self.command(session, Command::GoTo(tick)),
-            Target::Action(action) => return self.act(session, action),
+            Target::Tick(tick) => self.command(shell, Command::GoTo(tick)),
+            Target::Action(action) => return self.act(shell, action),
             Target::Choice(_) => {}
         }
         None

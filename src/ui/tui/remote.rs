@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 use std::io;
 use std::time::Duration;
 
-use basement_session::{Session, State};
+use basement_session::{Shell, State};
 use crossterm::event::Event;
 use ratatui::Terminal;
 use ratatui::backend::TestBackend;
@@ -42,9 +42,9 @@ fn area((width, height): (u16, u16)) -> Rect {
 }
 
 impl Studio {
-    pub fn new(session: &Session, has_colour: bool) -> Studio {
+    pub fn new(shell: &Shell<'_>, has_colour: bool) -> Studio {
         Studio {
-            screen: Screen::new(session, Theme::new(has_colour), History::at(None)),
+            screen: Screen::new(shell, Theme::new(has_colour), History::at(None)),
             canvas: canvas((0, 0)),
             shown: Buffer::default(),
             events: VecDeque::new(),
@@ -53,26 +53,26 @@ impl Studio {
     }
 
     /// Real time is the host's to count, so none passes here.
-    pub fn work(&mut self, session: &mut Session) {
+    pub fn work(&mut self, shell: &mut Shell<'_>) {
         while let Some(event) = self.events.pop_front_if(|_| self.request.is_none()) {
-            let state = session.state();
-            self.request = self.screen.handle(session, event);
+            let state = shell.state();
+            self.request = self.screen.handle(shell, event);
             if self.request == Some(Request::Prompt) {
-                self.screen.console.hand_over(session);
+                self.screen.console.hand_over(shell);
             }
-            if self.screen.console.has_next(session) || session.state() != state {
+            if self.screen.console.has_next(shell) || shell.state() != state {
                 break;
             }
         }
         if self.request != Some(Request::Prompt) {
-            self.screen.drive(session, Duration::ZERO);
+            self.screen.drive(shell, Duration::ZERO);
         }
     }
 
-    pub fn picture(&mut self, session: &mut Session, glance: Glance) -> Picture {
+    pub fn picture(&mut self, shell: &mut Shell<'_>, glance: Glance) -> Picture {
         let room = EVENTS.saturating_sub(self.events.len());
         self.events.extend(glance.events.into_iter().take(room));
-        self.work(session);
+        self.work(shell);
         let area = area(glance.size);
         if self.shown.area != area {
             (self.canvas, self.shown) = (canvas((area.width, area.height)), Buffer::empty(area));
@@ -80,7 +80,7 @@ impl Studio {
         }
         let mut strokes = Vec::new();
         if self.screen.is_stale {
-            let Ok(frame) = self.canvas.draw(|frame| self.screen.draw(session, frame));
+            let Ok(frame) = self.canvas.draw(|frame| self.screen.draw(shell, frame));
             strokes = changes(&self.shown, frame.buffer);
             self.shown = frame.buffer.clone();
         }
@@ -91,7 +91,7 @@ impl Studio {
                 .cursor_visible()
                 .then(|| backend.cursor_position().into()),
             request: self.request.take(),
-            finished: match session.state() {
+            finished: match shell.state() {
                 State::Finished(status) => Some(status),
                 _ => None,
             },

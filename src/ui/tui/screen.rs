@@ -2,8 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use basement_session::Session;
 use basement_session::views::screen::{Sight, Status, Subject, Table};
+use basement_session::{Shell, lessons};
 use basement_vm::machine::Pid;
 use ratatui::layout::{Margin, Rect};
 
@@ -68,12 +68,12 @@ pub struct Screen {
 }
 
 impl Screen {
-    pub fn new(session: &Session, theme: Theme, history: History) -> Screen {
+    pub fn new(shell: &Shell<'_>, theme: Theme, history: History) -> Screen {
         Screen {
             theme,
             console: Console::new(history),
-            drive: Drive::new(session),
-            selection: Selection::new(&Status::of(session)),
+            drive: Drive::new(shell),
+            selection: Selection::new(&Status::of(shell)),
             listings: BTreeMap::new(),
             graph: GraphPane::default(),
             map: MapPane::default(),
@@ -104,8 +104,8 @@ impl Screen {
     }
 
     /// The panes of the page, whether or not one is zoomed.
-    pub fn panes(&self, session: &Session) -> Vec<(Pane, Rect)> {
-        let panels = self.selection.sight(session, None).panels();
+    pub fn panes(&self, shell: &Shell<'_>) -> Vec<(Pane, Rect)> {
+        let panels = self.selection.sight(shell, None).panels();
         let contents = Contents {
             panels: panels.map(|panels| panels.iter().map(|panel| panel.rows.len()).collect()),
             graph_rows: self.graph.height(),
@@ -114,14 +114,14 @@ impl Screen {
             } else {
                 0
             },
-            is_learning: session.is_learning(),
+            is_learning: lessons::is_learning(shell.prompt),
         };
         layout::arrange(self.page, self.body, &contents)
     }
 
     /// Whether the prompt needs the bars' room too: for a word that draws, or for a page
     /// of a lesson that its pane would cut.
-    fn prompt_needs_all(&self, session: &Session) -> bool {
+    fn prompt_needs_all(&self, shell: &Shell<'_>) -> bool {
         let place = self.places.iter().find(|(pane, _)| *pane == Pane::Console);
         let is_cut = place.is_some_and(|(_, outline)| {
             self.console.rows_wanted() > outline.inner(Margin::new(1, 1)).height.into()
@@ -130,7 +130,10 @@ impl Screen {
         self.focus == Pane::Console
             && self.overlay.is_none()
             && (self.console.transcript.sheet().is_some()
-                || (session.is_learning() && self.page == Page::Machine && is_cut && is_small))
+                || (lessons::is_learning(shell.prompt)
+                    && self.page == Page::Machine
+                    && is_cut
+                    && is_small))
     }
 
     /// What the cursor of the focused pane is on.
@@ -147,10 +150,10 @@ impl Screen {
     }
 
     /// Brings the selection, the layout and the tables in view up to date.
-    pub fn refresh(&mut self, session: &Session) {
-        self.selection.update(&self.selection.sight(session, None));
-        self.graph.lay_out(&self.selection.sight(session, None));
-        self.places = self.panes(session);
+    pub fn refresh(&mut self, shell: &Shell<'_>) {
+        self.selection.update(&self.selection.sight(shell, None));
+        self.graph.lay_out(&self.selection.sight(shell, None));
+        self.places = self.panes(shell);
         if !self.places.iter().any(|(pane, _)| *pane == self.focus) {
             let main = self
                 .places
@@ -159,13 +162,13 @@ impl Screen {
             let largest = main.max_by_key(|(_, area)| area.area());
             self.set_focus(largest.map_or(Pane::Console, |(pane, _)| *pane));
         }
-        if self.prompt_needs_all(session) {
+        if self.prompt_needs_all(shell) {
             self.places = vec![(Pane::Console, self.whole)];
         } else if self.is_zoomed {
             self.places = vec![(self.focus, self.body)];
         }
 
-        let sight = self.selection.sight(session, self.drive.before.as_ref());
+        let sight = self.selection.sight(shell, self.drive.before.as_ref());
         let version = (sight.status().moment, self.drive.doings);
         for table in self.places.iter().filter_map(|(pane, _)| pane.table()) {
             let listing = self.listings.entry(table).or_default();

@@ -1,6 +1,6 @@
 //! Which process and which node the panes are about.
 
-use basement_session::Session;
+use basement_session::Shell;
 use basement_session::views::screen::{Before, Sight, Status};
 use basement_vm::machine::Pid;
 use basement_vm::node::Position;
@@ -28,8 +28,8 @@ impl Selection {
         }
     }
 
-    pub fn sight<'a>(&self, session: &'a Session, before: Option<&'a Before>) -> Sight<'a> {
-        Sight::new(session, self.pid, self.node, before)
+    pub fn sight<'a>(&self, shell: &'a Shell<'a>, before: Option<&'a Before>) -> Sight<'a> {
+        Sight::new(shell, self.pid, self.node, before)
     }
 
     pub fn select(&mut self, pid: Pid) {

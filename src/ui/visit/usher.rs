@@ -1,7 +1,7 @@
 //! The host's end of a visit.
 
-use basement_session::cluster::Usher;
-use basement_session::{Session, State};
+use basement_hosting::GuestFrontEnd;
+use basement_session::{Shell, State};
 
 use super::said::Said;
 use super::talk::{self, Act, Glimpse, Step};
@@ -19,20 +19,20 @@ struct Attendant {
     studio: Option<Studio>,
 }
 
-pub fn usher() -> Box<dyn Usher> {
+pub fn usher() -> Box<dyn GuestFrontEnd> {
     Box::<Attendant>::default()
 }
 
-impl Usher for Attendant {
-    fn work(&mut self, session: &mut Session) {
+impl GuestFrontEnd for Attendant {
+    fn work(&mut self, shell: &mut Shell<'_>) {
         if let Some(studio) = &mut self.studio {
-            return studio.work(session);
+            return studio.work(shell);
         }
         let has_room = self.backlog < BACKLOG_BYTES;
-        if has_room || session.state() != State::Busy {
-            session.advance();
+        if has_room || shell.state() != State::Busy {
+            shell.advance();
         }
-        for said in session
+        for said in shell
             .take_output()
             .into_iter()
             .filter(|_| has_room)
@@ -43,18 +43,18 @@ impl Usher for Attendant {
         }
     }
 
-    fn answer(&mut self, session: &mut Session, request: &str) -> Option<String> {
+    fn answer(&mut self, shell: &mut Shell<'_>, request: &str) -> Option<String> {
         if request.is_empty() {
             return Some(String::new());
         }
         Some(match talk::read(request)? {
-            Step::Prompt(acts) => talk::spell(&self.glimpse(session, acts)),
-            Step::Ask(query) => talk::spell(&session.answer(query)),
+            Step::Prompt(acts) => talk::spell(&self.glimpse(shell, acts)),
+            Step::Ask(query) => talk::spell(&shell.answer(query)),
             Step::Screen(glance) => {
                 let studio = self
                     .studio
-                    .get_or_insert_with(|| Studio::new(session, glance.has_colour));
-                talk::spell(&studio.picture(session, glance))
+                    .get_or_insert_with(|| Studio::new(shell, glance.has_colour));
+                talk::spell(&studio.picture(shell, glance))
             }
             Step::Leave => return None,
         })
@@ -62,24 +62,24 @@ impl Usher for Attendant {
 }
 
 impl Attendant {
-    fn glimpse(&mut self, session: &mut Session, acts: Vec<Act>) -> Glimpse {
+    fn glimpse(&mut self, shell: &mut Shell<'_>, acts: Vec<Act>) -> Glimpse {
         self.studio = None;
         for act in acts {
             match act {
-                Act::Type(text) => session.type_in(&text),
-                Act::Interrupt => session.interrupt(),
-                Act::DiscardUnread => session.discard_unread(),
+                Act::Type(text) => shell.type_in(&text),
+                Act::Interrupt => shell.interrupt(),
+                Act::DiscardUnread => shell.discard_unread(),
             }
         }
-        self.work(session);
+        self.work(shell);
         self.backlog = 0;
         Glimpse {
             said: std::mem::take(&mut self.said),
-            stand: session.state().into(),
-            has_failed: std::mem::take(&mut session.has_failed),
-            prompt: session.prompt(),
-            status: session.status(),
-            wishes: session.take_wishes(),
+            stand: shell.state().into(),
+            has_failed: std::mem::take(&mut shell.prompt.has_failed),
+            prompt: shell.prompt(),
+            status: shell.status(),
+            wishes: shell.take_wishes(),
         }
     }
 }

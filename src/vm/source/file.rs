@@ -1,23 +1,20 @@
-//! The one reader of text files, for every notation, and the one writer.
+//! The one reader of text files, for every notation.
 
-mod access;
 mod decoding;
 mod typography;
 
-use std::fs::File;
-use std::io::{self, BufWriter, Read, Write};
+use std::io::{self, Read};
 use std::path::Path;
 
-pub use access::{check_access, without_files};
 pub use decoding::LineDecoder;
 pub use typography::plain_typography;
 
 use crate::limits;
+use crate::platform::{OpenMode, Platform};
 
 /// Reads a text file in any usual encoding, with its line ends turned into `\n`.
-pub fn read_text(path: &Path) -> io::Result<String> {
-    check_access()?;
-    decode_text(&read_bounded(File::open(path)?)?)
+pub fn read_text(platform: &dyn Platform, path: &Path) -> io::Result<String> {
+    decode_text(&read_bounded(platform.open(path, OpenMode::READ)?)?)
 }
 
 /// Reads a stream to its end, unless that lies past the limit for a file.
@@ -49,40 +46,4 @@ fn too_large() -> io::Error {
     let mebibytes = limits::FILE_BYTES >> 20;
     let cause = format!("it is larger than the limit of {mebibytes} MiB");
     io::Error::new(io::ErrorKind::FileTooLarge, cause)
-}
-
-/// Writes a file so that a crash or a full disk leaves the old one whole.
-pub fn write_atomically(
-    path: &Path,
-    write: impl FnOnce(&mut dyn Write) -> io::Result<()>,
-) -> io::Result<()> {
-    check_access()?;
-    let existing = std::fs::metadata(path).ok();
-    if existing
-        .as_ref()
-        .is_some_and(|existing| !existing.is_file())
-    {
-        // A device or a pipe has no old contents to keep, and must not be replaced.
-        return write(&mut File::create(path)?);
-    }
-    // A link is written through, not replaced.
-    let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-    let folder = path
-        .parent()
-        .filter(|folder| !folder.as_os_str().is_empty());
-    let mut draft = tempfile::Builder::new()
-        .prefix(".basement-")
-        .make_in(folder.unwrap_or(Path::new(".")), |path| {
-            File::create_new(path)
-        })?;
-    if let Some(existing) = existing {
-        draft.as_file().set_permissions(existing.permissions())?;
-    }
-    let mut buffered = BufWriter::new(draft.as_file_mut());
-    write(&mut buffered)?;
-    buffered.into_inner()?.sync_all()?;
-    draft.persist(&path)?;
-    // The new name is on disk only once its folder is. Not every system can be asked for that.
-    let _ = File::open(folder.unwrap_or(Path::new("."))).and_then(|folder| folder.sync_all());
-    Ok(())
 }

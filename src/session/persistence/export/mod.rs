@@ -13,94 +13,97 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::path::Path;
 
-use basement_forth::{Done, file_fault};
+use basement_forth::Done;
 use basement_vm::machine::Fault;
-use basement_vm::source::write_atomically;
+use basement_vm::world::World;
 
-use super::journal;
-use crate::Session;
+use super::{autosave, journal, unsaved};
+use crate::{Shell, attach};
 
-impl Session {
-    pub(crate) fn export(&mut self, path: &Path) -> Done {
-        if path
-            .extension()
-            .is_some_and(|end| end.eq_ignore_ascii_case("ron"))
-            || self.is_kept_in(path)
-        {
-            let cause =
-                "`export` writes source, and that is an image's name; `save-session` writes images";
-            return Err(Fault::argument(cause).into());
-        }
-        journal::check_unclaimed(path)?;
-        let outline = gather::definitions(&self.forth, &self.world().library);
-        let losses = losses::of(&self.forth);
-        let warning = losses.iter().map(|loss| format!("\\ Beware: {loss}.\n"));
-        let mut parts = vec![
-            warning.collect(),
-            self.mesh_source(),
-            outline.into_source(),
-            self.agents_own_definitions(),
-        ];
-        parts.extend(self.notation_sources());
-        parts.retain(|part| !part.trim().is_empty());
-        let parts: Vec<String> = parts
-            .iter()
-            .map(|part| format!("{}\n", part.trim_end()))
-            .collect();
-        write_atomically(path, |file| file.write_all(parts.join("\n").as_bytes()))
-            .map_err(|error| file_fault("write", path, &error))?;
-
-        if self.pace.live && self.world().census.alive > 0 {
-            self.notice("the export has no agents or tuples; `save-session` keeps those");
-        }
-        if losses.is_empty() {
-            self.mark_as_saved();
-        }
-        for loss in losses {
-            self.notice(format!("{loss}; `save-session` keeps everything"));
-        }
-        Ok(())
+pub(crate) fn export(shell: &mut Shell<'_>, path: &Path) -> Done {
+    if path
+        .extension()
+        .is_some_and(|end| end.eq_ignore_ascii_case("ron"))
+        || autosave::is_kept_in(shell, path)
+    {
+        let cause =
+            "`export` writes source, and that is an image's name; `save-session` writes images";
+        return Err(Fault::argument(cause).into());
     }
+    journal::check_unclaimed(shell.prompt.platform(), path)?;
+    let outline = gather::definitions(&shell.prompt.forth, &shell.world().library);
+    let losses = losses::of(&shell.prompt.forth);
+    let warning = losses.iter().map(|loss| format!("\\ Beware: {loss}.\n"));
+    let mut parts = vec![
+        warning.collect(),
+        mesh_source(shell.world()),
+        outline.into_source(),
+        agents_own_definitions(shell),
+    ];
+    parts.extend(notation_sources(shell));
+    parts.retain(|part| !part.trim().is_empty());
+    let parts: Vec<String> = parts
+        .iter()
+        .map(|part| format!("{}\n", part.trim_end()))
+        .collect();
+    super::write_file(shell.prompt.platform(), path, |file| {
+        file.write_all(parts.join("\n").as_bytes())
+    })?;
 
-    /// Words that name nodes need their mesh. One that has been sized already stays.
-    fn mesh_source(&self) -> String {
-        match (self.world().mesh.width, self.world().mesh.height) {
-            (1, 1) => String::new(),
-            (width, height) => format!("mesh-size * 1 = [if] {width} {height} mesh [then]"),
-        }
+    if shell.prompt.is_live && shell.world().census.alive > 0 {
+        shell.notice("the export has no agents or tuples; `save-session` keeps those");
     }
-
-    /// What each of the other notations has been given, from its `%` line on.
-    pub(super) fn notation_sources(&self) -> Vec<String> {
-        let notations = self.notations.iter();
-        let sources = notations
-            .map(|(family, half)| (family, half.export(self.world(), &self.forth.sources)));
-        sources
-            .filter(|(_, source)| !source.trim().is_empty())
-            .map(|(family, source)| match source.starts_with('%') {
-                true => source,
-                false => format!("%{family}\n{source}"),
-            })
-            .collect()
+    if losses.is_empty() {
+        unsaved::mark_as_saved(shell);
     }
+    for loss in losses {
+        shell.notice(format!("{loss}; `save-session` keeps everything"));
+    }
+    Ok(())
+}
 
-    /// What was defined inside single agents belongs to no class, so it is a comment.
-    fn agents_own_definitions(&self) -> String {
-        let (mut text, mut seen) = (String::new(), BTreeSet::new());
-        for pid in self.world().pids() {
-            let Ok(agent) = self.agent_of(pid) else {
-                continue;
-            };
-            let (class, whole) = (agent.frame.class(), agent.frame.origin.span);
-            let spans = agent.frame.code.lut.iter().map(|row| row.span);
-            let own = spans.filter(|&span| !written::covers(whole, span) && seen.insert(span));
-            for source in own.filter_map(|span| self.forth.sources.text(span)) {
-                let _ = writeln!(text, "\\ Only in agent {pid}, of the class {class}:");
-                for line in source.lines() {
-                    let _ = writeln!(text, "\\   {line}");
-                }
+/// Words that name nodes need their mesh. One that has been sized already stays.
+fn mesh_source(world: &World) -> String {
+    match (world.mesh.width, world.mesh.height) {
+        (1, 1) => String::new(),
+        (width, height) => format!("mesh-size * 1 = [if] {width} {height} mesh [then]"),
+    }
+}
+
+/// What each of the other notations has been given, from its `%` line on.
+pub(super) fn notation_sources(shell: &Shell<'_>) -> Vec<String> {
+    let notations = shell.prompt.notations.iter();
+    let sources = notations.map(|(family, half)| {
+        (
+            family,
+            half.export(shell.world(), &shell.prompt.forth.sources),
+        )
+    });
+    sources
+        .filter(|(_, source)| !source.trim().is_empty())
+        .map(|(family, source)| match source.starts_with('%') {
+            true => source,
+            false => format!("%{family}\n{source}"),
+        })
+        .collect()
+}
+
+/// What was defined inside single agents belongs to no class, so it is a comment.
+fn agents_own_definitions(shell: &Shell<'_>) -> String {
+    let (mut text, mut seen) = (String::new(), BTreeSet::new());
+    for pid in shell.world().pids() {
+        let Ok(agent) = attach::agent_of(shell.world(), pid) else {
+            continue;
+        };
+        let (class, whole) = (agent.frame.class(), agent.frame.origin.span);
+        let spans = agent.frame.code.lut.iter().map(|row| row.span);
+        let own = spans.filter(|&span| !written::covers(whole, span) && seen.insert(span));
+        for source in own.filter_map(|span| shell.prompt.forth.sources.text(span)) {
+            let _ = writeln!(text, "\\ Only in agent {pid}, of the class {class}:");
+            for line in source.lines() {
+                let _ = writeln!(text, "\\   {line}");
             }
         }
-        text
     }
+    text
 }

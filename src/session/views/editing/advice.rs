@@ -2,11 +2,14 @@
 
 use basement_forth::class::SYNTAX;
 use basement_forth::{About, Dialect, Primitive};
+use basement_vm::world::World;
 
+use super::reading;
 use super::reading::{Expected, Ink, Reading};
-use crate::Session;
 use crate::demos::{built_in, stem};
 use crate::notations::kinds;
+use crate::views::vocabulary;
+use crate::{Shell, attach, lessons};
 
 /// What can be put in place of the name that ends at the cursor.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -41,96 +44,100 @@ fn matching(typed: &str, all: &[String]) -> Vec<String> {
     names
 }
 
-impl Session {
-    /// The ways to finish the last name of `before`, the line up to the cursor.
-    pub fn offer(&self, before: &str) -> Offer {
-        let start = last_name_start(before);
-        let typed = &before[start..];
-        let offer = |start, names| Offer::Names { start, names };
-        if !self.reads_forth() {
-            let switches = kinds().map(|kind| kind.switch).chain(["%forth"]);
-            let switches: Vec<String> = switches.map(str::to_owned).collect();
-            let names = before.starts_with('%').then(|| matching(typed, &switches));
-            return offer(start, names.unwrap_or_default());
-        }
-
-        let read = self.open_text() + &before[..start];
-        let reading = Reading::of(&read, self);
-        let mut all: Vec<String> = match reading.expected {
-            Expected::File => return Offer::File { start },
-            _ if reading.is_quoted => return self.offer_quoted_file(before),
-            Expected::Demo => built_in("examples")
-                .iter()
-                .map(|demo| stem(demo).to_owned())
-                .collect(),
-            Expected::Lesson => self.lesson_names(),
-            _ => self.names().iter().map(|name| name.to_string()).collect(),
-        };
-        all.extend(reading.defined.iter().map(|&name| name.to_owned()));
-        if reading.expected == Expected::Argument {
-            all.extend(self.names_in_classes(typed));
-        }
-        if reading.dialect() == Dialect::Prompt {
-            return offer(start, matching(typed, &all));
-        }
-
-        let primitives = Primitive::all(Dialect::Agent).map(|primitive| &primitive.declaration);
-        all.extend(primitives.chain(SYNTAX).map(|word| word.name.to_owned()));
-        all.push("integer".to_owned());
-        let names = matching(typed, &all);
-        let prefix = PREFIXES.iter().find(|&prefix| typed.starts_with(prefix));
-        let Some(prefix) = prefix.filter(|prefix| names.iter().all(|name| name == *prefix)) else {
-            return offer(start, names);
-        };
-        // A handler is named after a signal, which may be the prompt's.
-        if *prefix != ":$" {
-            let agent = self.attached.and_then(|pid| self.agent_of(pid).ok());
-            let is_row = |name: &str| agent.is_some_and(|it| it.frame.code.find(name).is_some());
-            all.retain(|name| reading.defined.contains(&name.as_str()) || is_row(name));
-        }
-        offer(start + prefix.len(), matching(&typed[prefix.len()..], &all))
+/// The ways to finish the last name of `before`, the line up to the cursor.
+pub fn offer(shell: &Shell<'_>, before: &str) -> Offer {
+    let start = last_name_start(before);
+    let typed = &before[start..];
+    let offer = |start, names| Offer::Names { start, names };
+    if !reading::reads_forth(shell) {
+        let switches = kinds().map(|kind| kind.switch).chain(["%forth"]);
+        let switches: Vec<String> = switches.map(str::to_owned).collect();
+        let names = before.starts_with('%').then(|| matching(typed, &switches));
+        return offer(start, names.unwrap_or_default());
     }
 
-    /// Inside a string there is nothing to offer, unless it is a file's name.
-    fn offer_quoted_file(&self, before: &str) -> Offer {
-        let start = before.rfind('"').unwrap_or_default();
-        match Reading::of(&before[..start], self).expected {
-            Expected::File => Offer::File { start },
-            _ => Offer::Names {
-                start: before.len(),
-                names: Vec::new(),
-            },
-        }
+    let read = reading::open_text(shell) + &before[..start];
+    let reading = Reading::of(&read, shell);
+    let mut all: Vec<String> = match reading.expected {
+        Expected::File => return Offer::File { start },
+        _ if reading.is_quoted => return offer_quoted_file(shell, before),
+        Expected::Demo => built_in("examples")
+            .iter()
+            .map(|demo| stem(demo).to_owned())
+            .collect(),
+        Expected::Lesson => lessons::lesson_names(shell.prompt),
+        _ => vocabulary::names(shell)
+            .iter()
+            .map(|name| name.to_string())
+            .collect(),
+    };
+    all.extend(reading.defined.iter().map(|&name| name.to_owned()));
+    if reading.expected == Expected::Argument {
+        all.extend(names_in_classes(shell.world(), typed));
+    }
+    if reading.dialect() == Dialect::Prompt {
+        return offer(start, matching(typed, &all));
     }
 
-    /// What `see`, `break` and `watch` take: `name`, or after a dot `class.name`.
-    fn names_in_classes(&self, typed: &str) -> Vec<String> {
-        let classes = self.world().library.classes.iter();
-        let rows = classes.flat_map(|frame| frame.code.lut.iter().map(move |row| (frame, row)));
-        rows.filter(|(_, row)| !row.name.is_empty())
-            .map(|(frame, row)| match typed.contains('.') {
-                true => format!("{}.{}", frame.class(), row.name),
-                false => row.name.to_string(),
-            })
-            .collect()
+    let primitives = Primitive::all(Dialect::Agent).map(|primitive| &primitive.declaration);
+    all.extend(primitives.chain(SYNTAX).map(|word| word.name.to_owned()));
+    all.push("integer".to_owned());
+    let names = matching(typed, &all);
+    let prefix = PREFIXES.iter().find(|&prefix| typed.starts_with(prefix));
+    let Some(prefix) = prefix.filter(|prefix| names.iter().all(|name| name == *prefix)) else {
+        return offer(start, names);
+    };
+    // A handler is named after a signal, which may be the prompt's.
+    if *prefix != ":$" {
+        let agent = shell
+            .prompt
+            .attached
+            .and_then(|pid| attach::agent_of(shell.world(), pid).ok());
+        let is_row = |name: &str| agent.is_some_and(|it| it.frame.code.find(name).is_some());
+        all.retain(|name| reading.defined.contains(&name.as_str()) || is_row(name));
     }
+    offer(start + prefix.len(), matching(&typed[prefix.len()..], &all))
+}
 
-    /// The word that `line` ends with, or ends with but for one space.
-    pub fn last_word(&self, line: &str) -> Option<About> {
-        let line = line.strip_suffix(' ').unwrap_or(line);
-        let name = &line[last_name_start(line)..];
-        if name.is_empty() || !self.reads_forth() {
-            return None;
-        }
-        let read = self.open_text() + line;
-        let reading = Reading::of(&read, self);
-        let (piece, ink) = reading.pieces.last()?;
-        if piece.len() != name.len() || matches!(ink, Ink::Definition | Ink::Comment) {
-            return None;
-        }
-        let is_agents = reading.dialect() == Dialect::Agent && *ink != Ink::Own;
-        let primitive = Primitive::find(name, Dialect::Agent).filter(|_| is_agents);
-        let meaning = || self.meanings(name).into_iter().next();
-        primitive.map(About::from).or_else(meaning)
+/// Inside a string there is nothing to offer, unless it is a file's name.
+fn offer_quoted_file(shell: &Shell<'_>, before: &str) -> Offer {
+    let start = before.rfind('"').unwrap_or_default();
+    match Reading::of(&before[..start], shell).expected {
+        Expected::File => Offer::File { start },
+        _ => Offer::Names {
+            start: before.len(),
+            names: Vec::new(),
+        },
     }
+}
+
+/// What `see`, `break` and `watch` take: `name`, or after a dot `class.name`.
+fn names_in_classes(world: &World, typed: &str) -> Vec<String> {
+    let classes = world.library.classes.iter();
+    let rows = classes.flat_map(|frame| frame.code.lut.iter().map(move |row| (frame, row)));
+    rows.filter(|(_, row)| !row.name.is_empty())
+        .map(|(frame, row)| match typed.contains('.') {
+            true => format!("{}.{}", frame.class(), row.name),
+            false => row.name.to_string(),
+        })
+        .collect()
+}
+
+/// The word that `line` ends with, or ends with but for one space.
+pub fn last_word(shell: &Shell<'_>, line: &str) -> Option<About> {
+    let line = line.strip_suffix(' ').unwrap_or(line);
+    let name = &line[last_name_start(line)..];
+    if name.is_empty() || !reading::reads_forth(shell) {
+        return None;
+    }
+    let read = reading::open_text(shell) + line;
+    let reading = Reading::of(&read, shell);
+    let (piece, ink) = reading.pieces.last()?;
+    if piece.len() != name.len() || matches!(ink, Ink::Definition | Ink::Comment) {
+        return None;
+    }
+    let is_agents = reading.dialect() == Dialect::Agent && *ink != Ink::Own;
+    let primitive = Primitive::find(name, Dialect::Agent).filter(|_| is_agents);
+    let meaning = || vocabulary::meanings(shell, name).into_iter().next();
+    primitive.map(About::from).or_else(meaning)
 }

@@ -5,17 +5,21 @@ mod advice;
 mod reading;
 mod situation;
 
-pub use advice::Offer;
-pub use reading::Ink;
-pub use situation::Situation;
+pub use advice::{Offer, last_word, offer};
+pub use reading::{Ink, highlight};
+pub use situation::{Situation, situation, stack_in_short};
 
 #[cfg(test)]
 mod tests {
+    use std::sync::Arc;
+
+    use basement_vm::node::Settings;
+    use basement_vm::platform::Sandbox;
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
     use super::Offer;
-    use crate::{Options, Session, State};
+    use crate::{Prompt, Runtime, Shell, State};
 
     const PIECES: &str = ": ; :* :$ :: agent end-agent var enum ( ) \\ .\" \" .( include demo see \
         ref( | ? {: :} [ ] dup 12 é € \u{a0} \n \n";
@@ -37,19 +41,22 @@ mod tests {
         /// Front ends cut the line at these places without looking.
         #[test]
         fn places_lie_in_the_line_and_in_order(earlier in text(), line in text()) {
-            let mut session = Session::new(&Options::default()).unwrap();
-            session.go_live();
-            session.type_in(&format!("{earlier}\n"));
-            while session.advance() == State::Busy {}
+            let shell = &mut Shell {
+                runtime: &mut Runtime::new(Settings::default(), (1, 1), 1).unwrap(),
+                prompt: &mut Prompt::new(Arc::new(Sandbox(None)), "(input)"),
+            };
+            shell.prompt.is_live = true;
+            shell.type_in(&format!("{earlier}\n"));
+            while shell.advance() == State::Busy {}
 
             let mut done = 0;
-            for (piece, _) in session.highlight(&line, None) {
+            for (piece, _) in super::highlight(shell, &line, None) {
                 prop_assert!(done <= piece.start && line.get(piece.clone()).is_some());
                 done = piece.end;
             }
-            let (Offer::Names { start, .. } | Offer::File { start }) = session.offer(&line);
+            let (Offer::Names { start, .. } | Offer::File { start }) = super::offer(shell, &line);
             prop_assert!(line.is_char_boundary(start));
-            if let Some(about) = session.last_word(&line) {
+            if let Some(about) = super::last_word(shell, &line) {
                 prop_assert!(line.to_lowercase().contains(&about.name.to_lowercase()));
             }
         }

@@ -6,7 +6,7 @@ use basement_forth::class::SYNTAX;
 use basement_forth::{Dialect, Entry, Literal, Primitive, Role};
 use basement_vm::machine::Segment;
 
-use crate::{Session, State, Want};
+use crate::{Shell, State, Want, attach};
 
 /// The words that begin or end a definition, or steer inside one, in either dialect.
 const STRUCTURE: &str = ": ; :: :noname :* :$ :% redefine does> agent amend end-agent var par enum const \
@@ -61,7 +61,7 @@ pub(super) enum Expected {
 
 /// The state of a reader that has come to the end of a text.
 pub(super) struct Reading<'a> {
-    session: &'a Session,
+    shell: &'a Shell<'a>,
     text: &'a str,
     at: usize,
     pub pieces: Vec<(Range<usize>, Ink)>,
@@ -79,53 +79,51 @@ pub(super) struct Reading<'a> {
     is_unsure: bool,
 }
 
-impl Session {
-    /// What has been typed of the definition, class or comment that is still open.
-    pub(super) fn open_text(&self) -> String {
-        if self.state() != State::Wants(Want::More) {
-            return String::new();
-        }
-        let forth = &self.forth;
-        let typed = forth.sources.shared(forth.typed());
-        let unread = typed.len() - forth.unread().len();
-        let line = unread.saturating_sub(forth.input().line.len() + 1);
-        let definition = forth.definition.as_ref().map(|open| open.start);
-        let start = definition
-            .filter(|start| start.source == forth.typed())
-            .map_or(line, |start| start.start as usize);
-        let before = typed.get(..start).unwrap_or_default();
-        typed[before.rfind('\n').map_or(0, |at| at + 1)..].to_owned()
+/// What has been typed of the definition, class or comment that is still open.
+pub(super) fn open_text(shell: &Shell<'_>) -> String {
+    if shell.state() != State::Wants(Want::More) {
+        return String::new();
     }
+    let forth = &shell.prompt.forth;
+    let typed = forth.sources.shared(forth.typed());
+    let unread = typed.len() - forth.unread().len();
+    let line = unread.saturating_sub(forth.input().line.len() + 1);
+    let definition = forth.definition.as_ref().map(|open| open.start);
+    let start = definition
+        .filter(|start| start.source == forth.typed())
+        .map_or(line, |start| start.start as usize);
+    let before = typed.get(..start).unwrap_or_default();
+    typed[before.rfind('\n').map_or(0, |at| at + 1)..].to_owned()
+}
 
-    /// Whether a line typed now would be read as Forth.
-    pub(super) fn reads_forth(&self) -> bool {
-        let is_for_program = matches!(self.state(), State::Wants(Want::Line | Want::Key));
-        self.forth.inputs[0].notation.is_none() && !is_for_program
-    }
+/// Whether a line typed now would be read as Forth.
+pub(super) fn reads_forth(shell: &Shell<'_>) -> bool {
+    let is_for_program = matches!(shell.state(), State::Wants(Want::Line | Want::Key));
+    shell.prompt.forth.inputs[0].notation.is_none() && !is_for_program
+}
 
-    /// The pieces of a line, in order. The name that ends at `cursor` is still being
-    /// typed, so it is not called unknown.
-    pub fn highlight(&self, line: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> {
-        if !self.reads_forth() {
-            return Vec::new();
-        }
-        let open = self.open_text();
-        let whole = format!("{open}{line}");
-        let pieces = Reading::of(&whole, self).pieces.into_iter();
-        pieces
-            .filter(|(range, _)| range.end > open.len())
-            .map(|(Range { start, end }, ink)| {
-                (start.saturating_sub(open.len())..end - open.len(), ink)
-            })
-            .filter(|(range, ink)| *ink != Ink::Unknown || Some(range.end) != cursor)
-            .collect()
+/// The pieces of a line, in order. The name that ends at `cursor` is still being
+/// typed, so it is not called unknown.
+pub fn highlight(shell: &Shell<'_>, line: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> {
+    if !reads_forth(shell) {
+        return Vec::new();
     }
+    let open = open_text(shell);
+    let whole = format!("{open}{line}");
+    let pieces = Reading::of(&whole, shell).pieces.into_iter();
+    pieces
+        .filter(|(range, _)| range.end > open.len())
+        .map(|(Range { start, end }, ink)| {
+            (start.saturating_sub(open.len())..end - open.len(), ink)
+        })
+        .filter(|(range, ink)| *ink != Ink::Unknown || Some(range.end) != cursor)
+        .collect()
 }
 
 impl<'a> Reading<'a> {
-    pub fn of(text: &'a str, session: &'a Session) -> Reading<'a> {
+    pub fn of(text: &'a str, shell: &'a Shell<'a>) -> Reading<'a> {
         let mut reading = Reading {
-            session,
+            shell,
             text,
             at: 0,
             pieces: Vec::new(),
@@ -144,7 +142,7 @@ impl<'a> Reading<'a> {
     }
 
     pub fn dialect(&self) -> Dialect {
-        match self.in_class || self.session.attached.is_some() {
+        match self.in_class || self.shell.prompt.attached.is_some() {
             true => Dialect::Agent,
             false => Dialect::Prompt,
         }
@@ -209,7 +207,7 @@ impl<'a> Reading<'a> {
             return self.define(new);
         }
 
-        let entry = self.session.forth.dictionary.find(name);
+        let entry = self.shell.prompt.forth.dictionary.find(name);
         if is_run && is_among(DEFINING, name) && (!self.in_class || name != "create") {
             self.expected = Expected::NewName;
         } else if let Some(entry) = entry.filter(|entry| is_run || entry.immediate)
@@ -240,7 +238,7 @@ impl<'a> Reading<'a> {
 
     /// Takes note of what a word that runs does to the rest of the line.
     fn note_run(&mut self, entry: &Entry) {
-        let forth = &self.session.forth;
+        let forth = &self.shell.prompt.forth;
         let effect = forth.about(entry.name.clone(), entry.xt).effect;
         self.expected = match &*entry.name {
             "ask" => Expected::Word,
@@ -264,7 +262,7 @@ impl<'a> Reading<'a> {
 
     /// Whether a word of the programmer's mentions one that reads the input.
     fn may_parse(&self, entry: &Entry) -> bool {
-        let forth = &self.session.forth;
+        let forth = &self.shell.prompt.forth;
         let row = forth.dictionary.segments().row(entry.xt);
         let source = row.ok().and_then(|row| forth.sources.text(row.span));
         let mut words = source.unwrap_or_default().split_whitespace().skip(2);
@@ -272,11 +270,11 @@ impl<'a> Reading<'a> {
     }
 
     fn ink_of(&self, name: &str, entry: Option<&Entry>) -> Ink {
-        let forth = &self.session.forth;
+        let forth = &self.shell.prompt.forth;
         let is_agents = self.dialect() == Dialect::Agent;
         let is_syntax = || SYNTAX.iter().any(|form| form.name == name);
-        let attached = self.session.attached;
-        let agent = attached.and_then(|pid| self.session.agent_of(pid).ok());
+        let attached = self.shell.prompt.attached;
+        let agent = attached.and_then(|pid| attach::agent_of(self.shell.world(), pid).ok());
         let is_own = agent.is_some_and(|agent| agent.frame.code.find(name).is_some())
             || self
                 .defined

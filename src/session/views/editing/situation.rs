@@ -5,7 +5,7 @@ use basement_vm::node::Position;
 use basement_vm::source::Name;
 
 use crate::views::ProcessRow;
-use crate::{Session, State, Want};
+use crate::{Shell, State, Want};
 
 /// The most cells, counted from the top, that are shown after a line.
 const CELLS_SHOWN: usize = 10;
@@ -26,45 +26,43 @@ pub struct Situation {
     pub continues: bool,
 }
 
-impl Session {
-    pub fn situation(&self) -> Situation {
-        let world = self.world();
-        let named = |pid| Some((ProcessRow::of(world, pid)?.class.to_string(), pid));
-        Situation {
-            attached: self.attached.and_then(named),
-            node: (world.mesh.nodes.len() > 1).then(|| self.here()),
-            paused: self.pace.paused,
-            notation: self.forth.inputs[0].notation.clone(),
-            radix: Some(self.forth.space.radix()).filter(|&radix| radix != 10),
-            continues: self.state() == State::Wants(Want::More),
-        }
+pub fn situation(shell: &Shell<'_>) -> Situation {
+    let world = shell.world();
+    let named = |pid| Some((ProcessRow::of(world, pid)?.class.to_string(), pid));
+    Situation {
+        attached: shell.prompt.attached.and_then(named),
+        node: (world.mesh.nodes.len() > 1).then(|| shell.here()),
+        paused: shell.runtime.pace.paused,
+        notation: shell.prompt.forth.inputs[0].notation.clone(),
+        radix: Some(shell.prompt.forth.space.radix()).filter(|&radix| radix != 10),
+        continues: shell.state() == State::Wants(Want::More),
     }
+}
 
-    /// The prompt's stack like `<3> 1 2 SENSOR`, or nothing if it is empty.
-    pub fn stack_in_short(&self) -> Option<String> {
-        let stack = self.stack();
-        let hidden = stack.len().saturating_sub(CELLS_SHOWN);
-        let cells: Vec<String> = stack[hidden..]
-            .iter()
-            .map(|&cell| self.cell_as_typed(cell))
-            .collect();
-        let more = if hidden > 0 { "... " } else { "" };
-        (!stack.is_empty()).then(|| format!("<{}> {more}{}", stack.len(), cells.join(" ")))
-    }
+/// The prompt's stack like `<3> 1 2 SENSOR`, or nothing if it is empty.
+pub fn stack_in_short(shell: &Shell<'_>) -> Option<String> {
+    let stack = shell.prompt.stack();
+    let hidden = stack.len().saturating_sub(CELLS_SHOWN);
+    let cells: Vec<String> = stack[hidden..]
+        .iter()
+        .map(|&cell| cell_as_typed(shell, cell))
+        .collect();
+    let more = if hidden > 0 { "... " } else { "" };
+    (!stack.is_empty()).then(|| format!("<{}> {more}{}", stack.len(), cells.join(" ")))
+}
 
-    /// A cell as text that would push it again.
-    fn cell_as_typed(&self, cell: Cell) -> String {
-        let sign = if cell < 0 { "-" } else { "" };
-        let size = cell.unsigned_abs();
-        match (
-            self.world().library.symbols.name(cell),
-            self.forth.space.radix(),
-        ) {
-            (Some(name), _) => name.to_string(),
-            (None, 10) => cell.to_string(),
-            (None, 16) => format!("${sign}{size:X}"),
-            (None, 2) => format!("%{sign}{size:b}"),
-            (None, _) => format!("#{cell}"),
-        }
+/// A cell as text that would push it again.
+fn cell_as_typed(shell: &Shell<'_>, cell: Cell) -> String {
+    let sign = if cell < 0 { "-" } else { "" };
+    let size = cell.unsigned_abs();
+    match (
+        shell.world().library.symbols.name(cell),
+        shell.prompt.forth.space.radix(),
+    ) {
+        (Some(name), _) => name.to_string(),
+        (None, 10) => cell.to_string(),
+        (None, 16) => format!("${sign}{size:X}"),
+        (None, 2) => format!("%{sign}{size:b}"),
+        (None, _) => format!("#{cell}"),
     }
 }

@@ -52,7 +52,12 @@ impl Sight<'_> {
 
     /// The name of the file that [`super::Table::Source`] shows a part of.
     pub fn source_name(&self) -> Option<&str> {
-        let source = self.session.forth.sources.get(self.shown_span()?.source)?;
+        let source = self
+            .shell
+            .prompt
+            .forth
+            .sources
+            .get(self.shown_span()?.source)?;
         source.name.rsplit(['/', '\\']).next()
     }
 
@@ -60,7 +65,7 @@ impl Sight<'_> {
         let Some(shown) = self.shown_span() else {
             return Vec::new();
         };
-        let text = self.session.forth.sources.shared(shown.source);
+        let text = self.shell.prompt.forth.sources.shared(shown.source);
         let (next, mut definitions) = (self.next_span(), self.definitions());
         definitions.retain(|row| row.span.source == shown.source);
         let centre = next.unwrap_or(shown).start as usize;
@@ -105,18 +110,24 @@ impl Sight<'_> {
         if let Some(agent) = self.agent() {
             return Some((agent.listing(library), next_offset(agent)));
         }
-        let stopped = self.session.debugger.suspended_word().map(|word| word.ip);
+        let stopped = self
+            .shell
+            .prompt
+            .debugger
+            .suspended_word()
+            .map(|word| word.ip);
         let next = stopped.filter(|ip| ip.segment == Segment::ROOT);
         let next = next.map(|ip| ip.offset as usize);
         let words = self.definitions();
         let holds_next = |row: &&LutRow| next.is_none_or(|at| row.extent().contains(&at));
         let body = words.into_iter().find(holds_next)?.extent();
-        let code = self.session.forth.dictionary.segments();
+        let code = self.shell.prompt.forth.dictionary.segments();
         let mut lines = code.list(Segment::ROOT, body.start - 1..body.end, &library.symbols);
         for line in &mut lines {
             let at = Address::root(line.words.start as u32);
             line.remark = self
-                .session
+                .shell
+                .prompt
                 .forth
                 .name_builtin(at, std::mem::take(&mut line.remark));
         }

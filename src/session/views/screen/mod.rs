@@ -17,7 +17,7 @@ use basement_vm::node::{Node, Position, Process, Stored};
 use basement_vm::world::World;
 use rustc_hash::FxHashMap;
 
-use crate::Session;
+use crate::Shell;
 
 pub use mesh::{Heat, Key, Measure, Patch};
 pub use node::TUPLES_LISTED;
@@ -125,9 +125,9 @@ pub struct Before {
 }
 
 impl Before {
-    pub fn of(session: &Session) -> Option<Before> {
-        let (world, totals) = (session.world(), session.world().totals());
-        let prompt = Sight::new(session, Pid::PROMPT, session.here(), None);
+    pub fn of(shell: &Shell<'_>) -> Option<Before> {
+        let (world, totals) = (shell.world(), shell.world().totals());
+        let prompt = Sight::new(shell, Pid::PROMPT, shell.here(), None);
         (totals.agents + totals.tuples <= MOST_COMPARED).then(|| Before {
             world: world.clone(),
             prompt_stacks: prompt.stacks(),
@@ -138,7 +138,7 @@ impl Before {
 
 #[derive(Clone, Copy, Debug)]
 pub struct Sight<'a> {
-    session: &'a Session,
+    shell: &'a Shell<'a>,
     world: &'a World,
     before: Option<&'a Before>,
     pub pid: Pid,
@@ -147,14 +147,14 @@ pub struct Sight<'a> {
 
 impl<'a> Sight<'a> {
     pub fn new(
-        session: &'a Session,
+        shell: &'a Shell<'a>,
         pid: Pid,
         position: Position,
         before: Option<&'a Before>,
     ) -> Sight<'a> {
         Sight {
-            session,
-            world: session.world(),
+            shell,
+            world: shell.world(),
             before,
             pid,
             position,

@@ -24,7 +24,7 @@ impl Sight<'_> {
 
     pub(super) fn process_row(&self, pid: Pid) -> Option<Row> {
         let fields = if pid == Pid::PROMPT {
-            let here = self.session.here();
+            let here = self.shell.here();
             vec![
                 Field::plain(pid),
                 Field::faint("(prompt)"),

@@ -8,7 +8,7 @@ use basement_vm::source::Name;
 use basement_vm::world::Moment;
 
 use super::{Key, Sight};
-use crate::Session;
+use crate::Shell;
 use crate::debug::Watch;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -28,23 +28,23 @@ pub struct Status {
 }
 
 impl Status {
-    pub fn of(session: &Session) -> Status {
+    pub fn of(shell: &Shell<'_>) -> Status {
         Status {
-            moment: session.timeline.moment(),
-            earliest: session.timeline.earliest().tick,
-            paused: session.pace.paused,
-            at_rest: session.world().next_time(true).is_none(),
-            pace: session.pace.ticks_per_second,
-            agents: session.world().census.alive,
-            here: session.here(),
-            attached: session.attached,
+            moment: shell.runtime.timeline.moment(),
+            earliest: shell.runtime.timeline.earliest().tick,
+            paused: shell.runtime.pace.paused,
+            at_rest: shell.world().next_time(true).is_none(),
+            pace: shell.runtime.pace.ticks_per_second,
+            agents: shell.world().census.alive,
+            here: shell.here(),
+            attached: shell.prompt.attached,
         }
     }
 }
 
 impl Sight<'_> {
     pub fn status(&self) -> Status {
-        Status::of(self.session)
+        Status::of(self.shell)
     }
 
     /// The name of the host, if the world has joined a cluster.
@@ -60,7 +60,7 @@ impl Sight<'_> {
     /// The node of a process, if it is alive.
     pub fn whereabouts(&self, pid: Pid) -> Option<Position> {
         match pid {
-            Pid::PROMPT => Some(self.session.here()),
+            Pid::PROMPT => Some(self.shell.here()),
             _ => self.world.locate(pid).map(|node| node.position),
         }
     }
@@ -134,7 +134,7 @@ impl Sight<'_> {
 
     /// A number as it has to be typed, whatever the prompt's base is.
     pub fn number(&self, number: impl ToString) -> String {
-        match self.session.forth.space.radix() {
+        match self.shell.prompt.forth.space.radix() {
             10 => number.to_string(),
             _ => format!("#{}", number.to_string()),
         }
@@ -142,7 +142,7 @@ impl Sight<'_> {
 
     /// A value by its name, if the name means that at the prompt.
     fn constant(&self, value: Cell, name: Option<&Name>) -> String {
-        let dictionary = &self.session.forth.dictionary;
+        let dictionary = &self.shell.prompt.forth.dictionary;
         let means_it = |name: &&Name| {
             let role = dictionary.find(name).map(|entry| dictionary.role(entry.xt));
             role == Some(Role::Constant(value))
@@ -166,7 +166,7 @@ impl Sight<'_> {
 
     /// The breakpoint at a qualified name, as it was typed.
     pub fn breakpoint(&self, qualified: &str) -> Option<&str> {
-        let points = self.session.debugger.breakpoints.iter();
+        let points = self.shell.prompt.debugger.breakpoints.iter();
         points.map(|point| point.name.as_str()).find(|typed| {
             let spellings = [(*typed).to_owned(), self.qualified(typed)];
             let without_dollar = qualified.replacen('$', "", 1);
@@ -177,7 +177,7 @@ impl Sight<'_> {
     }
 
     pub fn has_points(&self) -> bool {
-        self.session.debugger.has_points()
+        self.shell.prompt.debugger.has_points()
     }
 
     pub fn has_breakpoint(&self, name: &str) -> bool {
@@ -186,7 +186,7 @@ impl Sight<'_> {
 
     /// The watch on a qualified name, as it was typed.
     pub fn watch(&self, qualified: &str) -> Option<&str> {
-        let watches = self.session.debugger.watches.iter();
+        let watches = self.shell.prompt.debugger.watches.iter();
         let mut names = watches.filter_map(|watch| match watch {
             Watch::Variable(name) | Watch::Cell { name, .. } => Some(name.as_str()),
             Watch::Tuples(_) => None,
@@ -196,7 +196,7 @@ impl Sight<'_> {
 
     pub fn watches_key(&self, key: &Key) -> bool {
         let fields = || (0..key.arity).map(|field| (field == 0).then_some(key.value));
-        let mut watches = self.session.debugger.watches.iter();
+        let mut watches = self.shell.prompt.debugger.watches.iter();
         watches
             .any(|watch| matches!(watch, Watch::Tuples(pattern) if pattern.fields().eq(fields())))
     }

@@ -8,7 +8,7 @@ use std::ops::RangeInclusive;
 use basement_vm::machine::{Fuel, Tick};
 use basement_vm::world::{Goal, Replay, Timeline, World};
 
-use crate::Session;
+use crate::Shell;
 use crate::drive::SLICE;
 
 /// Samples lie about this many to a run, however long it is.
@@ -52,14 +52,14 @@ pub struct Trend {
 
 impl Trend {
     /// Begins where the world first ran, as far as history knows.
-    pub fn of(session: &Session) -> Trend {
-        let (timeline, mut trend) = (&session.timeline, Trend::default());
+    pub fn of(shell: &Shell<'_>) -> Trend {
+        let (timeline, mut trend) = (&shell.runtime.timeline, Trend::default());
         let earliest = timeline.earliest();
         if let Some(mut replay) = timeline.replay(|at, _| at == earliest) {
             replay.run_to(timeline, Goal::Steps(earliest.steps), &mut Fuel::new(SLICE));
             trend.add(Sample::of(&replay.world));
         }
-        trend.observe(session);
+        trend.observe(shell);
         trend
     }
 
@@ -78,8 +78,8 @@ impl Trend {
     }
 
     /// Takes a sample, if one is due.
-    pub fn observe(&mut self, session: &Session) {
-        let world = session.world();
+    pub fn observe(&mut self, shell: &Shell<'_>) {
+        let world = shell.world();
         let (now, at_rest) = (world.now, world.next_time(true).is_none());
         let rested_at = std::mem::replace(&mut self.rested_at, at_rest.then_some(now));
         let is_past = |sample: &Sample| sample.tick <= now && sample.steps <= world.outbox.steps;
@@ -140,14 +140,14 @@ impl Trend {
     }
 
     /// Whether [`Trend::fill`] has work. It leaves a running world its processor.
-    pub fn can_fill(&self, session: &Session) -> bool {
-        let stands_still = session.pace.paused || self.rested_at.is_some();
-        stands_still && self.gap(&session.timeline).is_some()
+    pub fn can_fill(&self, shell: &Shell<'_>) -> bool {
+        let stands_still = shell.runtime.pace.paused || self.rested_at.is_some();
+        stands_still && self.gap(&shell.runtime.timeline).is_some()
     }
 
     /// Works for a slice on the first gap.
-    pub fn fill(&mut self, session: &Session) {
-        let timeline = &session.timeline;
+    pub fn fill(&mut self, shell: &Shell<'_>) {
+        let timeline = &shell.runtime.timeline;
         let present = (timeline.moment().edits, timeline.moment().steps);
         let Some(tick) = self.gap(timeline) else {
             return;

@@ -6,8 +6,8 @@ use basement_forth::{Done, Token};
 use basement_vm::machine::{Fault, Frame, Segment, Xt};
 use basement_vm::source::{Diagnostic, Span, Symbol, did_you_mean, printable};
 
-use crate::Session;
 use crate::classes::body_of;
+use crate::{Shell, attach, views};
 
 /// What a name after `see` stands for.
 enum Subject<'a> {
@@ -17,52 +17,53 @@ enum Subject<'a> {
     Part(Option<&'a Frame>, Xt),
 }
 
-impl Session {
-    pub(super) fn see(&mut self) -> Done {
-        let name = self.forth.expect_token("a name")?;
-        let subject = subject(self, &name)?;
-        let text = source(self, &subject)?.unwrap_or_else(|| instructions(self, &subject));
-        self.say(text);
-        Ok(())
-    }
-
-    pub(super) fn disassemble(&mut self) -> Done {
-        let name = self.forth.expect_token("a name")?;
-        self.say(instructions(self, &subject(self, &name)?));
-        Ok(())
-    }
-
-    pub(crate) fn edit(&mut self) -> Done {
-        let name = self.forth.expect_token("a name")?;
-        let subject = subject(self, &name)?;
-        let can_be_revised = |source: &String| match subject {
-            Subject::Word(xt) => {
-                let opener = source.split_whitespace().next().unwrap_or_default();
-                let has_code = opener.starts_with(':') || opener.eq_ignore_ascii_case("redefine");
-                xt.segment != Segment::GLOBAL && has_code && source.ends_with(';')
-            }
-            Subject::Class(_) | Subject::Part(..) => true,
-        };
-        let Some(source) = source(self, &subject)?.filter(can_be_revised) else {
-            let cause = format!("`{}` is no code of yours; `see` shows it", name.text);
-            return Err(Fault::unsupported(cause).into());
-        };
-        let draft = printable(&revision(self, &subject, &source)).into_owned();
-        match self.pace.live {
-            true => self.draft = Some(draft),
-            false => self.say(draft),
-        }
-        Ok(())
-    }
+pub(crate) fn see(shell: &mut Shell<'_>) -> Done {
+    let name = shell.prompt.forth.expect_token("a name")?;
+    let subject = subject(shell, &name)?;
+    let text = source(shell, &subject)?.unwrap_or_else(|| instructions(shell, &subject));
+    shell.say(text);
+    Ok(())
 }
 
-fn subject<'a>(session: &'a Session, name: &Token) -> Done<Subject<'a>> {
-    let library = &session.world().library;
+pub(crate) fn disassemble(shell: &mut Shell<'_>) -> Done {
+    let name = shell.prompt.forth.expect_token("a name")?;
+    shell.say(instructions(shell, &subject(shell, &name)?));
+    Ok(())
+}
+
+pub(crate) fn edit(shell: &mut Shell<'_>) -> Done {
+    let name = shell.prompt.forth.expect_token("a name")?;
+    let subject = subject(shell, &name)?;
+    let can_be_revised = |source: &String| match subject {
+        Subject::Word(xt) => {
+            let opener = source.split_whitespace().next().unwrap_or_default();
+            let has_code = opener.starts_with(':') || opener.eq_ignore_ascii_case("redefine");
+            xt.segment != Segment::GLOBAL && has_code && source.ends_with(';')
+        }
+        Subject::Class(_) | Subject::Part(..) => true,
+    };
+    let Some(source) = source(shell, &subject)?.filter(can_be_revised) else {
+        let cause = format!("`{}` is no code of yours; `see` shows it", name.text);
+        return Err(Fault::unsupported(cause).into());
+    };
+    let draft = printable(&revision(shell, &subject, &source)).into_owned();
+    match shell.prompt.is_live {
+        true => shell.prompt.draft = Some(draft),
+        false => shell.say(draft),
+    }
+    Ok(())
+}
+
+fn subject<'a>(shell: &'a Shell<'a>, name: &Token) -> Done<Subject<'a>> {
+    let library = &shell.world().library;
     let class = |name: &str| library.class(Symbol::of(name)).ok().map(|frame| &**frame);
     let part = |frame: &'a Frame, name: &str| {
         Some(Subject::Part(Some(frame), Xt::root(frame.code.find(name)?)))
     };
-    let attached = session.attached.and_then(|pid| session.agent_of(pid).ok());
+    let attached = shell
+        .prompt
+        .attached
+        .and_then(|pid| attach::agent_of(shell.world(), pid).ok());
     let text = name.text.as_str();
     let found = attached
         .and_then(|agent| part(&agent.frame, text))
@@ -72,7 +73,8 @@ fn subject<'a>(session: &'a Session, name: &Token) -> Done<Subject<'a>> {
                 .and_then(|(owner, name)| part(class(owner)?, name))
         })
         .or_else(|| {
-            session
+            shell
+                .prompt
                 .forth
                 .dictionary
                 .find(text)
@@ -91,7 +93,7 @@ fn subject<'a>(session: &'a Session, name: &Token) -> Done<Subject<'a>> {
                 .rev()
                 .find_map(|frame| part(frame, text))
         });
-    let help = || did_you_mean(text, session.names().iter().map(|name| &**name));
+    let help = || did_you_mean(text, views::names(shell).iter().map(|name| &**name));
     found.ok_or_else(|| {
         Diagnostic::new(format!("unknown word `{text}`"), name.span)
             .help(help())
@@ -100,21 +102,24 @@ fn subject<'a>(session: &'a Session, name: &Token) -> Done<Subject<'a>> {
 }
 
 /// A definition as it was written, unless it is built in or was made by a program.
-fn source(session: &Session, subject: &Subject<'_>) -> Done<Option<String>> {
+fn source(shell: &Shell<'_>, subject: &Subject<'_>) -> Done<Option<String>> {
     let span = match *subject {
-        Subject::Word(xt) => whole_lines(session, xt)?,
+        Subject::Word(xt) => whole_lines(shell, xt)?,
         Subject::Class(frame) => frame.origin.span,
         Subject::Part(frame, xt) => {
-            let code = frame.map_or(&session.world().library.global, |frame| &frame.code);
+            let code = frame.map_or(&shell.world().library.global, |frame| &frame.code);
             code.row(xt.row)?.span
         }
     };
-    Ok(session.forth.sources.text(span).map(str::to_owned))
+    Ok(shell.prompt.forth.sources.text(span).map(str::to_owned))
 }
 
 /// What to type for a changed definition to reach all that uses the old one.
-fn revision(session: &Session, subject: &Subject<'_>, source: &str) -> String {
-    let attached = session.attached.and_then(|pid| session.agent_of(pid).ok());
+fn revision(shell: &Shell<'_>, subject: &Subject<'_>, source: &str) -> String {
+    let attached = shell
+        .prompt
+        .attached
+        .and_then(|pid| attach::agent_of(shell.world(), pid).ok());
     let is_attached = |frame| attached.is_some_and(|agent| std::ptr::eq(&*agent.frame, frame));
     let first = source.split_whitespace().next().unwrap_or_default();
     match *subject {
@@ -131,11 +136,11 @@ fn revision(session: &Session, subject: &Subject<'_>, source: &str) -> String {
 }
 
 /// The source of a word. That of a constant or variable includes what comes before it.
-fn whole_lines(session: &Session, xt: Xt) -> Done<Span> {
-    let span = session.forth.dictionary.segments().row(xt)?.span;
-    let place = session.forth.sources.place(span);
-    let text = session.forth.sources.text(span).unwrap_or_default();
-    let name = session.forth.dictionary.name(xt);
+fn whole_lines(shell: &Shell<'_>, xt: Xt) -> Done<Span> {
+    let span = shell.prompt.forth.dictionary.segments().row(xt)?.span;
+    let place = shell.prompt.forth.sources.place(span);
+    let text = shell.prompt.forth.sources.text(span).unwrap_or_default();
+    let name = shell.prompt.forth.dictionary.name(xt);
     Ok(match place {
         _ if !text.contains(name.rsplit('.').next().unwrap_or_default()) => Span::NOWHERE,
         Some(place) if !text.ends_with(';') && !text.contains('\n') => {
@@ -150,8 +155,8 @@ fn whole_lines(session: &Session, xt: Xt) -> Done<Span> {
     })
 }
 
-fn instructions(session: &Session, subject: &Subject<'_>) -> String {
-    let (library, forth) = (&session.world().library, &session.forth);
+fn instructions(shell: &Shell<'_>, subject: &Subject<'_>) -> String {
+    let (library, forth) = (&shell.world().library, &shell.prompt.forth);
     let in_frame = |frame: Option<&'_ Frame>, xt: Xt, range: Option<std::ops::Range<usize>>| {
         let root = frame.map_or(&library.global, |frame| &frame.code);
         let code = basement_vm::machine::Segments {

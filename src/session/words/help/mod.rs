@@ -1,13 +1,13 @@
 //! Finding out about words.
 
-mod definitions;
+pub(super) mod definitions;
 
 use basement_forth::{About, Done, Token};
 use basement_vm::machine::{Fault, Segment};
 
 use super::{Word, word};
-use crate::Session;
 use crate::views::{filled, glossary};
+use crate::{Shell, views};
 
 const OVERVIEW: &str = "\
 You are at a Forth prompt inside a node of running agents.
@@ -42,16 +42,16 @@ pub const WORDS: &[Word] = &[
     word("help", "( \"name\" -- )", "Describe a word, or without a name how to begin", help),
     word("apropos", "( \"text\" -- )", "List the words whose name or help has this text, or all \"these texts\"", apropos),
     word("words", "( -- )", "List the words, newest first", words),
-    word("see", "( \"name\" -- )", "Show the source of a word, a class, or `class.word`", Session::see),
+    word("see", "( \"name\" -- )", "Show the source of a word, a class, or `class.word`", definitions::see),
     word("tui", "( -- )", "Show the whole machine on one screen", tui),
-    word("disassemble", "( \"name\" -- )", "Show the instructions of a word or a class", Session::disassemble),
+    word("disassemble", "( \"name\" -- )", "Show the instructions of a word or a class", definitions::disassemble),
 ];
 
-fn tui(session: &mut Session) -> Done {
-    if !session.pace.live {
+fn tui(shell: &mut Shell<'_>) -> Done {
+    if !shell.prompt.is_live {
         return Err(Fault::unsupported("the screen needs a terminal; start with `--tui`").into());
     }
-    session.wants_screen = true;
+    shell.prompt.wants_screen = true;
     Ok(())
 }
 
@@ -59,30 +59,30 @@ fn heading(about: &About) -> String {
     format!("{} {}", about.name, about.effect)
 }
 
-fn help(session: &mut Session) -> Done {
-    let Some(name) = session.forth.next_token() else {
-        session.say(OVERVIEW);
+fn help(shell: &mut Shell<'_>) -> Done {
+    let Some(name) = shell.prompt.forth.next_token() else {
+        shell.say(OVERVIEW);
         return Ok(());
     };
-    let meanings = session.meanings(&name.text);
-    let is_own = session.forth.dictionary.find(&name.text);
+    let meanings = views::meanings(shell, &name.text);
+    let is_own = shell.prompt.forth.dictionary.find(&name.text);
     let is_own = is_own.is_some_and(|entry| entry.xt.segment != Segment::GLOBAL);
     let mut examples = EXAMPLES.iter().filter(|_| !is_own);
     let example = examples.find(|(words, _)| words.contains(&&*name.text.to_lowercase()));
     if meanings.is_empty() && example.is_none() {
-        return Err(session.forth.unknown(&name).into());
+        return Err(shell.prompt.forth.unknown(&name).into());
     }
     for about in meanings {
-        session.say(format!("{}\n{}", heading(&about), filled(&about.help, 2)));
+        shell.say(format!("{}\n{}", heading(&about), filled(&about.help, 2)));
     }
     if let Some(example) = example.and_then(|(_, path)| basement_words::file(path.as_ref())) {
-        session.say(format!("\n{}", textwrap::indent(&example.text, "  ")));
+        shell.say(format!("\n{}", textwrap::indent(&example.text, "  ")));
     }
     Ok(())
 }
 
-fn apropos(session: &mut Session) -> Done {
-    let forth = &mut session.forth;
+fn apropos(shell: &mut Shell<'_>) -> Done {
+    let forth = &mut shell.prompt.forth;
     let is_quoted = |token: Token| token.text.len() > 1 && token.text.starts_with('"');
     let text = match forth.peek_token().is_some_and(is_quoted) {
         true => {
@@ -92,21 +92,21 @@ fn apropos(session: &mut Session) -> Done {
         false => forth.expect_token("the text to look for")?.text,
     };
     let text = text.to_lowercase();
-    let mut found = session.all_words();
+    let mut found = views::all_words(shell);
     found.retain(|about| {
         let said = format!("{} {}", about.name, about.help).to_lowercase();
         text.split_whitespace().all(|sought| said.contains(sought))
     });
     found.sort_by(|a, b| a.name.cmp(&b.name));
     if found.is_empty() {
-        session.say(format!("no word mentions `{text}`"));
+        shell.say(format!("no word mentions `{text}`"));
     }
     let rows = found.into_iter().map(|about| [heading(&about), about.help]);
-    session.say(glossary(rows, HELP_COLUMN));
+    shell.say(glossary(rows, HELP_COLUMN));
     Ok(())
 }
 
-fn words(session: &mut Session) -> Done {
-    session.say(filled(&session.names().join(" "), 0));
+fn words(shell: &mut Shell<'_>) -> Done {
+    shell.say(filled(&views::names(shell).join(" "), 0));
     Ok(())
 }

@@ -1,6 +1,6 @@
 //! The line that is being typed, with history and completion.
 
-use basement_session::Session;
+use basement_session::Shell;
 use basement_vm::source::printable;
 use crossterm::event::{KeyCode, KeyEvent, KeyModifiers};
 use ratatui_textarea::{CursorMove, DataCursor, TextArea};
@@ -70,7 +70,7 @@ impl Editor {
     }
 
     /// Edits, and returns the text if the key has ended it.
-    pub fn press(&mut self, session: &Session, key: KeyEvent) -> Option<String> {
+    pub fn press(&mut self, shell: &Shell<'_>, key: KeyEvent) -> Option<String> {
         use KeyCode::{Backspace, Char, Down, Enter, Tab, Up};
         const CONTROL: KeyModifiers = KeyModifiers::CONTROL;
 
@@ -101,7 +101,7 @@ impl Editor {
             (code, ..) => {
                 self.recall = None;
                 match (code, modifiers) {
-                    (Tab, _) => self.complete(session),
+                    (Tab, _) => self.complete(shell),
                     (Char('u'), CONTROL) => drop(self.area.delete_line_by_head()),
                     (Char('_' | '7'), CONTROL) => drop(self.area.undo()),
                     _ => drop(self.area.input(KeyEvent::new(code, modifiers))),
@@ -159,7 +159,7 @@ impl Editor {
     }
 
     /// Types as much as all completions share, and lists them if they differ.
-    fn complete(&mut self, session: &Session) {
+    fn complete(&mut self, shell: &Shell<'_>) {
         let before = self.before_cursor();
         if before
             .rsplit('\n')
@@ -169,7 +169,7 @@ impl Editor {
             self.area.insert_str(INDENT);
             return;
         }
-        let completion = complete(session, &before);
+        let completion = complete(shell, &before);
         let texts = completion.choices.iter().map(|choice| &*choice.text);
         let shared = texts.reduce(|a, b| {
             let same = a.chars().zip(b.chars()).take_while(|(a, b)| a == b);

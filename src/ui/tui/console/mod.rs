@@ -8,7 +8,8 @@ mod transcript;
 use std::collections::VecDeque;
 use std::time::{Duration, Instant};
 
-use basement_session::{Output, Session, State, Want};
+use basement_session::views::editing::{highlight, situation};
+use basement_session::{Output, Shell, State, Want};
 use basement_vm::source::Severity;
 use crossterm::event::KeyEvent;
 use ratatui::text::{Line, Span};
@@ -79,76 +80,76 @@ impl Console {
     }
 
     /// Whether the keys go to a running word, and not to the line.
-    pub fn feeds_program(&self, session: &Session) -> bool {
-        match session.state() {
+    pub fn feeds_program(&self, shell: &Shell<'_>) -> bool {
+        match shell.state() {
             State::Busy => self.polls_keys,
             state => state == State::Wants(Want::Key),
         }
     }
 
-    pub fn press(&mut self, session: &mut Session, key: KeyEvent) {
+    pub fn press(&mut self, shell: &mut Shell<'_>, key: KeyEvent) {
         self.transcript.scrolled = 0;
-        if self.feeds_program(session) {
-            session.type_in(&keycodes::text_of(key));
-        } else if let Some(text) = self.editor.press(session, key) {
+        if self.feeds_program(shell) {
+            shell.type_in(&keycodes::text_of(key));
+        } else if let Some(text) = self.editor.press(shell, key) {
             self.waiting.push_back(Entry::Typed(text));
         }
     }
 
     /// Ctrl-C: drops what has been typed, and stops what the prompt is doing.
-    pub fn interrupt(&mut self, session: &mut Session) {
+    pub fn interrupt(&mut self, shell: &mut Shell<'_>) {
         self.waiting.clear();
-        if session.state() != State::Busy {
+        if shell.state() != State::Busy {
             self.editor.clear();
         }
-        session.interrupt();
+        shell.interrupt();
     }
 
-    pub fn has_next(&self, session: &Session) -> bool {
-        !self.waiting.is_empty() && matches!(session.state(), State::Wants(_))
+    pub fn has_next(&self, shell: &Shell<'_>) -> bool {
+        !self.waiting.is_empty() && matches!(shell.state(), State::Wants(_))
     }
 
     /// Types the oldest entry into the session, and shows that it has been typed.
-    pub fn send_next(&mut self, session: &mut Session) {
+    pub fn send_next(&mut self, shell: &mut Shell<'_>) {
         let Some(entry) = self.waiting.pop_front() else {
             return;
         };
         let (Entry::Typed(text) | Entry::Words(text)) = &entry;
         self.transcript.scrolled = 0;
-        if session.state() == State::Wants(Want::Command) {
+        if shell.state() == State::Wants(Want::Command) {
             self.transcript.begin_answer();
         }
-        if matches!(session.state(), State::Wants(Want::Line | Want::Key)) {
+        if matches!(shell.state(), State::Wants(Want::Line | Want::Key)) {
             self.transcript.print(format!("{text}\n").as_bytes());
         } else {
-            for line in inked(session, text, None) {
+            for line in inked(shell, text, None) {
                 self.transcript.push(line);
             }
             self.editor.history.add_line(text);
             self.was_key = matches!(entry, Entry::Words(_));
             self.owes_ok = !self.was_key;
         }
-        send(session, &entry);
+        send(shell, &entry);
     }
 
     /// Leaves what still waits to the session, for the next front end.
-    pub fn hand_over(&mut self, session: &mut Session) {
+    pub fn hand_over(&mut self, shell: &mut Shell<'_>) {
         self.editor.history.close_entry();
         for entry in self.waiting.drain(..) {
-            send(session, &entry);
+            send(shell, &entry);
         }
     }
 
     /// Takes in what a slice has put out, and says whether there is more to see.
-    pub fn collect(&mut self, session: &mut Session, is_answer: bool) -> bool {
-        let (now, outputs) = (Instant::now(), session.take_output());
+    pub fn collect(&mut self, shell: &mut Shell<'_>, is_answer: bool) -> bool {
+        let (now, outputs) = (Instant::now(), shell.take_output());
         self.owes_ok &= !outputs.iter().any(is_error);
         self.feed.add(outputs, is_answer, now);
-        let is_over = is_answer && session.state() == State::Wants(Want::Command);
-        self.polls_keys |= std::mem::take(&mut session.forth.polls_keys);
+        let is_over = is_answer && shell.state() == State::Wants(Want::Command);
+        self.polls_keys |= std::mem::take(&mut shell.prompt.forth.polls_keys);
         if is_over {
             self.feed.end_lines(now);
-            self.end_command(session);
+            self.end_command(shell);
         }
         let mut items = self.feed.take(now);
         if is_over {
@@ -159,17 +160,20 @@ impl Console {
         let has_news = !items.is_empty();
         items.into_iter().for_each(|item| self.transcript.add(item));
         if is_over {
-            let is_ok = std::mem::take(&mut self.owes_ok) && session.situation().notation.is_none();
+            let is_ok = std::mem::take(&mut self.owes_ok) && situation(shell).notation.is_none();
             self.transcript.end_answer(is_ok);
         }
         has_news
     }
 
-    fn end_command(&mut self, session: &mut Session) {
+    fn end_command(&mut self, shell: &mut Shell<'_>) {
         // Keys that a word has looked at and left must not become part of the next line.
-        session.forth.consume(session.forth.unread().len());
+        shell
+            .prompt
+            .forth
+            .consume(shell.prompt.forth.unread().len());
         self.polls_keys = false;
-        if let Some(draft) = session.draft.take() {
+        if let Some(draft) = shell.prompt.draft.take() {
             self.editor.paste(&draft);
         }
     }
@@ -183,18 +187,18 @@ fn is_error(output: &Output) -> bool {
     matches!(output, Output::Report(report) if report.severity == Severity::Error)
 }
 
-fn send(session: &mut Session, entry: &Entry) {
+fn send(shell: &mut Shell<'_>, entry: &Entry) {
     match entry {
-        Entry::Words(words) if session.situation().notation.is_some() => {
-            session.load_code("(key)", words)
+        Entry::Words(words) if situation(shell).notation.is_some() => {
+            shell.load_code("(key)", words)
         }
-        Entry::Typed(text) | Entry::Words(text) => session.type_in(&format!("{text}\n")),
+        Entry::Typed(text) | Entry::Words(text) => shell.type_in(&format!("{text}\n")),
     }
 }
 
 /// Typed text in colour, each line after its prompt.
-pub fn inked(session: &Session, text: &str, cursor: Option<usize>) -> Vec<Line<'static>> {
-    let mut situation = session.situation();
+pub fn inked(shell: &Shell<'_>, text: &str, cursor: Option<usize>) -> Vec<Line<'static>> {
+    let mut situation = situation(shell);
     let mut lines = vec![Line::from(Span::styled(
         editing::prompt(&situation),
         STRONG,
@@ -211,7 +215,7 @@ pub fn inked(session: &Session, text: &str, cursor: Option<usize>) -> Vec<Line<'
         }
     };
     let mut done = 0;
-    for (range, ink) in session.highlight(text, cursor) {
+    for (range, ink) in highlight(shell, text, cursor) {
         add(&text[done..range.start], theme::PLAIN);
         add(&text[range.clone()], theme::ink(ink));
         done = range.end;

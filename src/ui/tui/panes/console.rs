@@ -1,6 +1,7 @@
 //! The prompt's pane: the transcript, and below it the line that is being typed.
 
-use basement_session::{Session, State, Want};
+use basement_session::views::editing::stack_in_short;
+use basement_session::{Shell, State, Want};
 use ratatui::layout::Position;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
@@ -17,7 +18,7 @@ impl Canvas<'_> {
     pub(super) fn console(
         &mut self,
         place: Place,
-        session: &Session,
+        shell: &Shell<'_>,
         console: &mut Console,
     ) -> Title {
         let area = padded(place.area);
@@ -27,9 +28,9 @@ impl Canvas<'_> {
         } = console;
 
         let mut open = transcript.open_line();
-        let is_read = matches!(session.state(), State::Wants(Want::Line | Want::Key));
+        let is_read = matches!(shell.state(), State::Wants(Want::Line | Want::Key));
         let question = is_read.then(|| open.take().unwrap_or_default());
-        let (mut input, (column, row)) = input_rows(session, editor, question, width);
+        let (mut input, (column, row)) = input_rows(shell, editor, question, width);
         if !editor.choices.is_empty() {
             let choices = Line::styled(editor.choices.join("  "), ACCENT.not_bold());
             input.extend(wrap(&choices, width));
@@ -47,7 +48,7 @@ impl Canvas<'_> {
             self.write(spot, line);
         }
         let is_cut = place.has_focus && console.rows_wanted() > height;
-        Title::new("Prompt", state_of(session, console, is_cut))
+        Title::new("Prompt", state_of(shell, console, is_cut))
     }
 }
 
@@ -71,20 +72,20 @@ fn rows_in_view(
 }
 
 /// What is out of the ordinary, or else the stack.
-fn state_of(session: &Session, console: &Console, is_cut: bool) -> Span<'static> {
+fn state_of(shell: &Shell<'_>, console: &Console, is_cut: bool) -> Span<'static> {
     match (
-        session.state(),
+        shell.state(),
         console.editor.sought(),
         console.transcript.scrolled,
     ) {
-        _ if console.feeds_program(session) => Span::styled("reads keys; ^C interrupts", CAUTION),
+        _ if console.feeds_program(shell) => Span::styled("reads keys; ^C interrupts", CAUTION),
         (State::Busy, ..) => match console.backlog() {
             0 => Span::styled("busy; ^C interrupts", CAUTION),
             lines => Span::styled(format!("busy, {lines} waiting; ^C interrupts"), CAUTION),
         },
         (_, Some(sought), _) => Span::styled(format!("search: {sought}"), ACCENT),
         (.., below @ 1..) => Span::styled(format!("{below} more below"), CAUTION),
-        _ => match session.stack_in_short() {
+        _ => match stack_in_short(shell) {
             None if is_cut => Span::styled("PgUp shows more, and F2 zooms", FAINT),
             stack => Span::raw(stack.unwrap_or_default()),
         },
@@ -94,16 +95,16 @@ fn state_of(session: &Session, console: &Console, is_cut: bool) -> Span<'static>
 /// The rows of what is being typed, and the column and row of the cursor among them.
 /// A program's question stands in place of the prompt.
 fn input_rows(
-    session: &Session,
+    shell: &Shell<'_>,
     editor: &Editor,
     question: Option<Line<'static>>,
     width: usize,
 ) -> (Vec<Line<'static>>, (usize, usize)) {
     let (text, before) = (editor.text(), editor.before_cursor());
-    let mut lines = inked(session, &text, Some(before.len()));
+    let mut lines = inked(shell, &text, Some(before.len()));
     if let Some(question) = question {
         lines[0].spans[0] = question.to_string().into();
-    } else if session.state() == State::Busy && text.is_empty() {
+    } else if shell.state() == State::Busy && text.is_empty() {
         lines[0].spans.clear();
     }
     let (line, rest) = (before.matches('\n').count(), &text[before.len()..]);
@@ -122,7 +123,7 @@ fn input_rows(
     }
     let column = rows[row].width().saturating_sub(after);
     let room = width.saturating_sub(column + "  \\ ".len());
-    if let Some(hint) = editing::hint(session, &text, room).filter(|_| rest.is_empty()) {
+    if let Some(hint) = editing::hint(shell, &text, room).filter(|_| rest.is_empty()) {
         rows[row].push_span(Span::styled(format!(" \\ {hint}"), FAINT));
     }
     rows.extend(lines[line + 1..].iter().flat_map(|it| wrap(it, width)));

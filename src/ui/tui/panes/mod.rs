@@ -8,7 +8,7 @@ mod overlays;
 mod plots;
 mod table;
 
-use basement_session::Session;
+use basement_session::Shell;
 use basement_session::views::screen::Sight;
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
@@ -61,7 +61,7 @@ impl Title {
 }
 
 impl Screen {
-    pub fn draw(&mut self, session: &Session, frame: &mut Frame<'_>) {
+    pub fn draw(&mut self, shell: &Shell<'_>, frame: &mut Frame<'_>) {
         let [header, body, timeline, hints] = Layout::vertical([
             Constraint::Length(1),
             Constraint::Fill(1),
@@ -73,13 +73,13 @@ impl Screen {
         // Inside the border and its padding, above the line that is typed.
         let inside = padded(self.whole.inner(Margin::new(1, 1)));
         self.console.transcript.room = Size::new(inside.width, inside.height.saturating_sub(1));
-        self.refresh(session);
+        self.refresh(shell);
         self.targets.clear();
-        let hint_list = self.hints(session);
+        let hint_list = self.hints(shell);
 
         let mut canvas = Canvas {
             buffer: frame.buffer_mut(),
-            sight: self.selection.sight(session, self.drive.before.as_ref()),
+            sight: self.selection.sight(shell, self.drive.before.as_ref()),
             theme: &mut self.theme,
             targets: &mut self.targets,
             cursor: None,
@@ -100,7 +100,7 @@ impl Screen {
                 (Pane::Map, _) => self.map.draw(&mut canvas, place, self.drive.doings),
                 (Pane::Population, _) => canvas.population(place, &self.drive.trend),
                 (Pane::Load, _) => canvas.load(place, &self.drive.trend),
-                (Pane::Console, _) => canvas.console(place, session, &mut self.console),
+                (Pane::Console, _) => canvas.console(place, shell, &mut self.console),
                 (_, None) => Title::default(),
             };
             canvas.title(place, title);
@@ -112,7 +112,7 @@ impl Screen {
                 None => canvas.timeline(timeline, &self.drive.trend),
             }
             canvas.hints(hints, hint_list);
-        } else if !self.console.feeds_program(session) {
+        } else if !self.console.feeds_program(shell) {
             canvas.way_out(hints);
         }
         if let Some(overlay) = &mut self.overlay {

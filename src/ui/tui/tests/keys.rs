@@ -39,7 +39,7 @@ fn the_keys_of_a_process() {
     ] {
         check(&mut bench, key, words);
     }
-    assert!(bench.session.world().process(Pid(1)).is_none());
+    assert!(bench.shell.world().process(Pid(1)).is_none());
     check(&mut bench, " ", "go");
     check(&mut bench, " ", "pause");
 }
@@ -172,9 +172,9 @@ fn a_key_never_types_into_an_open_definition() {
     bench.keys("x");
     assert!(bench.text().contains("the prompt waits for more input"));
     bench.press(control('c'));
-    assert!(bench.session.world().process(Pid(1)).is_some());
+    assert!(bench.shell.world().process(Pid(1)).is_some());
     bench.keys("x");
-    assert!(bench.session.world().process(Pid(1)).is_none());
+    assert!(bench.shell.world().process(Pid(1)).is_none());
 }
 
 #[test]
@@ -196,7 +196,7 @@ fn a_process_of_another_notation_shows_its_panels_and_takes_keys() {
         .enter("%adm\nentity bell() { definition rung = 0  action rung < 3 -> rung = |rung + 1| }");
     bench.enter("bell()");
     bench.press(KeyCode::Esc);
-    let panels = bench.screen.selection.sight(&bench.session, None).panels();
+    let panels = bench.screen.selection.sight(&bench.shell, None).panels();
     let panels = panels.unwrap_or_else(|| panic!("no panels in\n{}", bench.text()));
     assert!(!panels.is_empty() && !bench.text().contains("LUT"));
     for (index, panel) in panels.iter().enumerate() {

@@ -7,9 +7,12 @@ mod prompt;
 mod robustness;
 mod tables;
 
+use std::sync::Arc;
 use std::time::Duration;
 
-use basement_session::{Options, Session};
+use basement_native::Native;
+use basement_session::{Prompt, Runtime, Shell};
+use basement_vm::node::Settings;
 use crossterm::event::{
     Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
 };
@@ -53,8 +56,17 @@ end-agent
 21 1 courier spawn drop  4 1 courier spawn drop
 2 0 visit  0 clerk spawn drop  0 0 visit";
 
+/// A fresh runtime and prompt. They live until the tests end.
+fn new_shell() -> Shell<'static> {
+    let runtime = Runtime::new(Settings::default(), (1, 1), 0).unwrap();
+    Shell {
+        runtime: Box::leak(Box::new(runtime)),
+        prompt: Box::leak(Box::new(Prompt::new(Arc::new(Native), "(input)"))),
+    }
+}
+
 struct Bench {
-    session: Session,
+    shell: Shell<'static>,
     screen: Screen,
     terminal: Terminal<TestBackend>,
 }
@@ -62,13 +74,13 @@ struct Bench {
 impl Bench {
     /// A paused world, with the focus on the prompt.
     fn new(program: &str, width: u16, height: u16) -> Bench {
-        let mut session = Session::new(&Options::default()).unwrap();
-        session.eval(&format!("{program}\npause")).unwrap();
-        session.go_live();
+        let mut shell = new_shell();
+        shell.eval(&format!("{program}\npause")).unwrap();
+        shell.prompt.is_live = true;
         let mut bench = Bench {
-            screen: Screen::new(&session, Theme::new(true), History::at(None)),
+            screen: Screen::new(&shell, Theme::new(true), History::at(None)),
             terminal: Terminal::new(TestBackend::new(width, height)).unwrap(),
-            session,
+            shell,
         };
         bench.settle();
         bench
@@ -83,24 +95,24 @@ impl Bench {
 
     fn frame(&mut self) {
         let Bench {
-            session,
+            shell,
             screen,
             terminal,
         } = self;
-        screen.drive(session, Duration::ZERO);
-        terminal.draw(|frame| screen.draw(session, frame)).unwrap();
+        screen.drive(shell, Duration::ZERO);
+        terminal.draw(|frame| screen.draw(shell, frame)).unwrap();
     }
 
     /// Draws frames until nothing more would change.
     fn settle(&mut self) {
         self.frame();
-        while self.screen.is_stale || self.screen.idle_time(&self.session) == Some(Duration::ZERO) {
+        while self.screen.is_stale || self.screen.idle_time(&self.shell) == Some(Duration::ZERO) {
             self.frame();
         }
     }
 
     fn send(&mut self, event: Event) {
-        self.screen.handle(&mut self.session, event);
+        self.screen.handle(&mut self.shell, event);
     }
 
     fn press(&mut self, key: impl Into<KeyEvent>) {

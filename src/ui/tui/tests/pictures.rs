@@ -131,7 +131,7 @@ fn the_plots_cover_a_run_that_was_over_before_the_screen_opened() {
     let peak = trend.samples().iter().map(|sample| sample.agents).max();
     assert_eq!(peak, Some(3));
     let busy = trend.samples().last().map(|sample| sample.busy);
-    assert_eq!(busy, Some(bench.session.world().totals().instructions));
+    assert_eq!(busy, Some(bench.shell.world().totals().instructions));
 }
 
 #[test]
@@ -141,7 +141,7 @@ fn a_host_shows_its_name_and_which_nodes_lie_elsewhere() {
         Border::new(Symbol::of("west"), Series(1)),
         "0,0-1,0".parse().ok(),
     );
-    let timeline = &mut bench.session.timeline;
+    let timeline = &mut bench.shell.runtime.timeline;
     timeline
         .edit(move |world| world.enlist(border.clone(), part))
         .unwrap();

@@ -143,7 +143,7 @@ fn every_page_of_a_lesson_is_shown_whole_and_unbroken() {
         for number in 1..=13 {
             bench.enter(&format!("lesson {number}"));
             let text = bench.text_of(bench.area(Pane::Console));
-            let page = bench.session.eval("lesson").unwrap();
+            let page = bench.shell.eval("lesson").unwrap();
             let is_shown = |line| text.contains(line);
             assert!(page.lines().all(is_shown), "{width} by {height}:\n{text}");
         }

@@ -1,7 +1,8 @@
 //! No size, key or click can panic, and none that only looks changes the world.
 
-use crossterm::event::{Event, KeyCode, KeyEvent, KeyModifiers};
-use crossterm::event::{MouseButton, MouseEvent, MouseEventKind};
+use crossterm::event::{
+    Event, KeyCode, KeyEvent, KeyModifiers, MouseButton, MouseEvent, MouseEventKind,
+};
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
@@ -87,15 +88,15 @@ proptest! {
         }
         bench.press(super::control('c'));
         bench.enter("6 7 *");
-        prop_assert_eq!(bench.session.stack().last(), Some(&42));
+        prop_assert_eq!(bench.shell.prompt.stack().last(), Some(&42));
     }
 
     #[test]
     fn looking_changes_nothing(keys in prop::collection::vec(keys(false), 20)) {
         let mut bench = Bench::new(&format!("{POST} 60 ticks"), 80, 24);
-        let before = bench.session.timeline.moment();
+        let before = bench.shell.runtime.timeline.moment();
         bench.press(KeyCode::Esc);
         keys.into_iter().for_each(|key| bench.press(key));
-        prop_assert_eq!(bench.session.timeline.moment(), before);
+        prop_assert_eq!(bench.shell.runtime.timeline.moment(), before);
     }
 }

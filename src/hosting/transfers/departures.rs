@@ -5,27 +5,27 @@ use std::time::{Duration, Instant};
 
 use basement_cluster::{Delivery, Member, Receipt, Trouble};
 use basement_image::Consignment;
+use basement_session::Shell;
+use basement_session::cluster::{RECALLED, held_numbers, take_back};
 use basement_vm::limits;
-use basement_vm::machine::Fault;
 use basement_vm::source::Symbol;
 
-use super::{Customs, older_image};
-use crate::Session;
-use crate::cluster::peers::Contact;
+use super::{Transfers, older_image};
+use crate::peers::Contact;
 
 /// The pause before a host is tried again that has failed, or had no room.
 const RETRY_AFTER: Duration = Duration::from_millis(200);
 
-impl Customs {
+impl Transfers {
     /// Sends what is on disk, or at first nothing, to hear what the host expects.
     pub(super) fn send(
         &self,
         host: Symbol,
         contact: &mut Contact,
         member: &Member,
-        session: &Session,
+        shell: &Shell<'_>,
     ) {
-        let world = session.world();
+        let world = shell.world();
         let (Ok(peer), Some(lane), None) = (&contact.peer, world.lane(host), &contact.delivery)
         else {
             return;
@@ -48,7 +48,7 @@ impl Customs {
             from: member.name.clone(),
             stream: lane.stream.0,
             first: lane.first,
-            consignment: Consignment::pack(shipments, &world.library, &session.forth.sources),
+            consignment: Consignment::pack(shipments, &world.library, &shell.prompt.forth.sources),
         };
         contact.delivery = Some(member.network.start(peer.clone().deliver(delivery)));
     }
@@ -59,12 +59,12 @@ impl Customs {
         host: Symbol,
         contact: &mut Contact,
         outcome: Result<Receipt, Trouble>,
-        session: &mut Session,
+        shell: &mut Shell<'_>,
     ) {
         let outcome = outcome
             .ok()
             .filter(|receipt| receipt.next <= limits::SHIPMENTS);
-        let (Some(Receipt { next, refusal }), Some(lane)) = (outcome, session.world().lane(host))
+        let (Some(Receipt { next, refusal }), Some(lane)) = (outcome, shell.world().lane(host))
         else {
             contact.rests_until = Instant::now() + RETRY_AFTER;
             return;
@@ -73,30 +73,24 @@ impl Customs {
         let (first, end) = (lane.first, lane.end());
         contact.acknowledged = Some((lane.stream, next));
         if next > end {
-            session.notice(older_image(&contact.name, "doubled"));
-            self.seal("this host caught up with another".to_owned(), session);
+            shell.notice(older_image(&contact.name, "doubled"));
+            self.seal("this host caught up with another".to_owned(), shell);
         }
-        contact.let_go(host, session);
+        contact.let_go(host, shell);
         if next <= first && was_in_step && refusal.is_none() {
             contact.rests_until = Instant::now() + RETRY_AFTER;
         }
         if let Some(cause) = refusal {
             let cause = format!("{} will not have it, as {cause}", contact.name);
-            if self.recall(host, next..next + 1, &cause, session) == 0 {
+            if self.recall(host, next..next + 1, &cause, shell) == 0 {
                 contact.rests_until = Instant::now() + RETRY_AFTER;
             }
         }
     }
 
-    fn recall_all(&mut self, host: Symbol, session: &mut Session) -> usize {
-        let lane = session.world().lane(host);
-        let Some(held) = lane
-            .filter(|lane| lane.agents() > 0)
-            .map(|lane| lane.first..lane.end())
-        else {
-            return 0;
-        };
-        self.recall(host, held, "it was recalled from the prompt", session)
+    pub fn recall_all(&mut self, host: Symbol, shell: &mut Shell<'_>) -> usize {
+        let held = held_numbers(shell.world(), host);
+        held.map_or(0, |held| self.recall(host, held, RECALLED, shell))
     }
 
     /// Takes back the agents that are held with these numbers, and says how many there were.
@@ -105,46 +99,14 @@ impl Customs {
         host: Symbol,
         numbers: Range<u64>,
         cause: &str,
-        session: &mut Session,
+        shell: &mut Shell<'_>,
     ) -> usize {
-        self.seal("agents were taken back".to_owned(), session);
+        self.sealed_at = Instant::now();
         // The other host must not pass over these numbers while an image still has the agents there.
         let written = self.being_written.iter_mut().map(|(_, marks)| marks);
         for marks in written.chain([&mut self.on_disk]) {
             marks.ends.remove(&host);
         }
-        let cause = cause.to_owned();
-        session.timeline.edit(move |world| {
-            // Of an agent that has been there and back and has left again, the later copy counts.
-            let numbers = numbers.clone().rev();
-            numbers
-                .filter(|&number| world.recall(host, number, &cause))
-                .count()
-        })
-    }
-}
-
-impl Session {
-    /// `recall-agents`
-    pub(crate) fn recall_agents(&mut self, host: Symbol) -> Result<usize, Fault> {
-        let contact = self
-            .cluster
-            .as_ref()
-            .and_then(|cluster| cluster.peers.0.get(&host));
-        let is_in_touch = contact.is_some_and(|it| it.peer.is_ok() || it.delivery.is_some());
-        if self.pass.is_some() || is_in_touch {
-            return Err(Fault::unsupported(
-                "only the host's own prompt can recall agents, and only from a host that is away",
-            ));
-        }
-        let Some(mut cluster) = self.cluster.take() else {
-            let count = Customs::new(self).recall_all(host, self);
-            self.timeline.reopen();
-            return Ok(count);
-        };
-        cluster.peers.update_border(self);
-        let count = cluster.customs.recall_all(host, self);
-        self.cluster = Some(cluster);
-        Ok(count)
+        take_back(&mut shell.runtime.timeline, host, numbers, cause)
     }
 }

@@ -2,40 +2,41 @@
 
 use std::sync::{Arc, Weak};
 
-use basement_forth::Done;
+use basement_forth::{Done, Forth};
 use basement_image::{Consignment, Foreign};
 use basement_vm::limits;
 use basement_vm::machine::{Code, Fault, Frame, Label, Library};
 use basement_vm::source::{Source, SourceId, Symbol};
 
-use crate::Session;
+use super::names;
+use crate::{Shell, classes};
 
 /// What the name of a source from another host ends with.
 const CARRIED: &str = " (carried)";
 
 /// The frames that have come from other hosts, for as long as an agent has them.
 #[derive(Debug, Default)]
-pub(super) struct Cloakroom(Vec<Weak<Frame>>);
+pub struct FrameCache(Vec<Weak<Frame>>);
 
-impl Cloakroom {
+impl FrameCache {
     pub fn frames(
         &mut self,
         consignment: &Consignment,
         quota: usize,
-        session: &mut Session,
+        shell: &mut Shell<'_>,
     ) -> Vec<Result<Arc<Frame>, String>> {
-        session.learn_symbols(&consignment.symbols);
+        names::learn_symbols(shell.runtime, &consignment.symbols);
         self.0.retain(|frame| frame.strong_count() > 0);
         let admit = |foreign: Result<Foreign, String>| {
-            let admitted = self.admit(foreign?, session);
+            let admitted = self.admit(foreign?, shell);
             admitted.map_err(|fault| format!("its frame fails verification: {fault}"))
         };
         consignment.frames(quota).map(admit).collect()
     }
 
     /// The frame of this host's class if that is the same, so that `redefine` reaches it.
-    fn admit(&mut self, mut foreign: Foreign, session: &mut Session) -> Result<Arc<Frame>, Fault> {
-        let library = &session.world().library;
+    fn admit(&mut self, mut foreign: Foreign, shell: &mut Shell<'_>) -> Result<Arc<Frame>, Fault> {
+        let library = &shell.world().library;
         let carried = &mut foreign.origin.dictionary;
         carried.take_if(|carried| has_all_of(&library.global, carried));
         let class = library
@@ -53,7 +54,7 @@ impl Cloakroom {
         let source = foreign
             .source
             .take()
-            .and_then(|source| session.adopt_source(source));
+            .and_then(|source| adopt_source(&mut shell.prompt.forth, source));
         let frame = Arc::new(foreign.verify(source)?);
         self.0.push(Arc::downgrade(&frame));
         Ok(frame)
@@ -87,51 +88,51 @@ fn has_all_of(whole: &Code, part: &Code) -> bool {
             .all(|(theirs, ours)| (theirs.kind, theirs.extent()) == (ours.kind, ours.extent()))
 }
 
-impl Session {
-    /// Gives the source of a foreign frame a number, unless there is too much of such.
-    fn adopt_source(&mut self, source: Source) -> Option<SourceId> {
-        let name: String = source
-            .name
-            .trim_end_matches(CARRIED)
-            .chars()
-            .take(200)
-            .collect();
-        let (name, sources) = (name + CARRIED, &mut self.forth.sources);
-        let carried = || {
-            sources
-                .all
-                .iter()
-                .zip(1..)
-                .filter(|(old, _)| old.name.ends_with(CARRIED))
-        };
-        if let Some((_, number)) =
-            carried().find(|(old, _)| *old.name == *name && old.text == source.text)
-        {
-            return Some(SourceId(number));
-        }
-        let bytes = |source: &Source| source.text.len().max(1024);
-        let used: usize = carried().map(|(old, _)| bytes(old)).sum();
-        let name = name.into();
-        (used + bytes(&source) <= limits::CARRIED_SOURCE_BYTES)
-            .then(|| sources.add(Source { name, ..source }))
+/// Gives the source of a foreign frame a number, unless there is too much of such.
+fn adopt_source(forth: &mut Forth, source: Source) -> Option<SourceId> {
+    let name: String = source
+        .name
+        .trim_end_matches(CARRIED)
+        .chars()
+        .take(200)
+        .collect();
+    let (name, sources) = (name + CARRIED, &mut forth.sources);
+    let carried = || {
+        sources
+            .all
+            .iter()
+            .zip(1..)
+            .filter(|(old, _)| old.name.ends_with(CARRIED))
+    };
+    if let Some((_, number)) =
+        carried().find(|(old, _)| *old.name == *name && old.text == source.text)
+    {
+        return Some(SourceId(number));
     }
+    let bytes = |source: &Source| source.text.len().max(1024);
+    let used: usize = carried().map(|(old, _)| bytes(old)).sum();
+    let name = name.into();
+    (used + bytes(&source) <= limits::CARRIED_SOURCE_BYTES)
+        .then(|| sources.add(Source { name, ..source }))
+}
 
-    /// Makes a published class one of this host's, and returns it.
-    pub(crate) fn adopt_class(&mut self, published: &[u8]) -> Done<Symbol> {
-        let no_class = || Fault::argument("that file is not a published class");
-        let text = str::from_utf8(published).ok();
-        let consignment = text.and_then(Consignment::from_text).ok_or_else(no_class)?;
-        let quota = self.membership()?.quota.frame;
-        let frame = Cloakroom::default().frames(&consignment, quota, self).pop();
-        let frame = frame.ok_or_else(no_class)?.map_err(Fault::argument)?;
-        let mut library = Library::clone(&self.world().library);
-        let class = library
-            .symbols
-            .declare(frame.class())
-            .map_err(Fault::argument)?;
-        library.install(frame);
-        self.set_library(library);
-        self.learn_names()?;
-        Ok(class)
-    }
+/// Makes a published class one of this host's, and returns it.
+pub(crate) fn adopt_class(shell: &mut Shell<'_>, published: &[u8]) -> Done<Symbol> {
+    let no_class = || Fault::argument("that file is not a published class");
+    let text = str::from_utf8(published).ok();
+    let consignment = text.and_then(Consignment::from_text).ok_or_else(no_class)?;
+    let quota = super::membership(shell)?.frame_quota();
+    let frame = FrameCache::default()
+        .frames(&consignment, quota, shell)
+        .pop();
+    let frame = frame.ok_or_else(no_class)?.map_err(Fault::argument)?;
+    let mut library = Library::clone(&shell.world().library);
+    let class = library
+        .symbols
+        .declare(frame.class())
+        .map_err(Fault::argument)?;
+    library.install(frame);
+    classes::set_library(shell.runtime, library);
+    names::learn_names(shell)?;
+    Ok(class)
 }

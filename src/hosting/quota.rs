@@ -1,11 +1,11 @@
 //! How much of a host its agents may take.
 
+use basement_session::Shell;
 use basement_vm::limits;
 use basement_vm::node::Spent;
 use basement_vm::world::Moment;
 
 use super::Membership;
-use crate::Session;
 
 /// What a host lets agents take, its own and those that arrive.
 #[derive(Clone, Copy, Debug)]
@@ -18,25 +18,25 @@ pub struct Quota {
 
 impl Quota {
     /// Whether arriving agents have to wait.
-    pub(super) fn is_full(self, session: &Session) -> bool {
-        let world = session.world();
+    pub(super) fn is_full(self, shell: &Shell<'_>) -> bool {
+        let world = shell.world();
         world.settings.spent.agents
             || world.census.alive >= self.agents
-            || session.is_out_of_memory()
+            || shell.runtime.is_out_of_memory()
     }
 }
 
 impl Membership {
     /// Tells the world what it has used up, if anything but its clock has moved.
-    pub(super) fn apply_quota(&mut self, session: &mut Session) {
+    pub(super) fn apply_quota(&mut self, shell: &mut Shell<'_>) {
         let moment = Moment {
             tick: 0,
-            ..session.timeline.moment()
+            ..shell.runtime.timeline.moment()
         };
         if std::mem::replace(&mut self.weighed, moment) == moment {
             return;
         }
-        let world = session.world();
+        let world = shell.world();
         let nodes = || world.mesh.nodes.iter();
         let words: usize = nodes().flat_map(|node| &node.vms).map(|vm| vm.words).sum();
         let tuples: usize = nodes().map(|node| node.tuples.len()).sum();
@@ -45,7 +45,8 @@ impl Membership {
             tuples: tuples as u64 >= self.quota.tuples,
         };
         if spent != world.settings.spent {
-            session
+            shell
+                .runtime
                 .timeline
                 .edit(move |world| world.settings.spent = spent);
         }

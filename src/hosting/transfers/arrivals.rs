@@ -5,13 +5,13 @@ use std::time::{Duration, Instant};
 
 use basement_cluster::{Delivery, Receipt, Responder, Trouble};
 use basement_image::Consignment;
+use basement_session::Shell;
 use basement_vm::limits;
 use basement_vm::source::{Symbol, printable};
 use basement_vm::world::{Shipment, Stream};
 
-use super::{Customs, Marks, Owed, older_image};
-use crate::Session;
-use crate::cluster::Quota;
+use super::{Marks, Owed, Transfers, older_image};
+use crate::Quota;
 
 /// The code words that one delivery may bring before the quotas are looked at again.
 const WORDS_AT_ONCE: usize = limits::HOST_WORDS / 16;
@@ -37,35 +37,35 @@ impl Newcomers {
     }
 
     /// Whether a delivery has to wait. A host gets in touch with an empty one.
-    fn hold_back(&mut self, delivery: &Delivery, session: &Session) -> bool {
+    fn hold_back(&mut self, delivery: &Delivery, shell: &Shell<'_>) -> bool {
         let from = Symbol::of(&delivery.from);
         self.since.retain(|_, since| since.elapsed() < WAY_BACK);
         if delivery.consignment.is_empty() {
             self.since.insert(from, Instant::now());
         }
         let is_new = self.since.contains_key(&from) || self.started.elapsed() < WAY_BACK;
-        is_new && !session.world().settings.cluster.reaches(from)
+        is_new && !shell.world().settings.cluster.reaches(from)
     }
 }
 
-impl Customs {
+impl Transfers {
     /// Takes in what is new in a delivery. The receipt follows when that is on disk.
     pub fn receive(
         &mut self,
         mut delivery: Delivery,
         responder: Responder,
         quota: Quota,
-        session: &mut Session,
+        shell: &mut Shell<'_>,
     ) {
         if delivery.first >= limits::SHIPMENTS {
             return responder.send(Trouble::refused("no stream has such a number"));
         }
-        if self.newcomers.hold_back(&delivery, session) {
+        if self.newcomers.hold_back(&delivery, shell) {
             delivery.consignment = Consignment::default();
         }
-        let receipt = self.take_in(&delivery, quota, session);
+        let receipt = self.take_in(&delivery, quota, shell);
         let owed = Owed {
-            received: Marks::of(session).received,
+            received: Marks::of(shell).received,
             receipt,
             responder,
         };
@@ -77,10 +77,10 @@ impl Customs {
         &mut self,
         delivery: &Delivery,
         quota: Quota,
-        session: &mut Session,
+        shell: &mut Shell<'_>,
     ) -> Receipt {
         let (consignment, stream) = (&delivery.consignment, Stream(delivery.stream));
-        let border = session.world().border.as_ref();
+        let border = shell.world().border.as_ref();
         let expected = border.and_then(|border| Some(border.expected.get(&stream)?.value));
         let start = expected.unwrap_or(0).max(delivery.first);
         let mut receipt = Receipt {
@@ -91,19 +91,20 @@ impl Customs {
             return receipt;
         }
 
-        let frames = self.cloakroom.frames(consignment, quota.frame, session);
+        let frames = self.frame_cache.frames(consignment, quota.frame, shell);
         let (duplicates, mut words) = ((start - delivery.first) as usize, 0);
         for shipment in consignment.shipments(duplicates, frames, quota.frame) {
             if let Ok(Shipment::Agent(traveller)) = &shipment {
-                if quota.is_full(session) || words > WORDS_AT_ONCE {
+                if quota.is_full(shell) || words > WORDS_AT_ONCE {
                     break;
                 }
                 words += traveller.process.words as usize;
             }
-            match shipment.and_then(|shipment| session.world().admissible(shipment)) {
+            match shipment.and_then(|shipment| shell.world().admissible(shipment)) {
                 Ok(shipment) => {
                     let number = receipt.next;
-                    session
+                    shell
+                        .runtime
                         .timeline
                         .edit(move |world| world.take_in(stream, number, shipment.clone()));
                     receipt.next += 1;
@@ -118,9 +119,9 @@ impl Customs {
         if receipt.next > start {
             let from: String = printable(&delivery.from).chars().take(64).collect();
             if expected.is_some_and(|expected| expected < start) {
-                session.notice(older_image(&from, "lost"));
+                shell.notice(older_image(&from, "lost"));
             }
-            self.seal(format!("something came from {from}"), session);
+            self.seal(format!("something came from {from}"), shell);
         }
         receipt
     }

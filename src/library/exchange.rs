@@ -3,34 +3,32 @@
 use std::path::Path;
 
 use basement_forth::Break;
+use basement_session::persistence;
 use basement_vm::machine::{Access, Answer, Fault, Host, Pattern, Tuple};
 use basement_vm::node::Position;
 use basement_vm::source::{Report, Severity, Symbol};
 
-use super::Session;
-
-fn refusal(cause: impl ToString) -> Box<Report> {
-    Box::new(Report::new(Severity::Error, cause.to_string()))
-}
+use super::{Session, refusal};
 
 impl Session {
     /// Pushes a cell on the prompt's data stack. It fails if the stack is full.
     pub fn push(&mut self, cell: i64) -> Result<(), Box<Report>> {
-        self.forth.core.data.push(cell).map_err(refusal)
+        self.prompt.forth.core.data.push(cell).map_err(refusal)
     }
 
     /// Pops a cell from the prompt's data stack, unless that is empty.
     pub fn pop(&mut self) -> Option<i64> {
-        self.forth.core.data.pop().ok()
+        self.prompt.forth.core.data.pop().ok()
     }
 
     /// The number that `symbol NAME` stands for, in every notation and session. Tuples
     /// print with the name from now on. It fails if another name has the same number.
     pub fn symbol(&mut self, name: &str) -> Result<i64, Box<Report>> {
-        let (known, name) = (&self.world().library.symbols, name.to_owned());
+        let (known, name) = (&self.runtime.world().library.symbols, name.to_owned());
         let number = Symbol::of(&name).0;
         if known.name(number).is_none_or(|known| **known != name) {
-            self.timeline
+            self.runtime
+                .timeline
                 .edit(move |world| world.library_mut().symbols.declare(&name))
                 .map_err(refusal)?;
         }
@@ -41,7 +39,8 @@ impl Session {
     /// on when time passes.
     pub fn put_tuple(&mut self, node: (u32, u32), fields: &[i64]) -> Result<(), Box<Report>> {
         let (node, tuple) = (self.node_at(node)?, Tuple::from_slice(fields));
-        self.timeline
+        self.runtime
+            .timeline
             .edit(move |world| world.visit(node, |port| port.out(&tuple, None)))
             .map_err(refusal)
     }
@@ -55,11 +54,12 @@ impl Session {
     ) -> Result<Option<Vec<i64>>, Box<Report>> {
         let position = self.node_at(node)?;
         let pattern = Pattern::new(pattern.iter().copied()).map_err(refusal)?;
-        let node = self.world().mesh.node(position);
+        let node = self.runtime.world().mesh.node(position);
         if node.is_none_or(|node| node.tuples.matching(&pattern).next().is_none()) {
             return Ok(None);
         }
         let answer = self
+            .runtime
             .timeline
             .edit(move |world| world.read_aside(position, &pattern, Access::Take));
         Ok(match answer {
@@ -70,30 +70,32 @@ impl Session {
 
     /// A copy of a node's tuples, oldest first.
     pub fn tuples(&self, node: (u32, u32)) -> Result<Vec<Vec<i64>>, Box<Report>> {
-        let node = self.world().mesh.node(self.node_at(node)?);
+        let node = self.runtime.world().mesh.node(self.node_at(node)?);
         let stored = node.into_iter().flat_map(|node| node.tuples.iter());
         Ok(stored.map(|tuple| tuple.fields.to_vec()).collect())
     }
 
     /// Saves the session as an image, as `save-session` does.
     pub fn save(&mut self, path: &Path) -> Result<(), Box<Report>> {
-        self.save_image(path).map_err(|why| self.report_of(why))
+        persistence::save_image(&mut self.shell(), path).map_err(|why| self.report_of(why))
     }
 
     /// Replaces the session by the one in an image, as `load-session` does. If the image
     /// is refused, the session stays as it is.
     pub fn restore(&mut self, path: &Path) -> Result<(), Box<Report>> {
-        self.open_image(path).map_err(|why| self.report_of(why))
+        persistence::open_image(&mut self.shell(), path).map_err(|why| self.report_of(why))
     }
 
     fn node_at(&self, (x, y): (u32, u32)) -> Result<Position, Box<Report>> {
-        let mesh = &self.world().mesh;
+        let mesh = &self.runtime.world().mesh;
         mesh.position(x.into(), y.into()).map_err(refusal)
     }
 
     fn report_of(&self, why: Break) -> Box<Report> {
         match why {
-            Break::Error(_, error) => Box::new(self.forth.sources.report(Severity::Error, *error)),
+            Break::Error(_, error) => {
+                Box::new(self.prompt.forth.sources.report(Severity::Error, *error))
+            }
             Break::Fault(fault) => refusal(fault),
             Break::Pause(_) => refusal(Fault::unsupported("this cannot wait")),
         }

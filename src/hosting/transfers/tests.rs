@@ -1,18 +1,22 @@
 //! What a host makes of deliveries that come at a bad time, or from no honest basement.
 
 use std::path::Path;
+use std::sync::Arc;
 
 use basement_cluster::{Delivery, Receipt, Responder};
 use basement_image::Consignment;
+use basement_native::Native;
+use basement_session::persistence::{open_image, save_image};
+use basement_session::{Prompt, Runtime, Shell};
+use basement_vm::node::Settings;
 use basement_vm::source::Symbol;
 use basement_vm::world::{Border, Lane, Series, Stream};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
 
-use super::{Cloakroom, Customs};
-use crate::cluster::Quota;
-use crate::{Options, Session};
+use super::{FrameCache, Transfers};
+use crate::Quota;
 
 const QUOTA: Quota = Quota {
     agents: 100,
@@ -45,23 +49,32 @@ const NUMBERS: &[&str] = &[
     "-1",
 ];
 
-fn host(name: &str, series: u64) -> Session {
-    let mut session = Session::new(&Options::default()).unwrap();
+/// A fresh runtime and prompt. They live until the tests end.
+fn new_shell() -> Shell<'static> {
+    let runtime = Runtime::new(Settings::default(), (1, 1), 0).unwrap();
+    Shell {
+        runtime: Box::leak(Box::new(runtime)),
+        prompt: Box::leak(Box::new(Prompt::new(Arc::new(Native), "(input)"))),
+    }
+}
+
+fn host(name: &str, series: u64) -> Shell<'static> {
+    let shell = new_shell();
     let (border, there) = (
         Border::new(Symbol::of(name), Series(series)),
         Symbol::of("there"),
     );
-    session.timeline.edit(move |world| {
+    shell.runtime.timeline.edit(move |world| {
         world.enlist(border.clone(), None).unwrap();
         world.meet(there, &Lane::new(Stream(7), Series(2), None));
         world.open_border([there]);
     });
-    session
+    shell
 }
 
 /// All that a host holds for the other, as text.
-fn held_by(sender: &Session) -> String {
-    let (world, sources) = (sender.world(), &sender.forth.sources);
+fn held_by(sender: &Shell<'_>) -> String {
+    let (world, sources) = (sender.world(), &sender.prompt.forth.sources);
     let held = &world.lane(Symbol::of("there")).unwrap().held;
     Consignment::pack(held.iter(), &world.library, sources).to_text()
 }
@@ -82,12 +95,13 @@ fn delivery(text: &str) -> Option<Delivery> {
     })
 }
 
-fn deliver(text: &str, receiver: &mut Session) -> Option<Receipt> {
-    Some(Customs::new(receiver).take_in(&delivery(text)?, QUOTA, receiver))
+fn deliver(text: &str, receiver: &mut Shell<'_>) -> Option<Receipt> {
+    Some(Transfers::new(receiver).take_in(&delivery(text)?, QUOTA, receiver))
 }
 
-fn open_the_way_back(receiver: &mut Session) {
+fn open_the_way_back(receiver: &mut Shell<'_>) {
     receiver
+        .runtime
         .timeline
         .edit(|world| world.open_border([Symbol::of("here")]));
 }
@@ -95,9 +109,9 @@ fn open_the_way_back(receiver: &mut Session) {
 #[test]
 fn agents_from_a_new_host_wait_for_the_way_back() {
     let (honest, mut receiver) = (honest(), host("there", 2));
-    let mut customs = Customs::new(&receiver);
-    let mut try_once = |receiver: &mut Session| {
-        customs.receive(
+    let mut transfers = Transfers::new(&receiver);
+    let mut try_once = |receiver: &mut Shell<'_>| {
+        transfers.receive(
             delivery(&honest).unwrap(),
             Responder::unheard(),
             QUOTA,
@@ -113,31 +127,32 @@ fn agents_from_a_new_host_wait_for_the_way_back() {
 #[test]
 fn a_full_host_keeps_its_history_and_one_receipt_for_a_sender_that_tries_again() {
     let (honest, mut receiver) = (honest(), host("there", 2));
-    let (mut customs, quota) = (Customs::new(&receiver), Quota { agents: 0, ..QUOTA });
+    let (mut transfers, quota) = (Transfers::new(&receiver), Quota { agents: 0, ..QUOTA });
     open_the_way_back(&mut receiver);
     receiver.eval("100 ticks").unwrap();
     for _ in 0..3 {
-        customs.receive(
+        transfers.receive(
             delivery(&honest).unwrap(),
             Responder::unheard(),
             quota,
             &mut receiver,
         );
     }
-    assert_eq!(customs.owed.len(), 1);
+    assert_eq!(transfers.owed.len(), 1);
     assert_eq!(receiver.eval("50 rewind  now . agents .").unwrap(), "50 0 ");
 }
 
 #[test]
 fn agents_wait_while_the_world_is_stopped_for_lack_of_memory() {
     let (honest, mut receiver) = (honest(), host("there", 2));
-    receiver.guard_memory(Some(1));
-    receiver.go_live();
-    while !receiver.pace.paused {
-        receiver.check_memory();
+    receiver.runtime.guard_memory(Some(1));
+    receiver.prompt.is_live = true;
+    while !receiver.runtime.pace.paused {
+        receiver.type_in("1 ticks\n");
+        receiver.advance();
     }
     assert_eq!(deliver(&honest, &mut receiver).unwrap().next, 0);
-    receiver.guard_memory(None);
+    receiver.runtime.guard_memory(None);
     assert_eq!(deliver(&honest, &mut receiver).unwrap().next, 3);
 }
 
@@ -158,8 +173,12 @@ fn an_outsize_delivery_is_taken_in_parts() {
         .unwrap();
     let lane = sender.world().lane(Symbol::of("there")).unwrap();
     let copies = std::iter::repeat_n(&lane.held[0], 90);
-    let packed = Consignment::pack(copies, &sender.world().library, &sender.forth.sources);
-    let frames = Cloakroom::default().frames(&packed, QUOTA.frame, &mut receiver);
+    let packed = Consignment::pack(
+        copies,
+        &sender.world().library,
+        &sender.prompt.forth.sources,
+    );
+    let frames = FrameCache::default().frames(&packed, QUOTA.frame, &mut receiver);
     assert_eq!(packed.len(), 90);
     assert_eq!(packed.shipments(0, frames, 1 << 18).flatten().count(), 70);
 }
@@ -172,7 +191,7 @@ fn an_agent_that_has_been_back_since_is_recalled_as_it_was_last() {
         .eval(&format!("{class}  0 rover spawn constant r  settle"))
         .unwrap();
     deliver(&held_by(&sender), &mut sender);
-    sender.timeline.reopen();
+    sender.runtime.timeline.reopen();
     let recalled = sender.eval("settle  there recall-agents .  r attach n ? detach");
     assert_eq!(recalled.unwrap(), "1 2 ");
 }
@@ -187,7 +206,7 @@ fn each_kind_of_forgery_is_refused_with_its_cause() {
         stream: 8,
         ..delivery(&honest).unwrap()
     };
-    let again = Customs::new(&receiver).take_in(&copy, QUOTA, &mut receiver);
+    let again = Transfers::new(&receiver).take_in(&copy, QUOTA, &mut receiver);
     assert_eq!(again.refusal.unwrap(), "its id 1001 cannot be used there");
 
     for (old, new, cause) in [
@@ -277,9 +296,9 @@ fn live_with(text: &str, image: &Path) -> u64 {
                 .eval(&format!("{pid} .stacks {pid} .frame {pid} why"))
                 .unwrap();
         }
-        receiver.save(image).unwrap();
-        let mut reopened = Session::new(&Options::default()).unwrap();
-        reopened.restore(image).unwrap();
+        save_image(&mut receiver, image).unwrap();
+        let mut reopened = new_shell();
+        open_image(&mut reopened, image).unwrap();
         assert_eq!(reopened.world().pids(), receiver.world().pids());
     }
     receipt.map_or(0, |receipt| receipt.next)

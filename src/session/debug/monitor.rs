@@ -9,11 +9,11 @@ use basement_vm::world::World;
 
 use super::points::{names, unqualified};
 use super::{Breakpoint, Watch};
-use crate::Session;
+use crate::Shell;
 
 /// A world, and what is looked out for in it.
 #[derive(Clone, Copy)]
-pub struct Sentry<'a> {
+pub struct Monitor<'a> {
     pub world: &'a World,
     pub breakpoints: &'a [Breakpoint],
     pub watches: &'a [Watch],
@@ -43,21 +43,19 @@ pub fn is_on_vm(world: &World, pid: Pid) -> bool {
     turn.is_some_and(|turn| turn.pid == pid)
 }
 
-impl Session {
-    pub(super) fn sentry(&self) -> Sentry<'_> {
-        Sentry {
-            world: self.world(),
-            breakpoints: &self.debugger.breakpoints,
-            watches: &self.debugger.watches,
-            forth: &self.forth,
-        }
+pub(super) fn monitor<'a>(shell: &'a Shell<'_>) -> Monitor<'a> {
+    Monitor {
+        world: shell.world(),
+        breakpoints: &shell.prompt.debugger.breakpoints,
+        watches: &shell.prompt.debugger.watches,
+        forth: &shell.prompt.forth,
     }
 }
 
-impl<'a> Sentry<'a> {
+impl<'a> Monitor<'a> {
     /// The same look-out in another world.
-    pub fn of(self, world: &'a World) -> Sentry<'a> {
-        Sentry { world, ..self }
+    pub fn of(self, world: &'a World) -> Monitor<'a> {
+        Monitor { world, ..self }
     }
 
     /// Why the world has to stop after a step, if it has to.

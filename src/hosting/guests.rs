@@ -4,35 +4,41 @@ use std::mem;
 use std::time::{Duration, Instant};
 
 use basement_cluster::{Claim, Reply, Trouble};
+use basement_session::{Output, Prompt, Role, Shell, State, Want, cluster};
 use basement_vm::limits;
 
-use super::Usher;
+use super::GuestFrontEnd;
 use super::guest::Guest;
-use crate::{Output, Session, State, Want};
 
 /// A guest who has not been heard from for so long has gone.
 const PATIENCE: Duration = Duration::from_secs(60);
 
 pub(super) struct Guests {
     all: Vec<Guest>,
-    usher: fn() -> Box<dyn Usher>,
+    front_end: fn() -> Box<dyn GuestFrontEnd>,
     /// Whether a guest has changed the library since the host's prompt last looked.
     has_news: bool,
     clock: Instant,
 }
 
 impl Guests {
-    pub fn new(usher: fn() -> Box<dyn Usher>) -> Guests {
+    pub fn new(front_end: fn() -> Box<dyn GuestFrontEnd>) -> Guests {
         Guests {
             all: Vec::new(),
-            usher,
+            front_end,
             has_news: false,
             clock: Instant::now(),
         }
     }
 
     /// An empty request begins a visit.
-    pub fn serve(&mut self, claim: Claim, visit: u64, request: &str, host: &mut Session) -> Reply {
+    pub fn serve(
+        &mut self,
+        claim: Claim,
+        visit: u64,
+        request: &str,
+        host: &mut Shell<'_>,
+    ) -> Reply {
         let known = self
             .all
             .iter()
@@ -45,13 +51,11 @@ impl Guests {
             None if self.all.len() >= limits::GUESTS => {
                 return Trouble::Refused(format!("its host has {} guests", limits::GUESTS)).into();
             }
-            None => match Guest::arrive(claim, visit, (self.usher)(), host) {
-                Ok(guest) => {
-                    self.all.push(guest);
-                    self.all.len() - 1
-                }
-                Err(trouble) => return trouble.into(),
-            },
+            None => {
+                self.all
+                    .push(Guest::arrive(claim, visit, (self.front_end)(), host));
+                self.all.len() - 1
+            }
         };
         let guest = &mut self.all[at];
         let answer = guest.answer(request, host);
@@ -62,7 +66,7 @@ impl Guests {
         Reply::Visit(answer.unwrap_or_default())
     }
 
-    pub fn take_turns(&mut self, host: &mut Session) {
+    pub fn take_turns(&mut self, host: &mut Shell<'_>) {
         let is_over =
             |guest: &mut Guest| guest.heard.elapsed() > PATIENCE || guest.has_typed_too_much(host);
         for guest in self.all.extract_if(.., is_over).collect::<Vec<_>>() {
@@ -74,46 +78,44 @@ impl Guests {
             guest.work(elapsed, host);
             self.has_news |= mem::take(&mut guest.has_defined);
         }
-        if host.state == State::Wants(Want::Command) && mem::take(&mut self.has_news) {
+        if host.state() == State::Wants(Want::Command) && mem::take(&mut self.has_news) {
             // A full dictionary only means that the names stay unknown.
-            let _ = host.learn_names();
+            let _ = cluster::learn_names(host);
         }
         self.share_output(host);
     }
 
     /// The world is run by the first prompt that has breakpoints, so that it stops at them.
-    fn choose_pacemaker(&mut self, host: &mut Session) {
-        let watches = |guest: &Guest| guest.may_change() && guest.session.debugger.watches_world();
+    fn choose_pacemaker(&mut self, host: &mut Shell<'_>) {
+        let watches = |guest: &Guest| guest.may_change() && guest.prompt.debugger.watches_world();
         let first = self
             .all
             .iter()
             .position(watches)
-            .filter(|_| !host.debugger.watches_world());
-        host.is_passenger = first.is_some();
+            .filter(|_| !host.prompt.debugger.watches_world());
+        host.prompt.drives_world = first.is_none();
         for (index, guest) in self.all.iter_mut().enumerate() {
-            guest.session.is_passenger = first != Some(index);
+            guest.prompt.drives_world = first == Some(index);
         }
     }
 
     /// What the world says to one prompt is for all to see.
-    fn share_output(&mut self, host: &mut Session) {
-        let guests = self.all.iter_mut().map(|guest| &mut guest.session);
-        let mut sessions: Vec<&mut Session> = guests.chain([host]).collect();
-        for speaker in 0..sessions.len() {
-            let said: Vec<Output> = mem::take(&mut sessions[speaker].overheard);
-            if sessions[speaker].pass.is_none_or(|pass| pass.may_change) {
-                let others = sessions
+    fn share_output(&mut self, host: &mut Shell<'_>) {
+        let guests = self.all.iter_mut().map(|guest| &mut guest.prompt);
+        let mut prompts: Vec<&mut Prompt> = guests.chain([&mut *host.prompt]).collect();
+        for speaker in 0..prompts.len() {
+            let said: Vec<Output> = mem::take(&mut prompts[speaker].broadcast);
+            if prompts[speaker].role != Role::Observer {
+                let others = prompts
                     .iter_mut()
                     .enumerate()
                     .filter(|&(index, _)| index != speaker);
-                others.for_each(|(_, other)| other.outlet.extend(said.iter().cloned()));
+                others.for_each(|(_, other)| other.output.extend(said.iter().cloned()));
             }
         }
     }
 
-    pub fn idle_time(&self) -> Option<Duration> {
-        let is_at_work =
-            |guest: &Guest| guest.session.state == State::Busy && guest.session.wait.is_none();
-        self.all.iter().any(is_at_work).then_some(Duration::ZERO)
+    pub fn have_work(&self) -> bool {
+        self.all.iter().any(|guest| guest.prompt.is_computing())
     }
 }

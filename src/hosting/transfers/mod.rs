@@ -15,13 +15,13 @@ use std::mem;
 use std::time::{Duration, Instant};
 
 use basement_cluster::{Member, Receipt, Reply, Responder};
+use basement_session::cluster::FrameCache;
+use basement_session::persistence::SaveNumber;
+use basement_session::{Shell, persistence};
 use basement_vm::source::Symbol;
 use basement_vm::world::Stream;
 
-use super::cloakroom::Cloakroom;
 use super::peers::Peers;
-use crate::Session;
-use crate::persistence::Edition;
 use arrivals::Newcomers;
 
 /// History begins again when the border has been quiet for so long.
@@ -45,11 +45,11 @@ struct Owed {
 }
 
 #[derive(Debug)]
-pub(super) struct Customs {
-    cloakroom: Cloakroom,
+pub(super) struct Transfers {
+    frame_cache: FrameCache,
     newcomers: Newcomers,
     on_disk: Marks,
-    being_written: Option<(Edition, Marks)>,
+    being_written: Option<(SaveNumber, Marks)>,
     owed: BTreeMap<Stream, Owed>,
     /// When history was last sealed, and how many shipments had left by then.
     sealed_at: Instant,
@@ -57,8 +57,8 @@ pub(super) struct Customs {
 }
 
 impl Marks {
-    fn of(session: &Session) -> Marks {
-        let border = session.world().border.as_deref();
+    fn of(shell: &Shell<'_>) -> Marks {
+        let border = shell.world().border.as_deref();
         let lanes = border.into_iter().flat_map(|border| &border.lanes);
         Marks {
             received: border.map_or(0, |border| border.received),
@@ -67,15 +67,15 @@ impl Marks {
     }
 }
 
-impl Customs {
-    pub fn new(session: &Session) -> Customs {
-        let sent = session
+impl Transfers {
+    pub fn new(shell: &Shell<'_>) -> Transfers {
+        let sent = shell
             .world()
             .border
             .as_ref()
             .map_or(0, |border| border.sent);
-        Customs {
-            cloakroom: Cloakroom::default(),
+        Transfers {
+            frame_cache: FrameCache::default(),
             newcomers: Newcomers::new(),
             on_disk: Marks::default(),
             being_written: None,
@@ -89,65 +89,65 @@ impl Customs {
         self.being_written.is_some()
     }
 
-    fn seal(&mut self, what: String, session: &mut Session) {
-        session.timeline.seal(what);
+    fn seal(&mut self, what: String, shell: &mut Shell<'_>) {
+        shell.runtime.timeline.seal(what);
         self.sealed_at = Instant::now();
     }
 
     /// Has the border put on disk, and lets go of all that is there.
-    pub fn clear(&mut self, peers: &mut Peers, member: &Member, session: &mut Session) {
+    pub fn clear(&mut self, peers: &mut Peers, member: &Member, shell: &mut Shell<'_>) {
         for (&host, contact) in &mut peers.0 {
             if let Some(outcome) = contact.delivery.as_ref().and_then(|errand| errand.poll()) {
                 contact.delivery = None;
-                self.conclude(host, contact, outcome, session);
+                self.conclude(host, contact, outcome, shell);
             }
         }
-        self.mind_history(session);
-        self.secure(session);
+        self.mind_history(shell);
+        self.secure(shell);
         let is_safe = |_: &Stream, owed: &mut Owed| owed.received <= self.on_disk.received;
         for (_, owed) in self.owed.extract_if(.., is_safe) {
             owed.responder.send(Reply::Receipt(owed.receipt));
         }
         for (&host, contact) in &mut peers.0 {
-            self.send(host, contact, member, session);
+            self.send(host, contact, member, shell);
         }
     }
 
     /// Seals history behind a departure, and lets it begin again when the border is quiet.
-    fn mind_history(&mut self, session: &mut Session) {
-        let Some(border) = &session.world().border else {
+    fn mind_history(&mut self, shell: &mut Shell<'_>) {
+        let Some(border) = &shell.world().border else {
             return;
         };
         if mem::replace(&mut self.sent_when_sealed, border.sent) != border.sent {
-            let now = Marks::of(session).ends.into_iter();
+            let now = Marks::of(shell).ends.into_iter();
             let mut grown = now.filter(|(host, end)| self.on_disk.ends.get(host) < Some(end));
-            let symbols = &session.world().library.symbols;
+            let symbols = &shell.world().library.symbols;
             let host = grown
                 .next()
                 .map_or("another host".into(), |(host, _)| symbols.show(host.0));
-            self.seal(format!("something left for {host}"), session);
+            self.seal(format!("something left for {host}"), shell);
         } else if self.sealed_at.elapsed() >= QUIET {
-            session.timeline.reopen();
+            shell.runtime.timeline.reopen();
         }
     }
 
     /// Notes the image that has been written, and asks for another if that is behind.
-    fn secure(&mut self, session: &mut Session) {
-        if let Some((edition, marks)) = &self.being_written {
-            match session.is_on_disk(*edition) {
+    fn secure(&mut self, shell: &mut Shell<'_>) {
+        if let Some((number, marks)) = &self.being_written {
+            match persistence::is_on_disk(shell.runtime, *number) {
                 None => return,
                 Some(true) => self.on_disk = marks.clone(),
                 Some(false) => {}
             }
             self.being_written = None;
         }
-        let marks = Marks::of(session);
-        if !session.is_kept() {
+        let marks = Marks::of(shell);
+        if !persistence::is_kept(shell.runtime) {
             self.on_disk = marks;
         } else if marks != self.on_disk
-            && let Some(edition) = session.put_on_disk()
+            && let Some(number) = persistence::put_on_disk(shell)
         {
-            self.being_written = Some((edition, marks));
+            self.being_written = Some((number, marks));
         }
     }
 }

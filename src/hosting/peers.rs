@@ -4,11 +4,10 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
 use basement_cluster::{Errand, Peer, Receipt, Trouble, random};
+use basement_session::{Shell, cluster};
 use basement_vm::limits;
 use basement_vm::source::Symbol;
 use basement_vm::world::{Lane, Rectangle, Series, Stream, World};
-
-use crate::Session;
 
 #[derive(Debug, Default)]
 pub(super) struct Peers(pub BTreeMap<Symbol, Contact>);
@@ -30,13 +29,14 @@ pub(super) struct Contact {
 
 impl Contact {
     /// Has the lane to this host hold nothing that has been acknowledged.
-    pub fn let_go(&self, host: Symbol, session: &mut Session) {
+    pub fn let_go(&self, host: Symbol, shell: &mut Shell<'_>) {
         if let Some((stream, next)) = self.acknowledged
-            && let Some(lane) = session.world().lane(host)
+            && let Some(lane) = shell.world().lane(host)
             && lane.stream == stream
             && lane.first < next
         {
-            session
+            shell
+                .runtime
                 .timeline
                 .edit(move |world| world.acknowledge(host, next));
         }
@@ -44,9 +44,9 @@ impl Contact {
 }
 
 impl Peers {
-    pub fn hear(&mut self, name: &str, peer: Result<Peer, Trouble>, session: &mut Session) {
+    pub fn hear(&mut self, name: &str, peer: Result<Peer, Trouble>, shell: &mut Shell<'_>) {
         let host = Symbol::of(name);
-        let own = session.world().border.as_ref().map(|border| border.series);
+        let own = shell.world().border.as_ref().map(|border| border.series);
         let peer = peer.and_then(|peer| match Series(peer.profile.series) {
             series if Some(series) == own || series.0 > Series::LAST => Err(Trouble::refused(
                 "it gives out the same ids as this host; start one of the two without its image",
@@ -56,16 +56,16 @@ impl Peers {
         let earlier = self.0.remove(&host);
         let was_present = earlier.as_ref().is_some_and(|earlier| earlier.peer.is_ok());
         match &peer {
-            Ok(_) => session.notice(format!("{name} is there")),
-            Err(Trouble::Away) if was_present => session.notice(format!("{name} has gone")),
+            Ok(_) => shell.notice(format!("{name} is there")),
+            Err(Trouble::Away) if was_present => shell.notice(format!("{name} has gone")),
             Err(Trouble::Away) => {}
-            Err(trouble) => session.notice(format!("{name} is out of reach: {trouble}")),
+            Err(trouble) => shell.notice(format!("{name} is out of reach: {trouble}")),
         }
         let fitted = peer
             .as_ref()
-            .map_or(Ok(None), |peer| self.fit(peer, session.world()));
+            .map_or(Ok(None), |peer| self.fit(peer, shell.world()));
         let part = fitted.unwrap_or_else(|misfit| {
-            session.notice(format!("no link leads to {name}: {misfit}"));
+            shell.notice(format!("no link leads to {name}: {misfit}"));
             None
         });
         let contact = Contact {
@@ -78,7 +78,7 @@ impl Peers {
             rests_until: Instant::now(),
         };
         self.0.insert(host, contact);
-        session.learn_symbols(&[name.to_owned()]);
+        cluster::learn_symbols(shell.runtime, &[name.to_owned()]);
     }
 
     /// The part of this mesh that a host has, or why it cannot have the one it claims.
@@ -112,13 +112,13 @@ impl Peers {
     }
 
     /// Brings the world into line with who is there, and what each has. A rewind can have undone that.
-    pub fn update_border(&self, session: &mut Session) {
+    pub fn update_border(&self, shell: &mut Shell<'_>) {
         let mut open = BTreeSet::new();
         for (&host, contact) in &self.0 {
-            contact.let_go(host, session);
+            contact.let_go(host, shell);
             let Ok(peer) = &contact.peer else { continue };
             let (series, part) = (Series(peer.profile.series), contact.part);
-            match session.world().lane(host) {
+            match shell.world().lane(host) {
                 Some(lane) if (lane.series, lane.part) == (series, part) => {
                     if contact.is_in_step && lane.held.len() < limits::HELD / 2 {
                         open.insert(host);
@@ -127,12 +127,16 @@ impl Peers {
                 _ => {
                     let stream = Stream(u64::from_le_bytes(random()));
                     let lane = Lane::new(stream, series, part);
-                    session.timeline.edit(move |world| world.meet(host, &lane));
+                    shell
+                        .runtime
+                        .timeline
+                        .edit(move |world| world.meet(host, &lane));
                 }
             }
         }
-        if open != session.world().settings.cluster.open {
-            session
+        if open != shell.world().settings.cluster.open {
+            shell
+                .runtime
                 .timeline
                 .edit(move |world| world.open_border(open.clone()));
         }

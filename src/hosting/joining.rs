@@ -1,0 +1,149 @@
+//! Becoming a host, and ceasing to be one.
+
+use std::thread;
+use std::time::{Duration, Instant};
+
+use basement_cluster::{Member, News, Plan, Trouble};
+use basement_session::{Shell, persistence};
+use basement_vm::machine::Fault;
+use basement_vm::source::Symbol;
+use basement_vm::world::{Border, Lane, Moment, Rectangle, World};
+
+use super::guests::Guests;
+use super::peers::Peers;
+use super::transfers::Transfers;
+use super::{GuestFrontEnd, LOOK_WHILE_WRITING, Membership, Quota};
+
+const LONGEST_FAREWELL: Duration = Duration::from_secs(5);
+
+/// How a session is to be a host.
+#[derive(Debug)]
+pub struct Hosting {
+    pub plan: Plan,
+    pub part: Option<Rectangle>,
+    pub quota: Quota,
+    /// Makes the front end for a guest.
+    pub front_end: fn() -> Box<dyn GuestFrontEnd>,
+}
+
+/// Makes the session a host. Its world has to be empty, or the same host's.
+pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), Trouble> {
+    let name = hosting.plan.keyring.name.clone();
+    let part = check_may_join(shell.world(), &name, hosting.part)?;
+    let (mesh, border) = (&shell.world().mesh, shell.world().border.as_ref());
+    let series = border.map(|border| border.series);
+    let size = (mesh.width, mesh.height);
+    let member = Member::join(hosting.plan, series, size, part.map(Into::into))?;
+
+    let border = Border::new(Symbol::of(&name), member.series);
+    let enlisted = shell.runtime.timeline.edit(move |world| {
+        world
+            .library_mut()
+            .symbols
+            .declare(&name)
+            .map_err(Fault::argument)?;
+        match world.border {
+            Some(_) => Ok(()),
+            None => world.enlist(border.clone(), part),
+        }
+    });
+    enlisted.map_err(|fault| Trouble::Refused(fault.to_string()))?;
+    shell
+        .runtime
+        .timeline
+        .seal("this host joined its cluster".to_owned());
+    shell.runtime.timeline.reopen();
+    shell.prompt.check_visit(shell.runtime.world());
+    shell.runtime.pace.is_shared = true;
+    shell.runtime.cluster = Some(Box::new(Membership {
+        member,
+        quota: hosting.quota,
+        peers: Peers::default(),
+        transfers: Transfers::new(shell),
+        guests: Guests::new(hosting.front_end),
+        is_set_up: is_set_up(shell.world()),
+        weighed: Moment::default(),
+    }));
+    Ok(())
+}
+
+/// The part of the mesh that the host is to have.
+fn check_may_join(
+    world: &World,
+    name: &str,
+    part: Option<Rectangle>,
+) -> Result<Option<Rectangle>, Trouble> {
+    let (world, mesh) = (world, &world.mesh);
+    let cause = match &world.border {
+        None if world.census.alive > 0 => {
+            "the image has agents whose ids are not unique in a cluster; begin with a new one"
+                .to_owned()
+        }
+        None => match mesh.check_part(part) {
+            Ok(()) => return Ok(part),
+            Err(fault) => fault.to_string(),
+        },
+        Some(border) if border.name != Symbol::of(name) => {
+            let owner = world.library.symbols.show(border.name.0);
+            format!("the image is that of {owner}, not of {name}")
+        }
+        Some(_) if part.is_none() || part == mesh.part => return Ok(mesh.part),
+        Some(_) => "the image has another part of the mesh than --part names".to_owned(),
+    };
+    Err(Trouble::Refused(cause))
+}
+
+/// Whether the host's files have been run to their end, now or before its image was saved.
+pub fn is_set_up(world: &World) -> bool {
+    world.border.as_ref().is_some_and(|border| border.is_set_up)
+}
+
+impl Membership {
+    /// Takes in nothing more, and waits a little for what has left to be acknowledged.
+    pub(super) fn finish_transfers(&mut self, shell: &mut Shell<'_>) {
+        let deadline = Instant::now() + LONGEST_FAREWELL;
+        while Instant::now() < deadline {
+            while let Ok(news) = self.member.news.try_recv() {
+                match news {
+                    News::Presence(name, peer) => self.peers.hear(&name, peer, shell),
+                    // Or the other host would keep this one's agents waiting for the way back.
+                    News::Delivery(first, responder) if first.consignment.is_empty() => {
+                        self.transfers.receive(first, responder, self.quota, shell);
+                    }
+                    News::Delivery(..) | News::Visit(..) => {}
+                }
+            }
+            self.transfers.clear(&mut self.peers, &self.member, shell);
+            if !self.transfers.awaits_disk() && !self.peers.are_owed(shell.world()) {
+                break;
+            }
+            thread::park_timeout(LOOK_WHILE_WRITING);
+        }
+        self.member.network.flush();
+        let lanes = shell
+            .world()
+            .border
+            .iter()
+            .flat_map(|border| border.lanes.values());
+        if let held @ 1.. = lanes.map(Lane::agents).sum::<usize>() {
+            let fate = match persistence::is_kept(shell.runtime) {
+                true => "they are in the image, and go when this host is back",
+                false => "without --session they end here",
+            };
+            shell.notice(format!(
+                "agents that no other host has acknowledged: {held}; {fate}"
+            ));
+        }
+    }
+
+    /// Enters in the world that the files have been run. A rewind can have undone that.
+    pub(super) fn record_set_up(&self, shell: &mut Shell<'_>) {
+        if self.is_set_up && !is_set_up(shell.world()) {
+            shell.runtime.timeline.edit(|world| {
+                if let Some(border) = &mut world.border {
+                    border.is_set_up = true;
+                }
+            });
+        }
+    }
+}

@@ -1,0 +1,120 @@
+//! A runtime that is a host in a cluster.
+//!
+//! After each of the owner's slices it attends to the others: `transfers` moves agents and
+//! signals, and `guests` gives each prompt that someone has attached its turn.
+
+mod domain;
+mod guest;
+mod guests;
+mod joining;
+mod peers;
+mod quota;
+mod transfers;
+
+use std::collections::BTreeMap;
+use std::fmt;
+use std::time::Duration;
+
+use basement_cluster::{Member, News, Trouble};
+use basement_session::Shell;
+use basement_session::cluster::{Cluster, Domain};
+use basement_vm::source::Symbol;
+use basement_vm::world::Moment;
+
+pub use guest::GuestFrontEnd;
+pub use joining::{Hosting, is_set_up, join};
+pub use quota::Quota;
+
+/// How often a front end that the network cannot wake has to look for news.
+const LOOK_EVERY: Duration = Duration::from_millis(10);
+
+/// The same while others wait for an image to be written.
+const LOOK_WHILE_WRITING: Duration = Duration::from_millis(1);
+
+struct Membership {
+    member: Member,
+    quota: Quota,
+    peers: peers::Peers,
+    transfers: transfers::Transfers,
+    guests: guests::Guests,
+    /// Whether the files that `basement serve` was given have been run.
+    is_set_up: bool,
+    /// The world as the quotas were last held against it.
+    weighed: Moment,
+}
+
+impl fmt::Debug for Membership {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "Membership of {}", self.member.name)
+    }
+}
+
+impl Cluster for Membership {
+    fn attend(&mut self, shell: &mut Shell<'_>) {
+        self.apply_quota(shell);
+        while let Ok(news) = self.member.news.try_recv() {
+            match news {
+                News::Presence(name, peer) => self.peers.hear(&name, peer, shell),
+                News::Delivery(delivery, responder) => {
+                    self.transfers
+                        .receive(delivery, responder, self.quota, shell);
+                    self.apply_quota(shell);
+                }
+                News::Visit(claim, visit, text, responder) => {
+                    responder.send(self.guests.serve(claim, visit, &text, shell));
+                }
+            }
+        }
+        self.guests.take_turns(shell);
+        self.record_set_up(shell);
+        self.peers.update_border(shell);
+        self.transfers.clear(&mut self.peers, &self.member, shell);
+        basement_session::collect_events(shell);
+    }
+
+    fn idle_time(&self) -> Duration {
+        match (self.guests.have_work(), self.transfers.awaits_disk()) {
+            (true, _) => Duration::ZERO,
+            (false, true) => LOOK_WHILE_WRITING,
+            (false, false) => LOOK_EVERY,
+        }
+    }
+
+    fn leave(&mut self, shell: &mut Shell<'_>) {
+        self.finish_transfers(shell);
+    }
+
+    fn mark_as_set_up(&mut self) {
+        self.is_set_up = true;
+    }
+
+    fn hosts(&self) -> BTreeMap<Symbol, String> {
+        let state = |contact: &peers::Contact| match &contact.peer {
+            Ok(_) => "takes no agents just now".to_owned(),
+            Err(Trouble::Away) => "away".to_owned(),
+            Err(trouble) => trouble.to_string(),
+        };
+        let contacts = self.peers.0.iter();
+        contacts
+            .map(|(&host, contact)| (host, state(contact)))
+            .collect()
+    }
+
+    fn is_in_touch(&self, host: Symbol) -> bool {
+        let contact = self.peers.0.get(&host);
+        contact.is_some_and(|it| it.peer.is_ok() || it.delivery.is_some())
+    }
+
+    fn recall(&mut self, host: Symbol, shell: &mut Shell<'_>) -> usize {
+        self.peers.update_border(shell);
+        self.transfers.recall_all(host, shell)
+    }
+
+    fn frame_quota(&self) -> usize {
+        self.quota.frame
+    }
+
+    fn domain(&self) -> &dyn Domain {
+        self
+    }
+}
