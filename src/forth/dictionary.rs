@@ -117,9 +117,9 @@ impl Layer {
     }
 
     /// The entries that `name` finds in any wordlist, newest first.
-    fn matches<'a>(&'a self, name: &str, lower: &str) -> impl Iterator<Item = &'a Entry> {
-        let same_name = self.index.get(lower).into_iter().flatten().rev();
-        let entries = same_name.map(|&at| &self.entries[at]);
+    fn matches<'a>(&'a self, name: &str, lower: &str) -> impl Iterator<Item = &'a Entry> + Clone {
+        let same_name = self.index.get(lower).map_or(&[][..], |places| places);
+        let entries = same_name.iter().rev().map(|&at| &self.entries[at]);
         entries.filter(move |entry| !entry.exact || *entry.name == *name)
     }
 
@@ -178,24 +178,26 @@ impl Dictionary {
     }
 
     pub fn find(&self, name: &str) -> Option<&Entry> {
-        self.order
-            .iter()
-            .rev()
-            .find_map(|&list| self.find_in(name, list))
+        self.search(name, &self.order)
     }
 
     pub fn find_in(&self, name: &str, wordlist: Wordlist) -> Option<&Entry> {
+        self.search(name, &[wordlist])
+    }
+
+    /// Looks a name up in some wordlists, from the last to the first.
+    fn search(&self, name: &str, order: &[Wordlist]) -> Option<&Entry> {
         let lower = name.to_lowercase();
-        let matches = || {
-            let all = self.user.matches(name, &lower);
-            let all = all.chain(self.system.matches(name, &lower));
-            all.filter(|entry| entry.wordlist == wordlist)
-        };
-        // A later `sensor` must not hide a class's `SENSOR`.
-        if matches().any(|entry| entry.exact) {
-            return matches().find(|entry| *entry.name == *name);
-        }
-        matches().next()
+        let all = self.user.matches(name, &lower);
+        let all = all.chain(self.system.matches(name, &lower));
+        order.iter().rev().find_map(|&wordlist| {
+            let mut matches = all.clone().filter(|entry| entry.wordlist == wordlist);
+            // A later `sensor` must not hide a class's `SENSOR`.
+            if matches.clone().any(|entry| entry.exact) {
+                return matches.find(|entry| *entry.name == *name);
+            }
+            matches.next()
+        })
     }
 
     /// The entries that their names find, newest first, but for internal `(words)`.

@@ -223,7 +223,9 @@ impl Forth {
             }
             host.fuel()
                 .add_effort(std::mem::take(&mut self.space.effort).saturating_add(16));
-            if let Some(pause) = self.conclude(before, done) {
+            if done.is_err()
+                && let Some(pause) = self.conclude(before, done)
+            {
                 return pause;
             }
         }

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::path::PathBuf;
 
-use basement_vm::machine::{Cell, Fault};
+use basement_vm::machine::{Cell, Fault, to_usize};
 use basement_vm::source::Span;
 
 use super::{Blocks, Done, Forth, InputKind, Space};
@@ -18,7 +18,7 @@ pub struct Token {
 impl Forth {
     /// The value of `>in`, kept within the line.
     pub fn position(&self) -> usize {
-        (self.space.get(Space::TO_IN) as usize).min(self.input().line.len())
+        to_usize(self.space.get(Space::TO_IN)).min(self.input().line.len())
     }
 
     pub fn set_position(&mut self, position: usize) {

@@ -28,6 +28,11 @@ pub struct System {
 impl System {
     /// Builds the system. `foreign` declares the words that the session runs.
     pub fn new(prelude: &'static str, foreign: impl IntoIterator<Item = Declaration>) -> System {
+        System::build(prelude, foreign.into_iter().collect())
+    }
+
+    /// Not generic, so that it and the words that it lists are compiled in this crate.
+    fn build(prelude: &'static str, foreign: Vec<Declaration>) -> System {
         let controls = Control::WORDS.iter().map(|&(declaration, word)| Builtin {
             declaration,
             timing: Timing::Compiler,

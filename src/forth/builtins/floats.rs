@@ -2,7 +2,7 @@
 //!
 //! The functions come from `libm`, so that they give the same bits on every host.
 
-use basement_vm::machine::{Cell, Fault};
+use basement_vm::machine::{Cell, Fault, to_usize};
 
 use super::{Builtin, word};
 use crate::float_text::{self, Decimal, MOST_DIGITS, Style};
@@ -206,13 +206,13 @@ fn from_text(forth: &mut Forth) -> Done {
 
 fn represent(forth: &mut Forth) -> Done {
     let ([address, room], [float]) = (forth.take()?, forth.take_floats()?);
-    let decimal = Decimal::of(float, room as usize);
+    let decimal = Decimal::of(float, to_usize(room));
     let (text, filler, exponent) = match &decimal {
         Some(decimal) => (&*decimal.digits, b'0', decimal.exponent),
         None => (float_text::non_finite(float), b' ', 0),
     };
     let mut text = text.bytes();
-    let buffer = forth.space.bytes_mut(address, room as usize)?;
+    let buffer = forth.space.bytes_mut(address, to_usize(room))?;
     buffer.fill_with(|| text.next().unwrap_or(filler));
     forth.push(exponent.into())?;
     forth.push_flag(float.is_sign_negative() && !float.is_nan())?;
@@ -234,9 +234,9 @@ fn print_stack(forth: &mut Forth) -> Done {
 }
 
 fn pop_digits(forth: &mut Forth) -> Done<usize> {
-    let count = forth.core.data.pop_count()?;
+    let (given, count) = (forth.core.data.peek(0)?, forth.core.data.pop_count()?);
     if count > MOST_DIGITS {
-        let cause = format!("a float has at most {MOST_DIGITS} digits, not {count}");
+        let cause = format!("a float has at most {MOST_DIGITS} digits, not {given}");
         return Err(Fault::argument(cause).into());
     }
     Ok(count)

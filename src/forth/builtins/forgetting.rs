@@ -1,6 +1,6 @@
 //! Words that take definitions out of the dictionary again.
 
-use basement_vm::machine::{Cell, Fault, Op, Segment};
+use basement_vm::machine::{Cell, Fault, Op, Segment, to_usize};
 
 use super::defining::{define, new_name};
 use super::{Builtin, word, wordlists};
@@ -31,7 +31,7 @@ fn marker(forth: &mut Forth) -> Done {
 /// Runs inside the marker, whose code goes with the rest, and so returns for it.
 fn return_to_marker(forth: &mut Forth) -> Done {
     let here = forth.pop()?;
-    let [files, entries, rows, words] = forth.take()?.map(|size| size as usize);
+    let [files, entries, rows, words] = forth.take()?.map(to_usize);
     let extent = Extent {
         entries,
         rows,

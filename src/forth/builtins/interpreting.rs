@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use basement_vm::machine::{Cell, Fault};
+use basement_vm::machine::{Cell, Fault, to_usize};
 
 use super::{Builtin, word};
 use crate::{Blocks, Break, Done, Forth, InputKind, Pause, Space, Want};
@@ -33,7 +33,7 @@ pub const WORDS: &[Builtin] = &[
 
 fn evaluate(forth: &mut Forth) -> Done {
     let [address, length] = forth.take()?;
-    let line = forth.bytes(address, length as usize)?;
+    let line = forth.bytes(address, to_usize(length))?;
     forth.evaluate(address, line)
 }
 
@@ -80,10 +80,10 @@ fn restore_input(forth: &mut Forth) -> Done {
     match saved[..] {
         [input, line, position] if input == line_of(forth)[0] => {
             match forth.input().block {
-                0 => forth.seek(line as usize),
+                0 => forth.seek(to_usize(line)),
                 _ => forth.turn_to_block(Blocks::number(line)?)?,
             }
-            forth.set_position(position as usize);
+            forth.space.set(Space::TO_IN, position);
             forth.push_flag(false)
         }
         _ => forth.push_flag(true),

@@ -1,6 +1,6 @@
 //! Words that read what is typed: lines, characters and special keys.
 
-use basement_vm::machine::{Cell, Fault};
+use basement_vm::machine::{Cell, Fault, to_usize};
 
 use super::{Builtin, word};
 use crate::{Done, Forth, Want};
@@ -72,7 +72,7 @@ fn accept(forth: &mut Forth) -> Done {
     let line = whole.strip_suffix(b"\n").unwrap_or(whole);
     let (taken, line) = (
         whole.len(),
-        line[..line.len().min(room.max(0) as usize)].to_vec(),
+        line[..line.len().min(to_usize(room.max(0)))].to_vec(),
     );
     forth.space.write(address, &line)?;
     forth.consume(taken);

@@ -18,7 +18,9 @@ mod wordlists;
 use super::{Control, Declaration, Done, Forth};
 
 /// The words by subject. The very first is the text interpreter's instruction.
-pub const GROUPS: &[(&str, &[Builtin])] = &[
+///
+/// As a `const`, it would have each crate that uses it compile the words' closures again.
+pub static GROUPS: &[(&str, &[Builtin])] = &[
     ("The text interpreter", interpreting::WORDS),
     ("Defining words", defining::WORDS),
     ("Values and locals", values::WORDS),

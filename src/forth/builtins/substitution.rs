@@ -1,7 +1,7 @@
 //! Filling in the `%names%` of a text.
 
 use basement_vm::limits;
-use basement_vm::machine::{Cell, Fault};
+use basement_vm::machine::{Cell, Fault, to_usize};
 
 use super::{Builtin, word};
 use crate::{Done, Forth};
@@ -41,7 +41,7 @@ fn replaces(forth: &mut Forth) -> Done {
 
 fn substitute(forth: &mut Forth) -> Done {
     let ([buffer, room], template) = (forth.take()?, forth.pop_bytes()?);
-    let room = forth.space.bytes_mut(buffer, room as usize)?.len();
+    let room = forth.space.bytes_mut(buffer, to_usize(room))?.len();
     let Some((text, count)) = fill_in(forth, &template, room) else {
         return forth.give([buffer, 0, SUBSTITUTE_FAILED]);
     };

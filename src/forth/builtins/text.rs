@@ -1,6 +1,6 @@
 //! String literals, and digits in strings.
 
-use basement_vm::machine::{Fault, Op};
+use basement_vm::machine::{Fault, Op, to_usize};
 
 use super::{Builtin, word};
 use crate::{Done, Forth, Literal, Number};
@@ -140,7 +140,7 @@ fn to_number(forth: &mut Forth) -> Done {
     let mut number = forth.core.data.pop_double()?;
     let radix = forth.space.radix().clamp(2, 36);
     let mut taken = 0;
-    for byte in forth.bytes(address, length as usize)? {
+    for byte in forth.bytes(address, to_usize(length))? {
         let Some(digit) = char::from(byte).to_digit(radix) else {
             break;
         };

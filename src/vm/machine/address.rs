@@ -157,6 +157,7 @@ impl Xt {
         tagged(XT_TAG, self.segment, self.row.0)
     }
 
+    #[inline]
     pub fn from_cell(cell: Cell) -> Option<Xt> {
         let (segment, row) = untagged(XT_TAG, cell)?;
         let row = Ref(row);
