@@ -159,7 +159,8 @@ impl Assembler {
         Ok(())
     }
 
-    /// Brings the structure that is open `below` others to the top, or a copy of it.
+    /// `cs-roll`, or with `is_copy` `cs-pick`: brings the entry `below` the top of the
+    /// control-flow stack to the top.
     pub(super) fn raise(&mut self, below: usize, is_copy: bool) -> Option<()> {
         let at = self.open.len().checked_sub(below)?.checked_sub(1)?;
         match is_copy {
@@ -190,7 +191,11 @@ impl Assembler {
             Control::Do | Control::QDo => "`loop`",
             Control::Case => "`endcase`",
             Control::Of => "`endof`",
-            _ => "`then`",
+            Control::If | Control::Else | Control::Ahead | Control::While => "`then`",
+            // These only close structures.
+            Control::Then | Control::Until | Control::Repeat | Control::Again => "end",
+            Control::Loop | Control::PlusLoop | Control::EndOf | Control::EndCase => "end",
+            Control::Leave | Control::Exit => "end",
         };
         let message = format!("this `{}` has no {closer}", open.word.name());
         Err(Diagnostic::new(message, open.span))

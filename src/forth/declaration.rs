@@ -84,7 +84,8 @@ impl Forth {
     }
 }
 
-/// The disassembler, which knows a `SYS` instruction only by its number.
+/// Listings. The machine's disassembler knows a `SYS` instruction only by its number, so its
+/// name is added here.
 impl Forth {
     pub fn listing(&self, xt: Xt, symbols: &Symbols) -> Vec<Line> {
         let code = self.dictionary.segments();

@@ -18,7 +18,7 @@ pub struct Definition {
     pub assembler: Assembler,
     part: Ref,
     pub(super) locals: Locals,
-    /// The same three for each part that a quotation has interrupted.
+    /// The assembler, row and locals of each part that a quotation has interrupted.
     suspended: Vec<(Assembler, Ref, Locals)>,
     /// The parts that a `does>` or a `;]` has ended.
     finished: Vec<(Ref, Body)>,
@@ -84,7 +84,7 @@ impl Forth {
         let before = (self.dictionary.extent(), self.space.here);
         let row = match purpose {
             Purpose::Replacement(row) => row,
-            _ => self
+            Purpose::Named | Purpose::Nameless => self
                 .dictionary
                 .declare(name.text.as_str().into(), Role::Colon),
         };
@@ -146,7 +146,7 @@ impl Forth {
         }
     }
 
-    /// Compiles a word written in Rust, whatever the programmer has since named so.
+    /// Compiles a word written in Rust, even if the programmer has redefined its name.
     pub fn compile_builtin(&mut self, name: &str) -> Done {
         self.compile([self.system.instruction(name)?])
     }
@@ -235,7 +235,7 @@ impl Forth {
         Ok(())
     }
 
-    /// Takes back all that an unfinished definition has added.
+    /// Removes all that an unfinished definition has added.
     pub(super) fn abandon_definition(&mut self) {
         if let Some(Definition {
             before: (extent, here),

@@ -39,7 +39,7 @@ pub struct Entry {
     pub wordlist: Wordlist,
     pub immediate: bool,
     pub compile_only: bool,
-    /// Whether only this very spelling finds it, as with a class's constants.
+    /// Whether the name is case-sensitive, as a class's constants are.
     pub exact: bool,
 }
 
@@ -144,7 +144,8 @@ pub struct Dictionary {
 }
 
 impl Dictionary {
-    /// A vocabulary's name replaces the first to be searched, so Forth is there twice.
+    /// The initial search order. Running a vocabulary's name replaces the first wordlist, so
+    /// Forth is there twice.
     pub const FIRST_ORDER: [Wordlist; 2] = [Wordlist::FORTH; 2];
 
     pub fn new(system: Arc<Layer>) -> Dictionary {
@@ -200,7 +201,7 @@ impl Dictionary {
         })
     }
 
-    /// The entries that their names find, newest first, but for internal `(words)`.
+    /// The entries that are not shadowed, newest first, without internal `(words)`.
     pub fn visible(&self) -> impl Iterator<Item = &Entry> {
         let all = self.system.entries.iter().chain(&self.user.entries).rev();
         all.filter(|&entry| {

@@ -1,4 +1,5 @@
-//! What becomes of a fault at the prompt: a `catch`, or a message and a fresh start.
+//! Faults at the prompt: they go to a `catch`, or else are reported and reset the
+//! interpreter.
 
 use basement_vm::machine::{Address, Call, Fault, Op, Segment};
 use basement_vm::source::{Diagnostic, Sources, Span};
@@ -37,7 +38,7 @@ pub fn with_callers(message: String, callers: &[Call], sources: &Sources) -> Dia
 impl Forth {
     /// Hands a fault to a `catch`. With none, resets the interpreter and reports it.
     pub(super) fn throw(&mut self, fault: Fault, detail: Option<Diagnostic>) -> Option<Pause> {
-        // A code that is thrown on still has its cause.
+        // A code that is caught and thrown again is reported with its original cause.
         let cause = self
             .last_fault
             .take_if(|last| fault == Fault::Thrown(last.code()));

@@ -97,10 +97,13 @@ pub fn in_column(float: f64, width: usize, decimals: usize, significant: usize) 
         false => non_finite(float).to_owned(),
     };
     let shown = fixed.chars().filter(char::is_ascii_digit);
-    let is_telling = !float.is_normal() || shown.skip_while(|&c| c == '0').count() >= significant;
+    let shows_enough = !float.is_normal() || shown.skip_while(|&c| c == '0').count() >= significant;
     let with_exponent = (1..=width).rev();
     let with_exponent = with_exponent.map(|digits| show(float, Style::Scientific, digits));
-    let mut forms = is_telling.then_some(fixed).into_iter().chain(with_exponent);
+    let mut forms = shows_enough
+        .then_some(fixed)
+        .into_iter()
+        .chain(with_exponent);
     let fitting = forms.find(|form| form.len() <= width);
     fitting.map_or_else(|| "*".repeat(width), |form| format!("{form:>width$}"))
 }

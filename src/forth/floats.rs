@@ -1,7 +1,7 @@
 //! The floating-point stack.
 //!
-//! The machine knows nothing of it, yet `throw` has to restore its depth. So before
-//! the stack changes, the depth is noted in each catch frame that has no note yet.
+//! The machine knows nothing of this stack, yet `throw` has to restore its depth. So before
+//! the stack changes, its depth is recorded in each catch frame that has no record yet.
 
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault};
@@ -11,7 +11,8 @@ use super::{Done, Forth};
 const OVERFLOW: i32 = -44;
 const UNDERFLOW: i32 = -45;
 
-/// A catch frame keeps a 32-bit register in a cell. The note is that cell's other half.
+/// A catch frame saves the 32-bit `locals` register in a cell. The depth plus one goes in
+/// that cell's upper half.
 const NOTE_SHIFT: u32 = 32;
 
 #[derive(Clone, Debug)]

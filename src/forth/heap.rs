@@ -1,7 +1,7 @@
 //! Which parts of the heap `allocate` has handed out.
 //!
-//! The books are kept outside the memory that programs can write to, so that no
-//! stray store can damage them. Places are offsets from the start of the heap.
+//! The allocator's records are kept outside the memory that programs can write to, so that
+//! no stray store can damage them. Places are offsets from the start of the heap.
 
 use std::collections::{BTreeMap, BTreeSet};
 

@@ -75,13 +75,15 @@ pub struct Forth {
     pub inputs: Vec<Input>,
     /// The word that is being compiled.
     pub definition: Option<Definition>,
-    /// Whether more may yet be typed.
+    /// Whether more input may yet be typed.
     pub typing: bool,
-    /// Whether that comes from a pipe or a file, and not from a person.
+    /// Whether typed input comes from a pipe or a file, and not from a person.
     pub piped: bool,
-    /// Whether `key?` has found no key since a front end last took this.
+    /// Set when `key?` finds no key, which tells a front end that the program is polling.
+    /// The front end clears it.
     pub polls_keys: bool,
-    /// Whether a program is waiting for it, and not the interpreter.
+    /// Whether the input being waited for is a program's data, and not source for the text
+    /// interpreter.
     reads_data: bool,
     /// Whether the session wants to see each name before it is interpreted.
     pub diverted: bool,
@@ -90,9 +92,10 @@ pub struct Forth {
     /// The stacks as the line being typed found them. An error puts them back.
     pub stack_before: Vec<Cell>,
     pub floats_before: Vec<f64>,
-    /// What the last code from `catch` or the last `ior` stood for.
+    /// The fault behind the last code from `catch` or the last `ior`, so that throwing that
+    /// code again reports the full cause.
     last_fault: Option<Fault>,
-    /// What built-in words have printed.
+    /// What built-in words have printed, until it is passed to the host.
     printed: Vec<u8>,
 }
 
@@ -127,11 +130,11 @@ pub enum Want {
     Key,
 }
 
-/// Why a word has not simply returned.
+/// Why a word written in Rust has not returned normally.
 #[derive(Debug)]
 pub enum Break {
     Fault(Fault),
-    /// A fault with a throw code, and more to say than a sentence.
+    /// A throw code with a full diagnostic: a place, notes or help.
     Error(i32, Box<Diagnostic>),
     /// The word is run again from its start once the pause is over.
     Pause(Pause),
@@ -231,7 +234,7 @@ impl Forth {
         }
     }
 
-    /// `-1 kill` means the agent that the prompt speaks for, which the host knows.
+    /// `-1 kill` at the prompt ends the attached agent. The host knows which that is.
     fn kill_host(&mut self, host: &mut dyn Host) -> Done {
         self.enter();
         self.pop()?;
@@ -246,7 +249,8 @@ impl Forth {
         before
     }
 
-    /// Deals with how a word has ended. Returns a pause if it cannot just go on.
+    /// Handles the result of a word written in Rust. Returns a pause if the process cannot
+    /// go on.
     pub fn conclude(&mut self, before: Checkpoint, done: Done) -> Option<Pause> {
         let stop = done.err()?;
         self.core.roll_back(before);
@@ -296,19 +300,19 @@ impl Forth {
         self.push(code)
     }
 
-    /// Pushes a copy of a string, which lasts.
+    /// Pushes a copy of a string, which stays valid until the string region wraps round.
     pub fn give_string(&mut self, text: &[u8]) -> Done {
         let address = self.space.keep_string(text)?;
         self.give([address, text.len() as Cell])
     }
 
-    /// Pushes a copy of a short string, which lasts until the next such.
+    /// Pushes a copy of a short string, which is valid until the next call.
     fn give_transient(&mut self, text: &[u8]) -> Done {
         *self.space.region_mut(Annex::Transient) = text.to_vec();
         self.give([Annex::Transient.base(), text.len() as Cell])
     }
 
-    /// Has a call to the host count towards the end of the slice.
+    /// Counts a system call as effort, which brings the end of the slice nearer.
     fn did_io(&mut self) {
         self.space.effort += 512;
     }

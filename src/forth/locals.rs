@@ -1,7 +1,7 @@
 //! Named locals, while their word is being compiled.
 //!
-//! A word's locals share one frame on the return stack, from its first instruction
-//! to its last. So they can be declared anywhere, and agents can borrow the word.
+//! A word's locals share one frame on the return stack, from its first instruction to its
+//! last. So they can be declared anywhere, and the word can be copied for agents.
 
 use basement_vm::limits;
 use basement_vm::machine::{Body, Fault, Op};
@@ -62,7 +62,8 @@ impl Locals {
         }
     }
 
-    /// Puts a finished word inside its frame. Each `EXIT` now leads to the one way out.
+    /// Wraps a finished word in `LOCALS` and `ENDLOCALS`. Each `EXIT` becomes a branch to
+    /// the end.
     pub(super) fn enclose(&self, body: Body) -> Body {
         if self.cells == 0 {
             return body;

@@ -4,7 +4,8 @@ use basement_vm::machine::{Cell, Ref, Segment, Xt};
 
 use super::{Dictionary, Entry, Wordlist};
 
-/// It continues the tags of execution tokens and return addresses.
+/// Follows on from the tags of return addresses, execution tokens and text in the machine's
+/// `address.rs`.
 const OWN_TAG: Cell = 5 << 44;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

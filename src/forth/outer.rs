@@ -62,7 +62,7 @@ impl Forth {
         self.execute(entry.xt)
     }
 
-    /// Takes the next name as the one that errors point to.
+    /// Parses the next name, and makes it the place that errors point to.
     pub fn begin_token(&mut self) -> Option<Token> {
         let token = self.next_token()?;
         if self.input().kind != InputKind::Evaluated {
@@ -71,7 +71,7 @@ impl Forth {
         Some(token)
     }
 
-    /// Has a word run next, and return to where the process is now.
+    /// Calls a word: it runs next, and returns to where the process is now.
     pub fn execute(&mut self, xt: Xt) -> Done {
         let entry = self.dictionary.segments().entry(xt)?;
         Ok(self.core.call(entry)?)
@@ -127,7 +127,8 @@ impl Forth {
         Diagnostic::new(format!("unknown word `{name}`"), token.span).help(help)
     }
 
-    /// Among so many short names, the likeliest slip comes first: a key that has bounced.
+    /// Guesses what a mistyped name meant. Many short names are one edit apart, so one that
+    /// differs only by a doubled letter is preferred.
     fn suggest(&self, name: &str) -> Option<String> {
         if let Cow::Owned(plain) = plain_typography(name)
             && plain != name

@@ -62,7 +62,8 @@ impl Primitive {
         }
     }
 
-    /// For a word that is added after a release, whose programs may use the name.
+    /// Marks a word added after a release. Existing programs may define the name, and their
+    /// definition wins.
     const fn giving_way(self) -> Primitive {
         Primitive {
             gives_way: true,

@@ -127,7 +127,7 @@ impl Space {
         ))
     }
 
-    /// Takes back the data of an earlier copy. The input stays as it is.
+    /// Restores the data of an earlier copy. The input stays as it is.
     pub fn restore_data(&mut self, earlier: Space) {
         let (position, block) = (self.get(Space::TO_IN), self.get(Space::BLOCK));
         let lines = std::mem::take(self.region_mut(Annex::Lines));
@@ -269,7 +269,7 @@ impl Space {
     }
 }
 
-/// Large growth takes fresh zeros, which cost the host nothing until they are used.
+/// Large growth allocates zeroed memory, which the system provides only once it is touched.
 fn resize(bytes: &mut Vec<u8>, length: usize) {
     const LARGE: usize = 1 << 20;
     if length < 2 * bytes.len().max(LARGE) {

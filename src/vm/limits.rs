@@ -26,7 +26,7 @@ pub const DATA_BYTES: usize = 1 << 28;
 /// Bytes that `allocate` can have handed out.
 pub const HEAP_BYTES: usize = 1 << 30;
 
-/// Pieces of the heap in use. The books take some 30 bytes for each.
+/// Pieces of the heap in use. The allocator's records take some 30 bytes for each.
 pub const HEAP_PIECES: usize = 1 << 24;
 
 /// Bytes of the strings made while interpreting, before the oldest are overwritten.
@@ -99,18 +99,20 @@ pub const DELAY_TICKS: u64 = 1 << 48;
 /// The clock stops being advanced by hand here, long before it could overflow.
 pub const LAST_TICK: u64 = 1 << 62;
 
-/// Shipments that are held for one other host. At half as many its links go dead, and
-/// the rest is room for signals.
+/// Shipments that wait to be sent to one other host. At half this number the links to that
+/// host go down, and the rest is room for signals.
 pub const HELD: usize = 200_000;
 
-/// Hosts that pass one signal on. Trails that have been cut short can form a ring.
+/// Hosts that forward one signal. Forwarding addresses can form a cycle once some have been
+/// forgotten.
 pub const MESSAGE_HOPS: u32 = 10_000;
 
-/// Agents of which a host remembers where they have gone, before it forgets the older half.
+/// Forwarding addresses that a host keeps for agents that have left. Beyond this it forgets
+/// the older half.
 pub const TRAILS: usize = 1 << 18;
 
-/// Likewise for the senders whose duplicates it can tell. A host that starts without an
-/// image is a new sender.
+/// Senders whose sequence numbers a host keeps, to detect duplicates. Beyond this it forgets
+/// the older half. A host that starts without an image counts as a new sender.
 pub const STREAMS: usize = 1 << 14;
 
 /// The number of a shipment in its stream stays below this, far from overflow.
@@ -122,10 +124,11 @@ pub const HOST_WORDS: usize = 1 << 28;
 /// Frames from other hosts that an arriving one is compared with, to be shared if it is the same.
 pub const SHARED_FRAMES: usize = 256;
 
-/// Bytes of source that agents have brought along. Later frames have no places.
+/// Bytes of source that agents have brought from other hosts. Frames that arrive later have
+/// no source locations.
 pub const CARRIED_SOURCE_BYTES: usize = 1 << 24;
 
-/// Symbols beyond which the names that other hosts have are no longer taken over.
+/// Symbols that a host may know before it stops learning their names from other hosts.
 pub const LEARNT_SYMBOLS: usize = 1 << 16;
 
 /// Prompts that are attached to a host at once, and the bytes that each may type.

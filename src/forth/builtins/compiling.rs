@@ -31,7 +31,7 @@ impl Forth {
         }
     }
 
-    /// Pushes what `find` and its kin give for a word that exists.
+    /// Pushes what `find` and `search-wordlist` give for a word that exists.
     pub fn give_found(&mut self, entry: &Entry) -> Done {
         self.give([entry.xt.to_cell(), if entry.immediate { 1 } else { -1 }])
     }

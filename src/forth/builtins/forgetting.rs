@@ -28,7 +28,8 @@ fn marker(forth: &mut Forth) -> Done {
     define(forth, name, Role::Colon, ops)
 }
 
-/// Runs inside the marker, whose code goes with the rest, and so returns for it.
+/// Runs inside the marker's code, which it removes with the rest. So it also does that
+/// code's `EXIT`.
 fn return_to_marker(forth: &mut Forth) -> Done {
     let here = forth.pop()?;
     let [files, entries, rows, words] = forth.take()?.map(to_usize);

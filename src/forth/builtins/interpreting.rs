@@ -1,4 +1,4 @@
-//! Words that steer the text interpreter and parse its input.
+//! Words that control the text interpreter and parse its input.
 
 use std::ops::Range;
 

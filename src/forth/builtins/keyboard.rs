@@ -109,7 +109,7 @@ fn event(forth: &mut Forth) -> Done {
     forth.push(special)
 }
 
-/// The key whose escape sequence comes next, and the length of that.
+/// The special key whose escape sequence comes next, and the length of the sequence.
 fn special_key(typed: &[u8]) -> Option<(Cell, usize)> {
     let [0x1b, b'[' | b'O', rest @ ..] = typed else {
         return None;

@@ -57,7 +57,7 @@ pub enum Timing {
 pub enum Action {
     Run(fn(&mut Forth) -> Done),
     Control(Control),
-    /// The session's word with this number.
+    /// A word that the session declares and runs, by its number there.
     Foreign(usize),
 }
 

@@ -18,7 +18,7 @@ pub const WORDS: &[Builtin] = &[
     word("s>number?", "( addr u -- d flag )", "Read a string as the interpreter would read a whole number", whole_number),
 ];
 
-/// Compiles a string, or while interpreting puts it where it lasts.
+/// Compiles a string, or while interpreting pushes a lasting copy of it.
 fn give_string(forth: &mut Forth, text: &[u8]) -> Done {
     if forth.is_compiling() {
         return forth.compile_text(text);

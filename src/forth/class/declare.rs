@@ -232,8 +232,8 @@ impl<'a> Compiler<'a> {
         symbol.map_err(|clash| Diagnostic::new(clash, name.span))
     }
 
-    /// The row of the global dictionary for an exported name. A new definition
-    /// takes the old one's row, and so its importers.
+    /// The row of the global dictionary for an exported name. A new definition reuses the
+    /// old one's row, so its importers call the new code.
     fn export(&mut self, name: Lexeme<'_>) -> Compiled<Ref> {
         self.check_is_native(name.span)?;
         let library = &mut self.library;

@@ -16,7 +16,7 @@ pub struct Lexeme<'a> {
     pub text: &'a str,
     /// The string or the name that this word has taken.
     pub argument: &'a str,
-    /// Covers both.
+    /// Covers the word and its argument.
     pub span: Span,
 }
 
@@ -46,7 +46,8 @@ impl<'a> Lexer<'a> {
         (!word.is_empty()).then_some((start, word))
     }
 
-    /// The text up to `end`, if that comes before the line ends or may come later.
+    /// Takes the text up to `end`. None if there is no `end`, or with `same_line` none on
+    /// this line.
     fn until(&mut self, end: char, same_line: bool) -> Option<&'a str> {
         let rest = &self.text[self.at..];
         let taken = &rest[..rest.find(end)?];

@@ -1,11 +1,12 @@
-//! Lending the prompt's words to agents, and the other way round.
+//! Copying the prompt's words for agents to call, and agents' exported words to the prompt.
 //!
-//! The word and all that it calls are copied into the global dictionary. That is
-//! refused if one of them needs the prompt's memory or the host.
+//! Agents cannot reach the prompt's dictionary. So a word and all that it calls are copied
+//! into the global dictionary. That is refused if one of them needs the prompt's memory, or
+//! a word that only the prompt has.
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use basement_vm::machine::{Fault, Library, Op, Ref, Segment, Xt};
+use basement_vm::machine::{Fault, Library, Op, Ref, Segment, Xt, group};
 
 use crate::{Forth, Role};
 
@@ -39,19 +40,14 @@ pub fn lend(word: Xt, forth: &Forth, library: &mut Library) -> Result<Ref, Fault
         original.entry()?;
         let mut body = code.body.slice(original.extent());
         for op in &mut body.ops {
-            let (callee, copy): (Xt, fn(Ref) -> Op) = match *op {
-                Op::Call(row) => (Xt { row, ..xt }, Op::CallGlobal),
-                Op::Xt(row) => (Xt { row, ..xt }, Op::XtGlobal),
-                Op::CallGlobal(row) => (Xt::global(row), Op::CallGlobal),
-                Op::XtGlobal(row) => (Xt::global(row), Op::XtGlobal),
-                Op::Sys(number) => {
-                    let culprit = forth.system.builtin_name(number).unwrap_or_default();
-                    return Err(refusal("only the prompt has", culprit));
-                }
-                _ => continue,
-            };
-            *op = copy(row_for(callee, library));
-            to_copy.push(callee);
+            if let Op::Sys(number) = *op {
+                let culprit = forth.system.builtin_name(number).unwrap_or_default();
+                return Err(refusal("only the prompt has", culprit));
+            }
+            if let Some((callee, forms)) = named_word(*op, xt.segment) {
+                *op = (forms.global)(row_for(callee, library));
+                to_copy.push(callee);
+            }
         }
         library.renew(row, &body, original.span)?;
     }
@@ -68,12 +64,10 @@ pub fn import(word: Ref, library: &Library, forth: &mut Forth) -> Result<(), Fau
         let original = global.row(row)?;
         let mut body = global.body.slice(original.extent());
         for op in &mut body.ops {
-            let (callee, own): (Ref, fn(Ref) -> Op) = match *op {
-                Op::CallGlobal(callee) => (callee, Op::Call),
-                Op::XtGlobal(callee) => (callee, Op::Xt),
-                _ => continue,
+            let Some((Xt { row: callee, .. }, forms)) = named_word(*op, Segment::GLOBAL) else {
+                continue;
             };
-            *op = own(*copies.entry(callee).or_insert_with(|| {
+            *op = (forms.own)(*copies.entry(callee).or_insert_with(|| {
                 let copy = dictionary.declare(global.name(callee), Role::Colon);
                 to_copy.push((callee, copy));
                 copy
@@ -83,4 +77,30 @@ pub fn import(word: Ref, library: &Library, forth: &mut Forth) -> Result<(), Fau
     }
     dictionary.reveal(global.name(word), Xt::root(first));
     Ok(())
+}
+
+/// An instruction that names a word, as it is written for each of the two LUTs.
+struct Forms {
+    own: fn(Ref) -> Op,
+    global: fn(Ref) -> Op,
+}
+
+/// The word that an instruction in a segment names. A copy has to name that word's copy.
+#[rustfmt::skip]
+fn named_word(op: Op, segment: Segment) -> Option<(Xt, Forms)> {
+    let call = Forms { own: Op::Call, global: Op::CallGlobal };
+    let token = Forms { own: Op::Xt, global: Op::XtGlobal };
+    match op {
+        Op::Call(row) => Some((Xt { segment, row }, call)),
+        Op::CallGlobal(row) => Some((Xt::global(row), call)),
+        Op::Xt(row) => Some((Xt { segment, row }, token)),
+        Op::XtGlobal(row) => Some((Xt::global(row), token)),
+
+        Op::Val(_) | Op::Data(_) | Op::Nop | Op::SetLut(_) | Op::Lut(_) | Op::Var(..) | Op::Def(..)
+        | Op::Trans(..) | Op::Str(_) | Op::Sign | Op::Ref(_) | Op::Sys(_) | Op::Exit | Op::Execute
+        | Op::Branch(_) | Op::BranchZero(_) | Op::BranchLong | Op::Do | Op::QDo(_) | Op::Loop(_)
+        | Op::PlusLoop(_) | Op::Unloop | Op::I | Op::J | Op::K | Op::Try | Op::EndTry | Op::Throw
+        | Op::Abort | Op::Locals(_) | Op::EndLocals | Op::Local(_) | Op::ToLocal(_)
+        | group!(Stack, Arithmetic, Comparison, Memory, Output, Node, Activity, Morphing) => None,
+    }
 }

@@ -78,7 +78,8 @@ impl Compiler<'_> {
         lend(word, self.forth, &mut self.library).map_err(at(span))
     }
 
-    /// Refuses to mix this host's global words into a frame that has another's.
+    /// Refuses to use this host's global words in a frame that has brought another host's
+    /// dictionary.
     pub(super) fn check_is_native(&self, span: Span) -> Compiled {
         if self.blueprint.dictionary.is_none() {
             return Ok(());

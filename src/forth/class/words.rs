@@ -262,7 +262,7 @@ impl<'a> Compiler<'a> {
                     .map_err(at(span))?;
                 Ok(Op::XtGlobal(row))
             }
-            _ => Err(no_token()),
+            Meaning::Primitive(_) | Meaning::Constant(_) | Meaning::Control(_) => Err(no_token()),
         }
     }
 

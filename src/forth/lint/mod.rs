@@ -29,11 +29,15 @@ pub struct Linter<'a> {
     effects: FxHashMap<Xt, Option<Effect>>,
     depth: usize,
     /// Whether a process in another notation might handle any signal.
-    has_strangers: bool,
+    has_other_notations: bool,
 }
 
 impl<'a> Linter<'a> {
-    pub fn of_prompt(forth: &'a Forth, library: &'a Library, has_strangers: bool) -> Linter<'a> {
+    pub fn of_prompt(
+        forth: &'a Forth,
+        library: &'a Library,
+        has_other_notations: bool,
+    ) -> Linter<'a> {
         Linter {
             forth,
             library,
@@ -41,7 +45,7 @@ impl<'a> Linter<'a> {
             frame: None,
             effects: FxHashMap::default(),
             depth: 0,
-            has_strangers,
+            has_other_notations,
         }
     }
 
@@ -101,7 +105,8 @@ impl<'a> Linter<'a> {
         let given = match row.kind {
             Kind::Activity | Kind::Table => Some(0),
             Kind::Handler(_) => Some(1),
-            _ => None,
+            Kind::Function | Kind::Import(_) => None,
+            Kind::Free | Kind::Variable | Kind::Parameter => None,
         };
         if let Some(span) = given.and_then(|given| walk.first_below(given)) {
             hints.push(Diagnostic::new(
@@ -154,7 +159,8 @@ impl<'a> Linter<'a> {
         )
     }
 
-    /// The comment of a compiling or defining word describes the code that it makes.
+    /// Whether this is a compiling or defining word, whose stack comment describes the code
+    /// that it makes.
     fn is_about_others(&self, xt: Xt) -> bool {
         let dictionary = &self.forth.dictionary;
         let is_immediate = dictionary
@@ -179,7 +185,8 @@ impl<'a> Linter<'a> {
         if self.depth >= DEEPEST {
             return None;
         }
-        // While a word is being looked at, a recursive call is taken at its comment.
+        // While a word is being checked, a recursive call is assumed to do what its stack
+        // comment says.
         self.effects.insert(xt, self.comment(xt).effect());
         self.depth += 1;
         let effect = self.walk(xt).effect();

@@ -8,10 +8,10 @@ use rustc_hash::{FxHashMap, FxHashSet};
 use super::Linter;
 use super::effect::{Comment, Effect};
 
-/// How many states of one word are looked at before it is given up on.
+/// How many states of one word are explored before the linter gives up on it.
 const MOST_STATES: usize = 5_000;
 
-/// What `$self` and `-1` both are to `kill` and `raise`.
+/// The id by which `kill` and `raise` mean the caller. `$self` is taken as this too.
 const MYSELF: Cell = -1;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
@@ -19,7 +19,7 @@ enum Item {
     Unknown,
     Known(Cell),
     /// The flag of `tryin` or `?dup`, on which the depth of the stack depends.
-    Telling(bool),
+    DepthFlag(bool),
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
@@ -48,10 +48,11 @@ impl Stack {
         taken
     }
 
-    /// None if a telling flag goes where it cannot be followed.
+    /// Applies an effect. None if it consumes a [`Item::DepthFlag`], which then cannot be
+    /// followed.
     fn apply(&mut self, effect: Effect) -> Option<()> {
         (0..effect.takes)
-            .try_for_each(|_| (!matches!(self.pop(), Item::Telling(_))).then_some(()))?;
+            .try_for_each(|_| (!matches!(self.pop(), Item::DepthFlag(_))).then_some(()))?;
         self.items
             .extend(std::iter::repeat_n(Item::Unknown, effect.leaves));
         Some(())
@@ -72,7 +73,7 @@ impl Stack {
     }
 }
 
-/// What the paths through a word come to.
+/// What has been found on all the paths through a word.
 #[derive(Default)]
 pub struct Walk {
     pub hints: Vec<Diagnostic>,
@@ -80,7 +81,8 @@ pub struct Walk {
     is_lost: bool,
     /// The stack at each return, with the place of the last choice on the way there.
     ends: Vec<(Stack, Span)>,
-    /// Where a path first needs one cell of its caller's, two, and so on.
+    /// Where some path first takes one cell from the caller's stack, where it first takes
+    /// two, and so on.
     borrowings: Vec<Span>,
 }
 
@@ -92,7 +94,7 @@ impl Walk {
                 && !stack
                     .items
                     .iter()
-                    .any(|item| matches!(item, Item::Telling(_)))
+                    .any(|item| matches!(item, Item::DepthFlag(_)))
         };
         let takes = self.borrowings.len();
         let effect = Effect {
@@ -115,7 +117,7 @@ impl Walk {
             .iter()
             .find(|(stack, _)| stack.net() != first.net())?;
         let is_flagged = match (first.items.last(), other.items.last()) {
-            (Some(Item::Telling(_)), _) | (_, Some(Item::Telling(_))) => true,
+            (Some(Item::DepthFlag(_)), _) | (_, Some(Item::DepthFlag(_))) => true,
             (Some(&a), Some(&b)) => (a == Item::Known(0)) != (b == Item::Known(0)),
             _ => false,
         };
@@ -129,7 +131,7 @@ impl Walk {
     }
 }
 
-/// Where a path goes on, relative to its instruction, and with which stack.
+/// The successors of an instruction: the distance to each, and the stack there.
 type Onward = Vec<(i32, Stack)>;
 
 impl Linter<'_> {
@@ -192,7 +194,7 @@ impl Linter<'_> {
         walk
     }
 
-    /// The ways on from one instruction. None if its effect cannot be told.
+    /// The successors of one instruction. None if its effect cannot be determined.
     fn follow(&mut self, op: Op, ip: Address, mut stack: Stack, walk: &mut Walk) -> Option<Onward> {
         let span = self.code.span(ip);
         match op {
@@ -225,8 +227,8 @@ impl Linter<'_> {
             Op::Branch(distance) => return Some(vec![(distance, stack)]),
             Op::BranchZero(distance) => {
                 return Some(match stack.pop() {
-                    Item::Known(0) | Item::Telling(false) => vec![(distance, stack)],
-                    Item::Known(_) | Item::Telling(true) => vec![(1, stack)],
+                    Item::Known(0) | Item::DepthFlag(false) => vec![(distance, stack)],
+                    Item::Known(_) | Item::DepthFlag(true) => vec![(1, stack)],
                     Item::Unknown => vec![(distance, stack.clone()), (1, stack)],
                 });
             }
@@ -238,7 +240,7 @@ impl Linter<'_> {
             Op::End => return Some(Vec::new()),
             Op::Throw | Op::Kill => match (op, stack.pop()) {
                 (Op::Kill, Item::Known(MYSELF | SELF_ADDRESS)) => return Some(Vec::new()),
-                (Op::Throw, Item::Known(..=-1 | 1..) | Item::Telling(true)) => {
+                (Op::Throw, Item::Known(..=-1 | 1..) | Item::DepthFlag(true)) => {
                     return Some(Vec::new());
                 }
                 _ => {}
@@ -246,7 +248,7 @@ impl Linter<'_> {
             Op::Abort | Op::QBlock => {
                 let takes = declared(op)?.takes - 1;
                 stack.apply(Effect { takes, leaves: 0 })?;
-                if matches!(stack.pop(), Item::Known(..=-1 | 1..) | Item::Telling(true)) {
+                if matches!(stack.pop(), Item::Known(..=-1 | 1..) | Item::DepthFlag(true)) {
                     return Some(Vec::new());
                 }
             }
@@ -258,11 +260,14 @@ impl Linter<'_> {
             Op::Rot => shuffle(&mut stack, |[a, b, c]| [b, c, a]),
             Op::QDup => {
                 stack.pop();
-                let copied = stack.with(&[Item::Unknown, Item::Telling(true)]);
-                return Some(vec![(1, stack.with(&[Item::Telling(false)])), (1, copied)]);
+                let copied = stack.with(&[Item::Unknown, Item::DepthFlag(true)]);
+                return Some(vec![
+                    (1, stack.with(&[Item::DepthFlag(false)])),
+                    (1, copied),
+                ]);
             }
             Op::Not(_) => shuffle(&mut stack, |[flag]| match flag {
-                Item::Telling(holds) => [Item::Telling(!holds)],
+                Item::DepthFlag(holds) => [Item::DepthFlag(!holds)],
                 _ => [Item::Unknown],
             }),
             Op::Pick | Op::Roll => {
@@ -302,30 +307,14 @@ impl Linter<'_> {
             Op::Exit | Op::Lut(_) | Op::Var(..) | Op::Def(..) | Op::Trans(..) => return None,
 
             // The rest go on to the next instruction, with the effect that the table gives.
-            Op::Nop
-            | Op::SetLut(_)
-            | Op::Sign
-            | Op::Ref(_)
-            | Op::Xt(_)
-            | Op::XtGlobal(_)
-            | Op::Do
-            | Op::Unloop
-            | Op::I
-            | Op::J
-            | Op::K
-            | Op::EndTry
-            | Op::Locals(_)
-            | Op::EndLocals
-            | Op::Local(_)
-            | Op::ToLocal(_)
-            | Op::TCall(_)
-            | Op::TBranch(_)
-            | Op::SetTable
-            | Op::Move
-            | Op::Travel
-            | group!(
-                Stack, Arithmetic, Comparison, Memory, Output, Node, Morphing
-            ) => stack.apply(declared(op)?)?,
+            #[rustfmt::skip]
+            Op::Nop | Op::SetLut(_) | Op::Sign | Op::Ref(_) | Op::Xt(_) | Op::XtGlobal(_)
+            | Op::Do | Op::Unloop | Op::I | Op::J | Op::K | Op::EndTry | Op::Locals(_)
+            | Op::EndLocals | Op::Local(_) | Op::ToLocal(_) | Op::TCall(_) | Op::TBranch(_)
+            | Op::SetTable | Op::Move | Op::Travel
+            | group!(Stack, Arithmetic, Comparison, Memory, Output, Node, Morphing) => {
+                stack.apply(declared(op)?)?
+            },
         }
         Some(vec![(1, stack)])
     }
@@ -357,7 +346,8 @@ impl Linter<'_> {
                 ),
                 span,
             ),
-            _ if self.has_strangers || self.library.classes.iter().any(|frame| handles(frame)) => {}
+            _ if self.has_other_notations
+                || self.library.classes.iter().any(|frame| handles(frame)) => {}
             _ => walk.hint(
                 format!("no class has a handler `:${name}` for this signal"),
                 span,
@@ -450,8 +440,8 @@ fn ask(op: Op, mut stack: Stack, span: Span, walk: &mut Walk) -> Option<Onward> 
         (_, Item::Known(-2)) => vec![leaving(0, Item::Unknown)],
         (_, Item::Known(0)) => vec![leaving(fields - given, Item::Known(0))],
         _ => vec![
-            leaving(fields - given, Item::Telling(false)),
-            leaving(given + 3, Item::Telling(true)),
+            leaving(fields - given, Item::DepthFlag(false)),
+            leaving(given + 3, Item::DepthFlag(true)),
         ],
     })
 }

@@ -59,12 +59,12 @@ impl Segment {
     /// The process's own frame.
     pub const ROOT: Segment = Segment(1);
 
-    /// A frame that was replaced while the process was running in it.
+    /// A side frame: one that was replaced while the process was still running in it.
     pub fn side(index: usize) -> Segment {
         Segment(index as u8 + 2)
     }
 
-    /// Whose LUT binds the names used in this segment.
+    /// The segment whose LUT the code in this one uses. A side frame uses the root's.
     pub fn binder(self) -> Segment {
         Segment(self.0.min(Segment::ROOT.0))
     }

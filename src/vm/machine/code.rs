@@ -24,11 +24,19 @@ pub enum Kind {
 
 impl Kind {
     pub fn is_data(self) -> bool {
-        matches!(self, Kind::Variable | Kind::Parameter)
+        match self {
+            Kind::Variable | Kind::Parameter => true,
+            Kind::Activity | Kind::Function | Kind::Handler(_) => false,
+            Kind::Free | Kind::Import(_) | Kind::Table => false,
+        }
     }
 
     pub fn is_word(self) -> bool {
-        matches!(self, Kind::Activity | Kind::Function | Kind::Handler(_))
+        match self {
+            Kind::Activity | Kind::Function | Kind::Handler(_) => true,
+            Kind::Variable | Kind::Parameter => false,
+            Kind::Free | Kind::Import(_) | Kind::Table => false,
+        }
     }
 
     /// The chapter's name for this type of row.
@@ -203,13 +211,14 @@ impl Body {
 
 /// A frame's code words and LUT.
 ///
-/// The prompt's dictionary and the global one are bare `Code` that only grows,
-/// so a process inside a word that has been replaced can finish it.
+/// The prompt's dictionary and the global one are `Code` without a frame. Redefining a word
+/// appends its new body, so a process that is inside the old one can finish it.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Code {
     pub body: Body,
     pub lut: Vec<LutRow>,
-    /// Is renewed by any change but an addition.
+    /// Identifies this state of the code to the fused form. Any change but an addition
+    /// renews it.
     pub stamp: Stamp,
 }
 
@@ -224,7 +233,7 @@ impl Code {
         rows.map(|(index, row)| (Ref::at(index), row))
     }
 
-    /// The row with this name: in exact case if there is one, and else in any.
+    /// The newest row with this name. An exact match is preferred to one that ignores case.
     pub fn find(&self, name: &str) -> Option<Ref> {
         let exact = self.rows().rfind(|(_, row)| *row.name == *name);
         let loose = || {
@@ -280,8 +289,8 @@ impl Code {
         Ok(())
     }
 
-    /// Keeps only the first rows and code words. A word that has been given new
-    /// code since goes back to what it had.
+    /// Keeps only the first rows and code words. A word whose newest body is cut off gets
+    /// its previous body back.
     pub fn cut_back(&mut self, rows: usize, words: usize) {
         self.stamp = Stamp::default();
         self.lut.truncate(rows);

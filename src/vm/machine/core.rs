@@ -21,11 +21,12 @@ pub struct Core {
     /// Where the running word's locals begin on the return stack.
     pub locals: u32,
     pub(super) fused: Cache,
-    /// The box that the running agent was resumed from, to be used again.
+    /// The allocation that held the running agent's saved context. It is reused when the
+    /// agent is next suspended.
     pub(super) spare: Option<Box<Resume>>,
 }
 
-/// A [`Core`] put aside, no larger than what is on its stacks.
+/// A saved [`Core`]. It takes only as much room as is in use on the stacks.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Context {
     pub data: SmallVec<[Cell; 4]>,
@@ -61,7 +62,7 @@ thread_local! {
     static SPARE: cell::Cell<Option<Box<Core>>> = const { cell::Cell::new(None) };
 }
 
-/// Gives the thread its core back.
+/// Holds the thread's core, and puts it back when dropped.
 struct Borrowed(Option<Box<Core>>);
 
 impl Drop for Borrowed {
@@ -72,8 +73,8 @@ impl Drop for Borrowed {
 }
 
 impl Core {
-    /// Lends a core for one slice. Processes take turns on it, as they do on the
-    /// stacks of the chapter's VM, and leave nothing in it.
+    /// Lends the thread's core for one slice. Processes take turns on it, as they do on the
+    /// stacks of the chapter's VM, and save what they need before they return it.
     #[inline(always)]
     pub fn lend<T>(work: impl FnOnce(&mut Core) -> T) -> T {
         let mut borrowed = Borrowed(SPARE.take());
@@ -167,7 +168,8 @@ impl Core {
         Ok(())
     }
 
-    /// Hands a fault to the innermost `catch`, or back if there is none.
+    /// Unwinds to the innermost `catch` with the fault's code. Returns the fault if there is
+    /// no `catch`.
     pub fn throw(&mut self, fault: Fault) -> Result<(), Fault> {
         let frame = self.returns.cells().get(..self.catcher as usize);
         let Some(&[.., resume, locals, depth, outer]) = frame else {
@@ -181,7 +183,8 @@ impl Core {
         self.locals = locals as u32;
         self.ip = resume;
 
-        // Cells that were consumed come back as zeros, never as another process's.
+        // `catch` restores the depth. The gap is zeroed, since old cells there may be
+        // another process's.
         while self.data.depth() < to_usize(depth) && self.data.push(0).is_ok() {}
         self.data.set_depth(to_usize(depth));
         self.data.push(fault.code())

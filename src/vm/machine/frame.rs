@@ -24,7 +24,8 @@ pub(super) const LUT_START: usize = BOOT_WORDS + 1;
 pub(super) const BOOT_BRANCH: usize = BOOT_WORDS - 2;
 pub(super) const BOOT_CALL: usize = BOOT_WORDS - 1;
 
-/// What the source said about a frame that its code words do not.
+/// What is known of a frame from its source, and is not in its code words: names, places and
+/// constants.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Origin {
     pub class: Name,
@@ -33,7 +34,8 @@ pub struct Origin {
     /// One for each row of the LUT.
     pub labels: Vec<Label>,
     pub constants: Vec<Constant>,
-    /// The global dictionary of the host that compiled it, unless this host's will do.
+    /// The global dictionary that came with the frame from another host. None means this
+    /// host's.
     pub dictionary: Option<Arc<Code>>,
 }
 

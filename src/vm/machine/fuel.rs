@@ -5,15 +5,15 @@ const MOST_EFFORT: usize = 1 << 18;
 
 /// A budget of instructions for one slice of running.
 ///
-/// Some instructions cost the host far more than their one tick. They report
-/// that effort, and enough of it ends the slice. The end of a slice never
-/// changes what a run does, so effort is invisible to programs.
+/// Some instructions, such as `FILL`, take far more real time than their one tick. They
+/// report that as effort, and enough effort ends the slice early, so that the front end
+/// stays responsive. Where a slice ends never changes a run, so programs cannot see effort.
 #[derive(Clone, Debug)]
 pub struct Fuel {
     given: u64,
     left: u64,
     effort: usize,
-    /// Whether effort is paid for in instructions, instead of ending the slice.
+    /// Whether effort is charged as instructions, instead of ending the slice.
     unsliced: bool,
 }
 
@@ -27,7 +27,7 @@ impl Fuel {
         }
     }
 
-    /// Fuel for work that has to be done in one piece.
+    /// Fuel for work that cannot be paused and resumed, such as a breakpoint's condition.
     pub fn unsliced(instructions: u64) -> Fuel {
         Fuel {
             unsliced: true,

@@ -1,4 +1,4 @@
-//! The machine's one door to the node, and the values that pass through it.
+//! The interface between the machine and a node, and the values that pass through it.
 
 use std::collections::BTreeSet;
 use std::fmt;
@@ -19,12 +19,12 @@ pub fn milliseconds(ms: Cell) -> Result<Tick, Fault> {
     let longest = limits::DELAY_TICKS / TICKS_PER_MS;
     match Tick::try_from(ms) {
         Ok(ms) if ms <= longest => Ok(ms * TICKS_PER_MS),
-        _ => Err(unfit_delay(ms, longest)),
+        _ => Err(bad_delay(ms, longest)),
     }
 }
 
 #[cold]
-fn unfit_delay(ms: Cell, longest: Tick) -> Fault {
+fn bad_delay(ms: Cell, longest: Tick) -> Fault {
     Fault::argument(format!("a delay is 0 to {longest} milliseconds, not {ms}"))
 }
 
@@ -49,7 +49,7 @@ pub struct Signal {
     pub argument: Cell,
 }
 
-/// One of the four ways out of a node.
+/// The direction of one of a node's four links.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Heading {
     North,
@@ -102,11 +102,11 @@ pub enum Patience {
     Endless,
 }
 
-/// What asking for a tuple came to.
+/// The result of asking for a tuple.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Answer {
     Found(Tuple),
-    /// There is none, and patience has run out.
+    /// No tuple matches, and the time-out is over.
     Missing,
     /// The process has to wait. When it runs again, it asks again.
     Wait,
@@ -150,11 +150,12 @@ pub struct Call {
 /// What a process can know of the cluster that its world has joined.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Cluster {
-    /// The name under which it has.
+    /// This host's name in the cluster. None if it has joined none.
     pub name: Option<Symbol>,
     /// The other hosts that take agents just now.
     pub open: BTreeSet<Symbol>,
-    /// The columns and the rows of the nodes that lie on this host, unless all do.
+    /// The columns and the rows of the nodes that lie on this host. None if the whole mesh
+    /// does.
     pub part: Option<[RangeInclusive<Cell>; 2]>,
 }
 
@@ -176,7 +177,8 @@ impl Cluster {
         self.name == Some(host) || self.open.contains(&host)
     }
 
-    /// Whether an agent has to travel to get to a host. It is a fault if it cannot.
+    /// True if `host` is another host that takes agents, and false if it is this one.
+    /// Otherwise a fault.
     pub fn way_to(&self, host: Symbol, library: &Library) -> Result<bool, Fault> {
         let name = || library.symbols.show(host.0);
         let cause = match self.name {
@@ -216,7 +218,8 @@ pub trait Host {
     fn remove(&mut self, pattern: &Pattern);
     /// Waits for a signal, or for a tuple that matches the pattern.
     fn stand_by(&mut self, pattern: Option<Pattern>);
-    /// Like `read`: false means wait and ask again, and true that the time is over.
+    /// True if the time is over. False means that the process has to wait, and then ask
+    /// again.
     fn sleep(&mut self, ticks: Tick) -> bool;
 
     fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault>;

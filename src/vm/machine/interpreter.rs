@@ -19,8 +19,8 @@ pub enum Stop {
     Blocked,
     /// The process has killed itself.
     Ended,
-    /// An instruction for the agent or the prompt to carry out. It is paid for,
-    /// and `ip` is still at it.
+    /// An instruction that the interpreter leaves to its caller: the agent, the prompt or a
+    /// script. Its tick has been charged, and `ip` is still at it.
     Trap(Op),
     /// `ip` is at the instruction that failed, and the stacks are as it found
     /// them. The caller offers the fault to [`Core::throw`].
@@ -257,7 +257,7 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
         .map(|()| None)
     }
 
-    /// A row of the LUT that binds the names of the running code.
+    /// The execution token for a row that the running code names.
     fn own(&self, row: Ref) -> Xt {
         let segment = self.core.ip.segment.binder();
         Xt { segment, row }
@@ -400,7 +400,7 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
         Ok(Cell::from_le_bytes(bytes))
     }
 
-    /// Reads the process's own memory, text in its code, or what the host shows.
+    /// Reads the process's own memory, text in its code, or memory that the host provides.
     pub(super) fn read(&mut self, address: Cell, length: usize) -> Result<Cow<'_, [u8]>, Fault> {
         if length == 0 {
             return Ok(Cow::default());

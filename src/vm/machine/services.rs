@@ -8,7 +8,7 @@ use super::{
 };
 use crate::source::Symbol;
 
-/// The time-outs with which `IN` and `RD` mean something else (table 7.5).
+/// Special time-outs of `IN` and `RD` (table 7.5).
 const AT_ONCE: Cell = -1;
 const REMOVE_OR_TEST: Cell = -2;
 
@@ -116,7 +116,7 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
         Ok(None)
     }
 
-    /// `IN` and `RD`, and through their time-out also `rm` and `?exist`.
+    /// `IN` and `RD`. With a time-out of -2 they are `rm` and `?exist`.
     fn ask(&mut self, access: Access) -> Executed {
         let data = &mut self.core.data;
         let depth = data.depth();
@@ -204,7 +204,7 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
     }
 }
 
-/// The process that a cell names. `-1`, `self` and `parent` are accepted as ids.
+/// The process that a cell names. `-1`, `self` and `parent` are accepted as well as ids.
 fn named(cell: Cell, host: &(impl Host + ?Sized)) -> Pid {
     match cell {
         -1 | SELF_ADDRESS => host.pid(),

@@ -5,7 +5,8 @@ use std::fmt;
 use super::{Cell, Fault, to_usize};
 use crate::limits::STACK_CELLS;
 
-/// A `u16` plus a `u8` plus one lies within this, so the fused form indexes without a check.
+/// Any `u16` depth plus any `u8` register plus one is below this, so the compiler drops the
+/// bounds checks in the fused form.
 const ROOM: usize = STACK_CELLS + 2 + u8::MAX as usize;
 pub(super) type Cells = [Cell; ROOM];
 
@@ -77,7 +78,7 @@ impl<const RETURNS: bool> Stack<RETURNS> {
         &mut self.cells[..depth]
     }
 
-    /// All the room that there is, whatever the depth.
+    /// The whole array, whatever the depth.
     #[inline]
     pub(super) fn raw(&mut self) -> &mut Cells {
         &mut self.cells
@@ -88,7 +89,7 @@ impl<const RETURNS: bool> Stack<RETURNS> {
     pub fn set(&mut self, cells: &[Cell]) {
         self.set_depth(cells.len());
         let depth = self.depth();
-        // For a few cells, a call to copy them costs the most.
+        // For a few cells, this is faster than a call of `memcpy`.
         match *cells {
             [] => {}
             [a] => self.cells[0] = a,
@@ -120,7 +121,7 @@ impl<const RETURNS: bool> Stack<RETURNS> {
         cell.copied().ok_or_else(Self::underflow)
     }
 
-    /// Pops `count` cells and shows them, deepest first.
+    /// Pops `count` cells and returns them, deepest first.
     #[inline]
     pub fn pop_slice(&mut self, count: usize) -> Result<&[Cell], Fault> {
         let depth = self.depth();

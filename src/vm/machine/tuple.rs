@@ -16,7 +16,7 @@ pub enum Access {
     Read,
 }
 
-/// Copies cells. For a few, this costs less than the call that `from_slice` makes.
+/// Copies cells. For a few, this is faster than the call of `memcpy` in `from_slice`.
 #[inline(always)]
 pub fn copy_of<const N: usize>(cells: &[Cell]) -> SmallVec<[Cell; N]> {
     if cells.len() > N {
@@ -29,9 +29,9 @@ pub fn copy_of<const N: usize>(cells: &[Cell]) -> SmallVec<[Cell; N]> {
 /// A tuple with holes. A field is a given value, or a formal that matches any.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Pattern {
-    /// The first fields. A formal's place holds zero, and so does that of no field.
+    /// The first fields. Formals and places beyond the arity hold zero.
     head: [Cell; HEAD],
-    /// The other fields, if one of them is given.
+    /// The other fields. None if all of them are formals.
     tail: Option<Box<[Cell; TUPLE_ARITY - HEAD]>>,
     arity: u32,
     /// Bit n is set if field n is given.
@@ -72,7 +72,7 @@ impl Pattern {
         let [mask, fields] = stack.take()?;
         let fields = arity(fields)?;
         if mask >> fields != 0 {
-            return Err(unfit_mask(mask, fields));
+            return Err(bad_mask(mask, fields));
         }
         let given = (mask as u32).reverse_bits() >> (32 - fields);
         Pattern::fill(fields, given, |_| stack.pop())
@@ -147,19 +147,19 @@ pub fn arity(fields: Cell) -> Result<usize, Fault> {
     if (1..=TUPLE_ARITY as Cell).contains(&fields) {
         Ok(fields as usize)
     } else {
-        Err(unfit_arity(fields))
+        Err(bad_arity(fields))
     }
 }
 
 #[cold]
-fn unfit_arity(fields: Cell) -> Fault {
+fn bad_arity(fields: Cell) -> Fault {
     Fault::argument(format!(
         "a tuple has 1 to {TUPLE_ARITY} fields, not {fields}"
     ))
 }
 
 #[cold]
-fn unfit_mask(mask: Cell, fields: usize) -> Fault {
+fn bad_mask(mask: Cell, fields: usize) -> Fault {
     Fault::argument(format!(
         "the mask {mask:#b} does not fit a tuple of {fields} fields"
     ))

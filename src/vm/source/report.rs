@@ -162,11 +162,12 @@ impl fmt::Display for Report {
 
 impl std::error::Error for Report {}
 
-/// Replaces the characters that could steer a terminal. Newlines and tabs stay.
+/// Replaces the control characters, which a terminal would take as commands. Newlines and
+/// tabs stay.
 pub fn printable(text: &str) -> Cow<'_, str> {
-    let steers = |c: char| c.is_control() && c != '\n' && c != '\t';
-    if text.contains(steers) {
-        text.replace(steers, "\u{fffd}").into()
+    let is_control = |c: char| c.is_control() && c != '\n' && c != '\t';
+    if text.contains(is_control) {
+        text.replace(is_control, "\u{fffd}").into()
     } else {
         text.into()
     }

@@ -1,7 +1,8 @@
-//! The frame as one agent has it, with its boot sections filled in (table 7.8).
+//! An agent's own view of its frame, with the boot sections filled in (table 7.8).
 //!
-//! An agent stores its variables, block switches and saved stacks beside the
-//! frame that it shares. Here they are put back where the chapter has them.
+//! The chapter keeps variables, block switches and saved stacks inside the frame. Here the
+//! agents of a class share one frame, and each stores those separately. This module writes
+//! them back into a copy of the code, for listings and for code morphing.
 
 use super::turn::Flow;
 use super::{Agent, Stage};

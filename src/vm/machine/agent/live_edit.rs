@@ -1,4 +1,4 @@
-//! Changing an agent while it lives: new code, a retry, or code run inside it.
+//! Changing a running agent from outside: new code, a retry, or code run inside it.
 
 use std::sync::Arc;
 
@@ -29,8 +29,9 @@ impl Agent {
 
     /// Takes an edited copy of its frame, whose LUT keeps every old row's number.
     ///
-    /// Whatever was cut short goes on in the old code, and its calls go through
-    /// the new LUT. `running` is the core, if the agent is doing this to itself.
+    /// An interrupted activity or handler goes on in the old code, which becomes a side
+    /// frame, and its calls go through the new LUT. `running` is the core, if the agent is
+    /// editing itself.
     pub fn replace_frame(
         &mut self,
         frame: Arc<Frame>,
@@ -119,7 +120,7 @@ impl Agent {
                 Some(new) if has_row(new) || table.is_some() => Stage::After(new),
                 _ => Stage::First,
             },
-            start => start,
+            start @ (Stage::Boot | Stage::First) => start,
         };
 
         let flipped = std::mem::take(&mut course.flipped);
@@ -146,7 +147,7 @@ impl Agent {
         }
     }
 
-    /// Forgets how far the faulted activity or handler came, so that it starts again.
+    /// Discards the saved context of a faulted activity or handler, so that it starts again.
     pub fn retry(&mut self) {
         match self
             .extra
@@ -162,7 +163,8 @@ impl Agent {
 
     /// Runs code inside the agent, to its end, on a stack that the caller supplies.
     ///
-    /// Returns the stack, and the way to go if the code asked to move.
+    /// Returns the stack that is left, and an outcome that says whether the code asked to
+    /// move.
     pub fn evaluate(
         &mut self,
         code: &Body,

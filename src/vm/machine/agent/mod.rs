@@ -1,4 +1,4 @@
-//! An Agent FORTH process: a shared frame, and the little that is its own.
+//! An Agent FORTH process: a frame that it shares with its class, and its own state.
 
 mod boot;
 mod live_edit;
@@ -24,7 +24,7 @@ pub struct Agent {
     /// The cells of its variables and parameters.
     pub memory: Box<[u8]>,
     pub course: Course,
-    /// The activity that was cut short: what the boot section shows.
+    /// The interrupted activity, if any. The chapter keeps this in the boot section.
     pub resume: Option<Box<Resume>>,
     pub extra: Option<Box<Extra>>,
 }
@@ -37,7 +37,8 @@ pub struct Course {
     pub stage: Stage,
     /// Whether the table has been switched since the last activity began.
     pub switched: bool,
-    /// The offsets of the blocks that are not as the frame has them, in order.
+    /// The offsets, in order, of the dynamic blocks that this agent has switched away from
+    /// their setting in the frame.
     pub flipped: SmallVec<[u32; 4]>,
 }
 
@@ -69,7 +70,7 @@ pub struct Handling {
     pub context: Option<Context>,
 }
 
-/// What few agents have, kept apart so that the rest stay small.
+/// State that few agents need. It is boxed separately, so that the others stay small.
 #[derive(Clone, Debug, Default)]
 pub struct Extra {
     pub handling: Option<Handling>,
@@ -171,7 +172,8 @@ impl Agent {
         self.extra.as_ref()?.handling.as_ref()
     }
 
-    /// The stacks and place of whatever was cut short last.
+    /// The saved stacks and registers of the interrupted handler, or else of the interrupted
+    /// activity.
     pub fn context(&self) -> Option<&Context> {
         match self.handling() {
             Some(handling) => handling.context.as_ref(),
@@ -202,7 +204,7 @@ impl Agent {
         self.extra.get_or_insert_default()
     }
 
-    /// Lets go of what is no longer needed.
+    /// Frees the side frames once nothing runs in them, and [`Extra`] once it is empty.
     #[inline]
     fn tidy(&mut self) {
         let Some(extra) = &mut self.extra else { return };

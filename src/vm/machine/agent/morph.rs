@@ -199,7 +199,7 @@ impl Agent {
         Ok(end as Cell)
     }
 
-    /// Makes changed code words the agent's own frame. Addresses stay as they are.
+    /// Verifies changed code words and makes them the agent's frame. No offset moves.
     pub(super) fn rescan(&mut self, body: Body, host: &mut dyn AgentHost) -> Result<(), Fault> {
         let frame = Frame::scan(body, self.frame.origin.clone())?;
         if frame.words() > self.frame.words() {
@@ -234,7 +234,8 @@ impl Agent {
         core.data.push(pid.0)
     }
 
-    /// `REMOVE`. The frame shrinks, and whatever is running finishes in the old one.
+    /// `REMOVE`. The agent gets a smaller frame; the running activity finishes in the old
+    /// one.
     fn remove(&mut self, core: &mut Core) -> Result<(), Fault> {
         let row = self.reference(core.data.pop()?)?;
         let mut blueprint = Blueprint::of(&self.frame);

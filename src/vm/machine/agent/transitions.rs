@@ -1,4 +1,5 @@
-//! Transition tables at work: rows, dynamic blocks, and switching both.
+//! The instructions for transition tables: following rows, and switching tables and dynamic
+//! blocks.
 
 use smallvec::SmallVec;
 
@@ -10,14 +11,14 @@ use crate::machine::{Address, AgentHost, Block, Cell, Core, Fault, Ref, Segment}
 const DISABLE: Cell = 0;
 const ENABLE_ALONE: Cell = 2;
 
-/// Where `BLMOD` looks for it.
+/// Where `BLMOD` looks for the block.
 const IN_ROW: Cell = 1;
 const IN_WORD: Cell = 0;
 const AT_TOP_LEVEL: Cell = -1;
 
 impl Agent {
-    /// `TCALL`. The way back is not put on the return stack: the row is looked up
-    /// when the activity ends, in whichever table is in use by then.
+    /// `TCALL`. No return address is pushed. When the activity ends, its row is looked up in
+    /// whichever table is in use by then.
     pub(super) fn call_activity(&mut self, activity: Ref, core: &mut Core) -> Result<(), Fault> {
         core.start(Address::root(self.frame.code.row(activity)?.entry()?));
         self.course.stage = Stage::Inside(activity);

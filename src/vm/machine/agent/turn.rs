@@ -9,7 +9,7 @@ use crate::machine::{
 };
 use crate::source::Symbol;
 
-/// What an agent's own instruction leads to.
+/// What follows an instruction that the agent has carried out itself.
 pub(super) enum Flow {
     Next,
     /// The turn ends, and the stacks go to the boot section.
@@ -19,7 +19,7 @@ pub(super) enum Flow {
 }
 
 impl Agent {
-    /// Runs the handler for `signal`, or else goes on from where the agent stands.
+    /// Runs the handler for `signal`, or else continues from where the agent stopped.
     pub(crate) fn run(
         &mut self,
         signal: Option<Signal>,
@@ -37,8 +37,8 @@ impl Agent {
             }
             let outcome = match self.interpret(core, host, library, signal) {
                 Flow::Finish(outcome) => outcome,
-                Flow::Suspend(outcome) => self.put_aside(core, signal, outcome),
-                Flow::Next => self.put_aside(core, signal, Outcome::Paused),
+                Flow::Suspend(outcome) => self.save_context(core, signal, outcome),
+                Flow::Next => self.save_context(core, signal, Outcome::Paused),
             };
             self.tidy();
             outcome
@@ -69,7 +69,7 @@ impl Agent {
         Ok(())
     }
 
-    /// Where the next turn begins, if nothing was cut short and there is a row.
+    /// Where the next turn begins if no activity is interrupted. None if the agent is idle.
     pub fn next_address(&self) -> Option<Address> {
         let table = self.course.table.and_then(|row| self.frame.table(row));
         let entry = |row| Some(self.frame.code.row(row).ok()?.offset).filter(|&at| at != 0);
@@ -86,7 +86,8 @@ impl Agent {
         offset.map(Address::root)
     }
 
-    /// Whether the current row has more than its end.
+    /// Whether another turn could do anything: false if the current row holds only its
+    /// `END`.
     pub fn has_conditions(&self) -> bool {
         let next = self
             .next_address()
@@ -95,7 +96,7 @@ impl Agent {
     }
 
     #[inline(always)]
-    pub(super) fn put_aside(
+    pub(super) fn save_context(
         &mut self,
         core: &mut Core,
         signal: Option<Signal>,
@@ -122,7 +123,7 @@ impl Agent {
         outcome
     }
 
-    /// Runs the shared interpreter until it hands something back.
+    /// Runs the interpreter until it stops or traps.
     #[inline(always)]
     pub(super) fn machine<H: AsDynHost + ?Sized>(
         &mut self,
@@ -177,7 +178,8 @@ impl Agent {
         }
     }
 
-    /// The boot section's last word calls a table, which is no word to return from.
+    /// The boot section ends with a `CALL` of a table. That is a jump to its first row, and
+    /// never returns.
     fn call_first_table(&mut self, core: &mut Core) -> Flow {
         self.course.stage = Stage::First;
         match self.next_address() {
@@ -199,7 +201,8 @@ impl Agent {
         }
     }
 
-    /// The outermost word has returned, and its stacks are cleared.
+    /// Ends the activity or handler whose outermost word has returned. Cells left on the
+    /// stack are reported.
     fn finish(
         &mut self,
         core: &mut Core,
@@ -224,7 +227,7 @@ impl Agent {
                 Flow::Finish(Outcome::Yielded)
             }
             Stage::Boot => self.call_first_activity(core),
-            _ => Flow::Finish(Outcome::Idle),
+            Stage::First | Stage::After(_) => Flow::Finish(Outcome::Idle),
         }
     }
 
@@ -253,7 +256,7 @@ impl Agent {
             Op::Travel => travel(core, host, library),
             Op::Suspend => self.suspend(core, host),
             group!(Morphing) => self.morph(op, core, host, library).map(next),
-            #[allow(unreachable_patterns, reason = "the `CALL` of a table is taken above")]
+            #[expect(unreachable_patterns, reason = "`CALL` is taken above")]
             group!(Basic, Output, Node) => Err(Fault::BadInstruction(op.encode())),
         }
         .inspect_err(|_| core.roll_back(before))

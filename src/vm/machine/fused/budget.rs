@@ -1,9 +1,10 @@
-//! The depths of both stacks and the fuel, packed so that one subtraction checks all.
+//! What a block can draw on: the depths of both stacks, and the fuel. They are packed into
+//! one word, so that one subtraction and one test check all three.
 
-/// Sixteen bits for the data stack's depth, sixteen for the return stack's, and the
-/// rest for fuel. The top bit of each is set when it has gone below zero. It is also
-/// set for a stack that is over half full, on which no block is begun, so that
-/// nothing in a block can overflow.
+/// Bits 0 to 15 hold the data stack's depth, bits 16 to 31 the return stack's, and the rest
+/// the fuel. The top bit of a field is set when the field has gone below zero. It is also
+/// set for a stack that is over half full. No block is entered then, so no step needs to
+/// check for overflow.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Budget(pub u64);
 

@@ -1,9 +1,11 @@
 //! The fused form: hot code, translated to run several instructions at a time.
 //!
-//! It is derived, and invisible. A block runs only if there is fuel and stack for all
-//! of it, and is charged as the instructions that it stands for. If a step cannot go
-//! on, the stacks are rebuilt as the plain interpreter would have them just there,
-//! and that takes over. So faults, tick counts and single steps are the chapter's.
+//! It is derived from the instructions, and programs cannot tell it from them. A block runs
+//! only if there is fuel and stack for all of it, and is charged as the instructions that it
+//! stands for. If a step cannot be done, the stacks are rebuilt as the plain interpreter
+//! would have them at that instruction, and the plain interpreter takes over. So faults,
+//! tick counts and single steps are always the plain ones. docs/inside.md has a worked
+//! example.
 
 mod budget;
 mod run;
@@ -26,16 +28,19 @@ use threaded::Threaded;
 
 /// How many instructions run plainly before their code is worth translating.
 const WARM_UP: u32 = 200;
-/// A cache is full when it is out of steps or entries, and starts afresh with too many forms.
+/// A cache is full when it has this many steps or entries. With this many forms it is
+/// emptied at once.
 const MOST_STEPS: usize = 1 << 19;
 const MOST_ENTRIES: usize = 1 << 24;
 const MOST_FORMS: usize = 1 << 12;
-/// How many instructions a full cache leaves to the plain interpreter before it starts
-/// afresh. They take longer than filling it does, so no program mostly waits for that.
+/// How many instructions a full cache leaves to the plain interpreter before it is emptied.
+/// Running them takes longer than refilling it, so no program spends most of its time being
+/// translated.
 const REFILL_AFTER: u32 = 1 << 26;
 
-/// Tells one state of some code from every other, so that what has been derived
-/// from it is never used after a change. It has no effect on any result.
+/// A version number of some [`Code`](super::Code), unique in the process. Blocks are cached
+/// under it, so they are never used after the code has changed. All stamps compare equal,
+/// since they are no part of the code's value.
 #[derive(Debug)]
 pub struct Stamp(u64);
 
@@ -46,7 +51,7 @@ impl Default for Stamp {
     }
 }
 
-/// A copy may go on to change in another way than its original.
+/// A copy gets a new stamp, since it and its original may grow in different ways.
 impl Clone for Stamp {
     fn clone(&self) -> Stamp {
         Stamp::default()
@@ -101,9 +106,10 @@ pub struct Form {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Entry {
     Unknown,
-    /// The instruction there is the plain interpreter's.
+    /// No block can begin there: the instruction is left to the plain interpreter.
     Plain,
-    /// A block that other blocks go to, but too short to leave the plain interpreter for.
+    /// A block that other blocks jump to. It is too short to be worth entering from the
+    /// plain interpreter.
     Short(Target),
     Block(Target),
 }
@@ -131,7 +137,7 @@ impl fmt::Debug for Cache {
 }
 
 impl Cache {
-    /// The number of the form for some code. It holds until the next call.
+    /// The index of the form for some code. It is valid until the next call.
     #[inline]
     pub fn select(&mut self, code: Segments<'_>, base: Cell) -> usize {
         let key = (code.root.stamp.0, code.global.stamp.0, base);
@@ -161,7 +167,7 @@ impl Cache {
         self.steps.len() > MOST_STEPS || self.entries > MOST_ENTRIES
     }
 
-    /// What begins at an address, translating it if the time has come.
+    /// The entry for an address. Code that has become hot is translated first.
     fn entry(&mut self, form: usize, at: Address, code: &Segments<'_>) -> Entry {
         match self.forms[form].entry(at) {
             Entry::Unknown => self.consider(form, at, *code),
@@ -179,7 +185,7 @@ impl Cache {
         if self.is_full() {
             self.refused = self.refused.saturating_add(1);
             if self.refused >= REFILL_AFTER {
-                // The next `select` starts afresh.
+                // This sends the next `select` to `look_up`, which empties the cache.
                 self.latest = Default::default();
             }
             return Entry::Unknown;
@@ -193,7 +199,8 @@ impl Cache {
         entry
     }
 
-    /// Replaces a stub that has been reached, if it can now be told what it leads to.
+    /// Replaces a stub that has just been reached by a `Jump` to the block at its address,
+    /// or by a `Leave` if there can be none.
     #[cold]
     fn link(&mut self, form: usize, stub: usize, address: Address, code: &Segments<'_>) {
         let entry = self.entry(form, address, code);
@@ -214,7 +221,8 @@ impl Cache {
             },
         );
 
-        // A loop is followed by its way out, and then by the stub for its way back.
+        // A loop step is followed by two stubs: for leaving the loop, and for repeating it.
+        // If this was the second, the loop step itself now jumps to the block.
         let copies_index = matches!(
             self.steps[block as usize].step,
             FusedStep::FromReturns { to: INDEX, .. }
@@ -227,7 +235,8 @@ impl Cache {
         }
     }
 
-    /// Replaces the last step of a path, which the code of the one before may do too.
+    /// Replaces the last step of a path. The step before it gets new code too, since its
+    /// code may have been specialised for the old step.
     fn replace(&mut self, at: usize, step: FusedStep) {
         self.steps[at] = Threaded::new(step, FusedStep::End);
         if let Some(before) = self.steps[..at].last_mut() {
@@ -240,7 +249,7 @@ impl Form {
     /// The block that a cell from the return stack leads to.
     #[inline(always)]
     fn block_after(&self, cell: Cell) -> Option<Target> {
-        // Most returns are to the root frame, where the address less a constant is the index.
+        // Most returns are to the root frame, where the cell minus a constant is the offset.
         let offset = cell.wrapping_sub(Address::root(0).to_cell());
         match self.entries[1].get(to_usize(offset)) {
             Some(entry) => entry.target(),

@@ -3,7 +3,7 @@
 use super::Entry;
 use super::budget::Budget;
 use super::step::{INDEX, Snapshot, Target, Value};
-use super::threaded::{Left, Runner, Window, enter};
+use super::threaded::{Runner, Stopped, Window, enter};
 use super::translate::LONGEST;
 use crate::machine::host::AsDynHost;
 use crate::machine::{Cell, Core, Machine};
@@ -14,7 +14,8 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
     pub(in crate::machine) fn run_fused(&mut self, form: usize) {
         let (cache, ip) = (&mut self.core.fused, self.core.ip);
         let entry = match cache.forms[form].entry(ip) {
-            // The end of a slice runs plainly, and would leave a block at each of its instructions.
+            // Nothing is translated near the end of a slice. That runs plainly for lack of
+            // fuel, and would get a useless block at each of its instructions.
             Entry::Unknown if self.host.fuel().left() >= LONGEST.into() => {
                 cache.consider(form, ip, self.code)
             }
@@ -47,7 +48,7 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
             form: &fused.forms[form],
             locals: *locals,
             index: 0,
-            left: Left::Before,
+            stopped: Stopped::Before,
             ip,
         };
         let (stack, steps) = (data.raw(), &fused.steps[..]);
@@ -60,18 +61,20 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
         }
 
         let Runner {
-            mut budget, left, ..
+            mut budget,
+            stopped,
+            ..
         } = runner;
-        match left {
-            Left::Plain => {}
-            Left::Before => {
+        match stopped {
+            Stopped::Plain => {}
+            Stopped::Before => {
                 let head = fused.heads[block];
                 (*ip, budget) = (head.start, budget.plus(head.needs));
             }
-            Left::Stub(from_end) => {
+            Stopped::Stub(from_end) => {
                 fused.link(form, steps.len() - from_end as usize, *ip, &self.code)
             }
-            Left::Inside(exit) => {
+            Stopped::Inside(exit) => {
                 let snapshot = &fused.snapshots[exit as usize];
                 snapshot.rebuild(
                     Window::at(stack, budget.depth()),

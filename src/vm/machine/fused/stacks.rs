@@ -1,20 +1,21 @@
 //! The two stacks as the translator sees them, and the registers behind their cells.
 //!
-//! A block is translated twice. The rehearsal finds out how deep it reaches, and
-//! which results can be computed straight into the cell where they end up.
+//! A block is translated twice. The first pass finds out how deep it reaches, and which
+//! results can be computed straight into the cell where they end up. The second pass emits
+//! the steps.
 
 use super::step::{self, FusedStep, INDEX, REGISTERS, Register, Value};
 use crate::machine::Cell;
 
 /// How far below the top a block may reach, on either stack.
 const DEEPEST: u8 = 24;
-/// How high either stack may then grow in it.
+/// How high either stack may grow in a block, counted from that lowest cell.
 const HIGHEST: usize = 64;
 const FIRST_TEMPORARY: usize = INDEX as usize + 1;
-/// What one more instruction and the end of the block may need.
+/// The temporaries kept free for one more instruction and for the end of the block.
 const SPARE_TEMPORARIES: usize = 48;
 
-/// What the rehearsal has found, over all the paths through a block.
+/// What the first pass has found, over all the paths through a block.
 #[derive(Clone, Debug, Default)]
 pub struct Plan {
     pub data_in: u8,
@@ -22,8 +23,8 @@ pub struct Plan {
     /// The instructions of the longest path.
     pub cost: u8,
     reads_index: bool,
-    /// For each path and each of its temporaries, the cell of the stack that can take
-    /// its place. Cells are numbered as in the rehearsal.
+    /// For each path and each of its temporaries, its home: the stack cell that it ends up
+    /// in, and that can be used in its place. Cells are numbered as in the first pass.
     homes: Vec<Vec<Option<Register>>>,
 }
 
@@ -42,7 +43,7 @@ impl Plan {
 #[derive(Clone, Copy, Debug)]
 enum Slot {
     Unread,
-    /// It is as the block found it, and a register has a copy.
+    /// The slot is unchanged, and a register holds a copy of it.
     Read(Value),
     Written(Value),
 }
@@ -95,7 +96,7 @@ impl<'a> Stacks<'a> {
         }
     }
 
-    /// The stacks for the other way from a fork.
+    /// A copy of the stacks, for translating the other branch of a fork later.
     pub fn fork(&mut self) -> Stacks<'a> {
         self.shared = self.set_at.len();
         let steps = std::mem::take(&mut self.steps);
@@ -104,7 +105,7 @@ impl<'a> Stacks<'a> {
         other
     }
 
-    /// Goes on with the other way from a fork, now that this path has ended.
+    /// Continues with the other branch of a fork, now that this path has ended.
     pub fn turn_to(&mut self, other: Stacks<'a>) {
         *self = Stacks {
             steps: std::mem::take(&mut self.steps),
@@ -219,9 +220,10 @@ impl<'a> Stacks<'a> {
         register
     }
 
-    /// The same value in a form that is a register alone. It is not yet [`Stacks::read`].
-    pub fn settle(&mut self, value: Value) -> Register {
-        let settled = match value {
+    /// A register that holds exactly this value, after a step to compute it if need be. The
+    /// caller still has to note the [`Stacks::read`].
+    pub fn materialise(&mut self, value: Value) -> Register {
+        let result = match value {
             Value::Sum(register, 0) => return register,
             Value::Sum(register, by) => {
                 let a = self.read(register);
@@ -234,20 +236,21 @@ impl<'a> Stacks<'a> {
             self.data
                 .iter_mut()
                 .filter(|cell| **cell == value)
-                .for_each(|cell| *cell = settled);
+                .for_each(|cell| *cell = result);
         }
-        settled.register().unwrap_or_default()
+        result.register().unwrap_or_default()
     }
 
     /// The registers that hold some values, for the next step to read.
     pub fn operands<const N: usize>(&mut self, values: [Value; N]) -> [Register; N] {
         values
-            .map(|value| self.settle(value))
+            .map(|value| self.materialise(value))
             .map(|register| self.read(register))
     }
 
-    /// Both stacks, for the next step to leave by.
-    pub fn picture(&mut self) -> (Vec<Value>, Vec<Option<Value>>) {
+    /// Describes both stacks for a snapshot, and notes that the next step reads their
+    /// registers.
+    pub fn describe(&mut self) -> (Vec<Value>, Vec<Option<Value>>) {
         let returns: Vec<Option<Value>> = self.returns.iter().map(Slot::written).collect();
         let data = self.data.clone();
         for register in data
@@ -260,8 +263,8 @@ impl<'a> Stacks<'a> {
         (data, returns)
     }
 
-    /// Writes both stacks back. `kept` are registers that the last step still needs;
-    /// returns where they are then.
+    /// Emits the steps that bring both real stacks up to date. `kept` are registers that the
+    /// path's last step still needs; returns where their values are afterwards.
     pub fn flush<const N: usize>(&mut self, kept: [Register; N]) -> [Register; N] {
         let own = self.set_at.len();
         for slot in 0..self.returns.len() {
@@ -325,7 +328,8 @@ impl<'a> Stacks<'a> {
         to
     }
 
-    /// Makes a move whose cell no other move still reads, or breaks a cycle.
+    /// Emits one move of a parallel assignment: one whose target no other move still reads.
+    /// If there is none, breaks a cycle with a copy.
     fn move_one(&mut self, moves: &mut Vec<(Value, Register)>) {
         let is_needed = |home| {
             moves
@@ -350,7 +354,7 @@ impl<'a> Stacks<'a> {
         });
     }
 
-    /// Adds what was found on a path of so many instructions, which has been flushed.
+    /// Adds the needs of a finished path of `cost` instructions to the plan.
     pub fn report(&mut self, cost: u8, found: &mut Plan) {
         let (data, returns) = self.lowest;
         found.data_in = found.data_in.max(self.plan.data_in - data as u8);

@@ -1,8 +1,8 @@
 //! The fused form's instructions. They name registers, and move no stack pointer.
 //!
-//! A block sees the data stack through a window of registers. Register 0 is the
-//! deepest cell that it uses, and its temporaries lie far above the top. The slots of
-//! the return stack are counted in the same way, and an address from the start of the
+//! A block sees the data stack through a window of registers. Register 0 is the deepest cell
+//! that the block uses, and its temporaries lie far above the top. The slots of the return
+//! stack are numbered in the same way. A memory address is counted from the base of the
 //! process's main memory.
 
 use super::budget::Budget;
@@ -13,13 +13,14 @@ pub const REGISTERS: usize = 256;
 pub type Register = u8;
 pub type Slot = u8;
 
-/// Has a copy of what a block finds on top of the return stack, if the block reads that.
-/// Its first step makes the copy. A loop, which has its index at hand, jumps past that step.
+/// The register for the cell that is on top of the return stack when a block begins: usually
+/// a loop's index. A block that reads it copies it in its first step. A loop step sets it
+/// directly, and jumps past that first step.
 pub const INDEX: Register = 71;
 
 /// The index of the step at which a block is entered.
 pub type Target = u32;
-/// The index of the [`Snapshot`] to leave by if a step cannot be done.
+/// The index of the [`Snapshot`] from which the stacks are rebuilt if a step cannot be done.
 pub type Exit = u32;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -45,11 +46,13 @@ pub enum FusedStep {
     FromReturns { to: Register, slot: Slot },
     ToReturns { slot: Slot, a: Register, by: Cell },
     SetReturns { slot: Slot, value: Cell },
-    // Locals have to lie below slot 0.
+    // These two fail unless the local lies below slot 0, where the block changes nothing
+    // else.
     Local { to: Register, index: u32, exit: Exit },
     ToLocal { a: Register, index: u32, exit: Exit },
 
-    // What the host answers at once, and the same at any tick.
+    // Host calls that never block and do not read the clock, which is not kept up inside a
+    // block.
     Own { to: Register },
     Parent { to: Register },
     Link { to: Register, a: Register, b: Register },
@@ -63,8 +66,8 @@ pub enum FusedStep {
     IfLessThan { a: Register, n: Cell, skip: u16 },
     IfEqualTo { a: Register, n: Cell, skip: u16 },
 
-    // The steps that end a path. `leaves` is what the path leaves on both stacks and of
-    // the block's fuel. `change` is that, less what the next block needs.
+    // The steps that end a path. `leaves` is what the path leaves of both stacks and of the
+    // block's fuel. `change` is `leaves` minus what the next block needs.
     Jump { to: Target, change: Budget },
     /// Counts the loop whose limit is in `slot`, and jumps unless it is over.
     Loop { slot: Slot, by: i16, to: Target, change: Budget },
@@ -155,6 +158,17 @@ pub enum Binary {
 }
 
 impl Binary {
+    /// Whether [`Binary::apply`] can fail, so that its step needs a snapshot.
+    pub fn can_fail(self) -> bool {
+        use Binary::*;
+        match self {
+            Div | Mod => true,
+            Add | Sub | Mul | Min | Max | And | Or | Xor | ShiftLeft | ShiftRight => false,
+            Equal(_) | Unequal(_) | Less(_) | Greater(_) | AtMost(_) | AtLeast(_) => false,
+            Below(_) | Above(_) => false,
+        }
+    }
+
     /// The result, or none where the instruction would fault.
     #[inline]
     pub fn apply(self, a: Cell, b: Cell) -> Option<Cell> {

@@ -1,8 +1,8 @@
-//! What each step does.
+//! What each fused step does, as threaded code.
 //!
-//! A step is stored with the function that does it, and that ends by calling the next
-//! step's. The compiler makes a jump of such a call. Where it does not, the calls nest
-//! only as deep as one path is long, because a path ends by returning.
+//! A step is stored with the function that does it, which ends by calling the next step's
+//! function. The optimiser turns that tail call into a jump. Where it does not, the calls
+//! nest only as deep as one path is long, because a path ends by returning.
 
 use std::ops::{Index, IndexMut};
 
@@ -22,28 +22,31 @@ pub struct Threaded {
     pub step: FusedStep,
 }
 
-/// The step at which the next block is entered, once the budget have been charged with
-/// its needs. It is a bare number, as a call that returns more does not become a jump.
+/// The step at which the next block is entered; its needs have already been taken from the
+/// budget. It is a bare number, since a tail call that returns more than a word is not
+/// turned into a jump.
 pub type Next = usize;
-/// No block comes next, and [`Runner::left`] says why.
+/// No block comes next, and [`Runner::stopped`] says why.
 const NO_BLOCK: Next = Next::MAX;
 
 /// Why blocks have stopped running.
 #[derive(Clone, Copy)]
-pub enum Left {
+pub enum Stopped {
     /// There is not enough fuel or stack for the next block.
     Before,
-    /// The instruction at `ip` is the plain interpreter's.
+    /// The instruction at `ip` is left to the plain interpreter.
     Plain,
-    /// A stub, so many steps from the end, has led to `ip`.
+    /// A stub for the address in `ip` was reached. It lies this many steps from the end of
+    /// the cache.
     Stub(u32),
     /// A step could not be done.
     Inside(Exit),
 }
 
-/// All that steps work on, but for their registers.
+/// Everything that steps work on, apart from their registers.
 pub struct Runner<'a, 'b> {
-    /// While a block runs, what lies below all that it needs.
+    /// While a block runs: the depths at which its windows begin, and the fuel beyond its
+    /// needs.
     pub budget: Budget,
     pub returns: &'a mut Cells,
     pub memory: &'a mut Memory<'b>,
@@ -53,7 +56,7 @@ pub struct Runner<'a, 'b> {
     pub locals: u32,
     /// The index of the loop that was counted last.
     pub index: Cell,
-    pub left: Left,
+    pub stopped: Stopped,
     pub ip: &'a mut Address,
 }
 
@@ -66,7 +69,8 @@ pub fn enter(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>)
 }
 
 impl Threaded {
-    /// A step, with code that does the next one too if that is of a common kind.
+    /// Pairs a step with its code. If the next step is of a common kind, one function does
+    /// both: a superinstruction.
     pub fn new(step: FusedStep, next: FusedStep) -> Threaded {
         let code = match next {
             FusedStep::Constant { .. } => code::<false, Constant>(step),
@@ -88,9 +92,9 @@ impl Threaded {
     }
 }
 
-/// The code of a kind of step, for when the next step is known to be an `After`.
+/// The code for one kind of step, when the next step is known to be of the kind `After`.
 trait Kind {
-    /// Only the `ALL_REGIONS` code looks beyond the main memory.
+    /// Without `ALL_REGIONS`, a step reaches only the main memory, which is faster.
     fn run<const ALL_REGIONS: bool, After: Kind>(
         steps: &[Threaded],
         cells: Window<'_>,
@@ -98,7 +102,7 @@ trait Kind {
     ) -> Next;
 }
 
-/// A step that is left to the code that it is stored with.
+/// Stands for a next step of any kind, which is reached through its own function pointer.
 struct Any;
 
 impl Kind for Any {
@@ -112,14 +116,15 @@ impl Kind for Any {
     }
 }
 
-/// A step that has failed has changed nothing, so it can be tried again, more thoroughly.
+/// A step that has failed has changed nothing, so it is tried again with all regions of
+/// memory.
 #[cold]
 #[inline(never)]
 fn try_again(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>) -> Next {
     code::<true, Any>(steps[0].step)(steps, cells, runner)
 }
 
-/// Makes a [`Kind`] of each arm. An arm comes to a [`Then`], or fails with an [`Exit`].
+/// Makes a [`Kind`] of each arm. An arm evaluates to a [`Then`], or fails with an [`Exit`].
 macro_rules! threaded {
     (|$steps:ident, $cells:ident, $runner:ident| $($name:ident { $($field:ident),* } => $work:expr,)*) => {
         fn code<const ALL_REGIONS: bool, After: Kind>(step: FusedStep) -> Code {
@@ -140,7 +145,7 @@ macro_rules! threaded {
                 let mut work = || -> Result<_, Exit> { Ok($work) };
                 match work() {
                     Ok(then) => Then::go_on::<After>(then, &$steps[1..], $cells, $runner),
-                    Err(exit) if ALL_REGIONS => $runner.stop(Left::Inside(exit)),
+                    Err(exit) if ALL_REGIONS => $runner.stop(Stopped::Inside(exit)),
                     Err(_) => try_again($steps, $cells, $runner),
                 }
             }
@@ -188,13 +193,14 @@ threaded! {
     Jump { to, change } => run.jump(to, change),
     Loop { slot, by, to, change } => run.count(slot, by.into(), to, change),
     LoopBy { slot, a, to, change } => run.count(slot, cells[a], to, change),
-    Return { segment, offset, leaves } => run.go_back(Address { segment, offset }, leaves),
-    Leave { segment, offset, leaves } => run.leave(Address { segment, offset }, leaves, Left::Plain),
-    Stub { segment, offset, leaves } => run.leave(Address { segment, offset }, leaves, Left::Stub(steps.len() as u32)),
+    Return { segment, offset, leaves } => run.return_to_caller(Address { segment, offset }, leaves),
+    Leave { segment, offset, leaves } => run.leave(Address { segment, offset }, leaves, Stopped::Plain),
+    Stub { segment, offset, leaves } => run.leave(Address { segment, offset }, leaves, Stopped::Stub(steps.len() as u32)),
     End {} => NO_BLOCK,
 }
 
-/// What a step can come to.
+/// The result of a step, which decides where to go on: `()` for the next step, [`Skip`] for
+/// a fork, and [`Next`] for another block.
 trait Then {
     fn go_on<After: Kind>(
         self,
@@ -311,7 +317,7 @@ impl Runner<'_, '_> {
     }
 
     #[inline(always)]
-    fn go_back(&mut self, exit: Address, leaves: Budget) -> Next {
+    fn return_to_caller(&mut self, exit: Address, leaves: Budget) -> Next {
         let popped = self.budget.plus(leaves).minus(Budget::new(0, 1, 0));
         if !popped.is_exceeded()
             && let Some(caller) = self
@@ -322,19 +328,19 @@ impl Runner<'_, '_> {
             self.budget = popped.minus(head.needs);
             return caller as Next;
         }
-        // The plain interpreter does the `EXIT`, and is paid for it.
-        self.leave(exit, leaves.plus(Budget::new(0, 0, 1)), Left::Plain)
+        // The plain interpreter does the `EXIT` instead, so its tick is refunded.
+        self.leave(exit, leaves.plus(Budget::new(0, 0, 1)), Stopped::Plain)
     }
 
     #[inline(always)]
-    fn leave(&mut self, ip: Address, leaves: Budget, why: Left) -> Next {
+    fn leave(&mut self, ip: Address, leaves: Budget, why: Stopped) -> Next {
         (*self.ip, self.budget) = (ip, self.budget.plus(leaves));
         self.stop(why)
     }
 
     #[inline(always)]
-    fn stop(&mut self, why: Left) -> Next {
-        self.left = why;
+    fn stop(&mut self, why: Stopped) -> Next {
+        self.stopped = why;
         NO_BLOCK
     }
 }

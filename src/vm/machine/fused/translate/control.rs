@@ -31,7 +31,8 @@ impl Translator<'_> {
         Some(Then::End)
     }
 
-    /// A loop's end, its way out, and its way back. Until that is linked, the loop jumps to its stub.
+    /// Emits a loop step, a stub for leaving the loop, and a stub for repeating it. The loop
+    /// step jumps to the second stub until that is linked.
     pub(super) fn count(&mut self, by: Value, distance: i32) -> Then {
         let (slot, change) = (self.stacks.reach_returns(2) as Slot, Budget::default());
         let way_back = |steps: &[FusedStep]| self.block + steps.len() as Target + 2;
@@ -47,7 +48,7 @@ impl Translator<'_> {
                 }
             }
             _ => {
-                let by = self.stacks.settle(by);
+                let by = self.stacks.materialise(by);
                 let ([a], to) = (self.stacks.flush([by]), way_back(&self.stacks.steps));
                 FusedStep::LoopBy {
                     slot,
@@ -102,7 +103,7 @@ impl Translator<'_> {
                 let [a] = stacks.operands([left]);
                 FusedStep::IfLessThan { a, n, skip }
             }
-            // A constant is less than a number unless that is less than its successor.
+            // `n < x` is `!(x < n + 1)`.
             (Constant(n), _) if n < Cell::MAX => {
                 let [a] = stacks.operands([right]);
                 is_negated = !is_negated;

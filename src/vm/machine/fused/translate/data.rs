@@ -45,8 +45,11 @@ impl Translator<'_> {
             }
             _ => {
                 let [a, b] = stacks.operands([a, b]);
-                let can_fail = matches!(operation, Binary::Div | Binary::Mod);
-                let exit = if can_fail { self.snapshot() } else { 0 };
+                let exit = if operation.can_fail() {
+                    self.snapshot()
+                } else {
+                    0
+                };
                 self.stacks.emit(|to| FusedStep::Binary {
                     to,
                     a,
@@ -62,7 +65,7 @@ impl Translator<'_> {
     fn place(&mut self, address: Value) -> (Register, Cell) {
         let (register, offset) = match address {
             Sum(register, offset) => (register, offset),
-            Constant(_) => (self.stacks.settle(address), 0),
+            Constant(_) => (self.stacks.materialise(address), 0),
         };
         (register, offset.wrapping_sub(self.base))
     }
@@ -111,7 +114,8 @@ impl Translator<'_> {
         self.stacks.data.push(value);
     }
 
-    /// Like [`Translator::load`] for a cell, unless the path has read that already.
+    /// Like [`Translator::load`] for a cell, but reuses the value if this path has read it
+    /// already.
     fn load_once(&mut self) -> Value {
         let [address] = self.stacks.peek();
         if let Some(&(_, value)) = self
@@ -120,7 +124,8 @@ impl Translator<'_> {
             .iter()
             .find(|(known, _)| *known == address)
         {
-            // Its register has to keep its value until here, as if it were read again.
+            // The address's register must keep its value until here, as if it were read
+            // again.
             address
                 .register()
                 .map(|register| self.stacks.read(register));

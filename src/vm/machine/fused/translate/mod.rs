@@ -1,9 +1,10 @@
 //! From instructions to a block of steps.
 //!
-//! The translator runs the instructions on descriptions of cells. It follows jumps,
-//! calls and the returns from those calls, so small words melt into their callers. At a
-//! real branch it follows both ways, so a block is a small tree of paths. A path ends
-//! at a loop's end, at a return, or before an instruction that only the host can do.
+//! The translator executes the instructions symbolically, on descriptions of cells. It
+//! follows jumps, calls and the returns from those calls, so small words are inlined into
+//! their callers. At a conditional branch it follows both ways, so a block is a small tree
+//! of paths. A path ends at a loop's end, at a return, or before an instruction that has no
+//! fused form.
 
 mod control;
 mod data;
@@ -22,7 +23,8 @@ pub(super) const LONGEST: u8 = 96;
 /// The most forks on a path. Each can double the size of a block.
 const MOST_FORKS: u8 = 4;
 
-/// Coming from the plain interpreter, a shorter block costs more than it saves.
+/// A block of fewer instructions costs more to enter from the plain interpreter than it
+/// saves.
 const WORTH_ENTERING: u8 = 3;
 
 /// What is left to do after one instruction.
@@ -39,7 +41,7 @@ enum Then {
 #[derive(Clone, Copy)]
 struct Progress {
     ip: Address,
-    /// The instructions behind it, and the forks among them.
+    /// The number of instructions translated, and of forks among them.
     done: u8,
     forks: u8,
 }
@@ -50,7 +52,8 @@ struct Translator<'a> {
     base: Cell,
     stacks: Stacks<'a>,
     path: Progress,
-    /// The ways not yet taken, each with the step that skips to it.
+    /// The branches still to be translated, each with the index of the fork that skips to
+    /// it.
     pending: Vec<(usize, Progress, Stacks<'a>)>,
     snapshots: Vec<Snapshot>,
     /// Where the block and its first snapshot will lie in the cache.
@@ -321,42 +324,21 @@ impl Translator<'_> {
             Op::Not(truth) => return self.unary(Binary::Equal(truth), 0),
 
             // These are left to the plain interpreter. That is always correct, but slower.
-            Op::Data(_)
-            | Op::Sys(_)
-            | Op::Execute
-            | Op::BranchLong
-            | Op::QDo(_)
-            | Op::K
-            | Op::Try
-            | Op::EndTry
-            | Op::Throw
-            | Op::Abort
-            | Op::Locals(_)
-            | Op::EndLocals
-            | Op::Roll
-            | Op::QDup
-            | Op::Depth
-            | Op::Clear
-            | Op::DivMod
-            | Op::Abs
-            | Op::MulDivMod
-            | Op::MixedMul
-            | Op::UnsignedMul
-            | Op::UnsignedDivMod
-            | Op::FlooredDivMod
-            | Op::SymmetricDivMod
-            | Op::Within(_)
-            | Op::Fill
-            | Op::Copy => return None,
-            #[allow(unreachable_patterns, reason = "a few of `Node` are translated above")]
+            #[rustfmt::skip]
+            Op::Data(_) | Op::Sys(_) | Op::Execute | Op::BranchLong | Op::QDo(_) | Op::K
+            | Op::Try | Op::EndTry | Op::Throw | Op::Abort | Op::Locals(_) | Op::EndLocals
+            | Op::Roll | Op::QDup | Op::Depth | Op::Clear | Op::DivMod | Op::Abs | Op::MulDivMod
+            | Op::MixedMul | Op::UnsignedMul | Op::UnsignedDivMod | Op::FlooredDivMod
+            | Op::SymmetricDivMod | Op::Within(_) | Op::Fill | Op::Copy => return None,
+            #[expect(unreachable_patterns, reason = "a few of `Node` are translated above")]
             group!(Output, Node, Activity, Morphing) => return None,
         }
         Some(Then::Next)
     }
 
-    /// Records the stacks as they are, for the next step to leave by.
+    /// Records the stacks as they are, to be rebuilt if the next step cannot be done.
     fn snapshot(&mut self) -> Exit {
-        let (data, returns) = self.stacks.picture();
+        let (data, returns) = self.stacks.describe();
         let (ip, leaves) = (self.path.ip, self.leaves(0));
         self.snapshots.push(Snapshot {
             ip,
@@ -367,7 +349,8 @@ impl Translator<'_> {
         self.first_exit + self.snapshots.len() as Exit - 1
     }
 
-    /// Takes the top cells for the next step, which puts them back if it cannot be done.
+    /// Takes the top cells as operands of a step that can fail, with a snapshot that still
+    /// has them.
     fn checked_operands<const N: usize>(&mut self) -> ([Register; N], Exit) {
         let values = self.stacks.peek();
         let checked = (self.stacks.operands(values), self.snapshot());
