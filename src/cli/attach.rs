@@ -3,7 +3,7 @@
 use std::io::{self, IsTerminal};
 use std::path::PathBuf;
 
-use basement_cluster::{Capability, Keyring, Names, Network, Object, Trouble};
+use basement_cluster::{Capability, ClusterError, Keyring, NameService, Network, Object};
 use basement_native::Native;
 use basement_vm::source::read_text;
 use clap::{ArgMatches, Args};
@@ -34,7 +34,7 @@ pub struct Arguments {
 
 pub fn run(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     let (name, front) = (&arguments.name, front(arguments.tui)?);
-    let attaching = |trouble: Trouble| trouble.while_trying(format!("attach to {name}"));
+    let attaching = |error: ClusterError| error.while_trying(format!("attach to {name}"));
     let held = match &arguments.domain {
         Some(path) => Capability::read(path)?,
         None => own_capability(name).map_err(attaching)?,
@@ -60,19 +60,21 @@ pub fn run(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     }
 }
 
-fn own_capability(name: &str) -> Result<Capability, Trouble> {
+fn own_capability(name: &str) -> Result<Capability, ClusterError> {
     let none =
-        || Trouble::refused("its key is not on this machine; name a capability with --domain");
+        || ClusterError::refused("its key is not on this machine; name a capability with --domain");
     Ok(Keyring::find(&keys()?, name)?
         .ok_or_else(none)?
         .own(Object::NODE))
 }
 
-fn find(name: &str, held: Capability, network: &Network) -> Result<Capability, Trouble> {
+fn find(name: &str, held: Capability, network: &Network) -> Result<Capability, ClusterError> {
     if held.is_node() {
         return Ok(held);
     }
-    let set = network.wait_for(Names::new(network, held).look_up(name))?;
+    let set = NameService::new(network, held)
+        .look_up(name.into())
+        .wait()?;
     let node = set.into_iter().find(Capability::is_node);
-    node.ok_or_else(|| Trouble::refused("it is no host"))
+    node.ok_or_else(|| ClusterError::refused("it is no host"))
 }

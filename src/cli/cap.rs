@@ -3,7 +3,7 @@
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use basement_cluster::{Capability, Keyring, Linking, Names, Network, Object, Rights, Trouble};
+use basement_cluster::{Capability, ClusterError, Keyring, NameService, Network, Object, Rights};
 use clap::Subcommand;
 
 use super::hosting::{ServerArguments, keys, read_directory};
@@ -103,7 +103,7 @@ pub fn run(command: Command) -> io::Result<u8> {
 }
 
 /// What a command has to say, or why it has failed.
-type Said = Result<String, Trouble>;
+type Said = Result<String, ClusterError>;
 
 fn grant(host: &str, file: &Path, rights: Rights, is_for_node: bool) -> Said {
     // A mistaken file is not to leave a grant behind.
@@ -141,18 +141,18 @@ fn revoke(host: &str, grant: u32) -> Said {
 fn look_up(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said {
     let root = read_directory(domain)?;
     let network = Network::connect(&server.server())?;
-    let set = network.wait_for(Names::new(&network, root).look_up(path));
-    let first = set.and_then(|set| set.into_iter().next().ok_or(Trouble::Away));
-    let first = first.map_err(|trouble| trouble.while_trying(format!("look up {path}")))?;
+    let set = NameService::new(&network, root).look_up(path.into()).wait();
+    let first = set.and_then(|set| set.into_iter().next().ok_or(ClusterError::HostAway));
+    let first = first.map_err(|error| error.while_trying(format!("look up {path}")))?;
     hand_out(&first, file)
 }
 
 fn link(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said {
     let (root, capability) = (read_directory(domain)?, Capability::read(file)?);
     let network = Network::connect(&server.server())?;
-    let names = Names::new(&network, root);
-    let linked = network.wait_for(names.link(path, capability, Linking::Add));
-    linked.map_err(|trouble| trouble.while_trying(format!("link {path}")))?;
+    let names = NameService::new(&network, root);
+    let linked = names.link(path.into(), capability).wait();
+    linked.map_err(|error| error.while_trying(format!("link {path}")))?;
     Ok(String::new())
 }
 
@@ -161,9 +161,10 @@ fn hand_out(capability: &Capability, file: &Path) -> Said {
     Ok(format!("{}: {}", file.display(), describe(capability)))
 }
 
-fn keyring(host: &str) -> Result<Keyring, Trouble> {
+fn keyring(host: &str) -> Result<Keyring, ClusterError> {
     let folder = keys()?;
-    let none = || Trouble::Refused(format!("{} has no key for a host {host}", folder.display()));
+    let none =
+        || ClusterError::Refused(format!("{} has no key for a host {host}", folder.display()));
     Keyring::find(&folder, host)?.ok_or_else(none)
 }
 

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::PathBuf;
 
-use basement_cluster::{Capability, Keyring, Kind, Plan, Rights, Server, Trouble};
+use basement_cluster::{Capability, ClusterError, HostConfig, Keyring, Kind, NatsServer, Rights};
 use basement_hosting::{Hosting, Quota};
 use basement_native::Native;
 use basement_session::Shell;
@@ -99,28 +99,29 @@ pub struct Arguments {
 }
 
 impl ServerArguments {
-    pub fn server(self) -> Server {
-        Server {
+    pub fn server(self) -> NatsServer {
+        NatsServer {
             address: self.server,
             credentials: self.credentials,
             authority: self.tls_ca,
-            stores: self.jetstream_domain,
+            jetstream_domain: self.jetstream_domain,
         }
     }
 }
 
 /// The folder with the secrets of this machine's hosts.
-pub fn keys() -> Result<PathBuf, Trouble> {
-    let homeless = || Trouble::refused("there is no folder for a host's key; set BASEMENT_HOME");
+pub fn keys() -> Result<PathBuf, ClusterError> {
+    let homeless =
+        || ClusterError::refused("there is no folder for a host's key; set BASEMENT_HOME");
     Ok(Native.home().ok_or_else(homeless)?.join("hosts"))
 }
 
 /// Reads a capability that has to be one for a directory.
-pub fn read_directory(path: &std::path::Path) -> Result<Capability, Trouble> {
+pub fn read_directory(path: &std::path::Path) -> Result<Capability, ClusterError> {
     let capability = Capability::read(path)?;
     match capability.claim.object.kind() {
         Kind::Directory => Ok(capability),
-        other => Err(Trouble::Refused(format!(
+        other => Err(ClusterError::Refused(format!(
             "the capability in {} is one for a {}, not for a domain or directory",
             path.display(),
             other.noun()
@@ -151,15 +152,15 @@ impl HostArguments {
         conclude(shell, status)
     }
 
-    fn join(self, name: &str, shell: &mut Shell<'_>) -> Result<(), Trouble> {
+    fn join(self, name: &str, shell: &mut Shell<'_>) -> Result<(), ClusterError> {
         let domain = |path: &PathBuf| Ok((format!("in {}", path.display()), read_directory(path)?));
         let hosting = Hosting {
-            plan: Plan {
+            config: HostConfig {
                 domains: self
                     .domain
                     .iter()
                     .map(domain)
-                    .collect::<Result<_, Trouble>>()?,
+                    .collect::<Result<_, ClusterError>>()?,
                 keyring: Keyring::open(&keys()?, name)?,
                 server: self.server.server(),
                 offer: self.offer,

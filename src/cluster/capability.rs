@@ -3,7 +3,7 @@
 //! The check is a chain of HMAC-SHA256 that begins with the owner's secret and takes in
 //! each set of rights in turn. A holder can add a link, which can only take rights away,
 //! and cannot undo one. The check never crosses the network bare: it is the key with which
-//! requests are sealed.
+//! requests are encrypted.
 
 use std::fmt;
 use std::io::{self, Write};
@@ -15,7 +15,7 @@ use basement_vm::source::read_text;
 use ring::hmac;
 use serde::{Deserialize, Serialize};
 
-use super::{Rights, Trouble};
+use super::{ClusterError, Rights};
 
 /// The grant that the owner uses. It is never handed out, and cannot be revoked.
 pub(super) const OWNER: u32 = 0;
@@ -39,7 +39,7 @@ impl Object {
     /// The host's own directory, which is also its domain.
     pub const ROOT: Object = Object(1);
 
-    /// A new number, whose last bit says what it stands for.
+    /// A random number for a new object. It is odd for a directory and even for a file.
     pub(super) fn new(kind: Kind) -> Object {
         let number = u64::from_le_bytes(super::random()) >> 16 | 2;
         Object(number & !1 | u64::from(kind == Kind::Directory))
@@ -91,7 +91,7 @@ impl fmt::Debug for Secret {
 pub struct Claim {
     pub port: Port,
     pub object: Object,
-    /// The number by which the owner revokes it, and all that has come of it.
+    /// The number by which the owner revokes it, and every capability derived from it.
     pub grant: u32,
     /// The rights that it was made with, and those of each weakening.
     pub(super) chain: Vec<Rights>,
@@ -107,7 +107,8 @@ impl Claim {
         self.grant == OWNER
     }
 
-    /// The check that goes with it, unless no capability could look like this.
+    /// The check that goes with this claim. There is none unless each link of the chain
+    /// is weaker than the one before.
     pub(super) fn check(&self, secret: &Secret) -> Option<Secret> {
         let is_weaker =
             |stronger: &Rights, weaker: &Rights| stronger.allow(*weaker) && stronger != weaker;
@@ -138,7 +139,7 @@ impl Capability {
         self.claim.object == Object::NODE
     }
 
-    /// The same with no other rights than these.
+    /// A copy with at most these rights.
     pub fn weaken(&self, most: Rights) -> Capability {
         let (mut weaker, rights) = (self.clone(), self.claim.rights() & most);
         if rights != self.claim.rights() {
@@ -148,17 +149,17 @@ impl Capability {
         weaker
     }
 
-    pub fn read(path: &Path) -> Result<Capability, Trouble> {
+    pub fn read(path: &Path) -> Result<Capability, ClusterError> {
         let text = read_text(&Native, path).map_err(|error| error.to_string());
         let capability = text.and_then(|text| Ok(text.trim().parse::<Capability>()?));
-        capability.map_err(|cause| Trouble::Refused(cause).while_trying(reading(path)))
+        capability.map_err(|cause| ClusterError::Refused(cause).while_trying(reading(path)))
     }
 
-    /// Refuses a file in which a capability would take the place of something else.
-    pub fn check_may_write(path: &Path) -> Result<(), Trouble> {
+    /// Refuses to overwrite a file that holds anything but a capability.
+    pub fn check_may_write(path: &Path) -> Result<(), ClusterError> {
         let has_contents = path.metadata().is_ok_and(|facts| facts.len() > 0);
         match has_contents && path.is_file() && Capability::read(path).is_err() {
-            true => Err(Trouble::Refused(format!(
+            true => Err(ClusterError::Refused(format!(
                 "cannot write {}: it exists, and is no capability",
                 path.display()
             ))),
@@ -166,7 +167,7 @@ impl Capability {
         }
     }
 
-    pub fn write(&self, path: &Path) -> Result<(), Trouble> {
+    pub fn write(&self, path: &Path) -> Result<(), ClusterError> {
         Capability::check_may_write(path)?;
         let text = format!("{}[{}]\n", self.claim, hex::encode(self.check.0));
         write_privately(path, &text)
@@ -201,7 +202,7 @@ impl FromStr for Capability {
 }
 
 /// Writes a file that only its owner can read, whole or not at all.
-pub(super) fn write_privately(path: &Path, text: &str) -> Result<(), Trouble> {
+pub(super) fn write_privately(path: &Path, text: &str) -> Result<(), ClusterError> {
     let write = || -> io::Result<()> {
         if path.metadata().is_ok_and(|existing| !existing.is_file()) {
             return Err(io::Error::other("it is not a plain file"));
@@ -214,7 +215,8 @@ pub(super) fn write_privately(path: &Path, text: &str) -> Result<(), Trouble> {
         draft.as_file().sync_all()?;
         Ok(draft.persist(path).map(drop)?)
     };
-    write().map_err(|error| Trouble::Refused(format!("cannot write {}: {error}", path.display())))
+    write()
+        .map_err(|error| ClusterError::Refused(format!("cannot write {}: {error}", path.display())))
 }
 
 #[cfg(test)]

@@ -9,7 +9,7 @@ use std::path::{Path, PathBuf};
 use serde::{Deserialize, Serialize};
 
 use super::capability::{OWNER, Secret, write_privately};
-use super::{Capability, Claim, Object, Port, Rights, Trouble, check_name, random};
+use super::{Capability, Claim, ClusterError, Object, Port, Rights, check_name, random};
 
 const OFFER_NOTE: &str = "what this host offers to its domains";
 
@@ -25,7 +25,7 @@ pub struct Keyring {
 #[serde(deny_unknown_fields)]
 struct KeyFile {
     secret: Secret,
-    /// The grant under which the host enters itself in its domains.
+    /// The grant under which the host registers in its domains.
     offer: u32,
     /// Numbered from 1.
     grants: Vec<Grant>,
@@ -35,7 +35,8 @@ struct KeyFile {
 #[serde(deny_unknown_fields)]
 pub struct Grant {
     pub note: String,
-    /// Whether it was made for the host alone, so that `--offer` does not bound it.
+    /// Whether it was granted for the node itself and not through a directory. Then
+    /// `--offer` does not limit it.
     direct: bool,
     pub revoked: bool,
 }
@@ -50,23 +51,25 @@ impl KeyFile {
         self.grants.len() as u32
     }
 
-    fn read(path: &Path) -> Result<KeyFile, Trouble> {
+    fn read(path: &Path) -> Result<KeyFile, ClusterError> {
         let text = fs::read_to_string(path).map_err(|error| error.to_string());
         // The parser's own message could quote the secret.
         let file =
             text.and_then(|text| ron::from_str(&text).map_err(|_| "it is damaged".to_owned()));
-        file.map_err(|cause| Trouble::Refused(format!("cannot read {}: {cause}", path.display())))
+        file.map_err(|cause| {
+            ClusterError::Refused(format!("cannot read {}: {cause}", path.display()))
+        })
     }
 
-    fn write(&self, path: &Path) -> Result<(), Trouble> {
+    fn write(&self, path: &Path) -> Result<(), ClusterError> {
         let text = ron::ser::to_string_pretty(self, Default::default());
         write_privately(path, &text.unwrap_or_default())
     }
 }
 
 impl Keyring {
-    /// The keyring of a host that has one in this folder.
-    pub fn find(folder: &Path, name: &str) -> Result<Option<Keyring>, Trouble> {
+    /// The keyring of a host, if its key file is in this folder.
+    pub fn find(folder: &Path, name: &str) -> Result<Option<Keyring>, ClusterError> {
         check_name(name)?;
         let path = folder.join(format!("{name}.key"));
         if !path.exists() {
@@ -83,7 +86,7 @@ impl Keyring {
     }
 
     /// The keyring of a host, with a new secret if it has none.
-    pub fn open(folder: &Path, name: &str) -> Result<Keyring, Trouble> {
+    pub fn open(folder: &Path, name: &str) -> Result<Keyring, ClusterError> {
         check_name(name)?;
         let path = folder.join(format!("{name}.key"));
         let _lock = lock(&path)?;
@@ -107,7 +110,7 @@ impl Keyring {
     }
 
     /// The capability for the node that goes into the host's domains.
-    pub(super) fn offer(&self, rights: Rights) -> Result<Capability, Trouble> {
+    pub(super) fn offer(&self, rights: Rights) -> Result<Capability, ClusterError> {
         Ok(self.mint(Object::NODE, KeyFile::read(&self.path)?.offer, rights))
     }
 
@@ -123,14 +126,20 @@ impl Keyring {
     }
 
     /// Makes a capability that can be revoked by itself.
-    pub fn grant(&self, object: Object, rights: Rights, note: &str) -> Result<Capability, Trouble> {
+    pub fn grant(
+        &self,
+        object: Object,
+        rights: Rights,
+        note: &str,
+    ) -> Result<Capability, ClusterError> {
         let grant = self.change(|file| Ok(file.add(note, object == Object::NODE)))?;
         Ok(self.mint(object, grant, rights))
     }
 
-    pub fn revoke(&self, grant: u32) -> Result<(), Trouble> {
+    pub fn revoke(&self, grant: u32) -> Result<(), ClusterError> {
         self.change(|file| {
-            let unknown = || Trouble::Refused(format!("{} has made no grant {grant}", self.name));
+            let unknown =
+                || ClusterError::Refused(format!("{} has made no grant {grant}", self.name));
             let entry = file.grants.get_mut((grant as usize).wrapping_sub(1));
             entry.ok_or_else(unknown)?.revoked = true;
             if file.offer == grant {
@@ -140,14 +149,14 @@ impl Keyring {
         })
     }
 
-    pub fn grants(&self) -> Result<impl Iterator<Item = (u32, Grant)>, Trouble> {
+    pub fn grants(&self) -> Result<impl Iterator<Item = (u32, Grant)>, ClusterError> {
         Ok((1..).zip(KeyFile::read(&self.path)?.grants))
     }
 
     fn change<T>(
         &self,
-        change: impl FnOnce(&mut KeyFile) -> Result<T, Trouble>,
-    ) -> Result<T, Trouble> {
+        change: impl FnOnce(&mut KeyFile) -> Result<T, ClusterError>,
+    ) -> Result<T, ClusterError> {
         let _lock = lock(&self.path)?;
         let mut file = KeyFile::read(&self.path)?;
         let result = change(&mut file)?;
@@ -161,52 +170,60 @@ impl Keyring {
             .filter(|_| claim.port == self.port)
     }
 
-    /// Refuses a grant that is no longer in force. The owner's has no entry.
-    pub(super) fn honour(&self, grant: u32) -> Result<Option<Grant>, Trouble> {
+    /// Refuses a grant that is no longer in force. The owner's grant has no entry.
+    pub(super) fn require_in_force(&self, grant: u32) -> Result<Option<Grant>, ClusterError> {
         let Some(index) = (grant as usize).checked_sub(1) else {
             return Ok(None);
         };
-        let unreadable = |_| Trouble::refused("its host cannot read its own keys");
+        let unreadable = |_| ClusterError::refused("its host cannot read its own keys");
         let file = KeyFile::read(&self.path).map_err(unreadable)?;
         let in_force = file.grants.into_iter().nth(index);
-        let revoked = || Trouble::refused("the capability has been revoked");
+        let revoked = || ClusterError::refused("the capability has been revoked");
         let in_force = in_force.filter(|grant| !grant.revoked);
         in_force.map(Some).ok_or_else(revoked)
     }
 
-    /// Holds what has come out of a domain to the host's present offer, which may be less
-    /// than it was when the capability was looked up.
-    pub(super) fn hold_to_offer(&self, claim: &mut Claim, offer: Rights) -> Result<(), Trouble> {
+    /// Cuts the rights of a capability from a domain down to the host's present offer,
+    /// which may be less than it was when the capability was looked up.
+    pub(super) fn limit_to_offer(
+        &self,
+        claim: &mut Claim,
+        offer: Rights,
+    ) -> Result<(), ClusterError> {
         let is_above = claim.object == Object::NODE && !offer.allow(claim.rights());
-        if is_above && self.honour(claim.grant)?.is_some_and(|grant| !grant.direct) {
+        if is_above
+            && self
+                .require_in_force(claim.grant)?
+                .is_some_and(|grant| !grant.direct)
+        {
             claim.chain.push(claim.rights() & offer);
         }
         Ok(())
     }
 
-    /// The key with which the host seals what it keeps in JetStream.
+    /// The key with which the host encrypts what it keeps in JetStream.
     pub(super) fn store_key(&self) -> Secret {
         self.secret.derive(b"store")
     }
 
     /// Keeps any other process on this machine from being this host, while the file is open.
-    pub(super) fn occupy(&self) -> Result<File, Trouble> {
+    pub(super) fn lock_as_running(&self) -> Result<File, ClusterError> {
         let file = open_beside(&self.path, "running")?;
-        let running = || Trouble::Refused(format!("{} is running already", self.name));
+        let running = || ClusterError::Refused(format!("{} is running already", self.name));
         file.try_lock().map(|()| file).map_err(|_| running())
     }
 }
 
 /// Waits until no other process is changing a key file.
-fn lock(path: &Path) -> Result<File, Trouble> {
+fn lock(path: &Path) -> Result<File, ClusterError> {
     let file = open_beside(path, "lock")?;
-    let failed = |error| Trouble::Refused(format!("cannot lock {}: {error}", path.display()));
+    let failed = |error| ClusterError::Refused(format!("cannot lock {}: {error}", path.display()));
     file.lock().map(|()| file).map_err(failed)
 }
 
-fn open_beside(path: &Path, extension: &str) -> Result<File, Trouble> {
+fn open_beside(path: &Path, extension: &str) -> Result<File, ClusterError> {
     let path = path.with_extension(extension);
     let folder = path.parent().map(fs::create_dir_all).transpose();
     let file = folder.and_then(|_| File::create(&path));
-    file.map_err(|error| Trouble::Refused(format!("cannot write {}: {error}", path.display())))
+    file.map_err(|error| ClusterError::Refused(format!("cannot write {}: {error}", path.display())))
 }

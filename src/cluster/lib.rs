@@ -1,67 +1,73 @@
 //! Other hosts, reached through a NATS server (section 7.8 of the chapter).
 //!
-//! Every request goes to a host's [`Port`] and is sealed with a [`Capability`]: a
-//! [`Line`] sends it and the host's porter checks it. The host serves its node, and the
-//! files and directories that it keeps in JetStream. This folder moves what it is given;
-//! what may be sent when is for the session to say.
+//! Every request goes to a host's [`Port`] and is encrypted with a [`Capability`]: an
+//! [`RpcClient`] sends it and the host's RPC server checks it. The host serves its node,
+//! and the files and directories that it keeps in JetStream. This crate moves what it is
+//! given; `basement-hosting` decides what may be sent when.
+//!
+//! No public function is async. A caller blocks or polls a [`Task`], so that all code for
+//! futures is compiled here, once.
 
+mod buckets;
 mod capability;
-mod desk;
-mod doorbell;
+mod dispatcher;
 mod envelope;
+mod heartbeat;
 mod keyring;
-mod line;
 mod member;
-mod names;
+mod membership;
+mod name_service;
 mod network;
-mod porter;
 mod protocol;
 mod rights;
-mod roll;
+mod rpc_client;
+mod rpc_server;
 mod store;
-mod vault;
 
 pub use capability::{Capability, Claim, Kind, Object, Port};
-pub use desk::News;
-pub use envelope::random;
+pub use dispatcher::Event;
+pub use envelope::random_u64;
 pub use keyring::Keyring;
-pub use line::Line;
-pub use member::{Member, Plan};
-pub use names::{Names, check_name};
-pub use network::{Errand, Network, Server};
-pub use porter::Responder;
-pub use protocol::{Delivery, Linking, Profile, Receipt, Reply, Request, Row};
+pub use member::{HostConfig, Member};
+pub use membership::Peer;
+pub use name_service::{NameService, check_name};
+pub use network::{NatsServer, Network, Task};
+pub use protocol::{Delivery, DirectoryEntry, Profile, Receipt, Reply, Request};
 pub use rights::Rights;
-pub use roll::Peer;
+pub use rpc_client::RpcClient;
+pub use rpc_server::Responder;
+
+use envelope::random;
+use protocol::LinkMode;
 
 /// Why something could not be done.
 #[derive(Clone, Debug, PartialEq, Eq, thiserror::Error)]
-pub enum Trouble {
+pub enum ClusterError {
     #[error("the NATS server is out of reach")]
     NoServer,
     #[error("its host is away")]
-    Away,
-    /// It may have been done all the same.
+    HostAway,
+    /// The host may have carried out the request all the same.
     #[error("its host does not answer")]
-    Silent,
+    NoAnswer,
     #[error("{0}")]
     Refused(String),
 }
 
-impl Trouble {
-    pub fn refused(cause: impl Into<String>) -> Trouble {
-        Trouble::Refused(cause.into())
+impl ClusterError {
+    pub fn refused(cause: impl Into<String>) -> ClusterError {
+        ClusterError::Refused(cause.into())
     }
 
-    /// Says what it has kept from being done.
-    pub fn while_trying(self, what: impl std::fmt::Display) -> Trouble {
-        Trouble::Refused(format!("cannot {what}: {self}"))
+    /// Adds what was being tried to the message.
+    pub fn while_trying(self, what: impl std::fmt::Display) -> ClusterError {
+        ClusterError::Refused(format!("cannot {what}: {self}"))
     }
 }
 
-impl From<Trouble> for std::io::Error {
-    fn from(trouble: Trouble) -> std::io::Error {
-        let cause = trouble.to_string();
+impl From<ClusterError> for std::io::Error {
+    fn from(error: ClusterError) -> std::io::Error {
+        let cause = error.to_string();
         std::io::Error::other(basement_vm::source::printable(&cause).into_owned())
     }
 }

@@ -8,46 +8,49 @@ use std::thread;
 use basement_image::Corners;
 use basement_vm::world::Series;
 
-use super::desk::{Desk, Herald};
-use super::roll::{Domain, Roll};
-use super::vault::new_series;
+use super::buckets::new_series;
+use super::dispatcher::{Dispatcher, EventSender};
+use super::membership::{Domain, Membership};
 use super::{
-    Capability, Keyring, Names, Network, News, Object, Profile, Request, Rights, Server, Trouble,
+    Capability, ClusterError, Event, Keyring, NameService, NatsServer, Network, Object, Profile,
+    Request, Rights,
 };
 
-/// Who a host is to be, and where.
+/// What a host needs in order to join a cluster.
 #[derive(Debug)]
-pub struct Plan {
-    pub server: Server,
+pub struct HostConfig {
+    pub server: NatsServer,
     pub keyring: Keyring,
-    /// The directories that it enters itself in, each with what to call it. Without one,
-    /// its own is its domain.
+    /// The directories in which the host registers, each with its title for messages.
+    /// With none, its own directory is its domain.
     pub domains: Vec<(String, Capability)>,
-    /// What those who read them may do to this host.
+    /// The rights on this host that a reader of those directories gets.
     pub offer: Rights,
 }
 
+/// A host's place in a cluster.
 #[derive(Debug)]
 pub struct Member {
     pub name: String,
     pub series: Series,
     pub network: Network,
     /// Paths begin in the first domain.
-    pub names: Names,
-    pub news: Receiver<News>,
+    pub names: NameService,
+    pub events: Receiver<Event>,
+    /// The lock that keeps a second process from being this host.
     _running: File,
 }
 
 impl Member {
-    /// Becomes a host. One that has an image goes on with the series of ids in that.
+    /// Becomes a host. `series` is that of the ids in its image, if it has one.
     pub fn join(
-        mut plan: Plan,
+        mut config: HostConfig,
         series: Option<Series>,
         mesh: (u32, u32),
         part: Option<Corners>,
-    ) -> Result<Member, Trouble> {
-        let (keyring, running) = (&plan.keyring, plan.keyring.occupy()?);
-        let network = Network::connect(&plan.server)?;
+    ) -> Result<Member, ClusterError> {
+        let (keyring, running) = (&config.keyring, config.keyring.lock_as_running()?);
+        let network = Network::connect(&config.server)?;
         network.wait_for(check_is_alone(&network, keyring))?;
         let is_back = series.is_some();
         let series = match series {
@@ -55,76 +58,76 @@ impl Member {
             None => network.wait_for(new_series(&network.jetstream, &keyring.name))?,
         };
         if series > Series::LAST {
-            return Err(Trouble::refused(
+            return Err(ClusterError::refused(
                 "this server has given out its last series of ids",
             ));
         }
 
-        let (sender, news) = mpsc::channel();
-        let desk = Desk {
+        let (sender, events) = mpsc::channel();
+        let dispatcher = Dispatcher {
             keyring: keyring.clone(),
-            offer: plan.offer,
+            offer: config.offer,
             profile: Profile { series, mesh, part },
-            doorbell: Arc::default(),
-            herald: Herald {
-                news: sender,
+            timer: Arc::default(),
+            events: EventSender {
+                channel: sender,
                 session: thread::current(),
             },
         };
-        let mut roll = Roll {
+        let mut membership = Membership {
             client: network.client.clone(),
             keyring: keyring.clone(),
-            offer: plan.offer,
+            offer: config.offer,
             domains: Vec::new(),
-            doorbell: desk.doorbell.clone(),
-            herald: desk.herald.clone(),
+            timer: dispatcher.timer.clone(),
+            events: dispatcher.events.clone(),
         };
-        desk.open(&network)?;
+        dispatcher.start(&network)?;
 
-        if plan.domains.is_empty() {
+        if config.domains.is_empty() {
             let own = (format!("of {}", keyring.name), keyring.own(Object::ROOT));
-            plan.domains.push(own);
+            config.domains.push(own);
         }
-        for (title, capability) in plan.domains {
+        for (title, capability) in config.domains {
             let mut domain = Domain {
-                names: Names::new(&network, capability),
+                names: NameService::new(&network, capability),
                 rows: Vec::new(),
-                entered: None,
+                registered: None,
             };
-            match network.wait_for(domain.refresh(keyring, plan.offer)) {
+            match network.wait_for(domain.refresh(keyring, config.offer)) {
                 // Hosts that all start again at once need not do so in order.
-                Err(Trouble::Away) if is_back => {}
-                Err(Trouble::Away) => {
-                    return Err(Trouble::Refused(format!(
+                Err(ClusterError::HostAway) if is_back => {}
+                Err(ClusterError::HostAway) => {
+                    return Err(ClusterError::Refused(format!(
                         "cannot join the domain {title}: its host is away; \
                          start the host that granted this capability first"
                     )));
                 }
-                Err(trouble) => {
-                    return Err(trouble.while_trying(format!("join the domain {title}")));
+                Err(error) => {
+                    return Err(error.while_trying(format!("join the domain {title}")));
                 }
                 Ok(()) => {}
             }
-            roll.domains.push(domain);
+            membership.domains.push(domain);
         }
-        let names = roll.domains[0].names.clone();
-        network.keep_running(roll.run());
+        let names = membership.domains[0].names.clone();
+        network.keep_running(membership.run());
         Ok(Member {
             name: keyring.name.clone(),
             series: Series(series),
             network,
             names,
-            news,
+            events,
             _running: running,
         })
     }
 }
 
-/// Refuses to be a host that runs on another machine, with a copy of the key.
-async fn check_is_alone(network: &Network, keyring: &Keyring) -> Result<(), Trouble> {
-    let mut line = network.line(keyring.own(Object::NODE));
-    match line.call(&Request::Greet(keyring.name.clone())).await {
-        Ok(_) | Err(Trouble::Refused(_)) => Err(Trouble::Refused(format!(
+/// Fails if this host is running already on another machine, with a copy of its key.
+async fn check_is_alone(network: &Network, keyring: &Keyring) -> Result<(), ClusterError> {
+    let mut client = network.rpc_client(keyring.own(Object::NODE));
+    match client.call(&Request::Greet(keyring.name.clone())).await {
+        Ok(_) | Err(ClusterError::Refused(_)) => Err(ClusterError::Refused(format!(
             "{} is running already",
             keyring.name
         ))),

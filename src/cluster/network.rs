@@ -12,57 +12,76 @@ use basement_vm::source::read_text;
 use tokio::runtime::{Builder, Handle};
 use tokio::sync::oneshot;
 
-use super::Trouble;
+use super::{Capability, ClusterError, Reply, Request, RpcClient};
 
 const CONNECT_TIMEOUT: Duration = Duration::from_secs(5);
 const RECONNECT_EVERY: Duration = Duration::from_millis(250);
 /// A server that has gone without a word is noticed after three of these.
 const PING_EVERY: Duration = Duration::from_secs(3);
 
-/// Where the NATS server is, and what it asks for.
+/// Where the NATS server is, and how to log in to it.
 #[derive(Clone, Debug)]
-pub struct Server {
+pub struct NatsServer {
     /// One URL, or several with commas between them.
     pub address: String,
     pub credentials: Option<PathBuf>,
     /// The authority that has signed the server's certificate, if the system does not know it.
     pub authority: Option<PathBuf>,
     /// The JetStream domain, by which a leaf node reaches the stores of its hub.
-    pub stores: Option<String>,
+    pub jetstream_domain: Option<String>,
 }
 
+/// A connection to the NATS server.
 #[derive(Debug)]
 pub struct Network {
     pub(super) client: Client,
     pub(super) jetstream: Context,
-    runtime: Handle,
+    pub(super) runtime: Handle,
     /// The thread ends when this is dropped.
     _stop: oneshot::Sender<()>,
 }
 
 /// Work that the network's thread is doing. The thread that started it is unparked at its end.
 #[derive(Debug)]
-pub struct Errand<T>(Receiver<Result<T, Trouble>>);
+pub struct Task<T>(Receiver<Result<T, ClusterError>>);
 
-impl<T> Errand<T> {
-    pub fn poll(&self) -> Option<Result<T, Trouble>> {
+impl<T: Send + 'static> Task<T> {
+    pub(super) fn spawn(
+        runtime: &Handle,
+        work: impl Future<Output = Result<T, ClusterError>> + Send + 'static,
+    ) -> Task<T> {
+        let (starter, (done, outcome)) = (thread::current(), mpsc::channel());
+        runtime.spawn(async move {
+            let _ = done.send(work.await);
+            starter.unpark();
+        });
+        Task(outcome)
+    }
+
+    /// Blocks until the work is done.
+    pub fn wait(self) -> Result<T, ClusterError> {
+        self.0.recv().unwrap_or(Err(ClusterError::NoServer))
+    }
+
+    /// The result, once the work is done.
+    pub fn poll(&self) -> Option<Result<T, ClusterError>> {
         match self.0.try_recv() {
             Err(TryRecvError::Empty) => None,
-            outcome => Some(outcome.unwrap_or(Err(Trouble::NoServer))),
+            outcome => Some(outcome.unwrap_or(Err(ClusterError::NoServer))),
         }
     }
 }
 
 impl Network {
-    pub fn connect(server: &Server) -> Result<Network, Trouble> {
+    pub fn connect(server: &NatsServer) -> Result<Network, ClusterError> {
         let (addresses, options) = (server.addresses()?, server.options()?);
-        let no_thread = |error| Trouble::Refused(format!("cannot start a thread: {error}"));
+        let no_thread = |error| ClusterError::Refused(format!("cannot start a thread: {error}"));
         let runtime = Builder::new_current_thread().enable_all().build();
         let runtime = runtime.map_err(no_thread)?;
         let client = runtime.block_on(options.connect(addresses));
         let client = client.map_err(|error| server.explain(&error))?;
         let jetstream = runtime.block_on(async {
-            match &server.stores {
+            match &server.jetstream_domain {
                 Some(domain) => jetstream::with_domain(client.clone(), domain),
                 None => jetstream::new(client.clone()),
             }
@@ -78,24 +97,17 @@ impl Network {
         })
     }
 
-    pub fn line(&self, capability: super::Capability) -> super::Line {
-        super::Line::new(self.client.clone(), capability)
+    pub fn rpc_client(&self, capability: Capability) -> RpcClient {
+        RpcClient::new(self.client.clone(), capability)
     }
 
-    pub fn start<T: Send + 'static>(
-        &self,
-        work: impl Future<Output = Result<T, Trouble>> + Send + 'static,
-    ) -> Errand<T> {
-        let (starter, (done, outcome)) = (thread::current(), mpsc::channel());
-        self.runtime.spawn(async move {
-            let _ = done.send(work.await);
-            starter.unpark();
-        });
-        Errand(outcome)
+    /// Makes a call, and blocks until it is answered.
+    pub fn call(&self, client: &mut RpcClient, request: &Request) -> Result<Reply, ClusterError> {
+        self.wait_for(client.call(request))
     }
 
     /// Does work on this thread, which waits for it.
-    pub fn wait_for<T>(&self, work: impl Future<Output = T>) -> T {
+    pub(super) fn wait_for<T>(&self, work: impl Future<Output = T>) -> T {
         self.runtime.block_on(work)
     }
 
@@ -114,10 +126,10 @@ impl Network {
     }
 }
 
-impl Server {
-    fn addresses(&self) -> Result<Vec<ServerAddr>, Trouble> {
+impl NatsServer {
+    fn addresses(&self) -> Result<Vec<ServerAddr>, ClusterError> {
         if self.address.contains('@') {
-            return Err(Trouble::refused(
+            return Err(ClusterError::refused(
                 "the server's address has a password or token in it, where others can see that; \
                  put it in a file, and name the file with --credentials",
             ));
@@ -128,15 +140,15 @@ impl Server {
                 .trim()
                 .parse()
                 .map_err(cause)
-                .map_err(Trouble::Refused)
+                .map_err(ClusterError::Refused)
         };
         self.address.split(',').map(parse).collect()
     }
 
-    fn options(&self) -> Result<ConnectOptions, Trouble> {
+    fn options(&self) -> Result<ConnectOptions, ClusterError> {
         let options = match &self.credentials {
             Some(path) => credentials(path)
-                .map_err(|trouble| trouble.while_trying(format!("use {}", path.display())))?,
+                .map_err(|error| error.while_trying(format!("use {}", path.display())))?,
             None => ConnectOptions::new(),
         };
         let options = match &self.authority {
@@ -153,7 +165,7 @@ impl Server {
             .reconnect_delay_callback(|attempts| RECONNECT_EVERY * u32::from(attempts > 1)))
     }
 
-    fn explain(&self, error: &async_nats::ConnectError) -> Trouble {
+    fn explain(&self, error: &async_nats::ConnectError) -> ClusterError {
         let cause = match (error.kind(), &self.credentials) {
             (ConnectErrorKind::AuthorizationViolation, Some(path)) => {
                 format!("it does not accept the credentials in {}", path.display())
@@ -166,7 +178,7 @@ impl Server {
             }
             _ => error.to_string(),
         };
-        Trouble::Refused(format!(
+        ClusterError::Refused(format!(
             "cannot reach the NATS server at {}: {cause}",
             self.address
         ))
@@ -174,14 +186,17 @@ impl Server {
 }
 
 /// Reads a NATS `.creds` file, or a file with an NKey's seed, `user:password` or a token.
-fn credentials(path: &Path) -> Result<ConnectOptions, Trouble> {
-    let text = read_text(&Native, path).map_err(|error| Trouble::Refused(error.to_string()))?;
+fn credentials(path: &Path) -> Result<ConnectOptions, ClusterError> {
+    let text =
+        read_text(&Native, path).map_err(|error| ClusterError::Refused(error.to_string()))?;
     let text = text.trim();
     Ok(match text.split_once(':') {
         _ if text.contains("-----BEGIN") => ConnectOptions::with_credentials(text)
-            .map_err(|_| Trouble::refused("it has no user's JWT and seed"))?,
+            .map_err(|_| ClusterError::refused("it has no user's JWT and seed"))?,
         _ if text.is_empty() || text.contains('\n') => {
-            return Err(Trouble::refused("it is neither a .creds file nor one line"));
+            return Err(ClusterError::refused(
+                "it is neither a .creds file nor one line",
+            ));
         }
         Some((user, password)) => {
             ConnectOptions::with_user_and_password(user.to_owned(), password.to_owned())

@@ -3,41 +3,43 @@
 use basement_image::{Consignment, Corners};
 use serde::{Deserialize, Serialize};
 
-use super::{Capability, Trouble};
+use super::{Capability, ClusterError};
 
 #[derive(Debug, Serialize, Deserialize)]
 pub enum Request {
     /// Asks for the node's [`Profile`], in the name of a host.
     Greet(String),
     Deliver(Delivery),
-    /// A step in the visit with this number. The two front ends know what the text means.
+    /// A message in the guest's visit with this number. Only the front ends read the text.
     Visit(u64, String),
-    Store(Chore),
+    Store(StoreRequest),
 }
 
 /// What can be asked of a file or a directory.
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Chore {
+pub enum StoreRequest {
     Read,
     List,
     LookUp(String),
-    /// Makes a file that never changes, beside the directory. It has no name yet.
+    /// Makes a file that never changes, on the directory's host. It has no name yet.
     Commit(#[serde(with = "hex")] Vec<u8>),
     MakeDirectory,
-    Link(String, Capability, Linking),
+    Link(String, Capability, LinkMode),
     Unlink(String),
+    /// Keeps the object from being collected for a while.
     Touch,
+    /// Runs one round of garbage collection.
     Age,
 }
 
 /// What becomes of the capabilities that a name has already.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub enum Linking {
-    /// They go, unless one is a host's or a directory's.
+pub enum LinkMode {
+    /// Files are replaced. If one is a host or a directory, the link is refused.
     Replace,
     /// They stay, and are tried first.
     Add,
-    /// There may be none, but for an older one of the same object.
+    /// The link is refused unless the name is free, or stands for the same object.
     Claim,
 }
 
@@ -47,7 +49,7 @@ pub enum Reply {
     Receipt(Receipt),
     Visit(String),
     Bytes(#[serde(with = "hex")] Vec<u8>),
-    Rows(Vec<Row>),
+    Rows(Vec<DirectoryEntry>),
     Made(Capability),
     /// How many objects have gone.
     Removed(usize),
@@ -56,21 +58,23 @@ pub enum Reply {
 }
 
 impl Reply {
-    /// What to say of a reply that does not answer the request.
-    pub fn unexpected<T>(self) -> Result<T, Trouble> {
-        Err(Trouble::refused("the answer does not fit the question"))
+    /// The error for a reply that does not answer the request.
+    pub fn unexpected<T>(self) -> Result<T, ClusterError> {
+        Err(ClusterError::refused(
+            "the answer does not fit the question",
+        ))
     }
 }
 
-impl From<Trouble> for Reply {
-    fn from(trouble: Trouble) -> Reply {
-        Reply::Refused(trouble.to_string())
+impl From<ClusterError> for Reply {
+    fn from(error: ClusterError) -> Reply {
+        Reply::Refused(error.to_string())
     }
 }
 
 /// A name in a directory, with the capabilities that it stands for.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
-pub struct Row {
+pub struct DirectoryEntry {
     pub name: String,
     pub set: Vec<Capability>,
 }
@@ -78,8 +82,10 @@ pub struct Row {
 /// What a host says of itself.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Serialize, Deserialize)]
 pub struct Profile {
+    /// The series of the ids that it gives out.
     pub series: u64,
     pub mesh: (u32, u32),
+    /// The nodes of the mesh that lie on it, unless all do.
     pub part: Option<Corners>,
 }
 
@@ -94,8 +100,8 @@ pub struct Delivery {
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Receipt {
-    /// The host has all that is numbered below this, for good.
+    /// The host has taken in every shipment below this number, and will not lose it.
     pub next: u64,
-    /// Why it will never take the shipment with that number.
+    /// Why it will never take the shipment with the number `next`.
     pub refusal: Option<String>,
 }

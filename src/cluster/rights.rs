@@ -6,7 +6,7 @@ use std::str::FromStr;
 
 use serde::{Deserialize, Serialize};
 
-/// A set of rights. Those on a directory also bound what is looked up in it.
+/// A set of rights. Those on a directory also limit the capabilities looked up in it.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub struct Rights(pub(super) u8);
 
@@ -24,7 +24,7 @@ impl Rights {
     pub const ATTACH: Rights = Rights(2);
     /// To read a file or a directory.
     pub const READ: Rights = Rights(4);
-    /// To change a directory, or from a prompt the node.
+    /// To change a directory, or to change a node from an attached prompt.
     pub const WRITE: Rights = Rights(8);
     pub const ALL: Rights = Rights(15);
 
@@ -32,11 +32,11 @@ impl Rights {
         self & needed == needed
     }
 
-    /// The refusal, unless they allow it.
-    pub fn require(self, needed: Rights) -> Result<(), super::Trouble> {
+    /// Fails unless these rights include the needed ones.
+    pub fn require(self, needed: Rights) -> Result<(), super::ClusterError> {
         let lack = || format!("the capability lacks the right to {needed}");
         let allowed = self.allow(needed).then_some(());
-        allowed.ok_or_else(|| super::Trouble::Refused(lack()))
+        allowed.ok_or_else(|| super::ClusterError::Refused(lack()))
     }
 }
 

@@ -2,67 +2,59 @@
 
 use std::thread;
 
-use basement_cluster::{Capability, Names, Row, Trouble};
+use basement_cluster::{Capability, DirectoryEntry, Task};
 use basement_session::cluster::{Domain, Pending};
 
 use crate::{LOOK_EVERY, Membership};
 
-impl Membership {
-    fn ask<T: Send + 'static, F>(&self, request: impl FnOnce(Names) -> F) -> Pending<T>
-    where
-        F: Future<Output = Result<T, Trouble>> + Send + 'static,
-    {
-        let call = self
-            .member
-            .network
-            .start(request(self.member.names.clone()));
-        Box::new(move || {
-            let answer = call.poll();
-            if answer.is_none() {
-                thread::park_timeout(LOOK_EVERY);
-            }
-            Some(answer?.map_err(|trouble| trouble.to_string()))
-        })
-    }
+/// Polls a task for the prompt, and sleeps a little if it is not done.
+fn pending<T: Send + 'static>(task: Task<T>) -> Pending<T> {
+    Box::new(move || {
+        let answer = task.poll();
+        if answer.is_none() {
+            thread::park_timeout(LOOK_EVERY);
+        }
+        Some(answer?.map_err(|error| error.to_string()))
+    })
 }
 
 impl Domain for Membership {
     fn read(&self, path: String) -> Pending<Vec<u8>> {
-        self.ask(|names| async move { names.read(&path).await })
+        pending(self.member.names.read(path))
     }
 
     fn write(&self, path: String, bytes: Vec<u8>) -> Pending<()> {
-        self.ask(|names| async move { names.write(&path, bytes).await })
+        pending(self.member.names.write(path, bytes))
     }
 
     fn list(&self, path: String) -> Pending<Vec<[String; 3]>> {
-        self.ask(
-            |names| async move { Ok(names.list(&path).await?.iter().flat_map(lines).collect()) },
-        )
+        let poll = pending(self.member.names.list(path));
+        Box::new(move || Some(poll()?.map(|entries| entries.iter().flat_map(lines).collect())))
     }
 
     fn make_directory(&self, path: String) -> Pending<()> {
-        self.ask(|names| async move { names.directory(&path).await.map(drop) })
+        pending(self.member.names.make_directory(path))
     }
 
     fn remove_name(&self, path: String) -> Pending<()> {
-        self.ask(|names| async move { names.unlink(&path).await })
+        pending(self.member.names.unlink(path))
     }
 
     fn touch(&self, path: String) -> Pending<()> {
-        self.ask(|names| async move { names.touch(&path).await })
+        pending(self.member.names.touch(path))
     }
 
     fn age(&self) -> Pending<usize> {
-        self.ask(|names| async move { names.age().await })
+        pending(self.member.names.age())
     }
 }
 
-fn lines(row: &Row) -> impl Iterator<Item = [String; 3]> {
-    row.set.iter().map(|Capability { claim, .. }| {
+/// The name, kind and rights of each capability in an entry.
+fn lines(entry: &DirectoryEntry) -> impl Iterator<Item = [String; 3]> {
+    entry.set.iter().map(|Capability { claim, .. }| {
         let kind = claim.object.kind().noun();
         [
-            row.name.clone(),
+            entry.name.clone(),
             kind.to_owned(),
             claim.rights().to_string(),
         ]

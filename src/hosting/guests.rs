@@ -3,7 +3,7 @@
 use std::mem;
 use std::time::{Duration, Instant};
 
-use basement_cluster::{Claim, Reply, Trouble};
+use basement_cluster::{Claim, ClusterError, Reply};
 use basement_session::{Output, Prompt, Role, Shell, State, Want, cluster};
 use basement_vm::limits;
 
@@ -46,10 +46,11 @@ impl Guests {
         let at = match known {
             Some(at) => at,
             None if !request.is_empty() => {
-                return Trouble::refused("its host has ended the visit").into();
+                return ClusterError::refused("its host has ended the visit").into();
             }
             None if self.all.len() >= limits::GUESTS => {
-                return Trouble::Refused(format!("its host has {} guests", limits::GUESTS)).into();
+                return ClusterError::Refused(format!("its host has {} guests", limits::GUESTS))
+                    .into();
             }
             None => {
                 self.all

@@ -3,7 +3,7 @@
 use std::thread;
 use std::time::{Duration, Instant};
 
-use basement_cluster::{Member, News, Plan, Trouble};
+use basement_cluster::{ClusterError, Event, HostConfig, Member};
 use basement_session::{Shell, persistence};
 use basement_vm::machine::Fault;
 use basement_vm::source::Symbol;
@@ -19,7 +19,7 @@ const LONGEST_FAREWELL: Duration = Duration::from_secs(5);
 /// How a session is to be a host.
 #[derive(Debug)]
 pub struct Hosting {
-    pub plan: Plan,
+    pub config: HostConfig,
     pub part: Option<Rectangle>,
     pub quota: Quota,
     /// Makes the front end for a guest.
@@ -27,13 +27,13 @@ pub struct Hosting {
 }
 
 /// Makes the session a host. Its world has to be empty, or the same host's.
-pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), Trouble> {
-    let name = hosting.plan.keyring.name.clone();
+pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), ClusterError> {
+    let name = hosting.config.keyring.name.clone();
     let part = check_may_join(shell.world(), &name, hosting.part)?;
     let (mesh, border) = (&shell.world().mesh, shell.world().border.as_ref());
     let series = border.map(|border| border.series);
     let size = (mesh.width, mesh.height);
-    let member = Member::join(hosting.plan, series, size, part.map(Into::into))?;
+    let member = Member::join(hosting.config, series, size, part.map(Into::into))?;
 
     let border = Border::new(Symbol::of(&name), member.series);
     let enlisted = shell.runtime.timeline.edit(move |world| {
@@ -47,7 +47,7 @@ pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), Trouble> {
             None => world.enlist(border.clone(), part),
         }
     });
-    enlisted.map_err(|fault| Trouble::Refused(fault.to_string()))?;
+    enlisted.map_err(|fault| ClusterError::Refused(fault.to_string()))?;
     shell
         .runtime
         .timeline
@@ -72,7 +72,7 @@ fn check_may_join(
     world: &World,
     name: &str,
     part: Option<Rectangle>,
-) -> Result<Option<Rectangle>, Trouble> {
+) -> Result<Option<Rectangle>, ClusterError> {
     let (world, mesh) = (world, &world.mesh);
     let cause = match &world.border {
         None if world.census.alive > 0 => {
@@ -90,7 +90,7 @@ fn check_may_join(
         Some(_) if part.is_none() || part == mesh.part => return Ok(mesh.part),
         Some(_) => "the image has another part of the mesh than --part names".to_owned(),
     };
-    Err(Trouble::Refused(cause))
+    Err(ClusterError::Refused(cause))
 }
 
 /// Whether the host's files have been run to their end, now or before its image was saved.
@@ -103,14 +103,14 @@ impl Membership {
     pub(super) fn finish_transfers(&mut self, shell: &mut Shell<'_>) {
         let deadline = Instant::now() + LONGEST_FAREWELL;
         while Instant::now() < deadline {
-            while let Ok(news) = self.member.news.try_recv() {
-                match news {
-                    News::Presence(name, peer) => self.peers.hear(&name, peer, shell),
+            while let Ok(event) = self.member.events.try_recv() {
+                match event {
+                    Event::Presence(name, peer) => self.peers.hear(&name, peer, shell),
                     // Or the other host would keep this one's agents waiting for the way back.
-                    News::Delivery(first, responder) if first.consignment.is_empty() => {
+                    Event::Delivery(first, responder) if first.consignment.is_empty() => {
                         self.transfers.receive(first, responder, self.quota, shell);
                     }
-                    News::Delivery(..) | News::Visit(..) => {}
+                    Event::Delivery(..) | Event::Visit(..) => {}
                 }
             }
             self.transfers.clear(&mut self.peers, &self.member, shell);

@@ -15,7 +15,7 @@ use std::collections::BTreeMap;
 use std::fmt;
 use std::time::Duration;
 
-use basement_cluster::{Member, News, Trouble};
+use basement_cluster::{ClusterError, Event, Member};
 use basement_session::Shell;
 use basement_session::cluster::{Cluster, Domain};
 use basement_vm::source::Symbol;
@@ -52,15 +52,15 @@ impl fmt::Debug for Membership {
 impl Cluster for Membership {
     fn attend(&mut self, shell: &mut Shell<'_>) {
         self.apply_quota(shell);
-        while let Ok(news) = self.member.news.try_recv() {
-            match news {
-                News::Presence(name, peer) => self.peers.hear(&name, peer, shell),
-                News::Delivery(delivery, responder) => {
+        while let Ok(event) = self.member.events.try_recv() {
+            match event {
+                Event::Presence(name, peer) => self.peers.hear(&name, peer, shell),
+                Event::Delivery(delivery, responder) => {
                     self.transfers
                         .receive(delivery, responder, self.quota, shell);
                     self.apply_quota(shell);
                 }
-                News::Visit(claim, visit, text, responder) => {
+                Event::Visit(claim, visit, text, responder) => {
                     responder.send(self.guests.serve(claim, visit, &text, shell));
                 }
             }
@@ -91,8 +91,8 @@ impl Cluster for Membership {
     fn hosts(&self) -> BTreeMap<Symbol, String> {
         let state = |contact: &peers::Contact| match &contact.peer {
             Ok(_) => "takes no agents just now".to_owned(),
-            Err(Trouble::Away) => "away".to_owned(),
-            Err(trouble) => trouble.to_string(),
+            Err(ClusterError::HostAway) => "away".to_owned(),
+            Err(error) => error.to_string(),
         };
         let contacts = self.peers.0.iter();
         contacts

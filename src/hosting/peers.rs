@@ -3,7 +3,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::time::Instant;
 
-use basement_cluster::{Errand, Peer, Receipt, Trouble, random};
+use basement_cluster::{ClusterError, Peer, Receipt, Task, random_u64};
 use basement_session::{Shell, cluster};
 use basement_vm::limits;
 use basement_vm::source::Symbol;
@@ -15,7 +15,7 @@ pub(super) struct Peers(pub BTreeMap<Symbol, Contact>);
 #[derive(Debug)]
 pub(super) struct Contact {
     pub name: String,
-    pub peer: Result<Peer, Trouble>,
+    pub peer: Result<Peer, ClusterError>,
     /// Its part of the mesh, if that fits with the others.
     part: Option<Rectangle>,
     /// Whether it has said what it expects next. Until then nothing new is numbered for it.
@@ -23,7 +23,7 @@ pub(super) struct Contact {
     /// The number below which it has acknowledged all of a stream.
     pub acknowledged: Option<(Stream, u64)>,
     /// The delivery that is under way, and the earliest time for another.
-    pub delivery: Option<Errand<Receipt>>,
+    pub delivery: Option<Task<Receipt>>,
     pub rests_until: Instant,
 }
 
@@ -44,11 +44,11 @@ impl Contact {
 }
 
 impl Peers {
-    pub fn hear(&mut self, name: &str, peer: Result<Peer, Trouble>, shell: &mut Shell<'_>) {
+    pub fn hear(&mut self, name: &str, peer: Result<Peer, ClusterError>, shell: &mut Shell<'_>) {
         let host = Symbol::of(name);
         let own = shell.world().border.as_ref().map(|border| border.series);
         let peer = peer.and_then(|peer| match Series(peer.profile.series) {
-            series if Some(series) == own || series.0 > Series::LAST => Err(Trouble::refused(
+            series if Some(series) == own || series.0 > Series::LAST => Err(ClusterError::refused(
                 "it gives out the same ids as this host; start one of the two without its image",
             )),
             _ => Ok(peer),
@@ -57,9 +57,9 @@ impl Peers {
         let was_present = earlier.as_ref().is_some_and(|earlier| earlier.peer.is_ok());
         match &peer {
             Ok(_) => shell.notice(format!("{name} is there")),
-            Err(Trouble::Away) if was_present => shell.notice(format!("{name} has gone")),
-            Err(Trouble::Away) => {}
-            Err(trouble) => shell.notice(format!("{name} is out of reach: {trouble}")),
+            Err(ClusterError::HostAway) if was_present => shell.notice(format!("{name} has gone")),
+            Err(ClusterError::HostAway) => {}
+            Err(error) => shell.notice(format!("{name} is out of reach: {trouble}")),
         }
         let fitted = peer
             .as_ref()
@@ -125,7 +125,7 @@ impl Peers {
                     }
                 }
                 _ => {
-                    let stream = Stream(u64::from_le_bytes(random()));
+                    let stream = Stream(random_u64());
                     let lane = Lane::new(stream, series, part);
                     shell
                         .runtime

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
-use basement_cluster::{Delivery, Receipt, Responder, Trouble};
+use basement_cluster::{ClusterError, Delivery, Receipt, Responder};
 use basement_image::Consignment;
 use basement_session::Shell;
 use basement_vm::limits;
@@ -58,7 +58,7 @@ impl Transfers {
         shell: &mut Shell<'_>,
     ) {
         if delivery.first >= limits::SHIPMENTS {
-            return responder.send(Trouble::refused("no stream has such a number"));
+            return responder.send(ClusterError::refused("no stream has such a number"));
         }
         if self.newcomers.hold_back(&delivery, shell) {
             delivery.consignment = Consignment::default();

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::time::{Duration, Instant};
 
-use basement_cluster::{Delivery, Member, Receipt, Trouble};
+use basement_cluster::{ClusterError, Delivery, Member, Receipt};
 use basement_image::Consignment;
 use basement_session::Shell;
 use basement_session::cluster::{RECALLED, held_numbers, take_back};
@@ -50,7 +50,7 @@ impl Transfers {
             first: lane.first,
             consignment: Consignment::pack(shipments, &world.library, &shell.prompt.forth.sources),
         };
-        contact.delivery = Some(member.network.start(peer.clone().deliver(delivery)));
+        contact.delivery = Some(peer.deliver(delivery, &member.network));
     }
 
     /// Acts on what has become of a delivery.
@@ -58,7 +58,7 @@ impl Transfers {
         &mut self,
         host: Symbol,
         contact: &mut Contact,
-        outcome: Result<Receipt, Trouble>,
+        outcome: Result<Receipt, ClusterError>,
         shell: &mut Shell<'_>,
     ) {
         let outcome = outcome

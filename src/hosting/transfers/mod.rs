@@ -97,7 +97,7 @@ impl Transfers {
     /// Has the border put on disk, and lets go of all that is there.
     pub fn clear(&mut self, peers: &mut Peers, member: &Member, shell: &mut Shell<'_>) {
         for (&host, contact) in &mut peers.0 {
-            if let Some(outcome) = contact.delivery.as_ref().and_then(|errand| errand.poll()) {
+            if let Some(outcome) = contact.delivery.as_ref().and_then(|task| task.poll()) {
                 contact.delivery = None;
                 self.conclude(host, contact, outcome, shell);
             }

@@ -113,7 +113,7 @@ fn agents_from_a_new_host_wait_for_the_way_back() {
     let mut try_once = |receiver: &mut Shell<'_>| {
         transfers.receive(
             delivery(&honest).unwrap(),
-            Responder::unheard(),
+            Responder::detached(),
             QUOTA,
             receiver,
         );
@@ -133,7 +133,7 @@ fn a_full_host_keeps_its_history_and_one_receipt_for_a_sender_that_tries_again()
     for _ in 0..3 {
         transfers.receive(
             delivery(&honest).unwrap(),
-            Responder::unheard(),
+            Responder::detached(),
             quota,
             &mut receiver,
         );

@@ -3,7 +3,7 @@
 use std::io;
 use std::time::{Duration, Instant};
 
-use basement_cluster::{Capability, Line, Network, Reply, Request, random};
+use basement_cluster::{Capability, Network, Reply, Request, RpcClient, random_u64};
 use basement_session::{Output, State};
 use basement_vm::source::printable;
 use serde::de::DeserializeOwned;
@@ -20,7 +20,7 @@ const WHILE_IDLE: Duration = Duration::from_millis(50);
 pub struct Remote {
     name: String,
     network: Network,
-    line: Line,
+    client: RpcClient,
     visit: u64,
     /// What the host has yet to be told.
     acts: Vec<Act>,
@@ -34,9 +34,9 @@ impl Remote {
     pub fn attach(name: &str, network: Network, capability: Capability) -> io::Result<Remote> {
         let mut remote = Remote {
             name: name.to_owned(),
-            line: network.line(capability),
+            client: network.rpc_client(capability),
             network,
-            visit: u64::from_le_bytes(random()),
+            visit: random_u64(),
             acts: Vec::new(),
             seen: Glimpse::default(),
             asked: None,
@@ -50,15 +50,15 @@ impl Remote {
 
     fn call(&mut self, text: String, purpose: &str) -> io::Result<String> {
         let request = Request::Visit(self.visit, text);
-        let reply = self.network.wait_for(self.line.call(&request));
+        let reply = self.network.call(&mut self.client, &request);
         let text = reply.and_then(|reply| match reply {
             Reply::Visit(text) => Ok(text),
             other => other.unexpected(),
         });
         self.is_lost = text.is_err();
-        text.map_err(|trouble| {
-            let trouble = trouble.while_trying(format!("{purpose} {}", self.name));
-            io::Error::other(printable(&trouble.to_string()).into_owned())
+        text.map_err(|error| {
+            let error = error.while_trying(format!("{purpose} {}", self.name));
+            io::Error::other(printable(&error.to_string()).into_owned())
         })
     }
 

@@ -1,6 +1,6 @@
 //! What a host keeps in JetStream: a record for each object, and the bytes of each file.
 //!
-//! Both are sealed with a key of the host's, since directories hold capabilities.
+//! Both are encrypted with a key of the host's, since directories hold capabilities.
 
 use std::fmt::Display;
 
@@ -13,22 +13,22 @@ use serde::{Deserialize, Serialize};
 use tokio::io::AsyncReadExt;
 
 use super::capability::Secret;
-use super::envelope::{LARGEST_MESSAGE, Seal};
-use super::protocol::Row;
-use super::{Keyring, Object, Trouble, random};
+use super::envelope::{Cipher, LARGEST_MESSAGE};
+use super::protocol::DirectoryEntry;
+use super::{ClusterError, Keyring, Object, random};
 
 /// The bucket whose revisions number the series of ids.
 const SERIES: &str = "basement-series";
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 pub struct Record {
-    /// How often it can yet be aged.
+    /// The rounds of ageing that the object survives if nothing touches it.
     pub lives: u8,
-    /// A file has none.
-    pub rows: Option<Vec<Row>>,
+    /// A directory's entries. A file has none.
+    pub rows: Option<Vec<DirectoryEntry>>,
 }
 
-pub struct Vault {
+pub struct Buckets {
     jetstream: Context,
     bucket: String,
     key: Secret,
@@ -37,11 +37,11 @@ pub struct Vault {
     files: Option<ObjectStore>,
 }
 
-fn failed(error: impl Display) -> Trouble {
-    Trouble::Refused(format!("JetStream fails: {error}"))
+fn failed(error: impl Display) -> ClusterError {
+    ClusterError::Refused(format!("JetStream fails: {error}"))
 }
 
-async fn open_bucket(jetstream: &Context, bucket: &str) -> Result<kv::Store, Trouble> {
+async fn open_bucket(jetstream: &Context, bucket: &str) -> Result<kv::Store, ClusterError> {
     if let Ok(existing) = jetstream.get_key_value(bucket).await {
         return Ok(existing);
     }
@@ -60,10 +60,10 @@ async fn open_bucket(jetstream: &Context, bucket: &str) -> Result<kv::Store, Tro
 }
 
 /// A number that no other host on this server has had.
-pub async fn new_series(jetstream: &Context, name: &str) -> Result<u64, Trouble> {
+pub async fn new_series(jetstream: &Context, name: &str) -> Result<u64, ClusterError> {
     let asked = jetstream.request::<_, _, IgnoredAny>("INFO", &()).await;
     if asked.is_err_and(|error| error.kind() == RequestErrorKind::NoResponders) {
-        return Err(Trouble::refused(
+        return Err(ClusterError::refused(
             "the NATS server offers no JetStream; start it with `nats-server -js`, \
              or on a leaf node name the hub's with --jetstream-domain",
         ));
@@ -75,9 +75,9 @@ pub async fn new_series(jetstream: &Context, name: &str) -> Result<u64, Trouble>
         .map_err(failed)
 }
 
-impl Vault {
-    pub fn new(jetstream: Context, keyring: &Keyring) -> Vault {
-        Vault {
+impl Buckets {
+    pub fn new(jetstream: Context, keyring: &Keyring) -> Buckets {
+        Buckets {
             jetstream,
             bucket: format!("basement-{}", keyring.port),
             key: keyring.store_key(),
@@ -86,12 +86,12 @@ impl Vault {
         }
     }
 
-    /// Has the buckets looked for afresh, as a new server may be without them.
+    /// Drops the handles, so that the next use finds or makes the buckets on a new server.
     pub fn close(&mut self) {
         (self.records, self.files) = (None, None);
     }
 
-    async fn records(&mut self) -> Result<kv::Store, Trouble> {
+    async fn records(&mut self) -> Result<kv::Store, ClusterError> {
         let records = match self.records.take() {
             Some(open) => open,
             None => open_bucket(&self.jetstream, &self.bucket).await?,
@@ -99,7 +99,7 @@ impl Vault {
         Ok(self.records.insert(records).clone())
     }
 
-    async fn files(&mut self) -> Result<ObjectStore, Trouble> {
+    async fn files(&mut self) -> Result<ObjectStore, ClusterError> {
         if self.files.is_none() {
             self.files = self.jetstream.get_object_store(&self.bucket).await.ok();
         }
@@ -118,51 +118,58 @@ impl Vault {
         Ok(self.files.insert(files).clone())
     }
 
-    /// Each thing has a seal of its own, so that none can be passed off as another.
-    fn seal(&self, kind: &str, object: Object) -> Seal {
-        Seal::new(self.key.derive(format!("{kind} {}", object.0).as_bytes()))
+    /// Each record and file has a key of its own, so that none can be passed off as another.
+    fn cipher(&self, kind: &str, object: Object) -> Cipher {
+        Cipher::new(self.key.derive(format!("{kind} {}", object.0).as_bytes()))
     }
 
-    pub async fn record(&mut self, object: Object) -> Result<Option<Record>, Trouble> {
+    pub async fn record(&mut self, object: Object) -> Result<Option<Record>, ClusterError> {
         let sealed = self.records().await?.get(object.0.to_string()).await;
         let read = |sealed: &[u8]| {
-            let text = unseal(&self.seal("record", object), sealed)?;
+            let text = decrypt(&self.cipher("record", object), sealed)?;
             ron::de::from_bytes(&text).map_err(|_| tampered())
         };
         sealed.map_err(failed)?.as_deref().map(read).transpose()
     }
 
-    pub async fn set_record(&mut self, object: Object, record: &Record) -> Result<(), Trouble> {
+    pub async fn set_record(
+        &mut self,
+        object: Object,
+        record: &Record,
+    ) -> Result<(), ClusterError> {
         let text = ron::to_string(record).unwrap_or_default();
-        let sealed = enseal(&self.seal("record", object), text.into());
+        let sealed = encrypt(&self.cipher("record", object), text.into());
         let records = self.records().await?;
         let stored = records.put(object.0.to_string(), sealed.into()).await;
         stored.map(drop).map_err(failed)
     }
 
-    pub async fn bytes(&mut self, file: Object) -> Result<Vec<u8>, Trouble> {
+    pub async fn bytes(&mut self, file: Object) -> Result<Vec<u8>, ClusterError> {
         let stored = self.files().await?.get(file.0.to_string()).await;
         let mut reader = stored.map_err(failed)?.take(LARGEST_MESSAGE as u64);
         let mut sealed = Vec::new();
         reader.read_to_end(&mut sealed).await.map_err(failed)?;
-        unseal(&self.seal("file", file), &sealed)
+        decrypt(&self.cipher("file", file), &sealed)
     }
 
-    pub async fn set_bytes(&mut self, file: Object, bytes: Vec<u8>) -> Result<(), Trouble> {
-        let (name, sealed) = (file.0.to_string(), enseal(&self.seal("file", file), bytes));
+    pub async fn set_bytes(&mut self, file: Object, bytes: Vec<u8>) -> Result<(), ClusterError> {
+        let (name, sealed) = (
+            file.0.to_string(),
+            encrypt(&self.cipher("file", file), bytes),
+        );
         let files = self.files().await?;
         let stored = files.put(name.as_str(), &mut sealed.as_slice()).await;
         stored.map(drop).map_err(failed)
     }
 
-    pub async fn remove(&mut self, object: Object) -> Result<(), Trouble> {
+    pub async fn remove(&mut self, object: Object) -> Result<(), ClusterError> {
         let name = object.0.to_string();
         // A directory has no bytes, nor has a file that was never committed.
         let _ = self.files().await?.delete(&name).await;
         self.records().await?.purge(&name).await.map_err(failed)
     }
 
-    pub async fn objects(&mut self) -> Result<Vec<Object>, Trouble> {
+    pub async fn objects(&mut self) -> Result<Vec<Object>, ClusterError> {
         let mut keys = self.records().await?.keys().await.map_err(failed)?;
         let mut objects = Vec::new();
         while let Some(key) = keys.next().await {
@@ -172,16 +179,16 @@ impl Vault {
     }
 }
 
-fn tampered() -> Trouble {
-    Trouble::refused("what JetStream holds is not what the host has put there")
+fn tampered() -> ClusterError {
+    ClusterError::refused("what JetStream holds is not what the host has put there")
 }
 
-fn enseal(seal: &Seal, text: Vec<u8>) -> Vec<u8> {
+fn encrypt(cipher: &Cipher, text: Vec<u8>) -> Vec<u8> {
     let nonce = random();
-    [&nonce[..], &seal.close(nonce, text)].concat()
+    [&nonce[..], &cipher.seal(nonce, text)].concat()
 }
 
-fn unseal(seal: &Seal, stored: &[u8]) -> Result<Vec<u8>, Trouble> {
+fn decrypt(cipher: &Cipher, stored: &[u8]) -> Result<Vec<u8>, ClusterError> {
     let (&nonce, sealed) = stored.split_first_chunk().ok_or_else(tampered)?;
-    seal.open(nonce, sealed).ok_or_else(tampered)
+    cipher.open(nonce, sealed).ok_or_else(tampered)
 }
