@@ -5,20 +5,20 @@ use std::thread;
 use basement_cluster::{Capability, DirectoryEntry, Task};
 use basement_session::cluster::{Domain, Pending};
 
-use crate::{LOOK_EVERY, Membership};
+use crate::{ClusterHost, POLL_EVERY};
 
 /// Polls a task for the prompt, and sleeps a little if it is not done.
 fn pending<T: Send + 'static>(task: Task<T>) -> Pending<T> {
     Box::new(move || {
         let answer = task.poll();
         if answer.is_none() {
-            thread::park_timeout(LOOK_EVERY);
+            thread::park_timeout(POLL_EVERY);
         }
         Some(answer?.map_err(|error| error.to_string()))
     })
 }
 
-impl Domain for Membership {
+impl Domain for ClusterHost {
     fn read(&self, path: String) -> Pending<Vec<u8>> {
         pending(self.member.names.read(path))
     }
@@ -28,7 +28,7 @@ impl Domain for Membership {
     }
 
     fn list(&self, path: String) -> Pending<Vec<[String; 3]>> {
-        let poll = pending(self.member.names.list(path));
+        let mut poll = pending(self.member.names.list(path));
         Box::new(move || Some(poll()?.map(|entries| entries.iter().flat_map(lines).collect())))
     }
 

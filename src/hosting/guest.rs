@@ -14,17 +14,17 @@ use basement_vm::machine::Library;
 use basement_vm::source::{Source, SourceId, Sources};
 use basement_vm::world::Moment;
 
-/// The name of a source that a guest has left, and that the next may have.
+/// The name of a slot among the sources that a guest has freed, and the next may reuse.
 const VACANT: &str = "(vacant)";
-/// What the shortest source counts as.
+/// The least that a source counts towards a guest's limit on bytes.
 const SOURCE_BYTES: usize = 256;
 
 /// The host's half of a guest's front end.
 pub trait GuestFrontEnd: Send {
-    /// Lets the guest's session work for a slice.
+    /// Lets the guest's prompt work for a slice.
     fn work(&mut self, shell: &mut Shell<'_>);
 
-    /// Answers the other half. Without an answer, the visit is over.
+    /// Answers a request from the guest's terminal. `None` ends the visit.
     fn answer(&mut self, shell: &mut Shell<'_>, request: &str) -> Option<String>;
 }
 
@@ -32,18 +32,19 @@ pub(super) struct Guest {
     pub claim: Claim,
     pub visit: u64,
     pub prompt: Prompt,
-    pub heard: Instant,
-    /// Whether it has changed the library since this was last taken.
+    pub last_heard: Instant,
+    /// Whether it has changed the library since the flag was last cleared.
     pub has_defined: bool,
     front_end: Box<dyn GuestFrontEnd>,
     /// The library whose names its prompt knows.
-    knows: Weak<Library>,
+    known_library: Weak<Library>,
     /// What an observer works on, in place of the host's runtime.
     copy: Option<WorldCopy>,
-    /// What it has added to the host's sources, and the bytes of all but what it has typed.
+    /// The sources that it has added to the host's.
     sources: Vec<SourceId>,
+    /// The size of those, without the text that it has typed.
     loaded_bytes: usize,
-    /// Whether it has changed the world, which may then have places in those sources.
+    /// Whether it has changed the world, whose code may then refer to those sources.
     has_edited: bool,
 }
 
@@ -65,7 +66,7 @@ impl Guest {
             true => (Role::Guest, ""),
             false => (Role::Observer, " to look"),
         };
-        let typed = occupy(&mut host.prompt.forth.sources);
+        let typed = allocate_source(&mut host.prompt.forth.sources);
         let mut prompt = Prompt::with(host.prompt.forth.offshoot(typed), role);
         (prompt.visiting, prompt.is_live) = (host.prompt.visiting, true);
         let title = match claim.is_owners() {
@@ -77,10 +78,10 @@ impl Guest {
             claim,
             visit,
             prompt,
-            heard: Instant::now(),
+            last_heard: Instant::now(),
             has_defined: false,
             front_end,
-            knows: Weak::new(),
+            known_library: Weak::new(),
             copy: None,
             sources: vec![typed],
             loaded_bytes: 0,
@@ -91,7 +92,7 @@ impl Guest {
     pub fn leave(mut self, host: &mut Shell<'_>) {
         self.take_turn(host, |_, shell| shell.interrupt());
         if !self.has_edited {
-            vacate(&self.sources, &mut host.prompt.forth.sources);
+            free_sources(&self.sources, &mut host.prompt.forth.sources);
             persistence::note_fewer_sources(host.prompt);
         }
         host.notice(match host.runtime.pace.paused && self.may_change() {
@@ -109,9 +110,9 @@ impl Guest {
         typed.len() + self.loaded_bytes > limits::GUEST_BYTES
     }
 
-    /// Without an answer, the visit is over.
+    /// `None` ends the visit.
     pub fn answer(&mut self, request: &str, host: &mut Shell<'_>) -> Option<String> {
-        self.heard = Instant::now();
+        self.last_heard = Instant::now();
         if !self.may_change() && self.prompt.state() != State::Busy {
             self.renew_copy(host.runtime);
         }
@@ -119,7 +120,7 @@ impl Guest {
     }
 
     pub fn work(&mut self, elapsed: Duration, host: &mut Shell<'_>) {
-        // Real time is to count once for the pace that the two share.
+        // Guest and host share one pace, which must not be given the same real time twice.
         let is_counted = self.may_change() && host.runtime.follows_real_time(host.prompt);
         self.take_turn(host, |front_end, shell| {
             shell.pass_time(if is_counted { Duration::ZERO } else { elapsed });
@@ -142,6 +143,7 @@ impl Guest {
         self.copy = Some(copy);
     }
 
+    /// Runs `turn` with the guest's prompt on the host's runtime, or on an observer's copy.
     fn take_turn<T>(
         &mut self,
         host: &mut Shell<'_>,
@@ -150,13 +152,13 @@ impl Guest {
         if !self.may_change() && self.copy.is_none() {
             self.renew_copy(host.runtime);
         }
-        let (library, edits) = (
-            host.world().library.clone(),
+        let (revision, edits) = (
+            host.world().library.revision,
             host.runtime.timeline.moment().edits,
         );
         let sources = host.prompt.forth.sources.all.len();
 
-        // The places in a world's code count in one list of sources, which the guest borrows.
+        // All spans in a world refer to one list of sources, so the guest borrows the host's.
         mem::swap(
             &mut self.prompt.forth.sources,
             &mut host.prompt.forth.sources,
@@ -169,7 +171,7 @@ impl Guest {
             runtime,
             prompt: &mut self.prompt,
         };
-        catch_up(own, &mut self.knows);
+        catch_up(own, &mut self.known_library);
         let result = turn(&mut *self.front_end, own);
         mem::swap(
             &mut self.prompt.forth.sources,
@@ -177,7 +179,7 @@ impl Guest {
         );
 
         self.warn_of_copy();
-        self.has_defined |= !Arc::ptr_eq(&library, &host.world().library);
+        self.has_defined |= revision != host.world().library.revision;
         self.has_edited |= self.has_defined || edits != host.runtime.timeline.moment().edits;
         for (index, source) in host
             .prompt
@@ -206,18 +208,18 @@ impl Guest {
 }
 
 /// Brings a guest's prompt into line with what others have done to the world.
-fn catch_up(shell: &mut Shell<'_>, knows: &mut Weak<Library>) {
+fn catch_up(shell: &mut Shell<'_>, known_library: &mut Weak<Library>) {
     let library = Arc::downgrade(&shell.world().library);
-    if shell.state() == State::Wants(Want::Command) && !knows.ptr_eq(&library) {
-        *knows = library;
+    if shell.state() == State::Wants(Want::Command) && !known_library.ptr_eq(&library) {
+        *known_library = library;
         // A full dictionary only means that the names stay unknown.
         let _ = cluster::learn_names(shell);
     }
     shell.prompt.check_visit(shell.runtime.world());
 }
 
-/// A source for what a guest types.
-fn occupy(sources: &mut Sources) -> SourceId {
+/// Adds a source for what a guest types, in a vacant slot if there is one.
+fn allocate_source(sources: &mut Sources) -> SourceId {
     let fresh = Source::new("(guest)", "");
     match sources.all.iter().position(is_vacant) {
         Some(index) => {
@@ -229,7 +231,7 @@ fn occupy(sources: &mut Sources) -> SourceId {
 }
 
 /// Takes a guest's sources out of the host's, and so out of its image.
-fn vacate(own: &[SourceId], sources: &mut Sources) {
+fn free_sources(own: &[SourceId], sources: &mut Sources) {
     for &id in own {
         if let Some(source) = sources.get_mut(id) {
             *source = Source::new(VACANT, "");

@@ -11,13 +11,13 @@ use super::GuestFrontEnd;
 use super::guest::Guest;
 
 /// A guest who has not been heard from for so long has gone.
-const PATIENCE: Duration = Duration::from_secs(60);
+const IDLE_TIMEOUT: Duration = Duration::from_secs(60);
 
 pub(super) struct Guests {
     all: Vec<Guest>,
     front_end: fn() -> Box<dyn GuestFrontEnd>,
     /// Whether a guest has changed the library since the host's prompt last looked.
-    has_news: bool,
+    library_changed: bool,
     clock: Instant,
 }
 
@@ -26,7 +26,7 @@ impl Guests {
         Guests {
             all: Vec::new(),
             front_end,
-            has_news: false,
+            library_changed: false,
             clock: Instant::now(),
         }
     }
@@ -60,7 +60,7 @@ impl Guests {
         };
         let guest = &mut self.all[at];
         let answer = guest.answer(request, host);
-        self.has_news |= mem::take(&mut guest.has_defined);
+        self.library_changed |= mem::take(&mut guest.has_defined);
         if answer.is_none() || guest.has_typed_too_much(host) {
             self.all.remove(at).leave(host);
         }
@@ -68,18 +68,19 @@ impl Guests {
     }
 
     pub fn take_turns(&mut self, host: &mut Shell<'_>) {
-        let is_over =
-            |guest: &mut Guest| guest.heard.elapsed() > PATIENCE || guest.has_typed_too_much(host);
+        let is_over = |guest: &mut Guest| {
+            guest.last_heard.elapsed() > IDLE_TIMEOUT || guest.has_typed_too_much(host)
+        };
         for guest in self.all.extract_if(.., is_over).collect::<Vec<_>>() {
             guest.leave(host);
         }
         let elapsed = mem::replace(&mut self.clock, Instant::now()).elapsed();
-        self.choose_pacemaker(host);
+        self.choose_world_driver(host);
         for guest in &mut self.all {
             guest.work(elapsed, host);
-            self.has_news |= mem::take(&mut guest.has_defined);
+            self.library_changed |= mem::take(&mut guest.has_defined);
         }
-        if host.state() == State::Wants(Want::Command) && mem::take(&mut self.has_news) {
+        if host.state() == State::Wants(Want::Command) && mem::take(&mut self.library_changed) {
             // A full dictionary only means that the names stay unknown.
             let _ = cluster::learn_names(host);
         }
@@ -87,7 +88,7 @@ impl Guests {
     }
 
     /// The world is run by the first prompt that has breakpoints, so that it stops at them.
-    fn choose_pacemaker(&mut self, host: &mut Shell<'_>) {
+    fn choose_world_driver(&mut self, host: &mut Shell<'_>) {
         let watches = |guest: &Guest| guest.may_change() && guest.prompt.debugger.watches_world();
         let first = self
             .all
@@ -100,7 +101,7 @@ impl Guests {
         }
     }
 
-    /// What the world says to one prompt is for all to see.
+    /// Copies the agents' output, which only the prompt that ran them has got, to all others.
     fn share_output(&mut self, host: &mut Shell<'_>) {
         let guests = self.all.iter_mut().map(|guest| &mut guest.prompt);
         let mut prompts: Vec<&mut Prompt> = guests.chain([&mut *host.prompt]).collect();

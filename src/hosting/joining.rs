@@ -5,18 +5,19 @@ use std::time::{Duration, Instant};
 
 use basement_cluster::{ClusterError, Event, HostConfig, Member};
 use basement_session::{Shell, persistence};
-use basement_vm::machine::Fault;
 use basement_vm::source::Symbol;
-use basement_vm::world::{Border, Lane, Moment, Rectangle, World};
+use basement_vm::world::edits::{BorderEdit, Join};
+use basement_vm::world::{Lane, Moment, Rectangle, World};
 
 use super::guests::Guests;
 use super::peers::Peers;
 use super::transfers::Transfers;
-use super::{GuestFrontEnd, LOOK_WHILE_WRITING, Membership, Quota};
+use super::{ClusterHost, GuestFrontEnd, POLL_WHILE_WRITING, Quota};
 
-const LONGEST_FAREWELL: Duration = Duration::from_secs(5);
+/// How long a host that shuts down waits for its last transfers to be acknowledged.
+const SHUTDOWN_TIMEOUT: Duration = Duration::from_secs(5);
 
-/// How a session is to be a host.
+/// The settings with which a session becomes a host.
 #[derive(Debug)]
 pub struct Hosting {
     pub config: HostConfig,
@@ -35,17 +36,10 @@ pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), ClusterError>
     let size = (mesh.width, mesh.height);
     let member = Member::join(hosting.config, series, size, part.map(Into::into))?;
 
-    let border = Border::new(Symbol::of(&name), member.series);
-    let enlisted = shell.runtime.timeline.edit(move |world| {
-        world
-            .library_mut()
-            .symbols
-            .declare(&name)
-            .map_err(Fault::argument)?;
-        match world.border {
-            Some(_) => Ok(()),
-            None => world.enlist(border.clone(), part),
-        }
+    let enlisted = shell.runtime.timeline.edit(Join {
+        name: name.into(),
+        series: member.series,
+        part,
     });
     enlisted.map_err(|fault| ClusterError::Refused(fault.to_string()))?;
     shell
@@ -55,25 +49,25 @@ pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), ClusterError>
     shell.runtime.timeline.reopen();
     shell.prompt.check_visit(shell.runtime.world());
     shell.runtime.pace.is_shared = true;
-    shell.runtime.cluster = Some(Box::new(Membership {
+    shell.runtime.cluster = Some(Box::new(ClusterHost {
         member,
         quota: hosting.quota,
         peers: Peers::default(),
         transfers: Transfers::new(shell),
         guests: Guests::new(hosting.front_end),
         is_set_up: is_set_up(shell.world()),
-        weighed: Moment::default(),
+        quota_checked_at: Moment::default(),
     }));
     Ok(())
 }
 
-/// The part of the mesh that the host is to have.
+/// Checks that a world can be this host's, and returns the part of the mesh that it has.
 fn check_may_join(
     world: &World,
     name: &str,
     part: Option<Rectangle>,
 ) -> Result<Option<Rectangle>, ClusterError> {
-    let (world, mesh) = (world, &world.mesh);
+    let mesh = &world.mesh;
     let cause = match &world.border {
         None if world.census.alive > 0 => {
             "the image has agents whose ids are not unique in a cluster; begin with a new one"
@@ -98,26 +92,27 @@ pub fn is_set_up(world: &World) -> bool {
     world.border.as_ref().is_some_and(|border| border.is_set_up)
 }
 
-impl Membership {
+impl ClusterHost {
     /// Takes in nothing more, and waits a little for what has left to be acknowledged.
     pub(super) fn finish_transfers(&mut self, shell: &mut Shell<'_>) {
-        let deadline = Instant::now() + LONGEST_FAREWELL;
+        let deadline = Instant::now() + SHUTDOWN_TIMEOUT;
         while Instant::now() < deadline {
             while let Ok(event) = self.member.events.try_recv() {
                 match event {
-                    Event::Presence(name, peer) => self.peers.hear(&name, peer, shell),
-                    // Or the other host would keep this one's agents waiting for the way back.
+                    Event::Presence(name, peer) => self.peers.update_presence(&name, peer, shell),
+                    // An empty delivery opens the other host's link to this one. Until it is
+                    // answered, that host holds back the agents that this one sends.
                     Event::Delivery(first, responder) if first.consignment.is_empty() => {
                         self.transfers.receive(first, responder, self.quota, shell);
                     }
                     Event::Delivery(..) | Event::Visit(..) => {}
                 }
             }
-            self.transfers.clear(&mut self.peers, &self.member, shell);
-            if !self.transfers.awaits_disk() && !self.peers.are_owed(shell.world()) {
+            self.transfers.advance(&mut self.peers, &self.member, shell);
+            if !self.transfers.awaits_disk() && !self.peers.have_pending_shipments(shell.world()) {
                 break;
             }
-            thread::park_timeout(LOOK_WHILE_WRITING);
+            thread::park_timeout(POLL_WHILE_WRITING);
         }
         self.member.network.flush();
         let lanes = shell
@@ -136,14 +131,10 @@ impl Membership {
         }
     }
 
-    /// Enters in the world that the files have been run. A rewind can have undone that.
+    /// Records in the world that the start-up files have been run, again after a rewind.
     pub(super) fn record_set_up(&self, shell: &mut Shell<'_>) {
         if self.is_set_up && !is_set_up(shell.world()) {
-            shell.runtime.timeline.edit(|world| {
-                if let Some(border) = &mut world.border {
-                    border.is_set_up = true;
-                }
-            });
+            shell.runtime.timeline.edit(BorderEdit::MarkAsSetUp);
         }
     }
 }

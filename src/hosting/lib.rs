@@ -1,7 +1,7 @@
 //! A runtime that is a host in a cluster.
 //!
-//! After each of the owner's slices it attends to the others: `transfers` moves agents and
-//! signals, and `guests` gives each prompt that someone has attached its turn.
+//! After each slice of the owner's prompt, the host serves the cluster: `transfers` moves
+//! agents and signals, and `guests` gives a turn to each prompt that someone has attached.
 
 mod domain;
 mod guest;
@@ -25,13 +25,14 @@ pub use guest::GuestFrontEnd;
 pub use joining::{Hosting, is_set_up, join};
 pub use quota::Quota;
 
-/// How often a front end that the network cannot wake has to look for news.
-const LOOK_EVERY: Duration = Duration::from_millis(10);
+/// How often a front end that the network cannot wake has to poll for events.
+const POLL_EVERY: Duration = Duration::from_millis(10);
 
-/// The same while others wait for an image to be written.
-const LOOK_WHILE_WRITING: Duration = Duration::from_millis(1);
+/// The same while transfers wait for an image to be written.
+const POLL_WHILE_WRITING: Duration = Duration::from_millis(1);
 
-struct Membership {
+/// What a runtime has in addition while it is a host.
+struct ClusterHost {
     member: Member,
     quota: Quota,
     peers: peers::Peers,
@@ -39,22 +40,22 @@ struct Membership {
     guests: guests::Guests,
     /// Whether the files that `basement serve` was given have been run.
     is_set_up: bool,
-    /// The world as the quotas were last held against it.
-    weighed: Moment,
+    /// The moment at which the quotas were last checked, with a tick of 0.
+    quota_checked_at: Moment,
 }
 
-impl fmt::Debug for Membership {
+impl fmt::Debug for ClusterHost {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Membership of {}", self.member.name)
+        write!(f, "ClusterHost {}", self.member.name)
     }
 }
 
-impl Cluster for Membership {
+impl Cluster for ClusterHost {
     fn attend(&mut self, shell: &mut Shell<'_>) {
         self.apply_quota(shell);
         while let Ok(event) = self.member.events.try_recv() {
             match event {
-                Event::Presence(name, peer) => self.peers.hear(&name, peer, shell),
+                Event::Presence(name, peer) => self.peers.update_presence(&name, peer, shell),
                 Event::Delivery(delivery, responder) => {
                     self.transfers
                         .receive(delivery, responder, self.quota, shell);
@@ -68,15 +69,15 @@ impl Cluster for Membership {
         self.guests.take_turns(shell);
         self.record_set_up(shell);
         self.peers.update_border(shell);
-        self.transfers.clear(&mut self.peers, &self.member, shell);
+        self.transfers.advance(&mut self.peers, &self.member, shell);
         basement_session::collect_events(shell);
     }
 
     fn idle_time(&self) -> Duration {
         match (self.guests.have_work(), self.transfers.awaits_disk()) {
             (true, _) => Duration::ZERO,
-            (false, true) => LOOK_WHILE_WRITING,
-            (false, false) => LOOK_EVERY,
+            (false, true) => POLL_WHILE_WRITING,
+            (false, false) => POLL_EVERY,
         }
     }
 

@@ -7,29 +7,31 @@ use basement_cluster::{ClusterError, Peer, Receipt, Task, random_u64};
 use basement_session::{Shell, cluster};
 use basement_vm::limits;
 use basement_vm::source::Symbol;
-use basement_vm::world::{Lane, Rectangle, Series, Stream, World};
+use basement_vm::world::edits::BorderEdit;
+use basement_vm::world::{Rectangle, Series, Stream, World};
 
 #[derive(Debug, Default)]
 pub(super) struct Peers(pub BTreeMap<Symbol, Contact>);
 
+/// What this host knows of one other.
 #[derive(Debug)]
 pub(super) struct Contact {
     pub name: String,
     pub peer: Result<Peer, ClusterError>,
     /// Its part of the mesh, if that fits with the others.
     part: Option<Rectangle>,
-    /// Whether it has said what it expects next. Until then nothing new is numbered for it.
-    pub is_in_step: bool,
-    /// The number below which it has acknowledged all of a stream.
+    /// Whether it has said which number it expects next. Until then no agent leaves for it.
+    pub is_synchronised: bool,
+    /// It has acknowledged every shipment of this stream below this number.
     pub acknowledged: Option<(Stream, u64)>,
     /// The delivery that is under way, and the earliest time for another.
     pub delivery: Option<Task<Receipt>>,
-    pub rests_until: Instant,
+    pub retry_at: Instant,
 }
 
 impl Contact {
-    /// Has the lane to this host hold nothing that has been acknowledged.
-    pub fn let_go(&self, host: Symbol, shell: &mut Shell<'_>) {
+    /// Drops the shipments that this host has acknowledged from the lane to it.
+    pub fn drop_acknowledged(&self, host: Symbol, shell: &mut Shell<'_>) {
         if let Some((stream, next)) = self.acknowledged
             && let Some(lane) = shell.world().lane(host)
             && lane.stream == stream
@@ -38,13 +40,19 @@ impl Contact {
             shell
                 .runtime
                 .timeline
-                .edit(move |world| world.acknowledge(host, next));
+                .edit(BorderEdit::Acknowledge(host, next));
         }
     }
 }
 
 impl Peers {
-    pub fn hear(&mut self, name: &str, peer: Result<Peer, ClusterError>, shell: &mut Shell<'_>) {
+    /// Records that a host has come, changed or gone, and tells the programmer.
+    pub fn update_presence(
+        &mut self,
+        name: &str,
+        peer: Result<Peer, ClusterError>,
+        shell: &mut Shell<'_>,
+    ) {
         let host = Symbol::of(name);
         let own = shell.world().border.as_ref().map(|border| border.series);
         let peer = peer.and_then(|peer| match Series(peer.profile.series) {
@@ -59,23 +67,23 @@ impl Peers {
             Ok(_) => shell.notice(format!("{name} is there")),
             Err(ClusterError::HostAway) if was_present => shell.notice(format!("{name} has gone")),
             Err(ClusterError::HostAway) => {}
-            Err(error) => shell.notice(format!("{name} is out of reach: {trouble}")),
+            Err(error) => shell.notice(format!("{name} is out of reach: {error}")),
         }
         let fitted = peer
             .as_ref()
             .map_or(Ok(None), |peer| self.fit(peer, shell.world()));
-        let part = fitted.unwrap_or_else(|misfit| {
-            shell.notice(format!("no link leads to {name}: {misfit}"));
+        let part = fitted.unwrap_or_else(|cause| {
+            shell.notice(format!("no link leads to {name}: {cause}"));
             None
         });
         let contact = Contact {
             name: name.to_owned(),
             peer,
             part,
-            is_in_step: false,
+            is_synchronised: false,
             acknowledged: earlier.as_ref().and_then(|earlier| earlier.acknowledged),
             delivery: earlier.and_then(|earlier| earlier.delivery),
-            rests_until: Instant::now(),
+            retry_at: Instant::now(),
         };
         self.0.insert(host, contact);
         cluster::learn_symbols(shell.runtime, &[name.to_owned()]);
@@ -105,32 +113,29 @@ impl Peers {
         }
     }
 
-    /// Whether anything is held for a host that is there to take it.
-    pub fn are_owed(&self, world: &World) -> bool {
+    /// Whether a host that answers has shipments waiting for it.
+    pub fn have_pending_shipments(&self, world: &World) -> bool {
         let mut present = self.0.iter().filter(|(_, contact)| contact.peer.is_ok());
         present.any(|(&host, _)| world.lane(host).is_some_and(|lane| !lane.held.is_empty()))
     }
 
-    /// Brings the world into line with who is there, and what each has. A rewind can have undone that.
+    /// Records in the world which hosts take agents, with their ids and their parts of the
+    /// mesh. It is called every time, since a rewind can undo the record.
     pub fn update_border(&self, shell: &mut Shell<'_>) {
         let mut open = BTreeSet::new();
         for (&host, contact) in &self.0 {
-            contact.let_go(host, shell);
+            contact.drop_acknowledged(host, shell);
             let Ok(peer) = &contact.peer else { continue };
             let (series, part) = (Series(peer.profile.series), contact.part);
             match shell.world().lane(host) {
                 Some(lane) if (lane.series, lane.part) == (series, part) => {
-                    if contact.is_in_step && lane.held.len() < limits::HELD / 2 {
+                    if contact.is_synchronised && lane.held.len() < limits::HELD / 2 {
                         open.insert(host);
                     }
                 }
                 _ => {
-                    let stream = Stream(random_u64());
-                    let lane = Lane::new(stream, series, part);
-                    shell
-                        .runtime
-                        .timeline
-                        .edit(move |world| world.meet(host, &lane));
+                    let meet = BorderEdit::Meet(host, Stream(random_u64()), series, part);
+                    shell.runtime.timeline.edit(meet);
                 }
             }
         }
@@ -138,7 +143,7 @@ impl Peers {
             shell
                 .runtime
                 .timeline
-                .edit(move |world| world.open_border(open.clone()));
+                .edit(BorderEdit::Open(open.into_iter().collect()));
         }
     }
 }

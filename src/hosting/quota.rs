@@ -4,10 +4,11 @@ use basement_session::Shell;
 use basement_vm::limits;
 use basement_vm::node::Spent;
 use basement_vm::world::Moment;
+use basement_vm::world::edits::BorderEdit;
 
-use super::Membership;
+use super::ClusterHost;
 
-/// What a host lets agents take, its own and those that arrive.
+/// The limits on all the agents of a host, its own and those that arrive.
 #[derive(Clone, Copy, Debug)]
 pub struct Quota {
     pub agents: u64,
@@ -26,14 +27,14 @@ impl Quota {
     }
 }
 
-impl Membership {
-    /// Tells the world what it has used up, if anything but its clock has moved.
+impl ClusterHost {
+    /// Tells the world which quotas are used up. It skips the count if only time has passed.
     pub(super) fn apply_quota(&mut self, shell: &mut Shell<'_>) {
         let moment = Moment {
             tick: 0,
             ..shell.runtime.timeline.moment()
         };
-        if std::mem::replace(&mut self.weighed, moment) == moment {
+        if std::mem::replace(&mut self.quota_checked_at, moment) == moment {
             return;
         }
         let world = shell.world();
@@ -45,10 +46,7 @@ impl Membership {
             tuples: tuples as u64 >= self.quota.tuples,
         };
         if spent != world.settings.spent {
-            shell
-                .runtime
-                .timeline
-                .edit(move |world| world.settings.spent = spent);
+            shell.runtime.timeline.edit(BorderEdit::SetSpent(spent));
         }
     }
 }

@@ -4,9 +4,10 @@ use std::path::Path;
 
 use basement_forth::Break;
 use basement_session::persistence;
-use basement_vm::machine::{Access, Answer, Fault, Host, Pattern, Tuple};
+use basement_vm::machine::{Access, Answer, Fault, Pattern, Tuple};
 use basement_vm::node::Position;
 use basement_vm::source::{Report, Severity, Symbol};
+use basement_vm::world::edits::{DeclareSymbol, Read, TupleEdit};
 
 use super::{Session, refusal};
 
@@ -24,12 +25,12 @@ impl Session {
     /// The number that `symbol NAME` stands for, in every notation and session. Tuples
     /// print with the name from now on. It fails if another name has the same number.
     pub fn symbol(&mut self, name: &str) -> Result<i64, Box<Report>> {
-        let (known, name) = (&self.runtime.world().library.symbols, name.to_owned());
-        let number = Symbol::of(&name).0;
-        if known.name(number).is_none_or(|known| **known != name) {
+        let known = &self.runtime.world().library.symbols;
+        let number = Symbol::of(name).0;
+        if known.name(number).is_none_or(|known| **known != *name) {
             self.runtime
                 .timeline
-                .edit(move |world| world.library_mut().symbols.declare(&name))
+                .edit(DeclareSymbol(name.into()))
                 .map_err(refusal)?;
         }
         Ok(number)
@@ -41,7 +42,7 @@ impl Session {
         let (node, tuple) = (self.node_at(node)?, Tuple::from_slice(fields));
         self.runtime
             .timeline
-            .edit(move |world| world.visit(node, |port| port.out(&tuple, None)))
+            .edit(TupleEdit::Out(node, tuple, None))
             .map_err(refusal)
     }
 
@@ -61,7 +62,7 @@ impl Session {
         let answer = self
             .runtime
             .timeline
-            .edit(move |world| world.read_aside(position, &pattern, Access::Take));
+            .edit(Read::Aside(position, pattern, Access::Take));
         Ok(match answer {
             Answer::Found(tuple) => Some(tuple.to_vec()),
             _ => None,

@@ -1,10 +1,10 @@
 //! What a notation works with at the prompt, and what they all do with it.
 
 use basement_forth::Forth;
-use basement_vm::machine::{Fault, Overlay, Pid, Placement};
+use basement_vm::machine::{Fault, Pid, Placement};
 use basement_vm::node::{Position, Program};
 use basement_vm::source::{Diagnostic, Name, Span, Symbol};
-use basement_vm::world::edits::{Control, Define};
+use basement_vm::world::edits::{Control, DeclareSymbol};
 use basement_vm::world::{Timeline, World};
 
 #[derive(Debug)]
@@ -23,16 +23,15 @@ pub struct PromptContext<'a> {
 impl PromptContext<'_> {
     /// Ends a process, unless it has ended by itself.
     pub fn end(&mut self, pid: Pid) {
-        let _ = self.timeline.apply(Control::End(pid));
+        let _ = self.timeline.edit(Control::End(pid));
     }
 
     /// Has a symbol print by name. It fails if another name has the same number.
     pub fn declare(&mut self, name: Name, span: Span) -> Result<(), Diagnostic> {
-        let mut library = Overlay::new(&self.timeline.world().library);
-        if library.base().symbols.name(Symbol::of(&name).0) != Some(&name) {
-            let declared = library.declare_symbol(&name);
+        let known = &self.timeline.world().library.symbols;
+        if known.name(Symbol::of(&name).0) != Some(&name) {
+            let declared = self.timeline.edit(DeclareSymbol(name));
             declared.map_err(|clash| Diagnostic::new(clash, span))?;
-            self.timeline.apply(Define::from(library));
         }
         Ok(())
     }

@@ -4,12 +4,14 @@
 //! as words of a class, and each call of one becomes a `SYS` for the VM to carry out.
 
 use std::iter::successors;
+use std::mem;
 
 use basement_forth::Forth;
 use basement_forth::class::Compiler;
 use basement_notation::context::at;
-use basement_vm::machine::{Blueprint, Kind, Library, Object, Op};
+use basement_vm::machine::{Blueprint, Kind, Library, Object, Op, Overlay};
 use basement_vm::source::{Diagnostic, Name, Span, did_you_mean};
+use basement_vm::world::edits::Define;
 
 use super::limits;
 use super::scripts::Scripts;
@@ -30,24 +32,23 @@ struct Binder<'a> {
     declarations: Vec<Declaration>,
     scripts: &'a Scripts,
     forth: &'a Forth,
-    library: &'a mut Library,
+    library: Overlay<'a>,
 }
 
-/// Gives every piece its meaning. The prompt's words that they use go into `library`.
+/// Gives every piece its meaning. The edit adds the prompt's words that they use to the library.
 pub fn compile(
     script: &mut Script,
-    scripts: &Scripts,
     forth: &Forth,
-    library: &mut Library,
-) -> Result<(), Diagnostic> {
+    library: &Library,
+) -> Result<Define, Diagnostic> {
     let parameters: Vec<Name> = script.parameters().cloned().collect();
-    let mut templates = std::mem::take(&mut script.templates);
+    let mut templates = mem::take(&mut script.templates);
     let mut binder = Binder {
         script,
         declarations: Vec::new(),
-        scripts,
+        scripts: Scripts::of(library),
         forth,
-        library,
+        library: Overlay::new(library),
     };
     let outermost = parameters
         .into_iter()
@@ -71,8 +72,8 @@ pub fn compile(
             piece.meaning = binder.meaning(&template.form, index, piece, scope)?;
         }
     }
-    script.templates = templates;
-    Ok(())
+    binder.script.templates = templates;
+    Ok(binder.library.into())
 }
 
 impl Binder<'_> {
@@ -151,9 +152,11 @@ impl Binder<'_> {
         }));
         let refusal = at(span);
         let frame = class.link().map_err(refusal)?;
-        let mut compiler = Compiler::within(&frame, self.forth, self.library);
+        let mut compiler = Compiler::within(&frame, self.forth, self.library.base());
+        // All the pieces of a script add to one overlay.
+        mem::swap(&mut compiler.library, &mut self.library);
         let mut body = compiler.snippet(span)?;
-        *self.library = compiler.library;
+        self.library = compiler.library;
 
         for (op, &span) in body.ops.iter_mut().zip(&body.spans) {
             match *op {

@@ -5,6 +5,7 @@
 //! Forth their code, and `vm` runs it as a graph that grows and shrinks.
 
 mod compile;
+mod edits;
 pub mod limits;
 mod prompt;
 mod scripts;

@@ -4,18 +4,19 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 use std::sync::Arc;
 
-use basement_notation::context::{self, at};
+use basement_notation::context::at;
 use basement_notation::{Next, Notation, PromptContext, Text};
-use basement_vm::machine::{Library, Pid};
+use basement_vm::machine::Pid;
 use basement_vm::node::{Process, Strand};
 use basement_vm::source::{Diagnostic, Name, Sources, Span, did_you_mean};
 use basement_vm::world::World;
 
+use super::Scripts;
 use super::compile::compile;
+use super::edits::{Advance, Declare, Launch};
 use super::syntax::{Statement, parse};
 use super::template::Script;
 use super::vm::{NodeId, Vm};
-use super::{FAMILY, Scripts};
 
 /// The definitions and the walk are in the world, to be saved and rewound with it.
 #[derive(Debug, Default)]
@@ -89,14 +90,11 @@ impl Prompt {
     fn carry_out(&mut self, statement: Statement, span: Span, cx: &mut PromptContext<'_>) -> Done {
         match statement {
             Statement::Nothing => {}
-            Statement::Define(script) => {
-                let (script, library) = compiled(script, cx)?;
-                install(library, |scripts| scripts.define(script), cx);
+            Statement::Define(mut script) => {
+                let words = compile(&mut script, cx.forth, &cx.timeline.world().library)?;
+                cx.timeline.edit(Declare::Script(Arc::new(script), words));
             }
-            Statement::Share(variables) => {
-                let library = Library::clone(&cx.timeline.world().library);
-                install(library, |scripts| scripts.shared.extend(variables), cx);
-            }
+            Statement::Share(variables) => cx.timeline.edit(Declare::Shared(variables.into())),
             Statement::Run(expression) => {
                 let pid = launch(expression, false, cx)?;
                 self.running = Some((pid, span));
@@ -135,38 +133,19 @@ impl Prompt {
     }
 }
 
-/// A script with its Forth compiled, and a library with the words that this uses.
-fn compiled(
-    mut script: Script,
-    cx: &PromptContext<'_>,
-) -> Result<(Arc<Script>, Library), Diagnostic> {
-    let current = &cx.timeline.world().library;
-    let mut library = Library::clone(current);
-    compile(&mut script, Scripts::of(current), cx.forth, &mut library)?;
-    Ok((Arc::new(script), library))
-}
-
-/// Gives the world a library, with a change to the scripts on its shelf.
-fn install(mut library: Library, change: impl FnOnce(&mut Scripts), cx: &mut PromptContext<'_>) {
-    let mut scripts = Scripts::of(&library).clone();
-    change(&mut scripts);
-    library.shelves.insert(FAMILY, Arc::new(scripts));
-    let library = Arc::new(library);
-    cx.timeline
-        .edit(move |world| world.library = library.clone());
-}
-
 fn launch(
-    expression: Script,
+    mut expression: Script,
     by_hand: bool,
     cx: &mut PromptContext<'_>,
 ) -> Result<Pid, Diagnostic> {
-    let (expression, library) = compiled(expression, cx)?;
-    Scripts::of(&library).check(&expression, by_hand)?;
-    let (span, here, library) = (expression.span, cx.here, Arc::new(library));
-    let launched = cx.timeline.edit(move |world| {
-        world.library = library.clone();
-        context::launch(world, here, Vm::new(expression.clone(), by_hand))
+    let (library, span) = (&cx.timeline.world().library, expression.span);
+    let words = compile(&mut expression, cx.forth, library)?;
+    Scripts::of(library).check(&expression, by_hand)?;
+    let launched = cx.timeline.edit(Launch {
+        node: cx.here,
+        expression: Arc::new(expression),
+        words,
+        by_hand,
     });
     launched.map_err(at(span))
 }
@@ -205,15 +184,7 @@ fn find_action(vm: &Vm, name: &Name, span: Span) -> Result<NodeId, Diagnostic> {
 /// Performs an action, and all that follows by itself. The prompt waits only if
 /// there is nothing to offer it before time has passed.
 fn advance(pid: Pid, action: Option<NodeId>, span: Span, cx: &mut PromptContext<'_>) -> Done {
-    let altered = cx.timeline.edit(move |world| {
-        world.alter(pid, |vm: &mut Vm, port| {
-            if let Some(action) = action {
-                vm.perform(action, port)?;
-            }
-            let outcome = vm.hurry(port);
-            Ok((vm.needs_the_world(), outcome))
-        })
-    });
+    let altered = cx.timeline.edit(Advance { pid, action });
     Ok(altered.map_err(at(span))?.then_some(pid))
 }
 

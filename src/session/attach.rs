@@ -12,6 +12,7 @@ use basement_vm::machine::{Agent, Body, Fault, Frame, Kind, Op, Pid, Segment};
 use basement_vm::node::ReadOnlyHost;
 use basement_vm::source::Span;
 use basement_vm::world::World;
+use basement_vm::world::edits::{Control, Define, Evaluate};
 
 use crate::{Shell, classes};
 
@@ -111,16 +112,11 @@ fn patch(shell: &mut Shell<'_>, pid: Pid, frame: &Frame, source: Span) -> Done {
     let Compiler {
         library, defined, ..
     } = compiler;
-    classes::set_library(shell.runtime, library);
+    shell.runtime.timeline.edit(Define::from(library));
     shell.prompt.faults.start_afresh();
     shell.prompt.hints.frames.push(frame.clone());
-    Ok(shell.runtime.timeline.edit(move |world| {
-        world.alter(pid, |agent: &mut Agent, _| {
-            agent.replace_frame(frame.clone(), None)?;
-            defined.iter().for_each(|&row| agent.reset_blocks(row));
-            Ok(((), None))
-        })
-    })?)
+    let patch = Control::Patch(pid, frame, defined.into());
+    Ok(shell.runtime.timeline.edit(patch)?)
 }
 
 /// Compiles code that is to run inside the agents of one frame.
@@ -128,28 +124,23 @@ pub(crate) fn snippet(shell: &mut Shell<'_>, frame: &Frame, source: Span) -> Don
     let mut compiler = Compiler::within(frame, &shell.prompt.forth, &shell.world().library);
     let (code, library) = (compiler.snippet(source)?, compiler.library);
     if !only_looks(&code) {
-        classes::set_library(shell.runtime, library);
+        shell.runtime.timeline.edit(Define::from(library));
     }
     Ok(Arc::new(code))
 }
 
 /// Runs code inside an agent, on the prompt's stack.
 pub(crate) fn run_inside(shell: &mut Shell<'_>, pid: Pid, code: Arc<Body>) -> Result<(), Fault> {
-    let stack = shell.prompt.stack().to_vec();
+    let stack = shell.prompt.stack();
     let stack = if only_looks(&code) {
         let mut host = ReadOnlyHost::at(pid, shell.world().locate(pid), shell.now());
         agent_of(shell.world(), pid)?
             .clone()
-            .evaluate(&code, &stack, &mut host, &shell.world().library)?
+            .evaluate(&code, stack, &mut host, &shell.world().library)?
             .0
     } else {
-        shell.runtime.timeline.edit(move |world| {
-            world.alter(pid, |agent: &mut Agent, port| {
-                let library = port.library();
-                let (stack, outcome) = agent.evaluate(&code, &stack, port, library)?;
-                Ok((stack, Some(outcome)))
-            })
-        })?
+        let evaluate = Evaluate::new(pid, code, stack, shell.world());
+        shell.runtime.timeline.edit(evaluate)?
     };
     shell.prompt.forth.core.data.set(&stack);
     Ok(())

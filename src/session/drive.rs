@@ -7,6 +7,7 @@ use basement_vm::machine::{Checkpoint, Fault, Fuel, Host, Tick};
 use basement_vm::node::Strand;
 use basement_vm::source::Severity;
 use basement_vm::world::Halt;
+use basement_vm::world::edits::DismissPrompt;
 
 use super::host::{PromptHost, Wait};
 use crate::prompt::Task;
@@ -193,9 +194,7 @@ impl Shell<'_> {
 
     fn end_wait(&mut self) {
         if let Some(Wait::Tuple(position, _)) = self.prompt.wait.take() {
-            self.runtime
-                .timeline
-                .edit(move |world| world.dismiss_prompt(position));
+            self.runtime.timeline.edit(DismissPrompt(position));
         }
     }
 

@@ -2,12 +2,13 @@
 //! timeline, so that history can make it again.
 
 use basement_vm::machine::{
-    AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Memory, Patience,
+    AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Patience,
     Pattern, Pid, Placement, Signal, TICKS_PER_MS, Tick, Tuple,
 };
-use basement_vm::node::{Port, Position, Strand};
+use basement_vm::node::{Position, Strand};
 use basement_vm::source::Symbol;
 use basement_vm::world::Timeline;
+use basement_vm::world::edits::{Control, Edit, Random, Read, Spawn, TupleEdit};
 
 use super::output::OutputQueue;
 
@@ -34,10 +35,10 @@ pub(super) struct PromptHost<'a> {
 }
 
 impl PromptHost<'_> {
-    fn visit<T>(&mut self, work: impl Fn(&mut Port<'_>) -> T + Send + Sync + 'static) -> T {
-        let here = self.here;
+    /// Makes an edit on the prompt's node, which takes longer than an instruction.
+    fn visit<E: Edit>(&mut self, edit: E) -> E::Output {
         self.fuel.add_effort(32);
-        self.timeline.edit(move |world| world.visit(here, &work))
+        self.timeline.edit(edit)
     }
 
     fn keep_looking(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
@@ -91,7 +92,8 @@ impl Host for PromptHost<'_> {
     }
 
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
-        self.visit(move |port| port.random(min, max))
+        let node = self.here;
+        self.visit(Random { node, min, max })
     }
 
     fn print(&mut self, text: &[u8]) {
@@ -101,7 +103,7 @@ impl Host for PromptHost<'_> {
 
     fn out(&mut self, tuple: &[Cell], lifetime: Option<Tick>) -> Result<(), Fault> {
         let tuple = Tuple::from_slice(tuple);
-        self.visit(move |port| port.out(&tuple, lifetime))
+        self.visit(TupleEdit::Out(self.here, tuple, lifetime))
     }
 
     fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
@@ -123,13 +125,9 @@ impl Host for PromptHost<'_> {
         }
         let asked = pattern.clone();
         if self.is_guest {
-            let here = self.here;
-            self.fuel.add_effort(32);
-            return self
-                .timeline
-                .edit(move |world| world.read_aside(here, &asked, access));
+            return self.visit(Read::Aside(self.here, asked, access));
         }
-        let answer = self.visit(move |port| port.read(&asked, access, patience));
+        let answer = self.visit(Read::Prompt(self.here, asked, access, patience));
         *self.wait = (answer == Answer::Wait).then(|| Wait::Tuple(self.here, pattern.clone()));
         answer
     }
@@ -138,8 +136,7 @@ impl Host for PromptHost<'_> {
         let node = self.timeline.world().mesh.node(self.here);
         self.fuel
             .add_effort(node.map_or(0, |node| node.tuples.candidates(pattern).count()));
-        let pattern = pattern.clone();
-        self.visit(move |port| port.remove(&pattern));
+        let _ = self.visit(TupleEdit::Remove(self.here, pattern.clone()));
     }
 
     fn stand_by(&mut self, _: Option<Pattern>) {}
@@ -153,9 +150,7 @@ impl Host for PromptHost<'_> {
     }
 
     fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault> {
-        let here = self.here;
-        self.timeline
-            .edit(move |world| world.raise(here, to, signal))
+        self.timeline.edit(Control::Raise(to, signal, self.here))
     }
 
     fn timer(&mut self, _: Symbol, _: Option<Tick>) -> Result<(), Fault> {
@@ -164,11 +159,11 @@ impl Host for PromptHost<'_> {
 
     fn create(&mut self, class: Symbol, arguments: &[Cell]) -> Result<Pid, Fault> {
         let arguments = Tuple::from_slice(arguments);
-        self.visit(move |port| port.create(class, &arguments))
+        self.visit(Spawn::Class(self.here, class, arguments))
     }
 
     fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault> {
-        self.visit(move |port| port.start(agent.clone(), placement))
+        self.visit(Spawn::Agent(self.here, Box::new(agent), placement))
     }
 
     fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
@@ -177,7 +172,7 @@ impl Host for PromptHost<'_> {
                 "the prompt cannot be killed; `bye` leaves",
             ));
         }
-        self.timeline.edit(move |world| world.kill(pid))
+        self.timeline.edit(Control::Kill(pid))
     }
 
     fn cluster(&self) -> &Cluster {
@@ -193,16 +188,7 @@ impl Host for PromptHost<'_> {
         if self.peek(address, bytes.len()).is_none() {
             return false;
         }
-        let (pid, bytes) = (self.pid(), bytes.to_vec());
-        let write = move |agent: &mut Agent, _: &mut Port<'_>| {
-            let place = Memory::of_agent(&mut agent.memory).into_bytes(address, bytes.len());
-            place
-                .ok_or(Fault::BadAddress(address))?
-                .copy_from_slice(&bytes);
-            Ok(((), None))
-        };
-        self.timeline
-            .edit(move |world| world.alter(pid, &write))
-            .is_ok()
+        let write = Control::Poke(self.pid(), address, bytes.into());
+        self.timeline.edit(write).is_ok()
     }
 }

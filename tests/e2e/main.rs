@@ -7,6 +7,7 @@ mod eel;
 mod experiments;
 mod files;
 mod frames;
+mod history;
 mod home;
 mod images;
 mod lessons;

@@ -126,7 +126,7 @@ fn list_bytes(list: &Vec<Expr>) -> usize {
 
 fn assignment_bytes(assignment: &Assignment) -> usize {
     let variable = &assignment.variable;
-    let name = footprint::block(variable.name.len());
+    let name = footprint::name(&variable.name);
     name + list_bytes(&variable.subscripts) + expression_bytes(&assignment.formula)
 }
 

@@ -68,7 +68,7 @@ impl Prompt {
         let found = programs::<Model>(world).find(|(_, model)| model.name == self.model);
         self.pid = match found.map(|(pid, _)| pid) {
             Some(pid) => pid,
-            None => cx.timeline.apply(NewModel {
+            None => cx.timeline.edit(NewModel {
                 node: cx.here,
                 name: self.model.clone(),
                 controls: self.defaults,
@@ -127,7 +127,7 @@ impl Prompt {
             statement,
             Statement::Start | Statement::Continue | Statement::Step(_)
         );
-        let done = cx.timeline.apply(Intervene {
+        let done = cx.timeline.edit(Intervene {
             pid,
             statement: Arc::new(statement),
             defaults: self.defaults,
@@ -179,6 +179,6 @@ impl Notation for Prompt {
     }
 
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
-        cx.timeline.apply(Interrupt(self.pid));
+        cx.timeline.edit(Interrupt(self.pid));
     }
 }

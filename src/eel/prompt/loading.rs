@@ -123,7 +123,7 @@ impl Prompt {
         let hides =
             |own: &FxHashMap<Functor, _>| touched.keys().any(|functor| own.contains_key(functor));
         let main = main(cx).filter(|(_, main)| hides(&main.knowledge.own));
-        cx.timeline.apply(Load {
+        cx.timeline.edit(Load {
             names: NewNames::unknown(&names, &cx.timeline.world().library),
             declared: touched.keys().copied().collect(),
             cleared: afresh.into_iter().collect(),

@@ -76,7 +76,7 @@ impl Notation for Prompt {
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
         self.deferred.clear();
         if let Some((pid, _)) = main(cx) {
-            cx.timeline.apply(QueryEdit::Withdraw(pid));
+            cx.timeline.edit(QueryEdit::Withdraw(pid));
         }
     }
 
@@ -212,7 +212,7 @@ impl Prompt {
         let changes = operators.changes_since(&base.unwrap_or_default());
         let names = NewNames::unknown(&names, library);
         cx.timeline
-            .apply(QueryEdit::ShareOperators(pid, names, changes));
+            .edit(QueryEdit::ShareOperators(pid, names, changes));
     }
 
     /// Reports a query that has gone wrong, or that cannot go on.
@@ -245,7 +245,7 @@ impl Prompt {
             return Ok(());
         }
         if main.query.answers > 0 {
-            cx.timeline.apply(QueryEdit::Withdraw(pid));
+            cx.timeline.edit(QueryEdit::Withdraw(pid));
             return Ok(());
         }
         let stuck = Diagnostic::new("this would wait for ever: nothing more can happen", span);
@@ -292,7 +292,7 @@ fn ask(
     let engine =
         engine.map_err(|error| diagnose(&error, &mut sentence.heap.clone(), &names, span))?;
 
-    let asked = cx.timeline.apply(Ask {
+    let asked = cx.timeline.edit(Ask {
         main: main(cx).map(|(pid, _)| pid),
         node: cx.here,
         names: NewNames::all(&names),
@@ -314,7 +314,7 @@ fn type_in(
     let refused = |_| Diagnostic::new("this input is too large", span);
     let typed = sentence.heap.store(sentence.term()).map_err(refused)?;
     let names = NewNames::unknown(&batch.names, &cx.timeline.world().library);
-    cx.timeline.apply(QueryEdit::TypeIn(pid, names, typed));
+    cx.timeline.edit(QueryEdit::TypeIn(pid, names, typed));
     Ok(pid)
 }
 

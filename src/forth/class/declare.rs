@@ -90,7 +90,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn declare_symbol(&mut self, name: Lexeme<'_>) -> Compiled<Symbol> {
-        let symbol = self.library.symbols.declare(name.text);
+        let symbol = self.library.declare_symbol(name.text);
         let symbol = symbol.map_err(|clash| Diagnostic::new(clash, name.span))?;
         if self.constant(name.text) != Some(symbol.0) {
             self.add_constant(name, symbol.0, None)?;
@@ -177,8 +177,8 @@ impl<'a> Compiler<'a> {
 
     fn import(&mut self, name: Lexeme<'_>) -> Compiled {
         self.check_is_native(name.span)?;
-        let Some(&global) = self.library.exports.get(name.text) else {
-            let exports = self.library.exports.keys().map(|known| &**known);
+        let Some(global) = self.library.exported(name.text) else {
+            let exports = self.library.exports();
             let help = did_you_mean(name.text, exports)
                 .unwrap_or_else(|| format!("a class exports it with `::{} ... ;`", name.text));
             let message = format!("the global dictionary has no word `{}`", name.text);
@@ -228,17 +228,14 @@ impl<'a> Compiler<'a> {
         if self.constant(name.text).is_none() && self.object(name.text).is_none() {
             return self.declare_symbol(name);
         }
-        let symbol = self.library.symbols.declare(name.text);
+        let symbol = self.library.declare_symbol(name.text);
         symbol.map_err(|clash| Diagnostic::new(clash, name.span))
     }
 
-    /// The row of the global dictionary for an exported name. A new definition reuses the
-    /// old one's row, so its importers call the new code.
+    /// The row of the global dictionary for an exported name.
     fn export(&mut self, name: Lexeme<'_>) -> Compiled<Ref> {
         self.check_is_native(name.span)?;
-        let library = &mut self.library;
-        let row = library.exports.entry(name.text.into());
-        Ok(*row.or_insert_with(|| library.global.declare(name.text.into())))
+        Ok(self.library.export(name.text))
     }
 
     /// Adds a row to the LUT, or takes over that of the definition being replaced.

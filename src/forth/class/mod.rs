@@ -12,7 +12,7 @@ mod words;
 
 use std::sync::Arc;
 
-use basement_vm::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Ref};
+use basement_vm::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Overlay, Ref};
 use basement_vm::source::{Diagnostic, Name, Span};
 
 use super::{Assembler, Forth};
@@ -23,11 +23,11 @@ pub use words::SYNTAX;
 
 type Compiled<T = ()> = Result<T, Diagnostic>;
 
-/// Compiles against a copy of the library, so that a failure leaves nothing behind.
+/// Compiles against an overlay of the library, so that a failure leaves nothing behind.
 pub struct Compiler<'a> {
     forth: &'a Forth,
     /// The library with all that the compiled source has added to it.
-    pub library: Library,
+    pub library: Overlay<'a>,
     blueprint: Blueprint,
     /// The rows that this source defines.
     pub defined: Vec<Ref>,
@@ -38,19 +38,19 @@ pub struct Compiler<'a> {
 
 impl<'a> Compiler<'a> {
     /// A compiler for a new class, whose whole source is at `span`.
-    pub fn new(class: Name, span: Span, forth: &'a Forth, library: &Library) -> Compiler<'a> {
+    pub fn new(class: Name, span: Span, forth: &'a Forth, library: &'a Library) -> Compiler<'a> {
         Compiler::extending(Blueprint::new(class, span), forth, library)
     }
 
     /// A compiler that adds to a frame, and may replace what is in it.
-    pub fn within(frame: &Frame, forth: &'a Forth, library: &Library) -> Compiler<'a> {
+    pub fn within(frame: &Frame, forth: &'a Forth, library: &'a Library) -> Compiler<'a> {
         Compiler::extending(Blueprint::of(frame), forth, library)
     }
 
-    fn extending(blueprint: Blueprint, forth: &'a Forth, library: &Library) -> Compiler<'a> {
+    fn extending(blueprint: Blueprint, forth: &'a Forth, library: &'a Library) -> Compiler<'a> {
         Compiler {
             forth,
-            library: library.clone(),
+            library: Overlay::new(library),
             inherited: blueprint.constants.len(),
             blueprint,
             defined: Vec::new(),
@@ -80,7 +80,7 @@ impl<'a> Compiler<'a> {
 
     pub fn link(&mut self) -> Compiled<Arc<Frame>> {
         let (class, span) = (self.blueprint.class.clone(), self.blueprint.span);
-        let declared = self.library.symbols.declare(&class);
+        let declared = self.library.declare_symbol(&class);
         declared.map_err(|clash| Diagnostic::new(clash, span))?;
         let frame = self.blueprint.clone().link().map_err(at(span))?;
         Ok(Arc::new(frame))

@@ -148,7 +148,7 @@ impl Compiler<'_> {
             .chain(controls)
             .chain(syntax)
             .chain(prompt);
-        let help = match self.library.exports.contains_key(name) {
+        let help = match self.library.exported(name).is_some() {
             true => Some(format!(
                 "it is in the global dictionary: add `import {name}`"
             )),

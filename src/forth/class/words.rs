@@ -66,11 +66,9 @@ impl<'a> Compiler<'a> {
             }
             let code = assembler.finish(end)?;
             match within {
-                Within::Export(global) => self
-                    .library
-                    .global
-                    .define(global, &code, span)
-                    .map_err(at(span))?,
+                Within::Export(global) => {
+                    self.library.define(global, &code, span).map_err(at(span))?
+                }
                 _ => self.blueprint.objects[row.index()].body = Some(code),
             }
         }
@@ -150,7 +148,7 @@ impl<'a> Compiler<'a> {
             }
             // Two classes may create each other, so a class can be named before it exists.
             (None, None) if next.is_some_and(|next| next.is("create") || next.is("spawn")) => {
-                let class = self.library.symbols.declare(word.text);
+                let class = self.library.declare_symbol(word.text);
                 code.literal(class.map_err(|clash| Diagnostic::new(clash, span))?.0, span);
             }
             (None, None) => return Err(self.unknown(word.text, span)),

@@ -8,42 +8,44 @@ use basement_image::Consignment;
 use basement_session::Shell;
 use basement_vm::limits;
 use basement_vm::source::{Symbol, printable};
+use basement_vm::world::edits::BorderEdit;
 use basement_vm::world::{Shipment, Stream};
 
-use super::{Marks, Owed, Transfers, older_image};
+use super::{PendingReceipt, Transfers, Watermarks, older_image};
 use crate::Quota;
 
-/// The code words that one delivery may bring before the quotas are looked at again.
+/// The code words that one delivery may bring before the quotas are checked again.
 const WORDS_AT_ONCE: usize = limits::HOST_WORDS / 16;
 
-/// How long agents wait for the way back to open. There may never be one.
-const WAY_BACK: Duration = Duration::from_secs(2);
+/// How long arriving agents wait for the return link to open, which it may never do.
+const RETURN_LINK_WAIT: Duration = Duration::from_secs(2);
 
 /// The hosts that have only just got in touch. Each link opens in one direction first,
 /// and an agent that has crossed should not find it dead when it turns round.
 #[derive(Debug)]
-pub(super) struct Newcomers {
-    /// All are new to a host that has just started.
+pub(super) struct NewPeers {
+    /// Just after this, every host counts as new.
     started: Instant,
     since: BTreeMap<Symbol, Instant>,
 }
 
-impl Newcomers {
-    pub fn new() -> Newcomers {
-        Newcomers {
+impl NewPeers {
+    pub fn new() -> NewPeers {
+        NewPeers {
             started: Instant::now(),
             since: BTreeMap::new(),
         }
     }
 
-    /// Whether a delivery has to wait. A host gets in touch with an empty one.
+    /// Whether a delivery has to wait. A host's first delivery is empty, and marks it as new.
     fn hold_back(&mut self, delivery: &Delivery, shell: &Shell<'_>) -> bool {
         let from = Symbol::of(&delivery.from);
-        self.since.retain(|_, since| since.elapsed() < WAY_BACK);
+        self.since
+            .retain(|_, since| since.elapsed() < RETURN_LINK_WAIT);
         if delivery.consignment.is_empty() {
             self.since.insert(from, Instant::now());
         }
-        let is_new = self.since.contains_key(&from) || self.started.elapsed() < WAY_BACK;
+        let is_new = self.since.contains_key(&from) || self.started.elapsed() < RETURN_LINK_WAIT;
         is_new && !shell.world().settings.cluster.reaches(from)
     }
 }
@@ -60,17 +62,17 @@ impl Transfers {
         if delivery.first >= limits::SHIPMENTS {
             return responder.send(ClusterError::refused("no stream has such a number"));
         }
-        if self.newcomers.hold_back(&delivery, shell) {
+        if self.new_peers.hold_back(&delivery, shell) {
             delivery.consignment = Consignment::default();
         }
         let receipt = self.take_in(&delivery, quota, shell);
-        let owed = Owed {
-            received: Marks::of(shell).received,
+        let pending = PendingReceipt {
+            received: Watermarks::of(shell).received,
             receipt,
             responder,
         };
         // A sender that asks again has given up waiting for the last receipt.
-        self.owed.insert(Stream(delivery.stream), owed);
+        self.pending.insert(Stream(delivery.stream), pending);
     }
 
     pub(super) fn take_in(
@@ -102,11 +104,8 @@ impl Transfers {
             }
             match shipment.and_then(|shipment| shell.world().admissible(shipment)) {
                 Ok(shipment) => {
-                    let number = receipt.next;
-                    shell
-                        .runtime
-                        .timeline
-                        .edit(move |world| world.take_in(stream, number, shipment.clone()));
+                    let arrival = BorderEdit::Receive(stream, receipt.next, shipment);
+                    shell.runtime.timeline.edit(arrival);
                     receipt.next += 1;
                 }
                 Err(cause) => {

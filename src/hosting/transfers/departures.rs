@@ -17,7 +17,8 @@ use crate::peers::Contact;
 const RETRY_AFTER: Duration = Duration::from_millis(200);
 
 impl Transfers {
-    /// Sends what is on disk, or at first nothing, to hear what the host expects.
+    /// Sends the shipments that the image on disk records. The first delivery to a host is
+    /// empty, and only asks which number it expects.
     pub(super) fn send(
         &self,
         host: Symbol,
@@ -35,12 +36,12 @@ impl Transfers {
             .ends
             .get(&host)
             .map_or(0, |end| end.saturating_sub(lane.first));
-        let count = match contact.is_in_step {
+        let count = match contact.is_synchronised {
             true if released == 0 => return,
             true => released as usize,
             false => 0,
         };
-        if Instant::now() < contact.rests_until {
+        if Instant::now() < contact.retry_at {
             return;
         }
         let shipments = lane.held.iter().take(count);
@@ -53,8 +54,8 @@ impl Transfers {
         contact.delivery = Some(peer.deliver(delivery, &member.network));
     }
 
-    /// Acts on what has become of a delivery.
-    pub(super) fn conclude(
+    /// Acts on the receipt for a delivery, or on its failure.
+    pub(super) fn finish_delivery(
         &mut self,
         host: Symbol,
         contact: &mut Contact,
@@ -66,24 +67,24 @@ impl Transfers {
             .filter(|receipt| receipt.next <= limits::SHIPMENTS);
         let (Some(Receipt { next, refusal }), Some(lane)) = (outcome, shell.world().lane(host))
         else {
-            contact.rests_until = Instant::now() + RETRY_AFTER;
+            contact.retry_at = Instant::now() + RETRY_AFTER;
             return;
         };
-        let was_in_step = std::mem::replace(&mut contact.is_in_step, true);
+        let was_synchronised = std::mem::replace(&mut contact.is_synchronised, true);
         let (first, end) = (lane.first, lane.end());
         contact.acknowledged = Some((lane.stream, next));
         if next > end {
             shell.notice(older_image(&contact.name, "doubled"));
             self.seal("this host caught up with another".to_owned(), shell);
         }
-        contact.let_go(host, shell);
-        if next <= first && was_in_step && refusal.is_none() {
-            contact.rests_until = Instant::now() + RETRY_AFTER;
+        contact.drop_acknowledged(host, shell);
+        if next <= first && was_synchronised && refusal.is_none() {
+            contact.retry_at = Instant::now() + RETRY_AFTER;
         }
         if let Some(cause) = refusal {
             let cause = format!("{} will not have it, as {cause}", contact.name);
             if self.recall(host, next..next + 1, &cause, shell) == 0 {
-                contact.rests_until = Instant::now() + RETRY_AFTER;
+                contact.retry_at = Instant::now() + RETRY_AFTER;
             }
         }
     }
@@ -102,7 +103,8 @@ impl Transfers {
         shell: &mut Shell<'_>,
     ) -> usize {
         self.sealed_at = Instant::now();
-        // The other host must not pass over these numbers while an image still has the agents there.
+        // Nothing goes to this host until the next image. The one on disk still has these agents
+        // in the lane, and they would be lost if it were resumed after their numbers were used.
         let written = self.being_written.iter_mut().map(|(_, marks)| marks);
         for marks in written.chain([&mut self.on_disk]) {
             marks.ends.remove(&host);

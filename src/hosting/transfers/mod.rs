@@ -1,7 +1,7 @@
 //! Handing agents over so that none is lost or doubled.
 //!
-//! What leaves is sent again and again until it is acknowledged, and its number tells a
-//! duplicate. Under `--session`, nothing is sent and nothing is acknowledged before an
+//! A shipment is sent again until it is acknowledged, and the receiver knows a duplicate by
+//! its number. Under `--session`, nothing is sent and nothing is acknowledged before an
 //! image that records it is on disk. So a host that is killed comes back knowing of every
 //! transfer that another host has heard of.
 
@@ -22,23 +22,23 @@ use basement_vm::source::Symbol;
 use basement_vm::world::Stream;
 
 use super::peers::Peers;
-use arrivals::Newcomers;
+use arrivals::NewPeers;
 
 /// History begins again when the border has been quiet for so long.
 const QUIET: Duration = Duration::from_millis(50);
 
-/// What an image records of the border.
+/// How far the transfers had come when an image was made.
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
-struct Marks {
+struct Watermarks {
     /// How many shipments have come.
     received: u64,
     /// The number after the last shipment to each host.
     ends: BTreeMap<Symbol, u64>,
 }
 
-/// A receipt that is sent once the image on disk has received so many shipments.
+/// A receipt that is held back until the image on disk records `received` shipments.
 #[derive(Debug)]
-struct Owed {
+struct PendingReceipt {
     received: u64,
     receipt: Receipt,
     responder: Responder,
@@ -47,20 +47,20 @@ struct Owed {
 #[derive(Debug)]
 pub(super) struct Transfers {
     frame_cache: FrameCache,
-    newcomers: Newcomers,
-    on_disk: Marks,
-    being_written: Option<(SaveNumber, Marks)>,
-    owed: BTreeMap<Stream, Owed>,
+    new_peers: NewPeers,
+    on_disk: Watermarks,
+    being_written: Option<(SaveNumber, Watermarks)>,
+    pending: BTreeMap<Stream, PendingReceipt>,
     /// When history was last sealed, and how many shipments had left by then.
     sealed_at: Instant,
     sent_when_sealed: u64,
 }
 
-impl Marks {
-    fn of(shell: &Shell<'_>) -> Marks {
+impl Watermarks {
+    fn of(shell: &Shell<'_>) -> Watermarks {
         let border = shell.world().border.as_deref();
         let lanes = border.into_iter().flat_map(|border| &border.lanes);
-        Marks {
+        Watermarks {
             received: border.map_or(0, |border| border.received),
             ends: lanes.map(|(&host, lane)| (host, lane.end())).collect(),
         }
@@ -76,10 +76,10 @@ impl Transfers {
             .map_or(0, |border| border.sent);
         Transfers {
             frame_cache: FrameCache::default(),
-            newcomers: Newcomers::new(),
-            on_disk: Marks::default(),
+            new_peers: NewPeers::new(),
+            on_disk: Watermarks::default(),
             being_written: None,
-            owed: BTreeMap::new(),
+            pending: BTreeMap::new(),
             sealed_at: Instant::now(),
             sent_when_sealed: sent,
         }
@@ -94,32 +94,34 @@ impl Transfers {
         self.sealed_at = Instant::now();
     }
 
-    /// Has the border put on disk, and lets go of all that is there.
-    pub fn clear(&mut self, peers: &mut Peers, member: &Member, shell: &mut Shell<'_>) {
+    /// Saves an image if transfers need one, and sends the receipts and shipments that the
+    /// image on disk covers.
+    pub fn advance(&mut self, peers: &mut Peers, member: &Member, shell: &mut Shell<'_>) {
         for (&host, contact) in &mut peers.0 {
             if let Some(outcome) = contact.delivery.as_ref().and_then(|task| task.poll()) {
                 contact.delivery = None;
-                self.conclude(host, contact, outcome, shell);
+                self.finish_delivery(host, contact, outcome, shell);
             }
         }
-        self.mind_history(shell);
-        self.secure(shell);
-        let is_safe = |_: &Stream, owed: &mut Owed| owed.received <= self.on_disk.received;
-        for (_, owed) in self.owed.extract_if(.., is_safe) {
-            owed.responder.send(Reply::Receipt(owed.receipt));
+        self.seal_or_reopen_history(shell);
+        self.persist(shell);
+        let is_safe =
+            |_: &Stream, pending: &mut PendingReceipt| pending.received <= self.on_disk.received;
+        for (_, pending) in self.pending.extract_if(.., is_safe) {
+            pending.responder.send(Reply::Receipt(pending.receipt));
         }
         for (&host, contact) in &mut peers.0 {
             self.send(host, contact, member, shell);
         }
     }
 
-    /// Seals history behind a departure, and lets it begin again when the border is quiet.
-    fn mind_history(&mut self, shell: &mut Shell<'_>) {
+    /// Drops history after a departure, and lets it begin again when the border is quiet.
+    fn seal_or_reopen_history(&mut self, shell: &mut Shell<'_>) {
         let Some(border) = &shell.world().border else {
             return;
         };
         if mem::replace(&mut self.sent_when_sealed, border.sent) != border.sent {
-            let now = Marks::of(shell).ends.into_iter();
+            let now = Watermarks::of(shell).ends.into_iter();
             let mut grown = now.filter(|(host, end)| self.on_disk.ends.get(host) < Some(end));
             let symbols = &shell.world().library.symbols;
             let host = grown
@@ -131,8 +133,8 @@ impl Transfers {
         }
     }
 
-    /// Notes the image that has been written, and asks for another if that is behind.
-    fn secure(&mut self, shell: &mut Shell<'_>) {
+    /// Notes an image that has been written, and asks for another if transfers have moved on.
+    fn persist(&mut self, shell: &mut Shell<'_>) {
         if let Some((number, marks)) = &self.being_written {
             match persistence::is_on_disk(shell.runtime, *number) {
                 None => return,
@@ -141,7 +143,7 @@ impl Transfers {
             }
             self.being_written = None;
         }
-        let marks = Marks::of(shell);
+        let marks = Watermarks::of(shell);
         if !persistence::is_kept(shell.runtime) {
             self.on_disk = marks;
         } else if marks != self.on_disk

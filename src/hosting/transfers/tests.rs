@@ -1,4 +1,4 @@
-//! What a host makes of deliveries that come at a bad time, or from no honest basement.
+//! How a host handles deliveries that come at a bad time, or are malformed.
 
 use std::path::Path;
 use std::sync::Arc;
@@ -10,7 +10,8 @@ use basement_session::persistence::{open_image, save_image};
 use basement_session::{Prompt, Runtime, Shell};
 use basement_vm::node::Settings;
 use basement_vm::source::Symbol;
-use basement_vm::world::{Border, Lane, Series, Stream};
+use basement_vm::world::edits::{BorderEdit, Join};
+use basement_vm::world::{Series, Stream};
 use proptest::prelude::*;
 use proptest::sample::{Index, select};
 use proptest::test_runner::RngSeed;
@@ -60,15 +61,11 @@ fn new_shell() -> Shell<'static> {
 
 fn host(name: &str, series: u64) -> Shell<'static> {
     let shell = new_shell();
-    let (border, there) = (
-        Border::new(Symbol::of(name), Series(series)),
-        Symbol::of("there"),
-    );
-    shell.runtime.timeline.edit(move |world| {
-        world.enlist(border.clone(), None).unwrap();
-        world.meet(there, &Lane::new(Stream(7), Series(2), None));
-        world.open_border([there]);
-    });
+    let (timeline, there) = (&mut shell.runtime.timeline, Symbol::of("there"));
+    let (name, series, part) = (name.into(), Series(series), None);
+    timeline.edit(Join { name, series, part }).unwrap();
+    timeline.edit(BorderEdit::Meet(there, Stream(7), Series(2), None));
+    timeline.edit(BorderEdit::Open([there].into()));
     shell
 }
 
@@ -103,7 +100,7 @@ fn open_the_way_back(receiver: &mut Shell<'_>) {
     receiver
         .runtime
         .timeline
-        .edit(|world| world.open_border([Symbol::of("here")]));
+        .edit(BorderEdit::Open([Symbol::of("here")].into()));
 }
 
 #[test]
@@ -138,7 +135,7 @@ fn a_full_host_keeps_its_history_and_one_receipt_for_a_sender_that_tries_again()
             &mut receiver,
         );
     }
-    assert_eq!(transfers.owed.len(), 1);
+    assert_eq!(transfers.pending.len(), 1);
     assert_eq!(receiver.eval("50 rewind  now . agents .").unwrap(), "50 0 ");
 }
 

@@ -56,7 +56,7 @@ pub fn define(requests: &[Request<'_>], cx: &mut PromptContext<'_>) -> Checked<V
 
     declare(used, cx)?;
     let extensions = plans.into_iter().map(Plan::into_extension).collect();
-    cx.timeline.apply(DefineToolBoxes(extensions))
+    cx.timeline.edit(DefineToolBoxes(extensions))
 }
 
 fn begin(request: &Request<'_>, world: &World) -> Checked<Plan> {
@@ -149,7 +149,7 @@ pub fn set_domain(
     };
     let calls = calls.map(count).transpose()?;
     let nodes = nodes.into_iter().collect();
-    cx.timeline.apply(AtlasEdit::Domain(nodes, name, calls));
+    cx.timeline.edit(AtlasEdit::Domain(nodes, name, calls));
     Ok(())
 }
 
@@ -163,6 +163,6 @@ pub fn set_room(
     let room = room.filter(|&room| room <= most);
     let room = room.ok_or_else(|| bytes.error(format!("a node has room for 0 to {most} bytes")))?;
     let nodes = nodes.into_iter().collect();
-    cx.timeline.apply(AtlasEdit::Room(nodes, room));
+    cx.timeline.edit(AtlasEdit::Room(nodes, room));
     Ok(())
 }

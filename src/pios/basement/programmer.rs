@@ -59,13 +59,13 @@ impl Basement {
             && world.find(pid) == Ok(toolbox.node)
             && world.process(pid).is_some_and(is_free)
         {
-            return cx.timeline.apply(ProgrammerEdit::Run(pid, toolbox, line));
+            return cx.timeline.edit(ProgrammerEdit::Run(pid, toolbox, line));
         }
         let agent = programmer_for(&toolbox, &line, earlier.map(|(_, agent)| agent));
         if earlier.is_some() {
             self.dismiss(cx);
         }
-        let pid = cx.timeline.apply(ProgrammerEdit::Launch(Box::new(agent)))?;
+        let pid = cx.timeline.edit(ProgrammerEdit::Launch(Box::new(agent)))?;
         self.agent = Some(pid);
         Ok(pid)
     }
@@ -80,7 +80,7 @@ impl Basement {
     /// Stops the line that is running, and keeps the stacks.
     pub(super) fn call_off(&self, cx: &mut PromptContext<'_>) {
         if let Some((pid, _)) = self.programmer(cx.timeline.world()) {
-            let _ = cx.timeline.apply(ProgrammerEdit::Stop(pid));
+            let _ = cx.timeline.edit(ProgrammerEdit::Stop(pid));
         }
     }
 

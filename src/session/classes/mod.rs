@@ -3,15 +3,14 @@
 mod amend;
 mod ask;
 
-use std::sync::Arc;
-
 use basement_forth::class::{Compiler, Lexeme, Lexer, lend};
 use basement_forth::{Break, Done, Forth, Pause, Role, Token, Want};
-use basement_vm::machine::{Constant, Fault, Library, Pid, Segment};
+use basement_vm::machine::{Constant, Fault, Overlay, Pid, Segment};
 use basement_vm::source::{Diagnostic, Name, Span, Symbol};
 use basement_vm::world::World;
+use basement_vm::world::edits::{Define, Upgrade};
 
-use crate::{Runtime, Shell};
+use crate::Shell;
 
 pub(crate) use amend::amend;
 pub(super) use amend::{body_of, is_amended};
@@ -120,8 +119,8 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
     let mut library = compiler.library;
     let symbol = Symbol::of(&class);
     library.install(frame.clone());
+    shell.runtime.timeline.edit(Define::from(library));
     shell.prompt.hints.frames.push(frame.clone());
-    set_library(shell.runtime, library);
 
     if shell
         .prompt
@@ -154,10 +153,7 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
 
 /// `upgrade`
 pub(crate) fn upgrade(shell: &mut Shell<'_>, class: Symbol) -> Done {
-    let count = shell
-        .runtime
-        .timeline
-        .edit(move |world| world.upgrade(class))?;
+    let count = shell.runtime.timeline.edit(Upgrade(class))?;
     shell.prompt.faults.start_afresh();
     if shell.prompt.is_live {
         let noun = if count == 1 {
@@ -273,21 +269,13 @@ pub(crate) fn declare(shell: &mut Shell<'_>, words: Option<usize>) -> Done {
     compiler.read(whole)?;
     let constants = compiler.constants().to_vec();
     let mut library = compiler.library;
-    library
-        .constants
-        .retain(|old| constants.iter().all(|new| new.name != old.name));
-    library.constants.extend(constants.iter().cloned());
-    set_library(shell.runtime, library);
+    for constant in &constants {
+        library.add_constant(constant.clone());
+    }
+    shell.runtime.timeline.edit(Define::from(library));
     constants
         .iter()
         .try_for_each(|constant| show_constant(shell, constant, None, whole))
-}
-
-pub(crate) fn set_library(runtime: &mut Runtime, library: impl Into<Arc<Library>>) {
-    let library = library.into();
-    runtime
-        .timeline
-        .edit(move |world| world.library = library.clone());
 }
 
 /// Gives agents the new code of the prompt's words that they have borrowed.
@@ -295,9 +283,9 @@ pub(crate) fn pass_on_redefinitions(shell: &mut Shell<'_>) {
     for xt in std::mem::take(&mut shell.prompt.forth.redefined) {
         let loan = (shell.prompt.forth.dictionary.name(xt), Some(xt.row));
         if shell.world().library.loans.contains_key(&loan) {
-            let mut library = Library::clone(&shell.world().library);
+            let mut library = Overlay::new(&shell.world().library);
             match lend(xt, &shell.prompt.forth, &mut library) {
-                Ok(_) => set_library(shell.runtime, library),
+                Ok(_) => shell.runtime.timeline.edit(Define::from(library)),
                 Err(refusal) => {
                     shell.notice(format!("agents keep the old `{}`, as {refusal}", loan.0))
                 }

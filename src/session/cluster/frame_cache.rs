@@ -5,11 +5,12 @@ use std::sync::{Arc, Weak};
 use basement_forth::{Done, Forth};
 use basement_image::{Consignment, Foreign};
 use basement_vm::limits;
-use basement_vm::machine::{Code, Fault, Frame, Label, Library};
+use basement_vm::machine::{Code, Fault, Frame, Label, Overlay};
 use basement_vm::source::{Source, SourceId, Symbol};
+use basement_vm::world::edits::Define;
 
 use super::names;
-use crate::{Shell, classes};
+use crate::Shell;
 
 /// What the name of a source from another host ends with.
 const CARRIED: &str = " (carried)";
@@ -126,13 +127,12 @@ pub(crate) fn adopt_class(shell: &mut Shell<'_>, published: &[u8]) -> Done<Symbo
         .frames(&consignment, quota, shell)
         .pop();
     let frame = frame.ok_or_else(no_class)?.map_err(Fault::argument)?;
-    let mut library = Library::clone(&shell.world().library);
+    let mut library = Overlay::new(&shell.world().library);
     let class = library
-        .symbols
-        .declare(frame.class())
+        .declare_symbol(frame.class())
         .map_err(Fault::argument)?;
     library.install(frame);
-    classes::set_library(shell.runtime, library);
+    shell.runtime.timeline.edit(Define::from(library));
     names::learn_names(shell)?;
     Ok(class)
 }

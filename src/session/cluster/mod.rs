@@ -14,6 +14,7 @@ use std::time::Duration;
 
 use basement_vm::machine::Fault;
 use basement_vm::source::Symbol;
+use basement_vm::world::edits::Recall;
 use basement_vm::world::{Timeline, World};
 
 use crate::{Role, Shell};
@@ -130,12 +131,9 @@ pub fn held_numbers(world: &World, host: Symbol) -> Option<Range<u64>> {
 /// Parks the agents that are held with these numbers, and says how many there were.
 pub fn take_back(timeline: &mut Timeline, host: Symbol, numbers: Range<u64>, cause: &str) -> usize {
     timeline.seal("agents were taken back".to_owned());
-    let cause = cause.to_owned();
-    timeline.edit(move |world| {
-        // Of an agent that has been there and back and has left again, the later copy counts.
-        let numbers = numbers.clone().rev();
-        numbers
-            .filter(|&number| world.recall(host, number, &cause))
-            .count()
+    timeline.edit(Recall {
+        host,
+        numbers,
+        cause: cause.into(),
     })
 }

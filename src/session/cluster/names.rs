@@ -2,10 +2,11 @@
 
 use basement_forth::{Done, Literal};
 use basement_vm::limits;
-use basement_vm::machine::{Constant, Library};
+use basement_vm::machine::{Constant, Overlay};
 use basement_vm::source::{Diagnostic, Symbol};
+use basement_vm::world::edits::Define;
 
-use crate::{Runtime, Shell, classes};
+use crate::{Runtime, Shell};
 
 fn is_proper(name: &str) -> bool {
     name.len() <= limits::NAME_BYTES && !name.contains(char::is_control)
@@ -18,11 +19,11 @@ pub fn learn_symbols(runtime: &mut Runtime, names: &[String]) {
     let room = limits::LEARNT_SYMBOLS.saturating_sub(known.names.len());
     let news: Vec<&String> = names.iter().filter(is_news).take(room).collect();
     if !news.is_empty() {
-        let mut library = Library::clone(&runtime.world().library);
+        let mut library = Overlay::new(&runtime.world().library);
         // Of two names with one number, the first stays.
         news.into_iter()
-            .for_each(|name| drop(library.symbols.declare(name)));
-        classes::set_library(runtime, library);
+            .for_each(|name| drop(library.declare_symbol(name)));
+        runtime.timeline.edit(Define::from(library));
     }
 }
 

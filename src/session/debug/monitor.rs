@@ -168,9 +168,10 @@ impl<'a> Monitor<'a> {
         let code = compiler.snippet(condition).map_err(|error| error.message)?;
         let stack = agent.context().map_or(&[][..], |context| &context.data);
         let mut host = ReadOnlyHost::at(pid, self.world.locate(pid), self.world.now);
-        let result = agent
-            .clone()
-            .evaluate(&code, stack, &mut host, &compiler.library);
+        let result =
+            agent
+                .clone()
+                .evaluate(&code, stack, &mut host, &compiler.library.to_library());
         let (stack, _) = result.map_err(|fault| fault.to_string())?;
         stack
             .last()

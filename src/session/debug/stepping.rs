@@ -4,6 +4,7 @@ use basement_forth::Done;
 use basement_vm::machine::{Fault, Fuel, Pid};
 use basement_vm::node::{Awaited, Strand};
 use basement_vm::source::Span;
+use basement_vm::world::edits::Control;
 use basement_vm::world::{Halt, World};
 
 use super::interest::Interests;
@@ -150,11 +151,7 @@ pub(crate) fn lacks_for_good(shell: &Shell<'_>, pid: Pid) -> Option<String> {
 }
 
 pub(crate) fn set_frozen(runtime: &mut Runtime, pid: Pid, frozen: bool) -> Result<(), Fault> {
-    runtime.timeline.edit(move |world| {
-        world.at_process(pid, |node, now, around| {
-            node.set_frozen(pid, frozen, now, around.outbox)
-        })
-    })
+    runtime.timeline.edit(Control::SetFrozen(pid, frozen))
 }
 
 pub(crate) fn retry(shell: &mut Shell<'_>) -> Done {
@@ -167,8 +164,5 @@ pub(crate) fn retry(shell: &mut Shell<'_>) -> Done {
         return Err(Fault::argument(format!("process {pid} has no fault to recover from")).into());
     }
     shell.prompt.faults.start_afresh();
-    Ok(shell
-        .runtime
-        .timeline
-        .edit(move |world| world.at_process(pid, |node, now, _| node.retry(pid, now)))?)
+    Ok(shell.runtime.timeline.edit(Control::Retry(pid))?)
 }

@@ -3,11 +3,12 @@
 use basement_forth::Done;
 use basement_vm::machine::{Fault, Fuel, Pid, Tick};
 use basement_vm::node::Strand;
+use basement_vm::world::edits::{DismissPrompt, RestoreLibrary};
 use basement_vm::world::{Goal, Moment, Replay, World};
 
 use super::{points, prompt, stepping};
 use crate::drive::SLICE;
-use crate::{Runtime, Shell, attach, classes};
+use crate::{Runtime, Shell, attach};
 
 /// `rewind ( tick -- )`
 pub(crate) fn rewind(shell: &mut Shell<'_>) -> Done {
@@ -161,8 +162,8 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
     let library = shell.world().library.clone();
     let then: Moment = replay.moment();
     shell.runtime.timeline.go_back(replay)?;
-    if !std::sync::Arc::ptr_eq(&library, &shell.world().library) {
-        classes::set_library(shell.runtime, library);
+    if library.revision != shell.world().library.revision {
+        shell.runtime.timeline.edit(RestoreLibrary(library));
     }
     let nodes = shell.world().mesh.nodes.iter();
     let visited: Vec<_> = nodes
@@ -170,10 +171,7 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
         .map(|node| node.position)
         .collect();
     for position in visited {
-        shell
-            .runtime
-            .timeline
-            .edit(move |world| world.dismiss_prompt(position));
+        shell.runtime.timeline.edit(DismissPrompt(position));
     }
     shell
         .prompt

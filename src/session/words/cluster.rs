@@ -1,11 +1,10 @@
 //! Other hosts, and the files and names of the domain.
 
-use std::sync::Arc;
-
 use basement_forth::Done;
 use basement_image::{self as image, Consignment};
-use basement_vm::machine::{Cell, Fault, Host, Tuple};
+use basement_vm::machine::{Cell, Fault, Tuple};
 use basement_vm::source::Symbol;
+use basement_vm::world::edits::{Spawn, TupleEdit};
 
 use super::{Word, word};
 use crate::Shell;
@@ -50,15 +49,11 @@ fn spawn_on(shell: &mut Shell<'_>) -> Done {
     let [class, host] = shell.prompt.forth.take()?.map(Symbol);
     let arguments = Tuple::from_slice(shell.prompt.forth.core.data.pop_counted()?);
     let (world, here) = (shell.world(), shell.here());
-    let is_abroad = world.settings.cluster.way_to(host, &world.library)?;
-    let pid = shell.runtime.timeline.edit(move |world| {
-        let start = if is_abroad { here } else { world.mesh.first() };
-        let pid = world.visit(start, |port| port.create(class, &arguments))?;
-        if is_abroad {
-            world.send_abroad(pid, host);
-        }
-        Ok::<_, Fault>(pid)
-    })?;
+    let spawn = match world.settings.cluster.way_to(host, &world.library)? {
+        true => Spawn::Abroad(here, class, arguments, host),
+        false => Spawn::Class(world.mesh.first(), class, arguments),
+    };
+    let pid = shell.runtime.timeline.edit(spawn)?;
     shell.prompt.forth.push(pid.0)
 }
 
@@ -141,12 +136,10 @@ fn fetch_tuples(shell: &mut Shell<'_>) -> Done {
     fetch(shell, |shell, bytes| {
         let hoard = image::hoard::load(&bytes, &shell.world().mesh).map_err(Fault::argument)?;
         cluster::learn_symbols(shell.runtime, &hoard.symbols);
-        let tuples = Arc::new(hoard.tuples);
-        Ok(shell.runtime.timeline.edit(move |world| {
-            tuples.iter().try_for_each(|(node, fields, lifetime)| {
-                world.visit(*node, |port| port.out(fields, *lifetime))
-            })
-        })?)
+        Ok(shell
+            .runtime
+            .timeline
+            .edit(TupleEdit::OutAll(hoard.tuples))?)
     })
 }
 

@@ -1,10 +1,9 @@
 //! Defining classes, and changing agents as they run.
 
-use std::collections::BTreeSet;
-
 use basement_forth::Done;
-use basement_vm::machine::{Fault, Host, Pattern};
+use basement_vm::machine::Fault;
 use basement_vm::source::Symbol;
+use basement_vm::world::edits::TupleEdit;
 
 use super::{Word, word};
 use crate::words::help::definitions;
@@ -67,22 +66,7 @@ fn upgrade(shell: &mut Shell<'_>) -> Done {
 
 /// It is one edit, so that `rewind` brings everything back.
 fn clear_world(shell: &mut Shell<'_>) -> Done {
-    shell.runtime.timeline.edit(|world| {
-        for pid in world.pids() {
-            let position = world.find(pid)?;
-            world.visit(position, |port| port.kill(pid))?;
-        }
-        for index in 0..world.mesh.nodes.len() {
-            let node = &world.mesh.nodes[index];
-            let arities: BTreeSet<usize> = node.tuples.iter().map(|it| it.fields.len()).collect();
-            let position = node.position;
-            for arity in arities {
-                let any = Pattern::new(vec![None; arity])?;
-                world.visit(position, |port| port.remove(&any));
-            }
-        }
-        Ok::<_, Fault>(())
-    })?;
+    shell.runtime.timeline.edit(TupleEdit::ClearWorld)?;
     shell.prompt.faults.start_afresh();
     shell.prompt.set_attached(None);
     Ok(())

@@ -1,11 +1,11 @@
 //! Measurements over time, and sensor values from a file.
 
 use std::io;
-use std::sync::Arc;
 
 use basement_forth::{Break, Done, Number, Role};
-use basement_vm::machine::{Cell, Fault, Fuel, Host, Pattern};
+use basement_vm::machine::{Cell, Fault, Fuel};
 use basement_vm::source::{Diagnostic, Span};
+use basement_vm::world::edits::TupleEdit;
 
 use super::{Word, word};
 use crate::Shell;
@@ -122,16 +122,9 @@ fn load_grid(shell: &mut Shell<'_>) -> Done {
             grid.rounded
         ));
     }
-    let (old, values) = (Pattern::new([Some(key), None])?, Arc::new(grid.values));
-    Ok(shell.runtime.timeline.edit(move |world| {
-        if world.mesh.nodes.len() == 1 {
-            world.remesh(size.0 as Cell, size.1 as Cell)?;
-        }
-        values.iter().enumerate().try_for_each(|(index, &value)| {
-            world.visit(world.mesh.nodes[index].position, |port| {
-                port.remove(&old);
-                port.out(&[key, value], None)
-            })
-        })
-    })?)
+    let (width, values) = (grid.width, grid.values);
+    Ok(shell
+        .runtime
+        .timeline
+        .edit(TupleEdit::Grid { key, width, values })?)
 }

@@ -2,9 +2,10 @@
 
 use basement_forth::Done;
 use basement_vm::limits;
-use basement_vm::machine::{Cell, Fault, Heading, Pid};
+use basement_vm::machine::{Cell, Fault, Heading, Pid, Tick};
 use basement_vm::node::Position;
-use basement_vm::world::{Failures, Link, Part, Rate};
+use basement_vm::world::edits::{Configure, Resize, Setting};
+use basement_vm::world::{Link, Part};
 
 use super::time::configure;
 use super::{Word, word};
@@ -23,18 +24,15 @@ pub const WORDS: &[Word] = &[
     word("node-up", "( x y -- )", "Start a node again", |shell| set_node(shell, true)),
     word("link-failures", "( every lasting -- )",
         "Break a random link every so many ticks on average, for so many; 0 0 stops",
-        |shell| failures(shell, |all| &mut all.links)),
+        |shell| failures(shell, Configure::LinkFailures)),
     word("node-failures", "( every lasting -- )",
         "Stop a random node every so many ticks on average, for so many; 0 0 stops",
-        |shell| failures(shell, |all| &mut all.nodes)),
+        |shell| failures(shell, Configure::NodeFailures)),
 ];
 
 fn mesh(shell: &mut Shell<'_>) -> Done {
     let [width, height] = shell.prompt.forth.take()?;
-    shell
-        .runtime
-        .timeline
-        .edit(move |world| world.remesh(width, height))?;
+    shell.runtime.timeline.edit(Resize { width, height })?;
     shell.prompt.check_visit(shell.runtime.world());
     Ok(())
 }
@@ -65,7 +63,7 @@ fn link_delay(shell: &mut Shell<'_>) -> Done {
     let ticks = shell
         .prompt
         .pop_within(1..=limits::DELAY_TICKS, "a link's delay")?;
-    configure(shell, |settings| settings.hop = ticks)
+    configure(shell, Setting::Hop(ticks))
 }
 
 fn set_link(shell: &mut Shell<'_>, up: bool) -> Done {
@@ -77,32 +75,23 @@ fn set_link(shell: &mut Shell<'_>, up: bool) -> Done {
         Fault::argument(format!("node {near} has no link in direction {dx} {dy}"))
     })?;
     let link = Part::Link(Link::between(near, far));
-    shell
-        .runtime
-        .timeline
-        .edit(move |world| world.set_working(link, up));
+    shell.runtime.timeline.edit(Configure::SetWorking(link, up));
     Ok(())
 }
 
 fn set_node(shell: &mut Shell<'_>, up: bool) -> Done {
     let node = Part::Node(shell.pop_own_position()?);
-    shell
-        .runtime
-        .timeline
-        .edit(move |world| world.set_working(node, up));
+    shell.runtime.timeline.edit(Configure::SetWorking(node, up));
     Ok(())
 }
 
-fn failures(shell: &mut Shell<'_>, kind: fn(&mut Failures) -> &mut Option<Rate>) -> Done {
+fn failures(shell: &mut Shell<'_>, kind: fn(Tick, Tick) -> Configure) -> Done {
     let lasting = shell
         .prompt
         .pop_within(0..=limits::DELAY_TICKS, "a failure's duration")?;
     let every = shell
         .prompt
         .pop_within(0..=limits::DELAY_TICKS, "the time between failures")?;
-    shell.runtime.timeline.edit(move |world| {
-        let rate = world.failure_rate(every, lasting.max(1));
-        *kind(&mut world.failures) = rate;
-    });
+    shell.runtime.timeline.edit(kind(every, lasting.max(1)));
     Ok(())
 }

@@ -3,8 +3,9 @@
 use basement_forth::Done;
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault, Tick};
-use basement_vm::node::{CodeLimit, Policy, Settings};
+use basement_vm::node::{CodeLimit, Policy};
 use basement_vm::world::Halt;
+use basement_vm::world::edits::{Configure, Setting};
 
 use super::{Word, word};
 use crate::Shell;
@@ -56,19 +57,14 @@ fn ticks(shell: &mut Shell<'_>) -> Done {
     run_to(shell, Some(shell.now() + ticks))
 }
 
-pub(super) fn configure(shell: &mut Shell<'_>, change: impl FnOnce(&mut Settings)) -> Done {
-    let mut settings = shell.world().settings.clone();
-    change(&mut settings);
-    shell
-        .runtime
-        .timeline
-        .edit(move |world| world.configure(settings.clone()));
+pub(super) fn configure(shell: &mut Shell<'_>, setting: Setting) -> Done {
+    shell.runtime.timeline.edit(Configure::Set(setting));
     Ok(())
 }
 
 fn seed(shell: &mut Shell<'_>) -> Done {
     let seed = shell.prompt.forth.pop()? as u64;
-    shell.runtime.timeline.edit(move |world| world.reseed(seed));
+    shell.runtime.timeline.edit(Configure::Seed(seed));
     Ok(())
 }
 
@@ -76,7 +72,7 @@ fn vms(shell: &mut Shell<'_>) -> Done {
     let count = shell
         .prompt
         .pop_within(1..=limits::VMS as u64, "the number of VMs")?;
-    configure(shell, |settings| settings.vms = count as usize)
+    configure(shell, Setting::Vms(count as usize))
 }
 
 fn push_policy(shell: &mut Shell<'_>, policy: Policy) -> Done {
@@ -87,16 +83,14 @@ fn policy(shell: &mut Shell<'_>) -> Done {
     let number = shell
         .prompt
         .pop_within(0..=Policy::ALL.len() as u64 - 1, "a policy")?;
-    configure(shell, |settings| {
-        settings.policy = Policy::ALL[number as usize]
-    })
+    configure(shell, Setting::Policy(Policy::ALL[number as usize]))
 }
 
 fn activity_limit(shell: &mut Shell<'_>) -> Done {
     let limit = shell
         .prompt
         .pop_within(1..=limits::DELAY_TICKS, "the limit")?;
-    configure(shell, |settings| settings.activity_limit = limit)
+    configure(shell, Setting::ActivityLimit(limit))
 }
 
 fn code_limit(shell: &mut Shell<'_>) -> Done {
@@ -112,5 +106,5 @@ fn code_limit(shell: &mut Shell<'_>) -> Done {
         partitions,
         partition_words,
     });
-    configure(shell, |settings| settings.code_limit = limit)
+    configure(shell, Setting::CodeLimit(limit))
 }

@@ -1,11 +1,12 @@
 //! Estimates of the heap memory that values take, for history's budget.
 //!
-//! A [`Name`](crate::source::Name) is shared by all who use it, and is not counted.
+//! The names inside a value are not counted, since its copies share them.
 
 use std::collections::{BTreeMap, HashMap};
 use std::sync::Arc;
 
 use super::{Agent, Body, Code, Frame, Origin, Tuple};
+use crate::source::Name;
 
 /// What an allocator takes for a block: a header, rounded up to 16 bytes, and at least 32.
 pub fn block(bytes: usize) -> usize {
@@ -26,6 +27,10 @@ pub fn vec<T>(items: &Vec<T>) -> usize {
 /// The block of an `Arc<T>`, with its two counts.
 pub fn arc<T>() -> usize {
     block(2 * size_of::<usize>() + size_of::<T>())
+}
+
+pub fn name(name: &Name) -> usize {
+    block(2 * size_of::<usize>() + name.len())
 }
 
 /// A B-tree of so many entries. A node has room for 11, and holds about 7.

@@ -11,8 +11,8 @@ use std::sync::Arc;
 
 pub use overlay::{LibraryChange, Overlay};
 
-use super::{Body, Cell, Code, Constant, Fault, Frame, Pattern, Ref, footprint};
-use crate::source::{Name, Span, Symbol, Symbols};
+use super::{Cell, Code, Constant, Fault, Frame, Pattern, Ref, footprint};
+use crate::source::{Name, Symbol, Symbols};
 
 #[derive(Clone, Debug, Default)]
 pub struct Library {
@@ -108,20 +108,6 @@ impl Library {
             self.constants.retain(|older| older.name != constant.name);
         }
         self.constants.push(constant);
-    }
-
-    /// The row of the global dictionary for the copy of one of the prompt's words.
-    pub fn loan(&mut self, row_at_prompt: Option<Ref>, name: Name) -> Ref {
-        let row = self.loans.entry((name.clone(), row_at_prompt));
-        *row.or_insert_with(|| self.global.declare(name))
-    }
-
-    /// Gives a global word this code, unless it has it already.
-    pub fn renew(&mut self, row: Ref, body: &Body, span: Span) -> Result<(), Fault> {
-        if self.global.body.ops[self.global.row(row)?.extent()] == body.ops {
-            return Ok(());
-        }
-        self.global.define(row, body, span)
     }
 
     /// The name of a tuple's leading field, as far as one can be told.

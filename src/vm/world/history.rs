@@ -33,6 +33,7 @@ pub struct Moment {
 }
 
 impl Moment {
+    /// Steps and edits in one measure, by which snapshots are spaced.
     fn work(self) -> u64 {
         self.steps + self.edits * STEPS_PER_EDIT
     }
@@ -71,14 +72,6 @@ impl<E: Edit> Logged for E {
     }
 }
 
-struct Closure<F>(F);
-
-impl<F: Fn(&mut World) + Send + Sync> Logged for Closure<F> {
-    fn redo(&self, world: &mut World) {
-        (self.0)(world);
-    }
-}
-
 struct Entry {
     /// The moment just before the edit.
     at: Moment,
@@ -106,9 +99,9 @@ pub struct Timeline {
     /// How much work has to be done before a snapshot is considered again.
     next_snapshot: u64,
     budget: usize,
-    /// Counts the times that the past has been cut off or changed.
+    /// Counts the times that history was dropped or rewound. A replay from an earlier era is void.
     era: u64,
-    /// What history does not reach back beyond, and when that was.
+    /// The last event that history cannot reach back beyond, with its tick.
     barrier: Option<(Tick, String)>,
 }
 
@@ -152,7 +145,7 @@ impl Timeline {
             era: 0,
             barrier: None,
         };
-        timeline.remember();
+        timeline.snapshot_if_due();
         timeline
     }
 
@@ -203,37 +196,28 @@ impl Timeline {
 
     pub fn run(&mut self, horizon: Option<Tick>, workers: &Workers, fuel: &mut Fuel) -> Halt {
         let halt = self.world.run(horizon, Some(workers), fuel);
-        self.remember();
+        self.snapshot_if_due();
         halt
     }
 
-    /// Like [`Timeline::run`], but for one turn at most, and tells of every tuple that has
-    /// come or gone.
+    /// Like [`Timeline::run`], but for one turn at most. It also returns every tuple that
+    /// was stored or removed.
     pub fn run_tapped(&mut self, horizon: Option<Tick>, fuel: &mut Fuel) -> (Halt, Vec<Traffic>) {
         self.world.outbox.tap = Some(Vec::new());
         let halt = self.world.run(horizon, None, fuel);
         let traffic = self.world.outbox.tap.take();
-        self.remember();
+        self.snapshot_if_due();
         (halt, traffic.unwrap_or_default())
     }
 
     /// Changes the world, and logs the edit so that a replay can make it again.
-    // This is compiled into its callers' crates, so the work is in functions that are not.
-    pub fn apply<E: Edit>(&mut self, edit: E) -> E::Output {
+    // Being generic, this is compiled in the caller's crate. So it only calls what is compiled here.
+    pub fn edit<E: Edit>(&mut self, edit: E) -> E::Output {
         let at = self.begin_edit();
         let heap_bytes = edit.heap_bytes(&self.world);
         let output = edit.apply(&mut self.world);
         self.end_edit(at, Box::new(edit), heap_bytes);
         output
-    }
-
-    /// Like [`Timeline::apply`], for a closure, whose size history cannot tell.
-    pub fn edit<T>(&mut self, change: impl Fn(&mut World) -> T + Send + Sync + 'static) -> T {
-        let at = self.begin_edit();
-        let result = change(&mut self.world);
-        let change = Closure(move |world: &mut World| drop(change(world)));
-        self.end_edit(at, Box::new(change), 0);
-        result
     }
 
     fn begin_edit(&mut self) -> Moment {
@@ -255,7 +239,7 @@ impl Timeline {
         if self.log_bytes > self.budget {
             self.thin_out();
         }
-        self.remember();
+        self.snapshot_if_due();
     }
 
     fn forget(&mut self) {
@@ -265,8 +249,8 @@ impl Timeline {
         self.era += 1;
     }
 
-    /// Ends history, as something happens that another host will not undo. There is none
-    /// until [`Timeline::reopen`], so that a busy border does not pay for snapshots.
+    /// Drops all history, because of an event that another host will not undo. None is kept
+    /// until [`Timeline::reopen`], so that a host with many transfers takes no snapshots.
     pub fn seal(&mut self, what: String) {
         self.forget();
         self.next_snapshot = u64::MAX;
@@ -276,7 +260,7 @@ impl Timeline {
     pub fn reopen(&mut self) {
         if self.next_snapshot == u64::MAX {
             self.next_snapshot = 0;
-            self.remember();
+            self.snapshot_if_due();
         }
     }
 
@@ -295,7 +279,7 @@ impl Timeline {
     }
 
     /// Takes a snapshot, if enough has happened since the last to pay for it.
-    fn remember(&mut self) {
+    fn snapshot_if_due(&mut self) {
         let at = self.moment();
         if at.work() < self.next_snapshot || self.world.is_out_of_turn() {
             return;
@@ -320,6 +304,7 @@ impl Timeline {
         self.thin_out();
     }
 
+    /// Drops snapshots, and the edits before the oldest, until history is within its limits.
     fn thin_out(&mut self) {
         let over_budget = |timeline: &Timeline| timeline.usage().0 > timeline.budget;
         while !self.snapshots.is_empty()
@@ -335,10 +320,10 @@ impl Timeline {
                     / u128::from(now - work(index) + 1)
             };
             let inner = (1..self.snapshots.len() - 1).min_by_key(gap_for_age);
-            let log_is_the_burden = self.log_bytes > self.budget / 2;
-            let victim = inner.filter(|_| !log_is_the_burden).unwrap_or(0);
-            self.snapshots.remove(victim);
-            self.weigh_library_before(victim);
+            let log_dominates = self.log_bytes > self.budget / 2;
+            let dropped = inner.filter(|_| !log_dominates).unwrap_or(0);
+            self.snapshots.remove(dropped);
+            self.weigh_library_before(dropped);
 
             let needed = self.earliest().edits;
             while let Some(edit) = self.log.pop_front_if(|edit| edit.at.edits < needed) {
@@ -394,22 +379,23 @@ impl Replay {
                 return true;
             }
             let edit = timeline.logged(self.edits);
-            let stage = edit.map_or(timeline.moment(), |edit| edit.at);
+            // The world runs by itself up to the next edit, or else the present.
+            let next_stop = edit.map_or(timeline.moment(), |edit| edit.at);
             let (steps, tick) = match goal {
                 Goal::Moment(moment) if self.edits >= moment.edits => (moment.steps, moment.tick),
-                Goal::Steps(steps) if steps < stage.steps => (steps, 0),
-                Goal::Tick(tick) => (stage.steps, stage.tick.min(tick)),
-                Goal::Moment(_) | Goal::Steps(_) => (stage.steps, stage.tick),
+                Goal::Steps(steps) if steps < next_stop.steps => (steps, 0),
+                Goal::Tick(tick) => (next_stop.steps, next_stop.tick.min(tick)),
+                Goal::Moment(_) | Goal::Steps(_) => (next_stop.steps, next_stop.tick),
             };
             let horizon = match goal {
-                Goal::Tick(tick) => tick.min(stage.tick + 1),
-                _ => stage.tick + 1,
+                Goal::Tick(tick) => tick.min(next_stop.tick + 1),
+                _ => next_stop.tick + 1,
             };
             if !self.catch_up(steps, horizon, fuel) {
                 return false;
             }
             self.world.now = self.world.now.max(tick);
-            match edit.filter(|_| self.moment() == stage && goal != Goal::Moment(stage)) {
+            match edit.filter(|_| self.moment() == next_stop && goal != Goal::Moment(next_stop)) {
                 Some(edit) => self.redo(edit, fuel),
                 None => return true,
             }
@@ -420,11 +406,11 @@ impl Replay {
     /// Like [`Timeline::run_tapped`]. It goes no further than the next edit, or the present.
     pub fn run_tapped(&mut self, timeline: &Timeline, fuel: &mut Fuel) -> Vec<Traffic> {
         let edit = timeline.logged(self.edits);
-        let stage = edit.map_or(timeline.moment(), |edit| edit.at);
-        let behind = stage.steps.saturating_sub(self.world.outbox.steps);
+        let next_stop = edit.map_or(timeline.moment(), |edit| edit.at);
+        let behind = next_stop.steps.saturating_sub(self.world.outbox.steps);
         *fuel = Fuel::new(behind.min(fuel.left()));
         self.world.outbox.tap = Some(Vec::new());
-        self.world.retrace(stage.tick + 1, fuel);
+        self.world.retrace(next_stop.tick + 1, fuel);
         self.world.outbox.events.clear();
         self.world.outbox.tap.take().unwrap_or_default()
     }
@@ -456,5 +442,37 @@ impl Replay {
         self.world.outbox.events.clear();
         self.edits += 1;
         fuel.spend(STEPS_PER_EDIT);
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::machine::Overlay;
+    use crate::node::{Position, Settings};
+    use crate::world::edits::{Define, Random};
+
+    fn declare(timeline: &mut Timeline, numbers: std::ops::Range<usize>) {
+        let mut library = Overlay::new(&timeline.world().library);
+        for number in numbers {
+            library.declare_symbol(&format!("s{number}")).unwrap();
+        }
+        timeline.edit(Define::from(library));
+    }
+
+    #[test]
+    fn a_snapshot_counts_its_library_once_the_world_has_another() {
+        const SYMBOLS: usize = 5000;
+        let mut timeline = Timeline::new(World::new(Settings::default()));
+        declare(&mut timeline, 0..SYMBOLS);
+        let (node, min, max) = (Position::default(), 1, 6);
+        while timeline.snapshots.len() < 3 {
+            timeline.edit(Random { node, min, max });
+        }
+        let shared = timeline.usage().0;
+        declare(&mut timeline, SYMBOLS..SYMBOLS + 1);
+        // Two snapshots have the same old library, with 24 bytes a symbol and room to spare.
+        let per_symbol = (timeline.usage().0 - shared) / SYMBOLS;
+        assert!((24..60).contains(&per_symbol), "{per_symbol}");
     }
 }

@@ -4,6 +4,7 @@
 //! The [`Timeline`] keeps enough of its past to recompute any moment of it.
 
 mod border;
+mod control;
 mod crossing;
 pub mod edits;
 mod failures;
@@ -15,7 +16,6 @@ mod rectangle;
 mod rounds;
 mod run;
 mod run_queue;
-mod steering;
 
 use std::sync::Arc;
 

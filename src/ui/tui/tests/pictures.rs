@@ -1,8 +1,8 @@
 //! What the pages look like.
 
 use basement_session::views::screen::Table;
-use basement_vm::source::Symbol;
-use basement_vm::world::{Border, Series};
+use basement_vm::world::Series;
+use basement_vm::world::edits::Join;
 use crossterm::event::KeyCode;
 use insta::assert_snapshot;
 use ratatui::style::{Color, Modifier};
@@ -137,14 +137,9 @@ fn the_plots_cover_a_run_that_was_over_before_the_screen_opened() {
 #[test]
 fn a_host_shows_its_name_and_which_nodes_lie_elsewhere() {
     let mut bench = Bench::new("symbol west  4 1 mesh", 80, 24);
-    let (border, part) = (
-        Border::new(Symbol::of("west"), Series(1)),
-        "0,0-1,0".parse().ok(),
-    );
+    let (name, series, part) = ("west".into(), Series(1), "0,0-1,0".parse().ok());
     let timeline = &mut bench.shell.runtime.timeline;
-    timeline
-        .edit(move |world| world.enlist(border.clone(), part))
-        .unwrap();
+    timeline.edit(Join { name, series, part }).unwrap();
     bench.enter("1 0 node-down");
     bench.press(KeyCode::Esc);
     bench.keys("4");

@@ -1,5 +1,6 @@
 //! Changes to a library, and the overlay in which a compiler collects them.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
@@ -100,7 +101,16 @@ impl<'a> Overlay<'a> {
         self.library
     }
 
-    pub fn into_changes(self) -> Box<[LibraryChange]> {
+    /// The library with the changes, for code that is run without an edit of the world.
+    pub fn to_library(&self) -> Cow<'a, Library> {
+        let mut library = Cow::Borrowed(self.library);
+        for change in &self.changes {
+            change.apply(library.to_mut());
+        }
+        library
+    }
+
+    pub(crate) fn into_changes(self) -> Box<[LibraryChange]> {
         self.changes.into()
     }
 
@@ -139,8 +149,8 @@ impl<'a> Overlay<'a> {
         names
     }
 
-    /// The row for an exported name. A new definition takes the old one's row, and so
-    /// its importers.
+    /// The row for an exported name. A new definition reuses the old one's row, so its
+    /// importers call the new code.
     pub fn export(&mut self, name: &str) -> Ref {
         self.exported(name).unwrap_or_else(|| {
             let (name, row): (Name, Ref) = (name.into(), self.next_row());

@@ -29,7 +29,7 @@ impl Edit for Join {
     }
 
     fn heap_bytes(&self, _: &World) -> usize {
-        footprint::block(self.name.len())
+        footprint::name(&self.name)
     }
 }
 

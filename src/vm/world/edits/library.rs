@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::Edit;
 use crate::machine::{Library, LibraryChange, Overlay, footprint};
+use crate::source::{Name, Symbol};
 use crate::world::World;
 
 /// Adds to the library what was collected in an overlay of it.
@@ -28,6 +29,22 @@ impl Edit for Define {
         let changes = self.0.iter();
         let behind: usize = changes.map(|it| it.heap_bytes(&world.library)).sum();
         footprint::slice(&self.0) + behind
+    }
+}
+
+/// Has a symbol print by name. It fails with a sentence if another name has its number.
+#[derive(Clone, Debug)]
+pub struct DeclareSymbol(pub Name);
+
+impl Edit for DeclareSymbol {
+    type Output = Result<Symbol, String>;
+
+    fn apply(&self, world: &mut World) -> Result<Symbol, String> {
+        world.library_mut().symbols.declare(&self.0)
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        footprint::name(&self.0)
     }
 }
 

@@ -12,7 +12,7 @@ mod tuples;
 use std::fmt::Debug;
 
 pub use border::{BorderEdit, Join, Recall};
-pub use library::{Define, RestoreLibrary};
+pub use library::{DeclareSymbol, Define, RestoreLibrary};
 pub use processes::{Control, Evaluate, Spawn, Upgrade};
 pub use settings::{Configure, Random, Resize, Setting};
 pub use tuples::{DismissPrompt, Read, TupleEdit};

@@ -15,13 +15,8 @@ use crate::world::World;
 pub enum Spawn {
     /// An agent of a class, with its arguments.
     Class(Position, Symbol, Tuple),
-    /// Like `Class`, and the agent leaves for `host` at once.
-    Abroad {
-        from: Position,
-        class: Symbol,
-        arguments: Tuple,
-        host: Symbol,
-    },
+    /// Like `Class`, and the agent leaves at once for the host that is named last.
+    Abroad(Position, Symbol, Tuple, Symbol),
     /// An agent that has been put together already.
     Agent(Position, Box<Agent>, Placement),
 }
@@ -34,12 +29,7 @@ impl Edit for Spawn {
             Spawn::Class(node, class, arguments) => {
                 world.visit(*node, |port| port.create(*class, arguments))
             }
-            Spawn::Abroad {
-                from,
-                class,
-                arguments,
-                host,
-            } => {
+            Spawn::Abroad(from, class, arguments, host) => {
                 let pid = world.visit(*from, |port| port.create(*class, arguments))?;
                 world.send_abroad(pid, *host);
                 Ok(pid)
@@ -52,7 +42,7 @@ impl Edit for Spawn {
 
     fn heap_bytes(&self, _: &World) -> usize {
         match self {
-            Spawn::Class(.., arguments) | Spawn::Abroad { arguments, .. } => {
+            Spawn::Class(.., arguments) | Spawn::Abroad(_, _, arguments, _) => {
                 footprint::tuple(arguments)
             }
             Spawn::Agent(_, agent, _) => footprint::block(size_of::<Agent>()) + agent.heap_bytes(),

@@ -23,10 +23,10 @@ pub enum Configure {
     Seed(u64),
     /// Brings a link or a node up, or takes it down.
     SetWorking(Part, bool),
-    /// Has a random link fail `every` so many ticks on average, or with 0 never.
-    LinkFailures { every: Tick, lasting: Tick },
+    /// Has a random link fail every so many ticks on average, for so many. 0 means never.
+    LinkFailures(Tick, Tick),
     /// The same for nodes.
-    NodeFailures { every: Tick, lasting: Tick },
+    NodeFailures(Tick, Tick),
 }
 
 impl Edit for Configure {
@@ -47,10 +47,10 @@ impl Edit for Configure {
             }
             Configure::Seed(seed) => world.reseed(seed),
             Configure::SetWorking(part, up) => world.set_working(part, up),
-            Configure::LinkFailures { every, lasting } => {
+            Configure::LinkFailures(every, lasting) => {
                 world.failures.links = world.failure_rate(every, lasting);
             }
-            Configure::NodeFailures { every, lasting } => {
+            Configure::NodeFailures(every, lasting) => {
                 world.failures.nodes = world.failure_rate(every, lasting);
             }
         }

@@ -1,4 +1,5 @@
-//! What the prompt does to processes, wherever they are.
+//! The operations that [edits](super::edits) are made of: reaching a node or a process from
+//! outside, wherever it is.
 
 use std::sync::Arc;
 
@@ -20,7 +21,12 @@ impl World {
 
     /// Reads a tuple without waiting, for someone other than the prompt. An answer that
     /// lies ready on the node is the prompt's, and stays there.
-    pub fn read_aside(&mut self, position: Position, pattern: &Pattern, access: Access) -> Answer {
+    pub(super) fn read_aside(
+        &mut self,
+        position: Position,
+        pattern: &Pattern,
+        access: Access,
+    ) -> Answer {
         self.on_node(position, |node, now, around| {
             let is_answered = matches!(node.visitor, Strand::Answered(_));
             let prompts = is_answered.then(|| std::mem::replace(&mut node.visitor, Strand::Ready));
@@ -51,7 +57,7 @@ impl World {
             .ok_or_else(missing)
     }
 
-    /// Does something on the node that holds a process.
+    /// Does something on the node that holds a process. It fails if there is no such process.
     pub fn at_process<T>(
         &mut self,
         pid: Pid,
@@ -61,7 +67,7 @@ impl World {
     }
 
     /// Hands a signal to a process at once. With no such process it is dropped.
-    pub fn raise(&mut self, from: Position, pid: Pid, signal: Signal) -> Result<(), Fault> {
+    pub(super) fn raise(&mut self, from: Position, pid: Pid, signal: Signal) -> Result<(), Fault> {
         match self.find(pid) {
             Ok(position) => self.visit(position, |port| port.raise(pid, signal)),
             Err(_) => {
@@ -77,8 +83,8 @@ impl World {
         }
     }
 
-    /// Ends a process at once, or sends word after one that is on another host.
-    pub fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
+    /// Ends a process at once, or sends a message after one that has left for another host.
+    pub(super) fn kill(&mut self, pid: Pid) -> Result<(), Fault> {
         match self.find(pid) {
             Ok(position) => self.visit(position, |port| port.kill(pid)),
             Err(_)
@@ -116,7 +122,7 @@ impl World {
     }
 
     /// Moves a class's agents to its newest definition, and says how many there are.
-    pub fn upgrade(&mut self, class: Symbol) -> Result<usize, Fault> {
+    pub(super) fn upgrade(&mut self, class: Symbol) -> Result<usize, Fault> {
         let newest: Arc<Frame> = self.library.class(class)?.clone();
         let is_behind = |agent: &Agent| {
             agent.frame.class() == newest.class() && !Arc::ptr_eq(&agent.frame, &newest)
@@ -144,7 +150,7 @@ impl World {
     }
 
     /// Starts all random numbers afresh.
-    pub fn reseed(&mut self, seed: u64) {
+    pub(super) fn reseed(&mut self, seed: u64) {
         self.settings.seed = seed;
         self.failures.drawn = 0;
         for node in &mut self.mesh.nodes {
@@ -161,7 +167,7 @@ impl World {
     }
 
     /// Changes the settings, and brings every node into line with them.
-    pub fn configure(&mut self, settings: Settings) {
+    pub(super) fn configure(&mut self, settings: Settings) {
         self.settings = settings;
         for index in 0..self.mesh.nodes.len() {
             self.on_node(self.mesh.nodes[index].position, |node, now, around| {

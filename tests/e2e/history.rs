@@ -1,0 +1,91 @@
+//! What history costs: `.history` beside the memory that the process really takes.
+
+#![cfg(target_os = "linux")]
+
+use crate::run::basement;
+
+const REPORT: &str = r#"
+%forth
+.history
+s" /proc/self/status" r/o open-file throw  pad 1000 rot read-file throw  pad swap type
+"#;
+
+struct Cost {
+    /// What `.history` says, which is rounded up.
+    told: u64,
+    /// The most memory that the process has had, also in MiB.
+    peak: u64,
+}
+
+fn cost(source: &str) -> Cost {
+    let ran = basement(&["-"], &format!("{source}{REPORT}"));
+    assert_eq!(ran.status, Some(0), "{}", ran.stderr);
+    let number_after = |label: &str| -> u64 {
+        let (_, rest) = ran.stdout.split_once(label).expect(label);
+        rest.split_whitespace().next().unwrap().parse().unwrap()
+    };
+    Cost {
+        told: number_after("in about"),
+        peak: number_after("VmHWM:") >> 10,
+    }
+}
+
+/// A line for each number below `count`, which stands in place of `N`.
+fn lines(count: usize, line: &str) -> String {
+    let numbered = |n: usize| line.replace('N', &n.to_string()) + "\n";
+    (0..count).map(numbered).collect()
+}
+
+/// An edit that held a copy of all the definitions before it would take hundreds of MiB.
+#[track_caller]
+fn assert_small(source: &str) {
+    let (idle, Cost { told, peak }) = (cost("").peak, cost(source));
+    assert!(told <= 5, "history has {told} MiB");
+    assert!(peak <= idle + 30, "{peak} MiB, and {idle} with no source");
+}
+
+#[test]
+fn definitions_log_only_what_they_add() {
+    assert_small(&lines(4000, "symbol sN"));
+    assert_small(&lines(4000, "agent cN  :*a N drop ;  end-agent"));
+    assert_small(&lines(4000, "::wN N + ;"));
+}
+
+#[test]
+fn so_do_those_of_the_notations() {
+    for (notation, count, line) in [
+        ("scriptic", 4000, "sN = { N drop }"),
+        ("eel", 4000, "pN(aN). :- dynamic(qN/1)."),
+        ("eel", 1000, ":- op(700, xfx, oN)."),
+        ("pios", 4000, "domain dN 0,0 copying 3"),
+        ("pios", 1500, "tool tN  N Pop  end-tool"),
+        ("adm", 4000, "xN is N;"),
+    ] {
+        assert_small(&format!("%{notation}\n{}", lines(count, line)));
+    }
+}
+
+#[test]
+fn ask_does_not_log_the_whole_stack_for_each_agent() {
+    assert_small(
+        "agent a  var x integer  :*w ;  end-agent
+         : crowd 10000 0 do 0 a spawn drop loop ;  crowd
+         a ask 1 x +! x @ ;",
+    );
+}
+
+#[test]
+fn history_says_what_it_takes_to_within_a_fifth() {
+    for source in [
+        lines(
+            300,
+            "agent big  var x integer[3000]  :*a N drop ;  end-agent",
+        ),
+        ": draws 250000 0 do 1 6 random drop loop ;  draws".to_owned(),
+    ] {
+        let Cost { told, peak } = cost(&source);
+        let taken = peak - cost(&format!("0 history-budget\n{source}")).peak;
+        assert!(taken >= 10, "{taken} MiB are too few to tell");
+        assert!(told.abs_diff(taken) <= taken / 5, "{told} for {taken} MiB");
+    }
+}
