@@ -146,11 +146,11 @@ pub(crate) fn run_inside(shell: &mut Shell<'_>, pid: Pid, code: Arc<Body>) -> Re
     Ok(())
 }
 
-/// Whether code leaves the agent as it is, so that it need not be woken.
+/// Whether code leaves the agent as it is, so that it need not be woken. An instruction
+/// that is not listed counts as a change, which is always safe.
 fn only_looks(code: &Body) -> bool {
     code.ops.iter().all(|&op| {
-        let is_comparison = op.with_truth(0) != op;
-        is_comparison
+        op.truth().is_some()
             || matches!(
                 op,
                 Op::Val(_) | Op::Sign | Op::Ref(_) | Op::Extent | Op::FetchCode | Op::Exit

@@ -5,7 +5,7 @@
 
 use std::sync::Arc;
 
-use basement_vm::machine::{Agent, Code, Frame, Fuel, Op, Pid, Stage};
+use basement_vm::machine::{Agent, Code, Frame, Fuel, Op, Pid, Property, Stage};
 use basement_vm::node::Level;
 use rustc_hash::FxHashMap;
 
@@ -87,31 +87,19 @@ fn has_any(code: &Code, is_sought: impl Fn(Op) -> bool) -> bool {
     code.body.ops.iter().copied().any(is_sought)
 }
 
-/// Whether an instruction can lead to code that the frame does not show.
-fn is_opaque(op: Op) -> bool {
-    matches!(
-        op,
-        Op::Execute | Op::Try | Op::BranchLong | Op::Load | Op::ToCode | Op::RefToCode
-    )
-}
-
-/// A process that is killed gives back a tuple that it was handed and never saw.
-fn moves_tuples(op: Op) -> bool {
-    matches!(op, Op::Out | Op::In | Op::Kill)
-}
-
 fn interest_in(frame: &Frame, monitor: Monitor<'_>) -> Interest {
     let (code, class) = (&frame.code, frame.class());
     let (global, uses_global) = (
         frame.origin.global(&monitor.world.library),
         frame.uses_dictionary(),
     );
-    let does = |is_sought: fn(Op) -> bool| {
+    let does = |property| {
+        let is_sought = |op: Op| op.has(property);
         has_any(code, is_sought) || (uses_global && has_any(global, is_sought))
     };
     let is_watched = |watch: &Watch| match watch {
         Watch::Variable(name) => code.find(unqualified(name, class)).is_some(),
-        Watch::Tuples(_) => does(moves_tuples),
+        Watch::Tuples(_) => does(Property::MovesTuples),
         Watch::Cell { .. } => false,
     };
     let is_point = |name: &str| {
@@ -125,7 +113,7 @@ fn interest_in(frame: &Frame, monitor: Monitor<'_>) -> Interest {
     };
     let is_called = |op| matches!(op, Op::Call(row) if is_point(&code.name(row)));
     let has_points = !(monitor.breakpoints.is_empty() && monitor.watches.is_empty());
-    if (has_points && does(is_opaque))
+    if (has_points && does(Property::Indirect))
         || monitor.watches.iter().any(is_watched)
         || has_any(code, is_called)
         || (uses_global && global.lut.iter().any(|row| is_point(&row.name)))

@@ -2,7 +2,7 @@
 
 use basement_forth::Forth;
 use basement_forth::class::Compiler;
-use basement_vm::machine::{Agent, Cell, Kind, Op, Pid, Ref, Stage};
+use basement_vm::machine::{Agent, Cell, Kind, Op, Pid, Property, Ref, Stage};
 use basement_vm::node::{Position, Process, ReadOnlyHost, Traffic};
 use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
@@ -105,17 +105,7 @@ impl<'a> Monitor<'a> {
             let word = self.innermost_word(process).filter(is_entered);
             return word.map(|word| (word, Kind::Activity));
         };
-        let is_call = matches!(
-            before.op,
-            Some(
-                Op::Call(_)
-                    | Op::CallGlobal(_)
-                    | Op::Execute
-                    | Op::Try
-                    | Op::TCall(_)
-                    | Op::TBranch(_)
-            )
-        );
+        let is_call = before.op.is_some_and(|op| op.has(Property::Calls));
         let begins_handler = process.handler().is_none() && agent.handling().is_some();
         // A class without a table goes from its boot section straight into its activity.
         let has_booted = before.stage == Some(Stage::Boot) && agent.course.stage != Stage::Boot;

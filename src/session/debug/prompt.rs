@@ -4,7 +4,7 @@
 //! the debugger. A step swaps the two, runs the word a little, and swaps back.
 
 use basement_forth::{Done, Forth, Pause, Space};
-use basement_vm::machine::{Cell, Context, Fault, Op, Pid, Segment};
+use basement_vm::machine::{Cell, Context, Fault, Op, Pid, Property, Segment};
 use basement_vm::node::ReadOnlyHost;
 use basement_vm::source::{Source, Span};
 use basement_vm::world::Moment;
@@ -211,8 +211,8 @@ fn prompt_breakpoint(shell: &Shell<'_>, step: &PromptStep) -> Option<String> {
         shell.prompt.forth.dictionary.segments(),
         shell.prompt.forth.core.ip,
     );
-    let is_call = matches!(step.op?, Op::Call(_) | Op::Execute | Op::Try)
-        || step.op == code.op(shell.prompt.forth.interpreter());
+    let is_call =
+        step.op?.has(Property::Calls) || step.op == code.op(shell.prompt.forth.interpreter());
     let Op::Def(row, _) = code
         .op(ip.plus(-1))
         .filter(|_| is_call && ip.segment == Segment::ROOT)?
