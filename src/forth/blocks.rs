@@ -55,7 +55,7 @@ impl Blocks {
             })
     }
 
-    /// What the file does not have reads as spaces.
+    /// Whatever lies beyond the end of the file reads as spaces.
     fn read(&self, platform: &dyn Platform, block: u32) -> io::Result<Vec<u8>> {
         let mut bytes = Vec::new();
         match platform.open(&self.file, OpenMode::READ) {

@@ -60,7 +60,7 @@ impl Files {
         Ok(self.open.remove(&id).ok_or_else(|| not_open(id))?.path)
     }
 
-    /// Does something to an open file. `verb` says what, should it fail.
+    /// Does something to an open file. `verb` names the operation in an error message.
     pub fn with<T>(
         &self,
         id: Cell,
@@ -114,7 +114,7 @@ impl Files {
     }
 }
 
-/// The one name for all the paths that lead to a file.
+/// The canonical path, which is the same for all the paths that lead to a file.
 fn identity(platform: &dyn Platform, path: &Path) -> PathBuf {
     platform
         .canonicalize(path)

@@ -34,7 +34,7 @@ pub struct Input {
     pub token: Span,
     /// The notation that the rest is written in, if that is not Forth.
     pub notation: Option<Name>,
-    /// The block that it is, or 0.
+    /// The number of the block being interpreted, or 0 if this input is no block.
     pub(super) block: u32,
     /// Where its line lies among the input buffers.
     buffer: usize,
@@ -117,7 +117,7 @@ impl Forth {
         })
     }
 
-    /// Interprets a string in the same way.
+    /// Like [`Forth::load`], for a string.
     pub fn evaluate(&mut self, address: Cell, line: Vec<u8>) -> Done {
         self.check_nesting()?;
         let held: usize = self.inputs.iter().map(|input| input.line.len()).sum();
@@ -134,7 +134,7 @@ impl Forth {
         })
     }
 
-    /// Interprets a block in the same way.
+    /// Like [`Forth::load`], for a block.
     pub(super) fn load_block(&mut self, block: u32) -> Done {
         let text = self.block_text(block)?;
         self.evaluate(0, Vec::new())?;
@@ -142,7 +142,7 @@ impl Forth {
         Ok(())
     }
 
-    /// Has the current input, which is a block, go on at the start of another.
+    /// Continues the current input, which is a block, at the start of another block.
     pub(super) fn turn_to_block(&mut self, block: u32) -> Done {
         let text = self.block_text(block)?;
         self.set_block(block, text);

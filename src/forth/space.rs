@@ -1,7 +1,7 @@
 //! The prompt's memory: system variables, data space, the heap and buffers.
 
 use basement_vm::limits;
-use basement_vm::machine::{CELL_BYTES, Cell, Fault, Memory, Region};
+use basement_vm::machine::{CELL_BYTES, Cell, Fault, Memory, Region, to_usize};
 
 use super::Heap;
 
@@ -224,8 +224,8 @@ impl Space {
 
 /// The heap. Its region ends with the last piece in use.
 impl Space {
-    pub fn allocate(&mut self, bytes: usize) -> Result<Cell, Fault> {
-        let place = self.heap.allocate(bytes);
+    pub fn allocate(&mut self, bytes: Cell) -> Result<Cell, Fault> {
+        let place = self.heap.allocate(to_usize(bytes));
         let place = place.ok_or_else(|| heap_is_full(ALLOCATE_FAILED, bytes))?;
         self.fit_heap();
         Ok(Annex::Heap.base() + place as Cell)
@@ -238,13 +238,13 @@ impl Space {
         Ok(())
     }
 
-    pub fn resize(&mut self, address: Cell, bytes: usize) -> Result<Cell, Fault> {
+    pub fn resize(&mut self, address: Cell, bytes: Cell) -> Result<Cell, Fault> {
         let (old, size) = self.piece(address, RESIZE_FAILED)?;
-        if self.heap.resize_in_place(old, bytes).is_some() {
+        if self.heap.resize_in_place(old, to_usize(bytes)).is_some() {
             self.fit_heap();
             return Ok(address);
         }
-        let new = self.heap.allocate(bytes);
+        let new = self.heap.allocate(to_usize(bytes));
         let new = new.ok_or_else(|| heap_is_full(RESIZE_FAILED, bytes))?;
         self.fit_heap();
         self.region_mut(Annex::Heap)
@@ -256,7 +256,7 @@ impl Space {
 
     /// The place and the size of the piece that begins at an address.
     fn piece(&self, address: Cell, failure: i32) -> Result<(usize, usize), Fault> {
-        let place = address.wrapping_sub(Annex::Heap.base()) as usize;
+        let place = to_usize(address.wrapping_sub(Annex::Heap.base()));
         let cause = || format!("address {address} is not from `allocate`, or has been freed");
         let size = self.heap.size_at(place);
         Ok((place, size.ok_or_else(|| Fault::new(failure, cause()))?))
@@ -279,11 +279,11 @@ fn resize(bytes: &mut Vec<u8>, length: usize) {
     bytes[..old.len()].copy_from_slice(&old);
 }
 
-fn heap_is_full(code: i32, bytes: usize) -> Fault {
+fn heap_is_full(code: i32, bytes: Cell) -> Fault {
     let (mebibytes, pieces) = (limits::HEAP_BYTES >> 20, limits::HEAP_PIECES);
     let limit = format!("it holds {mebibytes} MiB, in at most {pieces} pieces");
     Fault::new(
         code,
-        format!("the heap has no room for {bytes} bytes: {limit}"),
+        format!("the heap has no room for {} bytes: {limit}", bytes as u64),
     )
 }

@@ -1,12 +1,13 @@
 //! The File-access word set.
 //!
-//! A failure becomes an `ior` on the stack. Its cause is kept, for `throw` to tell.
+//! A failure becomes an `ior` on the stack. Its cause is kept, so that `throw` can report
+//! it.
 
 use std::io::{self, BufRead, Read, Seek, SeekFrom, Write};
 use std::path::PathBuf;
 
 use basement_vm::limits;
-use basement_vm::machine::{Cell, Fault};
+use basement_vm::machine::{Cell, Fault, to_usize};
 use basement_vm::platform::{Creation, OpenMode};
 use basement_vm::source::{Source, decode_text, read_bounded};
 
@@ -74,7 +75,7 @@ fn pop_buffer(forth: &mut Forth) -> Done<(Cell, usize)> {
     let [address, room] = forth.take()?;
     Ok((
         address,
-        forth.space.bytes_mut(address, room as usize)?.len(),
+        forth.space.bytes_mut(address, to_usize(room))?.len(),
     ))
 }
 
@@ -107,7 +108,8 @@ fn close(forth: &mut Forth) -> Done {
     forth.give_outcome(closed)
 }
 
-/// Reads from a file, or from what is typed once `is_enough` says so of that.
+/// Reads from a file. For standard input, it first waits until the typed text satisfies
+/// `is_enough`.
 fn read_from<T>(
     forth: &mut Forth,
     file: Cell,
@@ -246,7 +248,7 @@ fn slurp(forth: &mut Forth) -> Done {
     let file = pop_file(forth)?;
     let is_too_much = |typed: &[u8]| typed.len() as u64 > limits::FILE_BYTES;
     let bytes = read_from(forth, file, is_too_much, |stream| read_bounded(stream))??;
-    let address = forth.space.allocate(bytes.len())?;
+    let address = forth.space.allocate(bytes.len() as Cell)?;
     forth.space.write(address, &bytes)?;
     forth.give([address, bytes.len() as Cell])
 }

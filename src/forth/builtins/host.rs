@@ -13,7 +13,7 @@ pub const WORDS: &[Builtin] = &[
     word("getenv", "( addr u -- addr' u' )", "The value of an environment variable, or an empty string", variable),
 ];
 
-/// Each is here with its extensions.
+/// The word sets that `environment?` reports, each with its extensions.
 const WORD_SETS: [&str; 12] = [
     "block",
     "core",

@@ -12,7 +12,7 @@ pub const WORDS: &[Builtin] = &[
 
 fn allocate(forth: &mut Forth) -> Done {
     let bytes = forth.pop()?;
-    let address = forth.space.allocate(bytes as usize);
+    let address = forth.space.allocate(bytes);
     forth.give_outcome(address.map(|address| [address]))
 }
 
@@ -28,8 +28,8 @@ fn free(forth: &mut Forth) -> Done {
 fn resize(forth: &mut Forth) -> Done {
     let [address, bytes] = forth.take()?;
     let moved = match address {
-        0 => forth.space.allocate(bytes as usize),
-        _ => forth.space.resize(address, bytes as usize),
+        0 => forth.space.allocate(bytes),
+        _ => forth.space.resize(address, bytes),
     };
     forth.push(*moved.as_ref().unwrap_or(&address))?;
     forth.give_outcome(moved.map(|_| []))

@@ -17,7 +17,7 @@ const END_MARK: char = '\u{1a}';
 /// Reads a stream a line at a time. LF, CRLF and CR all end a line.
 #[derive(Debug)]
 pub struct LineDecoder {
-    /// What the start of the stream has said, if anything.
+    /// The encoding, if the start of the stream has shown it.
     declared: Option<&'static Encoding>,
     lines: usize,
     after_return: bool,
@@ -116,7 +116,8 @@ impl LineDecoder {
     }
 }
 
-/// A pair of bytes in Windows-1252 may be UTF-8 by chance, but most will not.
+/// Whether at most a third of the bytes beyond ASCII are invalid as UTF-8. Some pairs of
+/// bytes in Windows-1252 are valid UTF-8 by chance, but most are not.
 fn is_mostly_utf8(line: &[u8]) -> bool {
     let beyond_ascii = line.iter().filter(|byte| !byte.is_ascii()).count();
     let invalid: usize = line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum();

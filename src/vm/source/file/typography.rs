@@ -75,7 +75,8 @@ fn straighten(line: &str, plain: &mut String) {
 
 /// What may be the start of a string literal.
 struct Opening {
-    /// What ends it, or if it is missing, what ends it instead.
+    /// The quote that ends it. The `curly` ones end it too, if it began with a curly quote
+    /// or no straight one follows.
     straight: char,
     curly: &'static [char],
     is_curly: bool,
