@@ -149,6 +149,13 @@ fn format_1_opens_whole_for_a_host() {
 }
 
 #[test]
+fn a_script_knows_the_host_that_it_runs_on() {
+    let mut rig = open(&in_repository("tests/images/host-1.ron"));
+    rig.run("%scriptic\nrun { this-host west = .  west ?host .  east ?host . cr }\n%forth");
+    assert_eq!(rig.heard, "1 1 0 \n");
+}
+
+#[test]
 fn a_recalled_agent_is_parked_even_on_a_full_node() {
     let mut rig = open(&in_repository("tests/images/host-1.ron"));
     let recalling = "1 vms  1 4096 code-limit  east recall-agents .  faults .";
