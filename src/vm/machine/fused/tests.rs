@@ -3,12 +3,12 @@
 use proptest::prelude::*;
 use proptest::test_runner::{Config, RngSeed};
 
-use super::step::FusedStep;
+use super::step::{FusedStep, Value};
 use super::translate::LONGEST;
 use super::{Entry, MOST_ENTRIES, REFILL_AFTER, WARM_UP};
 use crate::machine::{
     AGENT_BASE, Address, Body, Cell, Code, Context, Core, Fuel, Host, INSTRUCTIONS, Memory, Op,
-    Pid, Ref, Region, Segments, Stop, interpret,
+    Pid, Ref, Region, Segments, Stop, Xt, interpret,
 };
 use crate::node::ReadOnlyHost;
 use crate::source::Span;
@@ -140,6 +140,39 @@ fn shuffles_and_small_words_cost_no_steps() {
         .iter()
         .filter(|step| !matches!(step, FusedStep::Stub { .. } | FusedStep::End));
     assert!(work.count() <= 4, "{steps:?}");
+}
+
+/// The loop of the example in docs/inside.md, whose instructions that page's own test checks.
+#[test]
+fn the_manual_shows_the_steps_of_its_example() {
+    #[rustfmt::skip]
+    let sum = vec![
+        Op::Val(1_000_000), Op::I, Op::Val(500), Op::Sub, Op::Call(Ref(1)), Op::Div, Op::Add, Op::Loop(-7),
+    ];
+    let (root, global) = (code(&[vec![Op::Dup, Op::Mul], sum]), Code::default());
+    let code = Segments {
+        global: &global,
+        root: &root,
+        side: &[],
+    };
+    let mut cache = super::Cache::default();
+    let form = cache.select(code, AGENT_BASE);
+    cache.translate(form, code.entry(Xt::root(Ref(2))).unwrap(), code);
+    let show = |step: FusedStep| match step {
+        FusedStep::Loop { slot, by, .. } => format!("Loop {{ slot: {slot}, by: {by}, .. }}"),
+        FusedStep::Stub { .. } => "Stub { .. }".to_owned(),
+        _ => format!("{step:?}"),
+    };
+    let steps: Vec<String> = cache.steps.iter().map(|it| show(it.step)).collect();
+
+    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/inside.md");
+    let page = std::fs::read_to_string(page).unwrap();
+    let listing = page.lines().skip_while(|&line| line != "```steps").skip(1);
+    let listing = listing.take_while(|&line| line != "```");
+    let shown: Vec<&str> = listing.filter_map(|line| line.split("  ").next()).collect();
+    assert_eq!(steps, shown);
+    let rebuilt = [Value::Sum(0, 0), Value::Constant(1_000_000), Value::Sum(73, 0)];
+    assert_eq!(cache.snapshots[0].data, rebuilt);
 }
 
 #[test]
