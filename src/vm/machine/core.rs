@@ -66,7 +66,6 @@ thread_local! {
 struct Borrowed(Option<Box<Core>>);
 
 impl Drop for Borrowed {
-    #[inline(always)]
     fn drop(&mut self) {
         SPARE.set(self.0.take());
     }
@@ -75,7 +74,6 @@ impl Drop for Borrowed {
 impl Core {
     /// Lends the thread's core for one slice. Processes take turns on it, as they do on the
     /// stacks of the chapter's VM, and save what they need before they return it.
-    #[inline(always)]
     pub fn lend<T>(work: impl FnOnce(&mut Core) -> T) -> T {
         let mut borrowed = Borrowed(SPARE.take());
         work(borrowed.0.get_or_insert_default())
@@ -95,7 +93,6 @@ impl Core {
         self.locals = 0;
     }
 
-    #[inline(always)]
     pub fn save(&self) -> Context {
         Context {
             data: copy_of(self.data.cells()),
@@ -106,7 +103,6 @@ impl Core {
         }
     }
 
-    #[inline(always)]
     pub fn restore(&mut self, context: &Context) {
         self.data.set(&context.data);
         self.returns.set(&context.returns);

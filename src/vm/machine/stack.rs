@@ -85,7 +85,6 @@ impl<const RETURNS: bool> Stack<RETURNS> {
     }
 
     /// Replaces the whole stack.
-    #[inline(always)]
     pub fn set(&mut self, cells: &[Cell]) {
         self.set_depth(cells.len());
         let depth = self.depth();

@@ -45,7 +45,6 @@ impl Agent {
         })
     }
 
-    #[inline(always)]
     fn enter(&mut self, core: &mut Core) -> Result<(), Outcome> {
         if let Some(resume) = self.resume.take() {
             core.restore(&resume.context);
@@ -95,7 +94,6 @@ impl Agent {
         self.extra.is_some() || next.is_some_and(|&op| op != Op::End)
     }
 
-    #[inline(always)]
     pub(super) fn save_context(
         &mut self,
         core: &mut Core,
@@ -124,7 +122,6 @@ impl Agent {
     }
 
     /// Runs the interpreter until it stops or traps.
-    #[inline(always)]
     pub(super) fn machine<H: AsDynHost + ?Sized>(
         &mut self,
         core: &mut Core,
@@ -146,7 +143,6 @@ impl Agent {
         .run()
     }
 
-    #[inline(always)]
     fn interpret(
         &mut self,
         core: &mut Core,
@@ -232,7 +228,6 @@ impl Agent {
     }
 
     /// Carries out an instruction that needs more than stacks and memory.
-    #[inline(always)]
     pub(super) fn trap(
         &mut self,
         op: Op,
@@ -286,7 +281,6 @@ impl Agent {
     }
 }
 
-#[inline(always)]
 fn depart(core: &mut Core, host: &dyn AgentHost) -> Result<Flow, Fault> {
     let [dx, dy]: [Cell; 2] = core.data.take()?;
     let cause = match Heading::from_delta(dx, dy) {

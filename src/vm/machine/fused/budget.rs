@@ -17,12 +17,10 @@ impl Budget {
         Budget(depth as u64 | (returns_depth as u64) << 16 | fuel << 32)
     }
 
-    #[inline(always)]
     pub fn depth(self) -> u16 {
         self.0 as u16
     }
 
-    #[inline(always)]
     pub fn returns_depth(self) -> u16 {
         (self.0 >> 16) as u16
     }
@@ -32,17 +30,14 @@ impl Budget {
     }
 
     /// Whether more has been taken than there was, or a stack is over half full.
-    #[inline(always)]
     pub fn is_exceeded(self) -> bool {
         self.0 & EXCEEDED != 0
     }
 
-    #[inline(always)]
     pub fn minus(self, other: Budget) -> Budget {
         Budget(self.0.wrapping_sub(other.0))
     }
 
-    #[inline(always)]
     pub fn plus(self, other: Budget) -> Budget {
         Budget(self.0.wrapping_add(other.0))
     }

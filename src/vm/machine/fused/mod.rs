@@ -247,7 +247,6 @@ impl Cache {
 
 impl Form {
     /// The block that a cell from the return stack leads to.
-    #[inline(always)]
     fn block_after(&self, cell: Cell) -> Option<Target> {
         // Most returns are to the root frame, where the cell minus a constant is the offset.
         let offset = cell.wrapping_sub(Address::root(0).to_cell());

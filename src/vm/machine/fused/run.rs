@@ -10,7 +10,6 @@ use crate::machine::{Cell, Core, Machine};
 
 impl<H: AsDynHost + ?Sized> Machine<'_, H> {
     /// Runs blocks from `ip` for as long as it can, which may be not at all.
-    #[inline(always)]
     pub(in crate::machine) fn run_fused(&mut self, form: usize) {
         let (cache, ip) = (&mut self.core.fused, self.core.ip);
         let entry = match cache.forms[form].entry(ip) {

@@ -60,7 +60,6 @@ pub struct Runner<'a, 'b> {
     pub ip: &'a mut Address,
 }
 
-#[inline(always)]
 pub fn enter(steps: &[Threaded], cells: Window<'_>, runner: &mut Runner<'_, '_>) -> Next {
     match steps {
         [first, ..] => (first.code)(steps, cells, runner),
@@ -106,7 +105,6 @@ trait Kind {
 struct Any;
 
 impl Kind for Any {
-    #[inline(always)]
     fn run<const ALL_REGIONS: bool, After: Kind>(
         steps: &[Threaded],
         cells: Window<'_>,
@@ -136,7 +134,6 @@ macro_rules! threaded {
         $(struct $name;
 
         impl Kind for $name {
-            #[inline(always)]
             #[allow(unused_mut, reason = "not every step sets a register")]
             fn run<const ALL_REGIONS: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_, '_>) -> Next {
                 let [Threaded { step: FusedStep::$name { $($field),* }, .. }, _, ..] = *$steps else {
@@ -211,7 +208,6 @@ trait Then {
 }
 
 impl Then for () {
-    #[inline(always)]
     fn go_on<After: Kind>(
         self,
         rest: &[Threaded],
@@ -226,7 +222,6 @@ impl Then for () {
 struct Skip(bool, u16);
 
 impl Then for Skip {
-    #[inline(always)]
     fn go_on<After: Kind>(
         self,
         rest: &[Threaded],
@@ -241,14 +236,12 @@ impl Then for Skip {
 }
 
 impl Then for Next {
-    #[inline(always)]
     fn go_on<After: Kind>(self, _: &[Threaded], _: Window<'_>, _: &mut Runner<'_, '_>) -> Next {
         self
     }
 }
 
 impl Then for Option<Next> {
-    #[inline(always)]
     fn go_on<After: Kind>(
         self,
         rest: &[Threaded],
@@ -259,18 +252,15 @@ impl Then for Option<Next> {
     }
 }
 
-#[inline(always)]
 fn expect(holds: bool, exit: Exit) -> Result<(), Exit> {
     if holds { Ok(()) } else { Err(exit) }
 }
 
 impl Runner<'_, '_> {
-    #[inline(always)]
     fn slots(&mut self) -> Window<'_> {
         Window::at(self.returns, self.budget.returns_depth())
     }
 
-    #[inline(always)]
     fn local(&mut self, index: u32, exit: Exit) -> Result<&mut Cell, Exit> {
         let below = &mut self.returns[..self.budget.returns_depth().into()];
         below
@@ -279,7 +269,6 @@ impl Runner<'_, '_> {
     }
 
     /// [`Memory::get`] for a fixed length, and an address that is counted from the base.
-    #[inline(always)]
     fn bytes<const N: usize>(
         &mut self,
         at: Cell,
@@ -297,14 +286,12 @@ impl Runner<'_, '_> {
         found?.first_chunk_mut()
     }
 
-    #[inline(always)]
     fn jump(&mut self, to: Target, change: Budget) -> Next {
         self.budget = self.budget.plus(change);
         to as Next
     }
 
     /// Counts the loop whose limit is in a slot, and jumps unless it is over.
-    #[inline(always)]
     fn count(&mut self, slot: Slot, by: Cell, to: Target, change: Budget) -> Option<Next> {
         let at = usize::from(self.budget.returns_depth()) + usize::from(slot);
         let (limit, index) = (self.returns[at], self.returns[at + 1]);
@@ -316,7 +303,6 @@ impl Runner<'_, '_> {
         Some(self.jump(to, change))
     }
 
-    #[inline(always)]
     fn return_to_caller(&mut self, exit: Address, leaves: Budget) -> Next {
         let popped = self.budget.plus(leaves).minus(Budget::new(0, 1, 0));
         if !popped.is_exceeded()
@@ -332,13 +318,11 @@ impl Runner<'_, '_> {
         self.leave(exit, leaves.plus(Budget::new(0, 0, 1)), Stopped::Plain)
     }
 
-    #[inline(always)]
     fn leave(&mut self, ip: Address, leaves: Budget, why: Stopped) -> Next {
         (*self.ip, self.budget) = (ip, self.budget.plus(leaves));
         self.stop(why)
     }
 
-    #[inline(always)]
     fn stop(&mut self, why: Stopped) -> Next {
         self.stopped = why;
         NO_BLOCK
@@ -349,7 +333,6 @@ impl Runner<'_, '_> {
 pub struct Window<'a>(pub &'a mut [Cell; REGISTERS]);
 
 impl Window<'_> {
-    #[inline(always)]
     pub fn at(stack: &mut Cells, bottom: u16) -> Window<'_> {
         let cells = stack[bottom.into()..].first_chunk_mut();
         Window(cells.expect("a stack has room for a window above its top"))
@@ -359,14 +342,12 @@ impl Window<'_> {
 impl Index<Register> for Window<'_> {
     type Output = Cell;
 
-    #[inline(always)]
     fn index(&self, register: Register) -> &Cell {
         &self.0[usize::from(register)]
     }
 }
 
 impl IndexMut<Register> for Window<'_> {
-    #[inline(always)]
     fn index_mut(&mut self, register: Register) -> &mut Cell {
         &mut self.0[usize::from(register)]
     }
