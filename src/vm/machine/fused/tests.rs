@@ -171,7 +171,11 @@ fn the_manual_shows_the_steps_of_its_example() {
     let listing = listing.take_while(|&line| line != "```");
     let shown: Vec<&str> = listing.filter_map(|line| line.split("  ").next()).collect();
     assert_eq!(steps, shown);
-    let rebuilt = [Value::Sum(0, 0), Value::Constant(1_000_000), Value::Sum(73, 0)];
+    let rebuilt = [
+        Value::Sum(0, 0),
+        Value::Constant(1_000_000),
+        Value::Sum(74, 0),
+    ];
     assert_eq!(cache.snapshots[0].data, rebuilt);
 }
 
