@@ -8,6 +8,12 @@
 //! No public function is async. A caller blocks or polls a [`Task`], so that all code for
 //! futures is compiled here, once.
 
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "it is outside the core"
+)]
+
 mod buckets;
 mod capability;
 mod dispatcher;

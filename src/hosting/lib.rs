@@ -3,6 +3,12 @@
 //! After each slice of the owner's prompt, the host serves the cluster: `transfers` moves
 //! agents and signals, and `guests` gives a turn to each prompt that someone has attached.
 
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "it is outside the core"
+)]
+
 mod domain;
 mod guest;
 mod guests;

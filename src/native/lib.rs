@@ -1,5 +1,11 @@
 //! The [`Platform`] of a program that runs on an operating system.
 
+#![allow(
+    clippy::disallowed_methods,
+    clippy::disallowed_types,
+    reason = "it is outside the core"
+)]
+
 mod files;
 
 use std::io::{self, Write};

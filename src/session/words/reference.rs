@@ -128,6 +128,10 @@ fn page() -> String {
 }
 
 #[test]
+#[allow(
+    clippy::disallowed_methods,
+    reason = "it compares with a file of the manual"
+)]
 fn the_page_is_current() {
     let path = Path::new(env!("CARGO_MANIFEST_DIR")).join("../../docs/words.md");
     if std::env::var_os("UPDATE_DOCS").is_some() {
