@@ -36,17 +36,15 @@ pub fn join(shell: &mut Shell<'_>, hosting: Hosting) -> Result<(), ClusterError>
     let size = (mesh.width, mesh.height);
     let member = Member::join(hosting.config, series, size, part.map(Into::into))?;
 
-    let enlisted = shell.runtime.timeline.edit(Join {
+    let enlisted = shell.edit(Join {
         name: name.into(),
         series: member.series,
         part,
     });
     enlisted.map_err(|fault| ClusterError::Refused(fault.to_string()))?;
-    shell
-        .runtime
-        .timeline
-        .seal("this host joined its cluster".to_owned());
-    shell.runtime.timeline.reopen();
+    let timeline = &mut shell.runtime.timeline;
+    timeline.seal("this host joined its cluster".to_owned());
+    timeline.reopen();
     shell.prompt.check_visit(shell.runtime.world());
     shell.runtime.pace.is_shared = true;
     shell.runtime.cluster = Some(Box::new(ClusterHost {
@@ -134,7 +132,7 @@ impl ClusterHost {
     /// Records in the world that the start-up files have been run, again after a rewind.
     pub(super) fn record_set_up(&self, shell: &mut Shell<'_>) {
         if self.is_set_up && !is_set_up(shell.world()) {
-            shell.runtime.timeline.edit(BorderEdit::MarkAsSetUp);
+            shell.edit(BorderEdit::MarkAsSetUp);
         }
     }
 }

@@ -37,10 +37,7 @@ impl Contact {
             && lane.stream == stream
             && lane.first < next
         {
-            shell
-                .runtime
-                .timeline
-                .edit(BorderEdit::Acknowledge(host, next));
+            shell.edit(BorderEdit::Acknowledge(host, next));
         }
     }
 }
@@ -135,15 +132,12 @@ impl Peers {
                 }
                 _ => {
                     let meet = BorderEdit::Meet(host, Stream(random_u64()), series, part);
-                    shell.runtime.timeline.edit(meet);
+                    shell.edit(meet);
                 }
             }
         }
         if open != shell.world().settings.cluster.open {
-            shell
-                .runtime
-                .timeline
-                .edit(BorderEdit::Open(open.into_iter().collect()));
+            shell.edit(BorderEdit::Open(open.into_iter().collect()));
         }
     }
 }

@@ -46,7 +46,7 @@ impl ClusterHost {
             tuples: tuples as u64 >= self.quota.tuples,
         };
         if spent != world.settings.spent {
-            shell.runtime.timeline.edit(BorderEdit::SetSpent(spent));
+            shell.edit(BorderEdit::SetSpent(spent));
         }
     }
 }

@@ -23,13 +23,10 @@ pub(crate) fn attach(shell: &mut Shell<'_>) -> Done {
     Ok(())
 }
 
-/// Detaches from an agent that is no more.
+/// Detaches the prompt if its agent has ended.
 pub(crate) fn check_attachment(shell: &mut Shell<'_>) {
-    if let Some(pid) = shell
-        .prompt
-        .attached
-        .filter(|&pid| shell.world().process(pid).is_none())
-    {
+    let attached = shell.prompt.attached;
+    if let Some(pid) = attached.filter(|&pid| shell.world().process(pid).is_none()) {
         shell.prompt.set_attached(None);
         shell.notice(format!("agent {pid} is gone, so the prompt has detached"));
     }
@@ -112,11 +109,11 @@ fn patch(shell: &mut Shell<'_>, pid: Pid, frame: &Frame, source: Span) -> Done {
     let Compiler {
         library, defined, ..
     } = compiler;
-    shell.runtime.timeline.edit(Define::from(library));
+    shell.edit(Define::from(library));
     shell.prompt.faults.start_afresh();
     shell.prompt.hints.frames.push(frame.clone());
     let patch = Control::Patch(pid, frame, defined.into());
-    Ok(shell.runtime.timeline.edit(patch)?)
+    Ok(shell.edit(patch)?)
 }
 
 /// Compiles code that is to run inside the agents of one frame.
@@ -124,7 +121,7 @@ pub(crate) fn snippet(shell: &mut Shell<'_>, frame: &Frame, source: Span) -> Don
     let mut compiler = Compiler::within(frame, &shell.prompt.forth, &shell.world().library);
     let (code, library) = (compiler.snippet(source)?, compiler.library);
     if !only_looks(&code) {
-        shell.runtime.timeline.edit(Define::from(library));
+        shell.edit(Define::from(library));
     }
     Ok(Arc::new(code))
 }
@@ -140,7 +137,7 @@ pub(crate) fn run_inside(shell: &mut Shell<'_>, pid: Pid, code: Arc<Body>) -> Re
             .0
     } else {
         let evaluate = Evaluate::new(pid, code, stack, shell.world());
-        shell.runtime.timeline.edit(evaluate)?
+        shell.edit(evaluate)?
     };
     shell.prompt.forth.core.data.set(&stack);
     Ok(())

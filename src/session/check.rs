@@ -1,9 +1,9 @@
 //! `basement check`: reading a file for its definitions, without running it.
 //!
-//! Forth has to run its defining words in order to compile. So a word outside a
-//! definition runs if it defines or parses something, or only computes on the stack.
-//! Any other is passed over, and ones stand in for what it would have left. Nothing is
-//! printed, no time passes, and no file is touched but those that are included.
+//! Forth has to run its defining words in order to compile. So a word outside a definition
+//! runs if it defines or parses something, or only computes on the stack. Any other word is
+//! skipped, and each cell that it would have left is replaced by a 1. Nothing is printed, no
+//! time passes, and no file is touched but those that are included.
 
 use std::collections::BTreeSet;
 use std::path::Path;
@@ -16,7 +16,7 @@ use basement_vm::source::{Report, Severity};
 use super::{Output, Shell, State, words};
 use crate::{classes, hints};
 
-/// A defining word that takes more instructions than this is passed over after all.
+/// A defining word that runs for more instructions than this is abandoned.
 const LONGEST_RUN: u64 = 1_000_000;
 /// What a word is taken to leave if its effect is not known.
 const SOME_CELLS: Effect = Effect {
@@ -56,8 +56,8 @@ const DEFINING: [&str; 7] = [
     "Wordlists",
     "Strings",
 ];
-/// Their words that do neither.
-const MERELY_LOOKING: [&str; 5] = ["base", "state", "here", "unused", "(fail)"];
+/// The words in those groups that neither define nor parse.
+const NOT_DEFINING: [&str; 5] = ["base", "state", "here", "unused", "(fail)"];
 
 fn in_groups(name: &str, titles: &[&str]) -> bool {
     let groups = GROUPS.iter().filter(|(title, _)| titles.contains(title));
@@ -91,7 +91,7 @@ pub fn check_file(shell: &mut Shell<'_>, path: &Path) -> Vec<Report> {
             || shell.prompt.wait.take().is_some()
         {
             shell.prompt.forth.return_to_interpreter();
-            stand_in(&mut shell.prompt.forth, SOME_CELLS);
+            push_placeholders(&mut shell.prompt.forth, SOME_CELLS);
         }
         shell.prompt.task = None;
         shell.run_prompt(&mut Fuel::new(1));
@@ -141,14 +141,15 @@ fn passes_over_next_name(shell: &mut Shell<'_>) -> bool {
     let _ = skip_arguments(&mut shell.prompt.forth, entry.name.clone(), entry.xt);
     let effect =
         Linter::of_prompt(&shell.prompt.forth, &shell.world().library, true).effect(entry.xt);
-    stand_in(&mut shell.prompt.forth, effect.unwrap_or(SOME_CELLS));
+    push_placeholders(&mut shell.prompt.forth, effect.unwrap_or(SOME_CELLS));
     true
 }
 
 /// Steps over the text that a word would have parsed.
 fn skip_arguments(forth: &mut Forth, name: basement_vm::source::Name, xt: Xt) -> Done {
     if &*name == "attach" {
-        // What an agent's names mean is only known while it runs.
+        // The names of an agent are known only while it runs, so all up to `detach` is
+        // skipped.
         let rest = forth.rest();
         let end = classes::gather(forth, rest, "`detach`", |word| word.is("detach"));
         forth.skip_past(rest.to_end_of(end.unwrap_or(rest)));
@@ -160,7 +161,7 @@ fn skip_arguments(forth: &mut Forth, name: basement_vm::source::Name, xt: Xt) ->
     Ok(())
 }
 
-fn stand_in(forth: &mut Forth, effect: Effect) {
+fn push_placeholders(forth: &mut Forth, effect: Effect) {
     let data = &mut forth.core.data;
     data.set_depth(data.depth().saturating_sub(effect.takes).min(1000));
     let _ = data.give(vec![1; effect.leaves]);
@@ -203,11 +204,12 @@ fn has_to_run(forth: &Forth, word: Xt) -> bool {
     ["hex", "decimal"].contains(&&*dictionary.name(word))
 }
 
-/// A built-in word that is typed itself runs unless it is forbidden.
+/// Whether a built-in word is a reason to run the word that calls it. `is_typed` says that the
+/// built-in word itself stands in the file.
 fn defines(name: &str, is_typed: bool) -> bool {
     let is_defining =
         in_groups(name, &DEFINING) || HARMLESS.contains(&name) || name.starts_with('%');
     !is_forbidden(name)
-        && ((is_defining && !MERELY_LOOKING.contains(&name))
-            || (is_typed && MERELY_LOOKING.contains(&name)))
+        && ((is_defining && !NOT_DEFINING.contains(&name))
+            || (is_typed && NOT_DEFINING.contains(&name)))
 }

@@ -32,8 +32,8 @@ fn summary(source: &Source) -> &str {
     first_line.trim_start_matches(|c: char| !c.is_alphanumeric())
 }
 
-/// The built-in file with a name like `words/library/x.fs`. A file of the host
-/// with that name comes first, unless a built-in file is asking.
+/// The built-in file with a name like `words/library/x.fs`. A real file with that name takes
+/// its place, unless it is a built-in file that includes it.
 pub(crate) fn built_in_file(prompt: &Prompt, path: &Path) -> Option<Source> {
     let file = basement_words::file(path)?;
     let asking = prompt
@@ -49,13 +49,9 @@ pub(crate) fn built_in_file(prompt: &Prompt, path: &Path) -> Option<Source> {
 
 pub(crate) fn demo(shell: &mut Shell<'_>) -> Done {
     let demos = built_in("examples");
-    let Some(name) = shell
-        .prompt
-        .forth
-        .next_token()
-        .filter(|token| token.text != "\\")
-    else {
-        shell.prompt.forth.skip_line();
+    let forth = &mut shell.prompt.forth;
+    let Some(name) = forth.next_token().filter(|token| token.text != "\\") else {
+        forth.skip_line();
         let rows = demos
             .iter()
             .map(|demo| [format!("demo {}", stem(demo)), summary(demo).to_owned()]);

@@ -41,7 +41,8 @@ impl Shell<'_> {
         self.prompt.state
     }
 
-    /// Keeps for the other prompts in the world what is not the answer to this one's line.
+    /// Runs a slice, and copies for the other prompts all output but the answer to this one's
+    /// line.
     fn run_slice_with_broadcast(&mut self) {
         let (earlier, is_answer) = (self.prompt.output.take(), self.prompt.state == State::Busy);
         self.run_slice();
@@ -88,7 +89,7 @@ impl Shell<'_> {
         self.runtime.idle_time(self.prompt)
     }
 
-    /// Stops whatever the prompt is running or reading, and keeps the session.
+    /// Stops whatever the prompt is running or reading, and keeps all else.
     pub fn interrupt(&mut self) {
         if matches!(
             self.prompt.state,
@@ -97,14 +98,13 @@ impl Shell<'_> {
             return;
         }
         notations::interrupt_notation(self);
-        let error = self
-            .prompt
-            .forth
-            .fail(&Fault::new(Fault::INTERRUPT, "interrupted"), None);
+        let forth = &mut self.prompt.forth;
+        let error = forth.fail(&Fault::new(Fault::INTERRUPT, "interrupted"), None);
         self.settle_pause(Pause::Failed(Box::new(error)));
     }
 
-    /// Starts something from outside, as if a word had been typed to do it.
+    /// Does work for a front end as if it were a typed word, so that its errors are reported
+    /// alike.
     pub fn begin(&mut self, work: impl FnOnce(&mut Shell<'_>) -> Done) {
         self.prompt.wake();
         let before = self.prompt.forth.core.checkpoint();
@@ -114,7 +114,8 @@ impl Shell<'_> {
 
     fn keep_pace(&mut self) {
         if self.run_world(self.runtime.pace.horizon()) == Some(Halt::OutOfFuel) {
-            // The prompt comes between two activities, unless one is very long.
+            // Finish the turn, so that a typed line takes effect between two activities. A
+            // very long activity is cut all the same.
             if self.world().is_mid_turn() {
                 self.run_world(Some(self.now() + 1));
             }
@@ -153,13 +154,12 @@ impl Shell<'_> {
         let Some(wait) = self.prompt.wait.clone() else {
             return true;
         };
-        let paced = self
-            .runtime
-            .pace
+        let pace = &self.runtime.pace;
+        let paced = pace
             .horizon()
             .filter(|_| self.runtime.has_real_time(self.prompt));
         let (position, pattern) = match wait {
-            Wait::Until(tick) | Wait::Looking { next: tick, .. } => {
+            Wait::Until(tick) | Wait::Polling { next: tick, .. } => {
                 let horizon = paced.map_or(tick, |reached| reached.min(tick));
                 return self.run_world(Some(horizon)).is_none() || self.now() >= tick;
             }
@@ -168,7 +168,7 @@ impl Shell<'_> {
         let may_come = self.runtime.pace.is_shared || self.world().next_time(false).is_some();
         let halt = self.run_world(paced.filter(|_| may_come));
         let node = self.world().mesh.node(position);
-        // If a guest has undone the wait, the word asks again.
+        // A guest may have rewound the world to before the wait. The word then asks again.
         let is_served = node.is_some_and(|node| !matches!(node.visitor, Strand::Waiting(_)));
         let awaited = self.world().library.show_pattern(&pattern, None);
         let cause = match halt {

@@ -27,7 +27,7 @@ pub(super) struct FaultLog {
 struct Group {
     class: Name,
     key: (Span, Cell),
-    /// The first of them, until it has been reported.
+    /// The first of these faults, until it has been reported.
     first: Option<(Pid, Position, Fault, Vec<Call>)>,
     /// How many more have not been mentioned yet.
     repeats: u64,
@@ -42,7 +42,8 @@ impl FaultLog {
         fault: Fault,
         callers: Vec<Call>,
     ) {
-        // A runaway is stopped at any instruction, so only its outermost place counts.
+        // An endless activity is stopped at an arbitrary instruction, so its place does not
+        // tell two faults apart.
         let place = match fault.code() == i64::from(Fault::RUNAWAY) {
             true => None,
             false => callers.first(),
@@ -67,13 +68,14 @@ impl FaultLog {
         self.quiet_for = self.quiet_for.saturating_sub(elapsed);
     }
 
-    /// Has the next fault reported in full, even if it is a repeat.
+    /// Forgets the faults that have been reported, so that a repeat is reported in full.
     pub fn start_afresh(&mut self) {
         self.groups.retain(|group| group.first.is_some());
     }
 }
 
-/// Reports the faults so far, unless the world is running and more may join them.
+/// Reports new faults. While the world runs they are held back for a while, so that the same
+/// fault in many agents becomes one report.
 pub(crate) fn report_faults(shell: &mut Shell<'_>, world_is_running: bool) {
     const LONGEST_HOLD: u32 = 50;
     let log = &mut shell.prompt.faults;

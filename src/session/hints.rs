@@ -8,13 +8,13 @@ use basement_vm::source::{Diagnostic, Severity, Span};
 
 use crate::Shell;
 
-/// What has been looked at. Hints wait until the prompt is idle, because a signal's
+/// What the linter has yet to see. Hints wait until the prompt is idle, because a signal's
 /// handler may be defined later in the same file.
 #[derive(Debug, Default)]
 pub(super) struct Hints {
-    /// How much of the prompt's code.
+    /// How many code words of the prompt's dictionary have been linted.
     words: usize,
-    /// The frames that are still to be.
+    /// The frames that have been compiled, and not linted yet.
     pub frames: Vec<std::sync::Arc<Frame>>,
     given: BTreeSet<(Span, String)>,
 }
@@ -51,16 +51,13 @@ pub(crate) fn new_hints(shell: &mut Shell<'_>) -> Vec<Diagnostic> {
     );
     hints.sort_by_key(|hint| hint.span);
     hints.retain(|hint| {
-        shell
-            .prompt
-            .hints
-            .given
-            .insert((hint.span, hint.message.clone()))
+        let hints = &mut shell.prompt.hints;
+        hints.given.insert((hint.span, hint.message.clone()))
     });
     hints
 }
 
-/// At a terminal, hints are about everything. A script gets those about its piped text.
+/// Reports the new hints. A script gets only those about standard input, not about its files.
 pub(crate) fn give_hints(shell: &mut Shell<'_>) {
     for hint in new_hints(shell) {
         if shell.prompt.is_live || hint.span.source == shell.prompt.forth.typed() {

@@ -17,8 +17,9 @@ use super::output::OutputQueue;
 pub(super) enum Wait {
     Tuple(Position, Pattern),
     Until(Tick),
-    /// A node has room for one prompt to wait, so a guest looks for its tuple now and then.
-    Looking {
+    /// Only the owner's prompt can be a waiter on a node, so a guest polls for its tuple:
+    /// again at `next`, and no later than `last`.
+    Polling {
         next: Tick,
         last: Tick,
     },
@@ -41,17 +42,17 @@ impl PromptHost<'_> {
         self.timeline.edit(edit)
     }
 
-    fn keep_looking(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+    fn poll(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
         let now = self.now();
         let last = match (self.wait.take(), patience) {
-            (Some(Wait::Looking { last, .. }), _) => last,
+            (Some(Wait::Polling { last, .. }), _) => last,
             (_, Patience::For(ticks)) => now + ticks,
             _ => Tick::MAX,
         };
         match self.read(pattern, access, Patience::None) {
             Answer::Missing if now < last => {
                 let next = last.min(now + TICKS_PER_MS);
-                *self.wait = Some(Wait::Looking { next, last });
+                *self.wait = Some(Wait::Polling { next, last });
                 Answer::Wait
             }
             answer => answer,
@@ -108,9 +109,10 @@ impl Host for PromptHost<'_> {
 
     fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
         if self.is_guest && patience != Patience::None {
-            return self.keep_looking(pattern, access, patience);
+            return self.poll(pattern, access, patience);
         }
-        // Looking is no edit, and a search is paid for here, where there is fuel.
+        // A read that changes nothing needs no edit. The search is made here in any case, so
+        // that the prompt's fuel pays for it.
         let node = self.timeline.world().mesh.node(self.here);
         if let Some(node) = node.filter(|node| node.visitor == Strand::Ready) {
             match (

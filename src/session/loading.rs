@@ -21,11 +21,8 @@ pub(crate) fn include(shell: &mut Shell<'_>, path: &Path) -> Done {
         None => shell.prompt.forth.read_source(path)?,
     };
     let file = shell.prompt.forth.resolve_path(path);
-    shell
-        .prompt
-        .forth
-        .files
-        .note_included(&*shell.prompt.forth.platform, &file);
+    let forth = &mut shell.prompt.forth;
+    forth.files.note_included(&*forth.platform, &file);
     load_source(shell, source)
 }
 

@@ -21,7 +21,8 @@ const GRACE_PERCENT: u64 = 5;
 
 #[derive(Debug)]
 pub(crate) struct MemoryGuard {
-    /// In bytes. The machine is asked only when a session has run for long enough to matter.
+    /// In bytes. Without one, it is worked out at the first check, so that a short run never
+    /// asks the system.
     limit: Option<u64>,
     /// What the process had when the world was last stopped.
     used_at_last_stop: u64,

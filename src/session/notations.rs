@@ -29,7 +29,7 @@ pub(super) const FORTH: Declaration = Declaration {
     help: "Switch back to Forth",
 };
 
-/// The notation that a line switches to, if it is such a line; none is Forth.
+/// The notation that a line switches to, if it is such a line. `Some(None)` stands for Forth.
 fn switch_in(line: &str) -> Option<Option<&'static Kind>> {
     let line = line.trim();
     let kind = kinds().find(|kind| kind.switch.eq_ignore_ascii_case(line));
@@ -82,7 +82,7 @@ pub(crate) fn read_notation(shell: &mut Shell<'_>, name: &str) -> Done {
         return switch_notation(&mut shell.prompt.forth, switch);
     }
 
-    // In a program, such a line could be part of a statement.
+    // Only a person asks for `help`: in a file, such a line could be part of a statement.
     let is_typed = shell.prompt.is_live && shell.prompt.forth.may_grow();
     let asks = is_typed && all.lines().next().is_some_and(|line| line.trim() == "help");
     if let Some(overview) = kind.overview.filter(|_| asks) {
@@ -93,10 +93,8 @@ pub(crate) fn read_notation(shell: &mut Shell<'_>, name: &str) -> Done {
         return Ok(());
     }
 
-    let switch = shell
-        .prompt
-        .switches
-        .next_switch(&source, rest.start as usize);
+    let switches = &mut shell.prompt.switches;
+    let switch = switches.next_switch(&source, rest.start as usize);
     let open = switch.is_none() && shell.prompt.forth.may_grow();
     let end = switch.unwrap_or_else(|| {
         if open {
@@ -189,18 +187,13 @@ fn with_notation<T>(
         printed: String::new(),
         hints: Vec::new(),
     };
-    let notation = shell
-        .prompt
-        .notations
-        .entry(kind.family)
-        .or_insert_with(kind.new);
+    let notations = &mut shell.prompt.notations;
+    let notation = notations.entry(kind.family).or_insert_with(kind.new);
     let result = work(&mut **notation, &mut cx);
     let PromptContext { printed, hints, .. } = cx;
     output::collect_events(shell);
-    shell
-        .prompt
-        .output
-        .print(basement_vm::source::printable(&printed).as_bytes());
+    let output = &mut shell.prompt.output;
+    output.print(basement_vm::source::printable(&printed).as_bytes());
     for hint in hints {
         shell.prompt.tell(Severity::Hint, hint);
     }

@@ -1,4 +1,4 @@
-//! What a session has to show, and how the world's events become that.
+//! What a prompt has to show, and how the world's events become that.
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -63,7 +63,7 @@ impl OutputQueue {
         self.queue.push(Output::Report(Box::new(report)));
     }
 
-    /// Puts back what has been taken in two parts.
+    /// Puts back the results of two calls of [`OutputQueue::take`], in their order.
     pub fn restore(&mut self, earlier: Vec<Output>, later: Vec<Output>) {
         self.queue = earlier;
         for output in later {
@@ -125,10 +125,8 @@ pub fn collect_events(shell: &mut Shell<'_>) {
     {
         match what {
             Happening::Printed(bytes) => {
-                shell
-                    .prompt
-                    .output
-                    .print_for(pid, class, &bytes, !shell.prompt.is_live)
+                let output = &mut shell.prompt.output;
+                output.print_for(pid, class, &bytes, !shell.prompt.is_live)
             }
             Happening::Remarked(message) => shell.notice(format!("{class} {pid}: {message}")),
             Happening::Faulted { fault, callers } => {

@@ -47,13 +47,13 @@ impl Pace {
         (self.ticks_per_second > 0).then_some(self.target)
     }
 
-    /// Forgives a world that is too slow for its pace.
+    /// Drops the real time that a slow world has fallen behind by, beyond the longest lag.
     pub fn limit_lag(&mut self, now: Tick) {
         let lag = LONGEST_LAG.as_nanos() * u128::from(self.ticks_per_second) / NANOS_PER_SECOND;
         self.target = self.target.min(now + 1 + lag as Tick);
     }
 
-    /// Has real time count from `now`, after a pause or a jump.
+    /// Counts real time from `now`, after a pause or a jump.
     pub fn restart(&mut self, now: Tick) {
         (self.target, self.remainder) = (now, 0);
     }

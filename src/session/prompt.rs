@@ -6,7 +6,7 @@ use std::sync::{Arc, LazyLock};
 
 use basement_forth::{Done, Forth, System, Want};
 use basement_notation::Notation;
-use basement_vm::machine::{Checkpoint, Fault, Pid};
+use basement_vm::machine::{Checkpoint, Pid};
 use basement_vm::node::Position;
 use basement_vm::platform::Platform;
 use basement_vm::source::{Diagnostic, Report, Severity, printable};
@@ -186,20 +186,5 @@ impl Prompt {
     ) -> Done {
         self.task = Some((Box::new(task), self.forth.core.checkpoint()));
         Ok(())
-    }
-
-    /// Pops a number that has to lie in a range; `what` names it in the error.
-    pub(crate) fn pop_within(
-        &mut self,
-        range: std::ops::RangeInclusive<u64>,
-        what: &str,
-    ) -> Done<u64> {
-        let cell = self.forth.pop()?;
-        let (least, most) = (range.start(), range.end());
-        let outside = || Fault::argument(format!("{what} has to be {least} to {most}, not {cell}"));
-        let number = u64::try_from(cell).ok();
-        Ok(number
-            .filter(|number| range.contains(number))
-            .ok_or_else(outside)?)
     }
 }

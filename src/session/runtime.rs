@@ -67,7 +67,7 @@ impl Runtime {
             return Some(Duration::ZERO);
         }
         let alarm = match prompt.wait {
-            Some(Wait::Until(tick) | Wait::Looking { next: tick, .. }) => {
+            Some(Wait::Until(tick) | Wait::Polling { next: tick, .. }) => {
                 Some(tick.saturating_sub(1))
             }
             _ => None,
@@ -98,7 +98,8 @@ impl Runtime {
         self.has_real_time(prompt) && !self.pace.paused
     }
 
-    /// A prompt that waits lets time pass, even in a paused world.
+    /// Whether the clock moves with real time. In a paused world it still does while the
+    /// prompt waits, as in `ms`.
     pub fn follows_real_time(&self, prompt: &Prompt) -> bool {
         prompt.task.is_none()
             && (self.runs_by_itself(prompt)

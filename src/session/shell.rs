@@ -8,6 +8,7 @@ use basement_vm::machine::{Fault, Pid, Tick};
 use basement_vm::node::{Node, Position};
 use basement_vm::source::{Report, Severity, Source};
 use basement_vm::world::World;
+use basement_vm::world::edits::Edit;
 
 use crate::{Output, Prompt, Role, Runtime, State, classes, loading, persistence};
 
@@ -101,16 +102,19 @@ impl Shell<'_> {
         self.runtime.world()
     }
 
+    /// Changes the world, in a way that history can repeat.
+    pub fn edit<E: Edit>(&mut self, edit: E) -> E::Output {
+        self.runtime.timeline.edit(edit)
+    }
+
     pub fn now(&self) -> Tick {
         self.world().now
     }
 
     /// The place of the node that the prompt's words act on.
     pub fn here(&self) -> Position {
-        let with_agent = self
-            .prompt
-            .attached
-            .and_then(|pid| self.world().locate(pid));
+        let attached = self.prompt.attached;
+        let with_agent = attached.and_then(|pid| self.world().locate(pid));
         with_agent.map_or(self.prompt.visiting, |node| node.position)
     }
 
@@ -125,6 +129,21 @@ impl Shell<'_> {
         classes::refuse_class(self.world(), pid)?;
         self.world().find(pid)?;
         Ok(pid)
+    }
+
+    /// Pops a number that has to lie in a range; `what` names it in the error.
+    pub(crate) fn pop_within(
+        &mut self,
+        range: std::ops::RangeInclusive<u64>,
+        what: &str,
+    ) -> Done<u64> {
+        let cell = self.prompt.forth.pop()?;
+        let (least, most) = (range.start(), range.end());
+        let outside = || Fault::argument(format!("{what} has to be {least} to {most}, not {cell}"));
+        let number = u64::try_from(cell).ok();
+        Ok(number
+            .filter(|number| range.contains(number))
+            .ok_or_else(outside)?)
     }
 
     pub(crate) fn pop_position(&mut self) -> Done<Position> {

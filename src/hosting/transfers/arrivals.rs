@@ -105,7 +105,7 @@ impl Transfers {
             match shipment.and_then(|shipment| shell.world().admissible(shipment)) {
                 Ok(shipment) => {
                     let arrival = BorderEdit::Receive(stream, receipt.next, shipment);
-                    shell.runtime.timeline.edit(arrival);
+                    shell.edit(arrival);
                     receipt.next += 1;
                 }
                 Err(cause) => {

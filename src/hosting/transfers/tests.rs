@@ -97,10 +97,7 @@ fn deliver(text: &str, receiver: &mut Shell<'_>) -> Option<Receipt> {
 }
 
 fn open_the_way_back(receiver: &mut Shell<'_>) {
-    receiver
-        .runtime
-        .timeline
-        .edit(BorderEdit::Open([Symbol::of("here")].into()));
+    receiver.edit(BorderEdit::Open([Symbol::of("here")].into()));
 }
 
 #[test]

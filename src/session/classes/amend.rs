@@ -196,7 +196,8 @@ fn comment_above(gap: &str) -> usize {
     comments.last().unwrap_or(gap.len())
 }
 
-/// Puts a part of `new` in the place of its namesake, or else after the others of its sort.
+/// Puts a part of `new` in place of the part with the same name, or else after the others of
+/// its sort.
 fn merge(mut text: String, part: &Part, new: &str) -> String {
     let (old_parts, _) = parts_of(&text);
     let written = &new[part.above..part.after];

@@ -23,7 +23,7 @@ pub(crate) fn ask(shell: &mut Shell<'_>) -> Done {
     // Agents that have come from another host may be of a class that this one lacks.
     let mut pids = super::agents_of(shell.world(), class).into_iter();
     if pids.len() == 0 {
-        // The code's mistakes show all the same.
+        // There is nobody to ask, but the code is compiled so that its errors show.
         let newest = shell.world().library.class(class)?.clone();
         return attach::snippet(shell, &newest, source).map(drop);
     }

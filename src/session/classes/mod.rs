@@ -119,12 +119,11 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
     let mut library = compiler.library;
     let symbol = Symbol::of(&class);
     library.install(frame.clone());
-    shell.runtime.timeline.edit(Define::from(library));
+    shell.edit(Define::from(library));
     shell.prompt.hints.frames.push(frame.clone());
 
-    if shell
-        .prompt
-        .forth
+    let forth = &shell.prompt.forth;
+    if forth
         .dictionary
         .find(&class)
         .is_some_and(|entry| entry.xt.segment == Segment::GLOBAL)
@@ -133,17 +132,14 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
             "the class `{class}` now hides the built-in word of that name"
         ));
     }
-    shell
-        .prompt
-        .forth
+    let forth = &mut shell.prompt.forth;
+    forth
         .dictionary
         .add_constant(class.clone(), symbol.0, whole)?;
     for constant in &frame.origin.constants {
         let qualified = format!("{class}.{}", constant.name);
-        shell
-            .prompt
-            .forth
-            .dictionary
+        let dictionary = &mut shell.prompt.forth.dictionary;
+        dictionary
             .add_constant(qualified.into(), constant.value, whole)?
             .exact = true;
         show_constant(shell, constant, Some(&class), whole)?;
@@ -153,7 +149,7 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
 
 /// `upgrade`
 pub(crate) fn upgrade(shell: &mut Shell<'_>, class: Symbol) -> Done {
-    let count = shell.runtime.timeline.edit(Upgrade(class))?;
+    let count = shell.edit(Upgrade(class))?;
     shell.prompt.faults.start_afresh();
     if shell.prompt.is_live {
         let noun = if count == 1 {
@@ -178,7 +174,7 @@ pub(super) fn agents_of(world: &World, class: Symbol) -> Vec<Pid> {
     pids
 }
 
-/// A class is easily given where one of its agents is wanted.
+/// Explains the mistake if a number that should be an agent's id is a class.
 pub(crate) fn refuse_class(world: &World, pid: Pid) -> Result<(), Fault> {
     let Ok(frame) = world.library.class(Symbol(pid.0)) else {
         return Ok(());
@@ -215,9 +211,8 @@ fn show_constant(
         }
         _ => {}
     }
-    shell
-        .prompt
-        .forth
+    let forth = &mut shell.prompt.forth;
+    forth
         .dictionary
         .add_constant(name.clone(), *value, span)?
         .exact = true;
@@ -272,7 +267,7 @@ pub(crate) fn declare(shell: &mut Shell<'_>, words: Option<usize>) -> Done {
     for constant in &constants {
         library.add_constant(constant.clone());
     }
-    shell.runtime.timeline.edit(Define::from(library));
+    shell.edit(Define::from(library));
     constants
         .iter()
         .try_for_each(|constant| show_constant(shell, constant, None, whole))
@@ -285,7 +280,7 @@ pub(crate) fn pass_on_redefinitions(shell: &mut Shell<'_>) {
         if shell.world().library.loans.contains_key(&loan) {
             let mut library = Overlay::new(&shell.world().library);
             match lend(xt, &shell.prompt.forth, &mut library) {
-                Ok(_) => shell.runtime.timeline.edit(Define::from(library)),
+                Ok(_) => shell.edit(Define::from(library)),
                 Err(refusal) => {
                     shell.notice(format!("agents keep the old `{}`, as {refusal}", loan.0))
                 }

@@ -35,7 +35,8 @@ impl FrameCache {
         consignment.frames(quota).map(admit).collect()
     }
 
-    /// The frame of this host's class if that is the same, so that `redefine` reaches it.
+    /// Verifies a frame, unless an equal one is known. This host's own class is tried first,
+    /// so that `redefine` reaches agents that come back.
     fn admit(&mut self, mut foreign: Foreign, shell: &mut Shell<'_>) -> Result<Arc<Frame>, Fault> {
         let library = &shell.world().library;
         let carried = &mut foreign.origin.dictionary;
@@ -89,7 +90,8 @@ fn has_all_of(whole: &Code, part: &Code) -> bool {
             .all(|(theirs, ours)| (theirs.kind, theirs.extent()) == (ours.kind, ours.extent()))
 }
 
-/// Gives the source of a foreign frame a number, unless there is too much of such.
+/// Adds a foreign frame's source to the prompt's, unless carried sources have reached their
+/// limit.
 fn adopt_source(forth: &mut Forth, source: Source) -> Option<SourceId> {
     let name: String = source
         .name
@@ -132,7 +134,7 @@ pub(crate) fn adopt_class(shell: &mut Shell<'_>, published: &[u8]) -> Done<Symbo
         .declare_symbol(frame.class())
         .map_err(Fault::argument)?;
     library.install(frame);
-    shell.runtime.timeline.edit(Define::from(library));
+    shell.edit(Define::from(library));
     names::learn_names(shell)?;
     Ok(class)
 }

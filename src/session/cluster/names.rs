@@ -44,7 +44,8 @@ pub(crate) fn point_out_foreign_name(shell: &Shell<'_>, error: &mut Diagnostic) 
     }
 }
 
-/// Gives the prompt the classes and constants that were defined elsewhere. None hides a word.
+/// Gives the prompt the classes and constants that were defined elsewhere. A name that the
+/// prompt has already is left as it is.
 pub fn learn_names(shell: &mut Shell<'_>) -> Done {
     let library = shell.world().library.clone();
     let mut learn = |name: &str, value, span, exact| -> Done {

@@ -23,12 +23,14 @@ enum Interest {
     Everything,
 }
 
-/// What has been found out, for as long as the points and the library stay the same.
+/// The interest of each frame. It holds only while the breakpoints, watches and library stay
+/// the same.
 #[derive(Debug, Default)]
 pub struct Interests {
-    /// A process that is seen whole in any case.
+    /// A process that is single-stepped whatever its frame has.
     focus: Option<Pid>,
-    /// By address. Holding the frame keeps that from being used again.
+    /// Keyed by the address of the frame, which is held so that no other frame gets that
+    /// address.
     frames: FxHashMap<usize, (Arc<Frame>, Interest)>,
 }
 

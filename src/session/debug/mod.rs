@@ -23,7 +23,7 @@ pub(crate) use points::{
 pub(crate) use prompt::{after_prompt_step, before_prompt_step, debug_word, resume_word};
 pub(crate) use searching::{go_back, who_took};
 pub use stepping::Stride;
-pub(crate) use stepping::{explain, lacks_for_good, retry, set_frozen, show_process, step};
+pub(crate) use stepping::{explain, retry, set_frozen, show_process, step, tuple_that_never_comes};
 pub(crate) use travel::{back, describe_history, rewind, who_wrote};
 pub(crate) use watching::run_world_watched;
 
@@ -35,8 +35,9 @@ pub struct Debugger {
     pub traces: BTreeMap<Option<Pid>, Detail>,
     /// The process that was stopped or shown last, until the screen has turned to it.
     pub shown: Option<Pid>,
-    /// Whether the screen has seen this world. A world that replaces it brings a new debugger.
-    pub is_familiar: bool,
+    /// Set by the screen once it has seen this world. Loading another world resets the
+    /// debugger, and so tells the screen to begin its plots again.
+    pub is_on_screen: bool,
     /// The steps that `back` can undo, newest last.
     steps: Vec<StepRecord>,
     /// A word of the prompt's own that has been stopped.
@@ -90,7 +91,7 @@ impl Debugger {
         Some(context)
     }
 
-    /// An error has ended the word that was being stepped.
+    /// Drops the word that is being stepped, since an error has ended it.
     pub fn forget_stepping(&mut self) {
         self.suspended.take_if(|word| word.is_running());
     }

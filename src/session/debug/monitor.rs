@@ -11,7 +11,7 @@ use super::points::{names, unqualified};
 use super::{Breakpoint, Watch};
 use crate::Shell;
 
-/// A world, and what is looked out for in it.
+/// A world, with the breakpoints and watches that apply to it.
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
     pub world: &'a World,
@@ -28,7 +28,8 @@ pub struct Before {
     pub node: Position,
     /// Whether the step is an instruction, and not the start of a token.
     pub on_vm: bool,
-    /// Whether something was cut short, that a new token only resumes.
+    /// Whether its next token resumes an interrupted activity or handler, instead of beginning
+    /// one.
     resumes: bool,
     op: Option<Op>,
     stage: Option<Stage>,
@@ -53,7 +54,7 @@ pub(super) fn monitor<'a>(shell: &'a Shell<'_>) -> Monitor<'a> {
 }
 
 impl<'a> Monitor<'a> {
-    /// The same look-out in another world.
+    /// The same breakpoints and watches, in another world.
     pub fn of(self, world: &'a World) -> Monitor<'a> {
         Monitor { world, ..self }
     }

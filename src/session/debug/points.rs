@@ -32,7 +32,8 @@ pub enum Watch {
     Tuples(Pattern),
 }
 
-/// What is left of a name for a process of `class`, if it is not for another class.
+/// A name without its prefix `class.`. One for another class keeps its prefix, and so matches
+/// nothing.
 pub(super) fn unqualified<'a>(name: &'a str, class: &str) -> &'a str {
     name.strip_prefix(class)
         .and_then(|rest| rest.strip_prefix('.'))
@@ -79,32 +80,22 @@ fn no_such(shell: &Shell<'_>, what: &str, name: &Token, wanted: fn(Kind) -> bool
 
 /// `break NAME`, or `break NAME when CONDITION ;`
 pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
-    let position = shell.prompt.forth.position();
-    let name = shell
-        .prompt
-        .forth
-        .expect_token("the name of an activity, word or handler")?;
+    let forth = &mut shell.prompt.forth;
+    let position = forth.position();
+    let name = forth.expect_token("the name of an activity, word or handler")?;
     let mut condition = None;
-    if shell
-        .prompt
-        .forth
+    if forth
         .peek_token()
         .is_some_and(|token| token.text.eq_ignore_ascii_case("when"))
     {
-        shell.prompt.forth.next_token();
-        let code = classes::gather_code(&mut shell.prompt.forth);
-        condition = Some(code.inspect_err(|_| shell.prompt.forth.set_position(position))?);
+        forth.next_token();
+        let code = classes::gather_code(forth);
+        condition = Some(code.inspect_err(|_| forth.set_position(position))?);
     }
 
-    let entry = shell
-        .prompt
-        .forth
-        .dictionary
-        .find(&name.text)
-        .map(|entry| entry.xt);
-    let in_prompt = entry.is_some_and(|xt| {
-        xt.segment == Segment::ROOT && shell.prompt.forth.dictionary.role(xt) == Role::Colon
-    });
+    let entry = forth.dictionary.find(&name.text).map(|entry| entry.xt);
+    let in_prompt = entry
+        .is_some_and(|xt| xt.segment == Segment::ROOT && forth.dictionary.role(xt) == Role::Colon);
     let has = |frame: &Frame, typed: &str| {
         frame
             .defined(Kind::is_word)
@@ -122,7 +113,7 @@ pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
         .library
         .exports
         .contains_key(name.text.as_str());
-    // What names another notation has, only its running processes can tell.
+    // The names in other notations cannot be listed, so with one in use any name is accepted.
     if !(in_prompt || in_frame || is_global || !shell.prompt.notations.is_empty()) {
         return Err(no_such(
             shell,
@@ -133,12 +124,9 @@ pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
         .into());
     }
     let name = name.text;
-    shell
-        .prompt
-        .debugger
-        .breakpoints
-        .retain(|point| point.name != name);
-    shell.prompt.debugger.breakpoints.push(Breakpoint {
+    let debugger = &mut shell.prompt.debugger;
+    debugger.breakpoints.retain(|point| point.name != name);
+    debugger.breakpoints.push(Breakpoint {
         name,
         condition,
         in_prompt,
@@ -172,12 +160,8 @@ pub(crate) fn set_watch(shell: &mut Shell<'_>) -> Done {
 
 pub(crate) fn remove_watch(shell: &mut Shell<'_>) -> Done {
     let watch = read_watch(shell)?;
-    let at = shell
-        .prompt
-        .debugger
-        .watches
-        .iter()
-        .position(|old| *old == watch);
+    let debugger = &shell.prompt.debugger;
+    let at = debugger.watches.iter().position(|old| *old == watch);
     shell.prompt.debugger.watches.remove(
         at.ok_or_else(|| Fault::argument("that is not being watched; `.breaks` lists what is"))?,
     );
@@ -185,24 +169,21 @@ pub(crate) fn remove_watch(shell: &mut Shell<'_>) -> Done {
 }
 
 fn read_watch(shell: &mut Shell<'_>) -> Done<Watch> {
-    if shell
-        .prompt
-        .forth
+    let forth = &mut shell.prompt.forth;
+    if forth
         .peek_token()
         .is_some_and(|token| token.text.starts_with('('))
     {
         return read_pattern(shell).map(Watch::Tuples);
     }
-    let name = shell
-        .prompt
-        .forth
-        .expect_token("a variable or a pattern like `(KEY, ?)`")?;
+    let forth = &mut shell.prompt.forth;
+    let name = forth.expect_token("a variable or a pattern like `(KEY, ?)`")?;
     let has_it = |frame: &Frame| {
         let row = frame.code.find(unqualified(&name.text, frame.class()));
         row.is_some_and(|row| frame.code.lut[row.index()].kind.is_data())
     };
-    let entry = shell.prompt.forth.dictionary.find(&name.text);
-    let address = entry.and_then(|entry| shell.prompt.forth.dictionary.role(entry.xt).data_field());
+    let entry = forth.dictionary.find(&name.text);
+    let address = entry.and_then(|entry| forth.dictionary.role(entry.xt).data_field());
     match address {
         _ if frames(shell.world()).into_iter().any(has_it) => Ok(Watch::Variable(name.text)),
         Some(address) => Ok(Watch::Cell {
@@ -215,16 +196,15 @@ fn read_watch(shell: &mut Shell<'_>) -> Done<Watch> {
 
 /// Parses a pattern as `.tuples` and `why` print it: `(SENSOR, ?)`.
 pub(super) fn read_pattern(shell: &mut Shell<'_>) -> Done<Pattern> {
-    if !shell
-        .prompt
-        .forth
+    let forth = &mut shell.prompt.forth;
+    if !forth
         .peek_token()
         .is_some_and(|token| token.text.starts_with('('))
     {
         return Err(Fault::new(Fault::NO_NAME, "a pattern like `(KEY, ?)` has to follow").into());
     }
-    shell.prompt.forth.parse(b'(');
-    let text = String::from_utf8_lossy(&shell.prompt.forth.parse_bytes(b')')).into_owned();
+    forth.parse(b'(');
+    let text = String::from_utf8_lossy(&forth.parse_bytes(b')')).into_owned();
     let fields = text.split([',', ' ']).filter(|field| !field.is_empty());
     let fields: Vec<Option<Cell>> = fields
         .map(|text| field(shell, text))
@@ -233,14 +213,13 @@ pub(super) fn read_pattern(shell: &mut Shell<'_>) -> Done<Pattern> {
 }
 
 fn field(shell: &Shell<'_>, text: &str) -> Result<Option<Cell>, Fault> {
-    let role = shell
-        .prompt
-        .forth
+    let forth = &shell.prompt.forth;
+    let role = forth
         .dictionary
         .find(text)
-        .map(|entry| shell.prompt.forth.dictionary.role(entry.xt));
+        .map(|entry| forth.dictionary.role(entry.xt));
     let symbol = basement_vm::source::Symbol::of(text).0;
-    match (role, Number::parse(text, shell.prompt.forth.space.radix())) {
+    match (role, Number::parse(text, forth.space.radix())) {
         _ if text == "?" => Ok(None),
         (Some(Role::Constant(value)), _) | (_, Some(Number::Single(value))) => Ok(Some(value)),
         _ if shell.world().library.symbols.name(symbol).is_some() => Ok(Some(symbol)),

@@ -79,9 +79,8 @@ fn suspend_word(prompt: &mut Prompt, rest_of_line: String) {
 /// Runs the suspended word by a stride, or to its end.
 pub(crate) fn resume_word(shell: &mut Shell<'_>, stride: Option<Stride>) -> Done {
     let none = || Fault::argument("no word of the prompt is stopped; `debug NAME` starts one");
-    let word = shell
-        .prompt
-        .debugger
+    let debugger = &mut shell.prompt.debugger;
+    let word = debugger
         .suspended
         .as_mut()
         .filter(|word| !word.is_running())
@@ -198,10 +197,8 @@ fn finish_word(shell: &mut Shell<'_>) {
     }
     if !rest_of_line.trim().is_empty() {
         shell.begin(|shell| {
-            shell
-                .prompt
-                .forth
-                .load(Source::new("(the rest of the line)", rest_of_line))
+            let forth = &mut shell.prompt.forth;
+            forth.load(Source::new("(the rest of the line)", rest_of_line))
         });
     }
 }
@@ -220,9 +217,8 @@ fn prompt_breakpoint(shell: &Shell<'_>, step: &PromptStep) -> Option<String> {
         return None;
     };
     let name = code.root.name(row);
-    let point = shell
-        .prompt
-        .debugger
+    let debugger = &shell.prompt.debugger;
+    let point = debugger
         .breakpoints
         .iter()
         .find(|point| point.in_prompt && names(&point.name, &name))?;
@@ -244,15 +240,8 @@ fn holds_at_prompt(shell: &Shell<'_>, condition: Span) -> Result<bool, String> {
     copy.quit();
     copy.consume(copy.unread().len());
     (copy.typing, copy.diverted, copy.definition) = (false, false, None);
-    let code = Source::new(
-        "(condition)",
-        shell
-            .prompt
-            .forth
-            .sources
-            .text(condition)
-            .unwrap_or_default(),
-    );
+    let text = copy.sources.text(condition).unwrap_or_default();
+    let code = Source::new("(condition)", text);
     copy.load(code).map_err(|_| "it cannot be read")?;
     match copy.run(&mut ReadOnlyHost::at(
         Pid::PROMPT,

@@ -1,7 +1,7 @@
 //! Searching history backwards for the last step at which something happened.
 //!
-//! The stretch since the newest snapshot is replayed under the debugger's eye, then the
-//! one before it, and so on. The last find in a stretch is the one sought.
+//! The stretch since the newest snapshot is replayed a step at a time, then the one before it,
+//! and so on. The last match in a stretch is the one sought.
 
 use basement_forth::Done;
 use basement_vm::machine::{Access, Fault, Fuel, Pattern, Pid};
@@ -10,13 +10,13 @@ use basement_vm::world::{Goal, Moment, Replay};
 
 use super::interest::Interests;
 use super::monitor::{Before, Monitor};
-use super::watching::STEPS_PER_LOOK;
+use super::watching::STEPS_PER_CHECK;
 use super::{Watch, monitor, points, stepping, travel, watching};
 use crate::Shell;
 use crate::drive::SLICE;
 
 /// One step of a replay, which has just been taken.
-struct Seen<'a> {
+struct ReplayedStep<'a> {
     monitor: Monitor<'a>,
     before: Option<&'a Before>,
     traffic: &'a [Traffic],
@@ -25,7 +25,7 @@ struct Seen<'a> {
 }
 
 /// Where to go back to, and what to say there.
-struct Find {
+struct Match {
     at: Moment,
     pid: Option<Pid>,
     reason: String,
@@ -38,7 +38,7 @@ struct Search {
     /// The steps at which the stretch begins and ends.
     stretch: (u64, u64),
     interests: Interests,
-    find: Option<Find>,
+    find: Option<Match>,
 }
 
 /// `go-back`
@@ -48,9 +48,9 @@ pub(crate) fn go_back(shell: &mut Shell<'_>) -> Done {
         return Err(Fault::argument(cause).into());
     }
     let present = shell.runtime.timeline.moment().steps;
-    let spot = move |step: &Seen<'_>| {
+    let spot = move |step: &ReplayedStep<'_>| {
         let reason = step.monitor.reason(step.before, step.traffic)?;
-        (step.to.steps < present).then_some(Find {
+        (step.to.steps < present).then_some(Match {
             at: step.to,
             pid: step.before.map(|before| before.pid),
             reason,
@@ -67,7 +67,7 @@ pub(crate) fn who_took(shell: &mut Shell<'_>) -> Done {
     let (pattern, here) = (points::read_pattern(shell)?, shell.here());
     let shown = shell.world().library.show_pattern(&pattern, None);
     let watch = Watch::Tuples(pattern.clone());
-    let spot = move |step: &Seen<'_>| taking(step, &pattern, here);
+    let spot = move |step: &ReplayedStep<'_>| taking(step, &pattern, here);
     let nothing = format!("no process here has taken {shown}");
     search(shell, Some(watch), nothing, spot, |shell, find| {
         shell.say(&find.reason);
@@ -81,8 +81,8 @@ fn search(
     shell: &mut Shell<'_>,
     only: Option<Watch>,
     nothing: String,
-    spot: impl Fn(&Seen<'_>) -> Option<Find> + Send + 'static,
-    tell: fn(&mut Shell<'_>, &Find),
+    spot: impl Fn(&ReplayedStep<'_>) -> Option<Match> + Send + 'static,
+    tell: fn(&mut Shell<'_>, &Match),
 ) -> Done {
     let present = shell.runtime.timeline.moment().steps;
     let mut search = Search {
@@ -109,8 +109,12 @@ fn search(
 }
 
 impl Search {
-    /// Works for a slice. True once there is a find, or no more history.
-    fn scan(&mut self, shell: &Shell<'_>, spot: impl Fn(&Seen<'_>) -> Option<Find>) -> bool {
+    /// Works for a slice. True once there is a match, or no more history.
+    fn scan(
+        &mut self,
+        shell: &Shell<'_>,
+        spot: impl Fn(&ReplayedStep<'_>) -> Option<Match>,
+    ) -> bool {
         let (timeline, mut budget) = (&shell.runtime.timeline, Fuel::new(SLICE));
         let Some(replay) = &mut self.replay else {
             let (end, _) = self.stretch;
@@ -136,9 +140,9 @@ impl Search {
             }
             let (before, mut fuel) = self.interests.plan(points.of(&replay.world), |_| false);
             let traffic = replay.run_tapped(timeline, &mut fuel);
-            budget.spend(STEPS_PER_LOOK + fuel.used());
+            budget.spend(STEPS_PER_CHECK + fuel.used());
             budget.add_effort(fuel.effort());
-            let step = Seen {
+            let step = ReplayedStep {
                 monitor: points.of(&replay.world),
                 before: before.as_ref(),
                 traffic: &traffic,
@@ -159,7 +163,7 @@ impl Search {
 }
 
 /// A tuple is taken out of the space, or else handed to a waiter as it is written.
-fn taking(step: &Seen<'_>, pattern: &Pattern, here: Position) -> Option<Find> {
+fn taking(step: &ReplayedStep<'_>, pattern: &Pattern, here: Position) -> Option<Match> {
     let (world, actor) = (step.monitor.world, step.before?);
     let node = world.mesh.node(here).filter(|_| actor.node == here)?;
     let events = step.traffic.iter().rev();
@@ -169,7 +173,7 @@ fn taking(step: &Seen<'_>, pattern: &Pattern, here: Position) -> Option<Find> {
         false => Some((actor.pid, tuple)),
     })?;
     let class = world.process(taker).map(|it| it.program().class());
-    Some(Find {
+    Some(Match {
         at: step.from,
         pid: Some(taker),
         reason: format!(

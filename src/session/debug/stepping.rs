@@ -14,8 +14,9 @@ use crate::drive::SLICE;
 use crate::views::{Condition, why};
 use crate::{Prompt, Runtime, Shell, faults, views};
 
-/// How many steps the others may take before a process that waits is given up on.
-const PATIENCE: u64 = 5_000_000;
+/// A step of a waiting process is abandoned after the other processes have taken so many
+/// steps.
+const LONGEST_WAIT: u64 = 5_000_000;
 
 /// How many steps `back` can undo one by one; beyond them it goes by instruction.
 const STEPS_KEPT: usize = 10_000;
@@ -70,7 +71,7 @@ pub(crate) fn step(shell: &mut Shell<'_>, stride: Stride) -> Done {
             if ran {
                 (has_run, last_ran) = (true, steps);
             }
-            let goes_on = stepped.halt == Some(Halt::OutOfFuel) && steps - last_ran < PATIENCE;
+            let goes_on = stepped.halt == Some(Halt::OutOfFuel) && steps - last_ran < LONGEST_WAIT;
             if !goes_on
                 || shell.world().process(pid).is_none()
                 || (ran && is_there(shell.world(), pid, stride, start))
@@ -138,7 +139,7 @@ pub(crate) fn explain(shell: &mut Shell<'_>, pid: Pid) {
 }
 
 /// The tuple that a stuck process on the prompt's node waits for.
-pub(crate) fn lacks_for_good(shell: &Shell<'_>, pid: Pid) -> Option<String> {
+pub(crate) fn tuple_that_never_comes(shell: &Shell<'_>, pid: Pid) -> Option<String> {
     let (world, node) = (shell.world(), shell.node_here());
     let process = node.processes.get(pid)?;
     let is_stuck = Condition::of(world, node, pid, process) == Condition::Stuck;
@@ -164,5 +165,5 @@ pub(crate) fn retry(shell: &mut Shell<'_>) -> Done {
         return Err(Fault::argument(format!("process {pid} has no fault to recover from")).into());
     }
     shell.prompt.faults.start_afresh();
-    Ok(shell.runtime.timeline.edit(Control::Retry(pid))?)
+    Ok(shell.edit(Control::Retry(pid))?)
 }

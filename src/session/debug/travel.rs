@@ -12,9 +12,7 @@ use crate::{Runtime, Shell, attach};
 
 /// `rewind ( tick -- )`
 pub(crate) fn rewind(shell: &mut Shell<'_>) -> Done {
-    let tick = shell
-        .prompt
-        .pop_within(0..=shell.now(), "the tick to go back to")?;
+    let tick = shell.pop_within(0..=shell.now(), "the tick to go back to")?;
     travel(shell, Goal::Tick(tick), |_| {})
 }
 
@@ -29,12 +27,8 @@ pub(crate) fn back(shell: &mut Shell<'_>) -> Done {
         }
         return travel(shell, Goal::Moment(moment), show);
     }
-    if let Some(step) = shell
-        .prompt
-        .debugger
-        .steps
-        .pop_if(|step| step.after.steps == now.steps)
-    {
+    let debugger = &mut shell.prompt.debugger;
+    if let Some(step) = debugger.steps.pop_if(|step| step.after.steps == now.steps) {
         return travel(shell, Goal::Moment(step.before), move |shell| {
             stepping::show_process(shell, step.pid, false)
         });
@@ -42,7 +36,8 @@ pub(crate) fn back(shell: &mut Shell<'_>) -> Done {
     back_by(shell, 1)
 }
 
-/// A run cannot stop after every step, so this may have to try further back.
+/// Goes back by `distance` steps. A replay cannot stop at every step, so this goes further if
+/// it lands in the present.
 fn back_by(shell: &mut Shell<'_>, mut distance: u64) -> Done {
     let present = shell.runtime.timeline.moment().steps;
     let goal = move |distance| {
@@ -163,7 +158,7 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
     let then: Moment = replay.moment();
     shell.runtime.timeline.go_back(replay)?;
     if library.revision != shell.world().library.revision {
-        shell.runtime.timeline.edit(RestoreLibrary(library));
+        shell.edit(RestoreLibrary(library));
     }
     let nodes = shell.world().mesh.nodes.iter();
     let visited: Vec<_> = nodes
@@ -171,13 +166,10 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
         .map(|node| node.position)
         .collect();
     for position in visited {
-        shell.runtime.timeline.edit(DismissPrompt(position));
+        shell.edit(DismissPrompt(position));
     }
-    shell
-        .prompt
-        .debugger
-        .steps
-        .retain(|step| step.after <= then);
+    let debugger = &mut shell.prompt.debugger;
+    debugger.steps.retain(|step| step.after <= then);
     shell.runtime.pace.paused |= shell.prompt.is_live;
     shell.prompt.faults.start_afresh();
     shell.prompt.check_visit(shell.runtime.world());

@@ -1,4 +1,5 @@
-//! Running the world under the debugger's eye, which looks between any two steps.
+//! Running the world while there are breakpoints, watches or traces, which are checked between
+//! steps.
 
 use basement_vm::machine::{Fuel, Pid, Tick};
 use basement_vm::source::{Diagnostic, Severity, Span};
@@ -9,10 +10,10 @@ use super::{monitor, tracing};
 use crate::drive::SLICE;
 use crate::{Shell, faults, output, views};
 
-/// A look costs about as much as this many plain steps.
-pub(super) const STEPS_PER_LOOK: u64 = 25;
+/// One check costs about as much as this many plain steps.
+pub(super) const STEPS_PER_CHECK: u64 = 25;
 
-/// What one step came to.
+/// The result of one step.
 pub(super) struct Stepped {
     /// None if the debugger has stopped the world.
     pub halt: Option<Halt>,
@@ -47,7 +48,7 @@ pub(super) fn watched_step(
     }
     let steps = shell.runtime.timeline.moment().steps;
     let (halt, traffic) = shell.runtime.timeline.run_tapped(horizon, &mut fuel);
-    budget.spend(STEPS_PER_LOOK + fuel.used());
+    budget.spend(STEPS_PER_CHECK + fuel.used());
     budget.add_effort(fuel.effort());
     output::collect_events(shell);
 

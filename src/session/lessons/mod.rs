@@ -28,7 +28,7 @@ pub(super) struct Lessons {
     course: Option<Arc<Course>>,
     current: Option<Attempt>,
     progress: Progress,
-    /// Whether the learner knows by now that a lesson empties the world.
+    /// Whether the learner has been warned that a lesson empties the world.
     may_empty_world: bool,
 }
 
@@ -109,18 +109,11 @@ pub(crate) fn list_lessons(shell: &mut Shell<'_>) -> Done {
 /// `lesson`, and `lesson NAME`
 pub(crate) fn lesson(shell: &mut Shell<'_>) -> Done {
     let course = course(shell.prompt)?;
-    if let Some(name) = shell
-        .prompt
-        .forth
-        .peek_token()
-        .filter(|token| token.text != "\\")
-    {
-        shell.prompt.forth.next_token();
-        let following = shell
-            .prompt
-            .lessons
-            .current
-            .map_or(0, |attempt| attempt.index + 1);
+    let forth = &mut shell.prompt.forth;
+    if let Some(name) = forth.peek_token().filter(|token| token.text != "\\") {
+        forth.next_token();
+        let lessons = &shell.prompt.lessons;
+        let following = lessons.current.map_or(0, |attempt| attempt.index + 1);
         let following = Some(following % course.lessons.len());
         let following = following.filter(|_| name.text.eq_ignore_ascii_case("next"));
         let unknown = || {
@@ -132,11 +125,8 @@ pub(crate) fn lesson(shell: &mut Shell<'_>) -> Done {
         let index = course.find(&name.text).or(following).ok_or_else(unknown)?;
         return begin_lesson(shell, &course, index);
     }
-    let unfinished = shell
-        .prompt
-        .lessons
-        .current
-        .filter(|attempt| !attempt.is_passed);
+    let lessons = &shell.prompt.lessons;
+    let unfinished = lessons.current.filter(|attempt| !attempt.is_passed);
     match (unfinished, next_lesson(shell.prompt, &course)) {
         (Some(attempt), _) => show_lesson(shell.prompt, &course, attempt.index),
         (None, Some(index)) => begin_lesson(shell, &course, index)?,
@@ -154,7 +144,7 @@ fn begin_lesson(shell: &mut Shell<'_>, course: &Course, index: usize) -> Done {
         let cause = "a lesson needs a world of its own, and this one is part of a cluster";
         return Err(Fault::unsupported(cause).into());
     }
-    let way_back = spare_own_world(shell)?;
+    let way_back = save_world_before_lesson(shell)?;
     empty_the_world(shell);
     shell.prompt.lessons.current = Some(Attempt {
         index,
@@ -171,7 +161,7 @@ fn begin_lesson(shell: &mut Shell<'_>, course: &Course, index: usize) -> Done {
 
 /// Before the first lesson, puts agents and tuples aside and returns the words that
 /// bring them back. Where that cannot be done, it warns once.
-fn spare_own_world(shell: &mut Shell<'_>) -> Done<Option<String>> {
+fn save_world_before_lesson(shell: &mut Shell<'_>) -> Done<Option<String>> {
     let is_empty = shell.world().census.alive == 0 && shell.world().totals().tuples == 0;
     if std::mem::replace(&mut shell.prompt.lessons.may_empty_world, true) || is_empty {
         return Ok(None);
@@ -291,8 +281,8 @@ fn refuse(prompt: &mut Prompt, reason: &str, fault: Option<Box<Report>>) {
     prompt.say(format!("Not yet: {reason}"));
 }
 
-/// An error in the learner's code is shown with its place. One in the check's is
-/// mostly a word that the learner has yet to define, and the check is no help with that.
+/// An error in the learner's code is shown with its place. An error in the check's own code
+/// mostly means that the learner has yet to define a word, so only its message is shown.
 fn refuse_for(prompt: &mut Prompt, mut error: Report, course: &Course, attempt: Attempt) {
     let file = &course.lessons[attempt.index].check.name;
     match (&error.place, &error.help) {

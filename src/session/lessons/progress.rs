@@ -17,7 +17,8 @@ pub struct Progress {
 }
 
 impl Progress {
-    /// A file that cannot be read counts as empty. Its fault shows when it is written.
+    /// Reads the progress from a file, and adds to that from now on. A file that cannot be
+    /// read counts as empty; the error shows when it is written.
     pub fn keep_in(&mut self, platform: &dyn Platform, file: PathBuf) {
         let mut bytes = Vec::new();
         let opened = platform.open(&file, OpenMode::READ);

@@ -86,7 +86,7 @@ impl Trial {
         }
     }
 
-    /// An error that the check has outlived was an agent's.
+    /// Notes an error that did not end the check, and so was an agent's fault.
     fn pass_over(&mut self, verdict: Verdict) {
         if let Verdict::Failed(report) = verdict {
             self.fault.get_or_insert(report);

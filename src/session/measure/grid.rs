@@ -147,7 +147,8 @@ fn trim_frame(rows: &mut Vec<Row>) -> usize {
         .count();
     rows.drain(..titles);
 
-    // Numbered headings give themselves away by an empty corner, with counting beside it.
+    // Headings that are numbers are recognised by an empty corner cell, followed by
+    // consecutive numbers.
     let counts_up = |cells: &[String]| {
         let numbers: Option<Vec<i64>> = cells.iter().map(|cell| cell.parse().ok()).collect();
         numbers.is_some_and(|numbers| {

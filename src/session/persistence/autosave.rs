@@ -21,9 +21,9 @@ use crate::{Prompt, Runtime, Shell, State};
 /// crash loses less than a second.
 const INTERVAL: Duration = Duration::from_millis(400);
 
-/// What nobody notices. At a terminal, a command's answer waits this long at most
-/// for the image to have its effect.
-const BLINK: Duration = Duration::from_millis(50);
+/// A delay that nobody notices. At a terminal, a command's answer waits this long at most for
+/// the image to have its effect.
+const UNNOTICED: Duration = Duration::from_millis(50);
 
 /// How many recovered lines a notice shows.
 const LINES_SHOWN: usize = 5;
@@ -37,14 +37,14 @@ pub struct Autosave {
     bookmark: Bookmark,
     /// The session as of the last snapshot.
     kept: Progress,
-    /// Whether the prompt has run since then, or that snapshot could not be written.
+    /// Whether the prompt has run since the last snapshot, or that could not be written.
     is_behind: bool,
     /// Whether the prompt has been at work since it last had nothing to do.
     was_busy: bool,
     /// How long the last snapshot took to take.
     cost: Duration,
-    /// The time until the next is considered.
-    rest: Duration,
+    /// The time until another snapshot is considered.
+    time_to_next: Duration,
     /// Whether a failure has been reported, and nothing has been written since.
     is_failing: bool,
 }
@@ -86,7 +86,7 @@ fn start_keeping(shell: &mut Shell<'_>, path: &Path) -> Done {
         is_behind: !shell.prompt.platform().exists(path),
         was_busy: !shell.prompt.platform().exists(path),
         cost: Duration::ZERO,
-        rest: INTERVAL,
+        time_to_next: INTERVAL,
         is_failing: false,
     });
     Ok(())
@@ -106,7 +106,8 @@ fn resume(shell: &mut Shell<'_>, path: &Path, journal: &mut Journal) -> Done {
     Ok(())
 }
 
-/// They are not run: one may write to a file, or be why the program was killed.
+/// Puts the lines from a journal in a file, and says so. They are not run: one may write to a
+/// file, or be why the program was killed.
 fn offer_recovered(
     prompt: &mut Prompt,
     image: &Path,
@@ -146,7 +147,7 @@ pub(super) fn is_kept_in(shell: &Shell<'_>, path: &Path) -> bool {
     autosave.is_some_and(|autosave| autosave.path == real_path(shell.prompt.platform(), path))
 }
 
-/// Works with the autosave, if there is one.
+/// Lends the autosave, if there is one, together with the shell that it is part of.
 fn with_autosave<T>(
     shell: &mut Shell<'_>,
     work: impl FnOnce(&mut Autosave, &mut Shell<'_>) -> T,
@@ -160,13 +161,13 @@ fn with_autosave<T>(
 pub(super) fn enter_in_journal(shell: &mut Shell<'_>, text: &str) {
     with_autosave(shell, |autosave, shell| {
         if let Err(fault) = autosave.journal.append(text) {
-            autosave.complain(&fault, shell);
+            autosave.report_failure(&fault, shell);
         }
         (autosave.was_busy, autosave.is_behind) = (true, true);
     });
 }
 
-/// Is called after every slice.
+/// Saves the session if that is due. It is called after every slice.
 pub(crate) fn persist(shell: &mut Shell<'_>) {
     with_autosave(shell, Autosave::keep_up);
 }
@@ -176,17 +177,17 @@ pub(crate) fn time_to_persist(runtime: &Runtime, prompt: &Prompt) -> Option<Dura
     let autosave = runtime.autosave.as_ref()?;
     let clock_runs = runtime.follows_real_time(prompt) && runtime.world().next_time(true).is_some();
     (autosave.is_stale(runtime, prompt) || clock_runs || autosave.writer.is_busy())
-        .then_some(autosave.rest)
+        .then_some(autosave.time_to_next)
 }
 
 pub fn is_kept(runtime: &Runtime) -> bool {
     runtime.autosave.is_some()
 }
 
-/// Has the session written as it is now, unless the writer is busy or has just failed.
+/// Starts writing the session as it is now, unless the writer is busy or has just failed.
 pub fn put_on_disk(shell: &mut Shell<'_>) -> Option<SaveNumber> {
     with_autosave(shell, |autosave, shell| {
-        autosave.hear_from_writer(shell);
+        autosave.poll_writer(shell);
         let is_ready = !autosave.writer.is_busy() && !autosave.is_failing;
         is_ready.then(|| autosave.submit(shell, Some(autosave.bookmark.clone())))
     })?
@@ -227,7 +228,7 @@ fn report_unkept(prompt: &mut Prompt, fault: &Fault) {
 fn progress(runtime: &Runtime, prompt: &Prompt) -> Progress {
     let mut moment = runtime.timeline.moment();
     if runtime.world().next_time(true).is_none() {
-        // The clock of a world at rest is no reason to write.
+        // The clock of a world at time_to_next is no reason to write.
         moment.tick = 0;
     }
     Progress {
@@ -238,7 +239,7 @@ fn progress(runtime: &Runtime, prompt: &Prompt) -> Progress {
 
 impl Autosave {
     pub fn pass_time(&mut self, elapsed: Duration) {
-        self.rest = self.rest.saturating_sub(elapsed);
+        self.time_to_next = self.time_to_next.saturating_sub(elapsed);
     }
 
     fn is_stale(&self, runtime: &Runtime, prompt: &Prompt) -> bool {
@@ -246,22 +247,22 @@ impl Autosave {
     }
 
     fn keep_up(&mut self, shell: &mut Shell<'_>) {
-        self.hear_from_writer(shell);
+        self.poll_writer(shell);
         if shell.prompt.state == State::Busy {
             (self.was_busy, self.is_behind) = (true, true);
         }
-        if self.has_answered(shell) && self.cost < BLINK {
+        if self.has_answered(shell) && self.cost < UNNOTICED {
             self.submit(shell, Some(self.bookmark.clone()));
-            if shell.prompt.is_live && self.writer.took() < BLINK {
-                self.writer.wait(BLINK);
+            if shell.prompt.is_live && self.writer.took() < UNNOTICED {
+                self.writer.wait(UNNOTICED);
             }
-        } else if self.rest.is_zero() {
+        } else if self.time_to_next.is_zero() {
             if self.writer.is_busy() {
-                self.rest = BLINK;
+                self.time_to_next = UNNOTICED;
             } else if self.is_stale(shell.runtime, shell.prompt) {
                 self.submit(shell, Some(self.bookmark.clone()));
             } else {
-                self.rest = INTERVAL;
+                self.time_to_next = INTERVAL;
             }
         }
     }
@@ -284,7 +285,7 @@ impl Autosave {
         let number = self.writer.submit(snapshot);
         (self.kept, self.is_behind) = (progress(shell.runtime, shell.prompt), false);
         // A large session is saved less often, so that it has time left to run.
-        self.rest = INTERVAL.max(self.cost * 20).max(self.writer.took() * 2);
+        self.time_to_next = INTERVAL.max(self.cost * 20).max(self.writer.took() * 2);
         number
     }
 
@@ -295,11 +296,11 @@ impl Autosave {
         outcome
     }
 
-    fn hear_from_writer(&mut self, shell: &mut Shell<'_>) {
+    fn poll_writer(&mut self, shell: &mut Shell<'_>) {
         match self.writer.take_outcome() {
             Some(Err(fault)) => {
                 self.is_behind = true;
-                self.complain(&fault, shell);
+                self.report_failure(&fault, shell);
             }
             Some(Ok(())) if std::mem::take(&mut self.is_failing) => {
                 shell.notice("the session is being kept again");
@@ -308,7 +309,7 @@ impl Autosave {
         }
     }
 
-    fn complain(&mut self, fault: &Fault, shell: &mut Shell<'_>) {
+    fn report_failure(&mut self, fault: &Fault, shell: &mut Shell<'_>) {
         if !std::mem::replace(&mut self.is_failing, true) {
             report_unkept(shell.prompt, fault);
         }

@@ -38,7 +38,8 @@ pub(super) fn read_image(forth: &Forth, path: &Path) -> Done<Loaded> {
         .map_err(|refusal| explain(path, refusal))
 }
 
-/// Becomes the loaded session. What is being read goes on, but no word that is running.
+/// Replaces the world and the prompt by loaded ones. The input that is being read goes on; the
+/// words that were running are dropped.
 pub(super) fn replace_by(shell: &mut Shell<'_>, loaded: Loaded) {
     faults::report_faults(shell, false);
     let old = std::mem::replace(&mut shell.prompt.forth, loaded.forth);

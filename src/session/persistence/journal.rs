@@ -75,7 +75,8 @@ impl Journal {
         }
     }
 
-    /// Reads what an earlier program was told, and an image with this bookmark lacks.
+    /// Reads the lines that an earlier run has left in the journal, and that an image with
+    /// this bookmark lacks.
     pub fn leftovers(&mut self, bookmark: &Bookmark) -> Result<String, Fault> {
         let mut bytes = Vec::new();
         let read = self.file.read_to_end(&mut bytes);
@@ -118,7 +119,7 @@ impl Journal {
         self.file.size().is_ok_and(|size| size == 0)
     }
 
-    /// One that cannot be removed does no harm: its lines are offered again.
+    /// Removes the file. A failure does no harm: its lines are offered again.
     pub fn remove(self, platform: &dyn Platform) {
         let _ = platform.files().and_then(|files| files.remove(&self.path));
     }

@@ -62,7 +62,7 @@ pub fn save_image(shell: &mut Shell<'_>, path: &Path) -> Done {
     Ok(())
 }
 
-/// Hears of text before it is added to what has been typed.
+/// Records text that is about to be added to what has been typed.
 pub(crate) fn note_typed(shell: &mut Shell<'_>, text: &str) {
     if shell.prompt.saved.is_none() {
         unsaved::mark_as_saved(shell);
@@ -72,7 +72,7 @@ pub(crate) fn note_typed(shell: &mut Shell<'_>, text: &str) {
     }
 }
 
-/// Is called once, when the program ends. What it reports is shown. False if the
+/// Leaves the cluster and saves what has to be saved, as the program ends. False if the
 /// session was to be kept, and could not be.
 pub fn leave(shell: &mut Shell<'_>) -> bool {
     if let Some(mut cluster) = shell.runtime.cluster.take() {

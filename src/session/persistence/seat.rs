@@ -23,10 +23,8 @@ pub(super) fn seat(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Seat {
         pid: who.map(|pid| pid.0),
         instructions: detail == Detail::Instructions,
     });
-    let attached = shell
-        .prompt
-        .attached
-        .filter(|&pid| attach::agent_of(shell.world(), pid).is_ok());
+    let pid = shell.prompt.attached;
+    let attached = pid.filter(|&pid| attach::agent_of(shell.world(), pid).is_ok());
     Seat {
         visiting: (shell.prompt.visiting.x, shell.prompt.visiting.y),
         attached: attached.map(|pid| pid.0),

@@ -37,7 +37,8 @@ pub(super) fn mark_as_saved(shell: &mut Shell<'_>) {
     });
 }
 
-/// Hears that the last sources have gone, so that new ones will have their numbers.
+/// Notes that a guest's sources have been removed, so that new ones which get their numbers
+/// count as unsaved.
 pub fn note_fewer_sources(prompt: &mut Prompt) {
     if let Some(saved) = &mut prompt.saved {
         saved.sources = saved.sources.min(prompt.forth.sources.all.len());

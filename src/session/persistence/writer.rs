@@ -114,10 +114,10 @@ impl Writer {
         self.shared.queue().outcome.take()
     }
 
-    /// Waits until all is written, or patience runs out.
-    pub fn wait(&self, patience: Duration) {
+    /// Waits until all is written, or the time is up.
+    pub fn wait(&self, longest: Duration) {
         let (changed, queue) = (&self.shared.changed, self.shared.queue());
-        drop(changed.wait_timeout_while(queue, patience, |queue| queue.is_busy()));
+        drop(changed.wait_timeout_while(queue, longest, |queue| queue.is_busy()));
     }
 }
 

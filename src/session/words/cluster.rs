@@ -53,7 +53,7 @@ fn spawn_on(shell: &mut Shell<'_>) -> Done {
         true => Spawn::Abroad(here, class, arguments, host),
         false => Spawn::Class(world.mesh.first(), class, arguments),
     };
-    let pid = shell.runtime.timeline.edit(spawn)?;
+    let pid = shell.edit(spawn)?;
     shell.prompt.forth.push(pid.0)
 }
 
@@ -136,10 +136,7 @@ fn fetch_tuples(shell: &mut Shell<'_>) -> Done {
     fetch(shell, |shell, bytes| {
         let hoard = image::hoard::load(&bytes, &shell.world().mesh).map_err(Fault::argument)?;
         cluster::learn_symbols(shell.runtime, &hoard.symbols);
-        Ok(shell
-            .runtime
-            .timeline
-            .edit(TupleEdit::OutAll(hoard.tuples))?)
+        Ok(shell.edit(TupleEdit::OutAll(hoard.tuples))?)
     })
 }
 
@@ -158,12 +155,8 @@ fn list(shell: &mut Shell<'_>) -> Done {
         Ok(())
     };
     let list = |domain: &dyn Domain, path| domain.list(path);
-    match shell
-        .prompt
-        .forth
-        .peek_token()
-        .filter(|token| token.text != "\\")
-    {
+    let forth = &mut shell.prompt.forth;
+    match forth.peek_token().filter(|token| token.text != "\\") {
         Some(_) => at_path(shell, "list", list, show),
         None => ask_domain(
             shell,

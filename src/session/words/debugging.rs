@@ -56,7 +56,9 @@ fn stacks(shell: &mut Shell<'_>) -> Done {
 fn why(shell: &mut Shell<'_>) -> Done {
     let pid = shell.pop_pid()?;
     debug::explain(shell, pid);
-    if let Some(pattern) = debug::lacks_for_good(shell, pid).filter(|_| shell.prompt.is_live) {
+    if let Some(pattern) =
+        debug::tuple_that_never_comes(shell, pid).filter(|_| shell.prompt.is_live)
+    {
         shell.notice(format!(
             "`who-took {pattern}` goes back to where the last one went"
         ));
@@ -87,10 +89,8 @@ fn history(shell: &mut Shell<'_>) -> Done {
 }
 
 fn history_budget(shell: &mut Shell<'_>) -> Done {
-    let mebibytes = shell.prompt.pop_within(0..=1 << 20, "the budget")?;
-    shell
-        .runtime
-        .timeline
-        .set_budget((mebibytes as usize).saturating_mul(1 << 20));
+    let mebibytes = shell.pop_within(0..=1 << 20, "the budget")?;
+    let timeline = &mut shell.runtime.timeline;
+    timeline.set_budget((mebibytes as usize).saturating_mul(1 << 20));
     Ok(())
 }

@@ -64,9 +64,9 @@ fn upgrade(shell: &mut Shell<'_>) -> Done {
     classes::upgrade(shell, class)
 }
 
-/// It is one edit, so that `rewind` brings everything back.
+/// Clearing is one edit, so that `rewind` brings everything back.
 fn clear_world(shell: &mut Shell<'_>) -> Done {
-    shell.runtime.timeline.edit(TupleEdit::ClearWorld)?;
+    shell.edit(TupleEdit::ClearWorld)?;
     shell.prompt.faults.start_afresh();
     shell.prompt.set_attached(None);
     Ok(())

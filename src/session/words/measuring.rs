@@ -123,8 +123,5 @@ fn load_grid(shell: &mut Shell<'_>) -> Done {
         ));
     }
     let (width, values) = (grid.width, grid.values);
-    Ok(shell
-        .runtime
-        .timeline
-        .edit(TupleEdit::Grid { key, width, values })?)
+    Ok(shell.edit(TupleEdit::Grid { key, width, values })?)
 }

@@ -32,17 +32,15 @@ pub const WORDS: &[Word] = &[
 
 fn mesh(shell: &mut Shell<'_>) -> Done {
     let [width, height] = shell.prompt.forth.take()?;
-    shell.runtime.timeline.edit(Resize { width, height })?;
+    shell.edit(Resize { width, height })?;
     shell.prompt.check_visit(shell.runtime.world());
     Ok(())
 }
 
 fn mesh_size(shell: &mut Shell<'_>) -> Done {
     let mesh = &shell.world().mesh;
-    shell
-        .prompt
-        .forth
-        .give([mesh.width, mesh.height].map(Cell::from))
+    let size = [mesh.width, mesh.height].map(Cell::from);
+    shell.prompt.forth.give(size)
 }
 
 fn visit(shell: &mut Shell<'_>) -> Done {
@@ -60,9 +58,7 @@ fn where_is(shell: &mut Shell<'_>) -> Done {
 }
 
 fn link_delay(shell: &mut Shell<'_>) -> Done {
-    let ticks = shell
-        .prompt
-        .pop_within(1..=limits::DELAY_TICKS, "a link's delay")?;
+    let ticks = shell.pop_within(1..=limits::DELAY_TICKS, "a link's delay")?;
     configure(shell, Setting::Hop(ticks))
 }
 
@@ -75,23 +71,19 @@ fn set_link(shell: &mut Shell<'_>, up: bool) -> Done {
         Fault::argument(format!("node {near} has no link in direction {dx} {dy}"))
     })?;
     let link = Part::Link(Link::between(near, far));
-    shell.runtime.timeline.edit(Configure::SetWorking(link, up));
+    shell.edit(Configure::SetWorking(link, up));
     Ok(())
 }
 
 fn set_node(shell: &mut Shell<'_>, up: bool) -> Done {
     let node = Part::Node(shell.pop_own_position()?);
-    shell.runtime.timeline.edit(Configure::SetWorking(node, up));
+    shell.edit(Configure::SetWorking(node, up));
     Ok(())
 }
 
 fn failures(shell: &mut Shell<'_>, kind: fn(Tick, Tick) -> Configure) -> Done {
-    let lasting = shell
-        .prompt
-        .pop_within(0..=limits::DELAY_TICKS, "a failure's duration")?;
-    let every = shell
-        .prompt
-        .pop_within(0..=limits::DELAY_TICKS, "the time between failures")?;
-    shell.runtime.timeline.edit(kind(every, lasting.max(1)));
+    let lasting = shell.pop_within(0..=limits::DELAY_TICKS, "a failure's duration")?;
+    let every = shell.pop_within(0..=limits::DELAY_TICKS, "the time between failures")?;
+    shell.edit(kind(every, lasting.max(1)));
     Ok(())
 }

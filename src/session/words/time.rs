@@ -35,8 +35,7 @@ fn set_paused(shell: &mut Shell<'_>, paused: bool) -> Done {
 }
 
 fn pace(shell: &mut Shell<'_>) -> Done {
-    shell.runtime.pace.ticks_per_second =
-        shell.prompt.pop_within(0..=1_000_000_000_000, "the pace")?;
+    shell.runtime.pace.ticks_per_second = shell.pop_within(0..=1_000_000_000_000, "the pace")?;
     shell.runtime.pace.restart(shell.now());
     Ok(())
 }
@@ -48,9 +47,7 @@ fn run_to(shell: &mut Shell<'_>, horizon: Option<Tick>) -> Done {
 }
 
 fn ticks(shell: &mut Shell<'_>) -> Done {
-    let ticks = shell
-        .prompt
-        .pop_within(0..=limits::DELAY_TICKS, "the number of ticks")?;
+    let ticks = shell.pop_within(0..=limits::DELAY_TICKS, "the number of ticks")?;
     if shell.now() + ticks > limits::LAST_TICK {
         return Err(Fault::argument("the clock cannot count that far").into());
     }
@@ -58,20 +55,18 @@ fn ticks(shell: &mut Shell<'_>) -> Done {
 }
 
 pub(super) fn configure(shell: &mut Shell<'_>, setting: Setting) -> Done {
-    shell.runtime.timeline.edit(Configure::Set(setting));
+    shell.edit(Configure::Set(setting));
     Ok(())
 }
 
 fn seed(shell: &mut Shell<'_>) -> Done {
     let seed = shell.prompt.forth.pop()? as u64;
-    shell.runtime.timeline.edit(Configure::Seed(seed));
+    shell.edit(Configure::Seed(seed));
     Ok(())
 }
 
 fn vms(shell: &mut Shell<'_>) -> Done {
-    let count = shell
-        .prompt
-        .pop_within(1..=limits::VMS as u64, "the number of VMs")?;
+    let count = shell.pop_within(1..=limits::VMS as u64, "the number of VMs")?;
     configure(shell, Setting::Vms(count as usize))
 }
 
@@ -80,28 +75,20 @@ fn push_policy(shell: &mut Shell<'_>, policy: Policy) -> Done {
 }
 
 fn policy(shell: &mut Shell<'_>) -> Done {
-    let number = shell
-        .prompt
-        .pop_within(0..=Policy::ALL.len() as u64 - 1, "a policy")?;
+    let number = shell.pop_within(0..=Policy::ALL.len() as u64 - 1, "a policy")?;
     configure(shell, Setting::Policy(Policy::ALL[number as usize]))
 }
 
 fn activity_limit(shell: &mut Shell<'_>) -> Done {
-    let limit = shell
-        .prompt
-        .pop_within(1..=limits::DELAY_TICKS, "the limit")?;
+    let limit = shell.pop_within(1..=limits::DELAY_TICKS, "the limit")?;
     configure(shell, Setting::ActivityLimit(limit))
 }
 
 fn code_limit(shell: &mut Shell<'_>) -> Done {
-    let partition_words = shell
-        .prompt
-        .pop_within(0..=limits::FRAME_WORDS as u64, "a partition's size")?
-        as usize;
-    let partitions = shell
-        .prompt
-        .pop_within(0..=limits::PROCESSES as u64, "the number of partitions")?
-        as usize;
+    let partition_words =
+        shell.pop_within(0..=limits::FRAME_WORDS as u64, "a partition's size")? as usize;
+    let partitions =
+        shell.pop_within(0..=limits::PROCESSES as u64, "the number of partitions")? as usize;
     let limit = (partitions > 0 && partition_words > 0).then_some(CodeLimit {
         partitions,
         partition_words,

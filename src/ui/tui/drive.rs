@@ -113,7 +113,7 @@ impl Screen {
         if let Some(pid) = shell.prompt.debugger.shown.take() {
             self.selection.select(pid);
         }
-        if !std::mem::replace(&mut shell.prompt.debugger.is_familiar, true) {
+        if !std::mem::replace(&mut shell.prompt.debugger.is_on_screen, true) {
             self.drive.trend = Trend::of(shell);
         }
         self.drive.trend.observe(shell);

@@ -48,7 +48,8 @@ impl<'a> Data<'a> {
         (found.xt == xt).then(|| name.to_string())
     }
 
-    /// Execution tokens and addresses are different when the source is loaded again.
+    /// Source for a cell. Execution tokens and addresses are written by name, since their
+    /// numbers differ when the source is loaded again.
     fn phrase(&self, cell: Cell) -> Phrase {
         let named = self.token(cell).or_else(|| self.address(cell));
         named

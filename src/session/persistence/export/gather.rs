@@ -25,8 +25,8 @@ struct Gatherer<'a> {
     exports: BTreeMap<&'a str, Ref>,
 }
 
-/// The names that one piece of source has defined, or else a `redefine`.
-struct Occasion<'a> {
+/// One use of a defining word with the names that it has made, or one `redefine`.
+struct Definition<'a> {
     /// Where its code begins, which says when it happened.
     offset: usize,
     span: Span,
@@ -48,8 +48,8 @@ pub fn definitions(forth: &Forth, library: &Library) -> Outline {
         previous: Span::NOWHERE,
         exports: exports.map(|(name, &row)| (&**name, row)).collect(),
     };
-    for occasions in occasions(forth).chunk_by(|a, b| is_one_library(forth, a.span, b.span)) {
-        gatherer.add_occasions(occasions);
+    for made in in_order(forth).chunk_by(|a, b| is_one_library(forth, a.span, b.span)) {
+        gatherer.add_definitions(made);
     }
     let unused = gatherer
         .exports
@@ -71,8 +71,8 @@ fn is_one_library(forth: &Forth, a: Span, b: Span) -> bool {
     a.source == b.source && forth.sources.library_file(a).is_some()
 }
 
-/// In the order in which they happened.
-fn occasions(forth: &Forth) -> Vec<Occasion<'_>> {
+/// All definitions, in the order in which they were made.
+fn in_order(forth: &Forth) -> Vec<Definition<'_>> {
     let (user, mut first) = (&forth.dictionary.user, FxHashMap::default());
     for (at, (op, &span)) in user
         .code
@@ -86,13 +86,13 @@ fn occasions(forth: &Forth) -> Vec<Occasion<'_>> {
             first.entry(Xt::root(*row)).or_insert((at + 1, span));
         }
     }
-    let (mut all, mut revisions) = (Vec::<Occasion<'_>>::new(), Vec::new());
+    let (mut all, mut revisions) = (Vec::<Definition<'_>>::new(), Vec::new());
     for entry in user.entries() {
         // A word's later names are synonyms, and have no source of their own.
         let own = first.remove(&entry.xt);
         let last = all.last().map_or(0, |last| last.offset);
         let (offset, span) = own.unwrap_or((last, Span::NOWHERE));
-        let occasion = |offset, span, is_revision| Occasion {
+        let definition = |offset, span, is_revision| Definition {
             offset,
             span,
             entries: vec![entry],
@@ -100,14 +100,14 @@ fn occasions(forth: &Forth) -> Vec<Occasion<'_>> {
         };
         match all.last_mut() {
             Some(last) if own.is_some() && last.span == span => last.entries.push(entry),
-            _ => all.push(occasion(offset, span, false)),
+            _ => all.push(definition(offset, span, false)),
         }
         let row = user.code.row(entry.xt.row).ok().filter(|_| own.is_some());
         let revised = row.filter(|row| row.offset as usize > offset);
-        revisions.extend(revised.map(|row| occasion(row.offset as usize, row.span, true)));
+        revisions.extend(revised.map(|row| definition(row.offset as usize, row.span, true)));
     }
     all.append(&mut revisions);
-    all.sort_by_key(|occasion| occasion.offset);
+    all.sort_by_key(|definition| definition.offset);
     all
 }
 
@@ -120,14 +120,14 @@ fn key(entry: &Entry) -> String {
 }
 
 impl Gatherer<'_> {
-    /// Adds one occasion, or all those of one library file.
-    fn add_occasions(&mut self, occasions: &[Occasion<'_>]) {
-        let entries = occasions.iter().flat_map(|occasion| &occasion.entries);
+    /// Adds one definition, or all those of one library file.
+    fn add_definitions(&mut self, made: &[Definition<'_>]) {
+        let entries = made.iter().flat_map(|definition| &definition.entries);
         let names: Vec<String> = entries.map(|entry| key(entry)).collect();
-        let occasion = &occasions[0];
-        let item = match self.forth.sources.library_file(occasion.span) {
+        let definition = &made[0];
+        let item = match self.forth.sources.library_file(definition.span) {
             Some(file) => Some(Item::new(names, format!("include {file}"))),
-            None => self.item(occasion, names),
+            None => self.item(definition, names),
         };
         if let Some(item) = item {
             self.add_exports(item.mentions.clone());
@@ -152,8 +152,8 @@ impl Gatherer<'_> {
         found.into_values().for_each(|item| self.outline.add(item));
     }
 
-    fn item(&mut self, occasion: &Occasion<'_>, names: Vec<String>) -> Option<Item> {
-        let (entry, span) = (occasion.entries[0], occasion.span);
+    fn item(&mut self, definition: &Definition<'_>, names: Vec<String>) -> Option<Item> {
+        let (entry, span) = (definition.entries[0], definition.span);
         let original = self.forth.dictionary.name(entry.xt);
         if span.is_nowhere() {
             let is_synonym = entry.xt.segment == Segment::GLOBAL || original != entry.name;
@@ -166,8 +166,8 @@ impl Gatherer<'_> {
         let written = Written::at(span, self.previous, &self.forth.sources)?;
         self.previous = span;
         let item = match written.opener().as_str() {
-            _ if self.is_class(entry) => self.class(occasion, written, names),
-            ":" | "redefine" => self.colon(occasion, written, names),
+            _ if self.is_class(entry) => self.class(definition, written, names),
+            ":" | "redefine" => self.colon(definition, written, names),
             "::" => Item {
                 mentions: vec![original.to_string()],
                 ..Item::new(names, format!("import {original}"))
@@ -191,8 +191,13 @@ impl Gatherer<'_> {
             && self.library.class(class).is_ok()
     }
 
-    fn class(&self, occasion: &Occasion<'_>, written: Written<'_>, mut names: Vec<String>) -> Item {
-        let (class, source) = (&occasion.entries[0].name, written.text.trim_end());
+    fn class(
+        &self,
+        definition: &Definition<'_>,
+        written: Written<'_>,
+        mut names: Vec<String>,
+    ) -> Item {
+        let (class, source) = (&definition.entries[0].name, written.text.trim_end());
         let last = source.split_whitespace().next_back().unwrap_or_default();
         let mut text = match (
             written.opener() == "agent",
@@ -203,7 +208,7 @@ impl Gatherer<'_> {
             (false, false) => format!("agent {class}\n{source}\nend-agent"),
         };
         let frame = self.library.class(Symbol::of(class)).ok();
-        if let Some(frame) = frame.filter(|frame| frame.origin.span == occasion.span) {
+        if let Some(frame) = frame.filter(|frame| frame.origin.span == definition.span) {
             text = self.in_its_base(text, &frame.code, 0..frame.words());
         }
         // A constant that an earlier version has made visible has only its qualified name.
@@ -216,13 +221,13 @@ impl Gatherer<'_> {
         }
     }
 
-    fn colon(&self, occasion: &Occasion<'_>, written: Written<'_>, names: Vec<String>) -> Item {
-        let (entry, code) = (occasion.entries[0], &self.forth.dictionary.user.code);
-        let size = match code.body.ops.get(occasion.offset.wrapping_sub(1)) {
+    fn colon(&self, definition: &Definition<'_>, written: Written<'_>, names: Vec<String>) -> Item {
+        let (entry, code) = (definition.entries[0], &self.forth.dictionary.user.code);
+        let size = match code.body.ops.get(definition.offset.wrapping_sub(1)) {
             Some(&Op::Def(_, words)) => words as usize,
             _ => 0,
         };
-        let extent = occasion.offset..occasion.offset + size;
+        let extent = definition.offset..definition.offset + size;
         let in_its_base = |text| self.in_its_base(text, code, extent.clone());
         let flags = [
             (entry.immediate, " immediate"),
@@ -237,7 +242,7 @@ impl Gatherer<'_> {
             .text
             .trim_start_matches(|c: char| !c.is_whitespace());
         let plain = in_its_base(format!(":{rest}{flags}"));
-        let (text, in_place) = match occasion.is_revision {
+        let (text, in_place) = match definition.is_revision {
             true => (in_its_base(written.text.to_owned()), Some(plain)),
             false => (plain, None),
         };

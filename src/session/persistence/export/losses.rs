@@ -27,11 +27,11 @@ fn wordlists(forth: &Forth) -> Option<String> {
     lists.first()?;
     lists.push(Wordlist::FORTH);
 
-    let has_namesake = |entry: &&Entry| {
+    let is_in_two_lists = |entry: &&Entry| {
         let mut others = lists.iter().filter(|&&list| list != entry.wordlist);
         others.any(|&list| dictionary.find_in(&entry.name, list).is_some())
     };
-    let clashing = entries.iter().filter(is_apart).filter(has_namesake);
+    let clashing = entries.iter().filter(is_apart).filter(is_in_two_lists);
     let names: BTreeSet<String> = clashing.map(|entry| format!("`{}`", entry.name)).collect();
     let mut listed: Vec<String> = names.iter().take(NAMES_LISTED).cloned().collect();
     listed.extend((names.len() > NAMES_LISTED).then(|| "others".to_owned()));

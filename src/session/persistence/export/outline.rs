@@ -41,9 +41,9 @@ pub struct Outline {
 #[derive(Debug)]
 struct Part {
     text: String,
-    /// Earlier parts.
+    /// The earlier parts that it needs.
     uses: Vec<usize>,
-    /// One that defines no name is there for what it does.
+    /// Whether it is kept for its effect, even if nothing uses a name of it.
     is_statement: bool,
 }
 

@@ -60,10 +60,8 @@ fn subject<'a>(shell: &'a Shell<'a>, name: &Token) -> Done<Subject<'a>> {
     let part = |frame: &'a Frame, name: &str| {
         Some(Subject::Part(Some(frame), Xt::root(frame.code.find(name)?)))
     };
-    let attached = shell
-        .prompt
-        .attached
-        .and_then(|pid| attach::agent_of(shell.world(), pid).ok());
+    let pid = shell.prompt.attached;
+    let attached = pid.and_then(|pid| attach::agent_of(shell.world(), pid).ok());
     let text = name.text.as_str();
     let found = attached
         .and_then(|agent| part(&agent.frame, text))
@@ -73,9 +71,8 @@ fn subject<'a>(shell: &'a Shell<'a>, name: &Token) -> Done<Subject<'a>> {
                 .and_then(|(owner, name)| part(class(owner)?, name))
         })
         .or_else(|| {
-            shell
-                .prompt
-                .forth
+            let forth = &shell.prompt.forth;
+            forth
                 .dictionary
                 .find(text)
                 .map(|entry| Subject::Word(entry.xt))
@@ -116,10 +113,8 @@ fn source(shell: &Shell<'_>, subject: &Subject<'_>) -> Done<Option<String>> {
 
 /// What to type for a changed definition to reach all that uses the old one.
 fn revision(shell: &Shell<'_>, subject: &Subject<'_>, source: &str) -> String {
-    let attached = shell
-        .prompt
-        .attached
-        .and_then(|pid| attach::agent_of(shell.world(), pid).ok());
+    let pid = shell.prompt.attached;
+    let attached = pid.and_then(|pid| attach::agent_of(shell.world(), pid).ok());
     let is_attached = |frame| attached.is_some_and(|agent| std::ptr::eq(&*agent.frame, frame));
     let first = source.split_whitespace().next().unwrap_or_default();
     match *subject {
