@@ -1,4 +1,4 @@
-//! What is due on a node at a later tick.
+//! The agenda: a node's queue of future events, such as timers, time-outs and arrivals.
 
 use std::collections::BTreeMap;
 
@@ -11,12 +11,12 @@ pub enum Due {
     Timer(Pid, Symbol),
     /// A wait has run out of time.
     Timeout(Pid, Level),
-    /// The mark that has this entry's ticket goes.
+    /// A mark (a tuple with a lifetime) expires. It has the same ticket as this entry.
     Expiry {
         arity: usize,
         key: Cell,
     },
-    /// These three come off a link.
+    /// This and the next two arrive over a link.
     Arrival(Pid),
     Signal(Pid, Signal),
     Kill(Pid),
@@ -25,117 +25,119 @@ pub enum Due {
 /// When an entry is due, and its ticket.
 type Key = (Tick, u64);
 
-/// Most nodes expect only a few arrivals, and those are kept in the node itself.
-const AT_HAND: usize = 4;
+const INLINE: usize = 4;
 
-/// Entries by tick, and within a tick by ticket.
+/// A map that is sorted by tick, and within a tick by ticket.
+///
+/// Most nodes of a mesh expect only a few arrivals. So the earliest entries are kept inline,
+/// where they need no allocation and are loaded into the cache with the node.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct Agenda {
-    rest: BTreeMap<Key, Due>,
-    /// How many entries are at hand. There are some unless there are none at all.
+    /// The entries that come after all the inline ones.
+    overflow: BTreeMap<Key, Due>,
+    /// How many entries are inline. It is zero only if `overflow` is empty too.
     count: usize,
-    /// The earliest entries, latest first, and a place for one that is being added.
-    at_hand: [(Key, Due); AT_HAND + 1],
+    /// Latest first, so that the earliest is popped from the end. The extra place is for `add`.
+    inline: [(Key, Due); INLINE + 1],
 }
 
 impl Default for Agenda {
     fn default() -> Agenda {
         Agenda {
-            rest: BTreeMap::new(),
+            overflow: BTreeMap::new(),
             count: 0,
-            at_hand: [((0, 0), Due::Kill(Pid::PROMPT)); AT_HAND + 1],
+            inline: [((0, 0), Due::Kill(Pid::PROMPT)); INLINE + 1],
         }
     }
 }
 
 impl Agenda {
-    #[inline(always)]
     pub fn add(&mut self, at: Tick, ticket: u64, due: Due) {
-        self.keep_at_hand((at, ticket), due);
-        if self.count > AT_HAND || !self.rest.is_empty() {
-            self.put_away();
+        self.insert_inline((at, ticket), due);
+        if self.count > INLINE || !self.overflow.is_empty() {
+            self.spill();
         }
     }
 
-    /// Moves the latest entry at hand to the rest, if there is no room for it or it belongs there.
-    fn put_away(&mut self) {
-        let (key, due) = self.at_hand[0];
-        if self.count > AT_HAND || self.rest.keys().next().is_some_and(|&first| first < key) {
-            self.rest.insert(key, due);
-            self.drop_at_hand(0);
+    /// Moves the latest inline entry to the overflow, if there is no room for it or it sorts there.
+    fn spill(&mut self) {
+        let (key, due) = self.inline[0];
+        if self.count > INLINE
+            || self
+                .overflow
+                .keys()
+                .next()
+                .is_some_and(|&first| first < key)
+        {
+            self.overflow.insert(key, due);
+            self.remove_inline(0);
         }
     }
 
-    #[inline(always)]
-    fn keep_at_hand(&mut self, key: Key, due: Due) {
+    fn insert_inline(&mut self, key: Key, due: Due) {
         let mut place = self.count;
-        while place > 0 && self.at_hand[place - 1].0 < key {
-            self.at_hand[place] = self.at_hand[place - 1];
+        while place > 0 && self.inline[place - 1].0 < key {
+            self.inline[place] = self.inline[place - 1];
             place -= 1;
         }
-        self.at_hand[place] = (key, due);
+        self.inline[place] = (key, due);
         self.count += 1;
     }
 
-    fn drop_at_hand(&mut self, place: usize) {
-        self.at_hand.copy_within(place + 1.., place);
+    fn remove_inline(&mut self, place: usize) {
+        self.inline.copy_within(place + 1.., place);
         self.count -= 1;
     }
 
-    pub fn cancel(&mut self, at: Tick, ticket: u64) {
-        let mut at_hand = self.at_hand[..self.count].iter();
-        match at_hand.position(|&(key, _)| key == (at, ticket)) {
-            Some(place) => self.drop_at_hand(place),
-            None => drop(self.rest.remove(&(at, ticket))),
+    pub(super) fn cancel(&mut self, at: Tick, ticket: u64) {
+        let mut inline = self.inline[..self.count].iter();
+        match inline.position(|&(key, _)| key == (at, ticket)) {
+            Some(place) => self.remove_inline(place),
+            None => drop(self.overflow.remove(&(at, ticket))),
         }
-        self.replenish();
+        self.refill();
     }
 
-    fn replenish(&mut self) {
+    fn refill(&mut self) {
         if self.count == 0
-            && let Some((key, due)) = self.rest.pop_first()
+            && !self.overflow.is_empty()
+            && let Some((key, due)) = self.overflow.pop_first()
         {
-            self.keep_at_hand(key, due);
+            self.insert_inline(key, due);
         }
     }
 
-    #[inline(always)]
     fn first(&self) -> Option<&(Key, Due)> {
-        self.at_hand.get(self.count.wrapping_sub(1))
+        self.inline.get(self.count.wrapping_sub(1))
     }
 
-    #[inline(always)]
     pub fn next_due(&self) -> Option<Tick> {
         self.first().map(|&((at, _), _)| at)
     }
 
-    /// The first few entries that are due before a tick.
-    #[inline(always)]
+    /// The inline entries that are due before a tick, earliest first.
     pub(super) fn soon(&self, horizon: Tick) -> impl Iterator<Item = &Due> {
-        let entries = self.at_hand[..self.count].iter().rev();
+        let entries = self.inline[..self.count].iter().rev();
         entries.map_while(move |((at, _), due)| (*at < horizon).then_some(due))
     }
 
-    /// Takes the earliest entry, and gives its ticket with it.
-    #[inline(always)]
-    pub fn pop(&mut self) -> Option<(u64, Due)> {
+    /// Removes the earliest entry, and returns it with its ticket.
+    pub(super) fn pop(&mut self) -> Option<(u64, Due)> {
         let &((_, ticket), due) = self.first()?;
         self.count -= 1;
-        if !self.rest.is_empty() {
-            self.replenish();
-        }
+        self.refill();
         Some((ticket, due))
     }
 
-    pub fn len(&self) -> usize {
-        self.count + self.rest.len()
+    pub(crate) fn len(&self) -> usize {
+        self.count + self.overflow.len()
     }
 
     /// Every entry, in order.
     pub fn entries(&self) -> BTreeMap<Key, Due> {
-        let mut all = self.rest.clone();
-        all.extend(self.at_hand[..self.count].iter().copied());
+        let mut all = self.overflow.clone();
+        all.extend(self.inline[..self.count].iter().copied());
         all
     }
 }

@@ -3,6 +3,7 @@
 use std::mem;
 
 use super::port::Caller;
+use super::waiting::News;
 use super::{
     Cargo, Colour, Environment, Hold, Level, Node, Outbox, Port, Program, Settings, Strand, Vm,
 };
@@ -27,8 +28,8 @@ impl Node {
         work(&mut Port::new(self, env, caller, now, Fuel::new(0)))
     }
 
-    /// Ends the prompt's wait, and gives back a tuple that it has not seen.
-    pub fn dismiss_visitor(&mut self, now: Tick, outbox: &mut Outbox) {
+    /// Ends the prompt's wait. A tuple that it had taken but not yet read is put back.
+    pub(crate) fn dismiss_visitor(&mut self, now: Tick, outbox: &mut Outbox) {
         let strand = mem::replace(&mut self.visitor, Strand::Ready);
         self.release(strand, now, outbox);
     }
@@ -49,12 +50,20 @@ impl Node {
         let (result, outcome) = work(&mut *program, &mut port);
         port.close(&*program);
         self.return_program(pid, program);
-        self.reweigh(pid, env.settings);
-        self.tell_observers(pid, now, env.outbox);
+        self.recharge(pid, env.settings);
+        self.notify(pid, News::Change, now, env.outbox);
         match outcome {
             Some(Outcome::Ended) => drop(self.end(pid, now, env)),
             Some(Outcome::Moving(heading)) => self.send_away(pid, heading, now, env),
-            _ => self.nudge(pid, now, env.outbox),
+            Some(
+                Outcome::Paused
+                | Outcome::Yielded
+                | Outcome::Idle
+                | Outcome::Blocked
+                | Outcome::Handled
+                | Outcome::Faulted(_),
+            )
+            | None => self.recheck(pid, now, env.outbox),
         }
         Some(result)
     }
@@ -66,19 +75,19 @@ impl Node {
             .is_some_and(|process| process.hold.is_none())
         {
             self.cut_turn_short(pid, env.outbox);
-            self.nudge(pid, now, env.outbox);
+            self.recheck(pid, now, env.outbox);
             self.leave(pid, heading, now, env);
         }
     }
 
-    /// Ends a process here, or sends word after one that is not.
+    /// Ends a process here, or mails the kill to one that is elsewhere.
     pub(super) fn kill(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
         if !self.end(pid, now, env) {
             self.post(pid, Cargo::Kill, now, env.outbox);
         }
     }
 
-    /// Parks a process while the rest go on, or lets it go again.
+    /// Freezes a process, so that it gets no turns while the rest go on, or thaws it.
     pub fn set_frozen(&mut self, pid: Pid, frozen: bool, now: Tick, outbox: &mut Outbox) {
         if frozen {
             self.cut_turn_short(pid, outbox);
@@ -87,7 +96,7 @@ impl Node {
             process.frozen = frozen;
         }
         self.schedule(pid, Colour::Process, now);
-        self.open_inbox(pid, now);
+        self.drain_inbox(pid, now);
     }
 
     /// Lets a faulted process run again, from the start of what failed.
@@ -104,12 +113,12 @@ impl Node {
                 .iter_mut()
                 .for_each(|program| program.retry());
             self.schedule(pid, Colour::Process, now);
-            self.open_inbox(pid, now);
+            self.drain_inbox(pid, now);
         }
     }
 
-    /// Brings the node up or takes it down. What fell due meanwhile happens at once.
-    pub fn set_up(&mut self, up: bool, now: Tick, outbox: &mut Outbox) {
+    /// Brings the node up or takes it down. What fell due while it was down happens at once.
+    pub(crate) fn set_up(&mut self, up: bool, now: Tick, outbox: &mut Outbox) {
         if mem::replace(&mut self.up, up) == up {
             return;
         }
@@ -123,7 +132,7 @@ impl Node {
     }
 
     /// Adapts to changed settings. The processes of a VM that is gone move to another.
-    pub fn apply_settings(&mut self, settings: &Settings, now: Tick, outbox: &mut Outbox) {
+    pub(crate) fn apply_settings(&mut self, settings: &Settings, now: Tick, outbox: &mut Outbox) {
         let count = settings.vms;
         if count < self.vms.len() {
             if let Some(turn) = self.turn {
@@ -131,10 +140,10 @@ impl Node {
                 self.schedule(turn.pid, Colour::Process, now);
             }
             for (index, gone) in self.vms.split_off(count).into_iter().enumerate() {
-                let heir = index % count;
-                self.vms[heir].busy += gone.busy;
+                let target = index % count;
+                self.vms[target].busy += gone.busy;
                 while let Some(token) = self.queues.take((count + index) as u8) {
-                    self.queues.add(heir as u8, token);
+                    self.queues.add(target as u8, token);
                 }
             }
             for pid in self.processes.pids() {

@@ -2,9 +2,10 @@
 
 use std::mem;
 
+use super::waiting::News;
 use super::{
-    Cargo, CodeLimit, Colour, Due, Environment, Event, Happening, Hold, Level, Node, Outbox,
-    Policy, Process, Program, Row, Settings, Strand, Token,
+    Cargo, CodeLimit, Colour, Due, Environment, Happening, Hold, Level, Node, Outbox, Policy,
+    Process, Program, Row, Settings, Strand, Token,
 };
 use crate::limits;
 use crate::machine::{Fault, Heading, Pid, Tick};
@@ -57,12 +58,11 @@ impl Node {
         process.schedule(first_token(pid, now), &None, &mut self.queues);
         self.processes.insert(pid, process);
         self.counters.born += 1;
-        env.outbox.record_life(self.position, pid, true);
+        env.outbox.record_life_event(self.position, pid, true);
         Ok(pid)
     }
 
     /// Checks that the frames on this node can grow by so many code words.
-    #[inline]
     pub(super) fn check_words(&self, more: usize) -> Result<(), Fault> {
         let most = limits::NODE_WORDS;
         if self.vms.iter().map(|vm| vm.words).sum::<usize>() + more > most {
@@ -73,29 +73,23 @@ impl Node {
         Ok(())
     }
 
-    #[inline(always)]
     fn select_vm(&mut self, policy: Policy) -> u8 {
-        if policy != Policy::RoundRobin {
-            return self.weigh_vms(policy);
-        }
-        let chosen = self.next_vm % self.vms.len();
-        self.next_vm = chosen + 1;
-        chosen as u8
-    }
-
-    fn weigh_vms(&mut self, policy: Policy) -> u8 {
         let vms = self.vms.iter().enumerate();
         let least = match policy {
             Policy::Load => {
                 vms.min_by_key(|&(index, vm)| (self.queues.length(index), vm.processes))
             }
             Policy::Memory => vms.min_by_key(|(_, vm)| (vm.partitions, vm.words)),
-            Policy::Random | Policy::RoundRobin => return self.rng.index(self.vms.len()) as u8,
+            Policy::RoundRobin => {
+                let chosen = self.next_vm % self.vms.len();
+                self.next_vm = chosen + 1;
+                return chosen as u8;
+            }
+            Policy::Random => return self.rng.below(self.vms.len() as u64) as u8,
         };
         least.map_or(0, |(index, _)| index as u8)
     }
 
-    #[inline]
     pub(super) fn has_room(&self, vm: u8, partitions: usize, settings: &Settings) -> bool {
         let fits = |limit: CodeLimit| {
             self.vms[usize::from(vm)].partitions + partitions <= limit.partitions
@@ -104,13 +98,14 @@ impl Node {
     }
 
     /// Charges a process's VM for the size that its code has now.
-    pub(super) fn reweigh(&mut self, pid: Pid, settings: &Settings) {
+    pub(super) fn recharge(&mut self, pid: Pid, settings: &Settings) {
         if let Some(process) = self.processes.get(pid) {
-            self.weigh(pid, process.program().words(), settings);
+            self.charge_for(pid, process.program().words(), settings);
         }
     }
 
-    pub(super) fn weigh(&mut self, pid: Pid, words: usize, settings: &Settings) {
+    /// Charges a process's VM for so many code words, in place of the earlier number.
+    pub(super) fn charge_for(&mut self, pid: Pid, words: usize, settings: &Settings) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
@@ -122,7 +117,7 @@ impl Node {
         }
     }
 
-    /// Works out afresh what the code segments hold, and who is parked.
+    /// Recomputes what the code segments hold, and how many processes are parked.
     pub fn recount(&mut self, settings: &Settings) {
         for vm in &mut self.vms {
             (vm.processes, vm.words, vm.partitions) = (0, 0, 0);
@@ -155,14 +150,13 @@ impl Node {
             self.counters.signals_dropped += signals.inbox.len() as u64;
             self.release(signals.handler.unwrap_or(Strand::Ready), now, env.outbox);
         }
-        env.outbox.record_life(self.position, pid, false);
-        self.tell_observers(pid, now, env.outbox);
+        env.outbox.record_life_event(self.position, pid, false);
+        self.notify(pid, News::Change, now, env.outbox);
         self.admit_waiting(now, env);
         true
     }
 
-    /// Takes a process off its VM. It stays in the table until the world fetches it.
-    #[inline(always)]
+    /// Starts a move to a neighbour. The process stays in the table until the mail is exchanged.
     pub(super) fn leave(
         &mut self,
         pid: Pid,
@@ -170,23 +164,27 @@ impl Node {
         now: Tick,
         env: &mut Environment<'_>,
     ) {
-        self.uproot(pid, Hold::Leaving(heading), now, env);
+        self.take_off_vm(pid, Hold::Leaving(heading), now, env);
         self.post(pid, Cargo::Process(heading), now, env.outbox);
     }
 
-    /// Gives up a process that is to go to another host, unless it is on a link or parked.
-    pub fn surrender(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) -> Option<Row> {
+    /// Removes a process that is to go to another host, unless it is on a link or parked.
+    pub(crate) fn surrender(
+        &mut self,
+        pid: Pid,
+        now: Tick,
+        env: &mut Environment<'_>,
+    ) -> Option<Row> {
         self.processes
             .get(pid)
             .filter(|process| process.hold.is_none())?;
         self.cut_turn_short(pid, env.outbox);
-        self.uproot(pid, Hold::Arriving, now, env);
-        self.tell_observers(pid, now, env.outbox);
+        self.take_off_vm(pid, Hold::Arriving, now, env);
+        self.notify(pid, News::Change, now, env.outbox);
         self.processes.remove(pid)
     }
 
-    #[inline(always)]
-    fn uproot(&mut self, pid: Pid, hold: Hold, now: Tick, env: &mut Environment<'_>) {
+    fn take_off_vm(&mut self, pid: Pid, hold: Hold, now: Tick, env: &mut Environment<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
@@ -200,7 +198,7 @@ impl Node {
         self.admit_waiting(now, env);
     }
 
-    /// What a traveller has waited for here, it will ask for again where it arrives.
+    /// Cancels the timers and waits of a process that leaves. They start again where it arrives.
     fn stop_waiting(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
         let Some(process) = self.processes.get(pid) else {
             return;
@@ -220,77 +218,63 @@ impl Node {
         }
     }
 
-    /// Takes back a process that another host would not have, and parks it.
-    pub fn take_back(&mut self, pid: Pid, process: Row, fault: Fault, env: &mut Environment<'_>) {
+    /// Takes back a process that another host has refused, and parks it.
+    pub(crate) fn take_back(
+        &mut self,
+        pid: Pid,
+        process: Row,
+        fault: Fault,
+        env: &mut Environment<'_>,
+    ) {
         let now = env.outbox.clock;
         self.receive(pid, process, now);
-        // Its place may have been taken, but it must not go on later as if it had arrived.
-        let mut roomy = env.settings.clone();
-        if let Some(limit) = &mut roomy.code_limit {
+        // It gets a VM even on a full node. If it queued for room, it would later run on as if
+        // its move had succeeded.
+        let mut unlimited = env.settings.clone();
+        if let Some(limit) = &mut unlimited.code_limit {
             limit.partitions = usize::MAX;
         }
-        self.let_in(pid, now, &roomy);
+        self.assign_vm(pid, now, &unlimited);
         self.park(pid, fault, env);
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.
-    #[inline(always)]
-    pub fn receive(&mut self, pid: Pid, mut process: Row, at: Tick) {
+    pub(crate) fn receive(&mut self, pid: Pid, mut process: Row, at: Tick) {
         let row = Row::make_mut(&mut process);
         (row.hold, row.vm) = (Some(Hold::Arriving), 0);
         self.processes.insert(pid, process);
         self.expect(at, Due::Arrival(pid));
     }
 
-    /// Notes that something will come off a link.
-    #[inline(always)]
-    pub fn expect(&mut self, at: Tick, due: Due) {
+    /// Puts something that will arrive over a link in the agenda.
+    pub(crate) fn expect(&mut self, at: Tick, due: Due) {
         let ticket = self.ticket();
         self.agenda.add(at, ticket, due);
     }
 
-    #[inline(always)]
     pub(super) fn arrive(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
-        if !(self.doorstep.is_empty() && self.let_in(pid, now, env.settings)) {
-            self.keep_waiting(pid, env);
+        if self.doorstep.is_empty() && self.assign_vm(pid, now, env.settings) {
+            return;
         }
-    }
-
-    #[cold]
-    fn keep_waiting(&mut self, pid: Pid, env: &mut Environment<'_>) {
         self.doorstep.push_back(pid);
         if let Some(process) = self.processes.get(pid) {
-            env.outbox.events.push(Event {
-                at: env.outbox.clock,
-                node: self.position,
-                pid,
-                class: process.program().class(),
-                what: Happening::NoRoom,
-            });
+            env.outbox
+                .report(self.position, pid, process.program(), Happening::NoRoom);
         }
     }
 
-    /// Lets in as many of those who wait for room as now fit.
-    #[inline(always)]
-    pub fn admit_waiting(&mut self, now: Tick, env: &mut Environment<'_>) {
-        if !self.doorstep.is_empty() {
-            self.clear_doorstep(now, env);
-        }
-    }
-
-    #[cold]
-    fn clear_doorstep(&mut self, now: Tick, env: &mut Environment<'_>) {
+    /// Gives VMs to the arrivals that wait for room, in order, for as long as there is some.
+    pub(crate) fn admit_waiting(&mut self, now: Tick, env: &mut Environment<'_>) {
         while let Some(&pid) = self.doorstep.front() {
-            if !self.let_in(pid, now, env.settings) {
+            if !self.assign_vm(pid, now, env.settings) {
                 return;
             }
             self.doorstep.pop_front();
         }
     }
 
-    /// Gives an arrival a VM. False if none has room.
-    #[inline(always)]
-    fn let_in(&mut self, pid: Pid, now: Tick, settings: &Settings) -> bool {
+    /// Gives an arrival a VM. False if none has room, so that it has to wait.
+    fn assign_vm(&mut self, pid: Pid, now: Tick, settings: &Settings) -> bool {
         let arriving = |process: &&Process| process.hold == Some(Hold::Arriving);
         let Some(words) = self
             .processes
@@ -317,7 +301,7 @@ impl Node {
             process.schedule(first_token(pid, now), &self.turn, &mut self.queues);
             if process.signals.is_some() {
                 self.restart_timers(pid, now);
-                self.open_inbox(pid, now);
+                self.drain_inbox(pid, now);
             }
         }
         true

@@ -2,6 +2,13 @@
 //!
 //! The node runs any process through [`Program`] and knows no notation. It knows
 //! nothing of other nodes either: what is meant for them goes into an [`Outbox`].
+//!
+//! Start with `schedule.rs` for tokens and turns, and `tuples.rs` for the tuple space. The
+//! shortcuts that make a node fast are inside its containers: [`ProcessTable`], [`Agenda`],
+//! [`Queues`] and [`Waiters`]. Each behaves like a plain map or list.
+//!
+//! `inline(always)` marks three paths on which calls and copies cost a measurable share: finding
+//! a row, beginning and ending a turn, and passing a tuple to a waiter.
 
 mod agenda;
 mod control;
@@ -17,6 +24,7 @@ mod rng;
 mod schedule;
 mod settings;
 mod signals;
+mod spare;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -33,7 +41,6 @@ use rustc_hash::FxHashMap;
 pub use agenda::{Agenda, Due};
 pub use outbox::{Cargo, Event, Happening, LifeEvent, Mail, Outbox, Traffic};
 pub use port::Port;
-pub use prefetch::Depth;
 pub use process::{Awaited, Hold, Level, Process, Reply, SignalState, Strand, Timer, Wait};
 pub use program::{Panel, PanelRow, Program};
 pub use queues::{Colour, Queues, Token};
@@ -45,6 +52,9 @@ pub use tuples::{Stored, TupleSpace};
 pub use vm::{Turn, Vm};
 pub use waiters::{Waiter, Waiters};
 
+pub(crate) use prefetch::{prefetch_arrival, prefetch_upcoming};
+pub(crate) use schedule::Interrupts;
+
 use crate::machine::{Cell, Heading, Library, Pid, Tick};
 
 /// Where a node lies in the mesh. North is towards smaller `y`.
@@ -55,8 +65,8 @@ pub struct Position {
 }
 
 impl Position {
-    /// The neighbour in a direction in which there is one.
-    pub fn towards(self, heading: Heading) -> Position {
+    /// The neighbouring position. The caller has to know that the mesh goes on that way.
+    pub(crate) fn towards(self, heading: Heading) -> Position {
         let (dx, dy) = heading.delta();
         Position {
             y: self.y.wrapping_add_signed(dy as i32),
@@ -71,7 +81,8 @@ impl fmt::Display for Position {
     }
 }
 
-/// The ids that a node hands out. No other node's series meets this one.
+/// The process ids that a node hands out: `next`, `next + stride` and so on. No two nodes
+/// hand out the same id.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Ids {
     pub next: Cell,
@@ -88,7 +99,7 @@ pub struct Counters {
     pub signals_dropped: u64,
 }
 
-/// What a node is lent for as long as it runs.
+/// The parts of the world that a node borrows while it runs.
 #[derive(Debug)]
 pub struct Environment<'a> {
     pub library: &'a Library,
@@ -96,10 +107,11 @@ pub struct Environment<'a> {
     pub outbox: &'a mut Outbox,
 }
 
-/// A node that copies of a mesh share until it changes. See [`Row`] for why it is no standard `Arc`.
+/// A node that copies of a mesh share until it changes. [`Row`] explains the choice of `Arc`.
 pub type SharedNode = triomphe::Arc<Node>;
 
-/// The fields lie in this order, so that all that a passing agent needs comes before `parked`.
+/// The order of the fields is fixed for `prefetch.rs`: everything that a passing agent touches
+/// comes before `parked`.
 #[derive(Clone, Debug)]
 #[repr(C)]
 pub struct Node {
@@ -116,23 +128,23 @@ pub struct Node {
     pub processes: ProcessTable,
     pub agenda: Agenda,
     pub vms: Vec<Vm>,
-    /// The VM whose turn it is under [`Policy::RoundRobin`].
+    /// The VM that gets the next process under [`Policy::RoundRobin`].
     pub next_vm: usize,
     pub queues: Queues,
     /// The token that is being run, if a slice ended in the middle of one.
     pub turn: Option<Turn>,
     pub rng: Rng,
     pub counters: Counters,
-    /// Who is to be woken when a process has had a turn, by that process.
+    /// For each process that is observed, those who wait for it to have a turn or to end.
     pub observers: FxHashMap<Pid, Vec<Waiter>>,
-    /// Arrivals for which no VM has had room yet.
+    /// Arrived processes that wait for room on a VM, oldest first.
     pub doorstep: VecDeque<Pid>,
     /// How many processes are parked with a fault.
     pub parked: usize,
     pub ids: Ids,
     pub tuples: TupleSpace,
     pub waiters: Waiters,
-    /// The prompt's state, while it waits here for a tuple.
+    /// The state of the prompt on this node, where it may wait like a process.
     pub visitor: Strand,
 }
 

@@ -1,6 +1,6 @@
 //! What a node has to tell the world. The core does no I/O; it leaves it here.
 
-use super::{Position, Stored};
+use super::{Position, Program, Stored};
 use crate::machine::{Call, Fault, Heading, Pid, Signal, Tick};
 use crate::source::{Name, Span, Symbol};
 
@@ -18,25 +18,41 @@ pub struct Outbox {
     pub busy_until: Tick,
     /// Whether the prompt's wait has ended.
     pub prompt_served: bool,
-    /// Every tuple that comes or goes, while the debugger listens.
+    /// Collects every tuple that is stored or removed. Only the debugger sets it.
     pub tap: Option<Vec<Traffic>>,
 }
 
 impl Outbox {
-    /// Notes that a process begins or ends in the present step.
-    #[inline]
-    pub(super) fn record_life(&mut self, node: Position, pid: Pid, begins: bool) {
+    /// Records an event of a process in the present step.
+    pub(super) fn report(
+        &mut self,
+        node: Position,
+        pid: Pid,
+        program: &dyn Program,
+        what: Happening,
+    ) {
+        self.events.push(Event {
+            at: self.clock,
+            node,
+            pid,
+            class: program.class(),
+            what,
+        });
+    }
+
+    /// Records that a process is born or ends in the present step.
+    pub(super) fn record_life_event(&mut self, node: Position, pid: Pid, is_birth: bool) {
         let at = self.clock;
         self.life_events.push(LifeEvent {
             at,
             node,
             pid,
-            begins,
+            is_birth,
         });
     }
 
-    #[inline]
-    pub(super) fn overhear(&mut self, tuple: &Stored, stored: bool) {
+    #[inline(always)]
+    pub(super) fn record_traffic(&mut self, tuple: &Stored, stored: bool) {
         if let Some(tap) = &mut self.tap {
             let tuple = tuple.clone();
             tap.push(Traffic { tuple, stored });
@@ -87,9 +103,9 @@ pub struct Mail {
     pub from: Position,
     /// When the token that sent it began.
     pub posted: Tick,
-    /// When it was sent.
+    /// When the instruction that sent it ran.
     pub sent: Tick,
-    /// The process that moves, or that is meant.
+    /// The process that moves, or that the signal or kill is for.
     pub pid: Pid,
     pub cargo: Cargo,
 }
@@ -109,5 +125,5 @@ pub struct LifeEvent {
     pub at: Tick,
     pub node: Position,
     pub pid: Pid,
-    pub begins: bool,
+    pub is_birth: bool,
 }

@@ -3,8 +3,8 @@
 use std::mem;
 
 use super::{
-    Awaited, Cargo, Environment, Event, Happening, Level, Node, Position, Process, Program, Reply,
-    Stored, Strand, TupleSpace, Wait,
+    Awaited, Cargo, Environment, Happening, Level, Node, Position, Process, Program, Reply, Stored,
+    Strand, TupleSpace, Wait,
 };
 use crate::limits;
 use crate::machine::{
@@ -13,11 +13,11 @@ use crate::machine::{
 };
 use crate::source::{Name, Span, Symbol};
 
-/// Who holds a port.
+/// The process that a port belongs to.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Caller {
     pub pid: Pid,
-    /// None for code that the prompt runs inside a process; it cannot wait.
+    /// None for code that the prompt runs inside a process, which cannot wait.
     pub level: Option<Level>,
     pub parent: Pid,
     pub class: Option<Symbol>,
@@ -28,7 +28,6 @@ pub(super) struct Caller {
 
 impl Caller {
     /// Takes a process's program out of its row.
-    #[inline]
     pub fn borrow(
         pid: Pid,
         process: &mut Process,
@@ -63,7 +62,6 @@ pub struct Port<'a> {
 }
 
 impl<'a> Port<'a> {
-    #[inline(always)]
     pub(super) fn new(
         node: &'a mut Node,
         env: &'a mut Environment<'_>,
@@ -86,7 +84,7 @@ impl<'a> Port<'a> {
         }
     }
 
-    /// Passes on what the program had to say.
+    /// Reports what the program has printed or remarked.
     #[inline(always)]
     pub(super) fn close(self, program: &dyn Program) {
         if !self.happenings.is_empty() {
@@ -96,21 +94,10 @@ impl<'a> Port<'a> {
 
     #[cold]
     fn report(self, program: &dyn Program) {
+        let (position, pid) = (self.node.position, self.caller.pid);
         for what in self.happenings {
-            self.env.outbox.events.push(Event {
-                at: self.env.outbox.clock,
-                node: self.node.position,
-                pid: self.caller.pid,
-                class: program.class(),
-                what,
-            });
+            self.env.outbox.report(position, pid, program, what);
         }
-    }
-
-    /// Like [`Host::linked`], for a process that is not an agent and cannot leave its host.
-    pub fn linked_on_host(&self, heading: Heading) -> bool {
-        let ((x, y), (dx, dy)) = (self.position(), heading.delta());
-        self.linked(heading) && self.cluster().is_local(x + dx, y + dy)
     }
 
     pub fn library(&self) -> &'a Library {
@@ -151,7 +138,7 @@ impl<'a> Port<'a> {
     /// Gives another process a turn, if it is idle or watching.
     pub fn wake(&mut self, pid: Pid) {
         let now = self.now();
-        self.node.nudge(pid, now, self.env.outbox);
+        self.node.recheck(pid, now, self.env.outbox);
     }
 
     /// Starts a process of any notation, as a child of the caller.
@@ -163,7 +150,6 @@ impl<'a> Port<'a> {
         self.launch_as(Symbol::of(&program.class()), program, placement)
     }
 
-    #[inline]
     fn launch_as(
         &mut self,
         class: Symbol,
@@ -176,7 +162,7 @@ impl<'a> Port<'a> {
             .admit(program, class, parent, vm, now, &mut self.env)
     }
 
-    /// Waits for [`Awaited::Change`], or until a tick. Return `Blocked` after it.
+    /// Waits for [`Awaited::Change`], or until a tick. The program then has to return `Blocked`.
     pub fn watch(&mut self, patterns: Vec<Pattern>, processes: Vec<Pid>, until: Option<Tick>) {
         let until = until.map(|tick| tick.max(self.now()));
         self.wait(
@@ -193,32 +179,28 @@ impl<'a> Port<'a> {
         self.happenings.push(Happening::Remarked(message));
     }
 
-    fn wait(&mut self, what: Awaited, until: Option<Tick>) {
-        if let Some(level) = self.caller.level {
-            let ticket = self.node.ticket();
-            let earlier = self.node.enter_wait(
-                self.caller.pid,
-                level,
-                Wait {
-                    ticket,
-                    until,
-                    what,
-                },
-            );
-            self.give_up(earlier);
-        }
-    }
-
-    /// Drops what the caller's strand held before it began to wait.
     #[inline(always)]
-    fn give_up(&mut self, earlier: Option<Strand>) {
+    fn wait(&mut self, what: Awaited, until: Option<Tick>) {
+        let Some(level) = self.caller.level else {
+            return;
+        };
+        let wait = Wait {
+            ticket: self.node.ticket(),
+            until,
+            what,
+        };
+        let earlier = self.node.enter_wait(self.caller.pid, level, wait);
         if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
-            let now = self.now();
-            self.node.release(earlier, now, self.env.outbox);
+            self.release(earlier);
         }
     }
 
-    /// Picks up the reply to the caller's last wait, if it answers this question.
+    fn release(&mut self, strand: Strand) {
+        let now = self.now();
+        self.node.release(strand, now, self.env.outbox);
+    }
+
+    /// Picks up the reply to the caller's last wait, if it `answers` what is being asked now.
     #[inline(always)]
     fn reply(&mut self, answers: impl Fn(&Reply) -> bool) -> Option<Reply> {
         if !mem::take(&mut self.caller.answered) {
@@ -228,12 +210,11 @@ impl<'a> Port<'a> {
         match mem::replace(strand, Strand::Ready) {
             Strand::Answered(mut reply) if answers(&reply) => {
                 let taken = mem::replace(&mut *reply, Reply::TimedOut);
-                self.node.waiters.spare_reply = Some(reply);
+                self.node.waiters.spare_reply.recycle(reply);
                 Some(taken)
             }
             other => {
-                let now = self.now();
-                self.node.release(other, now, self.env.outbox);
+                self.release(other);
                 None
             }
         }
@@ -251,7 +232,6 @@ fn place_of(tuple: &Stored) -> (usize, Cell, u64) {
 }
 
 impl Host for Port<'_> {
-    #[inline]
     fn fuel(&mut self) -> &mut Fuel {
         &mut self.fuel
     }
@@ -264,7 +244,6 @@ impl Host for Port<'_> {
         self.caller.parent
     }
 
-    #[inline]
     fn now(&self) -> Tick {
         match self.caller.level {
             Some(_) => self.start + self.fuel.used(),
@@ -276,12 +255,10 @@ impl Host for Port<'_> {
         (self.node.position.x.into(), self.node.position.y.into())
     }
 
-    #[inline]
     fn linked(&self, heading: Heading) -> bool {
         self.node.links[heading as usize]
     }
 
-    #[inline]
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
         self.node.rng.between(min, max)
     }
@@ -314,11 +291,10 @@ impl Host for Port<'_> {
             written: now,
             expires: lifetime.map(|ticks| now + ticks),
         };
-        match self.node.waiters.pop_taker(tuple) {
-            Some(taker) => self.node.hand_over(stored(), taker, now, self.env.outbox),
-            None => self
-                .node
-                .offer(stored(), now, &mut self.fuel, self.env.outbox),
+        let (node, outbox) = (&mut *self.node, &mut *self.env.outbox);
+        match node.waiters.pop_taker(tuple) {
+            Some(taker) => node.hand_over(stored(), taker, now, outbox),
+            None => node.offer(stored(), now, &mut self.fuel, outbox),
         }
         Ok(())
     }
@@ -345,12 +321,7 @@ impl Host for Port<'_> {
             (None, Patience::For(ticks)) => Some(self.now() + ticks),
             (None, Patience::Endless) => None,
         };
-        if let Some(level) = self.caller.level {
-            let earlier = self
-                .node
-                .await_tuple((self.caller.pid, level), pattern, access, until);
-            self.give_up(earlier);
-        }
+        self.wait(Awaited::Tuple(pattern.clone(), access), until);
         Answer::Wait
     }
 
@@ -447,9 +418,9 @@ impl AgentHost for Port<'_> {
             .get(pid)
             .map_or(0, |own| own.words as usize);
         self.node.check_words(words.saturating_sub(charged))?;
-        // With a code limit, every process is weighed when its turn ends.
+        // With a code limit, every process is charged anew when its turn ends.
         if settings.code_limit.is_none() {
-            self.node.weigh(pid, words, settings);
+            self.node.charge_for(pid, words, settings);
         }
         Ok(())
     }

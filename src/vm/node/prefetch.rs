@@ -1,99 +1,95 @@
-//! Asking for a node's memory shortly before it is needed. No result depends on it.
+//! Prefetching: asking the processor to load memory shortly before it is needed.
+//!
+//! A large mesh does not fit the cache, and a node that runs one traveller would spend most of
+//! that time waiting for memory. No result depends on anything here.
+//!
+//! Only the part of a [`Node`] that a traveller touches is fetched, since fetching all of it is
+//! measurably slower. That is why the fields of `Node` and [`Agenda`] have a fixed order.
 
 use std::mem::offset_of;
 use std::ops::Range;
 use std::ptr;
 
-use super::{Agenda, Due, Node, Process};
+use super::{Agenda, Due, Node, Process, SharedNode};
 use crate::machine::{Agent, Pid, Tick};
 
 const CACHE_LINE: usize = 64;
-/// The count of an `Arc` lies just before what it holds.
-const COUNT: isize = -(size_of::<usize>() as isize);
-const ROW: Range<isize> = COUNT..size_of::<Process>() as isize;
-/// The part of a node that takes in a traveller. The agenda's last places are seldom in use.
-const DOOR: Range<isize> = COUNT..(offset_of!(Node, agenda) + size_of::<Agenda>() / 2) as isize;
-/// The rest of what it needs to run one.
-const WORKSHOP: Range<isize> = offset_of!(Node, vms) as isize..offset_of!(Node, parked) as isize;
 
-/// How many pointers away from a node something lies. Its address is known only once
-/// the depth before it has come, so they are asked for one after another.
-#[derive(Clone, Copy)]
-pub enum Depth {
-    Node,
-    /// The next VM, and the rows of the processes that are to run.
-    Row,
-    Program,
-    /// What those programs have put aside.
-    Stacks,
-}
+/// The offset of an `Arc`'s reference count, which lies just before its contents.
+const REFERENCE_COUNT: isize = -(size_of::<usize>() as isize);
+const ROW: Range<isize> = REFERENCE_COUNT..size_of::<Process>() as isize;
+/// The bytes of a node that [`Node::receive`] uses. The agenda's last places are seldom filled.
+const TO_RECEIVE: Range<isize> =
+    REFERENCE_COUNT..(offset_of!(Node, agenda) + size_of::<Agenda>() / 2) as isize;
+/// The further bytes that it uses to give the traveller a turn.
+const TO_RUN: Range<isize> = offset_of!(Node, vms) as isize..offset_of!(Node, parked) as isize;
 
-/// Asks for some of the bytes that are counted from `start`.
-#[inline(always)]
+/// Fetches a range of bytes, given as offsets from `start`.
 fn prefetch_bytes<T: ?Sized>(start: &T, bytes: Range<isize>) {
-    let ask = |offset| {
-        branches::prefetch_read_data::<u8, 0>(
-            ptr::from_ref(start).cast::<u8>().wrapping_offset(offset),
-        )
-    };
+    let start = ptr::from_ref(start).cast::<u8>();
+    let fetch = |offset| branches::prefetch_read_data::<u8, 0>(start.wrapping_offset(offset));
     let last = bytes.end - 1;
-    (bytes.start..last).step_by(CACHE_LINE).for_each(ask);
-    ask(last);
+    (bytes.start..last).step_by(CACHE_LINE).for_each(fetch);
+    fetch(last);
 }
 
-#[inline(always)]
 pub(super) fn prefetch<T>(value: &T) {
     prefetch_bytes(value, 0..size_of::<T>() as isize);
 }
 
-impl Node {
-    /// Asks for part of what the node needs in order to run up to a tick.
-    #[inline(always)]
-    pub fn prefetch(&self, depth: Depth, horizon: Tick) {
-        match depth {
-            Depth::Node => {
-                prefetch_bytes(self, DOOR);
-                return prefetch_bytes(self, WORKSHOP);
-            }
-            Depth::Row => self
-                .vms
-                .get(self.next_vm)
-                .or(self.vms.first())
-                .into_iter()
-                .for_each(prefetch),
-            Depth::Program | Depth::Stacks => {}
+/// Fetches for the nodes that are about to run up to `horizon`. `upcoming` holds their
+/// indices, and begins with that of the node which runs now.
+///
+/// A node points to its rows, a row to its program, and a program to its saved stacks. Each
+/// address is known only when the link before it has been loaded. So this is a pipeline: the
+/// nearer a node's turn, the further its chain is followed.
+pub(crate) fn prefetch_upcoming(nodes: &[SharedNode], upcoming: &[usize], horizon: Tick) {
+    let &[_, first, second, third, _, fifth, ..] = upcoming else {
+        return;
+    };
+    prefetch_bytes(&*nodes[fifth], TO_RECEIVE);
+    prefetch_bytes(&*nodes[fifth], TO_RUN);
+
+    let Node { vms, next_vm, .. } = &*nodes[third];
+    if let Some(vm) = vms.get(*next_vm).or(vms.first()) {
+        prefetch(vm);
+    }
+    nodes[third].for_next_processes(horizon, |process| prefetch_bytes(process, ROW));
+
+    nodes[second].for_next_processes(horizon, |process| {
+        if let Some(program) = process.program.as_deref() {
+            prefetch_bytes(program, 0..size_of::<Agent>() as isize);
         }
+    });
+
+    nodes[first].for_next_processes(horizon, |process| {
+        if let Some(program) = process.program.as_deref() {
+            program.prefetch();
+        }
+    });
+}
+
+/// Fetches what [`Node::receive`] needs.
+pub(crate) fn prefetch_arrival(node: &Node, traveller: &Process) {
+    prefetch_bytes(node, TO_RECEIVE);
+    prefetch_bytes(traveller, ROW);
+}
+
+impl Node {
+    /// Visits the processes that will run before `horizon`, as far as the node's own bytes tell.
+    fn for_next_processes(&self, horizon: Tick, visit: impl Fn(&Process)) {
+        let visit = |pid: Pid| self.processes.get(pid).into_iter().for_each(&visit);
         for due in self.agenda.soon(horizon) {
             if let Due::Arrival(pid)
             | Due::Timeout(pid, _)
             | Due::Timer(pid, _)
             | Due::Signal(pid, _) = *due
             {
-                self.prefetch_process(pid, depth);
+                visit(pid);
             }
         }
-        if let Some(token) = self.queues.lone() {
-            self.prefetch_process(token.pid, depth);
+        if let Some(token) = self.queues.only() {
+            visit(token.pid);
         }
-    }
-
-    #[inline(always)]
-    fn prefetch_process(&self, pid: Pid, depth: Depth) -> Option<()> {
-        let process = self.processes.get(pid)?;
-        match depth {
-            Depth::Node | Depth::Row => prefetch_bytes(process, ROW),
-            Depth::Program => {
-                prefetch_bytes(process.program.as_deref()?, 0..size_of::<Agent>() as isize)
-            }
-            Depth::Stacks => process.program.as_deref()?.prefetch(),
-        }
-        Some(())
-    }
-
-    /// Asks for what [`Node::receive`] needs.
-    #[inline(always)]
-    pub fn prefetch_for(&self, traveller: &Process) {
-        prefetch_bytes(self, DOOR);
-        prefetch_bytes(traveller, ROW);
     }
 }

@@ -26,7 +26,7 @@ pub struct Process {
     pub signals: Option<Box<SignalState>>,
 }
 
-/// What most processes lack most of the time.
+/// A process's signals and timers. Most processes have none, and stay small because this is boxed.
 #[derive(Clone, Debug, Default)]
 pub struct SignalState {
     /// A signal handler that has begun and not ended.
@@ -43,7 +43,7 @@ pub struct Timer {
     pub ticket: u64,
 }
 
-/// Why a process gets no turn, whatever it would like to do.
+/// Why a process gets no turn even if it is ready.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Hold {
     Faulted(Box<Fault>),
@@ -53,21 +53,21 @@ pub enum Hold {
     Arriving,
 }
 
-/// A process has its activities, and over them at most one signal handler.
+/// Where a process runs: in its activities, or in the signal handler that has interrupted them.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Level {
     Main,
     Handler,
 }
 
-/// The state of one [`Level`] of a process.
+/// The scheduling state of one [`Level`] of a process.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Strand {
     Ready,
     /// No transition holds. A signal or the programmer may change that.
     Idle,
     Waiting(Box<Wait>),
-    /// The wait is over, and the process will learn so when it asks again.
+    /// The wait is over. The process gets this reply when it repeats the instruction that blocked.
     Answered(Box<Reply>),
 }
 
@@ -98,7 +98,6 @@ pub enum Reply {
 
 impl Strand {
     /// Ends the wait, if there is one, and returns it.
-    #[inline(always)]
     pub(super) fn answer(&mut self, reply: Option<Box<Reply>>) -> Option<Box<Wait>> {
         match mem::replace(self, Strand::Ready) {
             Strand::Waiting(wait) => {
@@ -126,7 +125,7 @@ impl Process {
     pub fn fault(&self) -> Option<&Fault> {
         match &self.hold {
             Some(Hold::Faulted(fault)) => Some(fault),
-            _ => None,
+            Some(Hold::Leaving(_) | Hold::Arriving) | None => None,
         }
     }
 
@@ -164,6 +163,11 @@ impl Process {
         self.signals.get_or_insert_default()
     }
 
+    pub(super) fn end_handler(&mut self) -> Option<Strand> {
+        self.signals.as_mut()?.handler.take()
+    }
+
+    /// The state of a level. The handler's is made if there is none yet.
     #[inline]
     pub(super) fn strand_mut(&mut self, level: Level) -> &mut Strand {
         match level {

@@ -21,13 +21,13 @@ pub trait Program: Any + Debug + Send + Sync {
     /// Whether there is a handler. If not, the signal is dropped and counted.
     fn handles(&self, signal: Symbol) -> bool;
 
-    /// Whether a process that it watches wakes it at every turn, and not only by
-    /// ending, leaving or having a fault.
+    /// Whether it is to be woken after every turn of a process that it observes. If not, it
+    /// is woken only when that process ends, leaves or has a fault.
     fn observes_turns(&self) -> bool {
         true
     }
 
-    /// Whether it has anything to try again when it is idle and has handled a signal.
+    /// Whether it has conditions that a signal handler could make true while it is idle.
     fn has_conditions(&self) -> bool {
         true
     }
@@ -57,8 +57,8 @@ pub trait Program: Any + Debug + Send + Sync {
         false
     }
 
-    /// Whether its next step is the first of the innermost word, if it can tell.
-    /// If not, a breakpoint takes any change of that word's name for an entry.
+    /// Whether its next step is the first of the innermost word. With `None`, a breakpoint
+    /// assumes that a word has been entered whenever the innermost name changes.
     fn is_at_entry(&self) -> Option<bool> {
         None
     }
@@ -73,7 +73,7 @@ pub trait Program: Any + Debug + Send + Sync {
         Vec::new()
     }
 
-    /// Asks for memory that its next turn needs, and that lies behind a pointer of its own.
+    /// Prefetches heap memory that its next turn needs; see `prefetch.rs`.
     fn prefetch(&self) {}
 
     fn duplicate(&self) -> Box<dyn Program>;

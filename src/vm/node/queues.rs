@@ -24,15 +24,17 @@ pub struct Token {
     pub ready: Tick,
 }
 
-/// Each queue is in order of readiness, and first come first served among equals.
+/// A queue of tokens for each VM, sorted by `ready`, and first come first served among equals.
+///
+/// A node often has just one token. That one is kept inline, and a bit mask tells which queues
+/// have others, so that such a node never has to load its queues from the heap.
 #[derive(Clone, Debug, Default)]
 pub struct Queues {
-    /// Often a node has one token in all. That lies here, and in no queue.
-    lone: Option<Token>,
-    lone_vm: u8,
+    /// A token and its VM. All of `queues` are empty while this is set.
+    only: Option<(Token, u8)>,
     /// A bit for each of `queues` that holds a token.
     occupied: u64,
-    /// As many as have been needed.
+    /// By VM. It grows when a VM first needs a queue.
     queues: Vec<VecDeque<Token>>,
 }
 
@@ -41,52 +43,48 @@ const _: () = assert!(limits::VMS <= u64::BITS as usize);
 impl Queues {
     /// The tokens of one VM, first to last.
     pub fn of(&self, vm: usize) -> impl DoubleEndedIterator<Item = &Token> {
-        let lone = self
-            .lone
-            .as_ref()
-            .filter(|_| usize::from(self.lone_vm) == vm);
-        lone.into_iter()
+        let only = self.only().filter(|_| self.length(vm) > 0);
+        only.into_iter()
             .chain(self.queues.get(vm).into_iter().flatten())
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Token> {
-        self.lone.iter().chain(self.queues.iter().flatten())
+        self.only().into_iter().chain(self.queues.iter().flatten())
     }
 
-    #[inline]
-    pub(super) fn lone(&self) -> Option<&Token> {
-        self.lone.as_ref()
+    /// The inline token, if there is one.
+    pub(super) fn only(&self) -> Option<&Token> {
+        self.only.as_ref().map(|(token, _)| token)
     }
 
     /// How many tokens one VM has.
-    #[inline]
     pub fn length(&self, vm: usize) -> usize {
-        match self.lone {
-            Some(_) => usize::from(usize::from(self.lone_vm) == vm),
+        match self.only {
+            Some((_, own)) => usize::from(usize::from(own) == vm),
             None => self.queues.get(vm).map_or(0, VecDeque::len),
         }
     }
 
-    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.lone.is_none() && self.occupied == 0
+        self.only.is_none() && self.occupied == 0
     }
 
-    #[inline(always)]
     pub fn add(&mut self, vm: u8, token: Token) {
-        if self.lone.is_some() {
-            self.enqueue_lone();
-        }
-        (self.lone, self.lone_vm) = (Some(token), vm);
-        if self.occupied != 0 {
-            self.enqueue_lone();
+        if self.is_empty() {
+            self.only = Some((token, vm));
+        } else {
+            self.spill();
+            self.enqueue(vm.into(), token);
         }
     }
 
-    fn enqueue_lone(&mut self) {
-        let (Some(token), vm) = (self.lone.take(), usize::from(self.lone_vm)) else {
-            return;
-        };
+    fn spill(&mut self) {
+        if let Some((token, vm)) = self.only.take() {
+            self.enqueue(vm.into(), token);
+        }
+    }
+
+    fn enqueue(&mut self, vm: usize, token: Token) {
         if self.queues.len() <= vm {
             self.queues.resize_with(vm + 1, VecDeque::new);
         }
@@ -101,9 +99,8 @@ impl Queues {
     }
 
     /// Takes the first token of a VM.
-    #[inline(always)]
     pub(super) fn take(&mut self, vm: u8) -> Option<Token> {
-        if let Some(token) = self.lone.take_if(|_| self.lone_vm == vm) {
+        if let Some((token, _)) = self.only.take_if(|(_, own)| *own == vm) {
             return Some(token);
         }
         let queue = self.queues.get_mut(usize::from(vm))?;
@@ -113,12 +110,12 @@ impl Queues {
         queue.pop_front()
     }
 
-    /// The earliest tick at which a VM can begin a token, and the first VM that can then.
+    /// The earliest tick at which a VM can begin a token, and the lowest VM that can.
     #[inline(always)]
     pub(super) fn next_start(&self, vms: &[Vm]) -> Option<(Tick, u8)> {
         let start = |vm: u8, token: &Token| (token.ready.max(vms[usize::from(vm)].clock), vm);
-        if let Some(token) = &self.lone {
-            return Some(start(self.lone_vm, token));
+        if let Some((token, vm)) = &self.only {
+            return Some(start(*vm, token));
         }
         let (mut left, mut earliest) = (self.occupied, None);
         while left != 0 {

@@ -25,7 +25,7 @@ impl Rng {
         }
     }
 
-    pub fn of_node(seed: u64, position: Position) -> Rng {
+    pub(crate) fn of_node(seed: u64, position: Position) -> Rng {
         Rng::new(
             seed,
             1 + (u64::from(position.y) << 32 | u64::from(position.x)),
@@ -43,7 +43,6 @@ impl Rng {
     }
 
     /// A number from `min` to `max`, both included.
-    #[inline]
     pub fn between(&mut self, min: Cell, max: Cell) -> Cell {
         self.drawn = self.drawn.wrapping_add(1);
         let choices = u128::from(max.abs_diff(min)) + 1;
@@ -51,8 +50,8 @@ impl Rng {
         min.wrapping_add(offset as Cell)
     }
 
-    /// An index below `length`, which is not zero.
-    pub fn index(&mut self, length: usize) -> usize {
-        self.between(0, length as Cell - 1) as usize
+    /// A number below `bound`, which is from 1 to `Cell::MAX`.
+    pub(crate) fn below(&mut self, bound: u64) -> u64 {
+        self.between(0, bound as Cell - 1) as u64
     }
 }

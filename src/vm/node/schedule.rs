@@ -1,37 +1,42 @@
-//! The scheduler: one token at a time, whole, earliest first.
+//! The scheduler (7.2.3): it runs one token at a time, the earliest first.
 //!
-//! A token's instructions are charged to its VM's clock. So VMs overlap in
-//! virtual time, yet an activity is atomic until it blocks.
+//! A VM takes a token from its queue and gives the token's process a turn, which lasts until
+//! an activity ends or blocks. The turn's instructions are charged to that VM's clock. So VMs
+//! overlap in virtual time, yet an activity is atomic until it blocks.
 
 use std::mem;
 
 use super::port::Caller;
+use super::waiting::News;
 use super::{
-    Colour, Due, Environment, Event, Happening, Hold, Level, Node, Outbox, Port, Process, Program,
-    Queues, Reply, Strand, Token, Turn,
+    Colour, Due, Environment, Happening, Hold, Level, Node, Outbox, Port, Process, Program, Queues,
+    Reply, Strand, Token, Turn,
 };
 use crate::machine::{Fault, Fuel, Host, Outcome, Pid, Signal, Tick};
 
 /// What a node does next.
 #[derive(Clone, Copy)]
 enum Next {
+    /// Goes on with the turn that the last slice ended in.
     Turn,
+    /// Carries out the first entry of the agenda.
     Agenda,
+    /// Takes the first token of this VM.
     Token(u8),
 }
 
-/// A turn, with its program taken out of the table so that it can run with the node in hand.
-struct Job {
-    turn: Turn,
-    program: Box<dyn Program>,
-    caller: Caller,
-    /// The signal whose handler is to begin.
-    signal: Option<Signal>,
+/// Whether [`Node::run`] returns early for the sake of the rest of the world.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(crate) enum Interrupts {
+    /// It returns after a step that may bring the horizon nearer: one that posts the first
+    /// mail, or ends the prompt's wait. While tuples are tapped, it returns after every step.
+    On,
+    /// It does not, as in a round, whose horizon is fixed.
+    Off,
 }
 
 impl Process {
-    /// Queues a token for a process that can run and has none, unless `turn` is its own.
-    #[inline(always)]
+    /// Queues a token if the process can run, has no token yet, and is not in the current `turn`.
     pub(super) fn schedule(&mut self, token: Token, turn: &Option<Turn>, queues: &mut Queues) {
         if !self.queued && self.is_runnable() && turn.is_none_or(|turn| turn.pid != token.pid) {
             self.queued = true;
@@ -55,6 +60,7 @@ impl Node {
         }
     }
 
+    /// Within a tick, the agenda comes before tokens.
     #[inline(always)]
     fn next(&self) -> Option<(Tick, Next)> {
         if !self.up {
@@ -66,89 +72,58 @@ impl Node {
         let due = self.agenda.next_due().unwrap_or(Tick::MAX);
         let (at, next) = match self.queues.next_start(&self.vms) {
             Some((start, vm)) if start < due => (start, Next::Token(vm)),
-            _ => (due, Next::Agenda),
+            Some(_) | None => (due, Next::Agenda),
         };
         (at < Tick::MAX).then_some((at.max(self.not_before), next))
     }
 
-    /// Does what begins before `horizon`, for as long as there is fuel, and says
+    /// Does everything that begins before `horizon`, for as long as there is fuel. Returns
     /// when the node next has something to do.
-    ///
-    /// It also returns when the world may want to draw the horizon nearer: after
-    /// the first mail in an empty outbox, and when the prompt has been served.
-    /// While the debugger listens, the slice ends with the first token or entry of the agenda.
-    pub fn run(
+    pub(crate) fn run(
         &mut self,
         horizon: Tick,
+        interrupts: Interrupts,
         fuel: &mut Fuel,
         env: &mut Environment<'_>,
     ) -> Option<Tick> {
-        let news = |outbox: &Outbox| (outbox.mail.is_empty(), outbox.prompt_served);
-        let (known, mut is_first) = (news(env.outbox), true);
-        let may_go_on = |outbox: &Outbox| {
-            mem::take(&mut is_first) || (outbox.tap.is_none() && news(outbox) == known)
-        };
-        let next = self.run_while(may_go_on, horizon, fuel, env);
-        if env.outbox.tap.is_some() {
-            fuel.end_slice();
-        }
-        next
-    }
-
-    /// Like [`Node::run`], for a caller to whom no news makes a difference.
-    pub fn run_alone(
-        &mut self,
-        horizon: Tick,
-        fuel: &mut Fuel,
-        env: &mut Environment<'_>,
-    ) -> Option<Tick> {
-        self.run_while(|_| true, horizon, fuel, env)
-    }
-
-    #[inline(always)]
-    fn run_while(
-        &mut self,
-        mut may_go_on: impl FnMut(&Outbox) -> bool,
-        horizon: Tick,
-        fuel: &mut Fuel,
-        env: &mut Environment<'_>,
-    ) -> Option<Tick> {
+        let state = |outbox: &Outbox| (outbox.mail.is_empty(), outbox.prompt_served);
+        let (before, mut is_interrupted) = (state(env.outbox), false);
         loop {
             let (at, next) = self.next()?;
-            if at >= horizon || fuel.left() == 0 || !may_go_on(env.outbox) {
+            if at >= horizon || fuel.left() == 0 || is_interrupted {
                 return Some(at);
             }
             self.step(at, next, fuel, env);
+            is_interrupted = interrupts == Interrupts::On
+                && (env.outbox.tap.is_some() || state(env.outbox) != before);
         }
     }
 
-    #[inline(always)]
     fn step(&mut self, at: Tick, next: Next, fuel: &mut Fuel, env: &mut Environment<'_>) {
         env.outbox.clock = at;
-        match next {
-            Next::Turn => self.resume_turn(fuel, env),
+        let signal = match next {
+            Next::Turn => None,
             Next::Agenda => {
                 count_step(fuel, env.outbox);
-                self.attend(at, env);
+                return self.take_due(at, env);
             }
             Next::Token(vm) => {
                 count_step(fuel, env.outbox);
-                if let Some(job) = self.take_token(vm, at, env.outbox) {
-                    self.work(job, fuel, env);
-                }
+                self.take_token(vm, at, env.outbox)
             }
-        }
+        };
+        self.run_turn(signal, fuel, env);
     }
 
-    #[inline]
+    /// Queues a token for a process, if it needs one.
     pub(super) fn schedule(&mut self, pid: Pid, colour: Colour, ready: Tick) {
         if let Some(process) = self.processes.get_mut(pid) {
             process.schedule(Token { pid, colour, ready }, &self.turn, &mut self.queues);
         }
     }
 
-    #[inline(always)]
-    fn attend(&mut self, now: Tick, env: &mut Environment<'_>) {
+    /// Carries out the first entry of the agenda.
+    fn take_due(&mut self, now: Tick, env: &mut Environment<'_>) {
         let Some((ticket, due)) = self.agenda.pop() else {
             return;
         };
@@ -169,15 +144,16 @@ impl Node {
         }
     }
 
-    /// Takes a VM's first token, and begins a turn unless there is nothing in it to do.
-    #[inline(always)]
-    fn take_token(&mut self, vm: u8, start: Tick, outbox: &mut Outbox) -> Option<Job> {
+    /// Takes a VM's first token, and begins a turn if the token's process can use one.
+    /// Returns the signal, if the turn starts a handler.
+    fn take_token(&mut self, vm: u8, start: Tick, outbox: &mut Outbox) -> Option<Signal> {
         let Token { pid, colour, .. } = self.queues.take(vm)?;
         let signal = match colour {
             Colour::Signal(signal) => Some(signal),
             Colour::Process | Colour::Wake => None,
         };
         let Some(process) = self.processes.get_mut(pid) else {
+            // The process has left or ended. Only a signal follows it.
             self.deliver(pid, signal?, start, outbox);
             return None;
         };
@@ -198,53 +174,27 @@ impl Node {
             }
         };
         self.counters.tokens += 1;
-        let turn = Turn {
+        self.turn = Some(Turn {
             pid,
             vm,
             level,
             start,
             used: 0,
+        });
+        signal
+    }
+
+    /// Runs the current turn, if there is one, until it ends or the fuel does.
+    fn run_turn(&mut self, signal: Option<Signal>, fuel: &mut Fuel, env: &mut Environment<'_>) {
+        let Some(mut turn) = self.turn else {
+            return;
         };
-        self.turn = Some(turn);
-        let (program, caller) = Caller::borrow(pid, process, Some(level))?;
-        Some(Job {
-            turn,
-            program,
-            caller,
-            signal,
-        })
-    }
-
-    /// Goes on with the turn that the last slice has ended in.
-    #[inline(never)]
-    fn resume_turn(&mut self, fuel: &mut Fuel, env: &mut Environment<'_>) {
-        if let Some(turn) = self.turn.take()
-            && let Some(process) = self.processes.get_mut(turn.pid)
-            && let Some((program, caller)) = Caller::borrow(turn.pid, process, Some(turn.level))
-        {
-            self.turn = Some(turn);
-            self.work(
-                Job {
-                    turn,
-                    program,
-                    caller,
-                    signal: None,
-                },
-                fuel,
-                env,
-            );
-        }
-    }
-
-    /// Runs a program until its turn ends or the fuel does.
-    #[inline(always)]
-    fn work(&mut self, job: Job, fuel: &mut Fuel, env: &mut Environment<'_>) {
-        let Job {
-            mut turn,
-            mut program,
-            caller,
-            signal,
-        } = job;
+        // The program is out of its row while it runs, so that it can be lent the whole node.
+        let borrow = |process| Caller::borrow(turn.pid, process, Some(turn.level));
+        let Some((mut program, caller)) = self.processes.get_mut(turn.pid).and_then(borrow) else {
+            self.turn = None;
+            return;
+        };
         let allowed = env.settings.activity_limit.saturating_sub(turn.used);
         let slice = Fuel::new(fuel.left().min(allowed));
         let mut port = Port::new(self, env, caller, turn.start + turn.used, slice);
@@ -266,6 +216,10 @@ impl Node {
         count_step(fuel, env.outbox);
         let now = self.close_turn(turn, env.outbox);
         self.conclude(turn, program, outcome, now, env);
+        if env.settings.code_limit.is_some() {
+            self.recharge(turn.pid, env.settings);
+        }
+        self.notify(turn.pid, News::Turn, now, env.outbox);
     }
 
     pub(super) fn return_program(&mut self, pid: Pid, program: Box<dyn Program>) {
@@ -289,81 +243,76 @@ impl Node {
     pub(super) fn cut_turn_short(&mut self, pid: Pid, outbox: &mut Outbox) {
         if let Some(turn) = self.turn.filter(|turn| turn.pid == pid) {
             self.close_turn(turn, outbox);
+            // A handler that has begun gets its strand here, so that the next turn resumes it.
             self.strand_mut(pid, turn.level);
         }
     }
 
-    #[inline(always)]
+    /// Puts the program back in its row, and acts on the way in which its turn has ended.
     fn conclude(
         &mut self,
-        turn: Turn,
+        Turn { pid, level, .. }: Turn,
         program: Box<dyn Program>,
         outcome: Outcome,
         now: Tick,
         env: &mut Environment<'_>,
     ) {
-        let Turn { pid, level, .. } = turn;
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
-        let is_handled = matches!(outcome, Outcome::Handled);
-        let stays_idle =
-            is_handled && matches!(process.main, Strand::Idle) && !program.has_conditions();
-        let has_more = is_handled && process.signals.is_some();
+        // A handler may have made a transition's condition true, if there is such a condition.
+        let needs_recheck = matches!(outcome, Outcome::Handled)
+            && (!matches!(process.main, Strand::Idle) || program.has_conditions());
+        let has_signals = process.signals.is_some();
         process.program = Some(program);
-        let left = match (&outcome, level) {
-            (Outcome::Handled, Level::Handler) => process
-                .signals
-                .as_mut()
-                .and_then(|signals| signals.handler.take()),
-            (Outcome::Blocked, _)
-                if matches!(process.strand(), Strand::Waiting(_)) && level == process.level() =>
-            {
-                return self.after_turn(pid, now, env);
+        let earlier = match outcome {
+            Outcome::Handled if level == Level::Handler => process.end_handler(),
+            Outcome::Blocked => {
+                // It needs a token only if it is not waiting after all.
+                let (colour, ready) = (Colour::Process, now);
+                return process.schedule(
+                    Token { pid, colour, ready },
+                    &self.turn,
+                    &mut self.queues,
+                );
             }
-            (Outcome::Blocked, _) => None,
-            (Outcome::Idle, _) => Some(mem::replace(process.strand_mut(level), Strand::Idle)),
-            _ => Some(mem::replace(process.strand_mut(level), Strand::Ready)),
+            Outcome::Idle => Some(mem::replace(process.strand_mut(level), Strand::Idle)),
+            Outcome::Handled
+            | Outcome::Paused
+            | Outcome::Yielded
+            | Outcome::Ended
+            | Outcome::Moving(_)
+            | Outcome::Faulted(_) => Some(mem::replace(process.strand_mut(level), Strand::Ready)),
         };
-        if let Some(strand @ (Strand::Waiting(_) | Strand::Answered(_))) = left {
+        if let Some(strand @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
             self.release(strand, now, env.outbox);
         }
         match outcome {
-            Outcome::Idle => {}
+            Outcome::Idle | Outcome::Blocked => {}
             Outcome::Handled => {
-                if !stays_idle {
-                    self.nudge(pid, now, env.outbox);
+                if needs_recheck {
+                    self.recheck(pid, now, env.outbox);
                 }
-                if has_more {
-                    self.open_inbox(pid, now);
+                if has_signals {
+                    self.drain_inbox(pid, now);
                 }
             }
-            Outcome::Paused | Outcome::Yielded | Outcome::Blocked => {
-                self.schedule(pid, Colour::Process, now)
-            }
+            Outcome::Paused | Outcome::Yielded => self.schedule(pid, Colour::Process, now),
             Outcome::Ended => {
                 self.end(pid, now, env);
             }
             Outcome::Moving(heading) => {
                 self.leave(pid, heading, now, env);
-                self.tell_observers(pid, now, env.outbox);
+                self.notify(pid, News::Change, now, env.outbox);
             }
             Outcome::Faulted(fault) => {
                 self.park(pid, fault, env);
-                self.tell_observers(pid, now, env.outbox);
+                self.notify(pid, News::Change, now, env.outbox);
             }
         }
-        self.after_turn(pid, now, env);
     }
 
-    #[inline]
-    fn after_turn(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
-        if env.settings.code_limit.is_some() {
-            self.reweigh(pid, env.settings);
-        }
-        self.tell_of_turn(pid, now, env.outbox);
-    }
-
+    /// Holds a process that has a fault, and reports the fault.
     pub(super) fn park(&mut self, pid: Pid, fault: Fault, env: &mut Environment<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
@@ -371,23 +320,17 @@ impl Node {
         process.hold = Some(Hold::Faulted(Box::new(fault.clone())));
         self.parked += 1;
         let callers = process.program().callers(env.library);
-        env.outbox.events.push(Event {
-            at: env.outbox.clock,
-            node: self.position,
-            pid,
-            class: process.program().class(),
-            what: Happening::Faulted { fault, callers },
-        });
+        let what = Happening::Faulted { fault, callers };
+        env.outbox
+            .report(self.position, pid, process.program(), what);
     }
 }
 
-#[inline]
 fn count_step(fuel: &mut Fuel, outbox: &mut Outbox) {
     fuel.spend(1);
     outbox.steps += 1;
 }
 
-#[cold]
 fn runaway(limit: u64) -> Fault {
     let cause = format!("this activity has run for {limit} instructions without ending");
     Fault::new(Fault::RUNAWAY, cause)

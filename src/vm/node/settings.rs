@@ -35,7 +35,7 @@ pub struct CodeLimit {
     pub partition_words: usize,
 }
 
-/// What a host in a cluster has used up its quota of. No node makes more of it.
+/// Which quotas of a host in a cluster are used up. No node then creates more agents, or tuples.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Spent {
     pub agents: bool,

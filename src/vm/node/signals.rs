@@ -6,8 +6,7 @@ use crate::machine::{Fault, Pid, Signal, Tick};
 use crate::source::Symbol;
 
 impl Node {
-    /// Queues a signal for a process here, or sends it after one that is not.
-    #[inline(always)]
+    /// Queues a signal for a process here, or mails it to one that is elsewhere.
     pub(super) fn send(
         &mut self,
         pid: Pid,
@@ -46,14 +45,14 @@ impl Node {
         Ok(())
     }
 
-    /// As [`Node::send`], for a signal that has no sender to hear of a failure.
+    /// Like [`Node::send`], but with no sender to get a fault: a signal that fails is dropped.
     pub(super) fn deliver(&mut self, pid: Pid, signal: Signal, now: Tick, outbox: &mut Outbox) {
         if self.send(pid, signal, now, outbox).is_err() {
             self.counters.signals_dropped += 1;
         }
     }
 
-    #[inline]
+    /// Leaves mail for the world to carry.
     pub(super) fn post(&self, pid: Pid, cargo: Cargo, now: Tick, outbox: &mut Outbox) {
         outbox.mail.push(Mail {
             from: self.position,
@@ -64,14 +63,14 @@ impl Node {
         });
     }
 
-    pub(super) fn put_in_inbox(&mut self, pid: Pid, signal: Signal) {
+    fn put_in_inbox(&mut self, pid: Pid, signal: Signal) {
         if let Some(process) = self.processes.get_mut(pid) {
             process.signals_mut().inbox.push_back(signal);
         }
     }
 
     /// Turns the signals that had to wait into tokens, if a handler can start.
-    pub(super) fn open_inbox(&mut self, pid: Pid, ready: Tick) {
+    pub(super) fn drain_inbox(&mut self, pid: Pid, ready: Tick) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
@@ -89,7 +88,7 @@ impl Node {
         }
     }
 
-    /// Sets a process's one timer for a signal, or with `None` removes it.
+    /// Sets a process's timer for a signal, in place of any earlier one. `None` only removes it.
     pub(super) fn set_timer(&mut self, pid: Pid, signal: Symbol, due: Option<Tick>) {
         let ticket = self.ticket();
         let Some(process) = self.processes.get_mut(pid) else {

@@ -5,33 +5,38 @@ use rustc_hash::FxHashMap;
 use super::Process;
 use crate::machine::Pid;
 
-/// A row that copies of a table share. Unlike the standard `Arc`, this one can tell
-/// that it is not shared without an atomic write, and that is asked at every token.
+/// A row that copies of a table share until one of them changes it.
+///
+/// Every turn changes a row, and so asks several times whether it is shared. The standard
+/// `Arc` needs an atomic write to answer that, because it has weak references. This one does not.
 pub type Row = triomphe::Arc<Process>;
 
-/// Most nodes hold only a few processes, and those are found without hashing.
-const AT_HAND: usize = 4;
-/// The id of a place that has no row. The prompt never has one.
+const INLINE: usize = 4;
+/// Marks an empty inline place. The prompt has no row, so its id is free for that.
 const VACANT: Pid = Pid::PROMPT;
 
-/// The processes on a node. A copy of the table shares each row until it changes.
+/// The processes on a node: a map from id to row.
+///
+/// Most nodes hold only a few processes. So the newest rows are kept inline, where they are
+/// found without hashing and are loaded into the cache with the node.
 #[derive(Clone, Debug)]
 pub struct ProcessTable {
-    pids: [Pid; AT_HAND],
-    at_hand: [Option<Row>; AT_HAND],
-    rest: FxHashMap<Pid, Row>,
+    pids: [Pid; INLINE],
+    inline: [Option<Row>; INLINE],
+    overflow: FxHashMap<Pid, Row>,
 }
 
 impl Default for ProcessTable {
     fn default() -> ProcessTable {
         ProcessTable {
-            pids: [VACANT; AT_HAND],
-            at_hand: Default::default(),
-            rest: FxHashMap::default(),
+            pids: [VACANT; INLINE],
+            inline: Default::default(),
+            overflow: FxHashMap::default(),
         }
     }
 }
 
+/// Copies a shared row. This is rare, and is kept out of every inlined `get_mut`.
 #[cold]
 #[inline(never)]
 fn unshare(row: &mut Row) {
@@ -40,31 +45,29 @@ fn unshare(row: &mut Row) {
 
 impl ProcessTable {
     pub fn len(&self) -> usize {
-        self.at_hand().count() + self.rest.len()
+        self.inline_rows().count() + self.overflow.len()
     }
 
     pub fn is_empty(&self) -> bool {
         self.len() == 0
     }
 
-    #[inline(always)]
     fn place(&self, pid: Pid) -> Option<usize> {
         self.pids.iter().position(|&held| held == pid)
     }
 
-    #[inline(always)]
     pub fn get(&self, pid: Pid) -> Option<&Process> {
         match self.place(pid) {
-            Some(place) => self.at_hand[place].as_deref(),
-            None => self.rest.get(&pid).map(Row::as_ref),
+            Some(place) => self.inline[place].as_deref(),
+            None => self.overflow.get(&pid).map(Row::as_ref),
         }
     }
 
     #[inline(always)]
     pub fn get_mut(&mut self, pid: Pid) -> Option<&mut Process> {
         let row = match self.place(pid) {
-            Some(place) => self.at_hand[place].as_mut(),
-            None => self.rest.get_mut(&pid),
+            Some(place) => self.inline[place].as_mut(),
+            None => self.overflow.get_mut(&pid),
         }?;
         if !row.is_unique() {
             unshare(row);
@@ -73,46 +76,46 @@ impl ProcessTable {
     }
 
     /// Enters a process that is not in the table.
-    #[inline]
     pub fn insert(&mut self, pid: Pid, process: impl Into<Row>) {
-        let place = self.place(VACANT).unwrap_or_else(|| self.make_place());
-        (self.pids[place], self.at_hand[place]) = (pid, Some(process.into()));
+        let place = self.place(VACANT).unwrap_or_else(|| self.spill());
+        (self.pids[place], self.inline[place]) = (pid, Some(process.into()));
     }
 
-    /// Puts a row away. Where there are many, the newest are the likeliest to be needed.
-    fn make_place(&mut self) -> usize {
-        self.rest
-            .extend(self.at_hand[0].take().map(|row| (self.pids[0], row)));
+    /// Moves the first inline row to the overflow, and returns the place that is now free.
+    fn spill(&mut self) -> usize {
+        self.overflow
+            .extend(self.inline[0].take().map(|row| (self.pids[0], row)));
         self.pids.rotate_left(1);
-        self.at_hand.rotate_left(1);
-        AT_HAND - 1
+        self.inline.rotate_left(1);
+        INLINE - 1
     }
 
-    #[inline]
     pub fn remove(&mut self, pid: Pid) -> Option<Row> {
         let Some(place) = self.place(pid) else {
-            return self.rest.remove(&pid);
+            return self.overflow.remove(&pid);
         };
         self.pids[place] = VACANT;
-        self.at_hand[place].take()
+        self.inline[place].take()
     }
 
-    #[inline]
-    fn at_hand(&self) -> impl Iterator<Item = (Pid, &Process)> {
-        let places = self.pids.iter().zip(&self.at_hand);
+    fn inline_rows(&self) -> impl Iterator<Item = (Pid, &Process)> {
+        let places = self.pids.iter().zip(&self.inline);
         places.filter_map(|(&pid, row)| Some((pid, row.as_deref()?)))
     }
 
     /// The rows in no particular order. Sort them before they can affect a run.
     pub fn unordered(&self) -> impl Iterator<Item = (Pid, &Process)> {
-        let rest = self.rest.iter().map(|(&pid, process)| (pid, &**process));
-        self.at_hand().chain(rest)
+        let overflow = self
+            .overflow
+            .iter()
+            .map(|(&pid, process)| (pid, &**process));
+        self.inline_rows().chain(overflow)
     }
 
     /// The ids, in order.
     pub fn pids(&self) -> Vec<Pid> {
-        let mut pids: Vec<Pid> = self.at_hand().map(|(pid, _)| pid).collect();
-        pids.extend(self.rest.keys());
+        let mut pids: Vec<Pid> = self.inline_rows().map(|(pid, _)| pid).collect();
+        pids.extend(self.overflow.keys());
         pids.sort_unstable();
         pids
     }

@@ -1,4 +1,4 @@
-//! What a node keeps at hand makes no difference: its containers agree with plain ones.
+//! A node's containers behave like plain maps and lists, whatever they keep inline.
 
 use std::collections::BTreeMap;
 

@@ -20,12 +20,13 @@ pub struct Stored {
     /// The writer's class, whose enums name the key.
     pub class: Option<Symbol>,
     pub written: Tick,
-    /// When it goes, if it is a mark.
+    /// When it expires, if it is a mark.
     pub expires: Option<Tick>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct TupleSpace {
+    /// By arity and key, which is the leading field.
     buckets: FxHashMap<(usize, Cell), VecDeque<Stored>>,
     /// Each tuple's key by arity and ticket, for patterns that have no key.
     by_age: BTreeMap<(usize, u64), Cell>,
@@ -63,17 +64,8 @@ impl TupleSpace {
         tuple
     }
 
-    /// The oldest match. The search tires `fuel` by the tuples that it passes.
-    #[inline]
+    /// The oldest match. Each tuple that is looked at adds to the effort of `fuel`.
     pub fn oldest(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
-        if self.is_empty() {
-            None
-        } else {
-            self.search(pattern, fuel)
-        }
-    }
-
-    fn search(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
         let matches = |tuple: &&Stored| {
             fuel.add_effort(1);
             pattern.matches(&tuple.fields)
@@ -105,7 +97,7 @@ impl TupleSpace {
             .chain(unkeyed.into_iter().flatten())
     }
 
-    pub fn of_arity(&self, arity: usize) -> impl Iterator<Item = &Stored> {
+    fn of_arity(&self, arity: usize) -> impl Iterator<Item = &Stored> {
         let ages = self.by_age.range((arity, 0)..(arity + 1, 0));
         ages.filter_map(|(&(arity, ticket), &key)| {
             let bucket = self.buckets.get(&(arity, key))?;
@@ -113,7 +105,7 @@ impl TupleSpace {
         })
     }
 
-    /// All the tuples, oldest first. Only those that are asked for are visited.
+    /// All the tuples, oldest first. It merges the arities lazily, so taking a few is cheap.
     pub fn iter(&self) -> impl Iterator<Item = &Stored> {
         let next_arity = |after: &usize| {
             let (&(arity, _), _) = self.by_age.range((after + 1, 0)..).next()?;

@@ -9,7 +9,7 @@ pub struct Vm {
     pub clock: Tick,
     /// The ticks that it has spent running.
     pub busy: Tick,
-    /// What its code segment holds.
+    /// How many processes, code words and partitions its code segment holds.
     pub processes: usize,
     pub words: usize,
     pub partitions: usize,
@@ -17,14 +17,13 @@ pub struct Vm {
 
 impl Vm {
     /// Puts a frame of so many words into the code segment.
-    #[inline]
     pub(super) fn charge(&mut self, words: u32, settings: &Settings) {
         self.processes += 1;
         self.words += words as usize;
         self.partitions += settings.partitions(words as usize);
     }
 
-    #[inline]
+    /// Takes such a frame out again.
     pub(super) fn refund(&mut self, words: u32, settings: &Settings) {
         self.processes -= 1;
         self.words -= words as usize;

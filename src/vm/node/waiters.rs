@@ -5,6 +5,7 @@ use std::collections::VecDeque;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::spare::Spare;
 use super::{Level, Reply, Wait};
 use crate::machine::{Access, Cell, Fuel, Pattern, Pid};
 
@@ -18,63 +19,76 @@ pub struct Waiter {
     pub level: Level,
 }
 
+/// One pattern that a waiter waits for.
 #[derive(Clone, Debug)]
 struct Claim {
     waiter: Waiter,
     pattern: Pattern,
-    /// None for a process that only wants to hear of a change.
+    /// None for a watcher, which is only woken when a matching tuple comes or goes.
     access: Option<Access>,
 }
 
 /// An arity, and a leading field unless that is a formal.
 type Key = (usize, Option<Cell>);
 
-/// The waits for tuples by arity and leading field, longest first.
+/// A queue of claims for each arity and leading field, in which the oldest comes first.
+///
+/// Agents that pass tuples to and fro make and meet the same few claims all the time. Three
+/// shortcuts serve them: a node's only claim is kept inline, a queue that has become empty is
+/// kept for the next claim, and [`Waiters::pop_taker`] skips the general search.
 #[derive(Clone, Debug, Default)]
 pub struct Waiters {
-    /// Often a node has one claim in all, to take a tuple. That lies here, and in no queue.
-    lone: Option<Claim>,
+    /// A claim to take a tuple. All of `queues` are empty while this is set.
+    only: Option<Claim>,
     queues: FxHashMap<Key, VecDeque<Claim>>,
-    /// How many claims are for a change. Only they care about removals.
-    pub(super) watching: usize,
+    /// How many claims are watchers'.
+    watching: usize,
     /// How many queued claims have no leading field.
     keyless: usize,
-    /// How many of the queues are empty. A few are kept, as their keys tend to return.
+    /// How many of `queues` are empty.
     empty: usize,
-    /// The boxes of the last wait and the last reply, to be used again.
-    pub(super) spare_wait: Option<Box<Wait>>,
-    pub(super) spare_reply: Option<Box<Reply>>,
+    pub(super) spare_wait: Spare<Wait>,
+    pub(super) spare_reply: Spare<Reply>,
 }
 
 impl Waiters {
-    /// Every waiter with its pattern, longest first.
+    /// Every waiter with its pattern, oldest first.
     pub fn all(&self) -> Vec<(Waiter, &Pattern)> {
-        let claims = self.queues.values().flatten().chain(&self.lone);
+        let claims = self.queues.values().flatten().chain(&self.only);
         let mut all: Vec<_> = claims.map(|claim| (claim.waiter, &claim.pattern)).collect();
         all.sort_by_key(|(waiter, pattern)| (waiter.ticket, pattern.arity(), pattern.key()));
         all
     }
 
+    /// Whether anyone has to be woken when a tuple is removed.
+    pub(super) fn has_watchers(&self) -> bool {
+        self.watching > 0
+    }
+
     #[inline(always)]
     pub(super) fn add(&mut self, waiter: Waiter, pattern: &Pattern, access: Option<Access>) {
-        if self.lone.is_some() {
-            self.enqueue_lone();
-        }
-        let pattern = pattern.clone();
-        self.lone = Some(Claim {
+        let claim = || Claim {
             waiter,
-            pattern,
+            pattern: pattern.clone(),
             access,
-        });
-        if self.queues.len() > self.empty || access != Some(Access::Take) {
-            self.enqueue_lone();
+        };
+        if self.only.is_some() {
+            self.spill();
+        }
+        if self.queues.len() == self.empty && access == Some(Access::Take) {
+            self.only = Some(claim());
+        } else {
+            self.enqueue(claim());
         }
     }
 
-    fn enqueue_lone(&mut self) {
-        let Some(claim) = self.lone.take() else {
-            return;
-        };
+    fn spill(&mut self) {
+        if let Some(claim) = self.only.take() {
+            self.enqueue(claim);
+        }
+    }
+
+    fn enqueue(&mut self, claim: Claim) {
         let (key, waiter) = ((claim.pattern.arity(), claim.pattern.key()), claim.waiter);
         self.watching += usize::from(claim.access.is_none());
         self.keyless += usize::from(key.1.is_none());
@@ -82,13 +96,6 @@ impl Waiters {
             Some(queue) if queue.is_empty() => {
                 self.empty -= 1;
                 queue.push_back(claim);
-            }
-            Some(queue)
-                if queue
-                    .back()
-                    .is_some_and(|last| last.waiter.ticket <= waiter.ticket) =>
-            {
-                queue.push_back(claim)
             }
             Some(queue) => queue.insert(
                 queue.partition_point(|earlier| earlier.waiter.ticket <= waiter.ticket),
@@ -100,7 +107,7 @@ impl Waiters {
 
     pub(super) fn remove(&mut self, ticket: u64, pattern: &Pattern) {
         if self
-            .lone
+            .only
             .take_if(|claim| claim.waiter.ticket == ticket)
             .is_some()
         {
@@ -122,7 +129,6 @@ impl Waiters {
     }
 
     /// Notes that a queue has become empty.
-    #[inline(always)]
     fn retire(&mut self, key: Key) {
         match self.empty {
             EMPTY_QUEUES_KEPT => drop(self.queues.remove(&key)),
@@ -130,22 +136,15 @@ impl Waiters {
         }
     }
 
-    /// The usual case, found without a search: the longest waiter for this key takes the
-    /// tuple. Its claim is removed.
+    /// Removes and returns the oldest waiter for a tuple's key, if it takes the tuple and nobody
+    /// can be ahead of it. Otherwise the caller has to ask [`Waiters::concerned`].
     #[inline(always)]
     pub(super) fn pop_taker(&mut self, tuple: &[Cell]) -> Option<Waiter> {
-        if let Some(Claim {
-            waiter, pattern, ..
-        }) = &self.lone
-        {
-            let taker = pattern.matches(tuple).then_some(*waiter)?;
-            self.lone = None;
+        if let Some(claim) = &self.only {
+            let taker = claim.pattern.matches(tuple).then_some(claim.waiter)?;
+            self.only = None;
             return Some(taker);
         }
-        self.pop_queued_taker(tuple)
-    }
-
-    fn pop_queued_taker(&mut self, tuple: &[Cell]) -> Option<Waiter> {
         let key = (tuple.len(), Some(*tuple.first()?));
         let queue = self.queues.get_mut(&key).filter(|_| self.keyless == 0)?;
         let takes =
@@ -157,18 +156,18 @@ impl Waiters {
         Some(taker)
     }
 
-    /// Those whom a tuple concerns, longest first, up to the one that takes it.
+    /// The waiters whose patterns match a tuple, oldest first, at least up to one that takes it.
     pub(super) fn concerned(
         &self,
         tuple: &[Cell],
         fuel: &mut Fuel,
     ) -> SmallVec<[(Waiter, Option<Access>); 2]> {
         let mut found = SmallVec::<[(Waiter, Option<Access>); 2]>::new();
-        let lone = self
-            .lone
+        let only = self
+            .only
             .iter()
             .filter(|claim| claim.pattern.matches(tuple));
-        found.extend(lone.map(|claim| (claim.waiter, claim.access)));
+        found.extend(only.map(|claim| (claim.waiter, claim.access)));
         for key in [Some(tuple[0]), None]
             .into_iter()
             .take(1 + usize::from(self.keyless > 0))

@@ -4,20 +4,17 @@ use std::collections::hash_map::Entry;
 use std::mem;
 
 use super::{
-    Awaited, Colour, Due, Level, Node, Outbox, Reply, Stored, Strand, Token, Wait, Waiter,
+    Awaited, Colour, Due, Level, Node, Outbox, Process, Reply, Stored, Strand, Token, Wait, Waiter,
 };
 use crate::machine::{Access, Cell, Fuel, Pattern, Pid, Tick};
 
-/// Puts a value in a spare box, or else in a new one.
-#[inline(always)]
-fn boxed<T>(value: T, spare: &mut Option<Box<T>>) -> Box<T> {
-    match spare.take() {
-        Some(mut used) => {
-            *used = value;
-            used
-        }
-        None => Box::new(value),
-    }
+/// What has happened to a process that others may observe.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum News {
+    /// It has had a turn.
+    Turn,
+    /// It has ended, left, faulted, or been altered from the prompt.
+    Change,
 }
 
 impl Node {
@@ -29,37 +26,8 @@ impl Node {
         }
     }
 
-    /// [`Node::enter_wait`] for the commonest wait, which is made where it is to stay.
-    #[inline(always)]
-    pub(super) fn await_tuple(
-        &mut self,
-        (pid, level): (Pid, Level),
-        pattern: &Pattern,
-        access: Access,
-        until: Option<Tick>,
-    ) -> Option<Strand> {
-        let ticket = self.ticket();
-        if let Some(until) = until {
-            self.agenda.add(until, ticket, Due::Timeout(pid, level));
-        }
-        self.waiters
-            .add(Waiter { ticket, pid, level }, pattern, Some(access));
-        let what = Awaited::Tuple(pattern.clone(), access);
-        let wait = boxed(
-            Wait {
-                ticket,
-                until,
-                what,
-            },
-            &mut self.waiters.spare_wait,
-        );
-        Some(mem::replace(
-            self.strand_mut(pid, level)?,
-            Strand::Waiting(wait),
-        ))
-    }
-
     /// Makes a process wait, and returns the state that it was in. Enters the wait in every index.
+    #[inline(always)]
     pub fn enter_wait(&mut self, pid: Pid, level: Level, wait: Wait) -> Option<Strand> {
         let ticket = wait.ticket;
         let waiter = Waiter { ticket, pid, level };
@@ -74,7 +42,7 @@ impl Node {
                 processes,
             } => self.watch(waiter, patterns, processes),
         }
-        let wait = boxed(wait, &mut self.waiters.spare_wait);
+        let wait = self.waiters.spare_wait.boxed(wait);
         Some(mem::replace(
             self.strand_mut(pid, level)?,
             Strand::Waiting(wait),
@@ -93,7 +61,7 @@ impl Node {
     }
 
     /// Takes a wait out of every index.
-    pub(super) fn forget_wait(&mut self, wait: &Wait) {
+    pub(super) fn unindex_wait(&mut self, wait: &Wait) {
         if let Some(until) = wait.until {
             self.agenda.cancel(until, wait.ticket);
         }
@@ -121,7 +89,7 @@ impl Node {
         }
     }
 
-    /// Ends a wait, with a reply or with none but that something has changed.
+    /// Ends a wait. A wait for [`Awaited::Change`] ends without a reply.
     pub(super) fn end_wait(
         &mut self,
         pid: Pid,
@@ -130,14 +98,14 @@ impl Node {
         now: Tick,
         outbox: &mut Outbox,
     ) {
-        let reply = reply.map(|reply| boxed(reply, &mut self.waiters.spare_reply));
+        let reply = reply.map(|reply| self.waiters.spare_reply.boxed(reply));
         if let Some(wait) = self.wake(pid, level, reply, now, outbox) {
-            self.forget_wait(&wait);
-            self.waiters.spare_wait = Some(wait);
+            self.unindex_wait(&wait);
+            self.waiters.spare_wait.recycle(wait);
         }
     }
 
-    /// Lets a waiter go on. Its wait is returned, and is still in the indexes.
+    /// Makes a waiter runnable. Returns its wait, which is still in the indexes.
     #[inline(always)]
     fn wake(
         &mut self,
@@ -158,10 +126,11 @@ impl Node {
         Some(wait)
     }
 
-    /// Drops what a strand held. A tuple that it took and never saw goes back.
+    /// Cancels the wait of a strand that is being dropped. A tuple that it had taken but not
+    /// yet read is put back.
     pub(super) fn release(&mut self, strand: Strand, now: Tick, outbox: &mut Outbox) {
         match strand {
-            Strand::Waiting(wait) => self.forget_wait(&wait),
+            Strand::Waiting(wait) => self.unindex_wait(&wait),
             Strand::Answered(reply) => {
                 if let Reply::Found(mut tuple, Access::Take) = *reply {
                     // Its ticket may be another node's, if the process has moved since.
@@ -174,7 +143,7 @@ impl Node {
         }
     }
 
-    /// Gives a new tuple to the waiter whose claim it has met.
+    /// Gives a new tuple to the waiter that [`super::Waiters::pop_taker`] has found for it.
     #[inline(always)]
     pub(super) fn hand_over(
         &mut self,
@@ -183,24 +152,24 @@ impl Node {
         now: Tick,
         outbox: &mut Outbox,
     ) {
-        let reply = boxed(
-            Reply::Found(tuple, Access::Take),
-            &mut self.waiters.spare_reply,
-        );
+        let reply = self
+            .waiters
+            .spare_reply
+            .boxed(Reply::Found(tuple, Access::Take));
         if let Reply::Found(tuple, _) = &*reply {
-            outbox.overhear(tuple, true);
+            outbox.record_traffic(tuple, true);
         }
         if let Some(wait) = self.wake(taker.pid, taker.level, Some(reply), now, outbox) {
             if let Some(until) = wait.until {
                 self.agenda.cancel(until, taker.ticket);
             }
-            self.waiters.spare_wait = Some(wait);
+            self.waiters.spare_wait.recycle(wait);
         }
     }
 
-    /// Shows a new tuple to the waiters, and stores it unless one takes it.
+    /// Shows a new tuple to the waiters, oldest first, and stores it unless one takes it.
     pub(super) fn offer(&mut self, tuple: Stored, now: Tick, fuel: &mut Fuel, outbox: &mut Outbox) {
-        outbox.overhear(&tuple, true);
+        outbox.record_traffic(&tuple, true);
         for (Waiter { pid, level, .. }, access) in self.waiters.concerned(&tuple.fields, fuel) {
             if access == Some(Access::Take) {
                 return self.end_wait(
@@ -217,7 +186,7 @@ impl Node {
         self.store(tuple);
     }
 
-    /// Puts a tuple in the space, and a mark's end in the agenda.
+    /// Puts a tuple in the space, and a mark's expiry in the agenda.
     pub fn store(&mut self, tuple: Stored) {
         if let Some(expires) = tuple.expires {
             let (arity, key) = (tuple.fields.len(), tuple.fields[0]);
@@ -227,6 +196,7 @@ impl Node {
         self.tuples.insert(tuple);
     }
 
+    /// Takes a tuple out of the space, and wakes those who watch for that.
     pub(super) fn withdraw(
         &mut self,
         (arity, key, ticket): (usize, Cell, u64),
@@ -234,12 +204,12 @@ impl Node {
         outbox: &mut Outbox,
     ) -> Option<Stored> {
         let tuple = self.tuples.remove(arity, key, ticket)?;
-        outbox.overhear(&tuple, false);
+        outbox.record_traffic(&tuple, false);
         if let Some(expires) = tuple.expires {
             self.agenda.cancel(expires, ticket);
         }
-        if self.waiters.watching > 0 {
-            // No `in` or `rd` can be waiting for a tuple that lay in the space.
+        if self.waiters.has_watchers() {
+            // These are all watchers: an `in` or `rd` that matched would not have had to wait.
             for (waiter, _) in self.waiters.concerned(&tuple.fields, &mut Fuel::new(0)) {
                 self.end_wait(waiter.pid, waiter.level, None, now, outbox);
             }
@@ -247,41 +217,30 @@ impl Node {
         Some(tuple)
     }
 
-    /// Wakes those who observe a process.
+    /// Wakes those who observe a process. Most nodes have none, and pay only for this test.
     #[inline]
-    pub(super) fn tell_observers(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
+    pub(super) fn notify(&mut self, pid: Pid, news: News, now: Tick, outbox: &mut Outbox) {
         if !self.observers.is_empty() {
-            self.wake_observers(pid, now, outbox);
+            self.wake_observers(pid, news, now, outbox);
         }
     }
 
-    #[inline(never)]
-    fn wake_observers(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
-        for observer in self.observers.remove(&pid).unwrap_or_default() {
-            self.end_wait(observer.pid, observer.level, None, now, outbox);
-        }
-    }
-
-    /// Wakes those who observe each turn of a process.
-    #[inline]
-    pub(super) fn tell_of_turn(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
-        if !self.observers.is_empty() {
-            self.wake_those_who_mind(pid, now, outbox);
-        }
-    }
-
-    #[inline(never)]
-    fn wake_those_who_mind(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
-        for observer in self.observers.get(&pid).cloned().unwrap_or_default() {
-            let process = self.processes.get(observer.pid);
-            if process.is_none_or(|process| process.program().observes_turns()) {
-                self.end_wait(observer.pid, observer.level, None, now, outbox);
+    #[cold]
+    fn wake_observers(&mut self, pid: Pid, news: News, now: Tick, outbox: &mut Outbox) {
+        let observers = match news {
+            News::Turn => self.observers.get(&pid).cloned(),
+            News::Change => self.observers.remove(&pid),
+        };
+        for Waiter { pid, level, .. } in observers.unwrap_or_default() {
+            let wants_turns = |observer: &Process| observer.program().observes_turns();
+            if news == News::Change || self.processes.get(pid).is_none_or(wants_turns) {
+                self.end_wait(pid, level, None, now, outbox);
             }
         }
     }
 
-    /// Has a process try its conditions again, if that is what it waits for.
-    pub fn nudge(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
+    /// Has a process try its conditions again, if it is idle or waits for a change.
+    pub(super) fn recheck(&mut self, pid: Pid, now: Tick, outbox: &mut Outbox) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
         };
@@ -291,7 +250,7 @@ impl Node {
             Strand::Waiting(wait) if matches!(wait.what, Awaited::Change { .. }) => {
                 self.end_wait(pid, level, None, now, outbox);
             }
-            _ => {}
+            Strand::Ready | Strand::Waiting(_) | Strand::Answered(_) => {}
         }
         self.schedule(pid, Colour::Wake, now);
     }

@@ -19,9 +19,9 @@ pub struct Border {
     pub series: Series,
     /// Whether the files that `basement serve` was given have been run.
     pub is_set_up: bool,
-    /// One for each host that has ever answered.
+    /// The outgoing queue to each host that has ever answered.
     pub lanes: BTreeMap<Symbol, Lane>,
-    /// For each stream that has brought something, what is expected of it next.
+    /// The number of the next shipment from each incoming stream. Lower ones are duplicates.
     pub expected: BTreeMap<Stream, Latest<u64>>,
     /// The host that each process has left for, unless it has come back.
     pub trails: FxHashMap<Pid, Latest<Symbol>>,
@@ -30,7 +30,7 @@ pub struct Border {
     pub received: u64,
 }
 
-/// A value with its age, so that the oldest can be forgotten.
+/// A value with a time stamp, so that the oldest entries of a table can be evicted.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Latest<T> {
     pub value: T,
@@ -38,15 +38,18 @@ pub struct Latest<T> {
     pub since: u64,
 }
 
-/// The ids of one host. They end in the last three digits of this number.
+/// A host's number in its cluster, which sets its process ids apart from other hosts'.
+///
+/// The last three digits of an id are those of this number. The higher digits of the number
+/// select a range of ids.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Series(pub u64);
 
 impl Series {
     pub const STEP: Cell = 1000;
-    /// Each thousand of series has a range of this size to itself.
+    /// The size of the range of ids that a thousand series share.
     const RANGE: Cell = 1_000_000_000_000_000;
-    /// The last whose ids an image can hold.
+    /// The highest series whose ids an image can hold.
     pub const LAST: u64 = 1_000_000;
 
     pub fn of(pid: Pid) -> Series {
@@ -60,16 +63,16 @@ impl Series {
     }
 }
 
-/// A random number that tells one lane's numbering from any other's.
+/// The random id of a [`Lane`], by which the receiver tells its shipments from other lanes'.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub struct Stream(pub u64);
 
-/// The way to one other host.
+/// The outgoing queue to one other host: numbered shipments that it has not yet acknowledged.
 #[derive(Clone, Debug)]
 pub struct Lane {
     pub stream: Stream,
     pub series: Series,
-    /// The part of the mesh that lies there.
+    /// The part of the mesh that lies on that host.
     pub part: Option<Rectangle>,
     /// The number of the first shipment that is held.
     pub first: u64,
@@ -119,7 +122,7 @@ pub struct Traveller {
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Message {
     pub pid: Pid,
-    /// Without one, the process is to end.
+    /// None stands for a kill.
     pub signal: Option<Signal>,
     /// How many hosts have passed it on.
     pub hops: u32,
@@ -139,17 +142,18 @@ impl Border {
         }
     }
 
-    /// The host that has a node which this one has not.
+    /// The other host that a node lies on.
     pub fn owner(&self, position: Position) -> Option<Symbol> {
         let has_it = |lane: &Lane| lane.part.is_some_and(|part| part.contains(position));
         let (&owner, _) = self.lanes.iter().find(|(_, lane)| has_it(lane))?;
         Some(owner)
     }
 
-    /// Where to look for a process that is not here: along its trail, or where that begins.
+    /// The host to forward a message to: the one that the process has left for, or else the
+    /// one that made it.
     ///
-    /// A message that has come along a trail never starts over, or it would go round for
-    /// as long as the process is dead.
+    /// Only a message that has made no hop yet goes to the host that made the process. Otherwise
+    /// a message for a dead process would follow its trail in circles.
     pub fn lead(&self, pid: Pid, hops: u32) -> Option<Symbol> {
         let birthplace = || {
             let mut lanes = self.lanes.iter();
@@ -160,7 +164,7 @@ impl Border {
         trail.or_else(birthplace)
     }
 
-    /// Sends a message after a process. False if it has to be dropped.
+    /// Queues a message for the host that [`Border::lead`] names. False if it has to be dropped.
     pub(super) fn pursue(&mut self, message: Message) -> bool {
         let lead = self.lead(message.pid, message.hops);
         let Some(lane) = lead.and_then(|host| self.lanes.get_mut(&host)) else {
@@ -176,7 +180,7 @@ impl Border {
         true
     }
 
-    /// Holds an agent for a host, or gives it back if there is no lane.
+    /// Queues an agent for a host, or gives it back if there is no lane.
     pub(super) fn ship(&mut self, traveller: Traveller, host: Symbol) -> Result<(), Traveller> {
         let Some(lane) = self.lanes.get_mut(&host) else {
             return Err(traveller);
@@ -186,26 +190,26 @@ impl Border {
         self.trails.insert(traveller.pid, Latest { value, since });
         lane.held.push_back(Shipment::Agent(traveller));
         if self.trails.len() > limits::TRAILS {
-            let recent = median_age(self.trails.values());
+            let recent = median_stamp(self.trails.values());
             self.trails.retain(|_, trail| trail.since >= recent);
         }
         Ok(())
     }
 
-    /// Notes that a stream has brought everything below `next`.
+    /// Records that every shipment of a stream below number `next` has arrived.
     pub(super) fn expect(&mut self, stream: Stream, next: u64) {
         self.received += 1;
         let (value, since) = (next, self.received);
         self.expected.insert(stream, Latest { value, since });
         if self.expected.len() > limits::STREAMS {
-            let recent = median_age(self.expected.values());
+            let recent = median_stamp(self.expected.values());
             self.expected.retain(|_, next| next.since >= recent);
         }
     }
 }
 
-fn median_age<'a, T: 'a>(entries: impl Iterator<Item = &'a Latest<T>>) -> u64 {
-    let mut ages: Vec<u64> = entries.map(|entry| entry.since).collect();
-    let middle = ages.len() / 2;
-    *ages.select_nth_unstable(middle).1
+fn median_stamp<'a, T: 'a>(entries: impl Iterator<Item = &'a Latest<T>>) -> u64 {
+    let mut stamps: Vec<u64> = entries.map(|entry| entry.since).collect();
+    let middle = stamps.len() / 2;
+    *stamps.select_nth_unstable(middle).1
 }

@@ -1,7 +1,7 @@
 //! How processes and messages cross the [`Border`], in both directions.
 //!
 //! The nodes of other hosts are in the mesh too, and are always down. A process moves to
-//! one as to any node, and is collected from there before anything else can happen.
+//! one as to any node, and is shipped from there in the same exchange of mail.
 
 use super::{Border, Lane, Message, Rectangle, Series, Shipment, Stream, Traveller, World};
 use crate::limits;
@@ -43,7 +43,8 @@ impl World {
         self.border.as_ref()?.lanes.get(&host)
     }
 
-    /// Makes a lane to a host, or has the old one lead to what the host is now.
+    /// Adds a lane to a host, or updates the series and part of the existing one. Other hosts
+    /// lose any part of the mesh that overlaps this one's.
     pub fn meet(&mut self, host: Symbol, new: &Lane) {
         let Some(border) = &mut self.border else {
             return;
@@ -57,7 +58,7 @@ impl World {
         self.open_border(self.settings.cluster.open.clone());
     }
 
-    /// Lets go of all that is numbered below `next`, which that host now has.
+    /// Drops the shipments numbered below `next`, which the host has acknowledged.
     pub fn acknowledge(&mut self, host: Symbol, next: u64) {
         if let Some(lane) = self
             .border
@@ -70,7 +71,7 @@ impl World {
         }
     }
 
-    /// Says which hosts take agents. The links to the parts of all others are dead.
+    /// Sets which hosts accept agents. The links to the parts of all others go down.
     pub fn open_border(&mut self, hosts: impl IntoIterator<Item = Symbol>) {
         self.settings.cluster.open = hosts.into_iter().collect();
         let lanes = self.border.iter().flat_map(|border| &border.lanes);
@@ -164,8 +165,10 @@ impl World {
             .border
             .as_mut()
             .and_then(|own| own.lanes.get_mut(&host));
-        let held =
-            lane.and_then(|lane| lane.held.get_mut(number.checked_sub(lane.first)? as usize));
+        let held = lane.and_then(|lane| {
+            lane.held
+                .get_mut(usize::try_from(number.checked_sub(lane.first)?).ok()?)
+        });
         match held.map(|held| std::mem::replace(held, Shipment::Void)) {
             Some(Shipment::Agent(traveller)) if !self.has_been_back(traveller.pid, host) => {
                 self.turn_back(traveller, cause);
@@ -175,7 +178,8 @@ impl World {
         }
     }
 
-    /// Whether an agent that is held for a host has shown since that it did arrive there.
+    /// Whether an agent has come back since it was shipped to a host, which proves that it
+    /// arrived there although that was never acknowledged.
     fn has_been_back(&self, pid: Pid, host: Symbol) -> bool {
         let trail = self.border.as_ref().and_then(|own| own.trails.get(&pid));
         self.locate(pid).is_some() || trail.is_some_and(|trail| trail.value != host)
@@ -199,7 +203,7 @@ impl World {
         (pid, process)
     }
 
-    /// A shipment from another host, or why it can never be let in.
+    /// Checks a shipment from another host. The error says why it can never be accepted.
     pub fn admissible(&self, shipment: Shipment) -> Result<Shipment, String> {
         if let Shipment::Agent(Traveller { pid, to, .. }) = shipment {
             let is_unborn = self
@@ -229,7 +233,7 @@ impl World {
             }
             Shipment::Message(message) => {
                 let is_delivered = match self.find(message.pid) {
-                    Ok(position) => self.hand_over(position, message),
+                    Ok(position) => self.deliver_message(position, message),
                     Err(_) => self.pursue(message),
                 };
                 if !is_delivered && message.signal.is_some() {
@@ -240,7 +244,11 @@ impl World {
         }
     }
 
-    fn hand_over(&mut self, position: Position, Message { pid, signal, .. }: Message) -> bool {
+    fn deliver_message(
+        &mut self,
+        position: Position,
+        Message { pid, signal, .. }: Message,
+    ) -> bool {
         let handed = self.on_node(position, |node, now, env| {
             node.visit(now, env, |port| match signal {
                 Some(signal) => port.raise(pid, signal),
@@ -250,7 +258,7 @@ impl World {
         handed.is_ok()
     }
 
-    /// Sends a message after a process that is on another host. False if it cannot be.
+    /// Forwards a message to a process that is on another host. False if it has to be dropped.
     pub fn pursue(&mut self, message: Message) -> bool {
         let border = self.border.as_mut();
         border.is_some_and(|border| border.pursue(message))

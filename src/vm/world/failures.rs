@@ -19,7 +19,9 @@ pub enum Part {
 pub struct Rate {
     /// The mean number of ticks from one failure to the next.
     pub every: Tick,
+    /// The ticks until a failure is repaired.
     pub lasting: Tick,
+    /// When the next failure is due.
     pub next: Tick,
 }
 
@@ -44,6 +46,7 @@ pub struct Failures {
 }
 
 impl Failures {
+    /// When the next failure or repair is due.
     pub(super) fn next_change(&self) -> Option<Tick> {
         let failures = [self.links, self.nodes].into_iter().flatten();
         let repair = self.outages.first().map(|outage| outage.until);
@@ -58,7 +61,7 @@ impl Failures {
 }
 
 impl World {
-    /// Takes a part down or brings it up, for good.
+    /// Takes a part down or brings it up, and cancels any repair that is planned for it.
     pub fn set_working(&mut self, part: Part, up: bool) {
         self.failures.outages.retain(|outage| outage.part != part);
         match part {
@@ -111,11 +114,11 @@ impl World {
         let mut rng = Rng::new(self.settings.seed, 0);
         rng.skip(self.failures.drawn);
         self.failures.drawn += 1;
-        rng.index(bound as usize) as u64
+        rng.below(bound)
     }
 
     /// Carries out the repair or failure that is due.
-    pub(super) fn weather(&mut self) {
+    pub(super) fn apply_failure(&mut self) {
         let (now, failures) = (self.now, &self.failures);
         let is_due = |rate: &Rate| rate.next <= now;
         if let Some(&Outage { part, .. }) =
@@ -161,7 +164,7 @@ impl World {
         failures.count += 1;
     }
 
-    /// Whether a node that will be repaired has work waiting for that.
+    /// Whether a node that is down has work to do, and is going to be repaired.
     pub(super) fn awaits_repair(&self) -> bool {
         self.failures
             .outages

@@ -63,7 +63,7 @@ impl World {
         nodes.map(|node| Totals::of(node, self.now)).sum()
     }
 
-    /// Roughly what a copy of the world comes to hold once the two have parted ways.
+    /// An estimate of the bytes that a copy of the world holds once it shares nothing with it.
     pub(super) fn bytes(&self) -> usize {
         let node = |node: &Node| {
             let tokens = node.queues.all().count();
@@ -71,9 +71,11 @@ impl World {
             // Agents share their code. Other programs may each hold a great deal.
             let rows = node.processes.unordered().map(|(_, row)| row);
             let others = rows.filter(|row| row.agent().is_none());
-            let own: usize = others.map(|row| 8 * row.program().words()).sum();
-            1000 + own + 300 * node.processes.len() + 150 * node.tuples.len() + 60 * entries
+            let own: u64 = others.map(|row| 8 * row.program().words() as u64).sum();
+            let (processes, tuples) = (node.processes.len() as u64, node.tuples.len() as u64);
+            1000 + own + 300 * processes + 150 * tuples + 60 * entries as u64
         };
-        self.mesh.nodes.iter().map(|shared| node(shared)).sum()
+        let total: u64 = self.mesh.nodes.iter().map(|shared| node(shared)).sum();
+        usize::try_from(total).unwrap_or(usize::MAX)
     }
 }

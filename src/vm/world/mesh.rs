@@ -29,14 +29,14 @@ pub struct Mesh {
     pub nodes: Vec<SharedNode>,
     /// The links that are down.
     pub cut: BTreeSet<Link>,
-    /// The nodes that lie on this host, if the others lie on other hosts.
+    /// The nodes that lie on this host, if the mesh is shared with other hosts.
     pub part: Option<Rectangle>,
-    /// The parts of those hosts that take agents just now.
+    /// The parts of the other hosts that accept agents at present.
     pub(super) open_parts: Vec<Rectangle>,
 }
 
 impl Mesh {
-    pub(super) fn lone(settings: &Settings) -> Mesh {
+    pub(super) fn single(settings: &Settings) -> Mesh {
         Mesh {
             width: 1,
             height: 1,
@@ -51,7 +51,7 @@ impl Mesh {
         }
     }
 
-    /// Checks coordinates that a program gave.
+    /// The position with these coordinates, or a fault if it is outside the mesh.
     pub fn position(&self, x: Cell, y: Cell) -> Result<Position, Fault> {
         let (width, height) = (self.width, self.height);
         let outside = || format!("there is no node {x},{y} in a mesh of {width} by {height}");
@@ -101,7 +101,7 @@ impl Mesh {
         (is_up(from) && is_open && !self.cut.contains(&Link::between(from, to))).then_some(to)
     }
 
-    /// Tells a node which of its links work.
+    /// Recomputes which of a node's links work.
     pub fn relink(&mut self, position: Position) {
         let links = Heading::ALL.map(|heading| self.reachable(position, heading).is_some());
         let index = self.index(position);
@@ -168,7 +168,8 @@ impl World {
             return Err(Fault::argument(cause));
         }
 
-        // The new series of ids begin above every id given out, so all the living need a trail.
+        // New ids begin above all the old ones, which then no longer tell a process's node. So
+        // every living process needs a trail.
         let last_id = |node: &SharedNode| node.ids.next - node.ids.stride;
         let floor = self.mesh.nodes.iter().map(last_id).max().unwrap_or(0);
         self.census.id_floor = self.census.id_floor.max(floor);

@@ -9,9 +9,9 @@ mod crossing;
 pub mod edits;
 mod failures;
 mod history;
+mod mail;
 mod measure;
 mod mesh;
-mod post;
 mod rectangle;
 mod rounds;
 mod run;
@@ -46,7 +46,7 @@ pub struct World {
     pub outbox: Outbox,
     pub census: Census,
     pub failures: Failures,
-    /// There is one once the world has joined a cluster.
+    /// None until the world joins a cluster.
     pub border: Option<Box<Border>>,
     /// Which node runs next. It is derived from the nodes.
     run_queue: RunQueue,
@@ -60,9 +60,11 @@ pub struct Census {
     pub alive: u64,
     pub born: u64,
     pub peak: u64,
-    /// Ids above this one name the node that gave them out.
+    /// Ids above this one were handed out since the mesh was last sized, so the node that
+    /// made each can be computed from it.
     pub id_floor: Cell,
-    /// The end of the trail of each process that is not where its id says.
+    /// Where each process is that [`World::birthplace`] would not find. This stands in for the
+    /// chapter's trail of forwarding entries on every node that a process has passed.
     pub trails: FxHashMap<Pid, Position>,
 }
 
@@ -70,7 +72,7 @@ impl World {
     /// A world of one node.
     pub fn new(settings: Settings) -> World {
         World {
-            mesh: Mesh::lone(&settings),
+            mesh: Mesh::single(&settings),
             settings,
             library: Arc::default(),
             now: 0,
@@ -83,7 +85,7 @@ impl World {
         }
     }
 
-    /// The node that holds a process. One on a link is held by either end.
+    /// The node that holds a process. A process on a link is held by one of the link's ends.
     pub fn locate(&self, pid: Pid) -> Option<&Node> {
         let node = match self.census.trails.get(&pid) {
             Some(&position) => self.mesh.node(position)?,
@@ -92,16 +94,16 @@ impl World {
         node.processes.get(pid).map(|_| node)
     }
 
-    /// The node whose series an id lies in. There is none for an id from another host, or
-    /// from before the mesh was last sized.
+    /// The node that hands out an id. None for an id from another host, or from before the
+    /// mesh was last sized.
     pub fn birthplace(&self, pid: Pid) -> Option<&Node> {
         let (distance, step) = (pid.0.checked_sub(self.census.id_floor)?, self.id_step());
         let is_own = |border: &Border| border.series == Series::of(pid);
         if distance <= 0 || !self.border.as_deref().is_none_or(is_own) {
             return None;
         }
-        let serial = usize::try_from(distance / step - 1).ok()?;
-        Some(&self.mesh.nodes[serial % self.mesh.nodes.len()])
+        let serial = u64::try_from(distance / step - 1).ok()?;
+        Some(&self.mesh.nodes[(serial % self.mesh.nodes.len() as u64) as usize])
     }
 
     /// The first id of each node, since the mesh was last sized.
@@ -110,7 +112,7 @@ impl World {
         (1..).map(move |serial| floor + serial * step)
     }
 
-    /// In a cluster, the ids in between are the other hosts'.
+    /// The distance between two ids of this world. In a cluster, other hosts have those between.
     fn id_step(&self) -> Cell {
         self.border.as_ref().map_or(1, |_| Series::STEP)
     }
@@ -135,19 +137,19 @@ impl World {
         self.mesh.nodes.iter().map(|node| node.parked).sum()
     }
 
-    /// Enters the births and ends that nodes have reported.
+    /// Counts the births and ends that nodes have reported.
     fn take_census(&mut self) {
         let census = &mut self.census;
-        for life in self.outbox.life_events.drain(..) {
-            if life.begins {
+        for event in self.outbox.life_events.drain(..) {
+            if event.is_birth {
                 census.born += 1;
                 census.alive += 1;
             } else {
                 census.alive -= 1;
-                census.trails.remove(&life.pid);
+                census.trails.remove(&event.pid);
             }
-            match &mut self.run_queue.ahead {
-                Some(ahead) => ahead.life_events.push(life),
+            match &mut self.run_queue.early {
+                Some(early) => early.life_events.push(event),
                 None => census.peak = census.peak.max(census.alive),
             }
         }

@@ -1,9 +1,9 @@
 //! Running the world: nodes take turns in order of virtual time.
 
-use super::run_queue::NEVER;
+use super::run_queue::{Load, NEVER};
 use super::{Workers, World};
 use crate::machine::{Fuel, Pid, Tick};
-use crate::node::{Environment, Node, Position, SharedNode};
+use crate::node::{Environment, Interrupts, Node, Position, SharedNode};
 
 /// Why the world has stopped running.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -21,8 +21,8 @@ impl World {
     /// Runs all that begins before `horizon`, or without one until the world settles.
     ///
     /// Fuel is spent by the step; see [`crate::node::Outbox::steps`]. How a run is
-    /// cut into calls never changes it. With a workers, it may take more steps than
-    /// there is fuel for.
+    /// cut into calls never changes it. With `workers`, a busy mesh runs in whole rounds, and
+    /// so may take more steps than there is fuel for.
     pub fn run(
         &mut self,
         horizon: Option<Tick>,
@@ -34,7 +34,7 @@ impl World {
             let limit = horizon.into_iter().chain(served).min();
             let next = self.next_time(limit.is_some());
             if next.is_none_or(|at| limit.is_some_and(|limit| at >= limit)) {
-                return self.come_to_rest(limit);
+                return self.halt(limit);
             }
             if fuel.left() == 0 {
                 return Halt::OutOfFuel;
@@ -56,9 +56,9 @@ impl World {
     pub fn next_time(&self, timed: bool) -> Option<Tick> {
         let work = self.run_queue.first().map(|(at, _)| at);
         let work = work.into_iter().chain(self.next_exchange()).min();
-        let weather = self.failures.next_change();
-        let weather = weather.filter(|_| timed || work.is_some() || self.awaits_repair());
-        work.into_iter().chain(weather).min()
+        let failure = self.failures.next_change();
+        let failure = failure.filter(|_| timed || work.is_some() || self.awaits_repair());
+        work.into_iter().chain(failure).min()
     }
 
     /// The process that the next step belongs to, if it belongs to one.
@@ -75,7 +75,8 @@ impl World {
             .is_some_and(|(_, node)| self.mesh.nodes[node].turn.is_some())
     }
 
-    /// When the world itself next acts. Within a tick, it acts before any node.
+    /// When the next exchange of mail, failure or repair is due. Within a tick, these come
+    /// before any node.
     fn next_global(&self) -> Option<Tick> {
         self.next_exchange()
             .into_iter()
@@ -83,7 +84,7 @@ impl World {
             .min()
     }
 
-    fn come_to_rest(&mut self, limit: Option<Tick>) -> Halt {
+    fn halt(&mut self, limit: Option<Tick>) -> Halt {
         if let Some(limit) = limit {
             self.now = self.now.max(limit);
             return match std::mem::take(&mut self.outbox.prompt_served) {
@@ -92,24 +93,24 @@ impl World {
             };
         }
         // The clock moves on to the end of the last token, but not past a failure.
-        let weather = self.failures.next_change().unwrap_or(Tick::MAX);
-        self.now = self.now.max(self.outbox.busy_until.min(weather));
+        let failure = self.failures.next_change().unwrap_or(Tick::MAX);
+        self.now = self.now.max(self.outbox.busy_until.min(failure));
         Halt::Settled
     }
 
+    /// Runs a round or the earliest node, or else does what [`World::next_global`] announces.
     fn advance(&mut self, limit: Tick, workers: Option<&Workers>, fuel: &mut Fuel) {
         let global = self.next_global().unwrap_or(Tick::MAX);
         match self.run_queue.first().filter(|&(at, _)| at < global) {
-            Some((at, _)) if let Some(workers) = workers.filter(|_| self.is_crowded(fuel)) => {
+            Some((at, _)) if let Some(workers) = workers.filter(|_| self.suits_rounds(fuel)) => {
                 self.run_round(at, (limit, global), workers, fuel);
             }
             Some((at, node)) => {
-                let crowd = self.run_queue.crowd;
-                self.run_queue.crowd = if at < crowd.0 {
-                    (crowd.0, crowd.1 + 1)
-                } else {
-                    (self.round_end(at), 1)
-                };
+                if at >= self.run_queue.load.until {
+                    let until = self.round_end(at);
+                    self.run_queue.load = Load { until, runs: 0 };
+                }
+                self.run_queue.load.runs += 1;
                 self.run_node(node, limit.min(global), fuel);
             }
             None => {
@@ -120,20 +121,20 @@ impl World {
                 if self.next_exchange() == Some(global) {
                     self.exchange_mail();
                 } else {
-                    self.weather();
+                    self.apply_failure();
                 }
             }
         }
     }
 
-    /// Runs one node until it is another's turn. Within a tick, the lower goes first.
+    /// Runs one node until it is another's turn. Within a tick, the lower index goes first.
     fn run_node(&mut self, index: usize, limit: Tick, fuel: &mut Fuel) {
         self.run_queue.set(index, None);
-        let rival = self.run_queue.first();
-        let horizon = rival.map_or(limit, |(at, other)| {
+        let runner_up = self.run_queue.first();
+        let horizon = runner_up.map_or(limit, |(at, other)| {
             limit.min(at + Tick::from(index < other))
         });
-        let (node, told) = (
+        let (node, reported) = (
             SharedNode::make_mut(&mut self.mesh.nodes[index]),
             self.outbox.events.len(),
         );
@@ -142,13 +143,17 @@ impl World {
             settings: &self.settings,
             outbox: &mut self.outbox,
         };
-        let next = node.run(horizon, fuel, &mut env);
+        let next = node.run(horizon, Interrupts::On, fuel, &mut env);
+        if self.outbox.tap.is_some() {
+            // The debugger looks at every step.
+            fuel.end_slice();
+        }
         self.run_queue.set(index, next);
         self.now = self.now.max(self.outbox.clock);
         self.take_census();
-        if let Some(ahead) = &mut self.run_queue.ahead {
-            ahead.events.extend(self.outbox.events.drain(told..));
-            self.catch_up();
+        if let Some(early) = &mut self.run_queue.early {
+            early.events.extend(self.outbox.events.drain(reported..));
+            self.release_reports();
         }
     }
 
@@ -172,7 +177,7 @@ impl World {
         );
         self.reschedule(position);
         self.take_census();
-        self.catch_up();
+        self.release_reports();
         result
     }
 
@@ -187,7 +192,7 @@ impl World {
             .set(index, self.mesh.nodes[index].next_time());
     }
 
-    /// Works out afresh what is derived from the nodes.
+    /// Recomputes the run queue, and the count of nodes that are down, from the nodes.
     pub fn rebuild_run_queue(&mut self) {
         self.run_queue.due = self
             .mesh

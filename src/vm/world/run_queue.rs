@@ -3,11 +3,11 @@
 use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
-use super::rounds::Ahead;
+use super::rounds::EarlyReports;
 use crate::machine::Tick;
 use crate::node::Position;
 
-/// When an idle node next has something to do.
+/// The due time of a node that has nothing to do.
 pub(super) const NEVER: Tick = Tick::MAX;
 
 /// The nodes that have something to do, earliest first. Idle nodes cost nothing.
@@ -16,18 +16,29 @@ pub struct RunQueue {
     /// When each node next has something to do.
     pub(super) due: Vec<Tick>,
     order: Order,
-    /// The end of the latest round, and how often a node has run in it.
-    pub(super) crowd: (Tick, usize),
-    pub(super) ahead: Option<Ahead>,
+    pub(super) load: Load,
+    /// Set while some nodes have run further than others; see `rounds/`.
+    pub(super) early: Option<EarlyReports>,
     /// The node that the prompt has used last, and may be waiting on.
     pub(super) visited: Position,
 }
 
+/// How busy the mesh is, which decides whether it runs in rounds.
+#[derive(Clone, Copy, Debug, Default)]
+pub(super) struct Load {
+    /// The end of the latest round.
+    pub until: Tick,
+    /// How often a node has run in that round.
+    pub runs: usize,
+}
+
 #[derive(Clone, Debug)]
 enum Order {
-    /// An entry counts only while `due` agrees with it.
+    /// Due times with their nodes. An entry that `due` no longer agrees with is stale, and is
+    /// dropped when it comes to the top.
     Heap(BinaryHeap<Reverse<(Tick, u32)>>),
-    /// After a whole round only the first is known, and often that is all that is needed.
+    /// Only the earliest node. A round changes most due times, and the next round needs no
+    /// order, so the heap is not rebuilt until nodes take turns again.
     First(Option<(Tick, usize)>),
 }
 
@@ -64,14 +75,13 @@ impl RunQueue {
         }
     }
 
-    /// Takes note that `due` has been changed directly.
+    /// Has to be called after `due` has been changed directly.
     pub(super) fn reorder(&mut self) {
         let earliest = self.due.iter().copied().min().filter(|&at| at != NEVER);
         let first = |earliest| Some((earliest, self.due.iter().position(|&at| at == earliest)?));
         self.order = Order::First(earliest.and_then(first));
     }
 
-    #[inline]
     pub(super) fn first(&self) -> Option<(Tick, usize)> {
         match &self.order {
             Order::Heap(heap) => heap.peek().map(|&Reverse((at, node))| (at, node as usize)),

@@ -1,8 +1,9 @@
-//! Running a crowded world a round at a time, on as many threads as there are.
+//! Running a busy mesh a round at a time, on one thread or several.
 //!
-//! No node can affect another within a round. So strips of the mesh run side by side,
-//! each node as far as it can go, and what they report is then put into the order that
-//! taking turns would have given. The result is the same; only the work is less.
+//! A round lasts as long as a hop, so no node can affect another within it (see `mail.rs`).
+//! The mesh is cut into strips, which run side by side, and each node runs to the end of the
+//! round in one go. What the nodes report is then sorted into the order that taking turns
+//! would have given. So the result is the same, and even one thread reaches it sooner.
 
 #[cfg(feature = "threads")]
 mod pool;
@@ -12,47 +13,50 @@ mod workers;
 pub use workers::Workers;
 
 use super::World;
-use super::run_queue::NEVER;
+use super::run_queue::{Load, NEVER};
 use crate::machine::{Fuel, Tick};
 use crate::node::{Event, LifeEvent, Strand};
-use strip::{Parcel, Report, Round, Strip};
+use strip::{Migrant, Report, Round, Strip};
 
-/// With fewer nodes active than this, or than one in so many, they take turns.
-const SMALLEST_CROWD: usize = 64;
-const SPARSEST_CROWD: usize = 32;
+/// A round pays only if at least this many nodes are active,
+const LEAST_ACTIVE: usize = 64;
+/// and at least one node in this many, since it looks at every node's due time.
+const MOST_NODES_PER_ACTIVE: usize = 32;
 /// A round may take far more steps than were asked for, so a small slice gets none.
 const LEAST_FUEL: u64 = 50_000;
 /// More strips than threads even out the load.
 const STRIPS_PER_THREAD: usize = 4;
 
-/// What nodes have reported out of turn. It is held until those before them are done.
+/// What nodes have reported ahead of their turn. It is held back until every node that
+/// would have come before them has run.
 #[derive(Clone, Debug)]
-pub(super) struct Ahead {
+pub(super) struct EarlyReports {
     /// The tick that some nodes have reached.
     until: Tick,
     /// When the latest step of any node began.
     latest: Tick,
     pub events: Vec<Event>,
     pub life_events: Vec<LifeEvent>,
-    /// How many processes were alive before those life_events.
+    /// How many processes were alive before those births and ends.
     alive: u64,
 }
 
 impl World {
     /// Whether some nodes have run further than taking turns would have let them.
     pub fn is_out_of_turn(&self) -> bool {
-        self.run_queue.ahead.is_some()
+        self.run_queue.early.is_some()
     }
 
-    pub(super) fn is_crowded(&self, fuel: &Fuel) -> bool {
-        // The world stops in the very tick in which a waiting prompt is served.
+    /// Whether to run a whole round next, and not one node.
+    pub(super) fn suits_rounds(&self, fuel: &Fuel) -> bool {
+        // The world has to stop in the tick in which the prompt's wait ends, and a round cannot.
         let prompt_waits = || {
             self.mesh
                 .node(self.run_queue.visited)
                 .is_some_and(|node| node.visitor != Strand::Ready)
         };
         let nodes = self.mesh.nodes.len();
-        self.run_queue.crowd.1.min(nodes) >= SMALLEST_CROWD.max(nodes / SPARSEST_CROWD)
+        self.run_queue.load.runs.min(nodes) >= LEAST_ACTIVE.max(nodes / MOST_NODES_PER_ACTIVE)
             && fuel.left() >= LEAST_FUEL
             && !prompt_waits()
     }
@@ -81,16 +85,16 @@ impl World {
         };
         let steps = self.outbox.steps;
         self.run_queue.due.resize(nodes, NEVER);
-        self.play(round, workers);
+        self.run_strips(round, workers);
         // A slice is to last as long with many threads as with one.
         fuel.spend((self.outbox.steps - steps).div_ceil(threads as u64));
         if fuel.left() < LEAST_FUEL {
-            // The next slice can do better than to take turns for the rest of this one.
+            // Too little is left for a round, and taking turns would be slower than a new slice.
             fuel.end_slice();
         }
     }
 
-    fn play(&mut self, round: Round, workers: &Workers) {
+    fn run_strips(&mut self, round: Round, workers: &Workers) {
         let (library, settings) = (&*self.library, &self.settings);
         let run = |(nodes, due)| Strip { nodes, due }.run(round, library, settings);
         let (nodes, due, size) = (
@@ -102,26 +106,26 @@ impl World {
         let mut reports = workers.map(|| {}, strips, run);
 
         let is_unfinished = reports.iter().any(|report| report.is_unfinished);
-        let has_parcels = reports.iter().any(|report| !report.moves.is_empty());
+        let has_migrants = reports.iter().any(|report| !report.moves.is_empty());
         self.gather(&mut reports, round);
-        let exchanges = has_parcels && !is_unfinished;
+        let exchanges = has_migrants && !is_unfinished;
         if exchanges {
             self.deliver(&mut reports, round, workers);
         }
-        // An unfinished round's travellers wait where they are, as they would have.
-        for parcel in reports
+        // Migrants that were not delivered go back to their nodes, and wait for the exchange.
+        for migrant in reports
             .into_iter()
-            .flat_map(|report| report.parcels)
+            .flat_map(|report| report.migrants)
             .flatten()
         {
-            let mail = parcel.mail();
+            let mail = migrant.mail();
             self.node_mut(mail.from)
                 .processes
-                .insert(mail.pid, parcel.process);
+                .insert(mail.pid, migrant.process);
             self.outbox.mail.push(mail);
         }
         self.run_queue.reorder();
-        self.catch_up();
+        self.release_reports();
         if exchanges {
             self.now = round.horizon;
             self.outbox.steps += 1;
@@ -129,16 +133,20 @@ impl World {
         }
     }
 
+    /// Merges the strips' outboxes into the world's.
     fn gather(&mut self, reports: &mut [Report], round: Round) {
-        let ahead = self.run_queue.ahead.get_or_insert_with(|| Ahead {
+        let early = self.run_queue.early.get_or_insert_with(|| EarlyReports {
             until: 0,
             latest: 0,
             events: Vec::new(),
             life_events: Vec::new(),
             alive: self.census.alive,
         });
-        ahead.until = ahead.until.max(round.horizon);
-        self.run_queue.crowd = (round.horizon, 0);
+        early.until = early.until.max(round.horizon);
+        self.run_queue.load = Load {
+            until: round.horizon,
+            runs: 0,
+        };
         for Report {
             outbox,
             nodes_run,
@@ -146,27 +154,27 @@ impl World {
             ..
         } in reports
         {
-            self.run_queue.crowd.1 += *nodes_run;
-            ahead.events.append(&mut outbox.events);
+            self.run_queue.load.runs += *nodes_run;
+            early.events.append(&mut outbox.events);
             self.outbox.life_events.append(&mut outbox.life_events);
             self.outbox.mail.append(&mut outbox.mail);
             self.outbox.steps += outbox.steps;
             self.outbox.busy_until = self.outbox.busy_until.max(outbox.busy_until);
-            ahead.latest = ahead.latest.max(*latest);
+            early.latest = early.latest.max(*latest);
         }
         self.take_census();
     }
 
-    /// Hands each strip the processes that come to it, and moves the ends of their trails.
+    /// Hands each strip the processes that come to it, and updates their trails in the census.
     fn deliver(&mut self, reports: &mut [Report], round: Round, workers: &Workers) {
         let strips = reports.len();
         let column = |strip: usize| {
             reports
                 .iter_mut()
-                .map(|report| std::mem::take(&mut report.parcels[strip]))
+                .map(|report| std::mem::take(&mut report.migrants[strip]))
                 .collect()
         };
-        let inbound: Vec<Vec<Vec<Parcel>>> = (0..strips).map(column).collect();
+        let inbound: Vec<Vec<Vec<Migrant>>> = (0..strips).map(column).collect();
         let (hop, size) = (self.settings.hop, round.strip_nodes);
         let receive = |((nodes, due), inbound)| Strip { nodes, due }.receive(inbound, hop);
         let (nodes, due, trails) = (
@@ -174,41 +182,44 @@ impl World {
             &mut self.run_queue.due,
             &mut self.census.trails,
         );
-        let follow = || trails.extend(reports.iter().flat_map(|report| &report.moves).copied());
+        let update_trails =
+            || trails.extend(reports.iter().flat_map(|report| &report.moves).copied());
         let strips = nodes.chunks_mut(size).zip(due.chunks_mut(size));
-        workers.map(follow, strips.zip(inbound), receive);
+        workers.map(update_trails, strips.zip(inbound), receive);
     }
 
-    /// Lets out what was reported out of turn, as far as its turn has come.
-    pub(super) fn catch_up(&mut self) {
+    /// Passes on the early reports that no node can precede any more.
+    pub(super) fn release_reports(&mut self) {
         let first = self.run_queue.first();
-        let Some(ahead) = &mut self.run_queue.ahead else {
+        let Some(early) = &mut self.run_queue.early else {
             return;
         };
-        let straggler = first.filter(|&(at, _)| at < ahead.until);
+        let straggler = first.filter(|&(at, _)| at < early.until);
         let frontier = straggler.map(|(at, node)| (at, self.mesh.nodes[node].position));
-        let has_come = |key| frontier.is_none_or(|frontier| key <= frontier);
+        let is_final = |key| frontier.is_none_or(|frontier| key <= frontier);
 
-        ahead.events.sort_by_key(|event| (event.at, event.node));
-        let events = ahead
+        early.events.sort_by_key(|event| (event.at, event.node));
+        let events = early
             .events
-            .partition_point(|event| has_come((event.at, event.node)));
-        self.outbox.events.extend(ahead.events.drain(..events));
-        ahead.life_events.sort_by_key(|life| (life.at, life.node));
-        let life_events = ahead
+            .partition_point(|event| is_final((event.at, event.node)));
+        self.outbox.events.extend(early.events.drain(..events));
+        early
             .life_events
-            .partition_point(|life| has_come((life.at, life.node)));
-        for life in ahead.life_events.drain(..life_events) {
-            ahead.alive = ahead
+            .sort_by_key(|event| (event.at, event.node));
+        let life_events = early
+            .life_events
+            .partition_point(|event| is_final((event.at, event.node)));
+        for event in early.life_events.drain(..life_events) {
+            early.alive = early
                 .alive
-                .saturating_add_signed(if life.begins { 1 } else { -1 });
-            self.census.peak = self.census.peak.max(ahead.alive);
+                .saturating_add_signed(if event.is_birth { 1 } else { -1 });
+            self.census.peak = self.census.peak.max(early.alive);
         }
         match frontier {
             Some((at, _)) => self.now = self.now.max(at),
             None => {
-                self.now = self.now.max(ahead.latest);
-                self.run_queue.ahead = None;
+                self.now = self.now.max(early.latest);
+                self.run_queue.early = None;
             }
         }
     }

@@ -1,24 +1,22 @@
 //! One strip of the mesh in one round: running its nodes, and taking in its travellers.
-//!
-//! A large mesh does not fit the processor's cache. So the memory of the next few nodes is
-//! asked for while one runs.
 
 use crate::machine::{Fuel, Heading, Library, Pid, Tick};
 use crate::node::{
-    Cargo, Depth, Environment, Mail, Node, Outbox, Position, Row, Settings, SharedNode,
+    Cargo, Environment, Interrupts, Mail, Node, Outbox, Position, Row, Settings, SharedNode,
+    prefetch_arrival, prefetch_upcoming,
 };
 use crate::world::run_queue::NEVER;
 
 /// A strip gives up on a round after this much work, so that no slice is long.
 const MOST_EFFORT: u64 = 5_000_000;
-/// How early a traveller and its node are asked for. Taking one in is little work.
-const PARCELS_AHEAD: usize = 8;
+/// How many migrants ahead memory is prefetched. Receiving one takes less time than a fetch.
+const PREFETCH_DISTANCE: usize = 8;
 
 /// How a round is laid out.
 #[derive(Clone, Copy)]
 pub struct Round {
     pub horizon: Tick,
-    /// Whether its mail is to be exchanged at once.
+    /// Whether its mail is to be exchanged as soon as it ends.
     pub delivers: bool,
     pub strip_nodes: usize,
     pub width: u32,
@@ -26,8 +24,7 @@ pub struct Round {
 }
 
 impl Round {
-    /// A node's strip, and its place in that.
-    #[inline]
+    /// A node's strip, and its index in that strip.
     fn locate(self, position: Position) -> (usize, usize) {
         let (index, size) = (
             position.y * self.width + position.x,
@@ -44,11 +41,11 @@ pub struct Strip<'a> {
 }
 
 /// A process on its way to a neighbour.
-pub struct Parcel {
+pub struct Migrant {
     /// The neighbour's place in its strip.
     to: usize,
     pub process: Row,
-    // The parts of its mail.
+    // The rest is from its `Mail`.
     pid: Pid,
     from: Position,
     heading: Heading,
@@ -56,10 +53,10 @@ pub struct Parcel {
     sent: Tick,
 }
 
-impl Parcel {
+impl Migrant {
     /// The mail that it was made from.
     pub fn mail(&self) -> Mail {
-        let Parcel {
+        let Migrant {
             pid,
             from,
             heading,
@@ -81,42 +78,41 @@ impl Parcel {
 #[derive(Default)]
 pub struct Report {
     pub outbox: Outbox,
-    /// By the strip that they go to.
-    pub parcels: Vec<Vec<Parcel>>,
+    /// The processes that have left their nodes, by the strip that they go to.
+    pub migrants: Vec<Vec<Migrant>>,
+    /// Where each of them goes, for the census.
     pub moves: Vec<(Pid, Position)>,
     pub nodes_run: usize,
+    /// When the latest step of any node began.
     pub latest: Tick,
+    /// Whether [`MOST_EFFORT`] has stopped a node before the horizon.
     pub is_unfinished: bool,
 }
 
 impl Strip<'_> {
     pub fn run(self, round: Round, library: &Library, settings: &Settings) -> Report {
-        let places = self.due_before(round.horizon);
+        let is_due = |&place: &usize| self.due[place] < round.horizon;
+        let places: Vec<usize> = (0..self.due.len()).filter(is_due).collect();
         let mut report = Report {
             nodes_run: places.len(),
             ..Report::default()
         };
-        report.parcels.resize_with(round.strips, Vec::new);
+        report.migrants.resize_with(round.strips, Vec::new);
         // Most nodes send a traveller or two, and most of those stay in the strip.
         report.moves.reserve(2 * places.len());
-        report.parcels[round.locate(self.nodes[0].position).0].reserve(2 * places.len());
-        let mut stamina = Fuel::unsliced(MOST_EFFORT);
+        report.migrants[round.locate(self.nodes[0].position).0].reserve(2 * places.len());
+        let mut fuel = Fuel::unsliced(MOST_EFFORT);
         for (turn, &place) in places.iter().enumerate() {
-            // A node runs for longer than memory takes to answer.
-            if let [_, next, second, third, _, fifth, ..] = places[turn..] {
-                self.nodes[fifth].prefetch(Depth::Node, round.horizon);
-                self.nodes[third].prefetch(Depth::Row, round.horizon);
-                self.nodes[second].prefetch(Depth::Program, round.horizon);
-                self.nodes[next].prefetch(Depth::Stacks, round.horizon);
-            }
+            prefetch_upcoming(self.nodes, &places[turn..], round.horizon);
             let (node, earlier) = (
                 SharedNode::make_mut(&mut self.nodes[place]),
                 report.outbox.mail.len(),
             );
             let outbox = &mut report.outbox;
-            let next = node.run_alone(
+            let next = node.run(
                 round.horizon,
-                &mut stamina,
+                Interrupts::Off,
+                &mut fuel,
                 &mut Environment {
                     library,
                     settings,
@@ -127,36 +123,25 @@ impl Strip<'_> {
             report.is_unfinished |= self.due[place] < round.horizon;
             report.latest = report.latest.max(report.outbox.clock);
             if round.delivers {
-                report.pack(node, earlier, round);
+                report.take_migrants(node, earlier, round);
             }
         }
         report
     }
 
-    /// The places of the nodes that have something to do.
-    fn due_before(&self, horizon: Tick) -> Vec<usize> {
-        let (mut places, mut count) = (vec![0; self.due.len()], 0);
-        for (place, &at) in self.due.iter().enumerate() {
-            // A branch here could not be predicted.
-            places[count] = place;
-            count += usize::from(at < horizon);
-        }
-        places.truncate(count);
-        places
-    }
-
-    pub fn receive(self, inbound: Vec<Vec<Parcel>>, hop: Tick) {
-        for mut parcels in inbound.into_iter().map(Vec::into_iter) {
-            while let Some(Parcel {
+    /// Enters the migrants from every strip in the nodes that they go to.
+    pub fn receive(self, inbound: Vec<Vec<Migrant>>, hop: Tick) {
+        for mut migrants in inbound.into_iter().map(Vec::into_iter) {
+            while let Some(Migrant {
                 to,
                 process,
                 pid,
                 sent,
                 ..
-            }) = parcels.next()
+            }) = migrants.next()
             {
-                if let Some(later) = parcels.as_slice().get(PARCELS_AHEAD) {
-                    self.nodes[later.to].prefetch_for(&later.process);
+                if let Some(later) = migrants.as_slice().get(PREFETCH_DISTANCE) {
+                    prefetch_arrival(&self.nodes[later.to], &later.process);
                 }
                 let (node, arrival) = (SharedNode::make_mut(&mut self.nodes[to]), sent + hop);
                 node.receive(pid, process, arrival);
@@ -169,9 +154,8 @@ impl Strip<'_> {
 }
 
 impl Report {
-    /// Takes the processes that have left a node since there was so much mail.
-    #[inline]
-    fn pack(&mut self, node: &mut Node, earlier: usize, round: Round) {
+    /// Turns the moves among the mail, from index `earlier` on, into migrants.
+    fn take_migrants(&mut self, node: &mut Node, earlier: usize, round: Round) {
         let (mail, mut kept) = (&mut self.outbox.mail, earlier);
         for at in earlier..mail.len() {
             if let Mail {
@@ -186,7 +170,7 @@ impl Report {
                 let neighbour = from.towards(heading);
                 let (strip, to) = round.locate(neighbour);
                 self.moves.push((pid, neighbour));
-                self.parcels[strip].push(Parcel {
+                self.migrants[strip].push(Migrant {
                     to,
                     process,
                     pid,

@@ -11,7 +11,7 @@ use crate::machine::{Heading, Pid, Signal, Tick};
 use crate::node::{Cargo, Due, Mail};
 
 impl World {
-    /// When the mail that has been posted is due to be exchanged.
+    /// When the mail that has been posted is due to be exchanged, if there is any.
     pub(super) fn next_exchange(&self) -> Option<Tick> {
         let first = self.outbox.mail.first()?;
         Some(self.round_end(first.posted).max(self.now))
@@ -23,16 +23,16 @@ impl World {
     }
 
     pub(super) fn exchange_mail(&mut self) {
-        let mut post = mem::take(&mut self.outbox.mail);
+        let mut batch = mem::take(&mut self.outbox.mail);
         // Processes go first, so that messages are sent to where they are now.
-        post.sort_by_key(|mail| (rank(mail.cargo), mail.from));
-        let moves = post.partition_point(|mail| matches!(mail.cargo, Cargo::Process(_)));
-        post[..moves].iter().for_each(|mail| self.dispatch(mail));
+        batch.sort_by_key(|mail| (rank(mail.cargo), mail.from));
+        let moves = batch.partition_point(|mail| matches!(mail.cargo, Cargo::Process(_)));
+        batch[..moves].iter().for_each(|mail| self.dispatch(mail));
         self.collect_emigrants();
-        post[moves..].iter().for_each(|mail| self.dispatch(mail));
-        post.clear();
-        post.append(&mut self.outbox.mail);
-        self.outbox.mail = post;
+        batch[moves..].iter().for_each(|mail| self.dispatch(mail));
+        batch.clear();
+        batch.append(&mut self.outbox.mail);
+        self.outbox.mail = batch;
     }
 
     fn dispatch(&mut self, mail: &Mail) {
@@ -57,7 +57,8 @@ impl World {
         self.reschedule(to);
     }
 
-    /// Sends a message one hop nearer to its process, or drops it if there is no way.
+    /// Sends a signal, or with `None` a kill, one hop nearer to its process. It is dropped
+    /// if there is no way.
     fn forward(&mut self, mail: &Mail, signal: Option<Signal>, arrival: Tick) {
         let (pid, from) = (mail.pid, mail.from);
         let all_up =
@@ -86,6 +87,7 @@ impl World {
     }
 }
 
+/// The order in which an exchange deals with mail.
 fn rank(cargo: Cargo) -> u8 {
     match cargo {
         Cargo::Process(_) => 0,
