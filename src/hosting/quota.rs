@@ -39,10 +39,10 @@ impl ClusterHost {
         }
         let world = shell.world();
         let nodes = || world.mesh.nodes.iter();
-        let words: usize = nodes().flat_map(|node| &node.vms).map(|vm| vm.words).sum();
+        let words: u64 = nodes().flat_map(|node| &node.vms).map(|vm| vm.words).sum();
         let tuples: usize = nodes().map(|node| node.tuples.len()).sum();
         let spent = Spent {
-            agents: world.census.alive >= self.quota.agents || words >= limits::HOST_WORDS,
+            agents: world.census.alive >= self.quota.agents || words >= limits::HOST_WORDS as u64,
             tuples: tuples as u64 >= self.quota.tuples,
         };
         if spent != world.settings.spent {

@@ -82,7 +82,7 @@ impl<'a> Expected<'a> {
         Expected {
             position: node.position,
             leaving,
-            arriving: arrivals.chain(&node.doorstep).copied().collect(),
+            arriving: arrivals.chain(&node.awaiting_room).copied().collect(),
             queued: turns.map(|token| token.pid).collect(),
         }
     }

@@ -153,7 +153,7 @@ impl Node {
                 .collect(),
             queues: Token::save_all(node, spelling),
             inbound: Inbound::save_all(node, spelling),
-            doorstep: node.doorstep.iter().map(|pid| pid.0).collect(),
+            doorstep: node.awaiting_room.iter().map(|pid| pid.0).collect(),
         }
     }
 
@@ -192,7 +192,7 @@ impl Node {
             let loaded = loaded.in_entry("what is on its way to", "pid", inbound.pid);
             loaded.in_field("inbound")?;
         }
-        node.doorstep = self.doorstep.into_iter().map(Pid).collect();
+        node.awaiting_room = self.doorstep.into_iter().map(Pid).collect();
         let turn = self.turn.map(|turn| turn.load(node));
         node.turn = turn.transpose().in_field("turn")?;
         Ok(())

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_vm::machine::Pid;
-use basement_vm::node::{Event, Happening};
+use basement_vm::node::{Event, EventKind};
 use basement_vm::source::{Report, printable};
 
 use crate::{Shell, faults};
@@ -124,18 +124,18 @@ pub fn collect_events(shell: &mut Shell<'_>) {
     } in shell.runtime.timeline.take_events()
     {
         match what {
-            Happening::Printed(bytes) => {
+            EventKind::Printed(bytes) => {
                 let output = &mut shell.prompt.output;
                 output.print_for(pid, class, &bytes, !shell.prompt.is_live)
             }
-            Happening::Remarked(message) => shell.notice(format!("{class} {pid}: {message}")),
-            Happening::Faulted { fault, callers } => {
+            EventKind::Remarked(message) => shell.notice(format!("{class} {pid}: {message}")),
+            EventKind::Faulted { fault, callers } => {
                 shell.prompt.faults.record(pid, class, node, fault, callers)
             }
-            Happening::Leftovers { word, end, cells } => {
+            EventKind::Leftovers { word, end, cells } => {
                 faults::hint_leftovers(shell.prompt, &word, end, cells)
             }
-            Happening::NoRoom => {
+            EventKind::NoRoom => {
                 shell.notice(format!(
                     "{class} {pid} has reached node {node}, and waits there for room on a VM"
                 ));

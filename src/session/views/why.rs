@@ -28,7 +28,7 @@ pub fn why(world: &World, sources: &Sources, pid: Pid) -> Option<Vec<String>> {
         (Some(Hold::Leaving(heading)), _) => {
             format!("is leaving node {} to the {heading}", node.position)
         }
-        (Some(Hold::Arriving), _) if node.doorstep.contains(&pid) => {
+        (Some(Hold::Arriving), _) if node.awaiting_room.contains(&pid) => {
             format!("waits at node {} for room on a VM", node.position)
         }
         (Some(Hold::Arriving), _) => format!("is on the link to node {}", node.position),

@@ -93,7 +93,7 @@ fn queues(shell: &mut Shell<'_>) -> Done {
             vm.clock,
             vm.busy,
             vm.processes as u64,
-            vm.words as u64,
+            vm.words,
         ];
         let [index, clock, busy, processes, words] = figures.map(|figure| figure.to_string());
         [index, clock, busy, processes, words, tokens.join(" ")]

@@ -4,7 +4,7 @@ use std::mem;
 
 use super::waiting::News;
 use super::{
-    Cargo, CodeLimit, Colour, Due, Environment, Happening, Hold, Level, Node, Outbox, Policy,
+    Cargo, CodeLimit, Colour, Due, Environment, EventKind, Hold, Level, Node, Outbox, Policy,
     Process, Program, Row, Settings, Strand, Token,
 };
 use crate::limits;
@@ -65,7 +65,7 @@ impl Node {
     /// Checks that the frames on this node can grow by so many code words.
     pub(super) fn check_words(&self, more: usize) -> Result<(), Fault> {
         let most = limits::NODE_WORDS;
-        if self.vms.iter().map(|vm| vm.words).sum::<usize>() + more > most {
+        if self.vms.iter().map(|vm| vm.words).sum::<u64>() + more as u64 > most as u64 {
             return Err(Fault::no_room(format!(
                 "the frames on this node would pass {most} code words"
             )));
@@ -92,7 +92,7 @@ impl Node {
 
     pub(super) fn has_room(&self, vm: u8, partitions: usize, settings: &Settings) -> bool {
         let fits = |limit: CodeLimit| {
-            self.vms[usize::from(vm)].partitions + partitions <= limit.partitions
+            self.vms[usize::from(vm)].partitions + partitions as u64 <= limit.partitions as u64
         };
         settings.code_limit.is_none_or(fits)
     }
@@ -253,23 +253,23 @@ impl Node {
     }
 
     pub(super) fn arrive(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
-        if self.doorstep.is_empty() && self.assign_vm(pid, now, env.settings) {
+        if self.awaiting_room.is_empty() && self.assign_vm(pid, now, env.settings) {
             return;
         }
-        self.doorstep.push_back(pid);
+        self.awaiting_room.push_back(pid);
         if let Some(process) = self.processes.get(pid) {
             env.outbox
-                .report(self.position, pid, process.program(), Happening::NoRoom);
+                .report(self.position, pid, process.program(), EventKind::NoRoom);
         }
     }
 
     /// Gives VMs to the arrivals that wait for room, in order, for as long as there is some.
     pub(crate) fn admit_waiting(&mut self, now: Tick, env: &mut Environment<'_>) {
-        while let Some(&pid) = self.doorstep.front() {
+        while let Some(&pid) = self.awaiting_room.front() {
             if !self.assign_vm(pid, now, env.settings) {
                 return;
             }
-            self.doorstep.pop_front();
+            self.awaiting_room.pop_front();
         }
     }
 

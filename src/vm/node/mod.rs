@@ -39,7 +39,7 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 pub use agenda::{Agenda, Due};
-pub use outbox::{Cargo, Event, Happening, LifeEvent, Mail, Outbox, Traffic};
+pub use outbox::{Cargo, Event, EventKind, LifeEvent, Mail, Outbox, Traffic};
 pub use port::Port;
 pub use process::{Awaited, Hold, Level, Process, Reply, SignalState, Strand, Timer, Wait};
 pub use program::{Panel, PanelRow, Program};
@@ -138,7 +138,7 @@ pub struct Node {
     /// For each process that is observed, those who wait for it to have a turn or to end.
     pub observers: FxHashMap<Pid, Vec<Waiter>>,
     /// Arrived processes that wait for room on a VM, oldest first.
-    pub doorstep: VecDeque<Pid>,
+    pub awaiting_room: VecDeque<Pid>,
     /// How many processes are parked with a fault.
     pub parked: usize,
     pub ids: Ids,
@@ -165,7 +165,7 @@ impl Node {
             waiters: Waiters::default(),
             observers: FxHashMap::default(),
             visitor: Strand::Ready,
-            doorstep: VecDeque::new(),
+            awaiting_room: VecDeque::new(),
             ids,
             next_ticket: 0,
             next_vm: 0,

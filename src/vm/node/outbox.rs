@@ -29,7 +29,7 @@ impl Outbox {
         node: Position,
         pid: Pid,
         program: &dyn Program,
-        what: Happening,
+        what: EventKind,
     ) {
         self.events.push(Event {
             at: self.clock,
@@ -75,11 +75,11 @@ pub struct Event {
     pub node: Position,
     pub pid: Pid,
     pub class: Name,
-    pub what: Happening,
+    pub what: EventKind,
 }
 
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Happening {
+pub enum EventKind {
     Printed(Vec<u8>),
     /// A message that is no part of the program's output.
     Remarked(String),

@@ -3,7 +3,7 @@
 use std::mem;
 
 use super::{
-    Awaited, Cargo, Environment, Happening, Level, Node, Position, Process, Program, Reply, Stored,
+    Awaited, Cargo, Environment, EventKind, Level, Node, Position, Process, Program, Reply, Stored,
     Strand, TupleSpace, Wait,
 };
 use crate::limits;
@@ -58,7 +58,7 @@ pub struct Port<'a> {
     caller: Caller,
     start: Tick,
     fuel: Fuel,
-    happenings: Vec<Happening>,
+    events: Vec<EventKind>,
 }
 
 impl<'a> Port<'a> {
@@ -80,14 +80,14 @@ impl<'a> Port<'a> {
             caller,
             start,
             fuel,
-            happenings: Vec::new(),
+            events: Vec::new(),
         }
     }
 
     /// Reports what the program has printed or remarked.
     #[inline(always)]
     pub(super) fn close(self, program: &dyn Program) {
-        if !self.happenings.is_empty() {
+        if !self.events.is_empty() {
             self.report(program);
         }
     }
@@ -95,9 +95,15 @@ impl<'a> Port<'a> {
     #[cold]
     fn report(self, program: &dyn Program) {
         let (position, pid) = (self.node.position, self.caller.pid);
-        for what in self.happenings {
+        for what in self.events {
             self.env.outbox.report(position, pid, program, what);
         }
+    }
+
+    /// Like [`Host::linked`], for a process that is not an agent and cannot leave its host.
+    pub fn linked_on_host(&self, heading: Heading) -> bool {
+        let ((x, y), (dx, dy)) = (self.position(), heading.delta());
+        self.linked(heading) && self.cluster().is_local(x + dx, y + dy)
     }
 
     pub fn library(&self) -> &'a Library {
@@ -176,7 +182,7 @@ impl<'a> Port<'a> {
 
     /// Tells the programmer something, apart from the program's output.
     pub fn remark(&mut self, message: String) {
-        self.happenings.push(Happening::Remarked(message));
+        self.events.push(EventKind::Remarked(message));
     }
 
     #[inline(always)]
@@ -265,9 +271,9 @@ impl Host for Port<'_> {
 
     fn print(&mut self, text: &[u8]) {
         self.fuel.add_effort(text.len());
-        match self.happenings.last_mut() {
-            Some(Happening::Printed(printed)) => printed.extend(text),
-            _ => self.happenings.push(Happening::Printed(text.to_vec())),
+        match self.events.last_mut() {
+            Some(EventKind::Printed(printed)) => printed.extend(text),
+            _ => self.events.push(EventKind::Printed(text.to_vec())),
         }
     }
 
@@ -434,7 +440,6 @@ impl AgentHost for Port<'_> {
 
     fn leftovers(&mut self, word: &Name, end: Span, cells: usize) {
         let word = word.clone();
-        self.happenings
-            .push(Happening::Leftovers { word, end, cells });
+        self.events.push(EventKind::Leftovers { word, end, cells });
     }
 }

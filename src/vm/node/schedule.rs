@@ -9,7 +9,7 @@ use std::mem;
 use super::port::Caller;
 use super::waiting::News;
 use super::{
-    Colour, Due, Environment, Happening, Hold, Level, Node, Outbox, Port, Process, Program, Queues,
+    Colour, Due, Environment, EventKind, Hold, Level, Node, Outbox, Port, Process, Program, Queues,
     Reply, Strand, Token, Turn,
 };
 use crate::machine::{Fault, Fuel, Host, Outcome, Pid, Signal, Tick};
@@ -320,7 +320,7 @@ impl Node {
         process.hold = Some(Hold::Faulted(Box::new(fault.clone())));
         self.parked += 1;
         let callers = process.program().callers(env.library);
-        let what = Happening::Faulted { fault, callers };
+        let what = EventKind::Faulted { fault, callers };
         env.outbox
             .report(self.position, pid, process.program(), what);
     }

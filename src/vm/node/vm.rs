@@ -9,25 +9,26 @@ pub struct Vm {
     pub clock: Tick,
     /// The ticks that it has spent running.
     pub busy: Tick,
-    /// How many processes, code words and partitions its code segment holds.
+    /// How many processes, code words and partitions its code segment holds. Agents
+    /// share their frames, so the last two can exceed the size of memory.
     pub processes: usize,
-    pub words: usize,
-    pub partitions: usize,
+    pub words: u64,
+    pub partitions: u64,
 }
 
 impl Vm {
     /// Puts a frame of so many words into the code segment.
     pub(super) fn charge(&mut self, words: u32, settings: &Settings) {
         self.processes += 1;
-        self.words += words as usize;
-        self.partitions += settings.partitions(words as usize);
+        self.words += u64::from(words);
+        self.partitions += settings.partitions(words as usize) as u64;
     }
 
     /// Takes such a frame out again.
     pub(super) fn refund(&mut self, words: u32, settings: &Settings) {
         self.processes -= 1;
-        self.words -= words as usize;
-        self.partitions -= settings.partitions(words as usize);
+        self.words -= u64::from(words);
+        self.partitions -= settings.partitions(words as usize) as u64;
     }
 }
 
