@@ -27,7 +27,7 @@
 
 mod cli;
 mod library;
-mod ui;
+mod terminal;
 
 pub use basement_session::Want;
 pub use basement_vm::source::{Place, Report, Severity};

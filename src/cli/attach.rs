@@ -10,7 +10,7 @@ use clap::{ArgMatches, Args};
 
 use super::hosting::{ServerArguments, keys};
 use super::{Part, ProgramArguments, front};
-use crate::ui::visit::{self, Remote};
+use crate::terminal::visit::{self, Remote};
 
 #[derive(Debug, Args)]
 pub struct Arguments {

@@ -9,7 +9,7 @@ use clap::Args;
 
 use super::new_session;
 use crate::Options;
-use crate::ui::script::wants_colour;
+use crate::terminal::script::wants_colour;
 
 #[derive(Debug, Args)]
 pub struct Arguments {

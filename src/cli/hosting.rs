@@ -14,7 +14,7 @@ use basement_vm::world::Rectangle;
 use clap::{ArgMatches, Args};
 
 use super::{Part, StartArguments, conclude, run_parts};
-use crate::ui::{headless, visit};
+use crate::terminal::{headless, visit};
 
 const HEADING: &str = "Cluster";
 

@@ -8,7 +8,7 @@ use basement_vm::source::Report;
 use clap::Args;
 
 use super::{front, live_in, new_session};
-use crate::ui::script;
+use crate::terminal::script;
 use crate::{Options, Session};
 
 #[derive(Debug, Args)]

@@ -14,8 +14,8 @@ use std::process::ExitCode;
 use basement_session::{Shell, persistence};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::ui::opening::{Ending, Opening};
-use crate::ui::{self, Front, script};
+use crate::terminal::opening::{Ending, Opening};
+use crate::terminal::{self, Front, script};
 use crate::{Options, Session};
 
 const AFTER_HELP: &str = "\
@@ -322,7 +322,7 @@ fn run_at_terminal(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::R
         opening.repeat(shell);
     }
     drop(opening);
-    ui::interact(shell, front)
+    terminal::interact(shell, front)
 }
 
 #[cfg(test)]

@@ -1,5 +1,5 @@
 //! The screen in a pseudo-terminal. Its pages and keys have tests of their own, in
-//! `src/ui/tui/tests`.
+//! `src/screen/tests`.
 
 #![cfg(unix)]
 

@@ -1,0 +1,120 @@
+//! What the prompt needs of a session, which may be here or on another host.
+
+use std::io;
+use std::ops::Range;
+use std::time::Duration;
+
+use basement_screen::editing::{self, Completion, Ink};
+use basement_session::views::editing::{highlight, situation, stack_in_short};
+use basement_session::{Output, Shell, State, Want};
+use serde::{Deserialize, Serialize};
+
+pub trait Partner {
+    /// Works for a slice, after so much real time, and gives what has been printed.
+    fn work(&mut self, elapsed: Duration) -> io::Result<Vec<Output>>;
+    fn state(&self) -> State;
+    /// How long [`Partner::work`] has nothing to do. `None` is for ever.
+    fn idle_time(&self) -> Option<Duration>;
+    fn type_in(&mut self, text: &str);
+    fn interrupt(&mut self);
+    /// Forgets the keys that a word has looked at and left.
+    fn discard_unread(&mut self);
+    fn prompt(&self) -> String;
+    /// The stack to show after a line, unless it is another notation's and gets no `ok`.
+    fn status(&self) -> Option<Option<String>>;
+    /// Says what the session has wanted of its front end since the last call.
+    fn take_wishes(&mut self) -> Wishes;
+    fn answer(&mut self, query: Query) -> Answer;
+}
+
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Wishes {
+    /// `key?` has found no key.
+    pub key: bool,
+    /// `tui` has been typed, and the line is over.
+    pub screen: bool,
+    /// What the next line is to begin as.
+    pub draft: Option<String>,
+}
+
+/// What the line editor wants to know of the line that is being typed.
+#[derive(Clone, Debug, Serialize, Deserialize)]
+pub enum Query {
+    Complete { before: String },
+    Highlight { line: String, cursor: usize },
+    Hint { line: String, room: usize },
+}
+
+/// Only the part that was asked for is filled in.
+#[derive(Clone, Debug, Default, Serialize, Deserialize)]
+pub struct Answer {
+    pub completion: Completion,
+    pub pieces: Vec<(Range<usize>, Ink)>,
+    pub hint: Option<String>,
+}
+
+impl Partner for Shell<'_> {
+    fn work(&mut self, elapsed: Duration) -> io::Result<Vec<Output>> {
+        self.pass_time(elapsed);
+        self.advance();
+        Ok(self.take_output())
+    }
+
+    fn state(&self) -> State {
+        Shell::state(self)
+    }
+
+    fn idle_time(&self) -> Option<Duration> {
+        Shell::idle_time(self)
+    }
+
+    fn type_in(&mut self, text: &str) {
+        Shell::type_in(self, text);
+    }
+
+    fn interrupt(&mut self) {
+        Shell::interrupt(self);
+    }
+
+    fn discard_unread(&mut self) {
+        self.prompt.forth.consume(self.prompt.forth.unread().len());
+    }
+
+    fn prompt(&self) -> String {
+        editing::prompt(&situation(self))
+    }
+
+    fn status(&self) -> Option<Option<String>> {
+        let is_forth = situation(self).notation.is_none();
+        is_forth.then(|| stack_in_short(self))
+    }
+
+    fn take_wishes(&mut self) -> Wishes {
+        let is_done = Shell::state(self) == State::Wants(Want::Command);
+        Wishes {
+            key: std::mem::take(&mut self.prompt.forth.polls_keys),
+            screen: is_done && std::mem::take(&mut self.prompt.wants_screen),
+            draft: self.prompt.draft.take_if(|_| is_done),
+        }
+    }
+
+    fn answer(&mut self, query: Query) -> Answer {
+        let mut answer = Answer::default();
+        match query {
+            Query::Complete { before } => answer.completion = editing::complete(self, &before),
+            Query::Highlight { line, cursor } => {
+                answer.pieces = highlight(self, &line, Some(line.floor_char_boundary(cursor)));
+            }
+            Query::Hint { line, room } => answer.hint = editing::hint(self, &line, room),
+        }
+        answer
+    }
+}
+
+impl Wishes {
+    pub fn add(&mut self, more: Wishes) {
+        self.key |= more.key;
+        self.screen |= more.screen;
+        self.draft = more.draft.or(self.draft.take());
+    }
+}

@@ -1,0 +1,57 @@
+//! The prompt and the screen inside another host.
+//!
+//! A guest's session and its screen are on the host, with the [`usher`]. This end sends
+//! what is typed and shows what comes back, none of which can steer its terminal.
+
+mod remote;
+mod said;
+mod screen;
+mod talk;
+mod usher;
+
+use std::io::{self, BufRead, IsTerminal};
+use std::time::Duration;
+
+use basement_session::{State, Want};
+
+use super::partner::Partner;
+use super::{Front, Leave, repl, script};
+
+pub use remote::Remote;
+pub use usher::usher;
+
+/// Runs a visit at the terminal, and returns the exit status.
+pub fn interact(remote: &mut Remote, mut front: Front) -> io::Result<u8> {
+    loop {
+        let leave = match front {
+            Front::Prompt => repl::run(remote)?,
+            Front::Screen => screen::run(remote)?,
+        };
+        match leave {
+            Leave::For(other) => front = other,
+            Leave::Exit(status) => return Ok(status),
+        }
+    }
+}
+
+/// Types lines as a script would. Returns the exit status, if an error or `bye` ends it.
+pub fn run_lines(remote: &mut Remote, lines: impl BufRead) -> io::Result<Option<u8>> {
+    for line in lines.lines() {
+        remote.type_in(&(line? + "\n"));
+        loop {
+            script::show(remote.work(Duration::ZERO)?)?;
+            match remote.state() {
+                State::Finished(status) => return Ok(Some(status)),
+                _ if remote.has_failed() => return Ok(Some(1)),
+                State::Busy => std::thread::sleep(remote.idle_time().unwrap_or_default()),
+                _ => break,
+            }
+        }
+    }
+    if remote.state() != State::Wants(Want::Command) && !io::stdin().is_terminal() {
+        return Err(io::Error::other(
+            "the input ends in the middle of a definition or a word",
+        ));
+    }
+    Ok(None)
+}

@@ -1,0 +1,186 @@
+//! The screen of a guest. The host draws it in a [`Studio`], and the guest shows the cells.
+
+use std::collections::VecDeque;
+use std::io;
+use std::time::Duration;
+
+use basement_screen::editing::History;
+use basement_screen::event::Event;
+use basement_screen::{Request, Screen};
+use basement_session::{Shell, State};
+use ratatui::Terminal;
+use ratatui::backend::TestBackend;
+use ratatui::buffer::{Buffer, Cell};
+use ratatui::layout::Rect;
+use ratatui::style::{Modifier, Style};
+
+use super::Remote;
+use super::talk::{Glance, Picture, Stroke};
+use crate::terminal::tui::{Display, FRAME, Signals, next_event, screen_event};
+use crate::terminal::{Front, Leave, script};
+
+/// The largest screen that a host draws, and the events that it holds for one.
+const LARGEST: (u16, u16) = (500, 200);
+const EVENTS: usize = 4096;
+
+pub struct Studio {
+    screen: Screen,
+    canvas: Terminal<TestBackend>,
+    /// What the guest has been sent.
+    shown: Buffer,
+    events: VecDeque<Event>,
+    request: Option<Request>,
+}
+
+fn canvas((width, height): (u16, u16)) -> Terminal<TestBackend> {
+    let Ok(canvas) = Terminal::new(TestBackend::new(width, height));
+    canvas
+}
+
+fn area((width, height): (u16, u16)) -> Rect {
+    Rect::new(0, 0, width.min(LARGEST.0), height.min(LARGEST.1))
+}
+
+impl Studio {
+    pub fn new(shell: &Shell<'_>, has_colour: bool) -> Studio {
+        Studio {
+            screen: Screen::new(shell, has_colour, History::default()),
+            canvas: canvas((0, 0)),
+            shown: Buffer::default(),
+            events: VecDeque::new(),
+            request: None,
+        }
+    }
+
+    /// Real time is the host's to count, so none passes here.
+    pub fn work(&mut self, shell: &mut Shell<'_>) {
+        while let Some(event) = self.events.pop_front_if(|_| self.request.is_none()) {
+            let state = shell.state();
+            self.request = self.screen.handle(shell, event);
+            if self.screen.has_line_to_run(shell) || shell.state() != state {
+                break;
+            }
+        }
+        if self.request != Some(Request::Prompt) {
+            self.screen.drive(shell, Duration::ZERO);
+        }
+    }
+
+    pub fn picture(&mut self, shell: &mut Shell<'_>, glance: Glance) -> Picture {
+        let room = EVENTS.saturating_sub(self.events.len());
+        let events = glance.events.into_iter().take(room);
+        self.events.extend(events.map(screen_event));
+        self.work(shell);
+        let area = area(glance.size);
+        let is_resized = self.shown.area != area;
+        if is_resized {
+            (self.canvas, self.shown) = (canvas((area.width, area.height)), Buffer::empty(area));
+        }
+        let mut strokes = Vec::new();
+        if is_resized || self.screen.is_stale() {
+            let Ok(frame) = self.canvas.draw(|frame| self.screen.draw(shell, frame));
+            strokes = changes(&self.shown, frame.buffer);
+            self.shown = frame.buffer.clone();
+        }
+        let backend = self.canvas.backend();
+        Picture {
+            strokes,
+            cursor: backend
+                .cursor_visible()
+                .then(|| backend.cursor_position().into()),
+            request: self.request.take(),
+            finished: match shell.state() {
+                State::Finished(status) => Some(status),
+                _ => None,
+            },
+        }
+    }
+}
+
+fn changes(before: &Buffer, after: &Buffer) -> Vec<Stroke> {
+    let look = |cell: &Cell| (cell.fg, cell.bg, cell.modifier);
+    let changed = before.diff(after);
+    let runs = changed.chunk_by(|(x, y, left), (next_x, next_y, right)| {
+        (x + 1, y) == (*next_x, next_y) && look(left) == look(right)
+    });
+    let stroke = |run: &[(u16, u16, &Cell)]| {
+        let (x, y, first) = run[0];
+        Stroke {
+            at: (x, y),
+            text: run.iter().map(|(.., cell)| cell.symbol()).collect(),
+            look: (
+                first.fg.to_string(),
+                first.bg.to_string(),
+                first.modifier.bits(),
+            ),
+        }
+    };
+    runs.map(stroke).collect()
+}
+
+/// `set_string` leaves out control characters, so the host cannot steer this terminal.
+fn paint(
+    Stroke {
+        at: (x, y),
+        text,
+        look,
+    }: Stroke,
+    buffer: &mut Buffer,
+) {
+    let style = Style::reset()
+        .fg(look.0.parse().unwrap_or_default())
+        .bg(look.1.parse().unwrap_or_default())
+        .add_modifier(Modifier::from_bits_truncate(look.2));
+    if buffer.area.contains((x, y).into()) {
+        buffer.set_string(x, y, text, style);
+    }
+}
+
+pub fn run(remote: &mut Remote) -> io::Result<Leave> {
+    let (signals, mut display) = (Signals::watch()?, Display::open()?);
+    let has_colour = script::wants_colour(&io::stdout());
+    let (mut buffer, mut events, mut cursor) = (Buffer::default(), Vec::new(), None);
+    loop {
+        if let Some(status) = signals.exit_status() {
+            return Ok(Leave::Exit(status));
+        }
+        let size = crossterm::terminal::size()?;
+        if buffer.area != area(size) {
+            buffer = Buffer::empty(area(size));
+        }
+        let picture = remote.glance(Glance {
+            size,
+            has_colour,
+            events: std::mem::take(&mut events),
+        })?;
+        match (picture.finished, picture.request) {
+            (Some(status), _) => return Ok(Leave::Exit(status)),
+            (_, Some(Request::Exit)) => return Ok(Leave::Exit(0)),
+            (_, Some(Request::Prompt)) => return Ok(Leave::For(Front::Prompt)),
+            (_, Some(Request::Suspend)) => display.suspend()?,
+            (_, Some(Request::Repaint)) => display.repaint()?,
+            (None, None) => {}
+        }
+        let has_moved = std::mem::replace(&mut cursor, picture.cursor) != cursor;
+        if has_moved || picture.request.is_some() || !picture.strokes.is_empty() {
+            picture
+                .strokes
+                .into_iter()
+                .for_each(|stroke| paint(stroke, &mut buffer));
+            display.draw(|frame| {
+                let shared = frame.area().intersection(buffer.area);
+                shared
+                    .positions()
+                    .for_each(|at| frame.buffer_mut()[at] = buffer[at].clone());
+                cursor
+                    .into_iter()
+                    .for_each(|at| frame.set_cursor_position(at));
+            })?;
+        }
+        let mut wait = FRAME;
+        while let Some(event) = next_event(wait)? {
+            events.push(event);
+            wait = Duration::ZERO;
+        }
+    }
+}
