@@ -75,7 +75,7 @@ pub enum Command {
 }
 
 pub fn run(command: Command) -> io::Result<u8> {
-    let said = match command {
+    let text = match command {
         Command::Grant {
             host,
             file,
@@ -99,14 +99,14 @@ pub fn run(command: Command) -> io::Result<u8> {
             server,
         } => link(&domain, &path, &file, server),
     }?;
-    write!(io::stdout(), "{said}").map(|()| 0)
+    write!(io::stdout(), "{text}").map(|()| 0)
 }
 
-/// What a command has to say, or why it has failed.
-type Said = Result<String, ClusterError>;
+/// What a command prints, or why it has failed.
+type Outcome = Result<String, ClusterError>;
 
-fn grant(host: &str, file: &Path, rights: Rights, is_for_node: bool) -> Said {
-    // A mistaken file is not to leave a grant behind.
+fn grant(host: &str, file: &Path, rights: Rights, is_for_node: bool) -> Outcome {
+    // Checked first, so that no grant is recorded for a file that cannot be written.
     Capability::check_may_write(file)?;
     let (object, noun) = match is_for_node {
         true => (Object::NODE, "host"),
@@ -114,17 +114,17 @@ fn grant(host: &str, file: &Path, rights: Rights, is_for_node: bool) -> Said {
     };
     let note = format!("{rights} on the {noun}, to {}", file.display());
     let keyring = Keyring::open(&keys()?, host)?;
-    hand_out(&keyring.grant(object, rights, &note)?, file)
+    write_capability(&keyring.grant(object, rights, &note)?, file)
 }
 
-fn weaken(from: &Path, file: &Path, rights: Rights) -> Said {
+fn weaken(from: &Path, file: &Path, rights: Rights) -> Outcome {
     let held = Capability::read(from)?;
     let enough = held.claim.rights().require(rights);
     enough.map_err(|lack| lack.while_trying(format!("weaken {}", from.display())))?;
-    hand_out(&held.weaken(rights), file)
+    write_capability(&held.weaken(rights), file)
 }
 
-fn list(host: &str) -> Said {
+fn list(host: &str) -> Outcome {
     let keyring = keyring(host)?;
     let lines = keyring.grants()?.map(|(number, grant)| {
         let state = if grant.revoked { "revoked" } else { "in force" };
@@ -133,21 +133,21 @@ fn list(host: &str) -> Said {
     Ok(lines.collect())
 }
 
-fn revoke(host: &str, grant: u32) -> Said {
+fn revoke(host: &str, grant: u32) -> Outcome {
     keyring(host)?.revoke(grant)?;
     Ok(format!("{host} refuses grant {grant} from now on\n"))
 }
 
-fn look_up(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said {
+fn look_up(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Outcome {
     let root = read_directory(domain)?;
     let network = Network::connect(&server.server())?;
     let set = NameService::new(&network, root).look_up(path.into()).wait();
     let first = set.and_then(|set| set.into_iter().next().ok_or(ClusterError::HostAway));
     let first = first.map_err(|error| error.while_trying(format!("look up {path}")))?;
-    hand_out(&first, file)
+    write_capability(&first, file)
 }
 
-fn link(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said {
+fn link(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Outcome {
     let (root, capability) = (read_directory(domain)?, Capability::read(file)?);
     let network = Network::connect(&server.server())?;
     let names = NameService::new(&network, root);
@@ -156,7 +156,7 @@ fn link(domain: &Path, path: &str, file: &Path, server: ServerArguments) -> Said
     Ok(String::new())
 }
 
-fn hand_out(capability: &Capability, file: &Path) -> Said {
+fn write_capability(capability: &Capability, file: &Path) -> Outcome {
     capability.write(file)?;
     Ok(format!("{}: {}", file.display(), describe(capability)))
 }

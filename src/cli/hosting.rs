@@ -13,7 +13,7 @@ use basement_vm::platform::FileSystem;
 use basement_vm::world::Rectangle;
 use clap::{ArgMatches, Args};
 
-use super::{Part, StartArguments, conclude, run_parts};
+use super::{Part, StartArguments, run_parts, save_and_finish};
 use crate::terminal::{headless, visit};
 
 const HEADING: &str = "Cluster";
@@ -111,9 +111,9 @@ impl ServerArguments {
 
 /// The folder with the secrets of this machine's hosts.
 pub fn keys() -> Result<PathBuf, ClusterError> {
-    let homeless =
+    let no_home =
         || ClusterError::refused("there is no folder for a host's key; set BASEMENT_HOME");
-    Ok(Native.home().ok_or_else(homeless)?.join("hosts"))
+    Ok(Native.home().ok_or_else(no_home)?.join("hosts"))
 }
 
 /// Reads a capability that has to be one for a directory.
@@ -130,7 +130,7 @@ pub fn read_directory(path: &std::path::Path) -> Result<Capability, ClusterError
 }
 
 impl HostArguments {
-    /// Resumes the image if there is one, joins, and then has `live` go on with the parts.
+    /// Resumes the image if there is one, joins, and then calls `live` with the other parts.
     pub fn run(
         self,
         name: &str,
@@ -149,7 +149,7 @@ impl HostArguments {
             live(shell, &parts)
         };
         let status = run();
-        conclude(shell, status)
+        save_and_finish(shell, status)
     }
 
     fn join(self, name: &str, shell: &mut Shell<'_>) -> Result<(), ClusterError> {
@@ -171,7 +171,7 @@ impl HostArguments {
                 tuples: self.max_tuples,
                 frame: self.max_frame as usize,
             },
-            front_end: visit::usher,
+            front_end: visit::guest_front_end,
         };
         basement_hosting::join(shell, hosting)
     }

@@ -3,11 +3,11 @@
 use std::io::{self, Write};
 use std::path::PathBuf;
 
-use basement_session::{Shell, lessons};
+use basement_session::{Prompt, Shell, lessons};
 use basement_vm::source::Report;
 use clap::Args;
 
-use super::{front, live_in, new_session};
+use super::{front, new_session, run_session};
 use crate::terminal::script;
 use crate::{Options, Session};
 
@@ -35,13 +35,13 @@ pub fn run(arguments: Arguments) -> io::Result<u8> {
     };
     let shell = &mut session.shell();
     if arguments.verify {
-        return arguments.verify_all(shell);
+        return arguments.verify_all(shell.prompt);
     }
     lessons::remember_progress(shell.prompt);
     // It is typed, not loaded, so that the lesson appears inside the front end.
     let lesson = arguments.lesson.as_deref().unwrap_or_default();
     shell.type_in(&format!("lesson {lesson}\n"));
-    live_in(shell, &[], front(arguments.tui)?)
+    run_session(shell, &[], front(arguments.tui)?)
 }
 
 impl Arguments {
@@ -57,10 +57,10 @@ impl Arguments {
         Ok((!has_failed).then_some(session))
     }
 
-    fn verify_all(&self, shell: &Shell<'_>) -> io::Result<u8> {
+    fn verify_all(&self, prompt: &Prompt) -> io::Result<u8> {
         let names = self.lesson.clone().map(|only| vec![only]);
         let mut status = 0;
-        for name in names.unwrap_or_else(|| lessons::lesson_names(shell.prompt)) {
+        for name in names.unwrap_or_else(|| lessons::lesson_names(prompt)) {
             let Some(mut session) = self.open_course()? else {
                 return Ok(1);
             };

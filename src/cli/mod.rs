@@ -14,7 +14,7 @@ use std::process::ExitCode;
 use basement_session::{Shell, persistence};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use crate::terminal::opening::{Ending, Opening};
+use crate::terminal::startup::{Ending, Startup};
 use crate::terminal::{self, Front, script};
 use crate::{Options, Session};
 
@@ -218,7 +218,7 @@ pub fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match run(cli, &matches) {
         Ok(status) => status.into(),
-        // Whoever read the output has had enough, as `head` does.
+        // The reader has closed the pipe, as `head` does.
         Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
         Err(error) => {
             let _ = writeln!(io::stderr(), "error: {error}");
@@ -249,7 +249,7 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
                 Some(name) => cli.host.run(&name, shell, parts, |shell, parts| {
                     run_to_the_end(shell, parts, front)
                 }),
-                None => live_in(shell, &parts, front),
+                None => run_session(shell, &parts, front),
             }
         }
     }
@@ -278,13 +278,13 @@ fn new_session(options: Options) -> io::Result<Session> {
 }
 
 /// Runs the parts, and then the terminal's front end or standard input.
-fn live_in(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
+fn run_session(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
     let status = run_to_the_end(shell, parts, front);
-    conclude(shell, status)
+    save_and_finish(shell, status)
 }
 
-/// Has the session save what it has to, however its run has ended.
-fn conclude(shell: &mut Shell<'_>, status: io::Result<u8>) -> io::Result<u8> {
+/// Saves the `--session` image, if there is one, however the run has ended.
+fn save_and_finish(shell: &mut Shell<'_>, status: io::Result<u8>) -> io::Result<u8> {
     let is_kept = persistence::leave(shell);
     script::show(shell.take_output())?;
     status.map(|status| status.max((!is_kept).into()))
@@ -309,19 +309,19 @@ fn run_parts(shell: &mut Shell<'_>, parts: &[Part]) -> io::Result<Option<u8>> {
 }
 
 fn run_at_terminal(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
-    let mut opening = Opening::begin()?;
+    let mut startup = Startup::begin()?;
     for part in parts {
         part.load_into(shell);
-        match opening.run(shell)? {
+        match startup.run(shell)? {
             Ending::Read => {}
             Ending::Interrupted => break,
             Ending::Exit(status) => return Ok(status),
         }
     }
     if front == Front::Screen {
-        opening.repeat(shell);
+        startup.repeat(shell);
     }
-    drop(opening);
+    drop(startup);
     terminal::interact(shell, front)
 }
 

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-use basement_session::views::screen::{Sight, Subject, Transition};
+use basement_session::views::screen::{Subject, Transition, View};
 use basement_vm::machine::{Pid, Tick};
 
 /// The paces that `+` and `-` go through, in ticks per second. Beyond them is flat out.
@@ -59,14 +59,14 @@ pub struct Menu {
 /// All that the meaning of a key depends on.
 #[derive(Debug)]
 pub struct Context<'a> {
-    pub sight: Sight<'a>,
+    pub view: View<'a>,
     pub subject: Option<Subject>,
     pub timeline: RangeInclusive<Tick>,
 }
 
 impl Context<'_> {
     pub fn plan(&self, command: Command) -> Result<Plan, Refusal> {
-        let (sight, status) = (&self.sight, self.sight.status());
+        let (view, status) = (&self.view, self.view.status());
         let words = match command {
             Command::PauseOrGo if status.paused => "go".to_owned(),
             Command::PauseOrGo => "pause".to_owned(),
@@ -81,52 +81,52 @@ impl Context<'_> {
             Command::StepOver => self.step("step-over")?,
             Command::StepActivity => self.step("step-activity")?,
             Command::Back => "back".to_owned(),
-            Command::GoBack if sight.has_points() => "go-back".to_owned(),
+            Command::GoBack if view.has_points() => "go-back".to_owned(),
             Command::GoBack => return Err("set a breakpoint or a watch to go back to"),
             Command::Break => self.breakpoint()?,
             Command::Watch => self.watch()?,
             Command::Why => self.on_process("why")?,
-            Command::Attach if status.attached == Some(sight.pid) => "detach".to_owned(),
-            Command::Attach if sight.is_agent() => self.on_process("attach")?,
+            Command::Attach if status.attached == Some(view.pid) => "detach".to_owned(),
+            Command::Attach if view.is_agent() => self.on_process("attach")?,
             Command::Attach if status.attached.is_some() => "detach".to_owned(),
             Command::Attach => return Err("only an agent can be attached to; select one"),
-            Command::Freeze if sight.is_frozen() => self.on_process("thaw")?,
-            Command::Freeze if sight.pid == Pid::PROMPT => self.step("thaw")?,
+            Command::Freeze if view.is_frozen() => self.on_process("thaw")?,
+            Command::Freeze if view.pid == Pid::PROMPT => self.step("thaw")?,
             Command::Freeze => self.on_process("freeze")?,
-            Command::Retry if sight.has_fault() => self.on_process("retry")?,
+            Command::Retry if view.has_fault() => self.on_process("retry")?,
             Command::Retry => return Err("the selected process has no fault"),
             Command::Kill => self.on_process("kill")?,
             Command::Raise => return self.raise(),
             Command::Switch => return self.switch(),
             Command::Visit => self.on_node("visit"),
-            Command::DownOrUp if sight.node_is_up() => self.on_node("node-down"),
+            Command::DownOrUp if view.node_is_up() => self.on_node("node-down"),
             Command::DownOrUp => self.on_node("node-up"),
         };
         Ok(Plan::Type(words))
     }
 
     fn on_process(&self, word: &str) -> Result<String, Refusal> {
-        match self.sight.pid {
+        match self.view.pid {
             Pid::PROMPT => Err("that is the prompt; select another process"),
-            pid => Ok(format!("{} {word}", self.sight.number(pid))),
+            pid => Ok(format!("{} {word}", self.view.number(pid))),
         }
     }
 
     fn on_node(&self, word: &str) -> String {
-        let (sight, node) = (&self.sight, self.sight.position);
-        format!("{} {} {word}", sight.number(node.x), sight.number(node.y))
+        let (view, node) = (&self.view, self.view.position);
+        format!("{} {} {word}", view.number(node.x), view.number(node.y))
     }
 
     fn step(&self, word: &str) -> Result<String, Refusal> {
-        match self.sight.can_step() {
-            true => Ok(format!("{} {word}", self.sight.number(self.sight.pid))),
+        match self.view.can_step() {
+            true => Ok(format!("{} {word}", self.view.number(self.view.pid))),
             false => Err("select a process, or stop a word with `debug NAME`"),
         }
     }
 
     fn pace(&self, faster: bool) -> Result<String, Refusal> {
         let mut paces = PACES.into_iter();
-        let pace = match (self.sight.status().pace, faster) {
+        let pace = match (self.view.status().pace, faster) {
             (0, true) => return Err("the world runs flat out already"),
             (now, true) => paces.find(|&pace| pace > now).unwrap_or(0),
             (now, false) => {
@@ -134,10 +134,10 @@ impl Context<'_> {
                 slower.ok_or("there is no slower pace; Space pauses")?
             }
         };
-        Ok(format!("{} pace", self.sight.number(pace)))
+        Ok(format!("{} pace", self.view.number(pace)))
     }
 
-    /// A round number of ticks.
+    /// How far `[` and `]` go: a round number of ticks.
     fn stride(&self) -> Tick {
         let length = self.timeline.end() - self.timeline.start();
         let stride = (length / TIMELINE_STRIDES).max(10);
@@ -145,12 +145,12 @@ impl Context<'_> {
     }
 
     fn go_to(&self, tick: Tick) -> Result<String, Refusal> {
-        let (sight, status) = (&self.sight, self.sight.status());
+        let (view, status) = (&self.view, self.view.status());
         let (tick, now) = (tick.max(status.earliest), status.moment.tick);
         match tick.checked_sub(now) {
             Some(0) => Err("the timeline goes no further"),
-            Some(ahead) => Ok(format!("{} ticks", sight.number(ahead))),
-            None => Ok(format!("{} rewind", sight.number(tick))),
+            Some(ahead) => Ok(format!("{} ticks", view.number(ahead))),
+            None => Ok(format!("{} rewind", view.number(tick))),
         }
     }
 
@@ -159,33 +159,33 @@ impl Context<'_> {
             Some(Subject::Word(name) | Subject::Transition(Transition { name, .. })) => {
                 Some(name.clone())
             }
-            _ => self.sight.current_word(),
+            _ => self.view.current_word(),
         };
         let name = name.ok_or("put the cursor on a word or a transition to stop at")?;
-        Ok(match self.sight.breakpoint(&name) {
+        Ok(match self.view.breakpoint(&name) {
             Some(typed) => format!("unbreak {typed}"),
             None => format!("break {name}"),
         })
     }
 
     fn watch(&self) -> Result<String, Refusal> {
-        let sight = &self.sight;
+        let view = &self.view;
         match &self.subject {
-            Some(Subject::Variable(name)) => Ok(match sight.watch(name) {
+            Some(Subject::Variable(name)) => Ok(match view.watch(name) {
                 Some(typed) => format!("unwatch {typed}"),
                 None => format!("watch {name}"),
             }),
-            Some(Subject::Tuple(key)) if sight.watches_key(key) => {
-                Ok(format!("unwatch {}", sight.pattern(key)))
+            Some(Subject::Tuple(key)) if view.watches_key(key) => {
+                Ok(format!("unwatch {}", view.pattern(key)))
             }
-            Some(Subject::Tuple(key)) => Ok(format!("watch {}", sight.pattern(key))),
+            Some(Subject::Tuple(key)) => Ok(format!("watch {}", view.pattern(key))),
             _ => Err("put the cursor on a variable or a tuple to watch"),
         }
     }
 
     fn raise(&self) -> Result<Plan, Refusal> {
         let raise = self.on_process("raise")?;
-        let signals = self.sight.signals().into_iter();
+        let signals = self.view.signals().into_iter();
         let choices = signals.map(|signal| (format!("0 {signal} {raise}"), String::new()));
         choose("Raise a signal", choices.collect()).ok_or("the selected process handles no signal")
     }
@@ -195,7 +195,7 @@ impl Context<'_> {
             Some(Subject::Transition(transition)) if transition.block.is_some() => {
                 vec![transition.clone()]
             }
-            _ => self.sight.switches(),
+            _ => self.view.switches(),
         };
         let choices = transitions.iter().filter_map(
             |Transition {
@@ -212,11 +212,11 @@ impl Context<'_> {
 
     /// Agent FORTH to be run in the selected agent, with the prompt ending where it was.
     fn inside(&self, words: &str) -> String {
-        let attach = |pid| format!("{} attach", self.sight.number(pid));
-        match self.sight.status().attached {
-            Some(pid) if pid == self.sight.pid => words.to_owned(),
-            Some(other) => format!("{} {words} {}", attach(self.sight.pid), attach(other)),
-            None => format!("{} {words} detach", attach(self.sight.pid)),
+        let attach = |pid| format!("{} attach", self.view.number(pid));
+        match self.view.status().attached {
+            Some(pid) if pid == self.view.pid => words.to_owned(),
+            Some(other) => format!("{} {words} {}", attach(self.view.pid), attach(other)),
+            None => format!("{} {words} detach", attach(self.view.pid)),
         }
     }
 }

@@ -1,47 +1,50 @@
-//! Running the session between two looks at the keyboard.
+//! Running the world and the prompt between two reads of the keyboard.
 
 use std::time::Duration;
 
-use basement_session::views::screen::{Before, Status, Trend};
+use basement_session::views::screen::{Baseline, Status, Trend};
 use basement_session::{Shell, State, Want};
 
 use super::screen::Screen;
 
-/// How long the session may work before the keyboard has its turn.
-const STINT: Duration = Duration::from_millis(10);
+/// How long one call of [`Screen::drive`] may work.
+const TIME_LIMIT: Duration = Duration::from_millis(10);
 
 /// How far the world may be held behind real time so that the plots get their samples.
-const LONGEST_DEBT: Duration = Duration::from_millis(100);
+const LONGEST_LAG: Duration = Duration::from_millis(100);
 
-/// A world with timers is run in strides of at least this, to spare the processor.
-const SHORTEST_NAP: Duration = Duration::from_millis(8);
+/// The screen sleeps at least this long between timers of the world, to spare the processor.
+const SHORTEST_SLEEP: Duration = Duration::from_millis(8);
 
 #[derive(Debug)]
 pub struct Drive {
     pub trend: Trend,
-    /// The session before the last line, until the world goes on by itself.
-    pub before: Option<Before>,
-    /// Counts the slices in which the prompt was at work.
-    pub doings: u64,
-    /// Real time that the session has not been told of.
-    debt: Duration,
+    /// What the panes compare with, to mark what the last line has changed. It is dropped
+    /// once the world runs on by itself.
+    pub baseline: Option<Baseline>,
+    /// Counts the slices in which the prompt was busy. Those can change what the panes show
+    /// without changing the world.
+    pub busy_slices: u64,
+    /// Real time that has passed, and has not been passed on to the world yet.
+    lag: Duration,
+    /// The status after the last call, to tell whether a new frame is due.
     seen: Option<Status>,
 }
 
 impl Drive {
     pub fn new(shell: &Shell<'_>) -> Drive {
         Drive {
-            trend: Trend::of(shell),
-            before: None,
-            doings: 0,
-            debt: Duration::ZERO,
+            trend: Trend::of(&shell.runtime.timeline),
+            baseline: None,
+            busy_slices: 0,
+            lag: Duration::ZERO,
             seen: None,
         }
     }
 
-    /// Whether there is time and cause to complete the plots.
+    /// Whether the plots have a gap, and the prompt is idle so that it can be filled.
     fn can_fill(&self, shell: &Shell<'_>) -> bool {
-        shell.state() != State::Busy && self.trend.can_fill(shell)
+        shell.state() != State::Busy && self.trend.can_fill(shell.runtime)
     }
 
     /// The real time until the plots need their next sample.
@@ -49,7 +52,7 @@ impl Drive {
         let status = Status::of(shell);
         let seconds = self.trend.spacing() as f64 / status.pace as f64;
         let stride = Duration::try_from_secs_f64(seconds).ok();
-        let stride = stride.filter(|_| !status.at_rest && self.debt < LONGEST_DEBT);
+        let stride = stride.filter(|_| !status.at_rest && self.lag < LONGEST_LAG);
         let stride = stride.zip(shell.idle_time());
         stride.map_or(Duration::MAX, |(stride, idle)| stride.max(idle))
     }
@@ -62,22 +65,22 @@ fn now(shell: &Shell<'_>) -> Duration {
 impl Screen {
     /// Lets real time pass, and then has the prompt read what waits for it.
     pub fn drive(&mut self, shell: &mut Shell<'_>, elapsed: Duration) {
-        let end = now(shell) + STINT;
-        self.drive.debt += elapsed;
+        let end = now(shell) + TIME_LIMIT;
+        self.drive.lag += elapsed;
         loop {
-            let stride = self.drive.debt.min(self.drive.stride(shell));
-            self.drive.debt -= stride;
+            let stride = self.drive.lag.min(self.drive.stride(shell));
+            self.drive.lag -= stride;
             shell.pass_time(stride);
             self.advance(shell);
             let is_last = now(shell) >= end;
-            if (is_last || self.drive.debt.is_zero()) && self.console.has_next(shell) {
+            if (is_last || self.drive.lag.is_zero()) && self.console.has_next(shell) {
                 if shell.state() == State::Wants(Want::Command) {
-                    self.drive.before = Before::of(shell);
+                    self.drive.baseline = Baseline::of(shell);
                 }
                 self.console.send_next(shell);
                 self.advance(shell);
             }
-            let has_work = !self.drive.debt.is_zero() || shell.idle_time() == Some(Duration::ZERO);
+            let has_work = !self.drive.lag.is_zero() || shell.idle_time() == Some(Duration::ZERO);
             if is_last || !has_work || matches!(shell.state(), State::Finished(_)) {
                 break;
             }
@@ -87,7 +90,7 @@ impl Screen {
             self.refresh(shell);
         }
         while now(shell) < end && self.drive.can_fill(shell) {
-            self.drive.trend.fill(shell);
+            self.drive.trend.fill(&shell.runtime.timeline);
             self.is_stale = true;
         }
 
@@ -106,21 +109,21 @@ impl Screen {
         let was_busy = shell.state() == State::Busy;
         let steps = Status::of(shell).moment.steps;
         if let State::Finished(_) = shell.advance() {
-            // Its last words are left for the terminal.
+            // The final output stays queued, to be printed once the screen has closed.
             return;
         }
         if was_busy {
-            self.drive.doings += 1;
+            self.drive.busy_slices += 1;
         } else if Status::of(shell).moment.steps != steps {
-            self.drive.before = None;
+            self.drive.baseline = None;
         }
         if let Some(pid) = shell.prompt.debugger.shown.take() {
             self.selection.select(pid);
         }
         if !std::mem::replace(&mut shell.prompt.debugger.is_on_screen, true) {
-            self.drive.trend = Trend::of(shell);
+            self.drive.trend = Trend::of(&shell.runtime.timeline);
         }
-        self.drive.trend.observe(shell);
+        self.drive.trend.observe(shell.world());
         self.is_stale |= self.console.collect(shell, was_busy) || was_busy;
     }
 
@@ -132,13 +135,13 @@ impl Screen {
 
     /// How long [`Screen::drive`] has nothing to do. `None` is for ever.
     pub fn idle_time(&self, shell: &Shell<'_>) -> Option<Duration> {
-        let has_chores = self.is_scanning() || self.drive.can_fill(shell);
-        if has_chores || !self.drive.debt.is_zero() || self.console.has_next(shell) {
+        let has_background_work = self.is_scanning() || self.drive.can_fill(shell);
+        if has_background_work || !self.drive.lag.is_zero() || self.console.has_next(shell) {
             return Some(Duration::ZERO);
         }
         let world = shell.idle_time().map(|time| match time.is_zero() {
             true => time,
-            false => time.max(SHORTEST_NAP),
+            false => time.max(SHORTEST_SLEEP),
         });
         world
             .into_iter()

@@ -28,7 +28,10 @@ fn actions(pane: Pane) -> impl Iterator<Item = Action> {
         Pane::Table(Table::Queues | Table::Waiters) => &[Open],
         Pane::Table(Table::Transitions) | Pane::Graph => &[Type(Switch), Type(Break)],
         Pane::Table(Table::Variables) => &[Type(Watch)],
-        Pane::Table(_) => &[Type(Step), Type(Back), Type(Watch), Type(Break)],
+        Pane::Table(
+            Table::Stacks | Table::Lut | Table::Source | Table::Frame | Table::Boot
+            | Table::Callers | Table::Why | Table::Panel(_),
+        ) => &[Type(Step), Type(Back), Type(Watch), Type(Break)],
         Pane::Map => &[Type(Visit), NextHeat, Open, MapScale, Type(DownOrUp)],
         Pane::Population | Pane::Load => &[Type(Earlier), Type(Later)],
         Pane::Console => &[Type(Step), Type(Back), NextPage, Zoom],

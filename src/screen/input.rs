@@ -7,14 +7,15 @@ use basement_vm::node::Position;
 use super::commands::{Command, Context, Plan};
 use super::keys::{self, Action};
 use super::layout::{Page, Pane};
+use super::listing::Query;
 use super::screen::{Overlay, Request, Screen};
 use crate::event::{Event, KeyCode, KeyEvent};
 
 /// How many columns an arrow scrolls sideways.
-const SIDESTEP: isize = 8;
+const SIDEWAYS_STEP: isize = 8;
 
 /// How far the page keys go where there are no rows to count.
-const LEAP: isize = 8;
+const DEFAULT_PAGE: isize = 8;
 
 /// A movement across and down. Home and End go as far as there is.
 fn movement(key: KeyCode, page: isize) -> Option<(isize, isize)> {
@@ -31,10 +32,10 @@ fn movement(key: KeyCode, page: isize) -> Option<(isize, isize)> {
     })
 }
 
-/// A number moved by a distance, but no further than to zero or `most`.
-pub fn shifted<T: TryFrom<usize> + Into<u64> + Copy>(from: T, by: isize, most: T) -> T {
-    let moved = (from.into() as usize).saturating_add_signed(by);
-    T::try_from(moved.min(most.into() as usize)).unwrap_or(most)
+/// A number moved by a distance, and kept within `0..=most`.
+pub fn shifted<T: TryFrom<i64> + Into<i64> + Copy>(from: T, by: isize, most: T) -> T {
+    let moved = from.into().saturating_add(by as i64);
+    T::try_from(moved.clamp(0, most.into())).unwrap_or(most)
 }
 
 impl Screen {
@@ -51,7 +52,7 @@ impl Screen {
             Event::Redraw => None,
         };
         if request == Some(Request::Prompt) {
-            self.console.hand_over(shell);
+            self.console.submit_waiting(shell);
         }
         request
     }
@@ -91,7 +92,7 @@ impl Screen {
             code => {
                 self.refresh(shell);
                 let listing = self.focus.table().map(|table| self.listing(table));
-                match movement(code, listing.map_or(LEAP, |listing| listing.page())) {
+                match movement(code, listing.map_or(DEFAULT_PAGE, |listing| listing.page())) {
                     Some(by) => self.move_cursor(shell, by),
                     None => return self.act(shell, keys::action_of(code)?),
                 }
@@ -114,7 +115,7 @@ impl Screen {
     }
 
     pub(crate) fn press_in_overlay(&mut self, key: KeyCode) {
-        let down = movement(key, LEAP).map(|(_, down)| down);
+        let down = movement(key, DEFAULT_PAGE).map(|(_, down)| down);
         self.overlay = match (self.overlay.take(), down) {
             (Some(Overlay::Keys(top)), Some(down)) => {
                 Some(Overlay::Keys(shifted(top, down, u16::MAX)))
@@ -130,7 +131,7 @@ impl Screen {
                 None
             }
             (Some(Overlay::Filter(table)), _) => self.edit_filter(table, key),
-            _ => None,
+            (Some(Overlay::Keys(_) | Overlay::Menu(_)), None) | (None, _) => None,
         };
     }
 
@@ -144,7 +145,7 @@ impl Screen {
                 return None;
             }
             KeyCode::Enter => {
-                self.awaits_match = table == Table::Processes;
+                self.selects_first_match = table == Table::Processes;
                 return None;
             }
             _ => {}
@@ -153,22 +154,23 @@ impl Screen {
     }
 
     fn move_cursor(&mut self, shell: &Shell<'_>, (across, down): (isize, isize)) {
-        match (self.focus, self.focus.table()) {
-            (Pane::Map, _) => self.move_on_map(shell, (across, down)),
-            (pane, _) if across != 0 => self.scroll(pane, (across, 0)),
-            (_, Some(table)) => {
+        match self.focus {
+            Pane::Map => self.move_on_map(shell, (across, down)),
+            Pane::Table(_) | Pane::Graph if across != 0 => self.scroll(self.focus, (across, 0)),
+            Pane::Table(table) => {
                 self.listing(table).move_by(down);
                 if table == Table::Processes {
                     self.open(shell);
                 }
             }
-            (_, None) => {}
+            Pane::Graph => self.listing(Table::Transitions).move_by(down),
+            Pane::Population | Pane::Load | Pane::Console => {}
         }
     }
 
     pub(crate) fn move_on_map(&mut self, shell: &Shell<'_>, (across, down): (isize, isize)) {
-        let sight = self.selection.sight(shell, None);
-        let ((width, height), Position { x, y }) = (sight.mesh_size(), sight.position);
+        let view = self.selection.view(shell, None);
+        let ((width, height), Position { x, y }) = (view.mesh_size(), view.position);
         let side = self.map.side.max(1) as isize;
         self.selection.look_at(Position {
             x: shifted(x, across * side, width - 1),
@@ -181,12 +183,12 @@ impl Screen {
         match pane {
             Pane::Table(table) => {
                 let listing = self.listing(table);
-                listing.left = shifted(listing.left, across * SIDESTEP, u16::MAX);
+                listing.left = shifted(listing.left, across * SIDEWAYS_STEP, u16::MAX);
                 if down != 0 {
                     listing.scroll_by(down);
                 }
             }
-            Pane::Graph => self.graph.scroll(across * SIDESTEP, down),
+            Pane::Graph => self.graph.scroll(across * SIDEWAYS_STEP, down),
             Pane::Console => {
                 let scrolled = &mut self.console.transcript.scrolled;
                 *scrolled = scrolled.saturating_add_signed(-down);
@@ -197,7 +199,7 @@ impl Screen {
 
     pub(crate) fn act(&mut self, shell: &Shell<'_>, action: Action) -> Option<Request> {
         self.refresh(shell);
-        let sight = self.selection.sight(shell, None);
+        let view = self.selection.view(shell, None);
         match action {
             Action::Type(command) => self.command(shell, command),
             Action::ToggleFocus if self.focus == Pane::Console => self.set_focus(self.last_pane),
@@ -205,11 +207,20 @@ impl Screen {
             Action::NextPane => self.cycle_focus(shell, true),
             Action::PreviousPane => self.cycle_focus(shell, false),
             Action::Show(page) => self.show(page),
-            Action::NextPage => self.show(Page::ALL[(self.page as usize + 1) % Page::ALL.len()]),
+            Action::NextPage => self.show(self.page.next()),
             Action::Zoom => self.is_zoomed = !self.is_zoomed,
             Action::Open => self.open(shell),
-            Action::Filter | Action::Sort | Action::Reverse => self.query(action),
-            Action::NextHeat => self.map.next_key(&sight),
+            Action::Filter => self.overlay = Some(Overlay::Filter(self.table_to_query()?)),
+            Action::Sort => {
+                let (query, columns) = self.query_to_sort()?;
+                let next = query.column.map_or(0, |column| column + 1);
+                (query.column, query.descending) = ((next < columns).then_some(next), false);
+            }
+            Action::Reverse => {
+                let (query, _) = self.query_to_sort()?;
+                query.descending = !query.descending;
+            }
+            Action::NextHeat => self.map.next_key(&view),
             Action::NextMeasure => self.map.next_measure(),
             Action::MapScale => self.map.is_close_up = !self.map.is_close_up,
             Action::Keys => self.overlay = Some(Overlay::Keys(0)),
@@ -219,11 +230,11 @@ impl Screen {
     }
 
     pub(crate) fn context<'a>(&self, shell: &'a Shell<'a>) -> Context<'a> {
-        let sight = self.selection.sight(shell, None);
+        let view = self.selection.view(shell, None);
         Context {
-            subject: self.subject(&sight),
+            subject: self.subject(&view),
             timeline: self.drive.trend.span(),
-            sight,
+            view,
         }
     }
 
@@ -239,7 +250,7 @@ impl Screen {
         }
     }
 
-    /// Turns to a page. Unless the prompt has the keys, its main pane gets them.
+    /// Turns to a page. Unless the prompt has the focus, its main pane gets it.
     fn show(&mut self, page: Page) {
         (self.page, self.is_zoomed) = (page, false);
         self.last_pane = match page {
@@ -253,7 +264,7 @@ impl Screen {
         }
     }
 
-    /// The prompt is left out, since Tab means something else there.
+    /// Moves the focus to the next pane. The prompt is skipped, since Tab completes there.
     fn cycle_focus(&mut self, shell: &Shell<'_>, forwards: bool) {
         let mut panes: Vec<Pane> = self.panes(shell).iter().map(|(pane, _)| *pane).collect();
         if !forwards {
@@ -264,30 +275,34 @@ impl Screen {
         self.set_focus(*next.unwrap_or(&Pane::Console));
     }
 
-    /// Turns to what the cursor is on.
+    /// Selects the process that the cursor is on, or shows the heat of its tuple.
     pub(crate) fn open(&mut self, shell: &Shell<'_>) {
-        let sight = self.selection.sight(shell, None);
-        let resident = sight.resident().filter(|_| self.focus == Pane::Map);
-        match self.subject(&sight).or(resident.map(Subject::Process)) {
+        let view = self.selection.view(shell, None);
+        let resident = view.resident().filter(|_| self.focus == Pane::Map);
+        match self.subject(&view).or(resident.map(Subject::Process)) {
             Some(Subject::Process(pid)) => self.selection.select(pid),
             Some(Subject::Tuple(key)) => self.map.choose(Some(key)),
-            _ => {}
+            Some(Subject::Word(_) | Subject::Variable(_) | Subject::Transition(_)) | None => {}
         }
     }
 
-    fn query(&mut self, action: Action) {
+    /// The table that has the focus. If none has, the user is told so.
+    fn table_to_query(&mut self) -> Option<Table> {
         let Pane::Table(table) = self.focus else {
-            return self.refusal = Some("only a table can be sorted or filtered; Tab goes to one");
+            self.refusal = Some("only a table can be sorted or filtered; Tab goes to one");
+            return None;
         };
-        let (columns, query) = (table.headings().len(), &mut self.listing(table).query);
-        match action {
-            Action::Filter => self.overlay = Some(Overlay::Filter(table)),
-            _ if columns == 0 => self.refusal = Some("this is a text, which keeps its order"),
-            Action::Reverse => query.descending = !query.descending,
-            _ => {
-                let next = query.column.map_or(0, |column| column + 1);
-                (query.column, query.descending) = (Some(next).filter(|_| next < columns), false);
-            }
+        Some(table)
+    }
+
+    /// The query of the table that has the focus, and how many columns it can sort by.
+    fn query_to_sort(&mut self) -> Option<(&mut Query, usize)> {
+        let table = self.table_to_query()?;
+        let columns = table.headings().len();
+        if columns == 0 {
+            self.refusal = Some("this is a text, which keeps its order");
+            return None;
         }
+        Some((&mut self.listing(table).query, columns))
     }
 }

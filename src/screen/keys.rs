@@ -1,4 +1,6 @@
-//! Every key of the panes, declared once for the keyboard, the hints and the list.
+//! Every key of the panes, declared once for the keyboard, the hints and the list of keys.
+
+use strum::VariantArray;
 
 use super::commands::Command;
 use super::layout::Page;
@@ -6,7 +8,7 @@ use crate::event::KeyCode::{self, BackTab, Char, Enter, Esc, F, Tab};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Action {
-    /// Types words at the prompt. All other actions leave the session alone.
+    /// Types words at the prompt. All other actions change only the screen.
     Type(Command),
     ToggleFocus,
     NextPane,
@@ -101,7 +103,19 @@ pub const BINDINGS: &[Binding] = &[
     looking(&[Char('q')], Action::Leave, "leave", "Back to the plain prompt"),
 ];
 
-/// The keys that move and edit, which are no actions.
+const _: () = {
+    let (mut index, mut pages) = (0, 0);
+    while index < BINDINGS.len() {
+        pages += matches!(BINDINGS[index].action, Action::Show(_)) as usize;
+        index += 1;
+    }
+    assert!(
+        pages == Page::VARIANTS.len(),
+        "each page needs a key in BINDINGS"
+    );
+};
+
+/// The keys that move and edit. They have no [`Action`], and are here only to be listed.
 #[rustfmt::skip]
 pub const OTHER_KEYS: &[(&str, &str)] = &[
     ("↑ ↓ j k", "Move the cursor; also PgUp, PgDn, Home, End"),

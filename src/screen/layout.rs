@@ -2,6 +2,7 @@
 
 use basement_session::views::screen::Table;
 use ratatui::layout::{Constraint, Direction, Layout, Rect, Spacing};
+use strum::VariantArray;
 
 /// From this size on, the first page shows the whole machine.
 const ROOMY: (u16, u16) = (130, 36);
@@ -10,13 +11,15 @@ const ROOMY: (u16, u16) = (130, 36);
 const LESSON_WIDTH: u16 = 80;
 const BESIDE_LESSON: u16 = 40;
 
-/// The columns that a panel would like, and those that it makes do with among many.
+/// A panel's preferred width, and its least width when there are many.
 const PANEL_WIDTH: u16 = 70;
 const NARROWEST_PANEL: u16 = 38;
 
 /// A pane with fewer rows than this inside its border shows too little.
 const LEAST_ROWS: u16 = 2;
 
+/// A pane that no layout below places is never constructed, which the lint makes an error.
+#[deny(dead_code)]
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Pane {
     Table(Table),
@@ -33,12 +36,13 @@ impl Pane {
         match self {
             Pane::Table(table) => Some(table),
             Pane::Graph => Some(Table::Transitions),
-            _ => None,
+            Pane::Map | Pane::Population | Pane::Load | Pane::Console => None,
         }
     }
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+/// In the order of the tabs.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, VariantArray)]
 pub enum Page {
     Machine,
     Code,
@@ -47,10 +51,17 @@ pub enum Page {
 }
 
 impl Page {
-    pub const ALL: [Page; 4] = [Page::Machine, Page::Code, Page::Graph, Page::World];
+    pub fn next(self) -> Page {
+        Page::VARIANTS[(self as usize + 1) % Page::VARIANTS.len()]
+    }
 
     pub fn name(self) -> &'static str {
-        ["machine", "code", "graph", "world"][self as usize]
+        match self {
+            Page::Machine => "machine",
+            Page::Code => "code",
+            Page::Graph => "graph",
+            Page::World => "world",
+        }
     }
 }
 
@@ -85,19 +96,33 @@ const fn table(table: Table) -> Part {
     Part::Pane(Pane::Table(table))
 }
 
-const PROCESSES: Part = table(Table::Processes);
-const QUEUES: Part = table(Table::Queues);
-const TUPLES: Part = table(Table::Tuples);
-const WAITERS: Part = table(Table::Waiters);
-const STACKS: Part = table(Table::Stacks);
-const LUT: Part = table(Table::Lut);
-const VARIABLES: Part = table(Table::Variables);
-const SOURCE: Part = table(Table::Source);
-const FRAME: Part = table(Table::Frame);
-const BOOT: Part = table(Table::Boot);
-const TRANSITIONS: Part = table(Table::Transitions);
-const CALLERS: Part = table(Table::Callers);
-const WHY: Part = table(Table::Why);
+/// Names each table for the layouts. A table that is missing here fails the match, and
+/// one that no layout uses fails the lint, so every table is on some page.
+macro_rules! tables {
+    ($($name:ident = $variant:ident),*) => {
+        $(#[deny(dead_code)] const $name: Part = table(Table::$variant);)*
+        const _: fn(Table) = |table| match table {
+            $(Table::$variant)|* | Table::Panel(_) => {}
+        };
+    };
+}
+
+tables! {
+    PROCESSES = Processes,
+    QUEUES = Queues,
+    TUPLES = Tuples,
+    WAITERS = Waiters,
+    STACKS = Stacks,
+    LUT = Lut,
+    VARIABLES = Variables,
+    SOURCE = Source,
+    FRAME = Frame,
+    BOOT = Boot,
+    TRANSITIONS = Transitions,
+    CALLERS = Callers,
+    WHY = Why
+}
+
 const GRAPH: Part = Part::Pane(Pane::Graph);
 const MAP: Part = Part::Pane(Pane::Map);
 const POPULATION: Part = Part::Pane(Pane::Population);

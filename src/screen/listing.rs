@@ -6,7 +6,7 @@
 use std::ops::Range;
 use std::time::Duration;
 
-use basement_session::views::screen::{Entries, Row, Sight, Table};
+use basement_session::views::screen::{Entries, Row, Table, View};
 use basement_vm::machine::Pid;
 use basement_vm::node::Position;
 use basement_vm::platform::Platform;
@@ -15,8 +15,8 @@ use basement_vm::world::Moment;
 /// How long a scan works at a time.
 const SCAN_SLICE: Duration = Duration::from_millis(8);
 
-/// A table that takes long to list rests for so many times as long before the next.
-const REST: u32 = 10;
+/// After a slow scan, the next one waits so many times as long as that one took.
+const PAUSE_FACTOR: u32 = 10;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Query {
@@ -35,7 +35,8 @@ enum Topic {
     Process(Pid),
 }
 
-/// The state of a session: its world's moment, and a count of the prompt's doings.
+/// The world's moment and a count of the prompt's busy slices. While both stay the same,
+/// so do all tables.
 pub type Version = (Moment, u64);
 
 /// A text cut at its first number, so that 9 sorts before 10.
@@ -62,17 +63,19 @@ pub struct Listing {
     /// The entries that pass the query, in its order. Without a query there is none.
     order: Option<Vec<usize>>,
     scan: Option<Scan>,
+    /// What the latest scan was started for.
     asked: Option<(Topic, Query)>,
+    /// The query that the rows in view were listed with.
     answered: Query,
     version: Version,
-    /// Until when it rests, if it is behind the session.
-    rests_until: Option<Duration>,
+    /// No new scan starts before this time, unless the query changes.
+    paused_until: Option<Duration>,
     is_behind: bool,
     cursor: usize,
     top: usize,
     height: usize,
     /// Whether the wheel has scrolled away from the cursor.
-    is_adrift: bool,
+    is_scrolled_away: bool,
     lit: Option<i64>,
 }
 
@@ -103,7 +106,7 @@ impl Listing {
         self.scan.is_some()
     }
 
-    /// Whether it has more to do, even if the session stands still.
+    /// Whether it has more to do, even if nothing else changes.
     pub fn is_unfinished(&self) -> bool {
         self.is_behind || self.is_scanning()
     }
@@ -115,8 +118,8 @@ impl Listing {
         }
     }
 
-    pub fn row(&self, sight: &Sight<'_>, place: usize) -> Option<Row> {
-        sight.row(&self.entries, self.entry(place)?)
+    pub fn row(&self, view: &View<'_>, place: usize) -> Option<Row> {
+        view.row(&self.entries, self.entry(place)?)
     }
 
     pub fn id_at_cursor(&self) -> Option<i64> {
@@ -134,13 +137,13 @@ impl Listing {
     /// Like [`Listing::seek`], and brings another row than the cursor's into view.
     pub fn follow(&mut self, id: i64) {
         if self.id_at_cursor() != Some(id) && self.seek(id) {
-            self.is_adrift = false;
+            self.is_scrolled_away = false;
         }
     }
 
     pub fn move_to(&mut self, place: usize) {
         self.cursor = place.min(self.len().saturating_sub(1));
-        self.is_adrift = false;
+        self.is_scrolled_away = false;
     }
 
     pub fn move_by(&mut self, rows: isize) {
@@ -149,13 +152,13 @@ impl Listing {
 
     pub fn scroll_by(&mut self, rows: isize) {
         self.top = self.top.saturating_add_signed(rows);
-        self.is_adrift = true;
+        self.is_scrolled_away = true;
     }
 
     /// The places that are in view, in a pane with room for `height`.
     pub fn window(&mut self, height: usize) -> Range<usize> {
         let margin = height / 4;
-        if !self.is_adrift {
+        if !self.is_scrolled_away {
             if !(self.top..self.top + height).contains(&self.cursor) {
                 self.top = self.cursor.saturating_sub(height / 2);
             }
@@ -177,30 +180,39 @@ impl Listing {
         };
     }
 
-    /// Catches up with the session, as far as that can be done without a wait.
+    /// Lists the table again if it is out of date. A scan goes on for one slice at a time.
     pub fn refresh(
         &mut self,
         table: Table,
-        sight: &Sight<'_>,
+        view: &View<'_>,
         version: Version,
         clock: &dyn Platform,
     ) {
         let topic = match table {
             Table::Processes => Topic::World,
-            Table::Queues | Table::Tuples | Table::Waiters => Topic::Node(sight.position),
-            _ => Topic::Process(sight.pid),
+            Table::Queues | Table::Tuples | Table::Waiters => Topic::Node(view.position),
+            Table::Stacks
+            | Table::Lut
+            | Table::Variables
+            | Table::Source
+            | Table::Frame
+            | Table::Boot
+            | Table::Transitions
+            | Table::Callers
+            | Table::Why
+            | Table::Panel(_) => Topic::Process(view.pid),
         };
         let asked = Some((topic, self.query.clone()));
         if self.asked.as_ref().map(|(topic, _)| *topic) != Some(topic) {
-            self.start_afresh();
+            self.reset();
         }
         let now = clock.monotonic_time();
         let elapsed = || clock.monotonic_time().saturating_sub(now);
-        let is_rested = self.scan.is_none() && self.rests_until.is_none_or(|end| now >= end);
-        if self.asked != asked || (self.version != version && is_rested) {
+        let may_scan = self.scan.is_none() && self.paused_until.is_none_or(|end| now >= end);
+        if self.asked != asked || (self.version != version && may_scan) {
             (self.asked, self.version) = (asked, version);
             self.scan = Some(Scan {
-                entries: sight.entries(table),
+                entries: view.entries(table),
                 read: 0,
                 kept: Vec::new(),
                 cost: Duration::ZERO,
@@ -208,11 +220,11 @@ impl Listing {
         }
         if let Some(mut scan) = self.scan.take() {
             let is_plain = self.query == Query::default();
-            if is_plain || scan.work(sight, &self.query, clock) {
+            if is_plain || scan.work(view, &self.query, clock) {
                 let order = (!is_plain).then(|| scan.order(self.query.descending));
                 self.show(scan.entries, order);
                 let cost = scan.cost + elapsed();
-                self.rests_until = (cost > SCAN_SLICE / 4).then(|| now + cost * REST);
+                self.paused_until = (cost > SCAN_SLICE / 4).then(|| now + cost * PAUSE_FACTOR);
             } else {
                 scan.cost += elapsed();
                 self.scan = Some(scan);
@@ -221,7 +233,7 @@ impl Listing {
         self.is_behind = self.version != version;
     }
 
-    fn start_afresh(&mut self) {
+    fn reset(&mut self) {
         *self = Listing {
             query: self.query.clone(),
             height: self.height,
@@ -240,7 +252,7 @@ impl Listing {
         self.cursor = self.cursor.min(self.len().saturating_sub(1));
         let newly_lit = lit.filter(|_| lit != self.lit);
         self.lit = lit;
-        self.is_adrift &= newly_lit.is_none();
+        self.is_scrolled_away &= newly_lit.is_none();
         if let Some(id) = newly_lit.or(held) {
             self.seek(id);
         }
@@ -249,14 +261,14 @@ impl Listing {
 
 impl Scan {
     /// Reads rows for a while. True once it has read them all.
-    fn work(&mut self, sight: &Sight<'_>, query: &Query, clock: &dyn Platform) -> bool {
+    fn work(&mut self, view: &View<'_>, query: &Query, clock: &dyn Platform) -> bool {
         let end = clock.monotonic_time() + SCAN_SLICE;
         let filter = query.filter.to_lowercase();
         while self.read < self.entries.len() {
             if self.read % 256 == 255 && clock.monotonic_time() > end {
                 return false;
             }
-            let fields = sight.row(&self.entries, self.read).map(|row| row.fields);
+            let fields = view.row(&self.entries, self.read).map(|row| row.fields);
             let texts: Vec<String> = fields.iter().flatten().map(|it| it.text()).collect();
             let line = texts.join(" ").to_lowercase();
             if filter.split_whitespace().all(|word| line.contains(word)) {

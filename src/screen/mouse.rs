@@ -1,4 +1,4 @@
-//! What the mouse does. Whoever draws something to click on also says where it is.
+//! What the mouse does. Drawing a frame records a [`Target`] for each thing to click on.
 
 use basement_session::Shell;
 use basement_session::views::screen::Table;
@@ -43,14 +43,19 @@ impl Screen {
             MouseEventKind::ScrollLeft | MouseEventKind::ScrollUp => (-1, 0),
             MouseEventKind::ScrollRight | MouseEventKind::ScrollDown => (1, 0),
         };
-        match (&mut self.overlay, pane?) {
-            (Some(Overlay::Keys(top)), _) => *top = shifted(*top, down * NOTCH, u16::MAX),
-            (Some(Overlay::Menu(_)), _) => {
+        let pane = pane?;
+        match &mut self.overlay {
+            Some(Overlay::Keys(top)) => *top = shifted(*top, down * NOTCH, u16::MAX),
+            Some(Overlay::Menu(_)) => {
                 let key = if down < 0 { KeyCode::Up } else { KeyCode::Down };
                 self.press_in_overlay(key);
             }
-            (_, Pane::Map) => self.move_on_map(shell, (across, down)),
-            (_, pane) => self.scroll(pane, (across, down * NOTCH)),
+            Some(Overlay::Filter(_)) | None => match pane {
+                Pane::Map => self.move_on_map(shell, (across, down)),
+                Pane::Table(_) | Pane::Graph | Pane::Population | Pane::Load | Pane::Console => {
+                    self.scroll(pane, (across, down * NOTCH));
+                }
+            },
         }
         None
     }
@@ -66,7 +71,7 @@ impl Screen {
                 return None;
             }
             (Some(Overlay::Menu(_) | Overlay::Keys(_)), _) => return None,
-            _ => {}
+            (Some(Overlay::Filter(_)) | None, _) => {}
         }
         if let Some(pane) = pane {
             self.set_focus(pane);
@@ -74,7 +79,7 @@ impl Screen {
         match target? {
             Target::Row(table, place) => {
                 self.listing(table).move_to(place);
-                // The rows hold still under the pointer.
+                // Scrolling by nothing keeps the view from centring on the cursor.
                 self.listing(table).scroll_by(0);
                 self.open(shell);
             }

@@ -1,8 +1,8 @@
-//! The state of the screen: everything that is not the session's.
+//! The state of the screen: all that it keeps apart from the runtime and the prompt.
 
 use std::collections::BTreeMap;
 
-use basement_session::views::screen::{Sight, Status, Subject, Table};
+use basement_session::views::screen::{Status, Subject, Table, View};
 use basement_session::{Shell, lessons};
 use basement_vm::machine::Pid;
 use ratatui::layout::{Margin, Rect};
@@ -18,15 +18,18 @@ use super::selection::Selection;
 use super::theme::Theme;
 use crate::editing::History;
 
-/// From so many rows for the panes on, the prompt's own holds a page of a lesson.
+/// When the panes have at least so many rows, a page of a lesson fits the prompt's pane.
 const ROOM_FOR_LESSON: u16 = 32;
 
-/// What only the caller can do.
+/// What the screen asks of the owner of the terminal.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
 pub enum Request {
+    /// Close the screen, and go on at the plain prompt.
     Prompt,
     Exit,
+    /// Stop the process, as Ctrl-Z does.
     Suspend,
+    /// Draw every cell again.
     Repaint,
 }
 
@@ -54,7 +57,7 @@ pub struct Screen {
     pub(crate) is_zoomed: bool,
     pub(crate) overlay: Option<Overlay>,
     /// Whether the first process to pass a new filter is to be selected, once it is known.
-    pub(crate) awaits_match: bool,
+    pub(crate) selects_first_match: bool,
     /// Why the last key has done nothing.
     pub(crate) refusal: Option<Refusal>,
     /// The whole frame, the room for panes in it, and how that is shared out.
@@ -81,7 +84,7 @@ impl Screen {
             last_pane: Pane::Table(Table::Processes),
             is_zoomed: false,
             overlay: None,
-            awaits_match: false,
+            selects_first_match: false,
             refusal: None,
             whole: Rect::ZERO,
             body: Rect::ZERO,
@@ -109,7 +112,7 @@ impl Screen {
 
     /// The panes of the page, whether or not one is zoomed.
     pub(crate) fn panes(&self, shell: &Shell<'_>) -> Vec<(Pane, Rect)> {
-        let panels = self.selection.sight(shell, None).panels();
+        let panels = self.selection.view(shell, None).panels();
         let contents = Contents {
             panels: panels.map(|panels| panels.iter().map(|panel| panel.rows.len()).collect()),
             graph_rows: self.graph.height(),
@@ -133,7 +136,7 @@ impl Screen {
         let is_small = self.body.height < ROOM_FOR_LESSON;
         self.focus == Pane::Console
             && self.overlay.is_none()
-            && (self.console.transcript.sheet().is_some()
+            && (self.console.transcript.emulator().is_some()
                 || (lessons::is_learning(shell.prompt)
                     && self.page == Page::Machine
                     && is_cut
@@ -141,9 +144,9 @@ impl Screen {
     }
 
     /// What the cursor of the focused pane is on.
-    pub(crate) fn subject(&self, sight: &Sight<'_>) -> Option<Subject> {
+    pub(crate) fn subject(&self, view: &View<'_>) -> Option<Subject> {
         let listing = self.listings.get(&self.focus.table()?)?;
-        listing.row(sight, listing.cursor())?.subject
+        listing.row(view, listing.cursor())?.subject
     }
 
     /// Whether a table in view is being sorted or filtered.
@@ -155,8 +158,8 @@ impl Screen {
 
     /// Brings the selection, the layout and the tables in view up to date.
     pub(crate) fn refresh(&mut self, shell: &Shell<'_>) {
-        self.selection.update(&self.selection.sight(shell, None));
-        self.graph.lay_out(&self.selection.sight(shell, None));
+        self.selection.update(&self.selection.view(shell, None));
+        self.graph.lay_out(&self.selection.view(shell, None));
         self.places = self.panes(shell);
         if !self.places.iter().any(|(pane, _)| *pane == self.focus) {
             let main = self
@@ -172,15 +175,15 @@ impl Screen {
             self.places = vec![(self.focus, self.body)];
         }
 
-        let sight = self.selection.sight(shell, self.drive.before.as_ref());
-        let version = (sight.status().moment, self.drive.doings);
+        let view = self.selection.view(shell, self.drive.baseline.as_ref());
+        let version = (view.status().moment, self.drive.busy_slices);
         for table in self.places.iter().filter_map(|(pane, _)| pane.table()) {
             let listing = self.listings.entry(table).or_default();
-            listing.refresh(table, &sight, version, shell.prompt.platform());
+            listing.refresh(table, &view, version, shell.prompt.platform());
             self.is_stale |= listing.is_unfinished();
             if table == Table::Processes {
                 listing.follow(self.selection.pid.0);
-                if !listing.is_answering() && std::mem::take(&mut self.awaits_match) {
+                if !listing.is_answering() && std::mem::take(&mut self.selects_first_match) {
                     let found = listing.id_at_cursor().map(Pid);
                     self.selection.select(found.unwrap_or(self.selection.pid));
                     self.is_stale = true;

@@ -1,7 +1,7 @@
 //! Which process and which node the panes are about.
 
 use basement_session::Shell;
-use basement_session::views::screen::{Before, Sight, Status};
+use basement_session::views::screen::{Baseline, Status, View};
 use basement_vm::machine::Pid;
 use basement_vm::node::Position;
 
@@ -12,8 +12,8 @@ pub struct Selection {
     /// Whether the node is wherever the process is.
     follows: bool,
     /// Whether the prompt is selected only because there is nothing else.
-    is_vacant: bool,
-    /// Where the prompt was when it was last looked at.
+    is_placeholder: bool,
+    /// The prompt's node and attached agent at the last update.
     prompt: (Position, Option<Pid>),
 }
 
@@ -23,26 +23,26 @@ impl Selection {
             pid: Pid::PROMPT,
             node: status.here,
             follows: true,
-            is_vacant: true,
+            is_placeholder: true,
             prompt: (status.here, None),
         }
     }
 
-    pub fn sight<'a>(&self, shell: &'a Shell<'a>, before: Option<&'a Before>) -> Sight<'a> {
-        Sight::new(shell, self.pid, self.node, before)
+    pub fn view<'a>(&self, shell: &'a Shell<'a>, baseline: Option<&'a Baseline>) -> View<'a> {
+        View::new(shell, self.pid, self.node, baseline)
     }
 
     pub fn select(&mut self, pid: Pid) {
-        (self.pid, self.follows, self.is_vacant) = (pid, true, false);
+        (self.pid, self.follows, self.is_placeholder) = (pid, true, false);
     }
 
     pub fn look_at(&mut self, node: Position) {
         (self.node, self.follows) = (node, false);
     }
 
-    /// Goes along with `attach` and `visit`, and with a process that moves or ends.
-    pub fn update(&mut self, sight: &Sight<'_>) {
-        let Status { here, attached, .. } = sight.status();
+    /// Follows `attach` and `visit`, and a process that moves or ends.
+    pub fn update(&mut self, view: &View<'_>) {
+        let Status { here, attached, .. } = view.status();
         match (
             attached,
             std::mem::replace(&mut self.prompt, (here, attached)),
@@ -51,14 +51,14 @@ impl Selection {
             (None, (earlier, None)) if earlier != here => self.look_at(here),
             _ => {}
         }
-        if self.is_vacant || sight.whereabouts(self.pid).is_none() {
-            let next = sight.likeliest_process();
-            self.follows |= self.is_vacant && next.is_some();
-            (self.pid, self.is_vacant) = (next.unwrap_or(Pid::PROMPT), next.is_none());
+        if self.is_placeholder || view.whereabouts(self.pid).is_none() {
+            let next = view.likeliest_process();
+            self.follows |= self.is_placeholder && next.is_some();
+            (self.pid, self.is_placeholder) = (next.unwrap_or(Pid::PROMPT), next.is_none());
         }
-        let (width, height) = sight.mesh_size();
+        let (width, height) = view.mesh_size();
         if self.follows || self.node.x >= width || self.node.y >= height {
-            self.node = sight.whereabouts(self.pid).unwrap_or(here);
+            self.node = view.whereabouts(self.pid).unwrap_or(here);
         }
     }
 }

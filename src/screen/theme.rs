@@ -10,7 +10,7 @@ use basement_vm::source::{Name, Severity};
 use ratatui::buffer::Buffer;
 use ratatui::style::{Color, Style};
 
-use crate::editing::Ink;
+use crate::editing::SyntaxKind;
 
 const BLUE: Color = Color::Indexed(33);
 const GREEN: Color = Color::Indexed(34);
@@ -25,14 +25,14 @@ const CLASS_COLOURS: [Color; 6] = [TEAL, ORANGE, PURPLE, GREEN, RED, BLUE];
 const HEAT_COLOURS: [u8; 4] = [223, 221, 214, 209];
 const HEAT_SHADES: [char; 4] = ['░', '▒', '▓', '█'];
 
-/// The degrees of heat above the coldest.
+/// The shades of the heat map. The coldest nodes have none.
 pub const HEAT_LEVELS: usize = HEAT_COLOURS.len();
 
 pub const PLAIN: Style = Style::new();
 pub const FAINT: Style = Style::new().dim();
 pub const STRONG: Style = Style::new().bold();
 pub const CURSOR: Style = Style::new().reversed();
-/// The pane that has the keys, and the keys themselves.
+/// The pane that has the focus, and the names of keys.
 pub const ACCENT: Style = Style::new().fg(BLUE).bold();
 /// Where the process is now.
 pub const LIT: Style = Style::new().fg(GREEN).bold();
@@ -151,16 +151,16 @@ pub fn token(kind: TokenKind) -> Style {
     }
 }
 
-pub fn ink(ink: Ink) -> Style {
-    match ink {
-        Ink::Word => PLAIN,
-        Ink::Own => PLAIN.fg(TEAL),
-        Ink::Number => PLAIN.fg(ORANGE),
-        Ink::Structure => PLAIN.fg(PURPLE),
-        Ink::Definition => STRONG,
-        Ink::Text => PLAIN.fg(GREEN),
-        Ink::Comment => FAINT,
-        Ink::Unknown => PLAIN.fg(RED).underlined(),
+pub fn syntax(kind: SyntaxKind) -> Style {
+    match kind {
+        SyntaxKind::Word => PLAIN,
+        SyntaxKind::Own => PLAIN.fg(TEAL),
+        SyntaxKind::Number => PLAIN.fg(ORANGE),
+        SyntaxKind::Structure => PLAIN.fg(PURPLE),
+        SyntaxKind::Definition => STRONG,
+        SyntaxKind::Text => PLAIN.fg(GREEN),
+        SyntaxKind::Comment => FAINT,
+        SyntaxKind::Unknown => PLAIN.fg(RED).underlined(),
     }
 }
 

@@ -22,7 +22,7 @@ pub fn run(shell: &mut Shell<'_>) -> io::Result<u8> {
         if let State::Finished(status) = script::slice(shell, &mut clock)? {
             return Ok(status);
         }
-        script::rest(shell);
+        script::wait_for_work(shell);
     }
     Ok(0)
 }

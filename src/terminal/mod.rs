@@ -1,11 +1,12 @@
-//! Front ends. They show what a session hands them, and hold no rule of the machine.
+//! The front ends at a terminal or pipe. They pass input to a `Shell` and show its
+//! output, and hold no rule of the machine.
 
+mod evaluator;
 pub mod headless;
 mod history;
-pub mod opening;
-mod partner;
 mod repl;
 pub mod script;
+pub mod startup;
 mod tui;
 pub mod visit;
 
@@ -20,18 +21,26 @@ const BANNER: &str = concat!(
     "Try `demo`, `lesson`, `help` or `tui`. Tab completes, and Ctrl-D leaves.",
 );
 
-/// The two faces of a live session.
+/// The two interactive front ends: the plain prompt and the screen.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Front {
     Prompt,
     Screen,
 }
 
-/// How a front end has been left.
+/// Why a front end has returned: to switch to the other, or to exit.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 enum Leave {
     For(Front),
     Exit(u8),
+}
+
+/// The terminal's width.
+pub fn columns() -> usize {
+    match crossterm::terminal::window_size() {
+        Ok(size) if size.columns > 0 => size.columns.into(),
+        _ => 80,
+    }
 }
 
 /// Runs a session at the terminal, and returns the exit status.

@@ -16,7 +16,7 @@ pub fn wants_colour(stream: &impl IsTerminal) -> bool {
         && is_set("TERM").is_none_or(|term| term != "dumb")
 }
 
-/// Runs what the session has been given. Returns its exit status if it finishes.
+/// Runs what the shell has been given. Returns its exit status if it finishes.
 pub fn run_loaded(shell: &mut Shell<'_>) -> io::Result<Option<u8>> {
     loop {
         match work(shell)? {
@@ -42,21 +42,22 @@ fn work(shell: &mut Shell<'_>) -> io::Result<State> {
     shell.prompt.forth.piped = !io::stdin().is_terminal();
     loop {
         match slice(shell, &mut clock)? {
-            State::Busy => rest(shell),
+            State::Busy => wait_for_work(shell),
             state => return Ok(state),
         }
     }
 }
 
-/// Tells the session how much time has passed since `clock`, runs it, and shows its output.
+/// Passes on the real time since `clock`, runs one slice, and shows its output.
 pub(super) fn slice(shell: &mut Shell<'_>, clock: &mut Instant) -> io::Result<State> {
     shell.pass_time(std::mem::replace(clock, Instant::now()).elapsed());
     let state = shell.advance();
     show(shell.take_output()).map(|()| state)
 }
 
-/// Only a host waits in real time. News from the others ends its rest.
-pub(super) fn rest(shell: &Shell<'_>) {
+/// Sleeps while a host in a cluster is idle. A message from another host unparks the
+/// thread. Outside a cluster, a script does not follow real time and never sleeps.
+pub(super) fn wait_for_work(shell: &Shell<'_>) {
     if shell.runtime.cluster.is_some() {
         thread::park_timeout(shell.idle_time().unwrap_or_default());
     }
@@ -119,7 +120,7 @@ fn serve_while<T: Send + 'static>(
     })?;
     let mut clock = Instant::now();
     loop {
-        rest(shell);
+        wait_for_work(shell);
         match outcome.try_recv() {
             Ok(outcome) => return Ok(outcome),
             Err(_) => slice(shell, &mut clock)?,

@@ -16,13 +16,14 @@ pub fn numbers(list: &str) -> Result<Numbers, String> {
         let (first, last, step) = match parts.as_deref() {
             Ok(&[only]) => (only, only, 1),
             Ok(&[first, last]) if first <= last => (first, last, 1),
-            Ok(&[first, last, step]) if first <= last && step > 0 => (first, last, step as usize),
+            Ok(&[first, last, step]) if first <= last && step > 0 => (first, last, step),
             _ => {
                 return Err(format!(
                     "`{item}` is neither a whole number nor a range like 1..10"
                 ));
             }
         };
+        let step = usize::try_from(step).unwrap_or(usize::MAX);
         all.extend((first..=last).step_by(step).take(MOST_RUNS + 1));
     }
     Ok(Numbers(all))

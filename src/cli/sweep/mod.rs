@@ -1,21 +1,22 @@
 //! `basement sweep`: one script, run over seeds and parameter values.
 
 mod lists;
+mod progress;
 mod row;
 
 use std::collections::BTreeMap;
 use std::fs::File;
-use std::io::{self, Write};
+use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::sync::mpsc;
 
 use basement_session::measure::Sheet;
 use clap::{ArgMatches, Args};
-use indicatif::{ProgressBar, ProgressStyle};
 use rayon::prelude::*;
 
 use super::{Part, ProgramArguments, mesh_size};
 use lists::{Numbers, numbers, parameter};
+use progress::Progress;
 use row::{FIGURES, Row};
 
 pub(super) use lists::named;
@@ -132,7 +133,12 @@ impl Sweep {
         runs: usize,
         mut sheet: Sheet<impl Write>,
     ) -> io::Result<usize> {
-        let Arguments { set, measure, .. } = &self.arguments;
+        let Arguments {
+            set,
+            measure,
+            output,
+            ..
+        } = &self.arguments;
         let names = set
             .iter()
             .map(|(name, _)| name)
@@ -144,18 +150,21 @@ impl Sweep {
                 .chain(["output", "error", "command"]),
         )?;
 
-        let style = ProgressStyle::with_template("{wide_bar} {pos}/{len} runs, {eta} to go");
-        let bar = ProgressBar::new(runs as u64).with_style(style.map_err(io::Error::other)?);
+        let mut progress = Progress::new(runs);
+        let shares_terminal = output.is_none() && io::stdout().is_terminal();
         let (mut early, mut next, mut failures) = (BTreeMap::new(), 0, 0);
         for (index, row) in results {
-            bar.inc(1);
             early.insert(index, row);
             while let Some(Row { cells, failed }) = early.remove(&next) {
-                bar.suspend(|| sheet.row(cells).and_then(|()| sheet.flush()))?;
+                if shares_terminal {
+                    progress.erase();
+                }
+                sheet.row(cells)?;
+                sheet.flush()?;
                 (next, failures) = (next + 1, failures + usize::from(failed));
             }
+            progress.advance();
         }
-        bar.finish_and_clear();
         Ok(failures)
     }
 }

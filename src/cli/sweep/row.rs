@@ -72,14 +72,8 @@ impl Sweep {
         ];
         for (name, code) in &self.arguments.measure {
             let measured = shell.eval(code).map_err(|error| error.message);
-            let value = measured.and_then(|_| {
-                shell
-                    .prompt
-                    .stack()
-                    .last()
-                    .copied()
-                    .ok_or("it leaves no number".to_owned())
-            });
+            let top = shell.prompt.stack().last().copied();
+            let value = measured.and_then(|_| top.ok_or("it leaves no number".to_owned()));
             let value = value.map_err(|cause| {
                 run.error
                     .get_or_insert(format!("--measure {name}: {cause}"))
@@ -105,7 +99,7 @@ impl Sweep {
         words.extend(self.parts.iter().filter_map(|part| match part {
             Part::File(path) => Some(quoted(&path.to_string_lossy())),
             Part::Code(code) => Some(format!("-e {}", quoted(code))),
-            _ => None,
+            Part::Session(_) | Part::Constant(..) => None,
         }));
         words.join(" ")
     }
@@ -136,7 +130,7 @@ struct Run {
 }
 
 impl Run {
-    /// Runs what the session has been given. False if that has ended the session.
+    /// Runs what the shell has been given. False if that has ended the session.
     fn finish(&mut self, shell: &mut Shell<'_>) -> bool {
         loop {
             let state = shell.advance();

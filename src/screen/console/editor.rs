@@ -14,7 +14,7 @@ const INDENT: &str = "  ";
 struct Recall {
     /// What had been typed before it began.
     draft: String,
-    /// How many entries lie after the one that is shown; none while the draft is.
+    /// How many entries are newer than the one shown. `None` while the draft is shown.
     age: Option<usize>,
     /// What Ctrl-R looks for. The arrows take the entries that begin with the draft.
     sought: Option<String>,

@@ -1,15 +1,15 @@
-//! The prompt inside the screen: what is being typed, what waits, and what was said.
+//! The prompt inside the screen: what is being typed, the lines that wait to run, and the output.
 
 mod editor;
+mod emulator;
 mod keycodes;
-mod sheet;
 mod transcript;
 
 use std::collections::VecDeque;
 use std::time::Duration;
 
 use basement_session::views::editing::{highlight, situation};
-use basement_session::{Output, Shell, State, Want};
+use basement_session::{Output, Prompt, Shell, State, Want};
 use basement_vm::source::Severity;
 use ratatui::text::{Line, Span};
 
@@ -28,7 +28,7 @@ const CHOICES_IN_A_ROW: usize = 6;
 #[derive(Debug)]
 enum Entry {
     Typed(String),
-    /// The words that a key stands for. They are Forth, whatever the prompt speaks.
+    /// The words that a key stands for. They are Forth, whatever notation the prompt is in.
     Words(String),
 }
 
@@ -38,7 +38,7 @@ pub struct Console {
     feed: Feed,
     waiting: VecDeque<Entry>,
     /// Whether a typed line is being run, and has had no error so far.
-    owes_ok: bool,
+    is_ok_due: bool,
     /// Whether the last entry was the words of a key, whose answer the panes show better.
     was_key: bool,
     /// Whether the running line has asked `key?`.
@@ -54,7 +54,7 @@ impl Console {
             transcript,
             feed: Feed::default(),
             waiting: VecDeque::new(),
-            owes_ok: false,
+            is_ok_due: false,
             was_key: false,
             polls_keys: false,
         }
@@ -109,7 +109,7 @@ impl Console {
         !self.waiting.is_empty() && matches!(shell.state(), State::Wants(_))
     }
 
-    /// Types the oldest entry into the session, and shows that it has been typed.
+    /// Types the oldest entry into the prompt, and echoes it in the transcript.
     pub fn send_next(&mut self, shell: &mut Shell<'_>) {
         let Some(entry) = self.waiting.pop_front() else {
             return;
@@ -122,35 +122,35 @@ impl Console {
         if matches!(shell.state(), State::Wants(Want::Line | Want::Key)) {
             self.transcript.print(format!("{text}\n").as_bytes());
         } else {
-            for line in inked(shell, text, None) {
+            for line in highlighted(shell, text, None) {
                 self.transcript.push(line);
             }
             self.editor.history.add_line(text);
             self.was_key = matches!(entry, Entry::Words(_));
-            self.owes_ok = !self.was_key;
+            self.is_ok_due = !self.was_key;
         }
         send(shell, &entry);
     }
 
-    /// Leaves what still waits to the session, for the next front end.
-    pub fn hand_over(&mut self, shell: &mut Shell<'_>) {
+    /// Types all waiting entries into the prompt at once, because the screen is closing.
+    pub fn submit_waiting(&mut self, shell: &mut Shell<'_>) {
         self.editor.history.close_entry();
         for entry in self.waiting.drain(..) {
             send(shell, &entry);
         }
     }
 
-    /// Takes in what a slice has put out, and says whether there is more to see.
+    /// Moves a slice's output to the transcript, and says whether that has added anything.
     pub fn collect(&mut self, shell: &mut Shell<'_>, is_answer: bool) -> bool {
         let now = shell.prompt.platform().monotonic_time();
         let outputs = shell.take_output();
-        self.owes_ok &= !outputs.iter().any(is_error);
+        self.is_ok_due &= !outputs.iter().any(is_error);
         self.feed.add(outputs, is_answer, now);
         let is_over = is_answer && shell.state() == State::Wants(Want::Command);
         self.polls_keys |= std::mem::take(&mut shell.prompt.forth.polls_keys);
         if is_over {
             self.feed.end_lines(now);
-            self.end_command(shell);
+            self.end_command(shell.prompt);
         }
         let mut items = self.feed.take(now);
         if is_over {
@@ -161,20 +161,16 @@ impl Console {
         let has_news = !items.is_empty();
         items.into_iter().for_each(|item| self.transcript.add(item));
         if is_over {
-            let is_ok = std::mem::take(&mut self.owes_ok) && situation(shell).notation.is_none();
+            let is_ok = std::mem::take(&mut self.is_ok_due) && situation(shell).notation.is_none();
             self.transcript.end_answer(is_ok);
         }
         has_news
     }
 
-    fn end_command(&mut self, shell: &mut Shell<'_>) {
-        // Keys that a word has looked at and left must not become part of the next line.
-        shell
-            .prompt
-            .forth
-            .consume(shell.prompt.forth.unread().len());
+    fn end_command(&mut self, prompt: &mut Prompt) {
+        editing::discard_unread(prompt);
         self.polls_keys = false;
-        if let Some(draft) = shell.prompt.draft.take() {
+        if let Some(draft) = prompt.draft.take() {
             self.editor.paste(&draft);
         }
     }
@@ -198,7 +194,7 @@ fn send(shell: &mut Shell<'_>, entry: &Entry) {
 }
 
 /// Typed text in colour, each line after its prompt.
-pub fn inked(shell: &Shell<'_>, text: &str, cursor: Option<usize>) -> Vec<Line<'static>> {
+pub fn highlighted(shell: &Shell<'_>, text: &str, cursor: Option<usize>) -> Vec<Line<'static>> {
     let mut situation = situation(shell);
     let mut lines = vec![Line::from(Span::styled(
         editing::prompt(&situation),
@@ -216,9 +212,9 @@ pub fn inked(shell: &Shell<'_>, text: &str, cursor: Option<usize>) -> Vec<Line<'
         }
     };
     let mut done = 0;
-    for (range, ink) in highlight(shell, text, cursor) {
+    for (range, kind) in highlight(shell, text, cursor) {
         add(&text[done..range.start], theme::PLAIN);
-        add(&text[range.clone()], theme::ink(ink));
+        add(&text[range.clone()], theme::syntax(kind));
         done = range.end;
     }
     add(&text[done..], theme::PLAIN);

@@ -7,7 +7,7 @@ use ratatui::layout::Size;
 use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
-use super::sheet::{Sheet, opening_sequence};
+use super::emulator::{Emulator, opening_sequence};
 use crate::editing::Item;
 use crate::theme::{self, ACCENT, FAINT, PLAIN};
 
@@ -22,27 +22,27 @@ const TAB_STOP: usize = 8;
 pub struct Transcript {
     /// How many rows the view is above the end.
     pub scrolled: usize,
-    /// The size that a sheet gets.
+    /// The size that an emulator gets.
     pub room: Size,
     lines: VecDeque<Line<'static>>,
     /// The line that the prompt's words have not ended yet.
     open: Vec<u8>,
-    /// The lines since the last command began, but for those of agents.
+    /// The lines since the last command began, not counting those of agents.
     answer: usize,
     /// What the running word draws on, once it has used `page` or `at-xy`.
-    sheet: Option<Sheet>,
-    /// The lines since the last sheet began. Older ones show only by scrolling.
-    since_sheet: Option<usize>,
+    emulator: Option<Emulator>,
+    /// The lines since the last emulator began. Older ones show only by scrolling.
+    since_emulator: Option<usize>,
 }
 
 impl Transcript {
     pub fn newest_first(&self) -> impl Iterator<Item = &Line<'static>> {
-        let in_view = self.since_sheet.filter(|_| self.scrolled == 0);
+        let in_view = self.since_emulator.filter(|_| self.scrolled == 0);
         self.lines.iter().rev().take(in_view.unwrap_or(LINES_KEPT))
     }
 
-    pub fn sheet(&self) -> Option<&Sheet> {
-        self.sheet.as_ref()
+    pub fn emulator(&self) -> Option<&Emulator> {
+        self.emulator.as_ref()
     }
 
     pub fn open_line(&self) -> Option<Line<'static>> {
@@ -65,7 +65,8 @@ impl Transcript {
     }
 
     pub fn add(&mut self, item: Item) {
-        let chatter = matches!(item, Item::Agent { .. } | Item::Skipped(_)).then_some(self.answer);
+        let kept_count =
+            matches!(item, Item::Agent { .. } | Item::Skipped(_)).then_some(self.answer);
         match item {
             Item::Text(text) => self.print(&text),
             Item::Agent { tag, line, .. } => {
@@ -75,7 +76,7 @@ impl Transcript {
             Item::Skipped(remark) => self.push(Line::styled(remark, FAINT)),
             Item::Report(report) => {
                 if report.severity == Severity::Error {
-                    self.close_sheet();
+                    self.close_emulator();
                 }
                 let mut style = theme::severity(report.severity);
                 for line in report.render(false).lines() {
@@ -84,13 +85,13 @@ impl Transcript {
                 }
             }
         }
-        self.answer = chatter.unwrap_or(self.answer);
+        self.answer = kept_count.unwrap_or(self.answer);
     }
 
     pub fn print(&mut self, text: &[u8]) {
         for (index, &byte) in text.iter().enumerate() {
-            if let Some(sheet) = &mut self.sheet {
-                return sheet.print(&text[index..]);
+            if let Some(emulator) = &mut self.emulator {
+                return emulator.print(&text[index..]);
             }
             let continues_character = byte & 0xc0 == 0x80;
             let room = LONGEST_LINE + if continues_character { 3 } else { 0 };
@@ -99,30 +100,35 @@ impl Transcript {
             }
             self.open.extend(Some(byte).filter(|&byte| byte != b'\n'));
             if let Some(start) = opening_sequence(&self.open) {
-                self.open_sheet(start);
+                self.open_emulator(start);
             }
         }
     }
 
-    /// Begins a sheet with the open line from `start` on.
-    fn open_sheet(&mut self, start: usize) {
+    /// Begins an emulator with the open line from `start` on.
+    fn open_emulator(&mut self, start: usize) {
         let sequence = self.open.split_off(start);
         if !self.open.is_empty() {
             self.end_line();
         }
-        self.sheet.insert(Sheet::new(self.room)).print(&sequence);
+        self.emulator
+            .insert(Emulator::new(self.room))
+            .print(&sequence);
     }
 
-    fn close_sheet(&mut self) {
-        if let Some(sheet) = self.sheet.take() {
-            (self.since_sheet, self.answer) = (Some(0), 0);
-            sheet.lines().into_iter().for_each(|line| self.keep(line));
+    fn close_emulator(&mut self) {
+        if let Some(emulator) = self.emulator.take() {
+            (self.since_emulator, self.answer) = (Some(0), 0);
+            emulator
+                .lines()
+                .into_iter()
+                .for_each(|line| self.keep(line));
         }
     }
 
     /// Ends the line that a command has left open, with `ok` if that is due.
     pub fn end_answer(&mut self, is_ok: bool) {
-        self.close_sheet();
+        self.close_emulator();
         let mut line = self.open_line().unwrap_or_default();
         if is_ok {
             line.push_span(Span::styled(
@@ -145,15 +151,15 @@ impl Transcript {
         if self.lines.len() == LINES_KEPT {
             self.lines.pop_front();
         }
-        // Whoever reads further up is not to have the text pulled away.
+        // A view that is scrolled up stays on the same lines.
         self.scrolled += usize::from(self.scrolled > 0);
         self.answer += 1;
-        self.since_sheet = self.since_sheet.map(|lines| lines + 1);
+        self.since_emulator = self.since_emulator.map(|lines| lines + 1);
         self.lines.push_back(line);
     }
 }
 
-/// A line much as a terminal would leave it, but that the other escape sequences do nothing.
+/// Applies tabs, carriage returns and backspaces as a terminal would, and drops escape sequences.
 fn readable(bytes: &[u8]) -> String {
     let text = String::from_utf8_lossy(bytes);
     let (mut characters, mut line) = (text.trim_end_matches('\r').chars(), String::new());

@@ -2,7 +2,7 @@
 
 use std::ops::RangeInclusive;
 
-/// A stretch across, on one of the channel's tracks.
+/// A horizontal segment on one of the channel's tracks: a jog, in channel routing.
 #[derive(Clone, Copy, Debug)]
 pub struct Jog {
     pub track: u16,

@@ -50,13 +50,13 @@ pub fn place(shape: &Shape, layering: &Layering) -> Placed {
     for round in 0..ROUNDS {
         for layer in &layering.layers {
             let neighbours = |vertex: usize| sides.iter().flat_map(move |side| &side[vertex]);
-            let wishes = layer.iter().map(|&vertex| {
+            let targets = layer.iter().map(|&vertex| {
                 let centres = neighbours(vertex).map(|&other| placed.centre(other));
                 let centre = mean(centres.filter(|_| round > 0)).unwrap_or(f32::from(width) / 2.0);
                 let half = f32::from(placed.widths[vertex]) / 2.0;
                 (centre - half, placed.rooms[vertex])
             });
-            let lefts = line_up(&wishes.collect::<Vec<_>>(), 0, width);
+            let lefts = line_up(&targets.collect::<Vec<_>>(), 0, width);
             for (&vertex, left) in layer.iter().zip(lefts) {
                 placed.lefts[vertex] = left;
             }
@@ -89,7 +89,7 @@ impl Placed {
     }
 
     /// Where a vertex can begin, without pushing another aside.
-    fn leeway(&self, layer: &[usize], vertex: usize, width: u16) -> RangeInclusive<u16> {
+    fn free_range(&self, layer: &[usize], vertex: usize, width: u16) -> RangeInclusive<u16> {
         let before = layer.iter().take_while(|&&other| other != vertex).last();
         let after = layer.iter().skip_while(|&&other| other != vertex).nth(1);
         let least = before.map_or(0, |&other| self.lefts[other] + self.rooms[other]);
@@ -98,11 +98,11 @@ impl Placed {
 
     /// Moves a box by a few columns, if that saves a wire its bends.
     fn nudge(&mut self, layering: &Layering, depth: usize, vertex: usize, width: u16) {
-        let (present, leeway) = (
+        let (present, free_range) = (
             self.lefts[vertex],
-            self.leeway(&layering.layers[depth], vertex, width),
+            self.free_range(&layering.layers[depth], vertex, width),
         );
-        let near = leeway.filter(|left| left.abs_diff(present) <= NUDGE);
+        let near = free_range.filter(|left| left.abs_diff(present) <= NUDGE);
         let best = near.min_by_key(|&left| {
             self.lefts[vertex] = left;
             let channels = layering.links[depth.saturating_sub(1)..=depth].iter();
@@ -123,7 +123,7 @@ impl Placed {
             let Some(vertex) = links.iter().find(passes).map(|link| link.lower) else {
                 continue;
             };
-            let (least, most) = self.leeway(layer, vertex, width).into_inner();
+            let (least, most) = self.free_range(layer, vertex, width).into_inner();
             match runs.last_mut() {
                 Some((run, low, high)) if least <= *high && most >= *low => {
                     run.push(vertex);
@@ -155,23 +155,23 @@ impl Placed {
                 false => *upper.start().clamp(lower.start(), lower.end()),
             }
         };
-        let wishes: Vec<u16> = links.iter().map(facing).collect();
-        let uppers = self.share_out(links, |link| link.upper, &wishes);
-        let lowers = self.share_out(links, |link| link.lower, &uppers);
-        let uppers = self.share_out(links, |link| link.upper, &lowers);
+        let targets: Vec<u16> = links.iter().map(facing).collect();
+        let uppers = self.assign_columns(links, |link| link.upper, &targets);
+        let lowers = self.assign_columns(links, |link| link.lower, &uppers);
+        let uppers = self.assign_columns(links, |link| link.upper, &lowers);
         uppers.into_iter().zip(lowers).collect()
     }
 
-    /// Gives each link a column of its own at one of its ends, near the one wished for.
-    fn share_out(&self, links: &[Link], end: fn(&Link) -> usize, wishes: &[u16]) -> Vec<u16> {
+    /// Gives each link a column of its own at one of its ends, near its target.
+    fn assign_columns(&self, links: &[Link], end: fn(&Link) -> usize, targets: &[u16]) -> Vec<u16> {
         let mut order: Vec<usize> = (0..links.len()).collect();
-        order.sort_by_key(|&index| (end(&links[index]), wishes[index]));
+        order.sort_by_key(|&index| (end(&links[index]), targets[index]));
         let mut columns = vec![0; links.len()];
         for group in order.chunk_by(|&a, &b| end(&links[a]) == end(&links[b])) {
             let (first, last) = self.reach(end(&links[group[0]])).into_inner();
-            let wish = |&index: &usize| (f32::from(wishes[index].clamp(first, last)), PITCH);
-            let wishes: Vec<_> = group.iter().map(wish).collect();
-            for (&index, column) in group.iter().zip(line_up(&wishes, first, last + PITCH)) {
+            let target = |&index: &usize| (f32::from(targets[index].clamp(first, last)), PITCH);
+            let targets: Vec<_> = group.iter().map(target).collect();
+            for (&index, column) in group.iter().zip(line_up(&targets, first, last + PITCH)) {
                 columns[index] = column;
             }
         }
@@ -185,24 +185,24 @@ fn mean(values: impl Iterator<Item = f32>) -> Option<f32> {
 }
 
 /// Lines things up in order between `start` and `end`, given where each would like to
-/// begin and how much room it takes. Those that collide move as one, to their mean wish.
+/// begin and how much room it takes. Those that collide move as one, to the mean of their targets.
 fn line_up(things: &[(f32, u16)], start: u16, end: u16) -> Vec<u16> {
     let (mut offsets, mut length) = (Vec::new(), 0);
-    // Each clump's sum of wishes, as shifts of the tightly packed line, and its size.
-    let mut clumps: Vec<(f32, usize)> = Vec::new();
+    // Each cluster's sum of targets, as shifts of the tightly packed line, and its size.
+    let mut clusters: Vec<(f32, usize)> = Vec::new();
     let shift = |(sum, size): (f32, usize)| sum / size as f32;
-    for &(wish, room) in things {
-        let mut clump = (wish - f32::from(length), 1);
-        while let Some(earlier) = clumps.pop_if(|earlier| shift(*earlier) > shift(clump)) {
-            clump = (earlier.0 + clump.0, earlier.1 + clump.1);
+    for &(target, room) in things {
+        let mut cluster = (target - f32::from(length), 1);
+        while let Some(earlier) = clusters.pop_if(|earlier| shift(*earlier) > shift(cluster)) {
+            cluster = (earlier.0 + cluster.0, earlier.1 + cluster.1);
         }
-        clumps.push(clump);
+        clusters.push(cluster);
         offsets.push(length);
         length += room;
     }
-    let shifts = clumps.into_iter().flat_map(|clump| {
-        let shift = (shift(clump).round() as u16).clamp(start, end - length);
-        std::iter::repeat_n(shift, clump.1)
+    let shifts = clusters.into_iter().flat_map(|cluster| {
+        let shift = (shift(cluster).round() as u16).clamp(start, end - length);
+        std::iter::repeat_n(shift, cluster.1)
     });
     shifts.zip(offsets).map(|(shift, at)| shift + at).collect()
 }

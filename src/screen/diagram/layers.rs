@@ -13,12 +13,12 @@ pub struct Link {
     pub lower: usize,
 }
 
-/// The first vertices are the boxes. Each of the rest is a wire passing through a row.
+/// The first vertices are the boxes. The rest are dummies, where a wire passes through a row.
 #[derive(Debug)]
 pub struct Layering {
     pub vertices: usize,
     pub layers: Vec<Vec<usize>>,
-    /// Those below each layer.
+    /// The links below each layer.
     pub links: Vec<Vec<Link>>,
 }
 
@@ -42,17 +42,17 @@ impl Layering {
             for depth in depths[upper]..depths[bottom] {
                 let lower = match depth + 1 == depths[bottom] {
                     true => bottom,
-                    false => layering.add_passage(depth + 1),
+                    false => layering.add_dummy(depth + 1),
                 };
                 layering.links[depth].push(Link { arc, upper, lower });
                 upper = lower;
             }
         }
-        layering.untangle();
+        layering.reduce_crossings();
         layering
     }
 
-    fn add_passage(&mut self, depth: usize) -> usize {
+    fn add_dummy(&mut self, depth: usize) -> usize {
         self.layers[depth].push(self.vertices);
         self.vertices += 1;
         self.vertices - 1
@@ -88,7 +88,7 @@ impl Layering {
     }
 
     /// Moves each vertex to the mean of its neighbours, and keeps the best order seen.
-    fn untangle(&mut self) {
+    fn reduce_crossings(&mut self) {
         let sides = self.neighbours();
         let mut best = (self.crossings(), self.layers.clone());
         for sweep in 0..SWEEPS {

@@ -1,9 +1,9 @@
-//! Completion: the session's names, or the host's files.
+//! Completion: names that the prompt knows, or the platform's files.
 
 use std::path::{Path, is_separator};
 
 use basement_session::Shell;
-use basement_session::views::editing::{Offer, offer};
+use basement_session::views::editing::{Candidates, candidates};
 use basement_vm::platform::Platform;
 use serde::{Deserialize, Serialize};
 
@@ -25,11 +25,11 @@ pub struct Choice {
 
 /// Completes `before`, the line up to the cursor.
 pub fn complete(shell: &Shell<'_>, before: &str) -> Completion {
-    let offer = offer(shell, before);
-    let is_file = matches!(offer, Offer::File { .. });
-    let (start, mut choices) = match offer {
-        Offer::File { start } => (start, files(shell.prompt.platform(), &before[start..])),
-        Offer::Names { start, names } => {
+    let candidates = candidates(shell, before);
+    let is_file = matches!(candidates, Candidates::File { .. });
+    let (start, mut choices) = match candidates {
+        Candidates::File { start } => (start, files(shell.prompt.platform(), &before[start..])),
+        Candidates::Names { start, names } => {
             let choice = |name: String| Choice {
                 label: name.clone(),
                 text: name,

@@ -1,4 +1,4 @@
-//! A session's output, made fit to be shown while somebody types.
+//! A prompt's output, made fit to be shown while somebody types.
 //!
 //! Agents print in pieces, and all at once. The feed puts each agent's pieces together
 //! into tagged lines, and when more arrive than anyone could read, it thins them to a
@@ -14,10 +14,11 @@ use basement_session::Output;
 use basement_vm::source::{Report, Severity};
 
 /// How long the start of a line waits for its end.
-const PATIENCE: Duration = Duration::from_millis(100);
+const OPEN_LINE_TIMEOUT: Duration = Duration::from_millis(100);
 /// An agent's line is broken after this many bytes.
 const LONGEST_LINE: usize = 400;
-/// So many lines can come at once, and so many each second for ever, and all be shown.
+/// A token bucket: nothing is dropped from a burst of so many lines, nor from a steady
+/// rate of so many lines a second.
 const BURST: f64 = 500.0;
 const STEADY: usize = 20;
 /// A flood is sampled this often, with a line from each of so many agents.
@@ -41,7 +42,7 @@ pub enum Item {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Speaker {
+enum Origin {
     Notices,
     Debugger,
     Agent(i64),
@@ -59,17 +60,17 @@ struct OpenLine {
 struct Flood {
     since: Duration,
     lines: usize,
-    /// All of it, as long as that is little.
+    /// The first `STEADY` lines. If no more come, they are all shown.
     first: Vec<Item>,
-    /// How many lines each has said, and the latest.
-    speakers: BTreeMap<Speaker, (usize, Item)>,
+    /// For each origin, its number of lines and its latest item.
+    origins: BTreeMap<Origin, (usize, Item)>,
 }
 
 #[derive(Debug, Default)]
 pub struct Feed {
     ready: Vec<Item>,
     open: BTreeMap<i64, OpenLine>,
-    /// How much of the burst is used up, and when that was reckoned.
+    /// How much of the burst is used up, and when that was computed.
     used: Option<(f64, Duration)>,
     flood: Option<Flood>,
 }
@@ -78,7 +79,7 @@ impl Item {
     fn lines(&self) -> usize {
         match self {
             Item::Text(text) => text.split_inclusive(|&byte| byte == b'\n').count(),
-            _ => 1,
+            Item::Agent { .. } | Item::Report(_) | Item::Skipped(_) => 1,
         }
     }
 
@@ -96,13 +97,15 @@ impl Feed {
     pub fn add(&mut self, outputs: Vec<Output>, is_answer: bool, now: Duration) {
         for output in outputs {
             match output {
-                Output::Agent { pid, class, text } => self.hear(pid, &class, &text, now),
+                Output::Agent { pid, class, text } => self.add_agent_text(pid, &class, &text, now),
                 Output::Text(text) if is_answer => self.ready.push(Item::Text(text)),
-                Output::Text(text) => self.admit(Speaker::Debugger, Item::Text(text), now),
+                Output::Text(text) => self.rate_limit(Origin::Debugger, Item::Text(text), now),
                 Output::Report(report) if is_answer || report.severity != Severity::Notice => {
                     self.ready.push(Item::Report(report))
                 }
-                Output::Report(report) => self.admit(Speaker::Notices, Item::Report(report), now),
+                Output::Report(report) => {
+                    self.rate_limit(Origin::Notices, Item::Report(report), now)
+                }
             }
         }
     }
@@ -114,7 +117,7 @@ impl Feed {
 
     /// What is to be shown by now.
     pub fn take(&mut self, now: Duration) -> Vec<Item> {
-        self.end_lines_if(|line| now >= line.since + PATIENCE, now);
+        self.end_lines_if(|line| now >= line.since + OPEN_LINE_TIMEOUT, now);
         if let Some(flood) = self
             .flood
             .take_if(|flood| now >= flood.since + SAMPLE_EVERY)
@@ -133,13 +136,16 @@ impl Feed {
 
     /// How soon [`Feed::take`] may have more, though nothing is added. `None` is never.
     pub fn idle_time(&self, now: Duration) -> Option<Duration> {
-        let lines = self.open.values().map(|line| line.since + PATIENCE);
+        let lines = self
+            .open
+            .values()
+            .map(|line| line.since + OPEN_LINE_TIMEOUT);
         let sample = self.flood.as_ref().map(|flood| flood.since + SAMPLE_EVERY);
         let next = lines.chain(sample).min()?;
         Some(next.saturating_sub(now))
     }
 
-    fn hear(&mut self, pid: i64, class: &Arc<str>, mut text: &str, now: Duration) {
+    fn add_agent_text(&mut self, pid: i64, class: &Arc<str>, mut text: &str, now: Duration) {
         while !text.is_empty() {
             let mut line = self.open.remove(&pid).unwrap_or_else(|| OpenLine {
                 class: class.clone(),
@@ -170,11 +176,11 @@ impl Feed {
         let tag = format!("[{} {pid}]", line.class);
         let line = line.text.trim_end().to_owned();
         if !line.is_empty() {
-            self.admit(Speaker::Agent(pid), Item::Agent { pid, tag, line }, now);
+            self.rate_limit(Origin::Agent(pid), Item::Agent { pid, tag, line }, now);
         }
     }
 
-    fn admit(&mut self, speaker: Speaker, item: Item, now: Duration) {
+    fn rate_limit(&mut self, origin: Origin, item: Item, now: Duration) {
         let (used, then) = self.used.unwrap_or((0.0, now));
         let regained = now.saturating_sub(then).as_secs_f64() * STEADY as f64;
         let used = (used - regained).max(0.0) + item.lines() as f64;
@@ -183,7 +189,7 @@ impl Feed {
             return self.ready.push(item);
         }
         let flood = self.flood.get_or_insert_with(|| Flood::new(now));
-        flood.hold(speaker, item);
+        flood.hold(origin, item);
     }
 }
 
@@ -193,31 +199,31 @@ impl Flood {
             since,
             lines: 0,
             first: Vec::new(),
-            speakers: BTreeMap::new(),
+            origins: BTreeMap::new(),
         }
     }
 
-    fn hold(&mut self, speaker: Speaker, item: Item) {
+    fn hold(&mut self, origin: Origin, item: Item) {
         self.lines += item.lines();
         if self.lines <= STEADY {
             self.first.push(item.clone());
         }
-        let earlier = self.speakers.get(&speaker).map_or(0, |&(lines, _)| lines);
-        self.speakers
-            .insert(speaker, (earlier + item.lines(), item));
+        let earlier = self.origins.get(&origin).map_or(0, |&(lines, _)| lines);
+        self.origins.insert(origin, (earlier + item.lines(), item));
     }
 
-    /// The latest of the session itself and of the quietest agents, who have most to lose.
+    /// The latest notice and debugger text, and the latest line of the agents that have
+    /// printed least, whose lines would otherwise be drowned.
     fn sample(self) -> Vec<Item> {
         if self.lines <= STEADY {
             return self.first;
         }
-        let (mut agents, shell): (Vec<_>, Vec<_>) = self
-            .speakers
+        let (mut agents, own): (Vec<_>, Vec<_>) = self
+            .origins
             .into_iter()
-            .partition(|(speaker, _)| matches!(speaker, Speaker::Agent(_)));
+            .partition(|(origin, _)| matches!(origin, Origin::Agent(_)));
         agents.sort_by_key(|&(_, (lines, _))| lines);
-        let chosen = agents.into_iter().take(AGENTS_SAMPLED).chain(shell);
+        let chosen = agents.into_iter().take(AGENTS_SAMPLED).chain(own);
         let mut items: Vec<Item> = chosen.map(|(_, (_, item))| item.tail()).collect();
         let skipped = self.lines - items.iter().map(Item::lines).sum::<usize>();
         let remark = format!("... {skipped} lines not shown; `pause` stops the world");
@@ -254,9 +260,9 @@ mod tests {
         let pieces = vec![says(1, "one "), says(2, "\nhalf"), says(1, "line\n")];
         feed.add(pieces, false, now);
         assert_eq!(shown(feed.take(now)), ["[a 1] one line"]);
-        assert_eq!(feed.idle_time(now), Some(PATIENCE));
-        assert_eq!(shown(feed.take(now + PATIENCE)), ["[a 2] half"]);
-        assert_eq!(feed.idle_time(now + PATIENCE), None);
+        assert_eq!(feed.idle_time(now), Some(OPEN_LINE_TIMEOUT));
+        assert_eq!(shown(feed.take(now + OPEN_LINE_TIMEOUT)), ["[a 2] half"]);
+        assert_eq!(feed.idle_time(now + OPEN_LINE_TIMEOUT), None);
     }
 
     #[test]

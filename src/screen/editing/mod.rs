@@ -1,15 +1,15 @@
-//! What the prompt and the screen share, so that typing is the same in both.
+//! What the plain prompt and the screen share, so that typing is the same in both.
 
 mod completion;
 mod feed;
 mod history;
 
-use basement_session::Shell;
 use basement_session::views::editing::{Situation, last_word};
+use basement_session::{Prompt, Shell};
 use basement_vm::source::printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
-pub use basement_session::views::editing::Ink;
+pub use basement_session::views::editing::SyntaxKind;
 pub use completion::{Choice, Completion, complete};
 pub use feed::{Feed, Item};
 pub use history::{History, HistoryStore};
@@ -39,6 +39,12 @@ pub fn prompt(situation: &Situation) -> String {
         true => format!("{}| ", ".".repeat(state.width())),
         false => format!("{}> ", printable(&state)),
     }
+}
+
+/// Drops the keys that a word has looked at and left, lest they become part of the next line.
+pub fn discard_unread(prompt: &mut Prompt) {
+    let forth = &mut prompt.forth;
+    forth.consume(forth.unread().len());
 }
 
 /// The stack effect and help of the word that a line ends with, cut to `room` columns.

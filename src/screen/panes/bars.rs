@@ -5,6 +5,7 @@ use std::cmp::Ordering;
 use basement_session::views::screen::Trend;
 use ratatui::layout::{Margin, Rect};
 use ratatui::text::{Line, Span};
+use strum::VariantArray;
 
 use super::{Canvas, after, grouped};
 use crate::hints::Hint;
@@ -24,7 +25,7 @@ impl Canvas<'_> {
         if room.width >= NAMED_WIDTH {
             room = after(room, self.write(room, Span::styled(" basement  ", STRONG)));
         }
-        for (page, number) in Page::ALL.into_iter().zip(1..) {
+        for (page, number) in Page::VARIANTS.iter().copied().zip(1..) {
             let label = match page == shown || is_wide {
                 true => format!(" {number} {} ", page.name()),
                 false => format!(" {number} "),
@@ -44,11 +45,11 @@ impl Canvas<'_> {
     }
 
     fn state(&self) -> Line<'static> {
-        let (status, mut line) = (self.sight.status(), Line::default());
-        if let Some(host) = self.sight.host() {
+        let (status, mut line) = (self.view.status(), Line::default());
+        if let Some(host) = self.view.host() {
             line.push_span(Span::styled(format!("{host}  "), ACCENT));
         }
-        if let faults @ 1.. = self.sight.faults() {
+        if let faults @ 1.. = self.view.faults() {
             line.push_span(Span::styled(
                 format!("{} faulted  ", grouped(faults as u64)),
                 ALARM,
@@ -82,23 +83,27 @@ impl Canvas<'_> {
         let label = |tick| Line::styled(format!(" {} ", grouped(tick)), FAINT);
         let room = self.write_right(area, label(end));
         let track = after(room, self.write(room, label(start)));
-        let now = self.sight.status().moment.tick.clamp(start, end);
+        let now = self.view.status().moment.tick.clamp(start, end);
         let (length, cells) = (u128::from(end - start), u128::from(track.width.max(2) - 1));
         let knob = (u128::from(now - start) * cells).checked_div(length);
         for (cell, at) in track.columns().zip(0..) {
-            let piece = match at.cmp(&knob.unwrap_or(cells)) {
-                Ordering::Less => Span::styled("━", ACCENT.not_bold()),
-                Ordering::Equal => Span::styled("●", ACCENT),
-                Ordering::Greater => Span::styled("─", FAINT),
+            let (symbol, style) = match at.cmp(&knob.unwrap_or(cells)) {
+                Ordering::Less => ("━", ACCENT.not_bold()),
+                Ordering::Equal => ("●", ACCENT),
+                Ordering::Greater => ("─", FAINT),
             };
-            self.write(cell, piece);
+            if !cell.is_empty() {
+                self.buffer[cell.as_position()]
+                    .set_symbol(symbol)
+                    .set_style(style);
+            }
             let tick = start + (length * at / cells) as u64;
             self.targets.push((cell, Target::Tick(tick)));
         }
     }
 
-    /// In the border of a prompt that has the whole screen.
-    pub(super) fn way_out(&mut self, area: Rect) {
+    /// Says how to get the panes back, in the border of a prompt that has the whole screen.
+    pub(super) fn exit_hint(&mut self, area: Rect) {
         let text = Line::styled(" Esc shows the panes ", FAINT);
         self.write_right(area.inner(Margin::new(1, 0)), text);
     }

@@ -7,7 +7,7 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title, padded};
-use crate::console::{Console, Editor, Transcript, inked};
+use crate::console::{Console, Editor, Transcript, highlighted};
 use crate::editing;
 use crate::theme::{ACCENT, CAUTION, FAINT, PLAIN};
 
@@ -52,15 +52,15 @@ impl Canvas<'_> {
     }
 }
 
-/// The top of the sheet, or else as much of the transcript as there is room for.
+/// The top of the emulator, or else as much of the transcript as there is room for.
 fn rows_in_view(
     transcript: &mut Transcript,
     open: Option<Line<'static>>,
     width: usize,
     room: usize,
 ) -> Vec<Line<'static>> {
-    if let Some(sheet) = transcript.sheet() {
-        let mut rows = sheet.lines();
+    if let Some(emulator) = transcript.emulator() {
+        let mut rows = emulator.lines();
         rows.resize(room, Line::default());
         return rows;
     }
@@ -71,7 +71,7 @@ fn rows_in_view(
     rows.drain(transcript.scrolled..).rev().collect()
 }
 
-/// What is out of the ordinary, or else the stack.
+/// The detail of the pane's title: a state such as busy or searching, or else the stack.
 fn state_of(shell: &Shell<'_>, console: &Console, is_cut: bool) -> Span<'static> {
     match (
         shell.state(),
@@ -101,7 +101,7 @@ fn input_rows(
     width: usize,
 ) -> (Vec<Line<'static>>, (usize, usize)) {
     let (text, before) = (editor.text(), editor.before_cursor());
-    let mut lines = inked(shell, &text, Some(before.len()));
+    let mut lines = highlighted(shell, &text, Some(before.len()));
     if let Some(question) = question {
         lines[0].spans[0] = question.to_string().into();
     } else if shell.state() == State::Busy && text.is_empty() {

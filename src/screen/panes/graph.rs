@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering::{Equal, Greater, Less};
 
-use basement_session::views::screen::Sight;
+use basement_session::views::screen::View;
 use basement_session::views::{Edge, Graph};
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Position, Rect};
@@ -23,7 +23,7 @@ const LONGEST_LABEL: usize = 32;
 
 /// How a wire is drawn. One that stands for several edges takes the latest in this order.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-enum Stroke {
+enum WireStyle {
     Off,
     On,
     /// It is on, and leads away from the current activity.
@@ -32,25 +32,25 @@ enum Stroke {
     Chosen,
 }
 
-impl Stroke {
-    fn of(edge: &Edge, graph: &Graph, chosen: Option<&Edge>) -> Stroke {
+impl WireStyle {
+    fn of(edge: &Edge, graph: &Graph, chosen: Option<&Edge>) -> WireStyle {
         match (chosen == Some(edge), edge.enabled) {
-            (true, true) => Stroke::Chosen,
-            (true, false) => Stroke::ChosenOff,
-            (false, true) if graph.current == Some(edge.from) => Stroke::Open,
-            (false, true) => Stroke::On,
-            (false, false) => Stroke::Off,
+            (true, true) => WireStyle::Chosen,
+            (true, false) => WireStyle::ChosenOff,
+            (false, true) if graph.current == Some(edge.from) => WireStyle::Open,
+            (false, true) => WireStyle::On,
+            (false, false) => WireStyle::Off,
         }
     }
 
     /// Across, down, and the corners clockwise from the top left.
     fn look(self) -> ([char; 6], Style) {
         match self {
-            Stroke::Off => (['╌', '╎', '╭', '╮', '╯', '╰'], FAINT),
-            Stroke::On => (['─', '│', '╭', '╮', '╯', '╰'], PLAIN),
-            Stroke::Open => (['─', '│', '╭', '╮', '╯', '╰'], LIT),
-            Stroke::ChosenOff => (['╍', '╏', '┏', '┓', '┛', '┗'], ACCENT),
-            Stroke::Chosen => (['━', '┃', '┏', '┓', '┛', '┗'], ACCENT),
+            WireStyle::Off => (['╌', '╎', '╭', '╮', '╯', '╰'], FAINT),
+            WireStyle::On => (['─', '│', '╭', '╮', '╯', '╰'], PLAIN),
+            WireStyle::Open => (['─', '│', '╭', '╮', '╯', '╰'], LIT),
+            WireStyle::ChosenOff => (['╍', '╏', '┏', '┓', '┛', '┗'], ACCENT),
+            WireStyle::Chosen => (['━', '┃', '┏', '┓', '┛', '┗'], ACCENT),
         }
     }
 }
@@ -67,8 +67,8 @@ pub struct GraphPane {
 
 impl GraphPane {
     /// Lays the selected agent's graph out, unless it has the shape of the last one.
-    pub fn lay_out(&mut self, sight: &Sight<'_>) {
-        let shape = sight.graph().map(|graph| shape_of(&graph));
+    pub fn lay_out(&mut self, view: &View<'_>) {
+        let shape = view.graph().map(|graph| shape_of(&graph));
         if let Some(shape) = shape.filter(|shape| *shape != self.shape) {
             self.diagram = match shape.is_drawable() {
                 true => Diagram::of(&shape),
@@ -88,7 +88,7 @@ impl GraphPane {
     }
 
     pub(super) fn draw(&mut self, canvas: &mut Canvas<'_>, place: Place, edges: &Listing) -> Title {
-        let Some(graph) = canvas.sight.graph() else {
+        let Some(graph) = canvas.view.graph() else {
             canvas.remark(
                 place.area,
                 "Select an agent to see its activities and transitions.",
@@ -107,7 +107,7 @@ impl GraphPane {
         }
 
         let chosen = edges.id_at_cursor().filter(|_| place.has_focus);
-        let chosen = chosen.and_then(|index| graph.edges.get(index as usize));
+        let chosen = chosen.and_then(|index| graph.edges.get(usize::try_from(index).ok()?));
         let mut area = place.area;
         if let Some(edge) = chosen {
             area.height -= 1;
@@ -132,10 +132,10 @@ impl GraphPane {
         title
     }
 
-    /// Scrolls to two boxes when they are newly of interest, or at least to the second.
+    /// Scrolls two boxes into view whenever they change. If both do not fit, the second wins.
     fn reveal(&mut self, sought: Option<[Rect; 2]>, area: Rect) {
-        let (Position { x, y }, wish) = (&mut self.origin, sought.zip(Some(area)));
-        if std::mem::replace(&mut self.revealed, wish) != wish {
+        let (Position { x, y }, wanted) = (&mut self.origin, sought.zip(Some(area)));
+        if std::mem::replace(&mut self.revealed, wanted) != wanted {
             for spot in sought.into_iter().flatten() {
                 *x = spot.right().saturating_sub(area.width).max(*x).min(spot.x);
                 *y = (spot.bottom() + 4)
@@ -159,7 +159,7 @@ impl GraphPane {
             let label = Line::styled(&**name, inside).centered();
             label.render(block.inner(area), &mut picture);
             block.border_style(border).render(area, &mut picture);
-            if canvas.sight.has_breakpoint(name) {
+            if canvas.view.has_breakpoint(name) {
                 picture[(area.x, area.y + 1)].set_char('●').set_style(ALARM);
             }
         }
@@ -169,13 +169,13 @@ impl GraphPane {
                 .edges
                 .iter()
                 .filter(|edge| (edge.from, edge.to) == arc);
-            let strokes = alike.map(|edge| (Stroke::of(edge, graph, chosen), edge));
-            Some((strokes.max_by_key(|&(stroke, _)| stroke)?, wire))
+            let wire_styles = alike.map(|edge| (WireStyle::of(edge, graph, chosen), edge));
+            Some((wire_styles.max_by_key(|&(wire_style, _)| wire_style)?, wire))
         });
-        for ((stroke, edge), wire) in wires {
-            paint_wire(&mut picture, wire, stroke, edge.block);
+        for ((wire_style, edge), wire) in wires {
+            paint_wire(&mut picture, wire, wire_style, edge.block);
             let (from, to) = (&graph.activities[edge.from], &graph.activities[edge.to]);
-            if canvas.sight.has_breakpoint(&format!("{from}->{to}")) {
+            if canvas.view.has_breakpoint(&format!("{from}->{to}")) {
                 picture[wire[1]].set_char('●').set_style(ALARM.not_dim());
             }
         }
@@ -233,8 +233,8 @@ fn shape_of(graph: &Graph) -> Shape {
 }
 
 /// A wire leaves a box beside the number of its block, and ends in an arrowhead.
-fn paint_wire(picture: &mut Buffer, wire: &[Position], stroke: Stroke, block: Option<u32>) {
-    let ([across, down, top_left, top_right, bottom_right, bottom_left], style) = stroke.look();
+fn paint_wire(picture: &mut Buffer, wire: &[Position], wire_style: WireStyle, block: Option<u32>) {
+    let ([across, down, top_left, top_right, bottom_right, bottom_left], style) = wire_style.look();
     for &[before, cell, after] in wire.array_windows() {
         let piece = match (
             before.x.max(after.x) > cell.x,
@@ -264,7 +264,11 @@ fn paint_wire(picture: &mut Buffer, wire: &[Position], stroke: Stroke, block: Op
         picture,
         first,
         root,
-        if stroke == Stroke::Off { PLAIN } else { style },
+        if wire_style == WireStyle::Off {
+            PLAIN
+        } else {
+            style
+        },
     );
     put(picture, last, head, style);
     if let Some(digit) = block.and_then(|number| char::from_digit(number, 10)) {

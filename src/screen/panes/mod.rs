@@ -9,7 +9,7 @@ mod plots;
 mod table;
 
 use basement_session::Shell;
-use basement_session::views::screen::Sight;
+use basement_session::views::screen::{Table, View};
 use ratatui::Frame;
 use ratatui::buffer::Buffer;
 use ratatui::layout::{Constraint, Layout, Margin, Position, Rect, Size};
@@ -29,7 +29,7 @@ pub use map::MapPane;
 /// What every pane draws with.
 struct Canvas<'a> {
     buffer: &'a mut Buffer,
-    sight: Sight<'a>,
+    view: View<'a>,
     theme: &'a mut Theme,
     targets: &'a mut Vec<(Rect, Target)>,
     /// Where the terminal's cursor is to be, if anywhere.
@@ -45,7 +45,7 @@ struct Place {
 }
 
 /// What a pane has to say in its upper border.
-#[derive(Debug, Default)]
+#[derive(Debug)]
 struct Title {
     name: String,
     detail: Line<'static>,
@@ -80,7 +80,7 @@ impl Screen {
 
         let mut canvas = Canvas {
             buffer: frame.buffer_mut(),
-            sight: self.selection.sight(shell, self.drive.before.as_ref()),
+            view: self.selection.view(shell, self.drive.baseline.as_ref()),
             theme: &mut self.theme,
             targets: &mut self.targets,
             cursor: None,
@@ -94,15 +94,18 @@ impl Screen {
             if place.area.is_empty() {
                 continue;
             }
-            let listing = pane.table().and_then(|it| self.listings.get_mut(&it));
-            let title = match (pane, listing) {
-                (Pane::Table(table), Some(listing)) => canvas.table(place, table, listing),
-                (Pane::Graph, Some(edges)) => self.graph.draw(&mut canvas, place, edges),
-                (Pane::Map, _) => self.map.draw(&mut canvas, place, self.drive.doings),
-                (Pane::Population, _) => canvas.population(place, &self.drive.trend),
-                (Pane::Load, _) => canvas.load(place, &self.drive.trend),
-                (Pane::Console, _) => canvas.console(place, shell, &mut self.console),
-                (_, None) => Title::default(),
+            let title = match pane {
+                Pane::Table(table) => {
+                    canvas.table(place, table, self.listings.entry(table).or_default())
+                }
+                Pane::Graph => {
+                    let edges = self.listings.entry(Table::Transitions).or_default();
+                    self.graph.draw(&mut canvas, place, edges)
+                }
+                Pane::Map => self.map.draw(&mut canvas, place, self.drive.busy_slices),
+                Pane::Population => canvas.population(place, &self.drive.trend),
+                Pane::Load => canvas.load(place, &self.drive.trend),
+                Pane::Console => canvas.console(place, shell, &mut self.console),
             };
             canvas.title(place, title);
         }
@@ -114,7 +117,7 @@ impl Screen {
             }
             canvas.hints(hints, hint_list);
         } else if !self.console.feeds_program(shell) {
-            canvas.way_out(hints);
+            canvas.exit_hint(hints);
         }
         if let Some(overlay) = &mut self.overlay {
             canvas.overlay(overlay, body, hints, &self.listings);
@@ -187,10 +190,10 @@ impl Canvas<'_> {
 
     /// The selected process, as in `walker 7`.
     fn who(&mut self) -> Span<'static> {
-        match self.sight.class() {
+        match self.view.class() {
             Some(class) => {
                 let (_, style) = self.theme.class(&class);
-                Span::styled(format!("{class} {}", self.sight.pid), style)
+                Span::styled(format!("{class} {}", self.view.pid), style)
             }
             None => Span::raw("the prompt"),
         }

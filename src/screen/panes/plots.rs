@@ -20,7 +20,7 @@ impl Canvas<'_> {
             .map(|it| (it.tick as f64, it.agents as f64))
             .collect();
         self.plot(place.area, trend, &points, POPULATION);
-        let agents = grouped(self.sight.status().agents);
+        let agents = grouped(self.view.status().agents);
         Title::new("Population", Span::styled(agents, POPULATION))
     }
 
@@ -35,7 +35,7 @@ impl Canvas<'_> {
         };
         let points: Vec<_> = trend.samples().array_windows().map(load).collect();
         self.plot(place.area, trend, &points, LOAD);
-        let latest = points.last().filter(|_| !self.sight.status().at_rest);
+        let latest = points.last().filter(|_| !self.view.status().at_rest);
         let busy = format!("{:.1} busy", latest.map_or(0.0, |&(_, load)| load));
         Title::new("VM load", Span::styled(busy, LOAD))
     }

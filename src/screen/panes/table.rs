@@ -5,6 +5,7 @@ use ratatui::layout::Rect;
 use ratatui::style::Style;
 use ratatui::text::{Line, Span};
 use ratatui::widgets::{Paragraph, Widget, Wrap};
+use strum::VariantArray;
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title, after, grouped, padded};
@@ -15,17 +16,29 @@ use crate::theme::{self, ACCENT, ALARM, CURSOR, FAINT, LIT, PLAIN, STRONG};
 /// The column for the marks of the current row and of breakpoints.
 const GUTTER: u16 = 1;
 
-/// What is wider than this pushes the rest of its own row aside, and no other.
+/// A field that is wider than this does not widen its column. It shifts the rest of its row.
 const WIDEST_COLUMN: usize = 32;
 
-/// Columns are counted in 16 bits.
+/// The limit of scrolling sideways, since ratatui counts columns in 16 bits.
 const FURTHEST_SCROLL: usize = 30_000;
 
 impl Canvas<'_> {
     pub(super) fn table(&mut self, place: Place, table: Table, listing: &mut Listing) -> Title {
         match table {
             Table::Why => self.sentences(place.area, listing),
-            _ => self.rows(place, table, listing),
+            Table::Processes
+            | Table::Queues
+            | Table::Tuples
+            | Table::Waiters
+            | Table::Stacks
+            | Table::Lut
+            | Table::Variables
+            | Table::Source
+            | Table::Frame
+            | Table::Boot
+            | Table::Transitions
+            | Table::Callers
+            | Table::Panel(_) => self.rows(place, table, listing),
         }
         let mut title = self.title_of(table, listing);
         let (filter, listed) = (&listing.query.filter, listing.unfiltered_len());
@@ -50,7 +63,7 @@ impl Canvas<'_> {
         let window = listing.window(body.height.into());
         let rows: Vec<_> = window
             .clone()
-            .map(|at| listing.row(&self.sight, at))
+            .map(|at| listing.row(&self.view, at))
             .collect();
         fit_columns(listing, headings, &rows, body.width);
         reveal_next_word(listing, &rows, body.width);
@@ -59,13 +72,13 @@ impl Canvas<'_> {
             self.headings(place.area, table, listing);
         }
         match (listing.len(), listing.unfiltered_len()) {
-            (0, 0) => self.remark(body, absence(table)),
+            (0, 0) => self.remark(body, empty_text(table)),
             (0, _) => self.remark(body, "No row passes the filter."),
             _ => self.scroll_bar(body, window.start, listing.len()),
         }
         for ((at, row), area) in window.zip(rows).zip(body.rows()) {
             let Some(mut row) = row else { continue };
-            if table == Table::Processes && row.id == self.sight.pid.0 {
+            if table == Table::Processes && row.id == self.view.pid.0 {
                 row.lit = true;
                 self.buffer.set_style(area, STRONG);
             }
@@ -167,7 +180,7 @@ impl Canvas<'_> {
     /// Prose is wrapped, where a table would be cut.
     fn sentences(&mut self, area: Rect, listing: &mut Listing) {
         let first = listing.window(1).start;
-        let rows = (first..listing.len()).filter_map(|at| listing.row(&self.sight, at));
+        let rows = (first..listing.len()).filter_map(|at| listing.row(&self.view, at));
         let lines = rows.take(area.height.into()).map(|row| {
             let text: String = row.fields.iter().map(Field::text).collect();
             Line::from(if row.id == 0 {
@@ -181,23 +194,23 @@ impl Canvas<'_> {
     }
 
     fn title_of(&mut self, table: Table, listing: &Listing) -> Title {
-        let (sight, listed) = (self.sight, listing.unfiltered_len());
-        let node = format!("@{}", sight.position);
+        let (view, listed) = (self.view, listing.unfiltered_len());
+        let node = format!("@{}", view.position);
         let counted = |count: usize| format!("{} {node}", grouped(count as u64));
         match table {
-            Table::Processes => Title::new("Processes", grouped(sight.status().agents)),
+            Table::Processes => Title::new("Processes", grouped(view.status().agents)),
             Table::Queues => Title::new("Queues", legend(&node)),
-            Table::Tuples if sight.tuple_count() > TUPLES_LISTED => {
+            Table::Tuples if view.tuple_count() > TUPLES_LISTED => {
                 let part = format!("the oldest {} of ", grouped(listed as u64));
-                Title::new("Tuples", part + &counted(sight.tuple_count()))
+                Title::new("Tuples", part + &counted(view.tuple_count()))
             }
-            Table::Tuples => Title::new("Tuples", counted(sight.tuple_count())),
+            Table::Tuples => Title::new("Tuples", counted(view.tuple_count())),
             Table::Waiters => Title::new("Waiters", counted(listed)),
             Table::Stacks => Title::new("Stacks", ""),
             Table::Lut => Title::new("LUT", ""),
             Table::Variables => Title::new("Variables", ""),
             Table::Source => {
-                let file = sight.source_name().map(|name| format!(" {name}"));
+                let file = view.source_name().map(|name| format!(" {name}"));
                 Title::new(
                     "Source",
                     self.who() + Span::styled(file.unwrap_or_default(), FAINT),
@@ -209,7 +222,7 @@ impl Canvas<'_> {
             Table::Callers => Title::new("Callers", ""),
             Table::Why => Title::new("Why", ""),
             Table::Panel(index) => {
-                let panel = sight.panels().into_iter().flatten().nth(index);
+                let panel = view.panels().into_iter().flatten().nth(index);
                 Title::new(panel.map_or_else(|| "State".to_owned(), |it| it.title), "")
             }
         }
@@ -267,21 +280,19 @@ fn fit_columns(listing: &mut Listing, headings: &[&str], rows: &[Option<Row>], r
 }
 
 fn legend(node: &str) -> Line<'static> {
-    let kinds = [
-        (TokenKind::Running, "running"),
-        (TokenKind::Process, "process"),
-        (TokenKind::Wake, "wake"),
-        (TokenKind::Signal, "signal"),
-    ];
-    let kinds = kinds
-        .map(|(kind, name)| Span::styled(format!(" {}{name}", kind.shape()), theme::token(kind)));
-    [Span::raw(node.to_owned())]
-        .into_iter()
-        .chain(kinds)
-        .collect()
+    let entry = |&kind: &TokenKind| {
+        Span::styled(
+            format!(" {}{}", kind.shape(), kind.name()),
+            theme::token(kind),
+        )
+    };
+    let mut line = Line::from(node.to_owned());
+    line.extend(TokenKind::VARIANTS.iter().map(entry));
+    line
 }
 
-fn absence(table: Table) -> &'static str {
+/// What an empty table says.
+fn empty_text(table: Table) -> &'static str {
     match table {
         Table::Tuples => "None on this node.",
         Table::Waiters => "Nobody waits.",

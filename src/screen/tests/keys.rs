@@ -196,7 +196,7 @@ fn a_process_of_another_notation_shows_its_panels_and_takes_keys() {
         .enter("%adm\nentity bell() { definition rung = 0  action rung < 3 -> rung = |rung + 1| }");
     bench.enter("bell()");
     bench.press(KeyCode::Esc);
-    let panels = bench.screen.selection.sight(&bench.shell, None).panels();
+    let panels = bench.screen.selection.view(&bench.shell, None).panels();
     let panels = panels.unwrap_or_else(|| panic!("no panels in\n{}", bench.text()));
     assert!(!panels.is_empty() && !bench.text().contains("LUT"));
     for (index, panel) in panels.iter().enumerate() {

@@ -9,7 +9,7 @@ use crate::event::{Event, KeyCode, KeyEvent, Modifiers, MouseEvent, MouseEventKi
 use crate::keys::{Action, BINDINGS};
 
 #[derive(Clone, Debug)]
-enum Deed {
+enum Input {
     Event(Event),
     Resize(u16, u16),
 }
@@ -26,7 +26,7 @@ fn keys(types_words: bool) -> impl Strategy<Value = KeyCode> {
     select(keys)
 }
 
-fn deeds() -> impl Strategy<Value = Deed> {
+fn inputs() -> impl Strategy<Value = Input> {
     use MouseEventKind::{Click, ScrollDown, ScrollRight, ScrollUp};
     let kinds = select(vec![Click, ScrollUp, ScrollDown, ScrollRight]);
     let mouse = (kinds, 0..90_u16, 0..30_u16).prop_map(|(kind, column, row)| MouseEvent {
@@ -36,10 +36,10 @@ fn deeds() -> impl Strategy<Value = Deed> {
         modifiers: Modifiers::NONE,
     });
     prop_oneof![
-        10 => keys(true).prop_map(|key| Deed::Event(Event::Key(KeyEvent::from(key)))),
-        3 => mouse.prop_map(|mouse| Deed::Event(Event::Mouse(mouse))),
-        1 => "[ a世\u{301}\n\x1b\t]{0,40}".prop_map(|text| Deed::Event(Event::Paste(text))),
-        1 => (0..140_u16, 0..40_u16).prop_map(|(width, height)| Deed::Resize(width, height)),
+        10 => keys(true).prop_map(|key| Input::Event(Event::Key(KeyEvent::from(key)))),
+        3 => mouse.prop_map(|mouse| Input::Event(Event::Mouse(mouse))),
+        1 => "[ a世\u{301}\n\x1b\t]{0,40}".prop_map(|text| Input::Event(Event::Paste(text))),
+        1 => (0..140_u16, 0..40_u16).prop_map(|(width, height)| Input::Resize(width, height)),
     ]
 }
 
@@ -69,13 +69,13 @@ proptest! {
     })]
 
     #[test]
-    fn the_prompt_answers_after_any_input(deeds in prop::collection::vec(deeds(), 40)) {
+    fn the_prompt_answers_after_any_input(inputs in prop::collection::vec(inputs(), 40)) {
         let mut bench = Bench::new(POST, 80, 24);
         bench.press(KeyCode::Esc);
-        for deed in deeds {
-            match deed {
-                Deed::Event(event) => bench.send(event),
-                Deed::Resize(width, height) => bench.terminal.backend_mut().resize(width, height),
+        for input in inputs {
+            match input {
+                Input::Event(event) => bench.send(event),
+                Input::Resize(width, height) => bench.terminal.backend_mut().resize(width, height),
             }
             bench.frame();
         }

@@ -11,7 +11,7 @@ use super::columns;
 pub struct Graph {
     pub class: Name,
     pub table: Option<Name>,
-    /// Those with a row come first, in the table's order.
+    /// Activities that have a row in the transition table come first, in the table's order.
     pub activities: Vec<Name>,
     /// An index into `activities`, as are the ends of an edge.
     pub current: Option<usize>,

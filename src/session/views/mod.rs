@@ -1,4 +1,4 @@
-//! The state of a session as plain data, for the prompt's words and the screen.
+//! The state of a world and a prompt as plain data, for the prompt's words and the screen.
 //!
 //! Looking changes nothing: every function here takes a shared reference.
 

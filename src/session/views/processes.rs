@@ -39,15 +39,23 @@ impl Condition {
     }
 
     pub fn name(self) -> &'static str {
-        [
-            "faulted", "stuck", "frozen", "running", "ready", "moving", "blocked", "waiting",
-        ][self as usize]
+        match self {
+            Condition::Faulted => "faulted",
+            Condition::Stuck => "stuck",
+            Condition::Frozen => "frozen",
+            Condition::Running => "running",
+            Condition::Ready => "ready",
+            Condition::Moving => "moving",
+            Condition::Blocked => "blocked",
+            Condition::Waiting => "waiting",
+        }
     }
 }
 
-/// Either nothing more can happen at all, or only a signal would do and it has no handler.
+/// Whether a waiting process can never wake: the whole world is at rest, or the process
+/// waits for a signal and has no handler.
 fn cannot_wake(world: &World, process: &Process) -> bool {
-    let is_deaf = |agent: &Agent| {
+    let has_no_handler = |agent: &Agent| {
         agent
             .frame
             .defined(|kind| matches!(kind, Kind::Handler(_)))
@@ -55,10 +63,10 @@ fn cannot_wake(world: &World, process: &Process) -> bool {
             .is_none()
     };
     world.next_time(false).is_none()
-        || (*process.strand() == Strand::Idle && process.agent().is_some_and(is_deaf))
+        || (*process.strand() == Strand::Idle && process.agent().is_some_and(has_no_handler))
 }
 
-/// A row of table 7.1, with names beside the numbers.
+/// A row of the chapter's process table (table 7.1), with names beside the numbers.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct ProcessRow {
     pub pid: Pid,

@@ -10,7 +10,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::ProcessRow;
 use super::processes::next_address;
-use crate::Shell;
+use crate::{Prompt, Shell};
 
 /// The most cells of a stack, counted from its top, that are printed.
 const CELLS_PRINTED: usize = 24;
@@ -32,7 +32,7 @@ pub struct Stacks {
 pub(crate) fn stacks(shell: &Shell<'_>, pid: Pid) -> Option<Stacks> {
     let (world, library) = (shell.world(), &shell.world().library);
     if pid == Pid::PROMPT {
-        return Some(prompt_stacks(shell));
+        return Some(prompt_stacks(shell.prompt, &library.symbols));
     }
     let (row, process) = (ProcessRow::of(world, pid)?, world.process(pid)?);
     let callers = process.program().callers(library);
@@ -60,14 +60,10 @@ pub(crate) fn stacks(shell: &Shell<'_>, pid: Pid) -> Option<Stacks> {
     Some(view)
 }
 
-fn prompt_stacks(shell: &Shell<'_>) -> Stacks {
-    let (code, symbols) = (
-        shell.prompt.forth.dictionary.segments(),
-        &shell.world().library.symbols,
-    );
-    let Some(context) = shell.prompt.debugger.suspended_word() else {
-        let data = shell
-            .prompt
+fn prompt_stacks(prompt: &Prompt, symbols: &Symbols) -> Stacks {
+    let code = prompt.forth.dictionary.segments();
+    let Some(context) = prompt.debugger.suspended_word() else {
+        let data = prompt
             .stack()
             .iter()
             .map(|&cell| show_cell(cell, code, symbols));
@@ -84,7 +80,7 @@ fn prompt_stacks(shell: &Shell<'_>) -> Stacks {
     let callers: Vec<Call> = sites.map(|site| code.call_at(site)).collect();
     let mut view = Stacks {
         heading: format!("the prompt, stopped{}", whereabouts(&callers, "")),
-        place: place_of(&shell.prompt.forth, &callers),
+        place: place_of(&prompt.forth, &callers),
         next: None,
         data: Vec::new(),
         returns: Vec::new(),
@@ -93,7 +89,7 @@ fn prompt_stacks(shell: &Shell<'_>) -> Stacks {
     view.fill(code, Some(context.ip), Some(&context), symbols);
     view.next = view
         .next
-        .map(|next| shell.prompt.forth.name_builtin(context.ip, next));
+        .map(|next| prompt.forth.name_builtin(context.ip, next));
     view
 }
 

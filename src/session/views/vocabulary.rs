@@ -3,23 +3,21 @@
 use std::collections::BTreeSet;
 
 use basement_forth::class::SYNTAX;
-use basement_forth::{About, Dialect, Forth, Primitive, Role};
-use basement_vm::machine::{Frame, Kind};
+use basement_forth::{About, Dialect, Entry, Forth, Primitive, Role};
+use basement_vm::machine::{Frame, Kind, Library};
 use basement_vm::source::{Name, Symbol};
 
 use crate::notations::kinds;
 use crate::{Shell, attach};
 
 fn attached_frame<'a>(shell: &'a Shell<'_>) -> Option<&'a Frame> {
-    Some(
-        &attach::agent_of(shell.world(), shell.prompt.attached?)
-            .ok()?
-            .frame,
-    )
+    let agent = attach::agent_of(shell.world(), shell.prompt.attached?).ok()?;
+    Some(&agent.frame)
 }
 
 /// The names that mean something at the prompt now, newest first.
 pub(crate) fn names(shell: &Shell<'_>) -> Vec<Name> {
+    let forth = &shell.prompt.forth;
     let own = attached_frame(shell).into_iter().flat_map(|frame| {
         let rows = frame.code.lut.iter().map(|row| row.name.clone());
         let constants = frame
@@ -30,12 +28,7 @@ pub(crate) fn names(shell: &Shell<'_>) -> Vec<Name> {
         rows.chain(constants)
             .chain(agent_words().map(|about| about.name))
     });
-    let words = shell
-        .prompt
-        .forth
-        .dictionary
-        .visible()
-        .map(|entry| entry.name.clone());
+    let words = forth.dictionary.visible().map(|entry| entry.name.clone());
     let mut seen = BTreeSet::new();
     own.chain(words)
         .filter(|name| seen.insert(name.clone()))
@@ -44,15 +37,14 @@ pub(crate) fn names(shell: &Shell<'_>) -> Vec<Name> {
 
 /// Every word of the prompt, of the attached agent and of Agent FORTH.
 pub(crate) fn all_words(shell: &Shell<'_>) -> Vec<About> {
+    let (forth, library) = (&shell.prompt.forth, &shell.world().library);
     let own = attached_frame(shell)
         .into_iter()
-        .flat_map(|frame| own_words(&shell.prompt.forth, frame));
-    let words = shell
-        .prompt
-        .forth
+        .flat_map(|frame| own_words(forth, frame));
+    let words = forth
         .dictionary
         .visible()
-        .map(|entry| prompt_word(shell, entry));
+        .map(|entry| prompt_word(forth, library, entry));
     own.chain(words)
         .chain(agent_words())
         .chain(notation_words())
@@ -61,26 +53,24 @@ pub(crate) fn all_words(shell: &Shell<'_>) -> Vec<About> {
 
 /// What a name can mean: in the attached agent, at the prompt, in a class.
 pub(crate) fn meanings(shell: &Shell<'_>, name: &str) -> Vec<About> {
+    let (forth, library) = (&shell.prompt.forth, &shell.world().library);
     let is_named = |about: &About| about.name.eq_ignore_ascii_case(name);
     let own = attached_frame(shell)
         .into_iter()
-        .flat_map(|frame| own_words(&shell.prompt.forth, frame));
-    let word = shell
-        .prompt
-        .forth
+        .flat_map(|frame| own_words(forth, frame));
+    let word = forth
         .dictionary
         .find(name)
-        .map(|entry| prompt_word(shell, entry));
+        .map(|entry| prompt_word(forth, library, entry));
     own.filter(is_named)
         .chain(word)
         .chain(agent_words().chain(notation_words()).filter(is_named))
         .collect()
 }
 
-fn prompt_word(shell: &Shell<'_>, entry: &basement_forth::Entry) -> About {
-    let mut about = shell.prompt.forth.about(entry.name.clone(), entry.xt);
-    let library = &shell.world().library;
-    let (effect, help) = match shell.prompt.forth.dictionary.role(entry.xt) {
+fn prompt_word(forth: &Forth, library: &Library, entry: &Entry) -> About {
+    let mut about = forth.about(entry.name.clone(), entry.xt);
+    let (effect, help) = match forth.dictionary.role(entry.xt) {
         Role::Constant(value) => match library.class(Symbol(value)) {
             Ok(frame) => ("( -- class )", format!("A class. {}", how_to_spawn(frame))),
             Err(_) if library.symbols.name(value).is_some() => {

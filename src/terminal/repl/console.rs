@@ -1,4 +1,4 @@
-//! What the prompt shows, gathered until it can be written without harm to the line.
+//! What the prompt shows, gathered until it can be written without garbling the line being typed.
 
 use std::io::{self, IsTerminal, Write};
 
@@ -7,10 +7,10 @@ use basement_session::Output;
 use unicode_width::UnicodeWidthStr;
 
 use super::paint::Paint;
-use crate::terminal::script;
+use crate::terminal::{columns, script};
 
 const END_BRACKETED_PASTE: &str = "\x1b[?2004l";
-/// No more of an open line is remembered, since a longer one is no use as a prompt.
+/// How many bytes of an unfinished output line are kept, to serve as a program's prompt.
 const LONGEST_QUESTION: usize = 1000;
 
 pub struct Console {
@@ -21,14 +21,6 @@ pub struct Console {
     waiting: Vec<u8>,
     /// The line that the cursor is on, once all that waits has been written.
     open_line: Vec<u8>,
-}
-
-/// The terminal's width.
-pub fn columns() -> usize {
-    match crossterm::terminal::window_size() {
-        Ok(size) if size.columns > 0 => size.columns.into(),
-        _ => 80,
-    }
 }
 
 impl Console {
@@ -119,8 +111,8 @@ impl Console {
         (!lines.is_empty()).then(|| String::from_utf8_lossy(&lines).into_owned())
     }
 
-    /// Prints below the line and prompts again, on a terminal that cannot do better.
-    pub fn interject(&self, lines: &str, prompt: &str) -> io::Result<()> {
+    /// Prints below the line and prompts again, on a terminal without line editing.
+    pub fn print_and_reprompt(&self, lines: &str, prompt: &str) -> io::Result<()> {
         self.write(format!("\n{lines}{prompt}"))
     }
 

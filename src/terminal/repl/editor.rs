@@ -38,7 +38,7 @@ pub enum Typed {
     End,
     /// Ctrl-Z.
     Suspend,
-    /// The editor only asks for its prompt again.
+    /// No line: reading has to start again, with the current prompt.
     Nothing,
 }
 
@@ -113,7 +113,7 @@ impl Editor {
         self.printer.is_some()
     }
 
-    /// Has a line read, unless one is being read. It comes as [`Event::Typed`].
+    /// Starts reading a line, unless one is being read. The line arrives as [`Event::Typed`].
     pub fn read(&mut self, prompt: String, want: Want) {
         if !std::mem::replace(&mut self.is_reading, true) {
             let _ = self.requests.send(Request::Read(prompt, want));
@@ -144,8 +144,9 @@ impl Editor {
         }
     }
 
-    /// Agrees to take the next interrupt as a call for a new prompt, if nothing is typed yet.
-    pub fn expect_nudge(&self) -> bool {
+    /// Makes the next interrupt mean "show a new prompt" and not Ctrl-C. It does so, and
+    /// returns true, only while the line is empty.
+    pub fn expect_new_prompt(&self) -> bool {
         let mut draft = self.draft.lock();
         let agrees = cfg!(unix) && self.can_edit() && draft.text.is_empty();
         if agrees {

@@ -1,4 +1,4 @@
-//! Completion, highlighting and hints for rustyline, by asking the session's thread.
+//! Completion, highlighting and hints for rustyline, by asking the runtime's thread.
 
 use std::borrow::Cow;
 use std::sync::mpsc::{self, Sender};
@@ -13,9 +13,9 @@ use rustyline::{Cmd, ConditionalEventHandler, Context, EventContext, RepeatCount
 use unicode_width::UnicodeWidthStr;
 
 use super::Event;
-use super::console::columns;
 use super::paint::Paint;
-use crate::terminal::partner::{Answer, Query};
+use crate::terminal::columns;
+use crate::terminal::evaluator::{Answer, Query};
 
 /// What Tab inserts at the start of a line.
 const INDENT: &str = "  ";
@@ -29,7 +29,7 @@ pub struct Draft {
     pub interrupt: Interrupt,
 }
 
-/// Why the editor is interrupted, if it is. rustyline has the one way to stop reading.
+/// Why the editor is interrupted, if it is. An interrupt is the only way to stop rustyline.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub enum Interrupt {
     #[default]
@@ -76,7 +76,7 @@ impl rustyline::Helper for Helper {}
 impl Helper {
     fn ask(&self, query: Query) -> Answer {
         let (reply, answer) = mpsc::channel();
-        // If the session has left, there is no answer, and none is needed.
+        // If the REPL has ended, there is no answer, and none is needed.
         let _ = self.events.send(Event::Question((query, reply)));
         answer.recv().unwrap_or_default()
     }
@@ -123,10 +123,10 @@ impl Highlighter for Helper {
             })
             .pieces;
         let (mut painted, mut done) = (String::new(), 0);
-        for (piece, ink) in pieces {
+        for (piece, kind) in pieces {
             painted += &line[done..piece.start];
             done = piece.end;
-            painted += &self.paint.ink(ink, &line[piece]);
+            painted += &self.paint.syntax(kind, &line[piece]);
         }
         (painted + &line[done..]).into()
     }
@@ -179,7 +179,7 @@ impl Hinter for Helper {
 }
 
 impl Validator for Helper {
-    /// Every line is passed on. Only the session can tell whether more has to follow.
+    /// Every line is passed on. Only the interpreter can tell whether more has to follow.
     fn validate(&self, _: &mut ValidationContext<'_>) -> rustyline::Result<ValidationResult> {
         let _ = self.events.send(Event::Closing);
         Ok(ValidationResult::Valid(None))

@@ -1,6 +1,6 @@
 //! The prompt at a terminal.
 //!
-//! The calling thread owns the session and never waits for a key. A line is read on
+//! The calling thread owns the runtime and never waits for a key. A line is read on
 //! another thread, which sends its questions and then the line as [`Event`]s.
 
 mod console;
@@ -20,7 +20,7 @@ use basement_session::{Output, State, Want};
 use basement_vm::platform::Platform;
 use basement_vm::source::Severity;
 
-use super::partner::{Answer, Partner, Query, Wishes};
+use super::evaluator::{Answer, Evaluator, PromptRequests, Query};
 use super::{Front, Leave, history};
 use console::Console;
 use editor::{Editor, Typed};
@@ -28,15 +28,15 @@ use tty::Signals;
 
 pub(super) use tty::Keyboard;
 
-/// A world with timers is run in strides of at least this, to spare the processor.
-const SHORTEST_NAP: Duration = Duration::from_millis(4);
+/// The loop sleeps at least this long between timers of the world, to spare the processor.
+const SHORTEST_SLEEP: Duration = Duration::from_millis(4);
 /// A key brings several questions, which should not each wait for a slice. So the world
 /// waits a little for the next, though not through all of a long paste.
 const NEXT_QUESTION: Duration = Duration::from_millis(10);
 const LONGEST_QUESTIONING: Duration = Duration::from_millis(100);
 /// Output waits this long after a key or other output, so that it comes in batches
 /// and never between the lines of a paste.
-const LULL: Duration = Duration::from_millis(20);
+const OUTPUT_DELAY: Duration = Duration::from_millis(20);
 /// How often signals are looked for while the keyboard itself is being watched.
 const KEY_WAIT: Duration = Duration::from_millis(100);
 
@@ -60,8 +60,8 @@ struct Reading {
 }
 
 struct Repl<'a> {
-    shell: &'a mut dyn Partner,
-    wishes: Wishes,
+    evaluator: &'a mut dyn Evaluator,
+    requests: PromptRequests,
     events: Receiver<Event>,
     editor: Editor,
     signals: Signals,
@@ -70,30 +70,30 @@ struct Repl<'a> {
     history: History,
     feed: Feed,
     reading: Option<Reading>,
-    /// How the line that is being run has fared so far.
-    verdict: Verdict,
-    /// The moment up to which the session has been told of real time.
+    /// What is to be shown once the running line has ended.
+    pending: Status,
+    /// The moment up to which real time has been passed on.
     clock: Duration,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-enum Verdict {
+enum Status {
     /// No line has been typed since the last was answered.
-    Given,
+    Shown,
     /// `ok` and the stack are to be shown.
-    Fine,
-    /// Only the stack is, as after an error or at the start.
-    Withheld,
+    OkAndStack,
+    /// Only the stack is to be shown, as after an error or at the start.
+    StackOnly,
 }
 
-pub(super) fn run(shell: &mut dyn Partner) -> io::Result<Leave> {
+pub(super) fn run(evaluator: &mut dyn Evaluator) -> io::Result<Leave> {
     let (sender, events) = mpsc::channel();
     let console = Console::new();
     let history = history::open();
     let editor = Editor::start(&history, console.paint, sender.clone())?;
     let mut repl = Repl {
-        shell,
-        wishes: Wishes::default(),
+        evaluator,
+        requests: PromptRequests::default(),
         events,
         signals: Signals::watch(sender)?,
         keyboard: Keyboard::take(editor.can_edit())?,
@@ -102,7 +102,7 @@ pub(super) fn run(shell: &mut dyn Partner) -> io::Result<Leave> {
         history,
         feed: Feed::default(),
         reading: None,
-        verdict: Verdict::Withheld,
+        pending: Status::StackOnly,
         clock: now(),
     };
     let leave = repl.run();
@@ -120,7 +120,7 @@ impl Repl<'_> {
                 self.interrupt();
             }
             let state = self.advance()?;
-            let polls_keys = std::mem::take(&mut self.wishes.key);
+            let polls_keys = std::mem::take(&mut self.requests.key);
             if polls_keys && state == State::Busy && self.reading.is_none() {
                 self.read_key(Duration::ZERO)?;
             }
@@ -130,8 +130,8 @@ impl Repl<'_> {
                     self.read_key(self.idle_time().map_or(KEY_WAIT, |time| time.min(KEY_WAIT)))?
                 }
                 State::Wants(want) if self.reading.is_none() => {
-                    self.end_answer(want);
-                    if want == Want::Command && std::mem::take(&mut self.wishes.screen) {
+                    self.finish_command(want);
+                    if want == Want::Command && std::mem::take(&mut self.requests.screen) {
                         return Ok(Leave::For(Front::Screen));
                     }
                     self.read_line(want)?;
@@ -153,17 +153,17 @@ impl Repl<'_> {
         let now = self::now();
         let elapsed = now - std::mem::replace(&mut self.clock, now);
         let is_answer = self.reading.is_none();
-        let outputs = self.console.divert(self.shell.work(elapsed)?)?;
-        self.wishes.add(self.shell.take_wishes());
-        if self.verdict == Verdict::Fine && outputs.iter().any(is_error) {
-            self.verdict = Verdict::Withheld;
+        let outputs = self.console.divert(self.evaluator.work(elapsed)?)?;
+        self.requests.add(self.evaluator.take_requests());
+        if self.pending == Status::OkAndStack && outputs.iter().any(is_error) {
+            self.pending = Status::StackOnly;
         }
         self.feed.add(outputs, is_answer, now);
         self.console.add(self.feed.take(now));
-        Ok(self.shell.state())
+        Ok(self.evaluator.state())
     }
 
-    /// Shows what there is: at once while a word runs, and else above the line.
+    /// Writes pending output: directly while a word runs, and else above the line being typed.
     fn show(&mut self) -> io::Result<()> {
         let Some(reading) = &mut self.reading else {
             return self.console.flush();
@@ -173,18 +173,18 @@ impl Repl<'_> {
             return Ok(());
         }
         if let Some(lines) = self.console.take_lines() {
-            reading.may_print = Some(now + LULL);
+            reading.may_print = Some(now + OUTPUT_DELAY);
             if self.editor.can_edit() {
                 self.editor.print(lines);
             } else {
-                self.console.interject(&lines, &reading.prompt)?;
+                self.console.print_and_reprompt(&lines, &reading.prompt)?;
             }
-        } else if self.shell.state() == State::Wants(Want::Command)
-            && reading.prompt != self.shell.prompt()
-            && self.editor.expect_nudge()
+        } else if self.evaluator.state() == State::Wants(Want::Command)
+            && reading.prompt != self.evaluator.prompt()
+            && self.editor.expect_new_prompt()
         {
             reading.may_print = None;
-            self.signals.nudge_editor()?;
+            self.signals.interrupt_editor()?;
         }
         Ok(())
     }
@@ -192,13 +192,13 @@ impl Repl<'_> {
     /// How long nothing needs doing, unless an event comes. `None` is for ever.
     fn idle_time(&self) -> Option<Duration> {
         let now = self::now();
-        let world = self.shell.idle_time().map(|time| match time.is_zero() {
+        let world = self.evaluator.idle_time().map(|time| match time.is_zero() {
             true => time,
-            false => time.max(SHORTEST_NAP),
+            false => time.max(SHORTEST_SLEEP),
         });
-        let lull = self.reading.as_ref().and_then(|reading| reading.may_print);
-        let lull = lull.and_then(|end| end.checked_sub(now));
-        let times = [world, self.feed.idle_time(now), lull, Signals::POLL_EVERY];
+        let delay = self.reading.as_ref().and_then(|reading| reading.may_print);
+        let delay = delay.and_then(|end| end.checked_sub(now));
+        let times = [world, self.feed.idle_time(now), delay, Signals::POLL_EVERY];
         times.into_iter().flatten().min()
     }
 
@@ -210,8 +210,8 @@ impl Repl<'_> {
         };
         let end = now() + LONGEST_QUESTIONING;
         while let Some(Event::Question((query, reply))) = event {
-            let _ = reply.send(self.shell.answer(query));
-            self.allow_printing(Some(now() + LULL));
+            let _ = reply.send(self.evaluator.answer(query));
+            self.allow_printing(Some(now() + OUTPUT_DELAY));
             let has_time = now() < end;
             event = has_time
                 .then(|| self.events.recv_timeout(NEXT_QUESTION).ok())
@@ -232,21 +232,22 @@ impl Repl<'_> {
     }
 
     /// After a whole command: `ok`, the stack, and a new entry in the history.
-    fn end_answer(&mut self, want: Want) {
+    fn finish_command(&mut self, want: Want) {
         if want != Want::Command {
             return;
         }
         // Keys that a word has looked at and left must not become part of the next line.
-        self.shell.discard_unread();
+        self.evaluator.discard_unread();
 
         let now = self::now();
         self.feed.end_lines(now);
         self.console.add(self.feed.take(now));
-        let verdict = std::mem::replace(&mut self.verdict, Verdict::Given);
-        if verdict != Verdict::Given
-            && let Some(stack) = self.shell.status()
+        let pending = std::mem::replace(&mut self.pending, Status::Shown);
+        if pending != Status::Shown
+            && let Some(stack) = self.evaluator.status()
         {
-            self.console.add_status(verdict == Verdict::Fine, stack);
+            self.console
+                .add_status(pending == Status::OkAndStack, stack);
         }
         if let Some(entry) = self.history.close_entry() {
             self.editor.remember(entry);
@@ -258,12 +259,12 @@ impl Repl<'_> {
     fn read_line(&mut self, want: Want) -> io::Result<()> {
         let prompt = match want {
             Want::Line => self.console.take_question(),
-            _ => self.shell.prompt(),
+            _ => self.evaluator.prompt(),
         };
         self.console.end_line();
         self.console.flush()?;
         let can_edit = self.editor.can_edit();
-        match self.wishes.draft.take_if(|_| want == Want::Command) {
+        match self.requests.draft.take_if(|_| want == Want::Command) {
             Some(draft) if can_edit => self.editor.begin_with(draft),
             Some(draft) => self.console.write(draft + "\n")?,
             None => {}
@@ -280,9 +281,11 @@ impl Repl<'_> {
     fn read_key(&mut self, time: Duration) -> io::Result<()> {
         self.console.flush()?;
         match self.keyboard.read_key(time) {
-            Ok(Some(key)) => self.shell.type_in(&key),
+            Ok(Some(key)) => self.evaluator.type_in(&key),
             Ok(None) => {}
-            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => self.shell.interrupt(),
+            Err(error) if error.kind() == io::ErrorKind::UnexpectedEof => {
+                self.evaluator.interrupt()
+            }
             Err(error) => return Err(error),
         }
         Ok(())
@@ -291,18 +294,18 @@ impl Repl<'_> {
     fn accept(&mut self, typed: Typed) -> io::Result<Option<Leave>> {
         self.reading = None;
         self.editor.has_read();
-        let is_command = self.shell.state() == State::Wants(Want::Command);
+        let is_command = self.evaluator.state() == State::Wants(Want::Command);
         match typed {
             Typed::Line(line) => {
-                if self.shell.state() != State::Wants(Want::Line) {
+                if self.evaluator.state() != State::Wants(Want::Line) {
                     self.history.add_line(&line);
-                    self.verdict = Verdict::Fine;
+                    self.pending = Status::OkAndStack;
                 }
                 self.keyboard.retake()?;
-                self.shell.type_in(&(line + "\n"));
+                self.evaluator.type_in(&(line + "\n"));
             }
             Typed::End if is_command => return Ok(Some(Leave::Exit(0))),
-            Typed::End | Typed::Cancel => self.shell.interrupt(),
+            Typed::End | Typed::Cancel => self.evaluator.interrupt(),
             Typed::Suspend => {
                 self.keyboard.suspend()?;
                 self.clock = now();
@@ -318,7 +321,7 @@ impl Repl<'_> {
             self.console.abandon_line(false);
             self.reading = None;
         }
-        self.shell.interrupt();
+        self.evaluator.interrupt();
     }
 
     /// Shows the last output, ends the threads, and gives the terminal back.
@@ -329,7 +332,7 @@ impl Repl<'_> {
         }
         self.console.add(self.feed.finish(now()));
         self.console.end_line();
-        // A terminal that has gone away cannot be told anything more.
+        // A terminal that has gone away cannot be written to.
         let _ = self.console.flush();
         drop(self.events);
         self.editor.stop();

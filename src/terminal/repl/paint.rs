@@ -2,10 +2,22 @@
 
 use std::borrow::Cow;
 
-use basement_screen::editing::Ink;
-use nu_ansi_term::{Color, Style};
+use basement_screen::editing::SyntaxKind;
 
-const TAGS: [Color; 4] = [Color::Cyan, Color::Magenta, Color::Green, Color::Yellow];
+/// The parameters of the escape sequence "select graphic rendition".
+#[derive(Clone, Copy)]
+struct Style(&'static str);
+
+const BOLD: Style = Style("1");
+const DIM: Style = Style("2");
+const GREEN: Style = Style("32");
+const YELLOW: Style = Style("33");
+const MAGENTA: Style = Style("35");
+const CYAN: Style = Style("36");
+const BOLD_CYAN: Style = Style("1;36");
+const UNDERLINED_RED: Style = Style("4;31");
+
+const TAGS: [Style; 4] = [CYAN, MAGENTA, GREEN, YELLOW];
 
 /// Colours text, if the terminal is to have colour.
 #[derive(Clone, Copy, Debug)]
@@ -14,39 +26,39 @@ pub struct Paint {
 }
 
 impl Paint {
-    fn with(self, style: Style, text: &str) -> Cow<'_, str> {
-        match self.colour && !style.is_plain() {
-            true => style.paint(text).to_string().into(),
+    fn with(self, Style(parameters): Style, text: &str) -> Cow<'_, str> {
+        match self.colour {
+            true => format!("\x1b[{parameters}m{text}\x1b[0m").into(),
             false => text.into(),
         }
     }
 
-    pub fn ink(self, ink: Ink, text: &str) -> Cow<'_, str> {
-        let style = match ink {
-            Ink::Word => Style::new(),
-            Ink::Own => Color::Cyan.normal(),
-            Ink::Number => Color::Yellow.normal(),
-            Ink::Structure => Color::Magenta.normal(),
-            Ink::Definition => Color::Cyan.bold(),
-            Ink::Text => Color::Green.normal(),
-            Ink::Comment => Style::new().dimmed(),
-            Ink::Unknown => Color::Red.underline(),
+    pub fn syntax(self, kind: SyntaxKind, text: &str) -> Cow<'_, str> {
+        let style = match kind {
+            SyntaxKind::Word => return text.into(),
+            SyntaxKind::Own => CYAN,
+            SyntaxKind::Number => YELLOW,
+            SyntaxKind::Structure => MAGENTA,
+            SyntaxKind::Definition => BOLD_CYAN,
+            SyntaxKind::Text => GREEN,
+            SyntaxKind::Comment => DIM,
+            SyntaxKind::Unknown => UNDERLINED_RED,
         };
         self.with(style, text)
     }
 
     pub fn prompt(self, text: &str) -> Cow<'_, str> {
-        self.with(Style::new().bold(), text)
+        self.with(BOLD, text)
     }
 
     /// For what is neither typed nor printed by a program.
     pub fn aside(self, text: &str) -> Cow<'_, str> {
-        self.with(Style::new().dimmed(), text)
+        self.with(DIM, text)
     }
 
     /// An agent keeps its colour, and its neighbours in the process table have others.
     pub fn tag(self, pid: i64, text: &str) -> Cow<'_, str> {
-        let colour = TAGS[pid.unsigned_abs() as usize % TAGS.len()];
-        self.with(colour.normal(), text)
+        let index = pid.unsigned_abs() % TAGS.len() as u64;
+        self.with(TAGS[index as usize], text)
     }
 }

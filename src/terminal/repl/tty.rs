@@ -27,52 +27,48 @@ const REST_OF_KEY: Duration = Duration::from_millis(30);
 /// The terminal's input. Its settings are put back when this is dropped.
 pub struct Keyboard {
     original: Termios,
-    /// Keys come one by one, and are not echoed. Ctrl-C is still a signal.
-    quiet: Termios,
-    stays_quiet: bool,
+    /// In cbreak mode, keys come one by one and are not echoed. Ctrl-C is still a signal.
+    cbreak: Termios,
+    stays_in_cbreak: bool,
 }
 
 impl Keyboard {
-    /// With `stays_quiet`, what is typed while a word runs waits unseen for the editor.
-    pub fn take(stays_quiet: bool) -> io::Result<Keyboard> {
+    /// With `stays_in_cbreak`, what is typed while a word runs waits unseen for the editor.
+    pub fn take(stays_in_cbreak: bool) -> io::Result<Keyboard> {
         let original = tcgetattr(io::stdin())?;
-        let mut quiet = original.clone();
-        quiet.local_flags -= LocalFlags::ICANON | LocalFlags::ECHO;
-        quiet.control_chars[SpecialCharacterIndices::VMIN as usize] = 1;
-        quiet.control_chars[SpecialCharacterIndices::VTIME as usize] = 0;
+        let mut cbreak = original.clone();
+        cbreak.local_flags -= LocalFlags::ICANON | LocalFlags::ECHO;
+        cbreak.control_chars[SpecialCharacterIndices::VMIN as usize] = 1;
+        cbreak.control_chars[SpecialCharacterIndices::VTIME as usize] = 0;
         let keyboard = Keyboard {
             original,
-            quiet,
-            stays_quiet,
+            cbreak,
+            stays_in_cbreak,
         };
         keyboard.retake()?;
         Ok(keyboard)
     }
 
-    fn set_quiet(&self, is_quiet: bool) -> io::Result<()> {
-        let settings = if is_quiet {
-            &self.quiet
-        } else {
-            &self.original
-        };
+    fn set_cbreak(&self, is_on: bool) -> io::Result<()> {
+        let settings = if is_on { &self.cbreak } else { &self.original };
         Ok(tcsetattr(io::stdin(), SetArg::TCSANOW, settings)?)
     }
 
-    /// Stops the job until the shell lets it go on, and leaves it a usual terminal meanwhile.
+    /// Stops the job until it is continued. The terminal has its original settings meanwhile.
     pub fn suspend(&self) -> io::Result<()> {
-        self.set_quiet(false)?;
+        self.set_cbreak(false)?;
         kill(Pid::from_raw(0), Signal::SIGTSTP)?;
         self.retake()
     }
 
-    /// Sets the terminal again, in case a shell has had it.
+    /// Applies the settings again, in case the user's shell has changed them.
     pub fn retake(&self) -> io::Result<()> {
-        self.set_quiet(self.stays_quiet)
+        self.set_cbreak(self.stays_in_cbreak)
     }
 
     /// The next character or escape sequence, if one is typed in time.
     pub fn read_key(&self, time: Duration) -> io::Result<Option<String>> {
-        self.set_quiet(true)?;
+        self.set_cbreak(true)?;
         let mut bytes = Vec::new();
         while let Some(byte) = read_byte(if bytes.is_empty() { time } else { REST_OF_KEY })? {
             bytes.push(byte);
@@ -109,7 +105,7 @@ fn read_byte(time: Duration) -> io::Result<Option<u8>> {
 
 impl Drop for Keyboard {
     fn drop(&mut self) {
-        let _ = self.set_quiet(false);
+        let _ = self.set_cbreak(false);
     }
 }
 
@@ -164,7 +160,7 @@ impl Signals {
 
     /// Interrupts rustyline, which has no other way to change its prompt. If it has just
     /// returned, the signal comes here instead, and is not taken for Ctrl-C.
-    pub fn nudge_editor(&self) -> io::Result<()> {
+    pub fn interrupt_editor(&self) -> io::Result<()> {
         low_level::raise(SIGINT)?;
         self.take_interrupt();
         Ok(())

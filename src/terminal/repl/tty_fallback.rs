@@ -15,7 +15,7 @@ use super::Event;
 pub struct Keyboard;
 
 impl Keyboard {
-    pub fn take(_stays_quiet: bool) -> io::Result<Keyboard> {
+    pub fn take(_stays_in_cbreak: bool) -> io::Result<Keyboard> {
         Ok(Keyboard)
     }
 
@@ -67,7 +67,7 @@ impl Signals {
         None
     }
 
-    pub fn nudge_editor(&self) -> io::Result<()> {
+    pub fn interrupt_editor(&self) -> io::Result<()> {
         Ok(())
     }
 }

@@ -126,7 +126,7 @@ fn is_connected(_wait: Duration) -> bool {
     true
 }
 
-/// The requests to end, noted as they come. Ctrl-C is a key here, and no signal.
+/// The requests to end, noted as they come. In raw mode Ctrl-C is a key, not a signal.
 pub struct Signals {
     /// The signal that has come, or zero.
     ending: Arc<AtomicUsize>,
@@ -171,7 +171,7 @@ mod tests {
 
     use super::*;
 
-    /// Nothing that can be typed panics, so the test runs itself in a terminal and does.
+    /// No input can cause a panic, so the test runs itself in a pseudo-terminal and panics there.
     #[test]
     fn a_panic_is_reported_on_the_restored_terminal() {
         const CHILD: &str = "BASEMENT_TEST_PANIC";

@@ -17,7 +17,8 @@ pub use events::screen_event;
 /// The shortest time between two frames of a running world.
 pub const FRAME: Duration = Duration::from_millis(33);
 
-/// Drawing waits for so many times as long as it took, to leave the world its time.
+/// Drawing gets at most one part in so many of the time, so that slow frames do not
+/// starve the world.
 const DRAWING_SHARE: u32 = 4;
 
 /// How long a signal can go unnoticed.

@@ -1,24 +1,24 @@
 //! The prompt and the screen inside another host.
 //!
-//! A guest's session and its screen are on the host, with the [`usher`]. This end sends
-//! what is typed and shows what comes back, none of which can steer its terminal.
+//! A guest's prompt and its screen run on the host. The guest sends what is typed, and
+//! shows what comes back with all control characters taken out.
 
-mod remote;
-mod said;
+mod guest;
+mod host;
+mod messages;
+mod output;
 mod screen;
-mod talk;
-mod usher;
 
 use std::io::{self, BufRead, IsTerminal};
 use std::time::Duration;
 
 use basement_session::{State, Want};
 
-use super::partner::Partner;
+use super::evaluator::Evaluator;
 use super::{Front, Leave, repl, script};
 
-pub use remote::Remote;
-pub use usher::usher;
+pub use guest::Remote;
+pub use host::guest_front_end;
 
 /// Runs a visit at the terminal, and returns the exit status.
 pub fn interact(remote: &mut Remote, mut front: Front) -> io::Result<u8> {

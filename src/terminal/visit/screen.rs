@@ -1,4 +1,4 @@
-//! The screen of a guest. The host draws it in a [`Studio`], and the guest shows the cells.
+//! The screen of a guest. The host draws it in memory, and sends the cells that change.
 
 use std::collections::VecDeque;
 use std::io;
@@ -15,15 +15,16 @@ use ratatui::layout::Rect;
 use ratatui::style::{Modifier, Style};
 
 use super::Remote;
-use super::talk::{Glance, Picture, Stroke};
+use super::messages::{CellRun, ScreenInput, ScreenUpdate};
 use crate::terminal::tui::{Display, FRAME, Signals, next_event, screen_event};
 use crate::terminal::{Front, Leave, script};
 
-/// The largest screen that a host draws, and the events that it holds for one.
+/// The largest screen that a host draws, and the most events that it queues for one.
 const LARGEST: (u16, u16) = (500, 200);
 const EVENTS: usize = 4096;
 
-pub struct Studio {
+/// The host's end.
+pub struct HostedScreen {
     screen: Screen,
     canvas: Terminal<TestBackend>,
     /// What the guest has been sent.
@@ -41,9 +42,9 @@ fn area((width, height): (u16, u16)) -> Rect {
     Rect::new(0, 0, width.min(LARGEST.0), height.min(LARGEST.1))
 }
 
-impl Studio {
-    pub fn new(shell: &Shell<'_>, has_colour: bool) -> Studio {
-        Studio {
+impl HostedScreen {
+    pub fn new(shell: &Shell<'_>, has_colour: bool) -> HostedScreen {
+        HostedScreen {
             screen: Screen::new(shell, has_colour, History::default()),
             canvas: canvas((0, 0)),
             shown: Buffer::default(),
@@ -52,7 +53,7 @@ impl Studio {
         }
     }
 
-    /// Real time is the host's to count, so none passes here.
+    /// Handles queued events. No time is passed on, since the host's own loop does that.
     pub fn work(&mut self, shell: &mut Shell<'_>) {
         while let Some(event) = self.events.pop_front_if(|_| self.request.is_none()) {
             let state = shell.state();
@@ -66,25 +67,25 @@ impl Studio {
         }
     }
 
-    pub fn picture(&mut self, shell: &mut Shell<'_>, glance: Glance) -> Picture {
+    pub fn update(&mut self, shell: &mut Shell<'_>, input: ScreenInput) -> ScreenUpdate {
         let room = EVENTS.saturating_sub(self.events.len());
-        let events = glance.events.into_iter().take(room);
+        let events = input.events.into_iter().take(room);
         self.events.extend(events.map(screen_event));
         self.work(shell);
-        let area = area(glance.size);
+        let area = area(input.size);
         let is_resized = self.shown.area != area;
         if is_resized {
             (self.canvas, self.shown) = (canvas((area.width, area.height)), Buffer::empty(area));
         }
-        let mut strokes = Vec::new();
+        let mut runs = Vec::new();
         if is_resized || self.screen.is_stale() {
             let Ok(frame) = self.canvas.draw(|frame| self.screen.draw(shell, frame));
-            strokes = changes(&self.shown, frame.buffer);
+            runs = changes(&self.shown, frame.buffer);
             self.shown = frame.buffer.clone();
         }
         let backend = self.canvas.backend();
-        Picture {
-            strokes,
+        ScreenUpdate {
+            runs,
             cursor: backend
                 .cursor_visible()
                 .then(|| backend.cursor_position().into()),
@@ -97,45 +98,40 @@ impl Studio {
     }
 }
 
-fn changes(before: &Buffer, after: &Buffer) -> Vec<Stroke> {
-    let look = |cell: &Cell| (cell.fg, cell.bg, cell.modifier);
+fn changes(before: &Buffer, after: &Buffer) -> Vec<CellRun> {
+    let style = |cell: &Cell| (cell.fg, cell.bg, cell.modifier);
     let changed = before.diff(after);
-    let runs = changed.chunk_by(|(x, y, left), (next_x, next_y, right)| {
-        (x + 1, y) == (*next_x, next_y) && look(left) == look(right)
+    let chunks = changed.chunk_by(|(x, y, left), (next_x, next_y, right)| {
+        (x + 1, y) == (*next_x, next_y) && style(left) == style(right)
     });
-    let stroke = |run: &[(u16, u16, &Cell)]| {
+    let cell_run = |run: &[(u16, u16, &Cell)]| {
         let (x, y, first) = run[0];
-        Stroke {
+        CellRun {
             at: (x, y),
             text: run.iter().map(|(.., cell)| cell.symbol()).collect(),
-            look: (
+            style: (
                 first.fg.to_string(),
                 first.bg.to_string(),
                 first.modifier.bits(),
             ),
         }
     };
-    runs.map(stroke).collect()
+    chunks.map(cell_run).collect()
 }
 
-/// `set_string` leaves out control characters, so the host cannot steer this terminal.
-fn paint(
-    Stroke {
-        at: (x, y),
-        text,
-        look,
-    }: Stroke,
-    buffer: &mut Buffer,
-) {
+/// `set_string` leaves out control characters, so the host cannot send this terminal escape sequences.
+fn paint(run: CellRun, buffer: &mut Buffer) {
+    let ((x, y), (foreground, background, modifiers)) = (run.at, run.style);
     let style = Style::reset()
-        .fg(look.0.parse().unwrap_or_default())
-        .bg(look.1.parse().unwrap_or_default())
-        .add_modifier(Modifier::from_bits_truncate(look.2));
+        .fg(foreground.parse().unwrap_or_default())
+        .bg(background.parse().unwrap_or_default())
+        .add_modifier(Modifier::from_bits_truncate(modifiers));
     if buffer.area.contains((x, y).into()) {
-        buffer.set_string(x, y, text, style);
+        buffer.set_string(x, y, run.text, style);
     }
 }
 
+/// The guest's end.
 pub fn run(remote: &mut Remote) -> io::Result<Leave> {
     let (signals, mut display) = (Signals::watch()?, Display::open()?);
     let has_colour = script::wants_colour(&io::stdout());
@@ -148,12 +144,12 @@ pub fn run(remote: &mut Remote) -> io::Result<Leave> {
         if buffer.area != area(size) {
             buffer = Buffer::empty(area(size));
         }
-        let picture = remote.glance(Glance {
+        let update = remote.update_screen(ScreenInput {
             size,
             has_colour,
             events: std::mem::take(&mut events),
         })?;
-        match (picture.finished, picture.request) {
+        match (update.finished, update.request) {
             (Some(status), _) => return Ok(Leave::Exit(status)),
             (_, Some(Request::Exit)) => return Ok(Leave::Exit(0)),
             (_, Some(Request::Prompt)) => return Ok(Leave::For(Front::Prompt)),
@@ -161,20 +157,19 @@ pub fn run(remote: &mut Remote) -> io::Result<Leave> {
             (_, Some(Request::Repaint)) => display.repaint()?,
             (None, None) => {}
         }
-        let has_moved = std::mem::replace(&mut cursor, picture.cursor) != cursor;
-        if has_moved || picture.request.is_some() || !picture.strokes.is_empty() {
-            picture
-                .strokes
-                .into_iter()
-                .for_each(|stroke| paint(stroke, &mut buffer));
+        let has_moved = std::mem::replace(&mut cursor, update.cursor) != cursor;
+        if has_moved || update.request.is_some() || !update.runs.is_empty() {
+            for run in update.runs {
+                paint(run, &mut buffer);
+            }
             display.draw(|frame| {
                 let shared = frame.area().intersection(buffer.area);
-                shared
-                    .positions()
-                    .for_each(|at| frame.buffer_mut()[at] = buffer[at].clone());
-                cursor
-                    .into_iter()
-                    .for_each(|at| frame.set_cursor_position(at));
+                for at in shared.positions() {
+                    frame.buffer_mut()[at] = buffer[at].clone();
+                }
+                if let Some(at) = cursor {
+                    frame.set_cursor_position(at);
+                }
             })?;
         }
         let mut wait = FRAME;

@@ -5,7 +5,7 @@ mod patches;
 
 use std::collections::BTreeSet;
 
-use basement_session::views::screen::{Heat, Key, Measure, Patch, Sight};
+use basement_session::views::screen::{Heat, Key, Measure, Patch, View};
 use basement_vm::machine::Cell;
 use basement_vm::node::Position;
 use ratatui::layout::{Margin, Rect, Size};
@@ -27,7 +27,7 @@ pub struct MapPane {
     heat: Option<Heat>,
     /// Until the user chooses, the heat is that of the most widespread key.
     is_chosen: bool,
-    /// The count of the prompt's doings when that key was last looked for.
+    /// The count of the prompt's busy slices when that key was last looked for.
     guessed_at: u64,
 }
 
@@ -43,8 +43,8 @@ impl MapPane {
     }
 
     /// Goes through the keys in use, and after the last to none.
-    pub fn next_key(&mut self, sight: &Sight<'_>) {
-        let keys = sight.keys();
+    pub fn next_key(&mut self, view: &View<'_>) {
+        let keys = view.keys();
         let shown = self.heat.as_ref().map(|heat| &heat.key);
         let place = keys.iter().position(|key| Some(key) == shown);
         self.choose(keys.into_iter().nth(place.map_or(0, |place| place + 1)));
@@ -59,20 +59,25 @@ impl MapPane {
         }
     }
 
-    pub(super) fn draw(&mut self, canvas: &mut Canvas<'_>, place: Place, doings: u64) -> Title {
-        let sight = canvas.sight;
-        if !self.is_chosen && (self.heat.is_none() || self.guessed_at != doings) {
-            self.show(sight.keys().into_iter().next());
-            self.guessed_at = doings;
+    pub(super) fn draw(
+        &mut self,
+        canvas: &mut Canvas<'_>,
+        place: Place,
+        busy_slices: u64,
+    ) -> Title {
+        let view = canvas.view;
+        if !self.is_chosen && (self.heat.is_none() || self.guessed_at != busy_slices) {
+            self.show(view.keys().into_iter().next());
+            self.guessed_at = busy_slices;
         }
-        let close_up = self.is_close_up.then_some(sight.position);
+        let close_up = self.is_close_up.then_some(view.position);
         // A part of the mesh means little without its axes and its legend.
         let margin = close_up.map_or(Margin::new(0, 0), |_| Margin::new(AXIS / 2, 1));
-        let grid = Grid::fit(sight.mesh_size(), place.area.inner(margin), close_up);
+        let grid = Grid::fit(view.mesh_size(), place.area.inner(margin), close_up);
         self.side = grid.side;
         let patches: Vec<(Position, Patch)> = grid
             .corners()
-            .map(|corner| (corner, sight.patch(corner, grid.side, self.heat.as_ref())))
+            .map(|corner| (corner, view.patch(corner, grid.side, self.heat.as_ref())))
             .collect();
         let heats = || patches.iter().filter_map(|(_, patch)| patch.heat);
         let range = heats().min().zip(heats().max());
@@ -100,7 +105,7 @@ impl MapPane {
             );
         }
 
-        let mut title = Title::new("Mesh", describe(sight.mesh_size(), &grid));
+        let mut title = Title::new("Mesh", describe(view.mesh_size(), &grid));
         let mut rows = place
             .area
             .rows()
@@ -147,7 +152,7 @@ impl MapPane {
             letters.push_span(Span::styled(format!(" {letter}"), style.bold()));
             letters.push_span(format!(" {class} "));
         }
-        if patches.iter().any(|(_, patch)| patch.is_abroad) {
+        if patches.iter().any(|(_, patch)| patch.is_remote) {
             letters.push_span(Span::styled(" ~", FAINT));
             letters.push_span(" another host ");
         }
@@ -172,7 +177,7 @@ fn describe((width, height): (u32, u32), grid: &Grid) -> String {
 fn level(heat: Cell, (least, most): (Cell, Cell)) -> Option<usize> {
     let [above, whole] = [heat, most].map(|it| u128::from(it.abs_diff(least)));
     let steps = (above * (HEAT_LEVELS as u128 + 1)).checked_div(whole);
-    let steps = steps.map_or(HEAT_LEVELS, |steps| HEAT_LEVELS.min(steps as usize));
+    let steps = steps.map_or(HEAT_LEVELS, |steps| steps.min(HEAT_LEVELS as u128) as usize);
     steps.checked_sub(1)
 }
 

@@ -60,7 +60,7 @@ impl Canvas<'_> {
         } else if patch.south_is_cut {
             self.buffer.set_style(face, ALARM.underlined().not_dim());
         }
-        if grid.holds(*corner, self.sight.position) {
+        if grid.holds(*corner, self.view.position) {
             self.buffer.set_style(face, self.theme.spot());
         }
         self.targets
@@ -75,7 +75,7 @@ impl Canvas<'_> {
         patch: &Patch,
         room: usize,
     ) -> Line<'static> {
-        if patch.is_abroad {
+        if patch.is_remote {
             return Span::styled("~", FAINT).into();
         }
         if patch.is_down && patch.agents == 0 {
@@ -90,7 +90,7 @@ impl Canvas<'_> {
             let (letter, style) = self.theme.class(class);
             line.push_span(Span::styled(letter.to_string(), style.bold()));
         }
-        let is_home = grid.holds(corner, self.sight.status().here);
+        let is_home = grid.holds(corner, self.view.status().here);
         let count = short(patch.agents as u64);
         let extras = [
             (patch.agents > patch.classes.len()).then(|| Span::styled(count, STRONG)),

@@ -1,12 +1,12 @@
-//! What a line editor asks of a session: what the words of a line are, how one
+//! What a line editor asks of a prompt: what the words of a line are, how one
 //! could go on, and where the prompt stands.
 
-mod advice;
-mod reading;
+mod completion;
+mod scanner;
 mod situation;
 
-pub use advice::{Offer, last_word, offer};
-pub use reading::{Ink, highlight};
+pub use completion::{Candidates, candidates, last_word};
+pub use scanner::{SyntaxKind, highlight};
 pub use situation::{Situation, situation, stack_in_short};
 
 #[cfg(test)]
@@ -18,7 +18,7 @@ mod tests {
     use proptest::prelude::*;
     use proptest::test_runner::RngSeed;
 
-    use super::Offer;
+    use super::Candidates;
     use crate::{Prompt, Runtime, Shell, State};
 
     const PIECES: &str = ": ; :* :$ :: agent end-agent var enum ( ) \\ .\" \" .( include demo see \
@@ -54,7 +54,7 @@ mod tests {
                 prop_assert!(done <= piece.start && line.get(piece.clone()).is_some());
                 done = piece.end;
             }
-            let (Offer::Names { start, .. } | Offer::File { start }) = super::offer(shell, &line);
+            let (Candidates::Names { start, .. } | Candidates::File { start }) = super::candidates(shell, &line);
             prop_assert!(line.is_char_boundary(start));
             if let Some(about) = super::last_word(shell, &line) {
                 prop_assert!(line.to_lowercase().contains(&about.name.to_lowercase()));

@@ -2,7 +2,7 @@
 
 use basement_vm::machine::{Cell, Pid};
 use basement_vm::node::Position;
-use basement_vm::source::Name;
+use basement_vm::source::{Name, Symbols};
 
 use crate::views::ProcessRow;
 use crate::{Shell, State, Want};
@@ -41,24 +41,22 @@ pub fn situation(shell: &Shell<'_>) -> Situation {
 
 /// The prompt's stack like `<3> 1 2 SENSOR`, or nothing if it is empty.
 pub fn stack_in_short(shell: &Shell<'_>) -> Option<String> {
-    let stack = shell.prompt.stack();
+    let (stack, radix) = (shell.prompt.stack(), shell.prompt.forth.space.radix());
+    let symbols = &shell.world().library.symbols;
     let hidden = stack.len().saturating_sub(CELLS_SHOWN);
     let cells: Vec<String> = stack[hidden..]
         .iter()
-        .map(|&cell| cell_as_typed(shell, cell))
+        .map(|&cell| cell_as_typed(cell, symbols, radix))
         .collect();
     let more = if hidden > 0 { "... " } else { "" };
     (!stack.is_empty()).then(|| format!("<{}> {more}{}", stack.len(), cells.join(" ")))
 }
 
 /// A cell as text that would push it again.
-fn cell_as_typed(shell: &Shell<'_>, cell: Cell) -> String {
+fn cell_as_typed(cell: Cell, symbols: &Symbols, radix: u32) -> String {
     let sign = if cell < 0 { "-" } else { "" };
     let size = cell.unsigned_abs();
-    match (
-        shell.world().library.symbols.name(cell),
-        shell.prompt.forth.space.radix(),
-    ) {
+    match (symbols.name(cell), radix) {
         (Some(name), _) => name.to_string(),
         (None, 10) => cell.to_string(),
         (None, 16) => format!("${sign}{size:X}"),

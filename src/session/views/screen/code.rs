@@ -6,7 +6,7 @@ use basement_forth::Forth;
 use basement_vm::machine::{Address, BOOT_WORDS, Line, LutRow, Segment};
 use basement_vm::source::Span;
 
-use super::{Field, Row, Sight, Subject, Tone};
+use super::{Field, Row, Subject, Tone, View};
 use crate::views::next_offset;
 
 /// How much source is shown on either side of the next word, in bytes.
@@ -15,7 +15,7 @@ const SOURCE_REACH: usize = 32 << 10;
 /// The remarks of a listing begin after this many columns.
 const INSTRUCTION_WIDTH: usize = 14;
 
-impl Sight<'_> {
+impl View<'_> {
     /// Where the source says that the process is.
     fn next_span(&self) -> Option<Span> {
         let spans = self.calls().into_iter().map(|call| call.span);
@@ -52,12 +52,7 @@ impl Sight<'_> {
 
     /// The name of the file that [`super::Table::Source`] shows a part of.
     pub fn source_name(&self) -> Option<&str> {
-        let source = self
-            .shell
-            .prompt
-            .forth
-            .sources
-            .get(self.shown_span()?.source)?;
+        let source = self.prompt.forth.sources.get(self.shown_span()?.source)?;
         source.name.rsplit(['/', '\\']).next()
     }
 
@@ -65,12 +60,12 @@ impl Sight<'_> {
         let Some(shown) = self.shown_span() else {
             return Vec::new();
         };
-        let text = self.shell.prompt.forth.sources.shared(shown.source);
+        let text = self.prompt.forth.sources.shared(shown.source);
         let (next, mut definitions) = (self.next_span(), self.definitions());
         definitions.retain(|row| row.span.source == shown.source);
         let centre = next.unwrap_or(shown).start as usize;
         let start = (shown.start as usize).max(centre.saturating_sub(SOURCE_REACH));
-        let end = (shown.end as usize).min(centre + SOURCE_REACH);
+        let end = (shown.end as usize).min(centre.saturating_add(SOURCE_REACH));
 
         let before = &text[..text.floor_char_boundary(start)];
         let mut at = before.rfind('\n').map_or(0, |newline| newline + 1);
@@ -110,23 +105,17 @@ impl Sight<'_> {
         if let Some(agent) = self.agent() {
             return Some((agent.listing(library), next_offset(agent)));
         }
-        let stopped = self
-            .shell
-            .prompt
-            .debugger
-            .suspended_word()
-            .map(|word| word.ip);
+        let stopped = self.prompt.debugger.suspended_word().map(|word| word.ip);
         let next = stopped.filter(|ip| ip.segment == Segment::ROOT);
         let next = next.map(|ip| ip.offset as usize);
         let words = self.definitions();
         let holds_next = |row: &&LutRow| next.is_none_or(|at| row.extent().contains(&at));
         let body = words.into_iter().find(holds_next)?.extent();
-        let code = self.shell.prompt.forth.dictionary.segments();
+        let code = self.prompt.forth.dictionary.segments();
         let mut lines = code.list(Segment::ROOT, body.start - 1..body.end, &library.symbols);
         for line in &mut lines {
             let at = Address::root(line.words.start as u32);
             line.remark = self
-                .shell
                 .prompt
                 .forth
                 .name_builtin(at, std::mem::take(&mut line.remark));

@@ -8,7 +8,7 @@ use basement_vm::node::{Node, Position};
 use basement_vm::source::Name;
 use basement_vm::world::Link;
 
-use super::Sight;
+use super::View;
 
 /// The processes of a patch whose classes are looked up.
 const CLASSES_SAMPLED: usize = 32;
@@ -73,14 +73,14 @@ pub struct Patch {
     pub has_fault: bool,
     pub is_down: bool,
     /// Whether all of it lies on other hosts.
-    pub is_abroad: bool,
+    pub is_remote: bool,
     pub east_is_cut: bool,
     pub south_is_cut: bool,
-    /// That of its hottest node, if any has such a tuple.
+    /// The heat of its hottest node, if any has such a tuple.
     pub heat: Option<Cell>,
 }
 
-impl Sight<'_> {
+impl View<'_> {
     pub fn mesh_size(&self) -> (u32, u32) {
         (self.world.mesh.width, self.world.mesh.height)
     }
@@ -90,7 +90,7 @@ impl Sight<'_> {
         let row = |y| (corner.x..corner.x + side).map(move |x| Position { y, x });
         let positions = (corner.y..corner.y + side).flat_map(row);
         let mut patch = Patch {
-            is_abroad: true,
+            is_remote: true,
             ..Patch::default()
         };
         for node in positions.filter_map(|position| mesh.node(position)) {
@@ -104,7 +104,7 @@ impl Sight<'_> {
             patch.classes.extend(classes);
             patch.agents += node.processes.len();
             patch.has_fault |= node.parked > 0;
-            patch.is_abroad &= !mesh.owns(node.position);
+            patch.is_remote &= !mesh.owns(node.position);
             patch.is_down |= !node.up && mesh.owns(node.position);
             patch.east_is_cut |= is_cut(Heading::East);
             patch.south_is_cut |= is_cut(Heading::South);

@@ -1,7 +1,7 @@
 //! What the screen shows, as plain data.
 //!
-//! A [`Sight`] is one look at a session, with a process and a node singled out.
-//! Most of what it sees is a [`Table`] of [`Row`]s. Long tables are listed by key,
+//! A [`View`] reads a world and a prompt, with one process and one node selected.
+//! Most of what it returns is a [`Table`] of [`Row`]s. Long tables are listed by key,
 //! so that only the rows in view are ever read.
 
 mod code;
@@ -17,7 +17,7 @@ use basement_vm::node::{Node, Position, Process, Stored};
 use basement_vm::world::World;
 use rustc_hash::FxHashMap;
 
-use crate::Shell;
+use crate::{Prompt, Shell};
 
 pub use mesh::{Heat, Key, Measure, Patch};
 pub use node::TUPLES_LISTED;
@@ -25,7 +25,7 @@ pub use rows::{Field, Row, Subject, TokenKind, Tone, Transition};
 pub use status::Status;
 pub use trend::{Sample, Trend};
 
-/// With more agents and tuples than this, keeping a [`Before`] would slow each step.
+/// With more agents and tuples than this, keeping a [`Baseline`] would slow each step.
 const MOST_COMPARED: u64 = 500_000;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
@@ -72,7 +72,7 @@ impl Table {
     }
 }
 
-/// All that a table lists. [`Sight::row`] reads one entry.
+/// All that a table lists. [`View::row`] reads one entry.
 #[derive(Debug)]
 pub enum Entries {
     Processes(Vec<Pid>),
@@ -111,24 +111,24 @@ impl Entries {
     pub fn lit(&self) -> Option<i64> {
         match self {
             Entries::Rows(rows) => rows.iter().find(|row| row.lit).map(|row| row.id),
-            _ => None,
+            Entries::Processes(_) | Entries::Tuples(_) | Entries::Waiters(_) => None,
         }
     }
 }
 
-/// A session as it was before a line was typed, to tell what that line changed.
+/// The world and the prompt as they were before a line was typed, to tell what that line changed.
 #[derive(Debug)]
-pub struct Before {
+pub struct Baseline {
     world: World,
     prompt_stacks: Vec<Row>,
     prompt_variables: Vec<Row>,
 }
 
-impl Before {
-    pub fn of(shell: &Shell<'_>) -> Option<Before> {
+impl Baseline {
+    pub fn of(shell: &Shell<'_>) -> Option<Baseline> {
         let (world, totals) = (shell.world(), shell.world().totals());
-        let prompt = Sight::new(shell, Pid::PROMPT, shell.here(), None);
-        (totals.agents + totals.tuples <= MOST_COMPARED).then(|| Before {
+        let prompt = View::new(shell, Pid::PROMPT, shell.here(), None);
+        (totals.agents + totals.tuples <= MOST_COMPARED).then(|| Baseline {
             world: world.clone(),
             prompt_stacks: prompt.stacks(),
             prompt_variables: prompt.variables(),
@@ -137,47 +137,45 @@ impl Before {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub struct Sight<'a> {
+pub struct View<'a> {
     shell: &'a Shell<'a>,
+    prompt: &'a Prompt,
+    /// The present world, or the baseline's.
     world: &'a World,
-    before: Option<&'a Before>,
+    baseline: Option<&'a Baseline>,
     pub pid: Pid,
     pub position: Position,
 }
 
-impl<'a> Sight<'a> {
+impl<'a> View<'a> {
     pub fn new(
         shell: &'a Shell<'a>,
         pid: Pid,
         position: Position,
-        before: Option<&'a Before>,
-    ) -> Sight<'a> {
-        Sight {
+        baseline: Option<&'a Baseline>,
+    ) -> View<'a> {
+        View {
             shell,
+            prompt: shell.prompt,
             world: shell.world(),
-            before,
+            baseline,
             pid,
             position,
         }
     }
 
+    /// Lists a table, and marks the fields that differ from the baseline.
     pub fn entries(&self, table: Table) -> Entries {
-        match table {
-            Table::Processes => Entries::Processes(self.pids()),
-            Table::Tuples => Entries::Tuples(self.tuples()),
-            Table::Waiters => Entries::Waiters(self.waiters()),
-            _ => {
-                let mut rows = self.rows(table);
-                if let Some(earlier) = self.earlier_rows(table) {
-                    let earlier: FxHashMap<i64, &Row> =
-                        earlier.iter().map(|row| (row.id, row)).collect();
-                    for row in &mut rows {
-                        row.compare(earlier.get(&row.id).copied());
-                    }
-                }
-                Entries::Rows(rows)
+        let mut entries = self.list(table);
+        if let Entries::Rows(rows) = &mut entries
+            && let Some(Entries::Rows(earlier)) = self.list_earlier(table)
+        {
+            let earlier: FxHashMap<i64, &Row> = earlier.iter().map(|row| (row.id, row)).collect();
+            for row in rows {
+                row.compare(earlier.get(&row.id).copied());
             }
         }
+        entries
     }
 
     /// One row, unless what it stood for has gone since it was listed.
@@ -204,10 +202,12 @@ impl<'a> Sight<'a> {
         }
     }
 
-    /// The rows of a table that is short enough to be read whole.
-    fn rows(&self, table: Table) -> Vec<Row> {
-        match table {
-            Table::Processes | Table::Tuples | Table::Waiters => Vec::new(),
+    /// A table that can be long is listed by key, and any other as whole rows.
+    fn list(&self, table: Table) -> Entries {
+        Entries::Rows(match table {
+            Table::Processes => return Entries::Processes(self.pids()),
+            Table::Tuples => return Entries::Tuples(self.tuples()),
+            Table::Waiters => return Entries::Waiters(self.waiters()),
             Table::Queues => self.queues(),
             Table::Stacks => self.stacks(),
             Table::Lut => self.lut(),
@@ -219,25 +219,36 @@ impl<'a> Sight<'a> {
             Table::Callers => self.callers(),
             Table::Why => self.why(),
             Table::Panel(index) => self.panel(index),
+        })
+    }
+
+    /// The table as it was at the baseline, if it is compared as a whole.
+    fn list_earlier(&self, table: Table) -> Option<Entries> {
+        let (baseline, past) = (self.baseline?, self.past()?);
+        let is_prompt = self.pid == Pid::PROMPT;
+        match table {
+            // These are compared as each row is read.
+            Table::Processes | Table::Tuples | Table::Waiters => None,
+            Table::Source | Table::Why => None,
+            Table::Queues => Some(past.list(table)),
+            Table::Stacks if is_prompt => Some(Entries::Rows(baseline.prompt_stacks.clone())),
+            Table::Variables if is_prompt => Some(Entries::Rows(baseline.prompt_variables.clone())),
+            Table::Stacks
+            | Table::Lut
+            | Table::Variables
+            | Table::Frame
+            | Table::Boot
+            | Table::Transitions
+            | Table::Callers
+            | Table::Panel(_) => past.process().map(|_| past.list(table)),
         }
     }
 
-    fn earlier_rows(&self, table: Table) -> Option<Vec<Row>> {
-        let (before, past) = (self.before?, self.past()?);
-        match (table, self.pid) {
-            (Table::Source | Table::Why, _) => None,
-            (Table::Queues, _) => Some(past.queues()),
-            (Table::Stacks, Pid::PROMPT) => Some(before.prompt_stacks.clone()),
-            (Table::Variables, Pid::PROMPT) => Some(before.prompt_variables.clone()),
-            _ => past.process().map(|_| past.rows(table)),
-        }
-    }
-
-    /// The same look at the world as it was before.
-    fn past(&self) -> Option<Sight<'a>> {
-        Some(Sight {
-            world: &self.before?.world,
-            before: None,
+    /// The same view of the baseline's world.
+    fn past(&self) -> Option<View<'a>> {
+        Some(View {
+            world: &self.baseline?.world,
+            baseline: None,
             ..*self
         })
     }

@@ -3,7 +3,7 @@
 use basement_vm::machine::{Access, Pattern, Pid};
 use basement_vm::node::{Awaited, Colour, Node, Stored, Strand, Token};
 
-use super::{Field, Key, Row, Sight, Subject, TokenKind, Tone};
+use super::{Field, Key, Row, Subject, TokenKind, Tone, View};
 use crate::views::{ProcessRow, tokens};
 
 /// The tuples that are listed, oldest first.
@@ -15,7 +15,7 @@ const TOKENS_NAMED: usize = 64;
 /// The length of the bar that shows how much of a mark's life is left.
 const GAUGE: u128 = 4;
 
-impl Sight<'_> {
+impl View<'_> {
     pub(super) fn pids(&self) -> Vec<Pid> {
         let mut pids = self.world.pids();
         pids.insert(0, Pid::PROMPT);

@@ -3,12 +3,12 @@
 use basement_vm::machine::{Call, Cell, Kind, LutRow, Pid};
 use basement_vm::node::Panel;
 
-use super::{Field, Row, Sight, Subject, Tone, Transition};
+use super::{Field, Row, Subject, Tone, Transition, View};
 use crate::views::processes::values;
 use crate::views::{self, Edge, Graph, show_cell, stacks};
 
-impl Sight<'_> {
-    /// Both stacks stand on the last row, so a cell keeps its row while it lies there.
+impl View<'_> {
+    /// The bottom of both stacks is the last row, so a cell keeps its row's id until it is popped.
     pub(super) fn stacks(&self) -> Vec<Row> {
         let (data, returns) = self.stack_cells().unwrap_or_default();
         let row = |depth: usize| {
@@ -67,7 +67,7 @@ impl Sight<'_> {
     }
 
     pub(super) fn own_words(&self) -> Vec<(usize, &LutRow)> {
-        let lut = &self.shell.prompt.forth.dictionary.segments().root.lut;
+        let lut = &self.prompt.forth.dictionary.segments().root.lut;
         let rows = lut.iter().enumerate().rev();
         rows.filter(|(_, row)| self.pid == Pid::PROMPT && row.is_defined())
             .collect()
@@ -107,7 +107,7 @@ impl Sight<'_> {
     }
 
     fn prompt_variables(&self) -> Vec<Row> {
-        let forth = &self.shell.prompt.forth;
+        let forth = &self.prompt.forth;
         let entries = forth.dictionary.user.entries().iter().enumerate().rev();
         let entries = entries.filter(|_| self.pid == Pid::PROMPT);
         let rows = entries.filter_map(|(index, entry)| {
@@ -123,7 +123,7 @@ impl Sight<'_> {
     }
 
     pub fn graph(&self) -> Option<Graph> {
-        Some(Graph::of(self.agent()?, &self.shell.prompt.forth.sources))
+        Some(Graph::of(self.agent()?, &self.prompt.forth.sources))
     }
 
     /// A row for each edge of the graph. Its id is the edge's index.
@@ -196,8 +196,8 @@ impl Sight<'_> {
         if let Some(process) = self.process() {
             return process.program().callers(&self.world.library);
         }
-        let code = self.shell.prompt.forth.dictionary.segments();
-        let stopped = self.shell.prompt.debugger.suspended_word();
+        let code = self.prompt.forth.dictionary.segments();
+        let stopped = self.prompt.debugger.suspended_word();
         let stopped = stopped.filter(|_| self.pid == Pid::PROMPT);
         let sites = stopped.map(|context| code.callers(context.ip, &context.returns));
         let sites = sites.into_iter().flatten();
@@ -207,7 +207,7 @@ impl Sight<'_> {
     pub(super) fn callers(&self) -> Vec<Row> {
         let calls = self.calls();
         let rows = calls.iter().enumerate().map(|(index, call)| {
-            let text = self.shell.prompt.forth.sources.text(call.span);
+            let text = self.prompt.forth.sources.text(call.span);
             let text = text.and_then(|text| text.lines().next());
             let fields = [
                 Field::plain(&call.name),
@@ -224,7 +224,7 @@ impl Sight<'_> {
     }
 
     pub(super) fn why(&self) -> Vec<Row> {
-        let lines = views::why(self.world, &self.shell.prompt.forth.sources, self.pid);
+        let lines = views::why(self.world, &self.prompt.forth.sources, self.pid);
         let lines = lines.into_iter().flatten().zip(0..);
         lines
             .map(|(line, id)| Row::new(id, [Field::plain(line)]))

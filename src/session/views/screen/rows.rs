@@ -8,10 +8,10 @@ use crate::views::Condition;
 
 #[derive(Clone, Debug, Default, PartialEq, Eq)]
 pub struct Row {
-    /// Tells it from the table's other rows, from one moment to the next.
+    /// Identifies the row within its table, and stays the same from one frame to the next.
     pub id: i64,
     pub fields: Vec<Field>,
-    /// Whether the process is here now.
+    /// Whether the row is where the process now is: its next instruction, activity or line.
     pub lit: bool,
     pub has_breakpoint: bool,
     pub subject: Option<Subject>,
@@ -24,7 +24,7 @@ pub struct Field {
     pub changed: bool,
 }
 
-/// What a piece of text is. How that looks is the screen's affair.
+/// What a piece of text is. The screen decides how that looks.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Tone {
     Plain,
@@ -37,7 +37,7 @@ pub enum Tone {
     Token(TokenKind),
 }
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, strum::VariantArray)]
 pub enum TokenKind {
     Running,
     Process,
@@ -46,6 +46,15 @@ pub enum TokenKind {
 }
 
 impl TokenKind {
+    pub fn name(self) -> &'static str {
+        match self {
+            TokenKind::Running => "running",
+            TokenKind::Process => "process",
+            TokenKind::Wake => "wake",
+            TokenKind::Signal => "signal",
+        }
+    }
+
     /// Each kind has a shape as well as a colour.
     pub fn shape(self) -> char {
         match self {

@@ -1,4 +1,4 @@
-//! The state of the whole session in a few figures, and what a key needs to know
+//! The state of the runtime in a few figures, and what a key needs to know
 //! in order to spell the words that it stands for.
 
 use basement_forth::Role;
@@ -7,9 +7,9 @@ use basement_vm::node::{Position, Process};
 use basement_vm::source::Name;
 use basement_vm::world::Moment;
 
-use super::{Key, Sight};
-use crate::Shell;
+use super::{Key, View};
 use crate::debug::Watch;
+use crate::{Runtime, Shell};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Status {
@@ -29,20 +29,21 @@ pub struct Status {
 
 impl Status {
     pub fn of(shell: &Shell<'_>) -> Status {
+        let Runtime { timeline, pace, .. } = &*shell.runtime;
         Status {
-            moment: shell.runtime.timeline.moment(),
-            earliest: shell.runtime.timeline.earliest().tick,
-            paused: shell.runtime.pace.paused,
-            at_rest: shell.world().next_time(true).is_none(),
-            pace: shell.runtime.pace.ticks_per_second,
-            agents: shell.world().census.alive,
+            moment: timeline.moment(),
+            earliest: timeline.earliest().tick,
+            paused: pace.paused,
+            at_rest: timeline.world().next_time(true).is_none(),
+            pace: pace.ticks_per_second,
+            agents: timeline.world().census.alive,
             here: shell.here(),
             attached: shell.prompt.attached,
         }
     }
 }
 
-impl Sight<'_> {
+impl View<'_> {
     pub fn status(&self) -> Status {
         Status::of(self.shell)
     }
@@ -134,7 +135,7 @@ impl Sight<'_> {
 
     /// A number as it has to be typed, whatever the prompt's base is.
     pub fn number(&self, number: impl ToString) -> String {
-        match self.shell.prompt.forth.space.radix() {
+        match self.prompt.forth.space.radix() {
             10 => number.to_string(),
             _ => format!("#{}", number.to_string()),
         }
@@ -142,7 +143,7 @@ impl Sight<'_> {
 
     /// A value by its name, if the name means that at the prompt.
     fn constant(&self, value: Cell, name: Option<&Name>) -> String {
-        let dictionary = &self.shell.prompt.forth.dictionary;
+        let dictionary = &self.prompt.forth.dictionary;
         let means_it = |name: &&Name| {
             let role = dictionary.find(name).map(|entry| dictionary.role(entry.xt));
             role == Some(Role::Constant(value))
@@ -156,7 +157,7 @@ impl Sight<'_> {
         key.pattern(&self.constant(key.value, key.name.as_ref()))
     }
 
-    /// A name of the selected agent's, so that it means no other class's.
+    /// A name with the selected agent's class before it, as in `walker.hops`.
     pub(super) fn qualified(&self, name: &str) -> String {
         match self.agent() {
             Some(agent) => format!("{}.{name}", agent.frame.class()),
@@ -166,7 +167,7 @@ impl Sight<'_> {
 
     /// The breakpoint at a qualified name, as it was typed.
     pub fn breakpoint(&self, qualified: &str) -> Option<&str> {
-        let points = self.shell.prompt.debugger.breakpoints.iter();
+        let points = self.prompt.debugger.breakpoints.iter();
         points.map(|point| point.name.as_str()).find(|typed| {
             let spellings = [(*typed).to_owned(), self.qualified(typed)];
             let without_dollar = qualified.replacen('$', "", 1);
@@ -177,7 +178,7 @@ impl Sight<'_> {
     }
 
     pub fn has_points(&self) -> bool {
-        self.shell.prompt.debugger.has_points()
+        self.prompt.debugger.has_points()
     }
 
     pub fn has_breakpoint(&self, name: &str) -> bool {
@@ -186,7 +187,7 @@ impl Sight<'_> {
 
     /// The watch on a qualified name, as it was typed.
     pub fn watch(&self, qualified: &str) -> Option<&str> {
-        let watches = self.shell.prompt.debugger.watches.iter();
+        let watches = self.prompt.debugger.watches.iter();
         let mut names = watches.filter_map(|watch| match watch {
             Watch::Variable(name) | Watch::Cell { name, .. } => Some(name.as_str()),
             Watch::Tuples(_) => None,
@@ -196,7 +197,7 @@ impl Sight<'_> {
 
     pub fn watches_key(&self, key: &Key) -> bool {
         let fields = || (0..key.arity).map(|field| (field == 0).then_some(key.value));
-        let mut watches = self.shell.prompt.debugger.watches.iter();
+        let mut watches = self.prompt.debugger.watches.iter();
         watches
             .any(|watch| matches!(watch, Watch::Tuples(pattern) if pattern.fields().eq(fields())))
     }

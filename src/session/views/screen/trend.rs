@@ -8,10 +8,10 @@ use std::ops::RangeInclusive;
 use basement_vm::machine::{Fuel, Tick};
 use basement_vm::world::{Goal, Replay, Timeline, World};
 
-use crate::Shell;
+use crate::Runtime;
 use crate::drive::SLICE;
 
-/// Samples lie about this many to a run, however long it is.
+/// Roughly how many samples are kept of a run, however long it is.
 const RESOLUTION: u64 = 200;
 
 /// The fewest ticks between two samples.
@@ -52,14 +52,14 @@ pub struct Trend {
 
 impl Trend {
     /// Begins where the world first ran, as far as history knows.
-    pub fn of(shell: &Shell<'_>) -> Trend {
-        let (timeline, mut trend) = (&shell.runtime.timeline, Trend::default());
+    pub fn of(timeline: &Timeline) -> Trend {
+        let mut trend = Trend::default();
         let earliest = timeline.earliest();
         if let Some(mut replay) = timeline.replay(|at, _| at == earliest) {
             replay.run_to(timeline, Goal::Steps(earliest.steps), &mut Fuel::new(SLICE));
             trend.add(Sample::of(&replay.world));
         }
-        trend.observe(shell);
+        trend.observe(timeline.world());
         trend
     }
 
@@ -78,8 +78,7 @@ impl Trend {
     }
 
     /// Takes a sample, if one is due.
-    pub fn observe(&mut self, shell: &Shell<'_>) {
-        let world = shell.world();
+    pub fn observe(&mut self, world: &World) {
         let (now, at_rest) = (world.now, world.next_time(true).is_none());
         let rested_at = std::mem::replace(&mut self.rested_at, at_rest.then_some(now));
         let is_past = |sample: &Sample| sample.tick <= now && sample.steps <= world.outbox.steps;
@@ -139,15 +138,14 @@ impl Trend {
         })
     }
 
-    /// Whether [`Trend::fill`] has work. It leaves a running world its processor.
-    pub fn can_fill(&self, shell: &Shell<'_>) -> bool {
-        let stands_still = shell.runtime.pace.paused || self.rested_at.is_some();
-        stands_still && self.gap(&shell.runtime.timeline).is_some()
+    /// Whether [`Trend::fill`] has work. It has none while the world runs, so as not to slow that.
+    pub fn can_fill(&self, runtime: &Runtime) -> bool {
+        let stands_still = runtime.pace.paused || self.rested_at.is_some();
+        stands_still && self.gap(&runtime.timeline).is_some()
     }
 
     /// Works for a slice on the first gap.
-    pub fn fill(&mut self, shell: &Shell<'_>) {
-        let timeline = &shell.runtime.timeline;
+    pub fn fill(&mut self, timeline: &Timeline) {
         let present = (timeline.moment().edits, timeline.moment().steps);
         let Some(tick) = self.gap(timeline) else {
             return;

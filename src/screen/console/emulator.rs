@@ -1,4 +1,4 @@
-//! A terminal within the prompt's pane, for a word that draws with `page` and `at-xy`.
+//! A terminal emulator within the prompt's pane, for a word that draws with `page` and `at-xy`.
 
 use std::fmt;
 use std::num::NonZeroU16;
@@ -7,14 +7,14 @@ use ratatui::layout::Size;
 use ratatui::style::{Color, Modifier, Style};
 use ratatui::text::{Line, Span};
 
-/// The size that a sheet has at least. What does not fit the pane is cut off.
+/// The size that an emulator has at least. What does not fit the pane is cut off.
 const SMALLEST: Size = Size::new(20, 4);
 
-pub struct Sheet(Box<vt100::Parser>);
+pub struct Emulator(Box<vt100::Parser>);
 
-impl fmt::Debug for Sheet {
+impl fmt::Debug for Emulator {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "Sheet({:?})", self.0.screen().contents())
+        write!(f, "Emulator({:?})", self.0.screen().contents())
     }
 }
 
@@ -28,13 +28,13 @@ pub fn opening_sequence(text: &[u8]) -> Option<usize> {
     rest.strip_suffix(b"\x1b[").map(<[u8]>::len)
 }
 
-impl Sheet {
-    pub fn new(size: Size) -> Sheet {
+impl Emulator {
+    pub fn new(size: Size) -> Emulator {
         let side =
             |length: u16, least| NonZeroU16::new(length.max(least)).unwrap_or(NonZeroU16::MIN);
         let rows = side(size.height, SMALLEST.height);
         let columns = side(size.width, SMALLEST.width);
-        Sheet(Box::new(vt100::Parser::new(rows, columns, 0)))
+        Emulator(Box::new(vt100::Parser::new(rows, columns, 0)))
     }
 
     /// A line feed also returns the carriage, as at a terminal.

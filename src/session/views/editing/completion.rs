@@ -4,8 +4,8 @@ use basement_forth::class::SYNTAX;
 use basement_forth::{About, Dialect, Primitive};
 use basement_vm::world::World;
 
-use super::reading;
-use super::reading::{Expected, Ink, Reading};
+use super::scanner;
+use super::scanner::{Expected, Scanner, SyntaxKind};
 use crate::demos::{built_in, stem};
 use crate::notations::kinds;
 use crate::views::vocabulary;
@@ -13,7 +13,7 @@ use crate::{Shell, attach, lessons};
 
 /// What can be put in place of the name that ends at the cursor.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Offer {
+pub enum Candidates {
     /// Names for the text from `start` on, sorted. There may be none.
     Names { start: usize, names: Vec<String> },
     /// The name of a file, which only a front end can look for.
@@ -45,22 +45,22 @@ fn matching(typed: &str, all: &[String]) -> Vec<String> {
 }
 
 /// The ways to finish the last name of `before`, the line up to the cursor.
-pub fn offer(shell: &Shell<'_>, before: &str) -> Offer {
+pub fn candidates(shell: &Shell<'_>, before: &str) -> Candidates {
     let start = last_name_start(before);
     let typed = &before[start..];
-    let offer = |start, names| Offer::Names { start, names };
-    if !reading::reads_forth(shell) {
+    let candidates = |start, names| Candidates::Names { start, names };
+    if !scanner::reads_forth(shell.prompt) {
         let switches = kinds().map(|kind| kind.switch).chain(["%forth"]);
         let switches: Vec<String> = switches.map(str::to_owned).collect();
         let names = before.starts_with('%').then(|| matching(typed, &switches));
-        return offer(start, names.unwrap_or_default());
+        return candidates(start, names.unwrap_or_default());
     }
 
-    let read = reading::open_text(shell) + &before[..start];
-    let reading = Reading::of(&read, shell);
-    let mut all: Vec<String> = match reading.expected {
-        Expected::File => return Offer::File { start },
-        _ if reading.is_quoted => return offer_quoted_file(shell, before),
+    let read = scanner::open_text(shell.prompt) + &before[..start];
+    let scanner = Scanner::of(&read, shell);
+    let mut all: Vec<String> = match scanner.expected {
+        Expected::File => return Candidates::File { start },
+        _ if scanner.is_quoted => return quoted_file(shell, before),
         Expected::Demo => built_in("examples")
             .iter()
             .map(|demo| stem(demo).to_owned())
@@ -71,12 +71,12 @@ pub fn offer(shell: &Shell<'_>, before: &str) -> Offer {
             .map(|name| name.to_string())
             .collect(),
     };
-    all.extend(reading.defined.iter().map(|&name| name.to_owned()));
-    if reading.expected == Expected::Argument {
+    all.extend(scanner.defined.iter().map(|&name| name.to_owned()));
+    if scanner.expected == Expected::Argument {
         all.extend(names_in_classes(shell.world(), typed));
     }
-    if reading.dialect() == Dialect::Prompt {
-        return offer(start, matching(typed, &all));
+    if scanner.dialect() == Dialect::Prompt {
+        return candidates(start, matching(typed, &all));
     }
 
     let primitives = Primitive::all(Dialect::Agent).map(|primitive| &primitive.declaration);
@@ -85,26 +85,24 @@ pub fn offer(shell: &Shell<'_>, before: &str) -> Offer {
     let names = matching(typed, &all);
     let prefix = PREFIXES.iter().find(|&prefix| typed.starts_with(prefix));
     let Some(prefix) = prefix.filter(|prefix| names.iter().all(|name| name == *prefix)) else {
-        return offer(start, names);
+        return candidates(start, names);
     };
     // A handler is named after a signal, which may be the prompt's.
     if *prefix != ":$" {
-        let agent = shell
-            .prompt
-            .attached
-            .and_then(|pid| attach::agent_of(shell.world(), pid).ok());
+        let attached = shell.prompt.attached;
+        let agent = attached.and_then(|pid| attach::agent_of(shell.world(), pid).ok());
         let is_row = |name: &str| agent.is_some_and(|it| it.frame.code.find(name).is_some());
-        all.retain(|name| reading.defined.contains(&name.as_str()) || is_row(name));
+        all.retain(|name| scanner.defined.contains(&name.as_str()) || is_row(name));
     }
-    offer(start + prefix.len(), matching(&typed[prefix.len()..], &all))
+    candidates(start + prefix.len(), matching(&typed[prefix.len()..], &all))
 }
 
 /// Inside a string there is nothing to offer, unless it is a file's name.
-fn offer_quoted_file(shell: &Shell<'_>, before: &str) -> Offer {
+fn quoted_file(shell: &Shell<'_>, before: &str) -> Candidates {
     let start = before.rfind('"').unwrap_or_default();
-    match Reading::of(&before[..start], shell).expected {
-        Expected::File => Offer::File { start },
-        _ => Offer::Names {
+    match Scanner::of(&before[..start], shell).expected {
+        Expected::File => Candidates::File { start },
+        _ => Candidates::Names {
             start: before.len(),
             names: Vec::new(),
         },
@@ -127,16 +125,16 @@ fn names_in_classes(world: &World, typed: &str) -> Vec<String> {
 pub fn last_word(shell: &Shell<'_>, line: &str) -> Option<About> {
     let line = line.strip_suffix(' ').unwrap_or(line);
     let name = &line[last_name_start(line)..];
-    if name.is_empty() || !reading::reads_forth(shell) {
+    if name.is_empty() || !scanner::reads_forth(shell.prompt) {
         return None;
     }
-    let read = reading::open_text(shell) + line;
-    let reading = Reading::of(&read, shell);
-    let (piece, ink) = reading.pieces.last()?;
-    if piece.len() != name.len() || matches!(ink, Ink::Definition | Ink::Comment) {
+    let read = scanner::open_text(shell.prompt) + line;
+    let scanner = Scanner::of(&read, shell);
+    let (piece, kind) = scanner.pieces.last()?;
+    if piece.len() != name.len() || matches!(kind, SyntaxKind::Definition | SyntaxKind::Comment) {
         return None;
     }
-    let is_agents = reading.dialect() == Dialect::Agent && *ink != Ink::Own;
+    let is_agents = scanner.dialect() == Dialect::Agent && *kind != SyntaxKind::Own;
     let primitive = Primitive::find(name, Dialect::Agent).filter(|_| is_agents);
     let meaning = || vocabulary::meanings(shell, name).into_iter().next();
     primitive.map(About::from).or_else(meaning)

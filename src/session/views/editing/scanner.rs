@@ -6,9 +6,9 @@ use basement_forth::class::SYNTAX;
 use basement_forth::{Dialect, Entry, Literal, Primitive, Role};
 use basement_vm::machine::Segment;
 
-use crate::{Shell, State, Want, attach};
+use crate::{Prompt, Shell, State, Want, attach};
 
-/// The words that begin or end a definition, or steer inside one, in either dialect.
+/// The words that begin or end a definition, or are control flow inside one, in either dialect.
 const STRUCTURE: &str = ": ; :: :noname :* :$ :% redefine does> agent amend end-agent var par enum const \
     signal symbol import if else then endif begin until while repeat again do ?do loop +loop leave \
     exit case of endof endcase recurse [ ]";
@@ -29,7 +29,7 @@ fn is_among(words: &str, word: &str) -> bool {
 
 /// What a piece of a line is, for a front end to give it a colour.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
-pub enum Ink {
+pub enum SyntaxKind {
     /// A built-in word.
     Word,
     /// A word or variable of the programmer's.
@@ -59,12 +59,12 @@ pub(super) enum Expected {
     File,
 }
 
-/// The state of a reader that has come to the end of a text.
-pub(super) struct Reading<'a> {
+/// Classifies the names of a text. [`Scanner::of`] returns its state at the end of the text.
+pub(super) struct Scanner<'a> {
     shell: &'a Shell<'a>,
     text: &'a str,
     at: usize,
-    pub pieces: Vec<(Range<usize>, Ink)>,
+    pub pieces: Vec<(Range<usize>, SyntaxKind)>,
     /// The names that the text itself defines.
     pub defined: Vec<&'a str>,
     pub expected: Expected,
@@ -80,11 +80,11 @@ pub(super) struct Reading<'a> {
 }
 
 /// What has been typed of the definition, class or comment that is still open.
-pub(super) fn open_text(shell: &Shell<'_>) -> String {
-    if shell.state() != State::Wants(Want::More) {
+pub(super) fn open_text(prompt: &Prompt) -> String {
+    if prompt.state() != State::Wants(Want::More) {
         return String::new();
     }
-    let forth = &shell.prompt.forth;
+    let forth = &prompt.forth;
     let typed = forth.sources.shared(forth.typed());
     let unread = typed.len() - forth.unread().len();
     let line = unread.saturating_sub(forth.input().line.len() + 1);
@@ -97,32 +97,36 @@ pub(super) fn open_text(shell: &Shell<'_>) -> String {
 }
 
 /// Whether a line typed now would be read as Forth.
-pub(super) fn reads_forth(shell: &Shell<'_>) -> bool {
-    let is_for_program = matches!(shell.state(), State::Wants(Want::Line | Want::Key));
-    shell.prompt.forth.inputs[0].notation.is_none() && !is_for_program
+pub(super) fn reads_forth(prompt: &Prompt) -> bool {
+    let is_for_program = matches!(prompt.state(), State::Wants(Want::Line | Want::Key));
+    prompt.forth.inputs[0].notation.is_none() && !is_for_program
 }
 
 /// The pieces of a line, in order. The name that ends at `cursor` is still being
 /// typed, so it is not called unknown.
-pub fn highlight(shell: &Shell<'_>, line: &str, cursor: Option<usize>) -> Vec<(Range<usize>, Ink)> {
-    if !reads_forth(shell) {
+pub fn highlight(
+    shell: &Shell<'_>,
+    line: &str,
+    cursor: Option<usize>,
+) -> Vec<(Range<usize>, SyntaxKind)> {
+    if !reads_forth(shell.prompt) {
         return Vec::new();
     }
-    let open = open_text(shell);
+    let open = open_text(shell.prompt);
     let whole = format!("{open}{line}");
-    let pieces = Reading::of(&whole, shell).pieces.into_iter();
+    let pieces = Scanner::of(&whole, shell).pieces.into_iter();
     pieces
         .filter(|(range, _)| range.end > open.len())
-        .map(|(Range { start, end }, ink)| {
-            (start.saturating_sub(open.len())..end - open.len(), ink)
+        .map(|(Range { start, end }, kind)| {
+            (start.saturating_sub(open.len())..end - open.len(), kind)
         })
-        .filter(|(range, ink)| *ink != Ink::Unknown || Some(range.end) != cursor)
+        .filter(|(range, kind)| *kind != SyntaxKind::Unknown || Some(range.end) != cursor)
         .collect()
 }
 
-impl<'a> Reading<'a> {
-    pub fn of(text: &'a str, shell: &'a Shell<'a>) -> Reading<'a> {
-        let mut reading = Reading {
+impl<'a> Scanner<'a> {
+    pub fn of(text: &'a str, shell: &'a Shell<'a>) -> Scanner<'a> {
+        let mut scanner = Scanner {
             shell,
             text,
             at: 0,
@@ -135,10 +139,10 @@ impl<'a> Reading<'a> {
             list_end: None,
             is_unsure: false,
         };
-        while let Some(range) = reading.next_name() {
-            reading.read(range);
+        while let Some(range) = scanner.next_name() {
+            scanner.read(range);
         }
-        reading
+        scanner
     }
 
     pub fn dialect(&self) -> Dialect {
@@ -159,43 +163,43 @@ impl<'a> Reading<'a> {
     }
 
     /// Takes all from `start` to the next of `ends` as one piece.
-    fn quote(&mut self, start: usize, ends: &[char], ink: Ink) {
+    fn quote(&mut self, start: usize, ends: &[char], kind: SyntaxKind) {
         let end = self.text[self.at..].find(ends);
         self.is_quoted = end.is_none();
         self.at = end.map_or(self.text.len(), |length| self.at + length + 1);
-        self.pieces.push((start..self.at, ink));
+        self.pieces.push((start..self.at, kind));
     }
 
     fn read(&mut self, range: Range<usize>) {
         let name = &self.text[range.clone()];
-        let ink = match (std::mem::replace(&mut self.expected, Expected::Word), name) {
+        let kind = match (std::mem::replace(&mut self.expected, Expected::Word), name) {
             (Expected::NewName, _) => self.define(name),
             (Expected::File, _) if name.starts_with('"') => {
                 self.at = range.start + 1;
-                return self.quote(range.start, &['"', '\n'], Ink::Text);
+                return self.quote(range.start, &['"', '\n'], SyntaxKind::Text);
             }
             (Expected::Argument | Expected::Demo | Expected::Lesson | Expected::File, _) => {
-                Ink::Text
+                SyntaxKind::Text
             }
-            (_, "\\") => return self.quote(range.start, &['\n'], Ink::Comment),
-            (_, "(") => return self.quote(range.start, &[')'], Ink::Comment),
-            (_, ".(") => return self.quote(range.start, &[')', '\n'], Ink::Text),
+            (_, "\\") => return self.quote(range.start, &['\n'], SyntaxKind::Comment),
+            (_, "(") => return self.quote(range.start, &[')'], SyntaxKind::Comment),
+            (_, ".(") => return self.quote(range.start, &[')', '\n'], SyntaxKind::Text),
             _ if is_among(QUOTING, name) => {
-                return self.quote(range.start, &['"', '\n'], Ink::Text);
+                return self.quote(range.start, &['"', '\n'], SyntaxKind::Text);
             }
-            _ if self.list_end.take_if(|end| *end == name).is_some() => Ink::Structure,
+            _ if self.list_end.take_if(|end| *end == name).is_some() => SyntaxKind::Structure,
             _ if self.list_end.is_some() => self.define(name),
             _ => self.word(name),
         };
-        self.pieces.push((range, ink));
+        self.pieces.push((range, kind));
     }
 
-    fn define(&mut self, name: &'a str) -> Ink {
+    fn define(&mut self, name: &'a str) -> SyntaxKind {
         self.defined.push(name);
-        Ink::Definition
+        SyntaxKind::Definition
     }
 
-    fn word(&mut self, name: &'a str) -> Ink {
+    fn word(&mut self, name: &'a str) -> SyntaxKind {
         let sigil = SIGILS.into_iter().find(|sigil| name.starts_with(sigil));
         let joined = sigil
             .filter(|&sigil| self.dialect() == Dialect::Agent || sigil == "::")
@@ -216,9 +220,9 @@ impl<'a> Reading<'a> {
             self.note_run(entry);
         }
         if is_among(STRUCTURE, name) {
-            return Ink::Structure;
+            return SyntaxKind::Structure;
         }
-        self.ink_of(name, entry)
+        self.kind_of(name, entry)
     }
 
     fn follow_structure(&mut self, name: &str, sigil: Option<&str>) {
@@ -269,7 +273,7 @@ impl<'a> Reading<'a> {
         words.any(|word| is_among(DEFINING, word) || is_among("parse parse-name word ' char", word))
     }
 
-    fn ink_of(&self, name: &str, entry: Option<&Entry>) -> Ink {
+    fn kind_of(&self, name: &str, entry: Option<&Entry>) -> SyntaxKind {
         let forth = &self.shell.prompt.forth;
         let is_agents = self.dialect() == Dialect::Agent;
         let is_syntax = || SYNTAX.iter().any(|form| form.name == name);
@@ -281,23 +285,23 @@ impl<'a> Reading<'a> {
                 .iter()
                 .any(|own| own.eq_ignore_ascii_case(name));
         match entry.map(|entry| (entry.xt.segment, forth.dictionary.role(entry.xt))) {
-            _ if is_own => Ink::Own,
-            Some((Segment::GLOBAL, _)) => Ink::Word,
-            Some((_, Role::Constant(_))) => Ink::Number,
-            Some(_) => Ink::Own,
-            None if Literal::parse(name, forth.space.radix()).is_some() => Ink::Number,
+            _ if is_own => SyntaxKind::Own,
+            Some((Segment::GLOBAL, _)) => SyntaxKind::Word,
+            Some((_, Role::Constant(_))) => SyntaxKind::Number,
+            Some(_) => SyntaxKind::Own,
+            None if Literal::parse(name, forth.space.radix()).is_some() => SyntaxKind::Number,
             None if is_agents
                 && (Primitive::find(name, Dialect::Agent).is_some() || is_syntax()) =>
             {
-                Ink::Word
+                SyntaxKind::Word
             }
-            None if is_agents && name.starts_with(['|', '?', '{', '}']) => Ink::Structure,
+            None if is_agents && name.starts_with(['|', '?', '{', '}']) => SyntaxKind::Structure,
             // Agent FORTH may use a name before its definition.
             None if is_agents && (self.in_class || self.in_definition || name.contains('(')) => {
-                Ink::Word
+                SyntaxKind::Word
             }
-            None if self.is_unsure => Ink::Word,
-            None => Ink::Unknown,
+            None if self.is_unsure => SyntaxKind::Word,
+            None => SyntaxKind::Unknown,
         }
     }
 }

@@ -8,10 +8,12 @@ use basement_session::{Output, State};
 use basement_vm::source::printable;
 use serde::de::DeserializeOwned;
 
-use super::talk::{self, Act, Glance, Glimpse, Picture, Stand, Step};
-use crate::terminal::partner::{Answer, Partner, Query, Wishes};
+use super::messages::{
+    self, GuestMessage, PromptInput, PromptUpdate, ScreenInput, ScreenUpdate, WireState,
+};
+use crate::terminal::evaluator::{Answer, Evaluator, PromptRequests, Query};
 
-/// How often the host is asked for news: while a line runs, and between lines.
+/// How often the host is polled: while a line runs, and between lines.
 const WHILE_BUSY: Duration = Duration::from_millis(5);
 const WHILE_IDLE: Duration = Duration::from_millis(50);
 
@@ -22,11 +24,11 @@ pub struct Remote {
     network: Network,
     client: RpcClient,
     visit: u64,
-    /// What the host has yet to be told.
-    acts: Vec<Act>,
-    seen: Glimpse,
+    /// Input that has not been sent yet.
+    inputs: Vec<PromptInput>,
+    latest: PromptUpdate,
     asked: Option<Instant>,
-    wishes: Wishes,
+    requests: PromptRequests,
     is_lost: bool,
 }
 
@@ -37,14 +39,14 @@ impl Remote {
             client: network.rpc_client(capability),
             network,
             visit: random_u64(),
-            acts: Vec::new(),
-            seen: Glimpse::default(),
+            inputs: Vec::new(),
+            latest: PromptUpdate::default(),
             asked: None,
-            wishes: Wishes::default(),
+            requests: PromptRequests::default(),
             is_lost: false,
         };
         remote.call(String::new(), "attach to")?;
-        remote.seen.stand = Stand::Command;
+        remote.latest.state = WireState::Command;
         Ok(remote)
     }
 
@@ -62,19 +64,19 @@ impl Remote {
         })
     }
 
-    fn ask<T: DeserializeOwned>(&mut self, step: &Step) -> io::Result<T> {
-        let answer = self.call(talk::spell(step), "go on at")?;
-        talk::read(&answer)
+    fn ask<T: DeserializeOwned>(&mut self, message: &GuestMessage) -> io::Result<T> {
+        let answer = self.call(messages::encode(message), "go on at")?;
+        messages::decode(&answer)
             .ok_or_else(|| io::Error::other(format!("{} has ended the visit", self.name)))
     }
 
-    pub(super) fn glance(&mut self, glance: Glance) -> io::Result<Picture> {
-        (self.asked, self.seen.stand) = (None, Stand::Busy);
-        self.ask(&Step::Screen(glance))
+    pub(super) fn update_screen(&mut self, input: ScreenInput) -> io::Result<ScreenUpdate> {
+        (self.asked, self.latest.state) = (None, WireState::Busy);
+        self.ask(&GuestMessage::Screen(input))
     }
 
     pub(super) fn has_failed(&self) -> bool {
-        self.seen.has_failed
+        self.latest.has_failed
     }
 
     fn plain(text: &str) -> String {
@@ -85,70 +87,70 @@ impl Remote {
 impl Drop for Remote {
     fn drop(&mut self) {
         if !self.is_lost {
-            // A host that does not hear of it ends the visit by itself.
-            let _ = self.call(talk::spell(&Step::Leave), "leave");
+            // If this is lost, the host ends the visit after a timeout.
+            let _ = self.call(messages::encode(&GuestMessage::Leave), "leave");
         }
     }
 }
 
-impl Partner for Remote {
+impl Evaluator for Remote {
     fn work(&mut self, _: Duration) -> io::Result<Vec<Output>> {
         if self.idle_time() != Some(Duration::ZERO) {
             return Ok(Vec::new());
         }
-        let acts = std::mem::take(&mut self.acts);
-        self.seen = self.ask(&Step::Prompt(acts))?;
+        let inputs = std::mem::take(&mut self.inputs);
+        self.latest = self.ask(&GuestMessage::Prompt(inputs))?;
         self.asked = Some(Instant::now());
-        self.wishes.add(std::mem::take(&mut self.seen.wishes));
-        Ok(self.seen.said.drain(..).map(Output::from).collect())
+        self.requests.add(std::mem::take(&mut self.latest.requests));
+        Ok(self.latest.output.drain(..).map(Output::from).collect())
     }
 
     fn state(&self) -> State {
-        self.seen.stand.into()
+        self.latest.state.into()
     }
 
     fn idle_time(&self) -> Option<Duration> {
-        let pause = if self.seen.stand == Stand::Busy {
+        let pause = if self.latest.state == WireState::Busy {
             WHILE_BUSY
         } else {
             WHILE_IDLE
         };
-        let asked = self.asked.filter(|_| self.acts.is_empty());
+        let asked = self.asked.filter(|_| self.inputs.is_empty());
         Some(asked.map_or(Duration::ZERO, |asked| {
             pause.saturating_sub(asked.elapsed())
         }))
     }
 
     fn type_in(&mut self, text: &str) {
-        self.acts.push(Act::Type(text.to_owned()));
-        self.seen.stand = Stand::Busy;
+        self.inputs.push(PromptInput::Type(text.to_owned()));
+        self.latest.state = WireState::Busy;
     }
 
     fn interrupt(&mut self) {
-        self.acts.push(Act::Interrupt);
+        self.inputs.push(PromptInput::Interrupt);
     }
 
     fn discard_unread(&mut self) {
-        self.acts.push(Act::DiscardUnread);
+        self.inputs.push(PromptInput::DiscardUnread);
     }
 
     fn prompt(&self) -> String {
-        let own = Remote::plain(&self.seen.prompt);
-        match self.seen.stand {
-            Stand::More => ".".repeat(self.name.chars().count() + 1) + &own,
+        let own = Remote::plain(&self.latest.prompt);
+        match self.latest.state {
+            WireState::More => ".".repeat(self.name.chars().count() + 1) + &own,
             _ => format!("{}:{own}", self.name),
         }
     }
 
     fn status(&self) -> Option<Option<String>> {
-        let status = self.seen.status.as_ref();
+        let status = self.latest.status.as_ref();
         status.map(|stack| stack.as_deref().map(Remote::plain))
     }
 
-    fn take_wishes(&mut self) -> Wishes {
-        let mut wishes = std::mem::take(&mut self.wishes);
-        wishes.draft = wishes.draft.map(|draft| printable(&draft).into_owned());
-        wishes
+    fn take_requests(&mut self) -> PromptRequests {
+        let mut requests = std::mem::take(&mut self.requests);
+        requests.draft = requests.draft.map(|draft| printable(&draft).into_owned());
+        requests
     }
 
     /// Makes sure that the answer fits the line, since the editor relies on that.
@@ -156,7 +158,7 @@ impl Partner for Remote {
         let (Query::Complete { before: line }
         | Query::Highlight { line, .. }
         | Query::Hint { line, .. }) = query.clone();
-        let asked = (!self.is_lost).then(|| self.ask::<Answer>(&Step::Ask(query)));
+        let asked = (!self.is_lost).then(|| self.ask::<Answer>(&GuestMessage::Ask(query)));
         let mut answer = asked.and_then(Result::ok).unwrap_or_default();
         let mut done = 0;
         answer.pieces.retain(|(piece, _)| {

@@ -1,4 +1,4 @@
-//! The files and code of the command line, when a person at a terminal comes after them.
+//! Runs the files and code of the command line, before an interactive session begins.
 //!
 //! They run as a script does. But they can ask for single keys, and Ctrl-C leads on to
 //! the prompt with all that has been defined so far.
@@ -16,10 +16,10 @@ use signal_hook::{SigId, flag, low_level};
 use super::repl::Keyboard;
 use super::script;
 
-/// How long a key or a line is waited for before the session gets another slice.
+/// How long a key or a line is waited for before the shell gets another slice.
 const TYPING_WAIT: Duration = Duration::from_millis(100);
 
-/// How much of what was shown the screen shows again. It stays below a flood.
+/// How much of the output is repeated inside the screen. It is too little to count as a flood.
 const BYTES_RECALLED: usize = 1 << 16;
 const LINES_RECALLED: usize = 400;
 
@@ -31,25 +31,25 @@ pub enum Ending {
     Exit(u8),
 }
 
-pub struct Opening {
+pub struct Startup {
     is_interrupted: Arc<AtomicBool>,
     /// None if the output goes elsewhere. Ctrl-C then ends the program, as in any pipeline.
     handler: Option<SigId>,
     shown: VecDeque<u8>,
 }
 
-impl Opening {
-    pub fn begin() -> io::Result<Opening> {
+impl Startup {
+    pub fn begin() -> io::Result<Startup> {
         let is_interrupted = Arc::<AtomicBool>::default();
         let watch = || flag::register(SIGINT, is_interrupted.clone());
-        Ok(Opening {
+        Ok(Startup {
             handler: io::stdout().is_terminal().then(watch).transpose()?,
             is_interrupted,
             shown: VecDeque::new(),
         })
     }
 
-    /// Runs what the session has been given.
+    /// Runs what the shell has been given.
     pub fn run(&mut self, shell: &mut Shell<'_>) -> io::Result<Ending> {
         let (mut keys, mut then) = (Keys::default(), Instant::now());
         while !self.is_interrupted.swap(false, Ordering::SeqCst) {
@@ -60,7 +60,7 @@ impl Opening {
             match state {
                 State::Finished(status) => return Ok(Ending::Exit(status)),
                 State::Busy if polls_keys => keys.pass(shell, Duration::ZERO)?,
-                State::Busy => script::rest(shell),
+                State::Busy => script::wait_for_work(shell),
                 State::Wants(Want::Command) => return Ok(Ending::Read),
                 State::Wants(Want::Key) => keys.pass(shell, TYPING_WAIT)?,
                 State::Wants(_) => {
@@ -71,7 +71,7 @@ impl Opening {
                 }
             }
         }
-        // The world that has been interrupted waits to be looked at.
+        // The world is paused, so that the user can inspect it.
         shell.prompt.is_live = true;
         shell.runtime.pace.paused = true;
         shell.interrupt();
@@ -80,7 +80,7 @@ impl Opening {
         Ok(Ending::Interrupted)
     }
 
-    /// Has the session say again what has been shown, for a screen that is about to hide it.
+    /// Prints the latest output again through the prompt, since the screen is about to hide it.
     pub fn repeat(&mut self, shell: &mut Shell<'_>) {
         let text = String::from_utf8_lossy(self.shown.make_contiguous());
         let lines: Vec<&str> = text.lines().collect();
@@ -105,13 +105,13 @@ impl Opening {
     }
 }
 
-impl Drop for Opening {
+impl Drop for Startup {
     fn drop(&mut self) {
         self.handler.map(low_level::unregister);
     }
 }
 
-/// The terminal, once a program has asked for single keys. Dropping it brings back lines.
+/// The terminal, once a program has asked for single keys. Dropping it restores line input.
 #[derive(Default)]
 struct Keys(Option<Keyboard>);
 
@@ -126,7 +126,7 @@ impl Keys {
     }
 }
 
-/// Whether a line is typed in time. Reading one at once would be deaf to Ctrl-C.
+/// Whether a line is typed in time. A blocking read would not notice Ctrl-C.
 #[cfg(unix)]
 fn has_line(time: Duration) -> bool {
     use std::os::fd::AsFd;

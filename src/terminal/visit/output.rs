@@ -1,4 +1,4 @@
-//! A session's output on its way to a guest.
+//! A prompt's output on its way to a guest.
 
 use std::ops::Range;
 
@@ -7,7 +7,7 @@ use basement_vm::source::{Place, Report, Severity, printable};
 use serde::{Deserialize, Serialize};
 
 #[derive(Debug, Serialize, Deserialize)]
-pub enum Said {
+pub enum WireOutput {
     Text(String),
     Agent {
         pid: i64,
@@ -15,10 +15,10 @@ pub enum Said {
         text: String,
     },
     Report {
-        #[serde(with = "SeveritySpelling")]
+        #[serde(with = "WireSeverity")]
         severity: Severity,
         message: String,
-        place: Option<Spot>,
+        place: Option<WirePlace>,
         notes: Vec<String>,
         help: Option<String>,
     },
@@ -26,7 +26,7 @@ pub enum Said {
 
 #[derive(Serialize, Deserialize)]
 #[serde(remote = "Severity")]
-enum SeveritySpelling {
+enum WireSeverity {
     Error,
     Hint,
     Notice,
@@ -34,7 +34,7 @@ enum SeveritySpelling {
 
 /// A [`Place`] that has yet to be checked.
 #[derive(Debug, Serialize, Deserialize)]
-pub struct Spot {
+pub struct WirePlace {
     file: String,
     line: u32,
     column: u32,
@@ -42,31 +42,31 @@ pub struct Spot {
     marked: Range<usize>,
 }
 
-impl Said {
-    /// Roughly what it takes to hold.
+impl WireOutput {
+    /// Roughly how much memory it takes.
     pub fn bytes(&self) -> usize {
         match self {
-            Said::Text(text) | Said::Agent { text, .. } => text.len() + 32,
-            Said::Report { message, place, .. } => {
+            WireOutput::Text(text) | WireOutput::Agent { text, .. } => text.len() + 32,
+            WireOutput::Report { message, place, .. } => {
                 message.len() + place.as_ref().map_or(0, |place| place.text.len()) + 256
             }
         }
     }
 }
 
-impl From<Output> for Said {
-    fn from(output: Output) -> Said {
+impl From<Output> for WireOutput {
+    fn from(output: Output) -> WireOutput {
         match output {
-            Output::Text(bytes) => Said::Text(String::from_utf8_lossy(&bytes).into_owned()),
-            Output::Agent { pid, class, text } => Said::Agent {
+            Output::Text(bytes) => WireOutput::Text(String::from_utf8_lossy(&bytes).into_owned()),
+            Output::Agent { pid, class, text } => WireOutput::Agent {
                 pid,
                 class: class.to_string(),
                 text,
             },
-            Output::Report(report) => Said::Report {
+            Output::Report(report) => WireOutput::Report {
                 severity: report.severity,
                 message: report.message,
-                place: report.place.map(Spot::of),
+                place: report.place.map(WirePlace::of),
                 notes: report.notes,
                 help: report.help,
             },
@@ -74,18 +74,18 @@ impl From<Output> for Said {
     }
 }
 
-/// The host is not trusted with this terminal, so nothing that steers one comes through.
+/// The host is not trusted with this terminal, so control characters are replaced.
 /// The texts of a report are cleaned as it is rendered.
-impl From<Said> for Output {
-    fn from(said: Said) -> Output {
-        match said {
-            Said::Text(text) => Output::Text(clean(&text).into()),
-            Said::Agent { pid, class, text } => Output::Agent {
+impl From<WireOutput> for Output {
+    fn from(output: WireOutput) -> Output {
+        match output {
+            WireOutput::Text(text) => Output::Text(clean(&text).into()),
+            WireOutput::Agent { pid, class, text } => Output::Agent {
                 pid,
                 class: clean(&class).into(),
                 text: clean(&text),
             },
-            Said::Report {
+            WireOutput::Report {
                 severity,
                 message,
                 place,
@@ -94,16 +94,16 @@ impl From<Said> for Output {
             } => {
                 let mut report = Report::new(severity, message);
                 (report.place, report.notes, report.help) =
-                    (place.and_then(Spot::checked), notes, help);
+                    (place.and_then(WirePlace::checked), notes, help);
                 Output::Report(Box::new(report))
             }
         }
     }
 }
 
-impl Spot {
-    fn of(place: Place) -> Spot {
-        Spot {
+impl WirePlace {
+    fn of(place: Place) -> WirePlace {
+        WirePlace {
             file: place.file.to_string(),
             line: place.line as u32,
             column: place.column as u32,

@@ -1,34 +1,36 @@
-//! What the prompt needs of a session, which may be here or on another host.
+//! What the REPL passes its lines to: a [`Shell`] in this process, or one on another host.
 
 use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use basement_screen::editing::{self, Completion, Ink};
+use basement_screen::editing::{self, Completion, SyntaxKind};
 use basement_session::views::editing::{highlight, situation, stack_in_short};
 use basement_session::{Output, Shell, State, Want};
 use serde::{Deserialize, Serialize};
 
-pub trait Partner {
-    /// Works for a slice, after so much real time, and gives what has been printed.
+pub trait Evaluator {
+    /// Lets `elapsed` real time pass, runs one slice, and returns what has been printed.
     fn work(&mut self, elapsed: Duration) -> io::Result<Vec<Output>>;
     fn state(&self) -> State;
-    /// How long [`Partner::work`] has nothing to do. `None` is for ever.
+    /// How long [`Evaluator::work`] has nothing to do. `None` is for ever.
     fn idle_time(&self) -> Option<Duration>;
     fn type_in(&mut self, text: &str);
     fn interrupt(&mut self);
     /// Forgets the keys that a word has looked at and left.
     fn discard_unread(&mut self);
     fn prompt(&self) -> String;
-    /// The stack to show after a line, unless it is another notation's and gets no `ok`.
+    /// The stack to show after `ok`, or `Some(None)` if it is empty. `None` in another
+    /// notation than Forth, where no `ok` is shown.
     fn status(&self) -> Option<Option<String>>;
-    /// Says what the session has wanted of its front end since the last call.
-    fn take_wishes(&mut self) -> Wishes;
+    /// What the prompt has asked of its front end since the last call.
+    fn take_requests(&mut self) -> PromptRequests;
     fn answer(&mut self, query: Query) -> Answer;
 }
 
+/// What words ask of the front end.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-pub struct Wishes {
+pub struct PromptRequests {
     /// `key?` has found no key.
     pub key: bool,
     /// `tui` has been typed, and the line is over.
@@ -49,11 +51,11 @@ pub enum Query {
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
 pub struct Answer {
     pub completion: Completion,
-    pub pieces: Vec<(Range<usize>, Ink)>,
+    pub pieces: Vec<(Range<usize>, SyntaxKind)>,
     pub hint: Option<String>,
 }
 
-impl Partner for Shell<'_> {
+impl Evaluator for Shell<'_> {
     fn work(&mut self, elapsed: Duration) -> io::Result<Vec<Output>> {
         self.pass_time(elapsed);
         self.advance();
@@ -77,7 +79,7 @@ impl Partner for Shell<'_> {
     }
 
     fn discard_unread(&mut self) {
-        self.prompt.forth.consume(self.prompt.forth.unread().len());
+        editing::discard_unread(self.prompt);
     }
 
     fn prompt(&self) -> String {
@@ -89,9 +91,9 @@ impl Partner for Shell<'_> {
         is_forth.then(|| stack_in_short(self))
     }
 
-    fn take_wishes(&mut self) -> Wishes {
+    fn take_requests(&mut self) -> PromptRequests {
         let is_done = Shell::state(self) == State::Wants(Want::Command);
-        Wishes {
+        PromptRequests {
             key: std::mem::take(&mut self.prompt.forth.polls_keys),
             screen: is_done && std::mem::take(&mut self.prompt.wants_screen),
             draft: self.prompt.draft.take_if(|_| is_done),
@@ -111,8 +113,8 @@ impl Partner for Shell<'_> {
     }
 }
 
-impl Wishes {
-    pub fn add(&mut self, more: Wishes) {
+impl PromptRequests {
+    pub fn add(&mut self, more: PromptRequests) {
         self.key |= more.key;
         self.screen |= more.screen;
         self.draft = more.draft.or(self.draft.take());
