@@ -8,28 +8,32 @@
 mod cycle;
 mod evaluate;
 mod key;
-pub mod limits;
+mod limits;
 mod model;
 mod operators;
 mod probe;
 mod prompt;
 mod store;
+mod stored;
 mod syntax;
 mod value;
 mod views;
 
-pub use key::Key;
-pub use model::{Controls, Halt, Mode, Model};
-pub use probe::{Probe, Reading};
-pub use prompt::Prompt;
-pub use store::{Definition, Instance, Store};
-pub use syntax::{Dialect, Entity, Expr, Stored};
-pub use value::Value;
+use key::Key;
+use model::{Controls, Halt, Mode, Model};
+use probe::{Probe, Reading};
+use prompt::Prompt;
+use store::{Definition, Instance, Store};
+use syntax::{Dialect, Entity, Expr, Stored};
+use value::Value;
 
+use basement_image::section::Registration;
 use basement_notation::Kind;
 
+pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
+
 /// The name under which a session keeps the [`Prompt`].
-pub const FAMILY: &str = "adm";
+const FAMILY: &str = "adm";
 
 const OVERVIEW: &str = "\
 A model is definitions that stay true, and guarded actions in parallel.
@@ -43,7 +47,7 @@ A model is definitions that stay true, and guarded actions in parallel.
 
 That is `%am`. At `%adm`, `is` defines and `=` assigns a value.";
 
-pub const KINDS: &[Kind] = &[
+const KINDS: &[Kind] = &[
     Kind {
         name: Dialect::Slade.name(),
         switch: "%am",
@@ -51,6 +55,7 @@ pub const KINDS: &[Kind] = &[
         family: FAMILY,
         overview: Some(OVERVIEW),
         words: &[],
+        internal_keys: &[],
         new: || Box::new(Prompt::default()),
     },
     Kind {
@@ -60,6 +65,7 @@ pub const KINDS: &[Kind] = &[
         family: FAMILY,
         overview: Some(OVERVIEW),
         words: &[],
+        internal_keys: &[],
         new: || Box::new(Prompt::default()),
     },
 ];

@@ -7,23 +7,27 @@
 //! and asks questions. The rules for `event/2` and `precedes/2` are written in Eel
 //! itself, in `prelude/events.eel`.
 
-pub mod atoms;
+mod atoms;
 mod builtins;
-pub mod engine;
+mod engine;
 mod error;
-pub mod heap;
-pub mod knowledge;
-pub mod limits;
+mod heap;
+mod knowledge;
+mod limits;
 mod prelude;
-pub mod process;
-pub mod prompt;
-pub mod syntax;
-pub mod term;
+mod process;
+mod prompt;
+mod stored;
+mod syntax;
+mod term;
 
+use basement_image::section::Registration;
 use basement_notation::Kind;
 
+pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
+
 /// The name of the notation, and of its shelf in the library.
-pub const FAMILY: &str = "eel";
+const FAMILY: &str = "eel";
 
 const OVERVIEW: &str = "\
 Eel is Prolog whose processes meet in events. Everything ends with a full stop.
@@ -35,12 +39,13 @@ Eel is Prolog whose processes meet in events. Everything ends with a full stop.
   :- sync(init, (shop, sync(main, open))).   start a process named shop
   ?- sync(shop, Message).                    meet it in an event";
 
-pub const KINDS: &[Kind] = &[Kind {
+const KINDS: &[Kind] = &[Kind {
     name: FAMILY,
     switch: "%eel",
     help: "Switch to Eel: Prolog clauses, and `?- Goal.` for their answers",
     family: FAMILY,
     overview: Some(OVERVIEW),
     words: &[],
+    internal_keys: &[],
     new: || Box::new(prompt::Prompt::default()),
 }];

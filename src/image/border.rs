@@ -8,8 +8,8 @@ use serde::{Deserialize, Serialize};
 use super::cells::Spelling;
 use super::flaw::{Checked, Within, require};
 use super::frame::Frames;
-use super::notations::Restored;
 use super::process::Process;
+use super::section::Restored;
 use super::values::{Bounded, Count, Point, Signal, anywhere, point};
 
 #[derive(Debug, Serialize, Deserialize)]

@@ -16,9 +16,10 @@ use serde::{Deserialize, Serialize};
 
 use super::border::Shipment;
 use super::cells::Spelling;
+use super::codec;
 use super::flaw::{Checked, require};
 use super::frame::{Frame, Frames};
-use super::notations::Restored;
+use super::section::Restored;
 use super::text::options;
 
 /// A consignment is closed once it has so many frames, shipments, or bytes of shipments.
@@ -147,7 +148,7 @@ impl Consignment {
     }
 
     pub fn from_text(text: &str) -> Option<Consignment> {
-        options().from_str(text).ok()
+        codec::from_bytes(text.as_bytes(), &options()).ok()
     }
 
     /// The frames, each unless it has more than `quota` words. They are not yet verified.
@@ -237,12 +238,12 @@ impl PackedFrame {
 }
 
 fn to_text(value: &impl Serialize) -> String {
-    options().to_string(value).unwrap_or_default()
+    codec::to_text(value, &options())
 }
 
 /// Reads a text, and counts the cells that its repetitions come to. They may not pass `quota`.
 fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Checked<(T, usize)> {
-    let parsed = options().from_str(text);
+    let parsed = codec::from_bytes(text.as_bytes(), &options());
     let value = parsed.map_err(|error| format!("it cannot be read: {}", error.code))?;
     // An escape could hide a count.
     let plain = text.contains('\\').then(|| to_text(&value));

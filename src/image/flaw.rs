@@ -22,6 +22,7 @@ struct Part {
 }
 
 /// Refuses the image unless something holds.
+#[macro_export]
 macro_rules! require {
     ($condition:expr, $($cause:tt)+) => {
         let holds: bool = $condition;
@@ -30,7 +31,7 @@ macro_rules! require {
         }
     };
 }
-pub(super) use require;
+pub(crate) use require;
 
 impl Flaw {
     /// Places it where a text first occurs.

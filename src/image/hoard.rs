@@ -7,6 +7,7 @@ use basement_vm::world::{Mesh, World};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
+use super::codec;
 use super::flaw::{Checked, require};
 use super::text::options;
 use super::values::{Bounded, Delay, Point, point, position};
@@ -44,12 +45,12 @@ pub fn save(world: &World) -> String {
         symbols: names.map(|name| name.to_string()).collect(),
         tuples: tuples.collect(),
     };
-    options().to_string(&saved).unwrap_or_default()
+    codec::to_text(&saved, &options())
 }
 
 /// Reads tuples, if all belong on nodes of this host.
 pub fn load(bytes: &[u8], mesh: &Mesh) -> Result<Hoard, String> {
-    let saved = options().from_bytes::<Saved>(bytes);
+    let saved = codec::from_bytes(bytes, &options());
     let Saved { symbols, tuples } = saved.map_err(|_| "that file is not a copy of tuples")?;
     let load = |(at, fields, left): (Point, String, Option<Delay>)| -> Checked<_> {
         let node = position(at, mesh)?;

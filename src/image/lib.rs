@@ -13,6 +13,7 @@ mod builtins;
 mod cells;
 mod census;
 mod code;
+pub mod codec;
 mod consignment;
 mod dictionary;
 mod failures;
@@ -21,11 +22,11 @@ mod frame;
 pub mod hoard;
 mod library;
 mod node;
-mod notations;
 mod process;
 mod prompt;
 mod schedule;
 pub mod seat;
+pub mod section;
 mod sources;
 mod space;
 mod span;
@@ -44,13 +45,14 @@ use basement_forth::{Forth, System};
 use basement_notation::Notation;
 use basement_vm::platform::Platform;
 use basement_vm::world::World;
-use serde::{Deserialize, Serialize};
+use serde::Serialize;
+use serde::de::Error as _;
 
 use cells::Spelling;
 use flaw::{Checked, Within};
 use frame::Frames;
-use notations::{Restored, Saving, Sections};
 use seat::Seat;
+use section::{Registry, Restored, Saving, Sections};
 use values::is_default;
 
 pub use border::Corners;
@@ -63,21 +65,20 @@ const FORMAT: u32 = 1;
 /// The prompt's half of each notation that has been used.
 type Notations = BTreeMap<&'static str, Box<dyn Notation>>;
 
-#[derive(Debug, Serialize, Deserialize)]
-#[serde(deny_unknown_fields, rename = "BasementImage")]
+#[derive(Debug, Serialize)]
 struct Image {
     format: u32,
     seat: Seat,
     prompt: prompt::Prompt,
     world: world::World,
-    #[serde(default, skip_serializing_if = "Option::is_none")]
+    #[serde(skip_serializing_if = "Option::is_none")]
     border: Option<border::Border>,
     nodes: Vec<node::Node>,
-    #[serde(default, skip_serializing_if = "Sections::is_empty")]
+    #[serde(skip_serializing_if = "Sections::is_empty")]
     notations: Sections,
-    #[serde(default, skip_serializing_if = "is_default")]
+    #[serde(skip_serializing_if = "is_default")]
     library: library::Library,
-    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    #[serde(skip_serializing_if = "Vec::is_empty")]
     frames: Vec<frame::Frame>,
     sources: Vec<sources::Source>,
 }
@@ -103,12 +104,18 @@ pub struct Loaded {
 }
 
 impl Snapshot {
-    pub fn take(forth: &Forth, world: &World, notations: &Notations, seat: Seat) -> Snapshot {
+    pub fn take(
+        forth: &Forth,
+        world: &World,
+        notations: &Notations,
+        registry: &Registry,
+        seat: Seat,
+    ) -> Snapshot {
         let mut world = world.clone();
         world::dismiss_prompt(&mut world);
         let frames = Frames::of_classes(&world.library);
         Snapshot {
-            notations: Sections::save(&Saving::new(&world, notations)),
+            notations: Sections::save(&Saving::new(&world, notations), registry),
             forth: forth.clone(),
             world,
             seat,
@@ -140,9 +147,10 @@ pub fn load(
     path: &Path,
     system: Arc<System>,
     platform: Arc<dyn Platform>,
+    registry: &'static Registry,
 ) -> Result<Loaded, Refusal> {
     let text = text::read(&*platform, path)?;
-    let loaded = text::parse(&text)?.load(system, platform);
+    let loaded = text::parse(&text, registry)?.load(system, platform);
     loaded.map_err(|flaw| Refusal::of_flaw(&flaw, &text))
 }
 

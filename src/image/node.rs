@@ -10,9 +10,9 @@ use serde::{Deserialize, Serialize};
 use super::cells::Spelling;
 use super::flaw::{Checked, Within, require};
 use super::frame::Frames;
-use super::notations::Restored;
 use super::process::Process;
 use super::schedule::{Inbound, Token, Turn, Vm, check_vm};
+use super::section::Restored;
 use super::tuple::Tuple;
 use super::values::{Bounded, Count, MOST_COUNTED, Point, Time, is_default, point, position};
 

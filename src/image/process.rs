@@ -9,7 +9,7 @@ use super::agent::Agent;
 use super::cells::Spelling;
 use super::flaw::{Checked, require};
 use super::frame::Frames;
-use super::notations::Restored;
+use super::section::Restored;
 use super::tuple::Tuple;
 use super::values::{
     Bounded, Count, Heading, Point, Signal, Time, anywhere, is_default, mirror, point,

@@ -8,14 +8,15 @@ use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 
 use super::flaw::Flaw;
-use super::{FORMAT, Image};
+use super::section::Registry;
+use super::{FORMAT, Image, codec};
 
 const HEADER: &str = "// A basement session. `basement FILE` opens it.
 #![enable(implicit_some)]
 BasementImage";
 
 /// The name of the outermost struct, which tells an image from other RON.
-const MARK: &str = "BasementImage";
+pub(super) const MARK: &str = "BasementImage";
 
 /// How far into a file the mark is looked for.
 const HEAD_BYTES: u64 = 1 << 16;
@@ -86,9 +87,7 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
         .indentor("  ")
         .new_line("\n");
     let mut text = HEADER.to_owned();
-    options()
-        .to_writer_pretty(&mut text, image, layout)
-        .map_err(io::Error::other)?;
+    codec::write(&mut text, image, &options(), Some(layout)).map_err(io::Error::other)?;
     text.push('\n');
     file.write_all(text.as_bytes())
 }
@@ -133,8 +132,11 @@ fn check_head(head: &str) -> Result<(), Refusal> {
     }
 }
 
-pub(super) fn parse(text: &str) -> Result<Image, Refusal> {
-    let image: Image = options().from_str(text).map_err(|error| {
+pub(super) fn parse(text: &str, registry: &'static Registry) -> Result<Image, Refusal> {
+    let image = codec::read(text.as_bytes(), &options(), |reader| {
+        Image::read(reader, registry)
+    });
+    let image = image.map_err(|error| {
         let ron::error::Position { line, col } = error.span.start;
         unless_truncated(
             text,

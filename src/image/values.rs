@@ -66,6 +66,7 @@ pub enum Heading {
 }
 
 /// Converts both ways between two enums that have the same plain variants.
+#[macro_export]
 macro_rules! mirror {
     ($own:ident, $runtime:ty, $($variant:ident),+) => {
         impl From<$runtime> for $own {
@@ -81,7 +82,7 @@ macro_rules! mirror {
         }
     };
 }
-pub(super) use mirror;
+pub(crate) use mirror;
 
 mirror!(Heading, machine::Heading, North, South, West, East);
 

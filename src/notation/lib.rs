@@ -32,6 +32,9 @@ pub struct Kind {
     pub overview: Option<&'static str>,
     /// The words that only Forth inside this notation has.
     pub words: &'static [Declaration],
+    /// The first fields of tuples that the notation writes for its own bookkeeping.
+    /// The screen offers them last.
+    pub internal_keys: &'static [&'static str],
     pub new: fn() -> Box<dyn Notation>,
 }
 

@@ -5,37 +5,42 @@
 //! An [`Agent`] is a process that runs that code. The [`Basement`] is the
 //! programmer's way in.
 
-pub mod agent;
-pub mod assembler;
+mod agent;
+mod assembler;
 mod basement;
-pub mod limits;
+mod limits;
 mod panels;
 mod route;
 mod stack;
+mod stored;
 mod toolbox;
 mod trap;
-pub mod vmcode;
+mod vmcode;
 mod workspace;
 
-pub use agent::Agent;
-pub use basement::{Basement, Record, Recorded};
-pub use route::Route;
-pub use stack::{Stack, StackId, Stacks};
-pub use toolbox::{Errand, Goal, ToolBox};
-pub use trap::{Cause, Trap};
-pub use workspace::{Address, Atlas, TOOLBOX};
+use agent::Agent;
+use basement::{Basement, Record, Recorded};
+use route::Route;
+use stack::{Stack, StackId, Stacks};
+use toolbox::{Errand, Goal, ToolBox};
+use trap::{Cause, Trap};
+use workspace::{Address, Atlas, TOOLBOX};
 
+use basement_image::section::Registration;
 use basement_notation::Kind;
 
-/// The name under which the session keeps the [`Basement`], and the library the [`Atlas`].
-pub const FAMILY: &str = "pios";
+pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
 
-pub const KINDS: &[Kind] = &[Kind {
+/// The name under which the session keeps the [`Basement`], and the library the [`Atlas`].
+const FAMILY: &str = "pios";
+
+const KINDS: &[Kind] = &[Kind {
     name: "pios",
     switch: "%pios",
     help: "Switch to PIOS: build tool boxes, and type vmcode inside one",
     family: FAMILY,
     overview: None,
     words: &[],
+    internal_keys: &[TOOLBOX],
     new: || Box::new(Basement::default()),
 }];

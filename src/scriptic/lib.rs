@@ -6,18 +6,22 @@
 
 mod compile;
 mod edits;
-pub mod limits;
+mod limits;
 mod prompt;
 mod scripts;
+mod stored;
 mod syntax;
-pub mod template;
-pub mod vm;
+mod template;
+mod vm;
 
-pub use scripts::Scripts;
+use scripts::Scripts;
 
+use basement_image::section::Registration;
 use basement_notation::Kind;
 
-pub const FAMILY: &str = "scriptic";
+pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
+
+const FAMILY: &str = "scriptic";
 
 const OVERVIEW: &str = "\
 A script is an expression over actions, and an action is Forth in braces.
@@ -31,12 +35,13 @@ A script is an expression over actions, and an action is Forth in braces.
 
 Its Forth has six more words: `apropos %scriptic` at `%forth` lists them.";
 
-pub const KINDS: &[Kind] = &[Kind {
+const KINDS: &[Kind] = &[Kind {
     name: FAMILY,
     switch: "%scriptic",
     help: "Switch to Scriptic, a process algebra with Forth in its code fragments",
     family: FAMILY,
     overview: Some(OVERVIEW),
     words: template::Word::DECLARATIONS,
+    internal_keys: &[],
     new: || Box::new(prompt::Prompt::default()),
 }];

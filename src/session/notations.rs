@@ -1,9 +1,10 @@
 //! Handing the input to another notation, and taking it back.
 
 use std::ops::Range;
-use std::sync::{Arc, Weak};
+use std::sync::{Arc, LazyLock, Weak};
 
 use basement_forth::{Break, Declaration, Done, Forth, Pause, Want};
+use basement_image::section::Registry;
 use basement_notation::{Kind, Next, Notation, PromptContext, Text};
 use basement_vm::machine::{Fault, Pid};
 use basement_vm::node::Strand;
@@ -12,15 +13,20 @@ use basement_vm::world::Halt;
 
 use crate::{Role, Shell, output};
 
-/// Every notation beside Forth. This is the one place that names them.
+/// Every notation beside Forth, in the order of their sections in an image. This is the
+/// one place that names them.
+pub(crate) static NOTATIONS: LazyLock<Registry> = LazyLock::new(|| {
+    Registry::new(vec![
+        &basement_pios::NOTATION,
+        &basement_adm::NOTATION,
+        &basement_scriptic::NOTATION,
+        &basement_eel::NOTATION,
+    ])
+});
+
+/// Every dialect of every notation.
 pub fn kinds() -> impl Iterator<Item = &'static Kind> {
-    let families = [
-        basement_pios::KINDS,
-        basement_adm::KINDS,
-        basement_scriptic::KINDS,
-        basement_eel::KINDS,
-    ];
-    families.into_iter().flatten()
+    NOTATIONS.kinds()
 }
 
 pub(super) const FORTH: Declaration = Declaration {

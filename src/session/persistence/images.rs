@@ -10,6 +10,7 @@ use basement_vm::source::{Diagnostic, Source, SourceId, Sources, Span};
 use basement_vm::world::Timeline;
 
 use super::seat;
+use crate::notations::NOTATIONS;
 use crate::{Shell, faults};
 
 pub(super) fn write(platform: &dyn Platform, snapshot: Snapshot, path: &Path) -> Result<(), Fault> {
@@ -29,13 +30,19 @@ pub(super) fn snapshot(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Snapsho
         &shell.prompt.forth,
         shell.world(),
         &shell.prompt.notations,
+        &NOTATIONS,
         seat::seat(shell, bookmark),
     )
 }
 
 pub(super) fn read_image(forth: &Forth, path: &Path) -> Done<Loaded> {
-    image::load(path, forth.system.clone(), forth.platform.clone())
-        .map_err(|refusal| explain(path, refusal))
+    image::load(
+        path,
+        forth.system.clone(),
+        forth.platform.clone(),
+        &NOTATIONS,
+    )
+    .map_err(|refusal| explain(path, refusal))
 }
 
 /// Replaces the world and the prompt by loaded ones. The input that is being read goes on; the

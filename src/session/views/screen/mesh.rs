@@ -116,7 +116,7 @@ impl View<'_> {
     }
 
     /// The keys in use, those on the most nodes first. Those without a value to show come
-    /// last, and so does the trail that a moving tool box leaves.
+    /// last, and so do those that a notation keeps for itself.
     pub fn keys(&self) -> Vec<Key> {
         let nodes = self.world.mesh.nodes.iter();
         let stocked: Vec<_> = nodes.filter(|node| !node.tuples.is_empty()).collect();
@@ -132,8 +132,11 @@ impl View<'_> {
             }
         }
         let mut kinds: Vec<_> = spread.into_values().collect();
-        let trail = basement_vm::source::Symbol::of(basement_pios::TOOLBOX).0;
-        let is_dull = |fields: &[_]| fields.len() == 1 || fields[0] == trail;
+        let internal = crate::notations::kinds().flat_map(|kind| kind.internal_keys);
+        let internal: Vec<_> = internal
+            .map(|key| basement_vm::source::Symbol::of(key).0)
+            .collect();
+        let is_dull = |fields: &[_]| fields.len() == 1 || internal.contains(&fields[0]);
         kinds.sort_by_key(|&(nodes, tuple)| (is_dull(&tuple.fields), std::cmp::Reverse(nodes)));
         kinds.iter().map(|(_, tuple)| self.key_of(tuple)).collect()
     }

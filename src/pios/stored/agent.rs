@@ -1,15 +1,16 @@
 //! An agent: its stacks and calls, and what it is in the middle of.
 
-use basement_pios::vmcode::Mark;
-use basement_pios::{self as pios, StackId, Trap, agent};
+use basement_image::section::{
+    Bounded, Checked, Point, Time, anywhere, is_default, mirror, point, require,
+};
 use basement_vm::machine::{Access, Cell, Pattern, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::atlas::{Address, Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Place, Tools, tool_id};
-use crate::flaw::{Checked, require};
-use crate::values::{Bounded, Point, Time, anywhere, is_default, mirror, point};
+use crate::vmcode::Mark;
+use crate::{StackId, Trap, agent};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -130,7 +131,7 @@ enum Cause {
 
 mirror!(
     Cause,
-    pios::Cause,
+    crate::Cause,
     Underflow,
     Overflow,
     Unreachable,
@@ -141,7 +142,7 @@ mirror!(
 );
 
 impl Agent {
-    pub fn save(pid: Pid, agent: &pios::Agent, tools: &mut Numbering) -> Agent {
+    pub fn save(pid: Pid, agent: &crate::Agent, tools: &mut Numbering) -> Agent {
         Agent {
             pid: pid.0,
             class: agent.class.to_string(),
@@ -166,10 +167,10 @@ impl Agent {
         }
     }
 
-    pub fn load(self, tools: &Tools) -> Checked<pios::Agent> {
+    pub fn load(self, tools: &Tools) -> Checked<crate::Agent> {
         let frames = self.frames.into_iter().map(|frame| frame.load(tools));
         let journey = self.journey.map(|journey| journey.load(tools));
-        Ok(pios::Agent {
+        Ok(crate::Agent {
             class: self.class.into(),
             toolbox: self.toolbox.load()?,
             birthplace: Pid(self.birthplace),
@@ -362,5 +363,5 @@ impl Role {
 }
 
 fn trap(cause: Cause, message: String) -> Trap {
-    pios::Cause::from(cause).trap(message)
+    crate::Cause::from(cause).trap(message)
 }

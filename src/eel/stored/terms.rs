@@ -2,16 +2,15 @@
 
 use std::sync::Arc;
 
-use basement_eel::atoms::Names;
-use basement_eel::heap::Heap;
-use basement_eel::knowledge::{Knowledge, Predicates};
-use basement_eel::term::{self, Stored, Term};
-use basement_eel::{engine, syntax};
+use basement_image::section::{At, Checked, require};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::flaw::{Checked, require};
-use crate::span::At;
+use crate::atoms::Names;
+use crate::heap::Heap;
+use crate::knowledge::{Knowledge, Predicates};
+use crate::term::{self, Stored, Term};
+use crate::{engine, syntax};
 
 /// The place of a name in the section's list of atoms.
 pub type Atom = usize;

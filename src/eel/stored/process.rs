@@ -2,18 +2,16 @@
 
 use std::sync::Arc;
 
-use basement_eel::knowledge::{Base, Knowledge};
-use basement_eel::process::{self as eel, Suspended};
-use basement_eel::{atoms, limits};
+use basement_image::section::{At, Bounded, Checked, Time, is_default, require};
 use basement_vm::machine::{Call, Pattern, Pid, Signal};
 use basement_vm::source::Symbol;
 use serde::{Deserialize, Serialize};
 
 use super::engine::Disjunct;
 use super::terms::{Atom, Cell, Operator, Predicate, Reader, Table, Writer};
-use crate::flaw::{Checked, require};
-use crate::span::At;
-use crate::values::{Bounded, Time, is_default};
+use crate::knowledge::{Base, Knowledge};
+use crate::process::{self as eel, Suspended};
+use crate::{atoms, limits};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

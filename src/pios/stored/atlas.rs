@@ -4,14 +4,15 @@
 
 use std::collections::BTreeMap;
 
-use basement_pios::vmcode::toolbox_name;
-use basement_pios::{self as pios, limits};
+use basement_image::section::{
+    Bounded, Checked, Heading, Point, Within, anywhere, is_default, point,
+};
 use basement_vm::machine::{Cell, Pid};
 use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::flaw::{Checked, Within};
-use crate::values::{Bounded, Heading, Point, anywhere, is_default, point};
+use crate::limits;
+use crate::vmcode::toolbox_name;
 
 pub fn name(text: &str) -> Checked<Name> {
     toolbox_name(text.as_bytes())
@@ -33,7 +34,7 @@ pub struct Atlas {
 }
 
 impl Atlas {
-    pub fn save(atlas: &pios::Atlas) -> Atlas {
+    pub fn save(atlas: &crate::Atlas) -> Atlas {
         let (domains, rooms) = (atlas.domains.iter(), atlas.rooms.iter());
         Atlas {
             domains: domains
@@ -49,10 +50,10 @@ impl Atlas {
         }
     }
 
-    pub fn load(self) -> Checked<pios::Atlas> {
+    pub fn load(self) -> Checked<crate::Atlas> {
         let (domains, rooms) = (self.domains.into_iter(), self.rooms.into_iter());
         let entry = |saved: Address| saved.load().map(|address| (address.name.clone(), address));
-        Ok(pios::Atlas {
+        Ok(crate::Atlas {
             domains: domains
                 .map(|(node, name)| (anywhere(node), name.into()))
                 .collect(),
@@ -76,12 +77,12 @@ impl Atlas {
 pub struct Address(String, Cell, Point);
 
 impl Address {
-    pub fn save(address: &pios::Address) -> Address {
+    pub fn save(address: &crate::Address) -> Address {
         Address(address.name.to_string(), address.pid.0, point(address.node))
     }
 
-    pub fn load(self) -> Checked<pios::Address> {
-        Ok(pios::Address {
+    pub fn load(self) -> Checked<crate::Address> {
+        Ok(crate::Address {
             name: name(&self.0)?,
             pid: Pid(self.1),
             node: anywhere(self.2),
@@ -99,7 +100,7 @@ pub struct Route {
 }
 
 impl Route {
-    pub fn save(route: &pios::Route) -> Route {
+    pub fn save(route: &crate::Route) -> Route {
         Route {
             aim: route.aim.map(point),
             trail: route.trail.iter().map(|&way| way.into()).collect(),
@@ -108,8 +109,8 @@ impl Route {
         }
     }
 
-    pub fn load(self) -> pios::Route {
-        pios::Route {
+    pub fn load(self) -> crate::Route {
+        crate::Route {
             aim: self.aim.map(anywhere),
             trail: self.trail.into_iter().map(Into::into).collect(),
             seen: self.seen.into_iter().map(anywhere).collect(),

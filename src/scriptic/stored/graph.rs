@@ -2,16 +2,14 @@
 
 use std::collections::BTreeMap;
 
-use basement_scriptic::template::TemplateId;
-use basement_scriptic::vm::{self, NodeId, VariableId, Vm};
+use basement_image::section::{Bounded, Checked, Count, Spelling, is_default, mirror, require};
 use basement_vm::machine::Cell;
 use serde::{Deserialize, Serialize};
 
 use super::Catalogue;
 use super::request::{Job, Request};
-use crate::cells::Spelling;
-use crate::flaw::{Checked, require};
-use crate::values::{Bounded, Count, is_default, mirror};
+use crate::template::TemplateId;
+use crate::vm::{self, NodeId, VariableId, Vm};
 
 pub type Number = Count;
 pub type VariableNumber = Bounded<0, { VariableId::LIMIT }>;

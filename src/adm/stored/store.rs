@@ -3,15 +3,13 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use basement_adm::{self as adm, Stored};
+use basement_image::section::{At, Checked, Within, is_default, mirror, require};
 use basement_vm::machine::{Cell, Pattern, Pid};
 use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::flaw::{Checked, Within, require};
-use crate::span::At;
-use crate::values::{is_default, mirror};
+use crate::Stored;
 
 /// What the names of Forth's in a piece of source stood for when it was read.
 type ForthNames = BTreeMap<String, Cell>;
@@ -36,7 +34,7 @@ enum Dialect {
     Yung,
 }
 
-mirror!(Dialect, adm::Dialect, Slade, Yung);
+mirror!(Dialect, crate::Dialect, Slade, Yung);
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -84,7 +82,7 @@ enum Reading {
     Sum,
 }
 
-mirror!(Reading, adm::Reading, Oldest, Count, Sum);
+mirror!(Reading, crate::Reading, Oldest, Count, Sum);
 
 fn forth_names(names: &BTreeMap<Name, Cell>) -> ForthNames {
     names
@@ -94,8 +92,8 @@ fn forth_names(names: &BTreeMap<Name, Cell>) -> ForthNames {
 }
 
 impl Store {
-    pub fn save(store: &adm::Store) -> Store {
-        let is_replaced = |entity: &&Arc<adm::Entity>| {
+    pub fn save(store: &crate::Store) -> Store {
+        let is_replaced = |entity: &&Arc<crate::Entity>| {
             !store
                 .entity(&entity.name)
                 .is_some_and(|newest| Arc::ptr_eq(newest, entity))
@@ -116,7 +114,7 @@ impl Store {
             arguments: instance
                 .arguments
                 .iter()
-                .map(adm::Value::to_string)
+                .map(crate::Value::to_string)
                 .collect(),
         });
 
@@ -141,8 +139,8 @@ impl Store {
         }
     }
 
-    pub fn load(self) -> Checked<adm::Store> {
-        let mut store = adm::Store::default();
+    pub fn load(self) -> Checked<crate::Store> {
+        let mut store = crate::Store::default();
         let entities = self
             .entities
             .iter()
@@ -184,13 +182,13 @@ impl Store {
             store.set_sample(probe.load().in_field("samples")?, sample);
         }
         store.set_luck(self.luck);
-        store.catch_up(None, adm::limits::PROMPT_EFFORT);
+        store.catch_up(None, crate::limits::PROMPT_EFFORT);
         Ok(store)
     }
 }
 
 impl Entity {
-    fn save(entity: &adm::Entity) -> Entity {
+    fn save(entity: &crate::Entity) -> Entity {
         Entity {
             dialect: entity.dialect.into(),
             text: entity.text.to_string(),
@@ -199,7 +197,7 @@ impl Entity {
         }
     }
 
-    fn load(&self) -> Checked<Arc<adm::Entity>> {
+    fn load(&self) -> Checked<Arc<crate::Entity>> {
         let stored = Stored::new(&self.text, self.dialect.into(), &self.forth);
         Ok(Arc::new(stored.entity(self.at.into())?))
     }
@@ -208,10 +206,10 @@ impl Entity {
 impl Instance {
     fn load(
         &self,
-        entities: &[Arc<adm::Entity>],
-        variables: Vec<adm::Key>,
-        store: &mut adm::Store,
-    ) -> Checked<adm::Key> {
+        entities: &[Arc<crate::Entity>],
+        variables: Vec<crate::Key>,
+        store: &mut crate::Store,
+    ) -> Checked<crate::Key> {
         let entity = entities
             .get(self.entity)
             .ok_or_else(|| format!("there is no entity {}", self.entity))?;
@@ -227,7 +225,7 @@ impl Instance {
 
         let value = |text: &String| Stored::new(text, entity.dialect, &ForthNames::new()).value();
         let arguments = self.arguments.iter().map(value).collect::<Result<_, _>>()?;
-        let instance = Arc::new(adm::Instance::new(entity.clone(), arguments, variables));
+        let instance = Arc::new(crate::Instance::new(entity.clone(), arguments, variables));
         require!(
             store.instance(&instance.key).is_none(),
             "{} is there twice",
@@ -235,7 +233,7 @@ impl Instance {
         );
         store.add_instance(instance.clone());
         require!(
-            store.parts() <= adm::limits::PARTS,
+            store.parts() <= crate::limits::PARTS,
             "the model is too large"
         );
         Ok(instance.key.clone())
@@ -243,7 +241,7 @@ impl Instance {
 }
 
 impl Variable {
-    fn save(definition: &adm::Definition, owner: Option<usize>) -> Variable {
+    fn save(definition: &crate::Definition, owner: Option<usize>) -> Variable {
         Variable {
             name: definition.key.to_string(),
             formula: definition.formula.to_string(),
@@ -255,7 +253,7 @@ impl Variable {
     }
 
     /// Reads its definition, and enters it among the variables of its owner.
-    fn load(&self, owned: &mut [Vec<adm::Key>]) -> Checked<Arc<adm::Definition>> {
+    fn load(&self, owned: &mut [Vec<crate::Key>]) -> Checked<Arc<crate::Definition>> {
         let dialect = self.dialect.into();
         let key = Stored::new(&self.name, dialect, &self.forth).key()?;
         let formula = Stored::new(&self.formula, dialect, &self.forth).formula()?;
@@ -265,7 +263,7 @@ impl Variable {
                 .ok_or_else(|| format!("there is no instance {owner}"))?;
             variables.push(key.clone());
         }
-        Ok(Arc::new(adm::Definition::new(
+        Ok(Arc::new(crate::Definition::new(
             key,
             formula,
             dialect,
@@ -275,22 +273,22 @@ impl Variable {
 }
 
 impl Probe {
-    fn save(probe: &adm::Probe) -> Probe {
+    fn save(probe: &crate::Probe) -> Probe {
         match probe {
-            adm::Probe::Tuples(reading, fields) => {
+            crate::Probe::Tuples(reading, fields) => {
                 Probe::Tuples((*reading).into(), fields.to_vec())
             }
-            adm::Probe::Agent(pid, variable) => Probe::Agent(pid.0, variable.to_string()),
+            crate::Probe::Agent(pid, variable) => Probe::Agent(pid.0, variable.to_string()),
         }
     }
 
-    fn load(self) -> Checked<adm::Probe> {
+    fn load(self) -> Checked<crate::Probe> {
         Ok(match self {
             Probe::Tuples(reading, fields) => {
                 Pattern::new(fields.iter().copied())?;
-                adm::Probe::Tuples(reading.into(), fields.into())
+                crate::Probe::Tuples(reading.into(), fields.into())
             }
-            Probe::Agent(pid, variable) => adm::Probe::Agent(Pid(pid), variable.into()),
+            Probe::Agent(pid, variable) => crate::Probe::Agent(Pid(pid), variable.into()),
         })
     }
 }

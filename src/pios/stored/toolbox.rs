@@ -3,16 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use basement_pios::vmcode::ToolId;
-use basement_pios::{self as pios, Errand, StackId, assembler};
+use basement_image::section::{Checked, Point, Within, anywhere, is_default, point, require};
 use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::atlas::{Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Tools};
-use crate::flaw::{Checked, Within, require};
-use crate::values::{Point, anywhere, is_default, point};
+use crate::vmcode::ToolId;
+use crate::{Errand, StackId, assembler};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -49,7 +48,7 @@ enum Goal {
 }
 
 impl ToolBox {
-    pub fn save(pid: Pid, toolbox: &pios::ToolBox, tools: &mut Numbering) -> ToolBox {
+    pub fn save(pid: Pid, toolbox: &crate::ToolBox, tools: &mut Numbering) -> ToolBox {
         let (names, queues) = (toolbox.names.iter(), toolbox.queues.iter());
         let errand = toolbox.errand.as_ref();
         ToolBox {
@@ -73,11 +72,11 @@ impl ToolBox {
         }
     }
 
-    pub fn load(self, tools: &Tools) -> Checked<pios::ToolBox> {
+    pub fn load(self, tools: &Tools) -> Checked<crate::ToolBox> {
         let names = self.names.into_iter();
         let names = names.map(|(name, meaning)| Ok((name.into(), meaning.load()?)));
         let queues = self.queues.into_iter();
-        let mut toolbox = pios::ToolBox {
+        let mut toolbox = crate::ToolBox {
             name: name(&self.name)?,
             tools: Arc::default(),
             names: Arc::new(names.collect::<Checked<_>>()?),
@@ -133,19 +132,19 @@ impl Meaning {
 }
 
 impl Goal {
-    fn save(goal: pios::Goal) -> Goal {
+    fn save(goal: crate::Goal) -> Goal {
         match goal {
-            pios::Goal::Room(bytes) => Goal::Room(bytes),
-            pios::Goal::Node(node) => Goal::Node(point(node)),
-            pios::Goal::Colony(node) => Goal::Colony(point(node)),
+            crate::Goal::Room(bytes) => Goal::Room(bytes),
+            crate::Goal::Node(node) => Goal::Node(point(node)),
+            crate::Goal::Colony(node) => Goal::Colony(point(node)),
         }
     }
 
-    fn load(self) -> pios::Goal {
+    fn load(self) -> crate::Goal {
         match self {
-            Goal::Room(bytes) => pios::Goal::Room(bytes),
-            Goal::Node(node) => pios::Goal::Node(anywhere(node)),
-            Goal::Colony(node) => pios::Goal::Colony(anywhere(node)),
+            Goal::Room(bytes) => crate::Goal::Room(bytes),
+            Goal::Node(node) => crate::Goal::Node(anywhere(node)),
+            Goal::Colony(node) => crate::Goal::Colony(anywhere(node)),
         }
     }
 }

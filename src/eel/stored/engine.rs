@@ -1,14 +1,12 @@
 //! One disjunct: its heap, its goals and its choice points.
 
-use basement_eel::engine::{self, Engine, Rest};
-use basement_eel::heap::{Heap, Mark};
-use basement_eel::limits;
+use basement_image::section::{At, Checked, is_default, require};
 use serde::{Deserialize, Serialize};
 
 use super::terms::{Cell, Reader, Writer, counter};
-use crate::flaw::{Checked, require};
-use crate::span::At;
-use crate::values::is_default;
+use crate::engine::{self, Engine, Rest};
+use crate::heap::{Heap, Mark};
+use crate::limits;
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

@@ -1,14 +1,11 @@
 //! What a node of a run-time graph waits for, and the Forth that it is running.
 
-use basement_scriptic::vm::{self, Vm};
+use basement_image::section::{Bounded, Checked, Context, Count, Spelling, Time, is_default};
 use basement_vm::limits::DELAY_TICKS;
 use basement_vm::machine::{Cell, Pattern, Pid};
 use serde::{Deserialize, Serialize};
 
-use crate::agent::Context;
-use crate::cells::Spelling;
-use crate::flaw::Checked;
-use crate::values::{Bounded, Count, Time, is_default};
+use crate::vm::{self, Vm};
 
 type Ticks = Bounded<0, DELAY_TICKS>;
 

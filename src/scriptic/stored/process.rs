@@ -2,16 +2,16 @@
 
 use std::collections::BTreeMap;
 
-use basement_scriptic::limits;
-use basement_scriptic::vm::{self, Agenda, Data, Graph, Report, VariableId, Vm};
+use basement_image::section::{
+    Bounded, Checked, Count, Signal, Spelling, Time, Within, is_default, require,
+};
 use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
 use super::Catalogue;
 use super::graph::{Node, Number, Passing, VariableNumber, node_id, number};
-use crate::cells::Spelling;
-use crate::flaw::{Checked, Within, require};
-use crate::values::{Bounded, Count, Signal, Time, is_default};
+use crate::limits;
+use crate::vm::{self, Agenda, Data, Graph, Report, VariableId, Vm};
 
 /// Variables that are out of reach are freed only now and then.
 const MOST_CELLS: usize = 4 * limits::DATA_CELLS;

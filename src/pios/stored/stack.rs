@@ -1,10 +1,10 @@
 //! Stacks of bytes.
 
-use basement_pios::vmcode::{Type, hex};
-use basement_pios::{self as pios, StackId, Stacks};
+use basement_image::section::{Checked, Within, require};
 use serde::{Deserialize, Serialize};
 
-use crate::flaw::{Checked, Within, require};
+use crate::vmcode::{Type, hex};
+use crate::{StackId, Stacks};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -19,7 +19,7 @@ pub struct Stack {
 }
 
 pub fn save(stacks: &Stacks) -> Vec<Stack> {
-    let save = |(id, stack): (&StackId, &pios::Stack)| {
+    let save = |(id, stack): (&StackId, &crate::Stack)| {
         let endings = stack.endings();
         let values: Vec<String> = endings
             .map(|(at, ty)| format!("{at}.{}", ty.suffix()))
@@ -52,7 +52,7 @@ pub fn load(saved: Vec<Stack>, are_global: bool) -> Checked<Stacks> {
 }
 
 impl Stack {
-    fn load(self) -> Checked<pios::Stack> {
+    fn load(self) -> Checked<crate::Stack> {
         let byte =
             |word| u8::from_str_radix(word, 16).map_err(|_| format!("`{word}` is not a byte"));
         let ending = |word: &str| {
@@ -70,7 +70,7 @@ impl Stack {
             .split_whitespace()
             .map(ending)
             .collect::<Result<_, _>>()?;
-        let stack = pios::Stack::from_parts(bytes, self.pointer, &values);
+        let stack = crate::Stack::from_parts(bytes, self.pointer, &values);
         stack.ok_or_else(|| {
             "its pointer or a value lies beyond its bytes"
                 .to_owned()

@@ -5,15 +5,14 @@
 
 mod store;
 
-use basement_adm::{self as adm, FAMILY, Prompt};
+use basement_image::section::{
+    self, At, Bounded, Checked, Count, Restored, Saving, Time, Within, is_default, mirror,
+};
 use basement_vm::limits;
 use basement_vm::machine::Pid;
 use serde::{Deserialize, Serialize};
 
-use super::{Restored, Saving};
-use crate::flaw::{Checked, Within};
-use crate::span::At;
-use crate::values::{Bounded, Count, Time, is_default, mirror};
+use crate::{FAMILY, Prompt};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -77,38 +76,40 @@ enum Halt {
 
 mirror!(
     Halt,
-    adm::Halt,
+    crate::Halt,
     NotStarted,
     Stopped,
     NoGuardHolds,
     CountReached
 );
 
-pub fn save(saving: &Saving<'_>) -> Option<Section> {
-    let prompt = saving.prompt::<Prompt>(FAMILY)?;
-    let models = saving
-        .programs()
-        .map(|(pid, model)| Model::save(pid, model));
-    Some(Section {
-        speaking_to: prompt.model.to_string(),
-        models: models.collect(),
-    })
-}
-
-pub fn load(section: Section, restored: &mut Restored) -> Checked {
-    let prompt = Prompt::speaking_to(section.speaking_to.into());
-    restored.notations.insert(FAMILY, Box::new(prompt));
-    for model in section.models {
-        let pid = model.pid;
-        let model = model.load().in_entry("model", "pid", pid)?;
-        restored.admit(pid, model)?;
+impl section::Section for Section {
+    fn save(saving: &Saving<'_>) -> Option<Section> {
+        let prompt = saving.prompt::<Prompt>(FAMILY)?;
+        let models = saving
+            .programs()
+            .map(|(pid, model)| Model::save(pid, model));
+        Some(Section {
+            speaking_to: prompt.model.to_string(),
+            models: models.collect(),
+        })
     }
-    Ok(())
+
+    fn load(self, restored: &mut Restored) -> Checked {
+        let prompt = Prompt::speaking_to(self.speaking_to.into());
+        restored.set_prompt(FAMILY, Box::new(prompt));
+        for model in self.models {
+            let pid = model.pid;
+            let model = model.load().in_entry("model", "pid", pid)?;
+            restored.add_program(pid, Box::new(model))?;
+        }
+        Ok(())
+    }
 }
 
 impl Model {
-    fn save(pid: Pid, model: &adm::Model) -> Model {
-        let adm::Controls {
+    fn save(pid: Pid, model: &crate::Model) -> Model {
+        let crate::Controls {
             nflag,
             aflag,
             silent,
@@ -128,8 +129,8 @@ impl Model {
                 stop_time,
             },
             mode: match model.mode {
-                adm::Mode::Halted(halt) => Mode::Halted(halt.into()),
-                adm::Mode::Running {
+                crate::Mode::Halted(halt) => Mode::Halted(halt.into()),
+                crate::Mode::Running {
                     until,
                     in_background,
                 } => Mode::Running {
@@ -147,7 +148,7 @@ impl Model {
         }
     }
 
-    fn load(self) -> Checked<adm::Model> {
+    fn load(self) -> Checked<crate::Model> {
         let Controls {
             nflag,
             aflag,
@@ -156,9 +157,9 @@ impl Model {
             pause: Bounded(pause),
             stop_time,
         } = self.controls;
-        let mut model = adm::Model::new(self.name.into());
+        let mut model = crate::Model::new(self.name.into());
         model.store = self.store.load().in_field("store")?;
-        model.controls = adm::Controls {
+        model.controls = crate::Controls {
             nflag,
             aflag,
             silent,
@@ -167,11 +168,11 @@ impl Model {
             stop_time,
         };
         model.mode = match self.mode {
-            Mode::Halted(halt) => adm::Mode::Halted(halt.into()),
+            Mode::Halted(halt) => crate::Mode::Halted(halt.into()),
             Mode::Running {
                 until,
                 in_background,
-            } => adm::Mode::Running {
+            } => crate::Mode::Running {
                 until,
                 in_background,
             },

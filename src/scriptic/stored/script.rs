@@ -2,17 +2,13 @@
 
 use std::collections::BTreeMap;
 
-use basement_scriptic::limits;
-use basement_scriptic::template::{self, TemplateId};
+use basement_image::section::{At, Bounded, Checked, Code, Spelling, is_default, mirror, require};
 use basement_vm::machine::{Cell, Ref};
 use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
 
-use crate::cells::Spelling;
-use crate::code::Code;
-use crate::flaw::{Checked, require};
-use crate::span::At;
-use crate::values::{Bounded, is_default, mirror};
+use crate::limits;
+use crate::template::{self, TemplateId};
 
 pub type Length = Bounded<1, { limits::ARRAY_CELLS as u64 }>;
 type Size = Bounded<1, { Cell::MAX as u64 }>;

@@ -1,11 +1,10 @@
 //! The prompt's half: where the programmer is, and what has been defined.
 
-use basement_pios::{self as pios, Record, Recorded};
+use basement_image::section::{At, Point, anywhere, is_default, point};
 use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
-use crate::span::At;
-use crate::values::{Point, anywhere, is_default, point};
+use crate::{Record, Recorded};
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -30,7 +29,7 @@ struct Definition {
 }
 
 impl Basement {
-    pub fn save(basement: &pios::Basement) -> Basement {
+    pub fn save(basement: &crate::Basement) -> Basement {
         let Record { layout, toolboxes } = &basement.record;
         let definition = |Recorded { name, node, parts }: &Recorded| Definition {
             name: name.to_string(),
@@ -48,7 +47,7 @@ impl Basement {
         }
     }
 
-    pub fn load(self) -> pios::Basement {
+    pub fn load(self) -> crate::Basement {
         let recorded = |Definition { name, node, parts }| Recorded {
             name: name.into(),
             node: anywhere(node),
@@ -57,7 +56,7 @@ impl Basement {
                 .map(|(heading, at)| (heading, at.into()))
                 .collect(),
         };
-        pios::Basement {
+        crate::Basement {
             toolbox: self.entered.map(Pid),
             agent: self.agent.map(Pid),
             record: Record {

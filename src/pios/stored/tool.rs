@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use basement_pios::assembler::reassemble;
-use basement_pios::vmcode::{self, Labels, Mark, ToolId};
+use basement_image::section::{At, Checked, Within, require};
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::flaw::{Checked, Within, require};
-use crate::span::At;
+use crate::assembler::reassemble;
+use crate::vmcode::{self, Labels, Mark, ToolId};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]

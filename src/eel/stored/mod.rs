@@ -1,0 +1,100 @@
+//! What an image holds of Eel: the loaded clauses, each process, and what the
+//! prompt would export.
+
+mod engine;
+mod process;
+mod terms;
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use basement_image::section::{self, At, Checked, Restored, Saving, Within};
+use serde::{Deserialize, Serialize};
+
+use crate::FAMILY;
+use crate::knowledge::{Base, Knowledge, Shelved};
+use crate::prompt::Prompt;
+use terms::{Functor, Operator, Predicate, Reader, Writer};
+
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+pub struct Section {
+    /// Everywhere else an atom is its place in this list.
+    atoms: Vec<String>,
+    /// How many of them, from the first, came from the source.
+    loaded_atoms: usize,
+    operators: Vec<Operator>,
+    predicates: Vec<Predicate>,
+    processes: Vec<process::Process>,
+    statements: Vec<(Option<Functor>, At)>,
+}
+
+impl section::Section for Section {
+    fn save(saving: &Saving<'_>) -> Option<Section> {
+        let prompt = saving.prompt::<Prompt>(FAMILY);
+        let running: Vec<_> = saving.programs().collect();
+        let base = Base::of(saving.library);
+        if prompt.is_none() && base.is_none() && running.is_empty() {
+            return None;
+        }
+        let shared = Knowledge::new(base.cloned().unwrap_or_default());
+        let (base, mut atoms) = (&shared.base, terms::Table::default());
+        let loaded_atoms = atoms.add_all(&base.names).len();
+        let mut writer = Writer::new(&mut atoms, &shared);
+        let (operators, predicates) = (
+            writer.operators(&base.operators),
+            writer.predicates(&base.predicates),
+        );
+        let statements = prompt.iter().flat_map(|prompt| &prompt.statements);
+        let statements = statements
+            .map(|&(about, span)| (about.map(|about| writer.functor(about)), span.into()))
+            .collect();
+        let processes = running
+            .into_iter()
+            .map(|(pid, running)| process::Process::save(pid, running, base, &mut atoms))
+            .collect();
+        Some(Section {
+            atoms: atoms.names,
+            loaded_atoms,
+            operators,
+            predicates,
+            processes,
+            statements,
+        })
+    }
+
+    fn load(self, restored: &mut Restored) -> Checked {
+        let reader = Reader::new(&self.atoms);
+        let mut base = Base {
+            predicates: reader.predicates(&self.predicates).in_field("predicates")?,
+            names: reader.names(0..self.loaded_atoms)?,
+            operators: reader.operators(&self.operators).in_field("operators")?,
+            written: BTreeMap::new(),
+        };
+        let entries = base
+            .predicates
+            .values()
+            .flat_map(|predicate| predicate.entries());
+        let mut written: Vec<_> = entries
+            .map(|entry| (entry.clause.span, entry.clause.functor))
+            .collect();
+        written.sort_unstable();
+        base.written.extend(written);
+        let base = Arc::new(base);
+
+        for saved in &self.processes {
+            let process = saved
+                .load(&base, &reader)
+                .in_entry("Eel process", "pid", saved.pid)?;
+            restored.add_program(saved.pid, Box::new(process))?;
+        }
+        let mut prompt = Prompt::default();
+        for &(about, at) in &self.statements {
+            let about = about.map(|about| reader.functor(about)).transpose()?;
+            prompt.statements.push((about, at.into()));
+        }
+        restored.set_prompt(FAMILY, Box::new(prompt));
+        restored.set_shelf(FAMILY, Arc::new(Shelved(base)));
+        Ok(())
+    }
+}
