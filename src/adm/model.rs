@@ -33,10 +33,10 @@ pub struct Model {
     pub retells: bool,
     /// The place of the fatal error that it is parked with.
     pub blamed: Option<Span>,
-    pub(super) cycle: Option<Box<Cycle>>,
+    pub(crate) cycle: Option<Box<Cycle>>,
     /// The steps of this cycle that have been taken, and those that have been paid
     /// for. An image holds only the second, and the cycle takes them again for free.
-    taken: u64,
+    pub(crate) taken: u64,
     pub paid: u64,
 }
 

@@ -77,7 +77,7 @@ impl Base {
 
 #[derive(Clone, Debug)]
 pub struct Knowledge {
-    prelude: &'static Prelude,
+    pub(crate) prelude: &'static Prelude,
     pub base: Arc<Base>,
     /// Its own versions of the predicates that it has changed.
     pub own: Predicates,

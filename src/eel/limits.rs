@@ -16,6 +16,10 @@ pub const TEXT_BYTES: usize = 1 << 24;
 /// Disjuncts that wait in one process. Each event looks at them all.
 pub const DISJUNCTS: usize = 4096;
 
+/// The most effort that is counted for each of them, so that the product fits 32 bits.
+/// It is enough to end a slice.
+pub const EFFORT_FACTOR: usize = 1 << 18;
+
 /// Events in a history, and their cells. Past either the oldest are forgotten, so
 /// that a process can run for ever.
 pub const HISTORY_EVENTS: usize = 10_000;

@@ -79,11 +79,14 @@ impl Term {
         }
     }
 
-    /// The cells that it refers to.
+    /// The cells that the term refers to. A damaged image may give any address, so the end
+    /// saturates.
     pub fn cells(self) -> Range<usize> {
         match self {
-            Term::Var(cell) => cell as usize..cell as usize + 1,
-            Term::Compound(_, arity, args) => args as usize..args as usize + usize::from(arity),
+            Term::Var(cell) => cell as usize..(cell as usize).saturating_add(1),
+            Term::Compound(_, arity, args) => {
+                args as usize..(args as usize).saturating_add(arity.into())
+            }
             _ => 0..0,
         }
     }

@@ -25,7 +25,7 @@ pub const ALLOWANCE: usize = 1024;
 
 /// The stacks of all the agents on a node come to at most this many times its room,
 /// so that a crowd with large stacks cannot exhaust the host.
-pub const CROWD: usize = 16;
+pub const CROWD: u64 = 16;
 
 /// That is checked whenever an agent's stacks pass a multiple of this, since the
 /// check has to visit every agent.
@@ -36,6 +36,10 @@ pub const TOOLBOXES: usize = 1024;
 
 /// Calls that have not returned.
 pub const CALLS: usize = 10_000;
+
+/// The bytes that an agent is charged for each of them. It is no `size_of`, which would
+/// differ between machines, and so would the run.
+pub const FRAME_BYTES: usize = 64;
 
 /// Errors within the handling of an error.
 pub const NESTED_ERRORS: usize = 8;

@@ -143,10 +143,17 @@ impl Stack {
         Arc::make_mut(&mut self.store).bytes[offset..end].copy_from_slice(bytes);
     }
 
-    /// Each value that has been pushed, by the offset of its last byte.
-    pub fn endings(&self) -> impl Iterator<Item = (usize, Type)> {
-        let endings = self.store.endings.iter().enumerate();
-        endings.filter_map(|(offset, ty)| Some((offset, (*ty)?)))
+    /// What an image holds: the bytes, the pointer, and the type of each pushed value, by
+    /// the offset of its last byte.
+    pub fn parts(&self) -> (&[u8], usize, impl Iterator<Item = (usize, Type)>) {
+        let Stack { store, pointer } = self;
+        let Store { bytes, endings } = &**store;
+        let endings = endings.iter().enumerate();
+        (
+            bytes,
+            *pointer,
+            endings.filter_map(|(offset, ty)| Some((offset, (*ty)?))),
+        )
     }
 
     /// A stack from its parts, unless an offset lies outside it.

@@ -22,7 +22,7 @@ use super::vm::{NodeId, Vm};
 #[derive(Debug, Default)]
 pub struct Prompt {
     /// The process that `run` waits for, and the place of that statement.
-    running: Option<(Pid, Span)>,
+    pub(crate) running: Option<(Pid, Span)>,
 }
 
 /// What a statement leads to: perhaps a process for the prompt to wait for.

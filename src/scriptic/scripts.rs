@@ -14,7 +14,7 @@ use super::template::{Form, Script};
 #[derive(Clone, Debug, Default)]
 pub struct Scripts {
     /// For each name that can be called, its script or else its communications.
-    callees: BTreeMap<Name, Vec<Arc<Script>>>,
+    pub(crate) callees: BTreeMap<Name, Vec<Arc<Script>>>,
     /// The shared variables, and the length of those that are arrays.
     pub shared: BTreeMap<Name, Option<usize>>,
 }

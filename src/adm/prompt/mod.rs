@@ -25,9 +25,9 @@ use edits::{Interrupt, Intervene, NewModel};
 pub struct Prompt {
     pub model: Name,
     /// Where that was last found.
-    pid: Pid,
+    pub(crate) pid: Pid,
     /// What a model begins with. Like the flags of a command, they are in no image.
-    defaults: Controls,
+    pub(crate) defaults: Controls,
 }
 
 impl Default for Prompt {

@@ -69,13 +69,13 @@ pub struct Variable {
     /// The instance that it belongs to. One that the programmer has made has none.
     pub owner: Option<Key>,
     pub value: Evaluated,
-    serial: Serial,
+    pub(crate) serial: Serial,
     /// Whether it is entered as a reader of its definition's sources.
-    is_linked: bool,
+    pub(crate) is_linked: bool,
     /// Higher than the rank of any variable that it is linked to.
-    rank: i64,
+    pub(crate) rank: i64,
     /// What else its last evaluation has read: probes and luck.
-    reads: Vec<Source>,
+    pub(crate) reads: Vec<Source>,
 }
 
 #[derive(Clone, Debug)]
@@ -89,33 +89,33 @@ pub struct Guard {
 
 #[derive(Clone, Debug)]
 pub struct Store {
-    entities: Sorted<Name, Arc<Entity>>,
-    instances: Sorted<Serial, Arc<Instance>>,
-    instance_serials: Table<Key, Serial>,
-    variables: Table<Key, Variable>,
-    variable_order: Sorted<Serial, Key>,
-    guards: Table<ActionId, Guard>,
-    next_serial: u64,
-    parts: usize,
+    pub(crate) entities: Sorted<Name, Arc<Entity>>,
+    pub(crate) instances: Sorted<Serial, Arc<Instance>>,
+    pub(crate) instance_serials: Table<Key, Serial>,
+    pub(crate) variables: Table<Key, Variable>,
+    pub(crate) variable_order: Sorted<Serial, Key>,
+    pub(crate) guards: Table<ActionId, Guard>,
+    pub(crate) next_serial: u64,
+    pub(crate) parts: usize,
 
     /// The last reading of each probe that is in use.
-    samples: Sorted<Probe, Option<Cell>>,
+    pub(crate) samples: Sorted<Probe, Option<Cell>>,
     /// The probes that have come into use since.
-    unsampled: Set<Probe>,
-    luck: u64,
+    pub(crate) unsampled: Set<Probe>,
+    pub(crate) luck: u64,
 
     /// Who has to be evaluated again when a source changes, appears or goes.
-    readers: Table<Source, Set<Reader>>,
+    pub(crate) readers: Table<Source, Set<Reader>>,
     /// By rank, which is the order to evaluate them in.
-    stale_variables: BTreeSet<(i64, Key)>,
-    stale_guards: BTreeSet<ActionId>,
-    holding: Set<ActionId>,
+    pub(crate) stale_variables: BTreeSet<(i64, Key)>,
+    pub(crate) stale_guards: BTreeSet<ActionId>,
+    pub(crate) holding: Set<ActionId>,
     /// The definitions that name a missing variable, and the guards that are `@`.
-    troubled: Set<Reader>,
+    pub(crate) troubled: Set<Reader>,
     /// Those of them that the programmer has yet to hear of.
-    untold: Set<Reader>,
+    pub(crate) untold: Set<Reader>,
     /// The items and bytes in all the values.
-    weight: usize,
+    pub(crate) weight: usize,
 }
 
 impl Default for Store {

@@ -85,12 +85,17 @@ mirror!(
 
 impl section::Section for Section {
     fn save(saving: &Saving<'_>) -> Option<Section> {
-        let prompt = saving.prompt::<Prompt>(FAMILY)?;
+        let Prompt {
+            model: speaking_to,
+            // The process is found again by name, and the defaults belong to the command line.
+            pid: _,
+            defaults: _,
+        } = saving.prompt(FAMILY)?;
         let models = saving
             .programs()
             .map(|(pid, model)| Model::save(pid, model));
         Some(Section {
-            speaking_to: prompt.model.to_string(),
+            speaking_to: speaking_to.to_string(),
             models: models.collect(),
         })
     }
@@ -109,6 +114,21 @@ impl section::Section for Section {
 
 impl Model {
     fn save(pid: Pid, model: &crate::Model) -> Model {
+        let &crate::Model {
+            ref name,
+            ref store,
+            controls,
+            mode,
+            cycles,
+            due,
+            has_cycled,
+            retells,
+            blamed,
+            paid,
+            // A loaded model takes the steps that are `paid` again, and so rebuilds its cycle.
+            cycle: _,
+            taken: _,
+        } = model;
         let crate::Controls {
             nflag,
             aflag,
@@ -116,10 +136,10 @@ impl Model {
             iterations,
             pause,
             stop_time,
-        } = model.controls;
+        } = controls;
         Model {
             pid: pid.0,
-            name: model.name.to_string(),
+            name: name.to_string(),
             controls: Controls {
                 nflag,
                 aflag,
@@ -128,7 +148,7 @@ impl Model {
                 pause: Bounded(pause),
                 stop_time,
             },
-            mode: match model.mode {
+            mode: match mode {
                 crate::Mode::Halted(halt) => Mode::Halted(halt.into()),
                 crate::Mode::Running {
                     until,
@@ -138,13 +158,13 @@ impl Model {
                     in_background,
                 },
             },
-            cycles: Bounded(model.cycles),
-            due: Bounded(model.due),
-            steps: Bounded(model.paid),
-            has_cycled: model.has_cycled,
-            retells: model.retells,
-            blamed: model.blamed.map(At::from),
-            store: store::Store::save(&model.store),
+            cycles: Bounded(cycles),
+            due: Bounded(due),
+            steps: Bounded(paid),
+            has_cycled,
+            retells,
+            blamed: blamed.map(At::from),
+            store: store::Store::save(store),
         }
     }
 
@@ -157,29 +177,35 @@ impl Model {
             pause: Bounded(pause),
             stop_time,
         } = self.controls;
-        let mut model = crate::Model::new(self.name.into());
-        model.store = self.store.load().in_field("store")?;
-        model.controls = crate::Controls {
-            nflag,
-            aflag,
-            silent,
-            iterations,
-            pause,
-            stop_time,
-        };
-        model.mode = match self.mode {
-            Mode::Halted(halt) => crate::Mode::Halted(halt.into()),
-            Mode::Running {
-                until,
-                in_background,
-            } => crate::Mode::Running {
-                until,
-                in_background,
+        Ok(crate::Model {
+            name: self.name.into(),
+            store: self.store.load().in_field("store")?,
+            controls: crate::Controls {
+                nflag,
+                aflag,
+                silent,
+                iterations,
+                pause,
+                stop_time,
             },
-        };
-        (model.cycles, model.due, model.paid) = (self.cycles.0, self.due.0, self.steps.0);
-        (model.has_cycled, model.retells) = (self.has_cycled, self.retells);
-        model.blamed = self.blamed.map(At::into);
-        Ok(model)
+            mode: match self.mode {
+                Mode::Halted(halt) => crate::Mode::Halted(halt.into()),
+                Mode::Running {
+                    until,
+                    in_background,
+                } => crate::Mode::Running {
+                    until,
+                    in_background,
+                },
+            },
+            cycles: self.cycles.0,
+            due: self.due.0,
+            has_cycled: self.has_cycled,
+            retells: self.retells,
+            blamed: self.blamed.map(At::into),
+            cycle: None,
+            taken: 0,
+            paid: self.steps.0,
+        })
     }
 }

@@ -9,7 +9,7 @@ use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::Stored;
+use crate::{Stored, store};
 
 /// What the names of Forth's in a piece of source stood for when it was read.
 type ForthNames = BTreeMap<String, Cell>;
@@ -93,49 +93,76 @@ fn forth_names(names: &BTreeMap<Name, Cell>) -> ForthNames {
 
 impl Store {
     pub fn save(store: &crate::Store) -> Store {
+        let crate::Store {
+            entities: described,
+            instances,
+            samples,
+            luck,
+            // Read through `variables()`, which gives them in order.
+            variables: _,
+            variable_order: _,
+            // Indexes and totals, which loading rebuilds as it adds each part.
+            instance_serials: _,
+            guards: _,
+            next_serial: _,
+            parts: _,
+            weight: _,
+            // What evaluation has found, or has yet to. Loading evaluates everything again.
+            unsampled: _,
+            readers: _,
+            stale_variables: _,
+            stale_guards: _,
+            holding: _,
+            troubled: _,
+            untold: _,
+        } = store;
         let is_replaced = |entity: &&Arc<crate::Entity>| {
             !store
                 .entity(&entity.name)
                 .is_some_and(|newest| Arc::ptr_eq(newest, entity))
         };
-        let replaced = store
-            .instances()
-            .map(|instance| &instance.entity)
-            .filter(is_replaced);
+        let replaced = instances.values().map(|it| &it.entity).filter(is_replaced);
         let (mut entities, mut places) = (Vec::new(), FxHashMap::default());
-        for entity in replaced.chain(store.entities()) {
+        for entity in replaced.chain(described.values()) {
             places.entry(Arc::as_ptr(entity)).or_insert_with(|| {
                 entities.push(Entity::save(entity));
                 entities.len() - 1
             });
         }
-        let instances = store.instances().map(|instance| Instance {
-            entity: places[&Arc::as_ptr(&instance.entity)],
-            arguments: instance
-                .arguments
-                .iter()
-                .map(crate::Value::to_string)
-                .collect(),
+        let owners: FxHashMap<_, _> = instances.values().map(|it| &it.key).zip(0..).collect();
+        let instances = instances.values().map(|instance| {
+            let crate::Instance {
+                entity,
+                arguments,
+                // The key follows from these two, and each variable names its owner.
+                key: _,
+                variables: _,
+            } = &**instance;
+            Instance {
+                entity: places[&Arc::as_ptr(entity)],
+                arguments: arguments.iter().map(crate::Value::to_string).collect(),
+            }
         });
-
-        let owners: FxHashMap<_, _> = store
-            .instances()
-            .map(|instance| &instance.key)
-            .zip(0..)
-            .collect();
         let variables = store.variables().map(|variable| {
-            let owner = variable.owner.as_ref().map(|owner| owners[owner]);
-            Variable::save(&variable.definition, owner)
+            let store::Variable {
+                definition,
+                owner,
+                // These come back when the definition is placed, linked and evaluated.
+                value: _,
+                serial: _,
+                is_linked: _,
+                rank: _,
+                reads: _,
+            } = variable;
+            Variable::save(definition, owner.as_ref().map(|owner| owners[owner]))
         });
+        let samples = samples.iter().map(|(probe, &it)| (Probe::save(probe), it));
         Store {
-            luck: store.luck(),
+            luck: *luck,
             entities,
             instances: instances.collect(),
             variables: variables.collect(),
-            samples: store
-                .samples()
-                .map(|(probe, sample)| (Probe::save(probe), sample))
-                .collect(),
+            samples: samples.collect(),
         }
     }
 
@@ -189,11 +216,23 @@ impl Store {
 
 impl Entity {
     fn save(entity: &crate::Entity) -> Entity {
+        let crate::Entity {
+            dialect,
+            text,
+            forth_names: names,
+            span,
+            // These are parsed from the text again.
+            name: _,
+            parameters: _,
+            identifying: _,
+            definitions: _,
+            actions: _,
+        } = entity;
         Entity {
-            dialect: entity.dialect.into(),
-            text: entity.text.to_string(),
-            forth: forth_names(&entity.forth_names),
-            at: entity.span.into(),
+            dialect: (*dialect).into(),
+            text: text.to_string(),
+            forth: forth_names(names),
+            at: (*span).into(),
         }
     }
 
@@ -242,13 +281,21 @@ impl Instance {
 
 impl Variable {
     fn save(definition: &crate::Definition, owner: Option<usize>) -> Variable {
+        let crate::Definition {
+            key,
+            formula,
+            dialect,
+            span,
+            // The formula names them.
+            sources: _,
+        } = definition;
         Variable {
-            name: definition.key.to_string(),
-            formula: definition.formula.to_string(),
-            dialect: definition.dialect.into(),
-            forth: forth_names(&definition.formula.forth_names()),
+            name: key.to_string(),
+            formula: formula.to_string(),
+            dialect: (*dialect).into(),
+            forth: forth_names(&formula.forth_names()),
             owner,
-            at: definition.span.into(),
+            at: (*span).into(),
         }
     }
 

@@ -2,7 +2,7 @@
 
 use std::iter;
 
-use super::Goal;
+use super::{Goal, saturated};
 use crate::error::{Error, Result};
 use crate::limits;
 use crate::syntax::Style;
@@ -64,13 +64,14 @@ pub fn render(goal: &mut Goal, index: Address) -> Result<String> {
         let count = match chars.next_if(|c| matches!(c, '*' | '`')) {
             Some('`') => chars.next().map(|fill| fill as usize),
             Some(_) => match next()? {
-                Term::Int(count @ 0..) => Some(count as usize),
+                Term::Int(count @ 0..) => Some(saturated(count as u64)),
                 other => return Err(Error::expected("natural_number", other)),
             },
             None => iter::from_fn(|| chars.next_if(char::is_ascii_digit))
                 .collect::<String>()
                 .parse()
-                .ok(),
+                .ok()
+                .map(saturated),
         };
         if matches!(chars.peek(), Some('|' | '+')) {
             goal.heap().effort += page.width(page.text.len());

@@ -39,6 +39,11 @@ pub fn all() -> impl Iterator<Item = (&'static (&'static str, u16, Builtin), boo
     reserved.chain(open.into_iter().flatten().map(|row| (row, false)))
 }
 
+/// A count from a program. One that does not fit a `usize` is past every limit anyway.
+fn saturated(count: u64) -> usize {
+    usize::try_from(count).unwrap_or(usize::MAX)
+}
+
 /// The goal that a built-in is called for.
 pub struct Goal<'a, 'p> {
     pub process: &'a mut Process,

@@ -2,7 +2,7 @@
 
 use std::cmp::Ordering;
 
-use super::{Goal, Table};
+use super::{Goal, Table, saturated};
 use crate::atoms;
 use crate::engine::arithmetic::{self, Number};
 use crate::error::{Error, Result};
@@ -195,7 +195,8 @@ fn sort(goal: &mut Goal) -> Result<Flow> {
         "@>=" => (true, true),
         _ => return Error::Domain("order", goal.arg(1)).into(),
     };
-    let position = usize::try_from(goal.int(0)?).map_err(|_| Error::Domain("key", goal.arg(0)))?;
+    let position = u64::try_from(goal.int(0)?).map_err(|_| Error::Domain("key", goal.arg(0)))?;
+    let position = saturated(position);
     let mut keyed = Vec::new();
     for item in goal.items(2)? {
         let key = match position {

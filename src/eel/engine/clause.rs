@@ -32,18 +32,18 @@ pub struct Clause {
     pub span: Span,
     /// Where its goals were written, in the order in which compiling asks for them.
     pub places: Box<[Option<Span>]>,
-    pub(super) slots: usize,
-    pub(super) head: Box<[Match]>,
-    pub(super) guards: Box<[Guard]>,
-    pub(super) body: Mould,
+    pub(crate) slots: usize,
+    pub(crate) head: Box<[Match]>,
+    pub(crate) guards: Box<[Guard]>,
+    pub(crate) body: Mould,
     /// If the body opens with `Comparison -> Then ; Else`, then `body` is only the
     /// then. This is the comparison, and the else.
-    pub(super) otherwise: Option<(Comparison, Mould)>,
+    pub(crate) otherwise: Option<(Comparison, Mould)>,
 }
 
 /// What is done with the next argument of the goal, or of a compound in it.
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Match {
+pub(crate) enum Match {
     /// A variable occurs for the first time.
     Keep(Slot),
     Again(Slot),
@@ -53,7 +53,7 @@ pub(super) enum Match {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Guard {
+pub(crate) enum Guard {
     Apply(Atom, Operand, Operand, Slot, Option<Span>),
     Compare(Comparison),
     Unify(Slot, Slot),
@@ -61,17 +61,17 @@ pub(super) enum Guard {
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) enum Operand {
+pub(crate) enum Operand {
     Slot(Slot),
     Int(i64),
 }
 
 #[derive(Clone, Copy, Debug)]
-pub(super) struct Comparison(pub Atom, pub Operand, pub Operand, pub Option<Span>);
+pub(crate) struct Comparison(pub Atom, pub Operand, pub Operand, pub Option<Span>);
 
 /// The frames of a body. They are copied in one piece, and then filled in.
 #[derive(Debug, Default)]
-pub(super) struct Mould {
+pub(crate) struct Mould {
     /// Empty for a fact. Otherwise it starts with the first frame.
     pub cells: Vec<Term>,
     /// The cells that hold a compound, whose address counts from the start of the body.

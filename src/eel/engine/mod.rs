@@ -20,7 +20,7 @@ use super::term::Term;
 
 pub use clause::Clause;
 pub use goals::Frame;
-pub use predicate::{ClauseId, Key, Predicate};
+pub use predicate::{ClauseId, Entry, Key, Predicate};
 
 /// The number of a choice point. Numbers only grow, across all of a process's disjuncts.
 pub type Serial = i64;
@@ -82,7 +82,7 @@ pub struct Engine {
     /// The size at which garbage is collected next.
     pub threshold: usize,
     /// The values of a clause's variables, within one step.
-    slots: Vec<Term>,
+    pub(crate) slots: Vec<Term>,
 }
 
 impl Default for Engine {

@@ -48,17 +48,17 @@ impl Key {
 #[derive(Clone, Debug)]
 pub struct Entry {
     pub id: ClauseId,
-    key: Key,
+    pub(crate) key: Key,
     pub clause: Arc<Clause>,
 }
 
 #[derive(Clone, Debug, Default)]
 pub struct Predicate {
-    entries: VecDeque<Entry>,
-    index: FxHashMap<Key, VecDeque<ClauseId>>,
+    pub(crate) entries: VecDeque<Entry>,
+    pub(crate) index: FxHashMap<Key, VecDeque<ClauseId>>,
     /// The lowest and the highest id that it has given out.
     pub ids: (ClauseId, ClauseId),
-    size: usize,
+    pub(crate) size: usize,
 }
 
 impl Predicate {
@@ -125,7 +125,7 @@ impl Predicate {
     #[inline]
     pub fn position(&self, id: ClauseId) -> usize {
         let first = self.entries.front().map_or(id, |entry| entry.id);
-        let guess = id.saturating_sub(first).max(0) as usize;
+        let guess = usize::try_from(id.saturating_sub(first)).unwrap_or(0);
         match self.entries.get(guess) {
             Some(entry) if entry.id == id => guess,
             _ => self.entries.partition_point(|entry| entry.id < id),

@@ -10,8 +10,8 @@ use crate::term::Stored;
 /// A bag has the number of the choice point that will empty it.
 #[derive(Clone, Debug, Default)]
 pub struct Bags {
-    bags: BTreeMap<Serial, Vec<Stored>>,
-    size: usize,
+    pub(crate) bags: BTreeMap<Serial, Vec<Stored>>,
+    pub(crate) size: usize,
 }
 
 /// With the two cells that will link it into a list.

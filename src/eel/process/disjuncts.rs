@@ -156,7 +156,8 @@ impl Process {
         let Some(&oldest) = severed.iter().min() else {
             return;
         };
-        self.engine.heap.effort += severed.len() * (self.waiting.len() + self.ready.len());
+        self.engine.heap.effort +=
+            severed.len().min(limits::EFFORT_FACTOR) * (self.waiting.len() + self.ready.len());
         let is_hit = |engine: &Engine| severed.iter().any(|&fork| engine.shares(fork));
         self.waiting.retain(|suspended| !is_hit(&suspended.engine));
         for engine in self.ready.iter_mut().filter(|engine| is_hit(engine)) {

@@ -7,10 +7,10 @@ use basement_vm::machine::{Host, Pid};
 use basement_vm::node::Port;
 
 use super::{Event, Process, Suspended, Wait};
-use crate::atoms;
 use crate::error::Result;
 use crate::heap::Heap;
 use crate::term::{Atom, Stored, Term};
+use crate::{atoms, limits};
 
 /// Past this many requests or partners, those that are gone are forgotten.
 const ACQUAINTANCES: usize = 64;
@@ -131,7 +131,7 @@ impl Process {
         {
             return Ok(Meeting::Unsettled(pid));
         }
-        self.engine.heap.effort += other.waiting.len() * offer.size();
+        self.engine.heap.effort += other.waiting.len() * offer.size().min(limits::EFFORT_FACTOR);
         let Some(agreed) = other.accept(self.name, offer, is_open)? else {
             return Ok(if other.waits_for(self.name) {
                 Meeting::Refused

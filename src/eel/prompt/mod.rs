@@ -32,11 +32,11 @@ pub struct Prompt {
     /// The statements that still hold, each with the predicate that it is a clause of.
     pub statements: Vec<(Option<Functor>, Span)>,
     /// The goals of `initialization/1`, which wait for the end of the text.
-    deferred: VecDeque<(Sentence, Address)>,
+    pub(crate) deferred: VecDeque<(Sentence, Address)>,
     /// Whether the statement that is being carried out is the last of its text.
-    is_last: bool,
+    pub(crate) is_last: bool,
     /// Whether it was typed.
-    is_typed: bool,
+    pub(crate) is_typed: bool,
 }
 
 impl Notation for Prompt {

@@ -56,11 +56,17 @@ enum Alternative {
 
 impl Registers {
     fn save(registers: engine::Registers, writer: &mut Writer<'_>) -> Registers {
+        let engine::Registers {
+            goals,
+            place,
+            constraints,
+            asking,
+        } = registers;
         Registers {
-            goals: writer.cell(registers.goals),
-            place: registers.place.into(),
-            constraints: writer.cell(registers.constraints),
-            asking: registers.asking,
+            goals: writer.cell(goals),
+            place: place.into(),
+            constraints: writer.cell(constraints),
+            asking,
         }
     }
 
@@ -76,17 +82,23 @@ impl Registers {
 
 impl Choice {
     fn save(choice: &engine::Choice, writer: &mut Writer<'_>) -> Choice {
+        let engine::Choice {
+            serial,
+            mark: Mark { cells, trail },
+            registers,
+            kind,
+        } = *choice;
         Choice {
-            serial: choice.serial,
-            kind: match choice.kind {
+            serial,
+            kind: match kind {
                 engine::Alternative::Rest(from, to) => Alternative::Rest(from, to),
                 engine::Alternative::Branch => Alternative::Branch,
                 engine::Alternative::Otherwise => Alternative::Otherwise,
                 engine::Alternative::Catch => Alternative::Catch,
             },
-            heap: choice.mark.cells,
-            trail: choice.mark.trail,
-            registers: Registers::save(choice.registers, writer),
+            heap: cells,
+            trail,
+            registers: Registers::save(registers, writer),
         }
     }
 
@@ -110,39 +122,56 @@ impl Choice {
 
 impl Disjunct {
     pub fn save(engine: &Engine, writer: &mut Writer<'_>) -> Disjunct {
+        let Engine {
+            heap,
+            registers,
+            choices,
+            rest,
+            serial,
+            forks,
+            threshold,
+            // These two are in use only within a step.
+            severed: _,
+            slots: _,
+        } = engine;
+        let Heap {
+            cells,
+            trail,
+            // The boundary follows from the choice points, and effort is real time, not virtual.
+            boundary: _,
+            effort: _,
+        } = heap;
         Disjunct {
-            registers: Registers::save(engine.registers, writer),
-            heap: writer.cells(&engine.heap.cells),
-            trail: engine.heap.trail.clone(),
-            choices: engine
-                .choices
-                .iter()
-                .map(|choice| Choice::save(choice, writer))
-                .collect(),
-            rest: engine.rest.map(|rest| (rest.serial, rest.from, rest.to)),
-            forks: engine.forks.clone(),
-            next_serial: engine.serial,
-            collect_at: engine.threshold,
+            registers: Registers::save(*registers, writer),
+            heap: writer.cells(cells),
+            trail: trail.clone(),
+            choices: choices.iter().map(|it| Choice::save(it, writer)).collect(),
+            rest: rest.map(|Rest { serial, from, to }| (serial, from, to)),
+            forks: forks.clone(),
+            next_serial: *serial,
+            collect_at: *threshold,
         }
     }
 
     pub fn load(&self, reader: &Reader<'_>) -> Checked<Engine> {
-        let mut engine = Engine::default();
-        engine.heap.cells = reader.heap(&self.heap)?;
-        engine.heap.trail.clone_from(&self.trail);
-        engine.registers = self.registers.load(self.heap.len(), reader)?;
-        engine.choices = self
-            .choices
-            .iter()
-            .map(|choice| choice.load(reader))
-            .collect::<Checked<_>>()?;
-        if let Some((serial, from, to)) = self.rest {
-            let serial = counter(serial)?;
-            engine.rest = Some(Rest { serial, from, to });
-        }
-        engine.forks.clone_from(&self.forks);
-        engine.serial = counter(self.next_serial)?;
-        engine.threshold = self.collect_at.min(4 * limits::HEAP_CELLS);
+        let choices = self.choices.iter().map(|choice| choice.load(reader));
+        let rest = |(serial, from, to)| counter(serial).map(|serial| Rest { serial, from, to });
+        let mut engine = Engine {
+            heap: Heap {
+                cells: reader.heap(&self.heap)?,
+                trail: self.trail.clone(),
+                boundary: 0,
+                effort: 0,
+            },
+            registers: self.registers.load(self.heap.len(), reader)?,
+            choices: choices.collect::<Checked<_>>()?,
+            rest: self.rest.map(rest).transpose()?,
+            serial: counter(self.next_serial)?,
+            forks: self.forks.clone(),
+            severed: Vec::new(),
+            threshold: self.collect_at.min(4 * limits::HEAP_CELLS),
+            slots: Vec::new(),
+        };
         engine.reset_boundary();
         require!(
             engine.forks.is_sorted() && engine.choices.is_sorted_by_key(|choice| choice.serial),

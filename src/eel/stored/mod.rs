@@ -39,13 +39,26 @@ impl section::Section for Section {
         }
         let shared = Knowledge::new(base.cloned().unwrap_or_default());
         let (base, mut atoms) = (&shared.base, terms::Table::default());
-        let loaded_atoms = atoms.add_all(&base.names).len();
+        let Base {
+            predicates,
+            names,
+            operators,
+            // An index of the clauses by place.
+            written: _,
+        } = &**base;
+        let loaded_atoms = atoms.add_all(names).len();
         let mut writer = Writer::new(&mut atoms, &shared);
-        let (operators, predicates) = (
-            writer.operators(&base.operators),
-            writer.predicates(&base.predicates),
-        );
-        let statements = prompt.iter().flat_map(|prompt| &prompt.statements);
+        let (operators, predicates) = (writer.operators(operators), writer.predicates(predicates));
+        let statements = prompt.iter().flat_map(|prompt| {
+            let Prompt {
+                statements,
+                // These are about the text that is being read, which an image does not hold.
+                deferred: _,
+                is_last: _,
+                is_typed: _,
+            } = prompt;
+            statements
+        });
         let statements = statements
             .map(|&(about, span)| (about.map(|about| writer.functor(about)), span.into()))
             .collect();
@@ -88,7 +101,12 @@ impl section::Section for Section {
                 .in_entry("Eel process", "pid", saved.pid)?;
             restored.add_program(saved.pid, Box::new(process))?;
         }
-        let mut prompt = Prompt::default();
+        let mut prompt = Prompt {
+            statements: Vec::new(),
+            deferred: Default::default(),
+            is_last: false,
+            is_typed: false,
+        };
         for &(about, at) in &self.statements {
             let about = about.map(|about| reader.functor(about)).transpose()?;
             prompt.statements.push((about, at.into()));

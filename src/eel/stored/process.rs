@@ -10,6 +10,7 @@ use serde::{Deserialize, Serialize};
 use super::engine::Disjunct;
 use super::terms::{Atom, Cell, Operator, Predicate, Reader, Table, Writer};
 use crate::knowledge::{Base, Knowledge};
+use crate::prelude::PRELUDE;
 use crate::process::{self as eel, Suspended};
 use crate::{atoms, limits};
 
@@ -83,60 +84,76 @@ enum Wait {
 
 impl Process {
     pub fn save(pid: Pid, process: &eel::Process, base: &Arc<Base>, table: &mut Table) -> Process {
-        // It may not have run since the prompt last loaded something.
-        let mut knowledge = process.knowledge.clone();
-        knowledge.base = base.clone();
-        let atoms = table.add_all(&knowledge.names);
+        let eel::Process {
+            name,
+            query,
+            knowledge,
+            history: eel::History { events },
+            engine,
+            running,
+            ready,
+            waiting,
+            requests,
+            partners,
+            signals,
+            // Their size is counted again.
+            bags: eel::Bags { bags, size: _ },
+            introduced,
+            unsettled,
+            steps,
+            mid_line,
+        } = process;
+        // The process's own `base` is out of date if it has not run since the last load.
+        let knowledge = Knowledge {
+            base: base.clone(),
+            ..knowledge.clone()
+        };
+        let Knowledge {
+            own,
+            names,
+            operators,
+            // All processes share the first two, and the size is counted again.
+            prelude: _,
+            base: _,
+            size: _,
+        } = &knowledge;
+        let atoms = table.add_all(names);
         let writer = &mut Writer::new(table, &knowledge);
-        let solutions = process
-            .bags
+        let solutions = bags
             .iter()
-            .flat_map(|(bag, all)| all.iter().map(move |one| (bag, one)));
-        let waiting = process.waiting.iter();
+            .flat_map(|(&bag, all)| all.iter().map(move |one| (bag, one)));
+        let (ready, waiting, partners) = (ready.iter(), waiting.iter(), partners.iter());
         Process {
             pid: pid.0,
-            name: writer.atom(process.name),
-            query: Query::save(&process.query),
+            name: writer.atom(*name),
+            query: Query::save(query),
             atoms,
-            operators: knowledge
-                .operators
-                .as_ref()
-                .map(|own| writer.operators(own)),
-            predicates: writer.predicates(&knowledge.own),
-            history: writer.predicate(atoms::HISTORY.with(4), &process.history.events),
-            current: Disjunct::save(&process.engine, writer),
-            running: process.running,
-            ready: process
-                .ready
-                .iter()
-                .map(|engine| Disjunct::save(engine, writer))
-                .collect(),
+            operators: operators.as_ref().map(|own| writer.operators(own)),
+            predicates: writer.predicates(own),
+            history: writer.predicate(atoms::HISTORY.with(4), events),
+            current: Disjunct::save(engine, writer),
+            running: *running,
+            ready: ready.map(|engine| Disjunct::save(engine, writer)).collect(),
             waiting: waiting
-                .map(|each| {
-                    (
-                        Wait::save(&each.wait, writer),
-                        Disjunct::save(&each.engine, writer),
-                    )
+                .map(|Suspended { engine, wait }| {
+                    (Wait::save(wait, writer), Disjunct::save(engine, writer))
                 })
                 .collect(),
-            requests: process.requests.iter().map(|pid| pid.0).collect(),
-            partners: process
-                .partners
-                .iter()
+            requests: requests.iter().map(|pid| pid.0).collect(),
+            partners: partners
                 .map(|(&name, pid)| (writer.atom(name), pid.0))
                 .collect(),
-            signals: process
-                .signals
+            signals: signals
                 .iter()
-                .map(|signal| (signal.name.0, signal.argument))
+                .map(|&Signal { name, argument }| (name.0, argument))
                 .collect(),
             solutions: solutions
                 .map(|(bag, solution)| (bag, writer.cells(&solution.0)))
                 .collect(),
-            introduced: process.introduced,
-            unsettled: process.unsettled,
-            steps: process.steps,
-            mid_line: process.mid_line,
+            introduced: *introduced,
+            unsettled: *unsettled,
+            steps: *steps,
+            mid_line: *mid_line,
         }
     }
 
@@ -146,6 +163,10 @@ impl Process {
             "a turn has fewer than {} steps",
             limits::TURN_STEPS
         );
+        let signal = |&(name, argument)| Signal {
+            name: Symbol(name),
+            argument,
+        };
         let mut process = eel::Process {
             query: self.query.load(),
             engine: self.current.load(reader)?,
@@ -160,9 +181,17 @@ impl Process {
             unsettled: self.unsettled,
             steps: self.steps,
             mid_line: self.mid_line,
-            ..eel::Process::new(reader.atom(self.name)?, self.knowledge(base, reader)?)
+            name: reader.atom(self.name)?,
+            knowledge: self.knowledge(base, reader)?,
+            history: eel::History {
+                events: reader.predicate(atoms::HISTORY.with(4), &self.history)?,
+            },
+            signals: self.signals.iter().map(signal).collect(),
+            // These are filled below.
+            waiting: Vec::new(),
+            partners: Default::default(),
+            bags: Default::default(),
         };
-        process.history.events = reader.predicate(atoms::HISTORY.with(4), &self.history)?;
         for (wait, disjunct) in &self.waiting {
             let (wait, engine) = (wait.load(reader)?, disjunct.load(reader)?);
             process.waiting.push(Suspended { engine, wait });
@@ -170,10 +199,7 @@ impl Process {
         for &(name, pid) in &self.partners {
             process.partners.insert(reader.atom(name)?, Pid(pid));
         }
-        for &(name, argument) in &self.signals {
-            let name = Symbol(name);
-            process.signals.push_back(Signal { name, argument });
-        }
+
         for (bag, solution) in &self.solutions {
             let added = process.bags.add(*bag, reader.stored(solution)?);
             require!(added.is_ok(), "it holds more solutions than a process may");
@@ -182,41 +208,44 @@ impl Process {
     }
 
     fn knowledge(&self, base: &Arc<Base>, reader: &Reader<'_>) -> Checked<Knowledge> {
-        let mut knowledge = Knowledge::new(base.clone());
-        knowledge.names = reader.names(self.atoms.iter().copied())?;
-        knowledge.own = reader.predicates(&self.predicates)?;
-        knowledge.operators = self
-            .operators
-            .as_ref()
-            .map(|own| reader.operators(own))
-            .transpose()?;
-        let atoms = knowledge
-            .names
-            .sorted()
-            .into_iter()
-            .map(Knowledge::atom_size);
-        knowledge.size = atoms
-            .chain(knowledge.own.values().map(|own| own.size()))
-            .sum();
-        Ok(knowledge)
+        let names = reader.names(self.atoms.iter().copied())?;
+        let own = reader.predicates(&self.predicates)?;
+        let operators = self.operators.as_ref().map(|own| reader.operators(own));
+        let atoms = names.sorted().into_iter().map(Knowledge::atom_size);
+        Ok(Knowledge {
+            size: atoms.chain(own.values().map(|own| own.size())).sum(),
+            prelude: &PRELUDE,
+            base: base.clone(),
+            own,
+            names,
+            operators: operators.transpose()?,
+        })
     }
 }
 
 impl Query {
     fn save(query: &eel::Query) -> Query {
-        let call = |call: &Call| (call.name.to_string(), call.span.into());
-        let complaint = query.complaint.as_ref();
+        let eel::Query {
+            role,
+            span,
+            answers,
+            complaint,
+        } = query;
+        let call = |Call { name, span }: &Call| (name.to_string(), (*span).into());
         Query {
-            role: match query.role {
+            role: match role {
                 eel::Role::Resting => Role::Resting,
                 eel::Role::Directive => Role::Directive,
                 eel::Role::Question => Role::Question,
                 eel::Role::Initial => Role::Initial,
             },
-            at: query.span.into(),
-            answers: query.answers,
+            at: (*span).into(),
+            answers: *answers,
             complaint: complaint
-                .map(|it| (it.message.clone(), it.callers.iter().map(call).collect())),
+                .as_ref()
+                .map(|eel::Complaint { message, callers }| {
+                    (message.clone(), callers.iter().map(call).collect())
+                }),
         }
     }
 

@@ -98,8 +98,8 @@ impl<'a> Writer<'a> {
         self.table.add(atom, || self.knowledge.name(atom))
     }
 
-    pub fn functor(&mut self, functor: term::Functor) -> Functor {
-        (self.atom(functor.name), functor.arity)
+    pub fn functor(&mut self, term::Functor { name, arity }: term::Functor) -> Functor {
+        (self.atom(name), arity)
     }
 
     pub fn cell(&mut self, term: Term) -> Cell {
@@ -120,8 +120,8 @@ impl<'a> Writer<'a> {
 
     pub fn operators(&mut self, operators: &syntax::Operators) -> Vec<Operator> {
         let all = operators.0.iter();
-        all.map(|(&(name, _), operator)| {
-            (operator.priority, operator.form.to_owned(), self.atom(name))
+        all.map(|(&(name, _), &syntax::Operator { priority, form })| {
+            (priority, form.to_owned(), self.atom(name))
         })
         .collect()
     }
@@ -139,24 +139,39 @@ impl<'a> Writer<'a> {
         functor: term::Functor,
         predicate: &engine::Predicate,
     ) -> Predicate {
-        let functor = self.functor(functor);
-        let clauses = predicate.entries().iter().map(|entry| Clause {
-            id: entry.id,
-            term: self.cells(&entry.clause.term.0),
-            at: Some(entry.clause.span)
-                .filter(|span| !span.is_nowhere())
-                .map(At::from),
-            goals: entry
-                .clause
-                .places
-                .iter()
-                .map(|place| place.map(At::from))
-                .collect(),
-        });
+        let engine::Predicate {
+            entries,
+            ids,
+            // Inserting the clauses rebuilds these.
+            index: _,
+            size: _,
+        } = predicate;
         Predicate {
-            functor,
-            ids: predicate.ids,
-            clauses: clauses.collect(),
+            functor: self.functor(functor),
+            ids: *ids,
+            clauses: entries.iter().map(|entry| self.clause(entry)).collect(),
+        }
+    }
+
+    fn clause(&mut self, engine::Entry { id, clause, key: _ }: &engine::Entry) -> Clause {
+        let engine::Clause {
+            term,
+            span,
+            places,
+            // These are compiled from the term again.
+            functor: _,
+            key: _,
+            slots: _,
+            head: _,
+            guards: _,
+            body: _,
+            otherwise: _,
+        } = &**clause;
+        Clause {
+            id: *id,
+            term: self.cells(&term.0),
+            at: (!span.is_nowhere()).then(|| (*span).into()),
+            goals: places.iter().map(|place| place.map(At::from)).collect(),
         }
     }
 }
@@ -231,7 +246,9 @@ impl Reader<'_> {
                         && at < term.cells().start
                 }
                 Term::Var(cell) => terms[cell as usize] == term,
-                _ => true,
+                Term::Int(_) | Term::Float(_) | Term::Atom(_) | Term::Text(_) | Term::Place(_) => {
+                    true
+                }
             };
             require!(fits, "cell {at} of a term is out of place");
         }
@@ -267,8 +284,12 @@ impl Reader<'_> {
         functor: term::Functor,
         saved: &Predicate,
     ) -> Checked<engine::Predicate> {
-        let mut predicate = engine::Predicate::default();
-        predicate.ids = (counter(saved.ids.0.min(0))?, counter(saved.ids.1.max(0))?);
+        let mut predicate = engine::Predicate {
+            ids: (counter(saved.ids.0.min(0))?, counter(saved.ids.1.max(0))?),
+            entries: Default::default(),
+            index: Default::default(),
+            size: 0,
+        };
         require!(
             saved
                 .clauses

@@ -162,10 +162,10 @@ impl Step<'_, '_> {
 
     /// Checks what the stacks of all the agents here come to, with this one's `own`.
     fn weigh_crowd(&mut self, own: usize) -> Result<(), Trap> {
-        let most = Atlas::of(self.port.library()).room(self.port.place()) * limits::CROWD;
+        let most = Atlas::of(self.port.library()).room(self.port.place()) as u64 * limits::CROWD;
         let others = self.port.programs::<Agent>().into_iter();
-        let others: usize = others.map(|(_, agent)| agent.luggage.stacks.weight()).sum();
-        if own + others > most {
+        let others = others.map(|(_, agent)| agent.luggage.stacks.weight() as u64);
+        if own as u64 + others.sum::<u64>() > most {
             return Err(Cause::Overflow.trap(format!(
                 "stack overflow: the agents on this node would hold more than {most} bytes"
             )));

@@ -229,7 +229,7 @@ impl Program for Agent {
     }
 
     fn words(&self) -> usize {
-        let bytes = self.luggage.stacks.weight() + size_of_val(&self.frames[..]);
+        let bytes = self.luggage.stacks.weight() + self.frames.len() * limits::FRAME_BYTES;
         bytes.div_ceil(size_of::<u64>())
     }
 

@@ -143,27 +143,34 @@ mirror!(
 
 impl Agent {
     pub fn save(pid: Pid, agent: &crate::Agent, tools: &mut Numbering) -> Agent {
+        let crate::Agent {
+            class,
+            luggage,
+            place,
+            toolbox,
+            birthplace,
+            frames,
+            gate,
+            wait,
+            journey,
+            role,
+            cramped_at,
+            steps,
+        } = agent;
         Agent {
             pid: pid.0,
-            class: agent.class.to_string(),
-            toolbox: Address::save(&agent.toolbox),
-            birthplace: agent.birthplace.0,
-            place: tools.place(&agent.place),
-            luggage: Luggage::save(&agent.luggage),
-            frames: agent
-                .frames
-                .iter()
-                .map(|frame| Frame::save(frame, tools))
-                .collect(),
-            gate: agent.gate.as_ref().map(|gate| Gate::save(gate, tools)),
-            wait: agent.wait.as_ref().map(Wait::save),
-            journey: agent
-                .journey
-                .as_ref()
-                .map(|journey| Journey::save(journey, tools)),
-            role: Role::save(&agent.role),
-            cramped_at: agent.cramped_at.map(point),
-            steps: agent.steps,
+            class: class.to_string(),
+            toolbox: Address::save(toolbox),
+            birthplace: birthplace.0,
+            place: tools.place(place),
+            luggage: Luggage::save(luggage),
+            frames: frames.iter().map(|it| Frame::save(it, tools)).collect(),
+            gate: gate.as_ref().map(|gate| Gate::save(gate, tools)),
+            wait: wait.as_ref().map(Wait::save),
+            journey: journey.as_ref().map(|it| Journey::save(it, tools)),
+            role: Role::save(role),
+            cramped_at: cramped_at.map(point),
+            steps: *steps,
         }
     }
 
@@ -188,11 +195,11 @@ impl Agent {
 }
 
 impl Luggage {
-    fn save(luggage: &agent::Luggage) -> Luggage {
+    fn save(agent::Luggage { stacks, a, p }: &agent::Luggage) -> Luggage {
         Luggage {
-            a: luggage.a.0,
-            p: luggage.p.0,
-            stacks: stack::save(&luggage.stacks),
+            a: a.0,
+            p: p.0,
+            stacks: stack::save(stacks),
         }
     }
 
@@ -213,11 +220,17 @@ impl Luggage {
 
 impl Frame {
     fn save(frame: &agent::Frame, tools: &mut Numbering) -> Frame {
+        let agent::Frame {
+            depth,
+            place,
+            toolbox,
+            is_error,
+        } = frame;
         Frame {
-            depth: frame.depth,
-            place: tools.place(&frame.place),
-            toolbox: Address::save(&frame.toolbox),
-            error: frame.is_error,
+            depth: *depth,
+            place: tools.place(place),
+            toolbox: Address::save(toolbox),
+            error: *is_error,
         }
     }
 
@@ -253,14 +266,17 @@ impl Gate {
 
 impl Departure {
     fn save(departure: &agent::Departure, tools: &mut Numbering) -> Departure {
+        let agent::Departure {
+            transfer,
+            place,
+            luggage,
+            resume,
+        } = departure;
         Departure {
-            by: departure.transfer.into(),
-            place: tools.place(&departure.place),
-            luggage: Luggage::save(&departure.luggage),
-            resume: departure
-                .resume
-                .as_ref()
-                .map(|frame| Frame::save(frame, tools)),
+            by: (*transfer).into(),
+            place: tools.place(place),
+            luggage: Luggage::save(luggage),
+            resume: resume.as_ref().map(|frame| Frame::save(frame, tools)),
         }
     }
 
@@ -302,22 +318,29 @@ impl Wait {
 
 impl Journey {
     fn save(journey: &agent::Journey, tools: &mut Numbering) -> Journey {
-        let purpose = match &journey.purpose {
+        let agent::Journey {
+            name,
+            lead,
+            route,
+            forwardings,
+            purpose,
+        } = journey;
+        let purpose = match purpose {
             agent::Purpose::Rejoin => Purpose::Rejoin,
             agent::Purpose::Enter(tool, mark, departure) => Purpose::Enter(
                 tool.number(),
                 mark.0,
                 Box::new(Departure::save(departure, tools)),
             ),
-            agent::Purpose::Retreat(trap) => {
-                Purpose::Retreat(trap.cause.into(), trap.message.clone())
+            agent::Purpose::Retreat(Trap { cause, message }) => {
+                Purpose::Retreat((*cause).into(), message.clone())
             }
         };
         Journey {
-            to: journey.name.to_string(),
-            lead: journey.lead.map(|pid| pid.0),
-            route: Route::save(&journey.route),
-            forwardings: journey.forwardings,
+            to: name.to_string(),
+            lead: lead.map(|pid| pid.0),
+            route: Route::save(route),
+            forwardings: *forwardings,
             purpose,
         }
     }
@@ -346,8 +369,8 @@ impl Role {
             agent::Role::Ordinary => Role::Ordinary,
             agent::Role::Programmer => Role::Programmer,
             agent::Role::Resting(None) => Role::Resting,
-            agent::Role::Resting(Some(trap)) => {
-                Role::Failed(trap.cause.into(), trap.message.clone())
+            agent::Role::Resting(Some(Trap { cause, message })) => {
+                Role::Failed((*cause).into(), message.clone())
             }
         }
     }

@@ -35,18 +35,25 @@ pub struct Atlas {
 
 impl Atlas {
     pub fn save(atlas: &crate::Atlas) -> Atlas {
-        let (domains, rooms) = (atlas.domains.iter(), atlas.rooms.iter());
+        let crate::Atlas {
+            domains,
+            copying,
+            rooms,
+            toolboxes,
+        } = atlas;
+        let (domains, rooms) = (domains.iter(), rooms.iter());
         Atlas {
             domains: domains
                 .map(|(&node, name)| (point(node), name.to_string()))
                 .collect(),
-            copying: (atlas.copying.iter())
+            copying: copying
+                .iter()
                 .map(|(name, &calls)| (name.to_string(), calls))
                 .collect(),
             rooms: rooms
                 .map(|(&node, &bytes)| (point(node), Bounded(bytes as u64)))
                 .collect(),
-            addresses: atlas.toolboxes.values().map(Address::save).collect(),
+            addresses: toolboxes.values().map(Address::save).collect(),
         }
     }
 
@@ -77,8 +84,8 @@ impl Atlas {
 pub struct Address(String, Cell, Point);
 
 impl Address {
-    pub fn save(address: &crate::Address) -> Address {
-        Address(address.name.to_string(), address.pid.0, point(address.node))
+    pub fn save(crate::Address { name, pid, node }: &crate::Address) -> Address {
+        Address(name.to_string(), pid.0, point(*node))
     }
 
     pub fn load(self) -> Checked<crate::Address> {
@@ -101,11 +108,17 @@ pub struct Route {
 
 impl Route {
     pub fn save(route: &crate::Route) -> Route {
+        let crate::Route {
+            aim,
+            trail,
+            seen,
+            detours,
+        } = route;
         Route {
-            aim: route.aim.map(point),
-            trail: route.trail.iter().map(|&way| way.into()).collect(),
-            seen: route.seen.iter().copied().map(point).collect(),
-            detours: route.detours,
+            aim: aim.map(point),
+            trail: trail.iter().map(|&way| way.into()).collect(),
+            seen: seen.iter().copied().map(point).collect(),
+            detours: *detours,
         }
     }
 

@@ -30,7 +30,11 @@ struct Definition {
 
 impl Basement {
     pub fn save(basement: &crate::Basement) -> Basement {
-        let Record { layout, toolboxes } = &basement.record;
+        let crate::Basement {
+            toolbox,
+            agent,
+            record: Record { layout, toolboxes },
+        } = basement;
         let definition = |Recorded { name, node, parts }: &Recorded| Definition {
             name: name.to_string(),
             node: point(*node),
@@ -40,8 +44,8 @@ impl Basement {
                 .collect(),
         };
         Basement {
-            entered: basement.toolbox.map(|pid| pid.0),
-            agent: basement.agent.map(|pid| pid.0),
+            entered: toolbox.map(|pid| pid.0),
+            agent: agent.map(|pid| pid.0),
             layout: layout.iter().map(|&span| span.into()).collect(),
             definitions: toolboxes.iter().map(definition).collect(),
         }

@@ -18,20 +18,20 @@ pub struct Stack {
     values: String,
 }
 
-pub fn save(stacks: &Stacks) -> Vec<Stack> {
+pub fn save(Stacks(stacks): &Stacks) -> Vec<Stack> {
     let save = |(id, stack): (&StackId, &crate::Stack)| {
-        let endings = stack.endings();
+        let (bytes, pointer, endings) = stack.parts();
         let values: Vec<String> = endings
             .map(|(at, ty)| format!("{at}.{}", ty.suffix()))
             .collect();
         Stack {
             stack: id.0,
-            pointer: stack.pointer(),
-            bytes: hex(stack.bytes()),
+            pointer,
+            bytes: hex(bytes),
             values: values.join(" "),
         }
     };
-    stacks.0.iter().map(save).collect()
+    stacks.iter().map(save).collect()
 }
 
 /// Loads the stacks of a tool box if they `are_global`, and else of an agent.

@@ -37,24 +37,32 @@ pub struct Numbering {
 impl Numbering {
     pub fn version(&mut self, tool: &Arc<vmcode::Tool>) -> usize {
         *self.versions.entry(Arc::as_ptr(tool)).or_insert_with(|| {
-            let (version, labels) = (self.tools.len(), &tool.labels);
-            let marks = labels.marks.iter();
+            let vmcode::Tool {
+                id,
+                labels: Labels { name, marks, spans },
+                // The code is saved as text, and the verifier derives the rest from it.
+                code: _,
+                instructions: _,
+                marks: _,
+                first_port: _,
+            } = &**tool;
+            let (version, marks) = (self.tools.len(), marks.iter());
             self.tools.push(Tool {
                 version,
-                number: tool.id.number(),
-                name: labels.name.to_string(),
+                number: id.number(),
+                name: name.to_string(),
                 code: tool.disassemble(),
                 marks: marks
                     .map(|(mark, name)| (mark.0, name.to_string()))
                     .collect(),
-                spans: labels.spans.iter().map(|&span| span.into()).collect(),
+                spans: spans.iter().map(|&span| span.into()).collect(),
             });
             version
         })
     }
 
-    pub fn place(&mut self, place: &vmcode::Place) -> Place {
-        (self.version(&place.tool), place.next)
+    pub fn place(&mut self, vmcode::Place { tool, next }: &vmcode::Place) -> Place {
+        (self.version(tool), *next)
     }
 
     pub fn finish(self) -> Vec<Tool> {

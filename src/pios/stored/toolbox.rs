@@ -48,27 +48,32 @@ enum Goal {
 }
 
 impl ToolBox {
-    pub fn save(pid: Pid, toolbox: &crate::ToolBox, tools: &mut Numbering) -> ToolBox {
-        let (names, queues) = (toolbox.names.iter(), toolbox.queues.iter());
-        let errand = toolbox.errand.as_ref();
+    pub fn save(pid: Pid, toolbox: &crate::ToolBox, numbering: &mut Numbering) -> ToolBox {
+        let crate::ToolBox {
+            name,
+            tools,
+            names,
+            stacks,
+            queues,
+            anchored,
+            unique,
+            errand,
+        } = toolbox;
+        let (names, queues, errand) = (names.iter(), queues.iter(), errand.as_ref());
         ToolBox {
             pid: pid.0,
-            name: toolbox.name.to_string(),
-            holds: toolbox
-                .tools
-                .values()
-                .map(|tool| tools.version(tool))
-                .collect(),
+            name: name.to_string(),
+            holds: tools.values().map(|tool| numbering.version(tool)).collect(),
             names: names
                 .map(|(name, meaning)| (name.to_string(), Meaning::save(meaning)))
                 .collect(),
-            stacks: stack::save(&toolbox.stacks),
+            stacks: stack::save(stacks),
             queues: queues
                 .map(|(&index, queue)| (index, queue.iter().map(|pid| pid.0).collect()))
                 .collect(),
-            anchored: toolbox.anchored,
-            unique: toolbox.unique,
-            errand: errand.map(|errand| (Goal::save(errand.goal), Route::save(&errand.route))),
+            anchored: *anchored,
+            unique: *unique,
+            errand: errand.map(|Errand { goal, route }| (Goal::save(*goal), Route::save(route))),
         }
     }
 

@@ -13,12 +13,12 @@ use crate::{Cause, Trap, limits};
 pub struct Tool {
     pub id: ToolId,
     pub labels: Labels,
-    code: Vec<u8>,
+    pub(crate) code: Vec<u8>,
     /// The code, decoded. Each instruction comes with the offset of its opcode.
-    instructions: Vec<(usize, Instruction)>,
+    pub(crate) instructions: Vec<(usize, Instruction)>,
     /// Each mark's place in `instructions`.
-    marks: BTreeMap<Mark, usize>,
-    first_port: Option<usize>,
+    pub(crate) marks: BTreeMap<Mark, usize>,
+    pub(crate) first_port: Option<usize>,
 }
 
 /// What people need to know about a tool, and the machine does not.

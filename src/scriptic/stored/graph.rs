@@ -134,20 +134,39 @@ impl Node {
         catalogue: &mut Catalogue,
         spelling: Spelling<'_>,
     ) -> Node {
-        let (place, request) = (node.place, vm.agenda.get(id));
+        let &vm::Node {
+            ref script,
+            template,
+            scope,
+            pass,
+            neutral,
+            place,
+            stands,
+            ref state,
+            ref job,
+            // Each child names its parent.
+            children: _,
+        } = node;
+        let vm::Place {
+            parent,
+            rank,
+            operand,
+            pass: parents_pass,
+        } = place;
+        let request = vm.agenda.get(id);
         Node {
             node: number(id),
-            template: (catalogue.number(&node.script), node.template.0),
-            parent: place.parent.map(number),
-            place: (number(place.rank), place.operand as u32, place.pass),
-            state: State::save(&node.state),
-            scope: node.scope.map(|scope| Bounded(scope.0)),
-            pass: node.pass,
-            neutral: node.neutral,
-            stands: node.stands,
+            template: (catalogue.number(script), template.0),
+            parent: parent.map(number),
+            place: (number(rank), operand as u32, parents_pass),
+            state: State::save(state),
+            scope: scope.map(|scope| Bounded(scope.0)),
+            pass,
+            neutral,
+            stands,
             free: vm.graph.is_waiting(id),
             request: request.map(|request| Request::save(request, vm, spelling)),
-            job: node.job.as_deref().map(|job| Job::save(job, spelling)),
+            job: job.as_deref().map(|job| Job::save(job, spelling)),
         }
     }
 
@@ -201,7 +220,7 @@ impl State {
         let links = |links: &[vm::Link]| {
             let links = links.iter();
             links
-                .map(|link| (Bounded(link.formal.0), link.passing.into()))
+                .map(|&vm::Link { formal, passing }| (Bounded(formal.0), passing.into()))
                 .collect()
         };
         match state {
@@ -213,18 +232,23 @@ impl State {
             vm::State::Fragment(stage) => State::Fragment((*stage).into()),
             vm::State::Action => State::Action,
             vm::State::Partner(actuals) => {
-                let actuals = actuals.iter().map(|it| (it.value, it.passing.into()));
+                let actuals = actuals
+                    .iter()
+                    .map(|&vm::Actual { value, passing }| (value, passing.into()));
                 State::Partner(actuals.collect())
             }
-            vm::State::Search(search) => State::Search {
-                seat: search.seat,
-                picks: search.picks.iter().copied().map(number).collect(),
-                after: search.after.map(number),
+            vm::State::Search(vm::Search { seat, picks, after }) => State::Search {
+                seat: *seat,
+                picks: picks.iter().copied().map(number).collect(),
+                after: after.map(number),
             },
             vm::State::Communication(vm::Communication { seats, is_bound }) => {
-                let seats = seats
-                    .iter()
-                    .map(|it| (number(it.partner), links(&it.links)));
+                let seats = seats.iter().map(
+                    |vm::Seat {
+                         partner,
+                         links: own,
+                     }| (number(*partner), links(own)),
+                );
                 State::Communication {
                     seats: seats.collect(),
                     bound: *is_bound,
@@ -279,17 +303,29 @@ impl State {
 
 impl Progress {
     fn save(progress: &vm::Progress) -> Progress {
+        let vm::Progress {
+            next,
+            pass,
+            loops,
+            counts,
+            flow,
+            activating,
+            success,
+            batch,
+            optional,
+            failed,
+        } = *progress;
         Progress {
-            next: progress.next as u32,
-            flow: progress.flow.into(),
-            pass: progress.pass,
-            loops: progress.loops,
-            counts: progress.counts,
-            activating: progress.activating,
-            success: progress.success,
-            batch: number(progress.batch),
-            optional: progress.optional.map(number),
-            failed: progress.failed.map(number),
+            next: next as u32,
+            flow: flow.into(),
+            pass,
+            loops,
+            counts,
+            activating,
+            success,
+            batch: number(batch),
+            optional: optional.map(number),
+            failed: failed.map(number),
         }
     }
 

@@ -16,7 +16,7 @@ use basement_image::section::{self, Checked, Restored, Saving, Spelling, Within,
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAMILY, Scripts, template, vm::Vm};
+use crate::{FAMILY, Scripts, prompt::Prompt, template, vm::Vm};
 use process::Process;
 use script::{Length, Script};
 
@@ -58,7 +58,13 @@ impl Catalogue {
 impl section::Section for Section {
     fn save(saving: &Saving<'_>) -> Option<Section> {
         let spelling = Spelling::of_agents(&saving.library.symbols);
-        let shelf = Scripts::of(saving.library);
+        // The prompt only knows which process it waits for, and an image holds no wait.
+        let _ = |Prompt { running: _ }: Prompt| ();
+        let shelf @ Scripts {
+            shared,
+            // Read through `definitions()`, and rebuilt by `define`.
+            callees: _,
+        } = Scripts::of(saving.library);
         let mut catalogue = Catalogue::default();
         let defined = shelf.definitions().map(|it| catalogue.number(it)).max();
 
@@ -70,7 +76,7 @@ impl section::Section for Section {
         let scripts = scripts.map(|(script, number)| {
             Script::save(number, script, Some(number) <= defined, spelling)
         });
-        let shared = shelf.shared.iter();
+        let shared = shared.iter();
         let section = Section {
             scripts: scripts.collect(),
             shared: shared
@@ -85,7 +91,14 @@ impl section::Section for Section {
     }
 
     fn load(self, restored: &mut Restored) -> Checked {
-        let (mut shelf, mut catalogue) = (Scripts::default(), Catalogue::default());
+        let shared = self.shared.into_iter();
+        let mut shelf = Scripts {
+            callees: BTreeMap::new(),
+            shared: shared
+                .map(|(name, length)| (name.into(), script::load_length(length)))
+                .collect(),
+        };
+        let mut catalogue = Catalogue::default();
         for (saved, number) in self.scripts.iter().zip(1..) {
             require!(saved.number == number, "script {number} has to come next");
             let script = Arc::new(saved.load().in_entry("script", "number", number)?);
@@ -94,10 +107,7 @@ impl section::Section for Section {
             }
             catalogue.all.push(script);
         }
-        let shared = self.shared.into_iter();
-        shelf.shared = shared
-            .map(|(name, length)| (name.into(), script::load_length(length)))
-            .collect();
+
         restored.set_shelf(FAMILY, Arc::new(shelf));
 
         for process in self.processes {

@@ -78,30 +78,63 @@ struct Variable {
 
 impl Process {
     pub fn save(pid: Pid, vm: &Vm, catalogue: &mut Catalogue, spelling: Spelling<'_>) -> Process {
-        let nodes = vm.graph.select(|_| true).into_iter();
+        let Vm {
+            name,
+            by_hand,
+            graph,
+            data,
+            agenda,
+            tasks,
+            inbox,
+            succeeded,
+            activations,
+        } = vm;
+        let Graph {
+            next: next_node,
+            // Each node is saved below, with whether it is waiting.
+            nodes: _,
+            waiting: _,
+        } = graph;
+        let Agenda {
+            round,
+            clock,
+            // A request is saved with its node, and the rest are indexes of the requests.
+            requests: _,
+            ready: _,
+            stalled: _,
+            lanes: _,
+        } = agenda;
+        let Data {
+            shared,
+            next: next_variable,
+            kept,
+            // The variables are saved below, and `cells` is their total size.
+            variables: _,
+            cells: _,
+        } = data;
+        let nodes = graph.select(|_| true).into_iter();
         let nodes = nodes.map(|(id, node)| Node::save(id, node, vm, catalogue, spelling));
-        let variables = vm.data.all().into_iter();
+        let variables = data.all().into_iter();
         let variables = variables.map(|(id, variable)| Variable::save(id, variable, spelling));
-        let shared = vm.data.shared.iter();
-        let inbox = vm.inbox.iter();
+        let shared = shared
+            .iter()
+            .map(|(name, id)| (name.to_string(), Bounded(id.0)));
         Process {
             pid: pid.0,
-            name: vm.name.to_string(),
-            by_hand: vm.by_hand,
-            succeeded: vm.succeeded,
-            activations: vm.activations,
-            round: Bounded(vm.agenda.round),
-            clock: Bounded(vm.agenda.clock),
-            tasks: vm.tasks.iter().copied().map(Task::save).collect(),
-            inbox: inbox.map(|&it| Signal::save(it, spelling)).collect(),
+            name: name.to_string(),
+            by_hand: *by_hand,
+            succeeded: *succeeded,
+            activations: *activations,
+            round: Bounded(*round),
+            clock: Bounded(*clock),
+            tasks: tasks.iter().copied().map(Task::save).collect(),
+            inbox: inbox.iter().map(|&it| Signal::save(it, spelling)).collect(),
             nodes: nodes.collect(),
-            next_node: number(vm.graph.next),
+            next_node: number(*next_node),
             variables: variables.collect(),
-            shared: shared
-                .map(|(name, id)| (name.to_string(), Bounded(id.0)))
-                .collect(),
-            next_variable: Bounded(vm.data.next.0),
-            cells_kept: Bounded(vm.data.kept as u64),
+            shared: shared.collect(),
+            next_variable: Bounded(next_variable.0),
+            cells_kept: Bounded(*kept as u64),
         }
     }
 
@@ -111,7 +144,15 @@ impl Process {
             by_hand: self.by_hand,
             graph: Graph::default(),
             data: self.data()?,
-            agenda: Agenda::default(),
+            agenda: Agenda {
+                round: self.round.0,
+                clock: self.clock.0,
+                // Each node adds its request below.
+                requests: Default::default(),
+                ready: Default::default(),
+                stalled: Default::default(),
+                lanes: Default::default(),
+            },
             tasks: self.tasks.iter().copied().map(Task::load).collect(),
             inbox: self
                 .inbox
@@ -121,7 +162,7 @@ impl Process {
             succeeded: self.succeeded,
             activations: self.activations,
         };
-        (vm.agenda.round, vm.agenda.clock) = (self.round.0, self.clock.0);
+
         for node in &self.nodes {
             let entered = node.enter(&mut vm, catalogue);
             entered.in_entry("node", "node", node.node.0)?;
@@ -150,7 +191,7 @@ impl Process {
             data.shared.insert(name.as_str().into(), id);
         }
         data.next = next;
-        data.kept = (self.cells_kept.0 as usize).min(MOST_CELLS);
+        data.kept = self.cells_kept.0.min(MOST_CELLS as u64) as usize;
         Ok(data)
     }
 }
@@ -191,13 +232,20 @@ impl Task {
 
 impl Variable {
     fn save(id: VariableId, variable: &vm::Variable, spelling: Spelling<'_>) -> Variable {
+        let vm::Variable {
+            name,
+            bytes,
+            is_array,
+            outer,
+            passing,
+        } = variable;
         Variable {
             variable: Bounded(id.0),
-            name: variable.name.to_string(),
-            cells: spelling.bytes(&variable.bytes),
-            array: variable.is_array,
-            outer: variable.outer.map(|outer| Bounded(outer.0)),
-            passing: variable.passing.into(),
+            name: name.to_string(),
+            cells: spelling.bytes(bytes),
+            array: *is_array,
+            outer: outer.map(|outer| Bounded(outer.0)),
+            passing: (*passing).into(),
         }
     }
 

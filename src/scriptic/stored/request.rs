@@ -50,7 +50,13 @@ pub struct Job {
 
 impl Request {
     pub fn save(request: &vm::Request, vm: &Vm, spelling: Spelling<'_>) -> Request {
-        let status = match &request.status {
+        let &vm::Request {
+            priority,
+            duration,
+            round,
+            ref status,
+        } = request;
+        let status = match status {
             vm::Status::Ready => Status::Ready,
             vm::Status::Trying => Status::Trying,
             vm::Status::Timed(_) => {
@@ -66,9 +72,9 @@ impl Request {
         };
         Request {
             status,
-            round: Bounded(request.round),
-            priority: request.priority,
-            duration: Bounded(request.duration),
+            round: Bounded(round),
+            priority,
+            duration: Bounded(duration),
         }
     }
 
@@ -96,13 +102,21 @@ impl Request {
 
 impl Job {
     pub fn save(job: &vm::Job, spelling: Spelling<'_>) -> Job {
+        let &vm::Job {
+            piece,
+            ref context,
+            deadline,
+            has_event,
+            ref seen,
+            used,
+        } = job;
         Job {
-            piece: job.piece,
-            context: Context::save(&job.context, spelling),
-            deadline: job.deadline.map(Bounded),
-            has_event: job.has_event,
-            seen: save_patterns(&job.seen, spelling),
-            used: job.used,
+            piece,
+            context: Context::save(context, spelling),
+            deadline: deadline.map(Bounded),
+            has_event,
+            seen: save_patterns(seen, spelling),
+            used,
         }
     }
 

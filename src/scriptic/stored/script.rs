@@ -176,36 +176,44 @@ impl Script {
         defined: bool,
         spelling: Spelling<'_>,
     ) -> Script {
-        let heads = script.heads.iter().map(|head| {
-            let parameters = head.parameters.iter().map(Name::to_string);
-            (head.name.to_string(), parameters.collect())
-        });
-        let sized = script
-            .heads
-            .iter()
-            .enumerate()
-            .filter(|(_, head)| !head.sizes.is_empty());
-        let sizes = sized.map(|(seat, head)| {
-            let sizes = head.sizes.iter();
-            (
-                seat,
-                sizes
-                    .map(|(&at, &size)| (at, Bounded(size as u64)))
-                    .collect(),
-            )
-        });
+        let template::Script {
+            name,
+            heads,
+            is_channel,
+            templates,
+            code,
+            bindings,
+            span,
+            text,
+        } = script;
+        let (mut saved_heads, mut saved_sizes) = (Vec::new(), BTreeMap::new());
+        for (index, head) in heads.iter().enumerate() {
+            let template::Head {
+                name,
+                parameters,
+                sizes,
+            } = head;
+            saved_heads.push((
+                name.to_string(),
+                parameters.iter().map(Name::to_string).collect(),
+            ));
+            for (&at, &size) in sizes {
+                let own: &mut BTreeMap<_, _> = saved_sizes.entry(index).or_default();
+                own.insert(at, Bounded(size as u64));
+            }
+        }
         Script {
             number,
-            name: script.name.to_string(),
+            name: name.to_string(),
             defined,
-            text: script.text.to_string(),
-            at: script.span.into(),
-            heads: heads.collect(),
-            channel: script.is_channel,
-            sizes: sizes.collect(),
-            templates: script.templates.iter().map(Template::save).collect(),
-            code: Code::save(&script.code, spelling),
-            bindings: script.bindings.iter().map(Binding::save).collect(),
+            text: text.to_string(),
+            at: (*span).into(),
+            heads: saved_heads,
+            channel: *is_channel,
+            sizes: saved_sizes,
+            templates: templates.iter().map(Template::save).collect(),
+            code: Code::save(code, spelling),
+            bindings: bindings.iter().map(Binding::save).collect(),
         }
     }
 
@@ -245,11 +253,17 @@ impl Script {
 
 impl Template {
     fn save(template: &template::Template) -> Template {
+        let template::Template {
+            form,
+            operands,
+            pieces,
+            span,
+        } = template;
         Template {
-            form: Form::save(&template.form),
-            operands: template.operands.iter().map(|operand| operand.0).collect(),
-            pieces: template.pieces.iter().map(Piece::save).collect(),
-            at: template.span.into(),
+            form: Form::save(form),
+            operands: operands.iter().map(|operand| operand.0).collect(),
+            pieces: pieces.iter().map(Piece::save).collect(),
+            at: (*span).into(),
         }
     }
 
@@ -325,9 +339,9 @@ impl Form {
 }
 
 impl Piece {
-    fn save(piece: &template::Piece) -> Piece {
-        let at = piece.span.into();
-        match &piece.meaning {
+    fn save(template::Piece { meaning, span }: &template::Piece) -> Piece {
+        let at = (*span).into();
+        match meaning {
             template::Meaning::Constant(value) => Piece::Constant(*value),
             template::Meaning::Variable(binding) => Piece::Variable(Binding::save(binding), at),
             template::Meaning::Code(row) => Piece::Code(row.0, at),

@@ -43,11 +43,11 @@ type Turn = (Reverse<Cell>, u64, Tick, Reverse<NodeId>);
 
 #[derive(Clone, Debug, Default)]
 pub struct Agenda {
-    requests: BTreeMap<NodeId, Request>,
-    ready: BTreeSet<Turn>,
-    stalled: BTreeSet<NodeId>,
+    pub(crate) requests: BTreeMap<NodeId, Request>,
+    pub(crate) ready: BTreeSet<Turn>,
+    pub(crate) stalled: BTreeSet<NodeId>,
     /// The fragments whose duration is passing, by priority.
-    lanes: BTreeMap<Cell, Lane>,
+    pub(crate) lanes: BTreeMap<Cell, Lane>,
     pub round: u64,
     /// The tick up to which time has been passed on to the lanes. It may lag a
     /// little, so that the ticks spent between two durations do not add up.
@@ -56,7 +56,7 @@ pub struct Agenda {
 
 /// Time passes only for the highest priority, so each has a clock of its own.
 #[derive(Clone, Debug, Default)]
-struct Lane {
+pub struct Lane {
     clock: Tick,
     due: BTreeSet<(Tick, NodeId)>,
 }

@@ -60,10 +60,10 @@ pub struct Link {
 
 #[derive(Clone, Debug, Default)]
 pub struct Data {
-    variables: FxHashMap<VariableId, Variable>,
+    pub(crate) variables: FxHashMap<VariableId, Variable>,
     pub shared: BTreeMap<Name, VariableId>,
     pub next: VariableId,
-    cells: usize,
+    pub(crate) cells: usize,
     /// The cells that the last collection kept.
     pub kept: usize,
 }

@@ -148,11 +148,11 @@ impl Node {
 
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
-    nodes: FxHashMap<NodeId, Node>,
+    pub(crate) nodes: FxHashMap<NodeId, Node>,
     /// The number of the next node.
     pub next: NodeId,
     /// The calls that wait for partners, by name.
-    waiting: BTreeMap<Name, BTreeSet<NodeId>>,
+    pub(crate) waiting: BTreeMap<Name, BTreeSet<NodeId>>,
 }
 
 impl Graph {
