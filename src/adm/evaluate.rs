@@ -14,19 +14,20 @@ use super::syntax::{Form, Reference};
 use super::value::{Evaluated, Gap};
 use super::{Expr, Key, Probe, Store, Value};
 
-/// The effort of one node of a tree, in the units of [`basement_vm::machine::Fuel::tire`].
+/// The effort of one node of a tree, in the units of
+/// [`basement_vm::machine::Fuel::add_effort`].
 const NODE_EFFORT: usize = 8;
 
 /// What an expression is evaluated in, and what it has read.
 pub struct Scope<'a> {
     store: &'a Store,
-    /// The node, to be read directly. Without it, the store's samples are.
+    /// The node, if probes are to read it directly. Otherwise they read the store's samples.
     pub scene: Option<&'a dyn Scene>,
     pub arguments: Vec<Value>,
     /// The variables of an instance that is being made.
     pub fresh: FxHashMap<Key, Evaluated>,
-    /// The seed and the stream for `rand`. With a generator of its own, a value does not
-    /// depend on when or how often it is worked out.
+    /// The seed and the stream for `rand`. Each formula has its own stream, so its value
+    /// does not depend on when or how often it is evaluated.
     pub luck: (u64, u64),
     rng: Option<Rng>,
     pub reads: Vec<Source>,
@@ -196,7 +197,7 @@ impl<'a> Scope<'a> {
 }
 
 impl Expr {
-    /// As it is in one instance: with values for its parameters, and for the
+    /// The expression as it is in one instance: with values for its parameters, and for the
     /// subscripts that depend on nothing else. The store plays no part.
     pub fn with_arguments(&self, arguments: &[Value]) -> Expr {
         let Expr::Compound(form, parts) = self else {

@@ -69,7 +69,7 @@ impl PartialEq for Key {
 
 impl Eq for Key {}
 
-/// A quick order, and not an alphabetical one.
+/// Keys are ordered by their hashes, which is quicker than by their names.
 impl Ord for Key {
     fn cmp(&self, other: &Key) -> Ordering {
         (self.number(), self.flat()).cmp(&(other.number(), other.flat()))

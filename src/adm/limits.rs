@@ -4,8 +4,8 @@
 /// kilobyte, and entities that instantiate one another can double in every cycle.
 pub const PARTS: usize = 1_000_000;
 
-/// A part counts once more for each so many bytes of source or items of value in it.
-/// That holds for the messages of a cycle too.
+/// A variable, action or instance counts as one more part for every so many bytes of source,
+/// or items of value, in it. The messages of a cycle are counted likewise.
 pub const PART_SIZE: usize = 256;
 
 /// Items and bytes in one list or string, with all that it contains. An operator

@@ -29,13 +29,14 @@ pub struct Model {
     pub due: Tick,
     /// Whether this turn has had its cycle.
     pub has_cycled: bool,
-    /// Whether the next cycle reports all errors that last, and not only new ones.
+    /// Whether the next cycle reports all errors that still hold, and not only new ones.
     pub retells: bool,
-    /// The place of the fatal error that it is parked with.
+    /// The place of the fatal error that has halted the model.
     pub blamed: Option<Span>,
     pub(crate) cycle: Option<Box<Cycle>>,
-    /// The steps of this cycle that have been taken, and those that have been paid
-    /// for. An image holds only the second, and the cycle takes them again for free.
+    /// `taken` counts the steps of this cycle that have been carried out, and `paid` those
+    /// whose tick has been charged. They differ only after loading: an image holds no cycle,
+    /// so the model repeats the paid steps without charge.
     pub(crate) taken: u64,
     pub paid: u64,
 }
@@ -59,7 +60,7 @@ pub enum Mode {
     Running {
         /// The number of the cycle after which it halts.
         until: Option<u64>,
-        /// Whether it waits for a guard to hold, where it would otherwise halt.
+        /// Whether the model waits when no guard holds, instead of halting.
         in_background: bool,
     },
 }
@@ -116,7 +117,7 @@ impl Model {
         }
     }
 
-    /// Sets it going for some cycles, or else for as many as its controls say.
+    /// Starts the model for some cycles, or else for as many as its controls say.
     pub fn go(&mut self, cycles: Option<u64>, in_background: bool) {
         let Controls {
             iterations,
@@ -137,8 +138,8 @@ impl Model {
         self.due = 0;
     }
 
-    /// Takes it back to the start of the cycle that it is in, if it is in one.
-    /// That is how the programmer always comes between two cycles.
+    /// Discards the cycle in progress, if any, so that a command of the programmer always
+    /// takes effect between two cycles.
     pub fn abandon_cycle(&mut self) {
         (self.cycle, self.taken, self.paid) = (None, 0, 0);
     }
@@ -276,7 +277,7 @@ impl Model {
     }
 }
 
-/// A seed for `rand`, from the node's dice.
+/// A seed for `rand`, from the node's random numbers.
 pub fn draw(port: &mut Port<'_>) -> u64 {
     port.random(0, Cell::MAX) as u64
 }

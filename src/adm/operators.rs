@@ -23,7 +23,8 @@ pub enum Operator {
 }
 
 impl Operator {
-    /// Each with its mark and how tightly it binds. A mark comes before its prefixes.
+    /// Each operator with its symbol and its precedence. `<=` comes before `<`, so that the
+    /// parser finds the longer one first.
     pub const ALL: [(Operator, &str, u8); 13] = [
         (Operator::Or, "||", 1),
         (Operator::And, "&&", 2),

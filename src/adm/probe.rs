@@ -19,7 +19,7 @@ pub enum Reading {
 impl Reading {
     pub const ALL: [Reading; 3] = [Reading::Oldest, Reading::Count, Reading::Sum];
 
-    /// The function that reads so.
+    /// The name of the function in a formula.
     pub fn name(self) -> &'static str {
         ["tuple", "count", "sum"][self as usize]
     }
@@ -66,7 +66,7 @@ impl Probe {
         }
     }
 
-    /// Takes a reading, and adds the tuples that it has passed to `effort`.
+    /// Takes a reading, and adds the number of tuples examined to `effort`.
     pub fn sample(&self, scene: &dyn Scene, effort: &mut usize) -> Option<Cell> {
         let (reading, fields) = match self {
             Probe::Tuples(reading, fields) => (reading, fields),

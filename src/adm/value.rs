@@ -28,7 +28,7 @@ pub struct List {
 /// Why something is `@`.
 #[derive(Clone, Debug, PartialEq)]
 pub enum Gap {
-    /// The program says so.
+    /// The program has written `@`.
     Undefined,
     /// It needs a variable that is not in the store.
     Missing(Key),
@@ -36,7 +36,7 @@ pub enum Gap {
     Through(Key),
     /// It needs a tuple or an agent that is not there.
     Unseen(Probe),
-    /// An operator has no answer.
+    /// An operator has failed, as in a division by zero.
     Failed(Arc<str>),
 }
 

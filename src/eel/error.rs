@@ -82,7 +82,7 @@ impl Error {
     }
 }
 
-/// Says what a ball means that nothing has caught.
+/// The message for a thrown term (a "ball") that nothing has caught.
 pub fn explain(ball: Term, heap: &Heap, knowledge: &Knowledge) -> String {
     let show = |term| knowledge.show(heap, term, Style::BRIEF);
     let plain = |term| knowledge.show(heap, term, Style::PLAIN.at_most(200));

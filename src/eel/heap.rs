@@ -20,7 +20,7 @@ pub struct Heap {
     pub trail: Vec<Address>,
     /// The cells from here on go when backtracking comes, so they need no trail.
     pub boundary: Address,
-    /// The cells that walks have visited, and the fuel has not heard of yet.
+    /// The cells that walks have visited since this was last charged to the fuel.
     pub effort: usize,
 }
 
@@ -235,7 +235,7 @@ impl Heap {
         self.cells.truncate(mark.cells as usize);
     }
 
-    /// Does something that leaves no trace unless it succeeds.
+    /// Runs `work`, and undoes its bindings and cells if it fails.
     pub fn attempt(&mut self, work: impl FnOnce(&mut Heap) -> Result<bool>) -> Result<bool> {
         let (mark, boundary) = (self.mark(), self.boundary);
         self.boundary = mark.cells;
@@ -247,7 +247,7 @@ impl Heap {
         outcome
     }
 
-    /// Whether something would succeed. It leaves no trace.
+    /// Whether `work` succeeds. Its bindings and cells are undone either way.
     pub fn test(&mut self, work: impl FnOnce(&mut Heap) -> Result<bool>) -> Result<bool> {
         let mut holds = false;
         self.attempt(|heap| {

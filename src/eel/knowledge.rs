@@ -114,7 +114,8 @@ impl Knowledge {
         }
     }
 
-    /// A program may have its own `append/3`. The prelude's goals do not see it.
+    /// What runs a goal. A program may redefine `append/3`, but the prelude's own goals
+    /// still get the prelude's.
     #[inline(always)]
     pub fn find(&self, functor: Functor, from_prelude: bool) -> Option<Procedure<'_>> {
         if !from_prelude && let Some(predicate) = self.predicate(functor) {
@@ -156,7 +157,7 @@ impl Knowledge {
         Ok(result)
     }
 
-    /// Refuses to go on storing, once there is too much.
+    /// Fails once the process has stored too many clauses and atoms.
     pub fn check_room(&self) -> Result<()> {
         match self.size + self.own.len() > limits::STORED_CELLS {
             true => Error::Resource("clauses or atoms").into(),

@@ -49,8 +49,8 @@ impl Functor {
 
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub enum Term {
-    /// What that cell holds. A cell that refers to itself is an unbound variable,
-    /// and no cell refers in this way to a later one.
+    /// A reference to a cell, which stands for what that cell holds. A cell that refers to
+    /// itself is an unbound variable, and no cell refers in this way to a later one.
     Var(Address),
     Int(i64),
     /// Always finite.
@@ -114,7 +114,8 @@ impl Term {
     }
 }
 
-/// A term apart from any heap: a small heap of its own, whose first cell it is.
+/// A term that has been copied off a heap: a small heap of its own, with the term in its
+/// first cell.
 #[derive(Clone, Debug, PartialEq)]
 pub struct Stored(pub Box<[Term]>);
 

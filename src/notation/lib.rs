@@ -26,7 +26,8 @@ pub struct Kind {
     /// The word that switches to it: its name after a `%`.
     pub switch: &'static str,
     pub help: &'static str,
-    /// The name under which the session keeps its [`Notation`]. Dialects share one.
+    /// The name of the [`Notation`] that reads it, and of its section in an image. The
+    /// dialects of one notation share it.
     pub family: &'static str,
     /// What a line `help` prints at a terminal, unless the notation has such a statement.
     pub overview: Option<&'static str>,
@@ -47,22 +48,24 @@ pub trait Notation: Any + Debug + Send {
     fn statement(&mut self, text: Text<'_>, cx: &mut PromptContext<'_>)
     -> Result<Next, Diagnostic>;
 
-    /// What it has been given that still holds, as source that loads again.
+    /// The definitions that are still in force, as source that can be loaded again.
     fn export(&self, world: &World, sources: &Sources) -> String;
 
-    /// Whether the process of a [`Next::Await`] is at rest, though it is not idle.
+    /// Whether the prompt may stop waiting for the process of a [`Next::Await`], although
+    /// that process is not idle.
     fn is_at_rest(&self, _program: &dyn Program) -> bool {
         false
     }
 
     /// Called when the programmer interrupts a [`Next::Await`].
-    fn interrupt(&mut self, _desk: &mut PromptContext<'_>) {}
+    fn interrupt(&mut self, _cx: &mut PromptContext<'_>) {}
 
-    /// Called when the process of a [`Next::Await`] has come to rest.
+    /// Called when the process of a [`Next::Await`] has come to rest. It may name another
+    /// process to wait for.
     fn resume(
         &mut self,
         _pid: Pid,
-        _desk: &mut PromptContext<'_>,
+        _cx: &mut PromptContext<'_>,
     ) -> Result<Option<Pid>, Diagnostic> {
         Ok(None)
     }
@@ -94,11 +97,11 @@ impl Text<'_> {
 /// What follows a statement.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Next {
-    /// It took this many bytes, at least one.
+    /// The statement was this many bytes long, at least one.
     Done(usize),
-    /// It took this many bytes, and the world is to run until the process is idle,
-    /// has faulted or has ended, or until nothing more can happen.
+    /// The statement was this many bytes long, and the world is to run until the process is
+    /// idle, has faulted or has ended, or until nothing more can happen.
     Await(usize, Pid),
-    /// It is not complete. Only an open text can get this answer.
+    /// The statement is not complete. Only an open text can get this answer.
     NeedsMore,
 }

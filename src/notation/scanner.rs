@@ -43,9 +43,9 @@ impl Snag {
 /// How a notation writes its comments.
 #[derive(Clone, Copy, Debug)]
 pub struct Comments {
-    /// What starts one that runs to the end of the line.
+    /// The marks that start a comment which runs to the end of the line.
     pub line: &'static [&'static str],
-    /// What opens and closes one that may span lines.
+    /// The marks that open and close a comment which may span lines.
     pub block: Option<(&'static str, &'static str)>,
 }
 
@@ -76,7 +76,7 @@ pub struct Scanner<'a> {
     next: usize,
     /// Where a comment starts that runs off the end of the text.
     unclosed: Option<usize>,
-    /// How many levels deeper it may still go.
+    /// How many more levels of nesting are allowed.
     room: usize,
 }
 
@@ -163,7 +163,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Whether nothing is left. A comment that is never closed is something.
+    /// Whether only blanks and closed comments are left.
     pub fn at_end(&self) -> bool {
         self.rest().is_empty() && self.unclosed.is_none()
     }
@@ -173,7 +173,7 @@ impl<'a> Scanner<'a> {
         self.at_end() || self.text.text[self.taken..self.next].contains('\n')
     }
 
-    /// Whether nothing lies between the last token and the next.
+    /// Whether the next token follows the last one without a blank.
     pub fn touches(&self) -> bool {
         self.taken == self.next
     }
@@ -208,7 +208,7 @@ impl<'a> Scanner<'a> {
         }
     }
 
-    /// Takes the characters that belong, if there is at least one.
+    /// Takes the longest run of characters that `belongs` accepts, unless that is empty.
     pub fn take_while(&mut self, belongs: impl Fn(char) -> bool) -> Option<&'a str> {
         let length = prefix(self.rest(), belongs).len();
         (length > 0).then(|| self.advance(length))
@@ -318,12 +318,12 @@ impl Scanner<'_> {
         self.room += 1;
     }
 
-    /// How many levels deeper it may still go.
+    /// How many more levels of nesting are allowed.
     pub fn room(&self) -> usize {
         self.room
     }
 
-    /// Lets it go some levels past [`NESTING`].
+    /// Allows some levels of nesting beyond [`NESTING`].
     pub fn allow(&mut self, levels: usize) {
         self.room += levels;
     }

@@ -31,7 +31,8 @@ use basement_notation::Kind;
 
 pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
 
-/// The name under which the session keeps the [`Basement`], and the library the [`Atlas`].
+/// The name of the notation, under which the session keeps the [`Basement`] and the library
+/// keeps the [`Atlas`].
 const FAMILY: &str = "pios";
 
 const KINDS: &[Kind] = &[Kind {

@@ -27,11 +27,11 @@ pub const ALLOWANCE: usize = 1024;
 /// so that a crowd with large stacks cannot exhaust the host.
 pub const CROWD: u64 = 16;
 
-/// That is checked whenever an agent's stacks pass a multiple of this, since the
-/// check has to visit every agent.
+/// [`CROWD`] is checked only when an agent's stacks pass a multiple of this, since the check
+/// has to visit every agent.
 pub const CENSUS_BYTES: usize = 32 << 10;
 
-/// Tool boxes in one work space. They are all weighed when a stack grows.
+/// Tool boxes in one work space. Their sizes are added up whenever a stack grows.
 pub const TOOLBOXES: usize = 1024;
 
 /// Calls that have not returned.

@@ -11,7 +11,7 @@ use super::{StackId, ToolBox};
 const ROWS_SHOWN: usize = 64;
 
 impl ToolBox {
-    /// Its weight, and what holds for it.
+    /// The tool box's size and its flags, such as `120 bytes, anchored`.
     pub fn summary(&self) -> String {
         let traits = [
             (self.anchored, "anchored"),

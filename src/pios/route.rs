@@ -40,7 +40,7 @@ impl Route {
         }
     }
 
-    /// Has every further hop lead back.
+    /// Ends the search: every further hop leads back towards the start.
     pub fn give_up(&mut self) {
         self.detours = limits::DETOURS;
     }

@@ -41,7 +41,7 @@ impl fmt::Display for StackId {
     }
 }
 
-/// Popping only moves the pointer, so putting the pointer back undoes it.
+/// A stack of bytes. Popping only moves the pointer, so putting the pointer back undoes it.
 #[derive(Clone, Debug, Default)]
 pub struct Stack {
     store: Arc<Store>,
@@ -66,7 +66,7 @@ impl Stack {
         self.pointer
     }
 
-    /// All of it, above the pointer too.
+    /// All the bytes, also those above the pointer.
     pub fn bytes(&self) -> &[u8] {
         &self.store.bytes
     }
@@ -92,7 +92,8 @@ impl Stack {
         self.pointer = self.pointer.min(size);
     }
 
-    /// Moves the pointer. Whether there is room to grow is for the caller to ask.
+    /// Moves the pointer, and grows the stack if need be. The caller has checked that there
+    /// is room.
     pub fn set_pointer(&mut self, pointer: usize) {
         if pointer > self.size() {
             self.resize(Stack::weight(pointer));

@@ -27,11 +27,12 @@ pub struct ToolBox {
     pub queues: BTreeMap<i16, VecDeque<Pid>>,
     pub anchored: bool,
     pub unique: bool,
-    /// While it has one, its agents run nothing and follow it.
+    /// The move that is under way. Until it ends, the agents run nothing and follow the tool
+    /// box.
     pub errand: Option<Errand>,
 }
 
-/// A move that is under way.
+/// A tool box's move to another node.
 #[derive(Clone, Debug)]
 pub struct Errand {
     pub goal: Goal,
@@ -43,7 +44,7 @@ pub enum Goal {
     /// Any work space that has so many bytes free.
     Room(usize),
     Node(Position),
-    /// A node, for a copy that has no agents and nowhere to go back to.
+    /// The node that a new copy is sent to. If the copy cannot settle there, it ends.
     Colony(Position),
 }
 
@@ -72,7 +73,8 @@ impl ToolBox {
         ToolBox::of(port.process(pid)?).filter(|toolbox| toolbox.errand.is_none())
     }
 
-    /// The bytes that this work space has for one tool box, beside all its others.
+    /// The bytes that this work space has for one tool box: its room, less what the other
+    /// tool boxes take.
     pub fn room_for(port: &mut Port<'_>, pid: Pid) -> usize {
         let entries = indexed(port.tuples(), None);
         let others = entries.iter().filter(|&&other| other != pid);
@@ -106,7 +108,7 @@ impl ToolBox {
         self.tools.values().any(|tool| tool.first_port().is_some())
     }
 
-    /// Why it may not move, if it may not.
+    /// Why the tool box may not move, or `None` if it may.
     pub fn tie(&self) -> Option<&'static str> {
         let ports = || self.uses_ports().then_some("uses ports");
         self.anchored.then_some("is anchored").or_else(ports)
@@ -120,7 +122,7 @@ impl ToolBox {
         self.errand = Some(Errand { goal, route });
     }
 
-    /// A copy that is about to go from one node to another, if there may be one.
+    /// A copy that is about to move from `here` to `node`, if copying is allowed.
     pub fn copy_for(&self, here: Position, node: Position) -> Option<ToolBox> {
         // Code that uses ports stays in its work space, and so does a copy of it.
         if self.unique || (node != here && self.uses_ports()) {

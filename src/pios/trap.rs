@@ -53,7 +53,7 @@ impl From<Trap> for Fault {
     }
 }
 
-/// What the node has refused.
+/// A fault of the node, such as a full tuple space, becomes a trap of the agent.
 impl From<Fault> for Trap {
     fn from(fault: Fault) -> Trap {
         let is_full = fault.code() == i64::from(Fault::NO_ROOM);

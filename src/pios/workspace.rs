@@ -27,7 +27,7 @@ const LOCKUP: &str = "LOCKUP";
 /// The keys that every work space uses.
 pub const KEYS: [&str; 3] = [TOOLBOX, PORT, LOCKUP];
 
-/// A tool box, and where it was once seen.
+/// A tool box, and the node where it was last seen. It may have moved since.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Address {
     pub name: Name,
@@ -35,7 +35,7 @@ pub struct Address {
     pub node: Position,
 }
 
-/// What every work space knows of the others.
+/// What the programmer has declared about the mesh. Every node can read it.
 #[derive(Clone, Debug, Default)]
 pub struct Atlas {
     /// The nodes that are not listed make up a domain without a name.
@@ -110,11 +110,11 @@ pub fn index(port: &mut Port<'_>, Address { name, pid, node }: &Address) {
     let _ = port.out(&[key, name, pid.0, node.x.into(), node.y.into()], None);
 }
 
-/// What one node has asked of a tool box.
+/// How often one node has called a tool box, for copying on demand.
 #[derive(Clone, Copy, Debug)]
 pub enum Demand {
     Calls(u32),
-    /// It has been sent a copy.
+    /// The node has been sent a copy.
     Met,
 }
 
@@ -154,7 +154,7 @@ pub fn note_demand(port: &mut Port<'_>, toolbox: Pid, node: Position, demand: De
     );
 }
 
-/// That of the oldest match, or else 0.
+/// The last field of the oldest matching tuple, or else 0.
 fn last_field(port: &mut Port<'_>, pattern: &Pattern) -> Cell {
     let mut fuel = port.fuel().clone();
     let oldest = port.tuples().oldest(pattern, &mut fuel);

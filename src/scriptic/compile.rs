@@ -17,7 +17,7 @@ use super::limits;
 use super::scripts::Scripts;
 use super::template::{Binding, Form, Meaning, Mode, Piece, Script, Word};
 
-/// A declaration, and the one that it lies within.
+/// A declaration of a variable, with the scope around it.
 struct Declaration {
     name: Name,
     outer: Scope,
@@ -86,7 +86,7 @@ impl Binder<'_> {
         Some(self.declarations.len() - 1)
     }
 
-    /// Innermost first.
+    /// The local declarations in a scope, innermost first.
     fn locals(&self, scope: Scope) -> impl Iterator<Item = &Declaration> {
         let at = |scope: Scope| scope.map(|index| &self.declarations[index]);
         successors(at(scope), move |declaration| at(declaration.outer))

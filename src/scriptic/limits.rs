@@ -9,12 +9,12 @@ pub const ARRAY_CELLS: usize = 1 << 16;
 /// Cells in all the variables of one process: 32 MiB.
 pub const DATA_CELLS: usize = 1 << 22;
 
-/// Activations in a row without an action. More is taken for a recursion or an
-/// iteration that will never act.
+/// Activations in a row without an action. Beyond this, a recursion or an iteration is
+/// assumed never to act.
 pub const IDLE_ACTIVATIONS: u32 = 100_000;
 
-/// Communications on trial within one another. Finding partners gets dearer with
-/// each, so a recursion through them has to be stopped sooner than others.
+/// Communications on trial within one another. Each makes the search for partners slower, so
+/// a recursion through them has to be stopped sooner than others.
 pub const NESTED_TRIALS: usize = 16;
 
 /// Nodes in one run-time graph. A node takes about 300 bytes.

@@ -35,8 +35,9 @@ impl Scripts {
         library.shelf(FAMILY).unwrap_or(&NONE)
     }
 
-    /// The definitions that a new one replaces. A name is either a script's or a
-    /// partner's, so they are those that say otherwise, and an older version of itself.
+    /// The definitions that a new one replaces: its older version, and those that use one of
+    /// its names in the other way. A name cannot be both a script and a partner in a
+    /// communication.
     pub fn replaced_by(&self, script: &Script) -> Vec<Arc<Script>> {
         let heads = script.heads.iter();
         let rivals = heads.flat_map(|head| self.callees(&head.name));

@@ -10,7 +10,8 @@ use basement_vm::source::{Name, Span};
 #[derive(Debug)]
 pub struct Script {
     pub name: Name,
-    /// A script has one, a communication one for each partner, an expression none.
+    /// The names by which it is called: one for a script, one for each partner of a
+    /// communication, and none for an expression.
     pub heads: Vec<Head>,
     /// Whether the heads are the two ends of a channel, which share their parameters.
     pub is_channel: bool,
@@ -47,7 +48,7 @@ pub struct Template {
 /// What a template is. Operands are written x, y and z here, and pieces in italics.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Form {
-    /// `iterates` says that an operand can be seen to make it loop.
+    /// `iterates` says that the source has an operand, such as `...`, that makes it loop.
     Operator {
         operator: Operator,
         iterates: bool,

@@ -84,7 +84,8 @@ impl Cycle {
         Err(fatal)
     }
 
-    /// Finds out whether the variable's owner comes too late in the list, or has gone.
+    /// The error for redefining a variable that does not exist. It says so if the same run
+    /// set deletes the variable's owner earlier, or instantiates it later.
     fn no_such_variable(&self, index: usize, key: &Key, before: &Store) -> Fatal {
         let change = &self.run_set[index];
         let moves_owner = |other: &&Change| {

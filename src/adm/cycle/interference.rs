@@ -55,7 +55,7 @@ impl Change {
         }
     }
 
-    /// What it does to a variable or an instance, as a predicate.
+    /// What the change does, as the verb phrase of an error message.
     pub(super) fn deed(&self) -> String {
         match &self.effect {
             Effect::Define(definition) => format!("redefines `{}`", definition.key),

@@ -57,19 +57,19 @@ pub struct Cycle {
     /// The actions that have yet to be put into the run set.
     chosen: VecDeque<ActionId>,
     pub run_set: Vec<Change>,
-    /// What the actions' messages come to.
+    /// The text of the actions' messages.
     pub printed: String,
-    /// The size of the run set and the messages, by the measure of the store.
+    /// The size of the run set and the messages, in the units of [`limits::PARTS`].
     parts: usize,
     claims: interference::Claims,
-    /// The first thing wrong with the run set. It waits until all messages are known.
+    /// The first error in the run set. It is raised only after all messages are evaluated.
     flaw: Option<Fatal>,
     draft: Store,
     /// How much of the run set has been carried out on the draft.
     applied: usize,
     /// New definitions that name variables, each with its change in the run set.
     unlinked: VecDeque<(Key, usize)>,
-    /// What the steps so far have cost the host. The caller takes it.
+    /// The real work of the steps so far, which the caller charges to its fuel.
     pub effort: usize,
 }
 
@@ -90,7 +90,7 @@ impl Cycle {
         }
     }
 
-    /// A cycle in which the programmer alone acts. `luck` seeds its `rand`.
+    /// A cycle whose only command is the programmer's. `luck` is the seed for `rand`.
     pub fn of_command(command: &Command, luck: u64, before: Before<'_>) -> Result<Cycle, Fatal> {
         let mut cycle = Cycle::empty(before.store);
         let mut scope = before.scope(0);
@@ -145,8 +145,8 @@ impl Cycle {
         Ok(())
     }
 
-    /// Does what the run set does to the node, and gives the store that it has made.
-    /// Removals come first, as they too concern the state before the cycle.
+    /// Applies the run set's tuples and signals to the node, and returns the new store.
+    /// Tuples are removed first, since `rm` is about the state before the cycle.
     pub fn commit(self, port: &mut Port<'_>) -> Result<Store, Fatal> {
         let mut written = self
             .run_set
@@ -228,7 +228,7 @@ impl Effect {
 }
 
 impl Change {
-    /// Says what its author does wrong.
+    /// An error whose subject is the change's author, as in "action 1 of tank() ...".
     fn fatal(&self, deed: impl fmt::Display) -> Fatal {
         fatal(format!("{} {deed}", self.author), self.span)
     }

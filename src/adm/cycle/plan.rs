@@ -107,11 +107,11 @@ impl Cycle {
     }
 }
 
-/// Why a command comes to nothing.
+/// Why a command cannot join the run set.
 enum Hitch {
-    /// This part of it cannot be evaluated.
+    /// This part of the command cannot be evaluated.
     Gap(&'static str, Gap),
-    /// What it does wrong, and what might help.
+    /// What is wrong with the command, and a hint.
     Invalid(String, Option<String>),
 }
 

@@ -62,7 +62,7 @@ impl Model {
         self.mode = Mode::Halted(Halt::Stopped);
     }
 
-    /// The programmer's command is a run set of its own, with the same checks.
+    /// Carries out the programmer's command as a run set of its own, with the same checks.
     fn obey(&mut self, command: &Command, port: &mut Port<'_>) -> Result<(), Fatal> {
         self.abandon_cycle();
         catch_up(&mut self.store, port, command.span)?;

@@ -72,7 +72,7 @@ impl Instance {
         }
     }
 
-    /// Itself and its actions, without its variables.
+    /// The parts that the instance and its actions count as. Its variables count separately.
     pub fn parts(&self) -> usize {
         let arguments: usize = self
             .arguments
@@ -88,19 +88,20 @@ impl Instance {
         1 + self.entity.actions.len() + (arguments + guards) / limits::PART_SIZE
     }
 
-    /// As `delete` names it.
+    /// The entity's name with the identifying arguments, as `delete` takes them.
     pub fn title(&self) -> String {
         let identifying = &self.arguments[..self.entity.identifying];
         format!("{}({})", self.entity.name, Listed(identifying, ", "))
     }
 
-    /// The stream of dice for an action's guard. Its complement is for the commands.
+    /// The stream of random numbers for an action's guard. The action's commands use its
+    /// bitwise complement.
     pub fn stream(&self, action: usize) -> u64 {
         self.key.number() ^ (action as u64 + 1) << 46
     }
 }
 
-/// As the command that makes it.
+/// An instance is shown as the command that makes it.
 impl fmt::Display for Instance {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match &self.arguments[self.entity.identifying..] {

@@ -1,10 +1,10 @@
 //! The stores of a model: its entities, instances, definitions and actions.
 //!
-//! They are persistent maps, so a copy costs nothing and shares all that does not
-//! change. That is how a cycle gets its draft, and history its snapshots.
+//! They are persistent maps, so a copy costs nothing and shares all that does not change.
+//! That is how a cycle gets its draft, and history its snapshots.
 //!
-//! Every value is a function of the definitions, the samples of the node and the
-//! luck of the cycle. So when and in what order it is worked out never shows.
+//! Every value is a function of the definitions, the samples of the node and the cycle's
+//! random seed. So no program can tell when or in what order values are evaluated.
 
 mod entries;
 mod ranks;
@@ -56,7 +56,7 @@ pub enum Source {
     Luck,
 }
 
-/// Something that has a value.
+/// Something that is evaluated from sources: a variable or a guard.
 #[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Reader {
     Variable(Serial, Key),
@@ -74,7 +74,7 @@ pub struct Variable {
     pub(crate) is_linked: bool,
     /// Higher than the rank of any variable that it is linked to.
     pub(crate) rank: i64,
-    /// What else its last evaluation has read: probes and luck.
+    /// The sources other than variables that its last evaluation read: probes and the seed.
     pub(crate) reads: Vec<Source>,
 }
 
@@ -100,7 +100,7 @@ pub struct Store {
 
     /// The last reading of each probe that is in use.
     pub(crate) samples: Sorted<Probe, Option<Cell>>,
-    /// The probes that have come into use since.
+    /// The probes that have come into use since the node was last sampled.
     pub(crate) unsampled: Set<Probe>,
     pub(crate) luck: u64,
 
@@ -112,7 +112,7 @@ pub struct Store {
     pub(crate) holding: Set<ActionId>,
     /// The definitions that name a missing variable, and the guards that are `@`.
     pub(crate) troubled: Set<Reader>,
-    /// Those of them that the programmer has yet to hear of.
+    /// Those of them that have not been reported yet.
     pub(crate) untold: Set<Reader>,
     /// The items and bytes in all the values.
     pub(crate) weight: usize,
@@ -143,7 +143,8 @@ impl Default for Store {
     }
 }
 
-/// Looking. Entities come by name, and the rest in the order of their making.
+/// Queries. Entities come in the order of their names, and the rest in the order of
+/// creation.
 impl Store {
     pub fn entity(&self, name: &str) -> Option<&Arc<Entity>> {
         self.entities.get(name)
@@ -201,7 +202,7 @@ impl Store {
     }
 }
 
-/// Changing. Values are out of date until [`Store::refresh`] has caught up.
+/// Changes. Values are out of date until [`Store::refresh`] has caught up.
 impl Store {
     pub fn describe(&mut self, entity: Arc<Entity>) {
         self.entities.insert_mut(entity.name.clone(), entity);

@@ -1,8 +1,9 @@
 //! Linking a definition to its sources.
 //!
-//! A variable ranks above all that it names, so evaluating in order of rank
-//! evaluates each once. Ranks are mended only where a new link upsets them, and
-//! mending that comes back to where it began has found a circle.
+//! Ranks are a topological order of the variables: each ranks above all that it names, so
+//! evaluating in order of rank evaluates each once. A new link raises only the ranks that it
+//! makes too low. If raising comes back to the variable where it began, the definitions are
+//! circular.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -35,8 +36,8 @@ impl fmt::Display for Circle {
 }
 
 impl Store {
-    /// Makes a variable follow those that it names, and says how many that has moved.
-    /// After a circle the store is unsound, and has to be dropped.
+    /// Enters a variable as a reader of those that it names, and returns how many ranks that
+    /// has raised. After an error the store is inconsistent, and has to be dropped.
     pub fn link(&mut self, key: &Key) -> Result<usize, Circle> {
         let Some(variable) = self
             .variables
@@ -54,7 +55,7 @@ impl Store {
             self.subscribe(Source::Variable(source.clone()), reader.clone());
             match self.variables.get(source) {
                 Some(above) if above.rank < rank => {}
-                // What depends on nothing can sink, and upset nobody.
+                // A source that reads nothing can be lowered without affecting others.
                 Some(above) if !above.is_linked => self.set_rank(source, rank - 1),
                 Some(above) => least = least.max(above.rank + 1),
                 None => {}
@@ -96,8 +97,8 @@ impl Store {
         })
     }
 
-    /// Lifts a variable, and whatever that pushes up. Lower ones go first, so each
-    /// moves once.
+    /// Raises a variable's rank, and then its readers' ranks as far as needed. Lower ones go
+    /// first, so each moves once.
     fn raise(&mut self, start: &Key, rank: i64) -> Result<usize, Circle> {
         let mut rising = BTreeMap::from([((self.variables[start].rank, start.clone()), rank)]);
         let mut pushed_by = FxHashMap::<Key, Key>::default();

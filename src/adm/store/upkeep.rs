@@ -1,7 +1,7 @@
-//! Keeping definitions true.
+//! Keeping definitions true, by propagating changes.
 //!
-//! A change makes its readers stale. They are evaluated one at a time, lowest rank
-//! first, and one whose value comes out the same disturbs nobody.
+//! A change makes its readers stale. They are evaluated one at a time, lowest rank first.
+//! The change stops at a reader whose value comes out the same.
 
 use basement_vm::machine::Cell;
 
@@ -32,8 +32,8 @@ impl Store {
         Some(PART_EFFORT + effort)
     }
 
-    /// Brings everything up to date, unless that takes more than `budget`.
-    /// Without a scene, the samples stay as they are.
+    /// Brings everything up to date, and returns false if that takes more than `budget`.
+    /// Without a view of the node, the samples stay as they are.
     pub fn catch_up(&mut self, scene: Option<&dyn Scene>, budget: usize) -> bool {
         let mut effort = 0;
         while effort < budget {
@@ -146,7 +146,7 @@ impl Store {
         }
     }
 
-    /// Takes a reader off these sources, and forgets its trouble.
+    /// Unsubscribes a reader from these sources, and clears its error.
     pub(super) fn withdraw(&mut self, reader: &Reader, sources: impl IntoIterator<Item = Source>) {
         for source in sources {
             self.unsubscribe(&source, reader);
@@ -167,7 +167,8 @@ impl Store {
         }
     }
 
-    /// The troubles that have arisen since the last call, or else all that last.
+    /// The readers whose errors are new since the last call, or with `all` every one in
+    /// error.
     pub fn take_troubles(&mut self, all: bool) -> Vec<Reader> {
         let untold = std::mem::take(&mut self.untold);
         let troubles = if all { &self.troubled } else { &untold };
@@ -175,7 +176,7 @@ impl Store {
     }
 }
 
-/// The node.
+/// Samples of the node.
 impl Store {
     pub fn sample(&self, probe: &Probe) -> Option<Cell> {
         *self.samples.get(probe)?

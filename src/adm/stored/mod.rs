@@ -1,7 +1,7 @@
 //! What an image holds of the definitive machine.
 //!
-//! Values are not saved, since they follow from the definitions. Nor is a cycle that
-//! has begun, since it has changed nothing yet: only how far it has come.
+//! Values are not saved, since they follow from the definitions. A cycle in progress has
+//! changed nothing yet, so only the number of its steps is saved.
 
 mod store;
 

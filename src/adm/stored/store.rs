@@ -19,11 +19,12 @@ type ForthNames = BTreeMap<String, Cell>;
 pub struct Store {
     /// The seed of `rand` for the next cycle.
     luck: u64,
-    /// Of two with one name the later holds, and the earlier is only for its instances.
+    /// If two have one name, the later is the current one. The earlier is kept for the
+    /// instances that were made from it.
     entities: Vec<Entity>,
     instances: Vec<Instance>,
     variables: Vec<Variable>,
-    /// What it last saw of the node.
+    /// The last reading of each probe.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     samples: Vec<(Probe, Option<Cell>)>,
 }

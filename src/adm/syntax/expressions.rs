@@ -84,7 +84,7 @@ impl Parser<'_> {
         self.suffixes(whole)
     }
 
-    /// An operator that follows its operand makes that deeper after it has been read.
+    /// Wraps operands that have been read already, and checks the depth that this adds.
     fn around(&self, form: Form, parts: Vec<Expr>) -> Scan<Expr> {
         let whole = Expr::Compound(form, parts);
         match whole.depth() > self.scanner.room() {

@@ -97,7 +97,7 @@ pub enum Form {
 }
 
 impl Expr {
-    /// Goes through it and all that it is made of.
+    /// Visits the expression and all its subexpressions.
     fn visit<'a>(&'a self, visitor: &mut impl FnMut(&'a Expr)) {
         visitor(self);
         if let Expr::Compound(_, parts) = self {
@@ -142,7 +142,7 @@ impl Expr {
         names
     }
 
-    /// Whether a part of it is evaluated when it is made a formula.
+    /// Whether it contains `|x|`, which is evaluated when the definition is made.
     pub fn has_bars(&self) -> bool {
         match self {
             Expr::Compound(form, parts) => {

@@ -45,7 +45,7 @@ pub struct Parser<'a> {
     pub(super) text: Text<'a>,
     pub(super) dialect: Dialect,
     pub(super) look_up: &'a dyn Fn(&str) -> Cell,
-    /// Those of the entity that is being read.
+    /// The parameters of the entity that is being read.
     pub(super) parameters: Vec<Name>,
     /// Whether what is being read will be kept as a definition's formula.
     pub(super) in_formula: bool,
@@ -93,7 +93,7 @@ impl<'a> Parser<'a> {
         }
     }
 
-    /// Takes a keyword that a name follows. Without one, it is a name itself.
+    /// Takes a keyword if a name follows it. Otherwise the word is an ordinary name.
     pub(super) fn eat_before_name(&mut self, keyword: &str) -> bool {
         let mut ahead = self.scanner;
         let is_keyword = ahead.eat(keyword)

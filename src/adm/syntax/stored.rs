@@ -50,7 +50,7 @@ impl<'a> Stored<'a> {
             open: false,
         };
         let mut parser = Parser::new(text, &look_up);
-        // A formula has grown by the values that were put in for its parameters.
+        // A stored formula may nest deeper than a typed one: lists replace its parameters.
         parser.scanner.allow(limits::LIST_DEPTH + 4);
         let whole = read(&mut parser).and_then(|tree| match parser.scanner.at_end() {
             true => Ok(tree),

@@ -64,7 +64,7 @@ impl Store {
         }
     }
 
-    /// What a source stands at, as `x = 3`.
+    /// A source with its current value, as `x = 3`.
     fn reading(&self, source: &Source, library: &Library) -> Option<String> {
         Some(match source {
             Source::Variable(key) => {
@@ -119,7 +119,8 @@ impl Model {
         }
     }
 
-    /// The notifiable and avoidance errors that the programmer has yet to hear of.
+    /// The notifiable and avoidance errors (the two classes that are not fatal) that have
+    /// not been reported yet.
     pub(super) fn complaints(&mut self, library: &Library) -> Vec<String> {
         let retells = std::mem::take(&mut self.retells);
         let troubles = self.store.take_troubles(retells);

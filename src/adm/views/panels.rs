@@ -17,7 +17,7 @@ const NAMES: usize = 4;
 /// The characters of a value, and of anything longer.
 const VALUE_WIDTH: usize = 24;
 const TEXT_WIDTH: usize = 160;
-/// What a look may spend on values that the process has yet to bring up to date.
+/// The effort that drawing may spend on values that the process has yet to bring up to date.
 const LOOK_EFFORT: usize = 1 << 18;
 
 /// The first few of some names.

@@ -35,7 +35,7 @@ pub const TABLE: Table = &[
 ];
 
 impl Goal<'_, '_> {
-    /// Goes on with a body, to which its cuts are local, and then with `next`.
+    /// Proves `body`, and then `next`. A cut in the body is local to it.
     fn enter(&mut self, body: Term, place: Option<Span>, next: Term) -> Result<Flow> {
         let barrier = Term::Int(self.process.engine.serial);
         let heap = self.heap();
@@ -51,8 +51,8 @@ impl Goal<'_, '_> {
         self.jump(goals)
     }
 
-    /// Runs a body for its answers alone: it makes no event happen, each answer goes
-    /// on with `each` and fails, and then comes `otherwise`.
+    /// Runs a body only for its answers: it makes no event happen. After each answer it
+    /// proves `each` and fails, and after the last it proves `otherwise`.
     fn ask(&mut self, body: Term, each: Term, otherwise: Term) -> Result<Flow> {
         let failure = self.heap().before(atoms::FAIL, &[], otherwise);
         let next = self.heap().put_frame(each, None, failure);
@@ -104,7 +104,7 @@ fn conditional(goal: &mut Goal) -> Result<Flow> {
     goal.jump(goal.arg(1))
 }
 
-/// A cut inside a condition spares the choice point of its else.
+/// Cuts back to a barrier. `spared` is 1 inside a condition, whose else must stay open.
 fn cut(goal: &mut Goal, spared: i64) -> Result<Flow> {
     let barrier = goal.int(0)?.saturating_add(spared);
     goal.process.engine.cut(barrier);
@@ -142,7 +142,8 @@ fn collect(goal: &mut Goal) -> Result<Flow> {
     goal.answer_list(1, &items)
 }
 
-/// Tells whether events are only being asked about, and sets that anew.
+/// `'$question'(Old, New)` reads and sets the flag that says that events are only looked up
+/// in the history.
 fn question(goal: &mut Goal) -> Result<Flow> {
     let was = goal.process.engine.registers.asking;
     let flow = goal.answer(0, Term::Atom(if was { atoms::TRUE } else { atoms::FALSE }))?;

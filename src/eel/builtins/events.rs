@@ -68,7 +68,7 @@ fn constrain(goal: &mut Goal) -> Result<Flow> {
 fn meet(goal: &mut Goal) -> Result<Flow> {
     match goal.arg(0) {
         Term::Var(_) => {}
-        // Another disjunct has got there first.
+        // Another disjunct has made this event happen already.
         id if goal.process.history.has(id) => return historic(goal),
         Term::Atom(_) | Term::Int(_) => {}
         other => return Error::Type("integer_or_atom", other).into(),
@@ -110,7 +110,7 @@ fn print(goal: &mut Goal) -> Result<Flow> {
     goal.say(&line)
 }
 
-/// Fails if the name is taken on this node, or there is no room.
+/// Starts a process. It fails if the name is taken on this node, or there is no room.
 fn initiate(goal: &mut Goal) -> Result<Flow> {
     let message = goal.arg(MESSAGE);
     let Some([Term::Atom(name), query]) = goal.heap().parts(message, atoms::COMMA) else {

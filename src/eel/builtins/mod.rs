@@ -50,7 +50,7 @@ pub struct Goal<'a, 'p> {
     pub port: &'a mut Port<'p>,
     pub frame: Frame,
     pub args: Address,
-    /// What it has left to try, if it is called again.
+    /// What the goal has left to try, if it is called again on backtracking.
     pub rest: Option<Rest>,
 }
 
@@ -110,7 +110,7 @@ impl Goal<'_, '_> {
         self.answer(index, list)
     }
 
-    /// Ends the goal by going on with other frames than those that follow it.
+    /// Ends the goal, and continues with `goals` instead of the frames that follow it.
     #[inline]
     fn jump(&mut self, goals: Term) -> Result<Flow> {
         self.process.engine.registers.goals = goals;

@@ -52,7 +52,7 @@ pub const TABLE: Table = &[
     ("$unroll", 3, unroll),
 ];
 
-/// Those whose names a program may take for its own.
+/// The built-ins that a program may redefine.
 #[rustfmt::skip]
 pub const LIBRARY: Table = &[
     ("string", 1, is!(Term::Text(_))),

@@ -63,7 +63,7 @@ enum Task {
 }
 
 impl Heap {
-    /// The port is for the node's random numbers.
+    /// Evaluates an expression. The port supplies the node's random numbers.
     #[inline(always)]
     pub fn evaluate(&mut self, term: Term, port: &mut Port<'_>) -> Result<Number> {
         match self.resolve(term) {
@@ -224,7 +224,8 @@ fn uncommon(name: Atom, left: Number, right: Number) -> Result<Number> {
     }
 }
 
-/// None is overflow. A divisor is not zero.
+/// Applies an integer operation, or returns `None` on overflow. The caller has checked that
+/// no divisor is zero.
 fn integral(name: Atom, a: i64, b: i64) -> Option<i64> {
     let rounds_down = || a.wrapping_rem(b) != 0 && (a < 0) != (b < 0);
     let distance = b.unsigned_abs().min(64) as u32;

@@ -1,5 +1,5 @@
-//! A clause, compiled: steps that match its head, the tests and the cut that open
-//! its body, and a mould for the frames of the rest.
+//! A clause, compiled: steps that match its head, the tests and the cut that open its body,
+//! and a template for the frames of the rest.
 
 use std::collections::VecDeque;
 
@@ -203,7 +203,7 @@ impl Compiler {
         }
     }
 
-    /// Compiles a goal that needs no frame, or says that this one does.
+    /// Compiles a goal as a guard, which needs no frame. Returns false if it cannot be one.
     fn guard(&mut self, heap: &Heap, goal: Term, place: Option<Span>) -> bool {
         let before = self.guards.len();
         let compiled = self.try_guard(heap, goal, place);
@@ -246,7 +246,7 @@ impl Compiler {
         }
     }
 
-    /// This recurses, but no deeper than the allowance.
+    /// Compiles an arithmetic expression. It recurses no deeper than `allowance`.
     fn operand(
         &mut self,
         heap: &Heap,

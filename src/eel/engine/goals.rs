@@ -118,8 +118,8 @@ impl Heap {
         Ok(self[hole])
     }
 
-    /// Makes `'$if'(Barrier, ConditionAndThen, Else)`, and returns it with the cell
-    /// of its else. Left empty, that fails.
+    /// Makes `'$if'(Barrier, ConditionAndThen, Else)`, and returns it with the cell that is
+    /// to hold the else branch. If that cell is left empty, the else fails.
     fn conditional(
         &mut self,
         arrow: Address,

@@ -30,7 +30,7 @@ pub type Serial = i64;
 pub struct Registers {
     /// The frame of the goal that comes next.
     pub goals: Term,
-    /// The last goal that a programmer wrote, as opposed to the prelude.
+    /// The place of the last goal that came from the program, and not from the prelude.
     pub place: Span,
     /// The list of open constraints: the paper's UC and SC.
     pub constraints: Term,
@@ -54,7 +54,7 @@ pub enum Alternative {
     Branch,
     /// What to do once all that came after has failed: an else, or the end of a `findall/3`.
     Otherwise,
-    /// None: it marks where `catch/3` was called.
+    /// No alternative: it only marks where `catch/3` was called.
     Catch,
 }
 

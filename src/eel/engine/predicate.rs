@@ -113,7 +113,7 @@ impl Predicate {
         Some(clause)
     }
 
-    /// One with no clauses, whose ids go on from this one's.
+    /// A predicate with no clauses, whose ids go on from this one's.
     pub fn emptied(&self) -> Predicate {
         Predicate {
             ids: self.ids,

@@ -128,7 +128,7 @@ impl Engine {
         Ok((value(a)?, value(b)?))
     }
 
-    /// Has an error reported at the guard that caused it.
+    /// If a result is an error, records the place of the guard that caused it.
     #[inline(always)]
     fn blame<T>(&mut self, result: Result<T>, place: Option<Span>) -> Result<T> {
         if let (Err(_), Some(place)) = (&result, place) {

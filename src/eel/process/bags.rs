@@ -7,14 +7,14 @@ use crate::error::{Error, Result};
 use crate::limits;
 use crate::term::Stored;
 
-/// A bag has the number of the choice point that will empty it.
+/// The bags of solutions, each under the number of the choice point that will empty it.
 #[derive(Clone, Debug, Default)]
 pub struct Bags {
     pub(crate) bags: BTreeMap<Serial, Vec<Stored>>,
     pub(crate) size: usize,
 }
 
-/// With the two cells that will link it into a list.
+/// The cells of a solution, and the two that will link it into a list.
 fn size_of(solution: &Stored) -> usize {
     solution.size() + 2
 }

@@ -99,7 +99,7 @@ impl Process {
         Ok(())
     }
 
-    /// Returns the disjunct that was running.
+    /// Makes `next` the running disjunct, and returns the one that was.
     pub(super) fn switch_to(&mut self, next: Option<Engine>) -> Engine {
         self.running = next.is_some();
         let mut last = mem::replace(&mut self.engine, next.unwrap_or_default());
@@ -161,7 +161,8 @@ impl Process {
         let is_hit = |engine: &Engine| severed.iter().any(|&fork| engine.shares(fork));
         self.waiting.retain(|suspended| !is_hit(&suspended.engine));
         for engine in self.ready.iter_mut().filter(|engine| is_hit(engine)) {
-            // It may hold older alternatives too, so it only fails.
+            // The disjunct may hold older alternatives too, so it is made to fail, not
+            // dropped.
             engine.cut(oldest);
             engine.severed.clear();
             (engine.registers.goals, engine.rest) = (Term::NIL, None);

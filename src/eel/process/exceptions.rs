@@ -11,7 +11,7 @@ use crate::heap::Heap;
 use crate::term::{Stored, Term};
 
 impl Process {
-    /// Says how the turn ends, if nothing catches the error.
+    /// Unwinds to the `catch/3` that wants an error. If none does, an outcome ends the turn.
     #[cold]
     pub(super) fn throw(&mut self, error: &Error, port: &mut Port<'_>) -> Option<Outcome> {
         self.drop_severed();
@@ -30,7 +30,7 @@ impl Process {
 
     fn ball(&mut self, error: &Error) -> Stored {
         let ball = error.ball(&mut self.engine.heap, &mut self.knowledge);
-        // That error has no culprit, so it can always be stored.
+        // A cyclic ball becomes a resource error, which holds no term and so can be stored.
         self.engine
             .heap
             .store(ball)

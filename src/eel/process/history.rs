@@ -18,7 +18,7 @@ pub struct History {
     pub events: Predicate,
 }
 
-/// Where the same four arguments lie on a heap.
+/// An event on a heap: the address of its id, number, partner and message.
 #[derive(Clone, Copy, Debug)]
 pub struct Event(pub Address);
 
@@ -104,8 +104,8 @@ impl Process {
         Ok(())
     }
 
-    /// Lets those go on, in their turn, that a new event may concern: all of Wc, and
-    /// any that waits for an event whose id is now taken.
+    /// Readies the disjuncts that a new event may concern: all that wait for a constraint
+    /// (the paper's Wc), and any that waits for an event whose id is now taken.
     pub(super) fn release_constrained(&mut self) {
         let is_due = |suspended: &mut super::Suspended| {
             let id =

@@ -20,10 +20,11 @@ const ACQUAINTANCES: usize = 64;
 pub enum Meeting {
     /// With this process, on this ground message.
     Agreed(Atom, Stored),
-    /// It waits for this process, but with a message that does not fit.
+    /// The partner waits for this process, but with a message that does not unify.
     Refused,
     Absent,
-    /// It has just met another, and may withdraw its other requests in its next turn.
+    /// The partner has just met another process, and may withdraw its other requests in its
+    /// next turn.
     Unsettled(Pid),
 }
 
@@ -50,7 +51,8 @@ impl Process {
         Some(pid)
     }
 
-    /// Starts a turn. New on a node, it finds those who have asked for it before it came.
+    /// Starts a turn. A process that is new on its node finds those that were waiting for it
+    /// before it came.
     pub(super) fn look_around(&mut self, port: &mut Port<'_>) {
         if !self.introduced {
             let others = port.programs::<Process>().into_iter();
@@ -109,7 +111,8 @@ impl Process {
         Ok(Meeting::Absent)
     }
 
-    /// A partner that waits for anyone is met only by one that has it by name.
+    /// Tries to meet one process. If that waits for any partner, only a process that asks
+    /// for it by name can meet it.
     fn meet(
         &mut self,
         pid: Pid,

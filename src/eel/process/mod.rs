@@ -40,7 +40,7 @@ pub struct Process {
     /// The disjunct that runs, if `running`.
     pub engine: Engine,
     pub running: bool,
-    /// Those that run once it has failed or been suspended.
+    /// The disjuncts that run once the current one has failed or been suspended.
     pub ready: VecDeque<Engine>,
     /// The paper's Ws and Wc, oldest first.
     pub waiting: Vec<Suspended>,
@@ -51,7 +51,7 @@ pub struct Process {
     /// The signals that no event has heard yet.
     pub signals: VecDeque<Signal>,
     pub bags: Bags,
-    /// Whether it has looked who on its node is waiting for it.
+    /// Whether the process has looked for those on its node that are waiting for it.
     pub introduced: bool,
     /// Whether a partner has resumed a disjunct since its last turn.
     pub unsettled: bool,
@@ -65,7 +65,7 @@ pub struct Process {
 #[derive(Debug)]
 pub enum Flow {
     Proceed,
-    /// The step has said itself which goal is next.
+    /// The step has set the next goal itself.
     Jumped,
     Fail,
     /// The disjunct is suspended, and tries its goal again when it is resumed.
@@ -86,7 +86,7 @@ impl From<bool> for Flow {
 }
 
 impl Process {
-    /// One that has nothing to do.
+    /// A process without a query.
     pub fn new(name: Atom, knowledge: Knowledge) -> Process {
         Process {
             name,
@@ -120,7 +120,7 @@ impl Process {
         self.running || !self.ready.is_empty()
     }
 
-    /// Whether an event had better be left to the next turn.
+    /// Whether too few steps of this turn are left to begin an event. See [`GRACE`].
     pub fn is_late(&self) -> bool {
         self.steps > limits::TURN_STEPS - GRACE
     }
@@ -227,7 +227,7 @@ impl Program for Process {
         self.signals.len() < limits::SIGNALS
     }
 
-    /// The goal that has faulted is still the next one.
+    /// Nothing has to be undone: the goal that has faulted is still the next one.
     fn retry(&mut self) {
         self.steps = 0;
     }

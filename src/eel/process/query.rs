@@ -138,7 +138,8 @@ impl Process {
         Outcome::Idle
     }
 
-    /// An error in the prompt's query is the prompt's. Any other process is parked.
+    /// Ends a query with an error. The prompt reports its own query's error, and any other
+    /// process is parked with a fault.
     pub(super) fn give_up(&mut self, complaint: Complaint, port: &mut Port<'_>) -> Outcome {
         if self.query.role == Role::Initial {
             return Outcome::Faulted(Fault::new(UNCAUGHT, complaint.message));

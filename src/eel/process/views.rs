@@ -56,7 +56,8 @@ pub fn failing_callers(process: &Process) -> Vec<Call> {
     callers_from(process, &process.engine, process.engine.registers.place)
 }
 
-/// A caller is known by the goals that it has yet to prove. One that has none is gone.
+/// Callers are found from the goals that they have yet to prove, so one that has made its
+/// last call is not listed.
 fn callers_from(process: &Process, engine: &Engine, first: Span) -> Vec<Call> {
     let clause = |place: Span| {
         process
@@ -218,7 +219,7 @@ impl Process {
 }
 
 pub fn awaits(process: &Process) -> Option<String> {
-    // The node knows the patterns.
+    // The node describes a wait for tuples better, since it has the patterns.
     let is_tuple = |suspended: &Suspended| matches!(suspended.wait, Wait::Tuple(_));
     let waits_for_tuples = !process.waiting.is_empty() && process.waiting.iter().all(is_tuple);
     if process.is_busy() || waits_for_tuples {

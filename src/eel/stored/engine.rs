@@ -17,7 +17,7 @@ pub struct Disjunct {
     trail: Vec<u32>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     choices: Vec<Choice>,
-    /// The choice point that it has come back to, and the range that was left there.
+    /// If the next goal is being retried: its choice point, and the range of clauses left.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     rest: Option<(i64, i64, i64)>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -21,7 +21,7 @@ use terms::{Functor, Operator, Predicate, Reader, Writer};
 pub struct Section {
     /// Everywhere else an atom is its place in this list.
     atoms: Vec<String>,
-    /// How many of them, from the first, came from the source.
+    /// How many of the atoms, from the first on, belong to the loaded clauses.
     loaded_atoms: usize,
     operators: Vec<Operator>,
     predicates: Vec<Predicate>,

@@ -74,7 +74,7 @@ impl Sentence {
     }
 }
 
-/// What waits for the term that is being read.
+/// An unfinished construct that the term being read is a part of.
 enum Open {
     Prefix(Atom, Operator),
     Infix(Atom, Operator, Piece),
@@ -85,7 +85,7 @@ enum Open {
     Braces,
 }
 
-/// Where a term has to end.
+/// What limits the term that is being read.
 #[derive(Clone, Copy)]
 struct Reach {
     priority: u16,
@@ -261,7 +261,7 @@ impl<'a> Parser<'a, '_> {
         None
     }
 
-    /// Hands a term to what has waited for it.
+    /// Adds a finished term to the construct that it is a part of.
     fn close(&mut self, (open, start, reach): (Open, usize, Reach), last: Piece) -> Scan<Operand> {
         (self.start, self.reach) = (start, reach);
         Ok(Some(match open {
@@ -326,7 +326,7 @@ impl<'a> Parser<'a, '_> {
         }
     }
 
-    /// An operator that comes unexpected has a priority that does not fit.
+    /// The error for an unexpected token. If that is an operator, its priority does not fit.
     fn unexpected(&self, at: Scanner<'_>, what: &str) -> Snag {
         let mut ahead = at;
         match token(&mut ahead) {

@@ -1,4 +1,4 @@
-//! What the operators make of their values.
+//! The arithmetic, comparison and conversion of values.
 
 use std::cmp::Ordering;
 
@@ -28,7 +28,7 @@ pub fn add((a, b): (Value, Value)) -> Result<Value, Trap> {
     }
 }
 
-/// Lets a pair through, unless it would divide an integer by zero.
+/// Returns the operands, or a trap if they would divide an integer by zero.
 pub fn divisible((a, b): (Value, Value)) -> Result<(Value, Value), Trap> {
     match b.ty().is_integer() && b.as_integer() == 0 {
         true => Err(Cause::Arithmetic.trap("division by zero")),
@@ -36,7 +36,7 @@ pub fn divisible((a, b): (Value, Value)) -> Result<(Value, Value), Trap> {
     }
 }
 
-/// None if one of them is a NaN.
+/// `None` if either value is a NaN.
 pub fn compare((a, b): (Value, Value)) -> Option<Ordering> {
     match a.ty() {
         Type::Float => a.as_float().partial_cmp(&b.as_float()),

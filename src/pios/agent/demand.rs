@@ -1,4 +1,4 @@
-//! The kernel's own reason to duplicate a tool box: calls that keep coming from one node.
+//! Copying on demand: the kernel duplicates a tool box when calls keep coming from one node.
 
 use basement_vm::machine::Pid;
 use basement_vm::node::Position;
@@ -8,7 +8,8 @@ use crate::workspace::{Demand, demand, note_demand};
 use crate::{Atlas, ToolBox};
 
 impl Step<'_, '_> {
-    /// Counts the arrival of an agent from another node, if the domain is one that copies.
+    /// Counts a call from another node, if the domain copies on demand. Enough calls send a
+    /// copy of the tool box to that node.
     pub(super) fn count_call(&mut self, pid: Pid, from: Position) {
         let (here, atlas) = (self.port.place(), Atlas::of(self.port.library()));
         let enough = atlas.calls_for_a_copy(here);
@@ -31,7 +32,8 @@ impl Step<'_, '_> {
         note_demand(self.port, pid, from, demand);
     }
 
-    /// A copy has no agents, so it must not be made while one is halfway through its work.
+    /// Whether no agent is in a tool box. A copy gets no agents, so it must not be made
+    /// while one is halfway through changing the stacks.
     fn is_vacant(&mut self, toolbox: Pid) -> bool {
         let agents = self.port.programs::<Agent>();
         agents.iter().all(|(_, agent)| agent.toolbox.pid != toolbox)

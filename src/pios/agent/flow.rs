@@ -1,7 +1,8 @@
 //! `Call`, `Goto` and `Return`, the gates, and errors.
 //!
-//! A way back on P names only what differs from where the agent is. So whenever an
-//! agent leaves a tool or a tool box, the topmost way back is completed with it.
+//! P is the agent's stack of return paths, each called a "way back" here. A way back names a
+//! tool or a tool box only if that differs from where the agent is. So whenever an agent
+//! leaves a tool or a tool box, the name of what it leaves is added to the topmost way back.
 
 use basement_vm::machine::Outcome;
 
@@ -27,17 +28,17 @@ pub enum Transfer {
 pub struct Frame {
     /// The pointer of P below the way back.
     pub depth: usize,
-    /// Where to go on.
+    /// Where the agent continues after the return.
     pub place: Place,
     pub toolbox: Address,
     /// Whether it is the call of mark 0 after an error.
     pub is_error: bool,
 }
 
-/// An agent's business in the gate.
+/// Why an agent is in the gate: the tool that sees every agent enter and leave.
 #[derive(Clone, Debug)]
 pub enum Gate {
-    /// With the frame that it returns to, if it does.
+    /// With the frame to return to, if the agent enters by a `Return`.
     Entering(Option<Frame>),
     Leaving(Box<Departure>),
 }
@@ -48,7 +49,7 @@ pub struct Departure {
     pub transfer: Transfer,
     pub place: Place,
     pub luggage: Luggage,
-    /// The frame that it returns to, if it does.
+    /// The frame to return to, if the instruction is a `Return`.
     pub resume: Option<Frame>,
 }
 
@@ -80,7 +81,7 @@ impl Agent {
         while self.frames.pop_if(|frame| frame.depth >= depth).is_some() {}
     }
 
-    /// Whether a path, followed from here, leads to where a frame goes on.
+    /// Whether a path, followed from here, leads to a frame's return place.
     fn agrees(&self, frame: &Frame, path: &Path) -> bool {
         let same_toolbox = match &path.toolbox {
             Some(name) => *name == frame.toolbox.name,
@@ -91,14 +92,14 @@ impl Agent {
             && path.mark == frame.place.return_mark()
     }
 
-    /// Whether a `Return` within the tool box would take it in past the gate. Its P
-    /// was written outside, so only the gate's own calls can be trusted.
+    /// Whether a `Return` would take an entering agent past the gate. The agent's P was
+    /// written outside the tool box, so only the gate's own calls can be trusted.
     fn would_slip_in(&self, resume: Option<&Frame>) -> bool {
         let is_the_gates = resume.is_some_and(|frame| frame.place.tool.id == ToolId::GATE);
         matches!(self.passage(), Some(Gate::Entering(_))) && !is_the_gates
     }
 
-    /// Its business in the gate, if it is in the gate's own code.
+    /// Why the agent is in the gate, if it is running the gate's own code.
     fn passage(&self) -> Option<&Gate> {
         let is_in_gate = self.place.tool.id == ToolId::GATE;
         self.gate.as_ref().filter(|_| is_in_gate)
@@ -199,7 +200,7 @@ impl Step<'_, '_> {
         Ok(())
     }
 
-    /// Brings the agent's idea of its tool box up to date.
+    /// Updates the name and the node that the agent has for its tool box.
     pub(super) fn note_address(&mut self) -> Result<(), Trap> {
         let name = &self.toolbox()?.name;
         if *name != self.agent.toolbox.name {

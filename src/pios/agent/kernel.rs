@@ -49,7 +49,7 @@ impl Step<'_, '_> {
         Ok(())
     }
 
-    /// The node that the stack names, if it lies in the tool box's domain.
+    /// Pops `x y`, and returns that node if it lies in the tool box's domain.
     fn pop_destination(&mut self) -> Result<Option<Position>, Trap> {
         let (y, x) = (self.pop_short()?, self.pop_short()?);
         let coordinates = u32::try_from(x).ok().zip(u32::try_from(y).ok());

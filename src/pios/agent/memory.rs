@@ -23,7 +23,7 @@ impl Step<'_, '_> {
             .ok_or_else(gone)
     }
 
-    /// The stacks among which this one is, or would be.
+    /// The stacks that `id` belongs to: the tool box's if it is global, or else the agent's.
     pub(super) fn owner(&mut self, id: StackId) -> Result<&mut Stacks, Trap> {
         match id.is_global() {
             true => Ok(&mut self.toolbox_mut()?.stacks),
@@ -63,7 +63,7 @@ impl Step<'_, '_> {
         }
     }
 
-    /// The agent's stacks as they were, if this step has only popped so far.
+    /// The agent's stacks as they were before this instruction, which must only have popped.
     pub(super) fn luggage_before(&self) -> Luggage {
         let mut luggage = self.agent.luggage.clone();
         for (id, pointer) in self.pointers.into_iter().flatten() {
@@ -160,7 +160,8 @@ impl Step<'_, '_> {
         Ok(())
     }
 
-    /// Checks what the stacks of all the agents here come to, with this one's `own`.
+    /// Checks the total size of the stacks of all agents on this node. `own` is this
+    /// agent's.
     fn weigh_crowd(&mut self, own: usize) -> Result<(), Trap> {
         let most = Atlas::of(self.port.library()).room(self.port.place()) as u64 * limits::CROWD;
         let others = self.port.programs::<Agent>().into_iter();
@@ -173,7 +174,8 @@ impl Step<'_, '_> {
         Ok(())
     }
 
-    /// Sends the tool box to find room, unless it may not or has just failed to.
+    /// Sends the tool box in search of a node with more room. It is a trap if the tool box
+    /// may not move, or if such a search from this node has just failed.
     pub(super) fn seek_room(&mut self, needed: usize, tried: Option<Position>) -> Result<(), Trap> {
         let (here, pid) = (self.port.place(), self.agent.toolbox.pid);
         let room = ToolBox::room_for(self.port, pid);

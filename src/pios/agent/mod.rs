@@ -25,24 +25,26 @@ use super::{Address, StackId, Stacks, ToolBox, Trap, limits};
 pub struct Agent {
     pub class: Name,
     pub luggage: Luggage,
-    /// It holds the tool, so replacing a tool never pulls code from under an agent.
+    /// The next instruction. A place shares ownership of its tool, so replacing a tool never
+    /// pulls code from under an agent.
     pub place: Place,
-    /// The tool box that it is in, or has left last.
+    /// The tool box that the agent is in, or has left last.
     pub toolbox: Address,
-    /// The tool box that it began in.
+    /// The tool box that the agent began in.
     pub birthplace: Pid,
     pub frames: Vec<Frame>,
     pub gate: Option<Gate>,
     pub wait: Option<Wait>,
     pub journey: Option<Box<Journey>>,
     pub role: Role,
-    /// The node from which this instruction has last sent the tool box to find room.
+    /// The node on which the current instruction found no room, and sent the tool box away.
     pub cramped_at: Option<Position>,
-    /// The steps that it has taken in this turn.
+    /// The steps taken in this turn.
     pub steps: u32,
 }
 
-/// What an agent carries from one tool box to the next.
+/// An agent's own stacks and its two registers. They go with it from one tool box to the
+/// next.
 #[derive(Clone, Debug)]
 pub struct Luggage {
     pub stacks: Stacks,
@@ -60,19 +62,21 @@ impl Default for Luggage {
     }
 }
 
-/// The programmer is in a tool box as an agent, which rests where another would end.
+/// Whether an agent runs the lines that the programmer types. That agent rests after each
+/// line, where another would end.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Role {
     Ordinary,
     Programmer,
-    /// The programmer's, after a line; with the error that stopped it, if one did.
+    /// The programmer's agent between two lines, with the error that stopped the last, if
+    /// any.
     Resting(Option<Trap>),
 }
 
 /// Why an instruction has not simply led to the next.
 enum Stop {
     Trap(Trap),
-    /// A stack can grow only in a work space that has so many bytes for the tool box.
+    /// A stack cannot grow until the tool box is on a node that has this many bytes for it.
     Cramped(usize),
     /// The instruction has taken effect, and ends the turn.
     Turn(Outcome),
@@ -86,7 +90,7 @@ impl<T: Into<Trap>> From<T> for Stop {
 
 type Done<T = ()> = Result<T, Stop>;
 
-/// An agent with its node in hand, for the length of one step.
+/// Executes one step of an agent on its node.
 struct Step<'a, 'node> {
     agent: &'a mut Agent,
     port: &'a mut Port<'node>,
@@ -112,14 +116,14 @@ impl Agent {
         }
     }
 
-    /// Whether it has left its tool box for another.
+    /// Whether the agent has left its tool box, and not yet entered another.
     pub fn is_abroad(&self) -> bool {
         let purpose = self.journey.as_ref().map(|journey| &journey.purpose);
         matches!(purpose, Some(Purpose::Enter(..) | Purpose::Retreat(_)))
     }
 
-    /// The programmer's stacks, without what only made sense to the last line: the
-    /// ways back of its calls, and an A that belongs to another tool box.
+    /// The stacks with which the programmer's next line begins. They lose the ways back of
+    /// the last line's calls, and A is reset if it is a stack of another tool box.
     pub fn luggage_for_a_new_line(&self, toolbox: Pid) -> Luggage {
         let mut luggage = self.luggage.clone();
         if let Some(outermost) = self.live_frames().last() {
@@ -132,7 +136,7 @@ impl Agent {
         luggage
     }
 
-    /// Takes one step, and says so if it ends the turn.
+    /// Takes one step. An outcome ends the turn.
     fn step(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
         if matches!(self.role, Role::Resting(_)) {
             return Some(Outcome::Idle);
@@ -218,7 +222,8 @@ impl Program for Agent {
         false
     }
 
-    /// A traveller waits for a tool box to settle. The others only care if it leaves.
+    /// A travelling agent waits for a tool box to settle, which any of its turns may do.
+    /// Other agents only need to know when their tool box leaves.
     fn observes_turns(&self) -> bool {
         self.journey.is_some()
     }

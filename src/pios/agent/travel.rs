@@ -15,7 +15,7 @@ use crate::{Address, Atlas, Cause, Route, ToolBox, Trap, limits};
 #[derive(Clone, Debug)]
 pub struct Journey {
     pub name: Name,
-    /// The tool box whose trail it follows.
+    /// The tool box whose forwarding addresses the agent follows.
     pub lead: Option<Pid>,
     pub route: Route,
     pub forwardings: u32,
@@ -24,15 +24,15 @@ pub struct Journey {
 
 #[derive(Clone, Debug)]
 pub enum Purpose {
-    /// To be with its own tool box again.
+    /// To catch up with its own tool box, which has moved.
     Rejoin,
-    /// To enter another at a tool and mark.
+    /// To enter another tool box at a tool and mark.
     Enter(ToolId, Mark, Departure),
-    /// To get back to its own, and have an error there.
+    /// To return to its own tool box after a failed journey, and raise the error there.
     Retreat(Trap),
 }
 
-/// What a traveller makes of the node that it is on.
+/// What a travelling agent finds on the node that it has reached.
 enum Finding {
     Here(Pid),
     /// The tool box is on this node, but on the move.
@@ -58,7 +58,7 @@ impl Journey {
         })
     }
 
-    /// Whether any tool box of the name will do, or only the one that it follows.
+    /// Whether any tool box of the name will do, or only the `lead`.
     fn goes_by_name(&self) -> bool {
         matches!(&self.purpose, Purpose::Enter(_, _, departure) if departure.resume.is_none())
     }
@@ -84,7 +84,7 @@ impl Journey {
             .and_then(ToolBox::of)
             .is_some_and(|found| found.errand.is_some())
         {
-            // It will leave a forwarding address here, which is better than any other.
+            // The tool box will leave a forwarding address here, newer than any other.
             self.route = Route::to(Some(here));
             return Finding::Passing(lead);
         }
@@ -123,7 +123,8 @@ impl Step<'_, '_> {
         Journey::new(home.name.clone(), Some(home), purpose, self.port)
     }
 
-    /// One step of a journey. An agent that has none has been left behind.
+    /// Takes one step of a journey. If the agent has no journey, its tool box has moved
+    /// away, and it begins to follow.
     pub(super) fn travel(&mut self) -> Option<Outcome> {
         let journey = self.agent.journey.take();
         let mut journey = journey.unwrap_or_else(|| self.homeward(Purpose::Rejoin));
@@ -187,7 +188,7 @@ impl Step<'_, '_> {
         None
     }
 
-    /// Undoes a departure, and heads back to have its instruction fail.
+    /// Undoes a departure, and heads home, where the departing instruction then fails.
     fn turn_back(&mut self, departure: Departure, trap: Trap) -> Option<Outcome> {
         (self.agent.place, self.agent.luggage) = (departure.place, departure.luggage);
         self.agent.frames.extend(departure.resume);

@@ -22,7 +22,7 @@ pub enum Wait {
     Until(Tick),
     /// The tool box's move to a node.
     Migration(Position),
-    /// After `retry`: the tool may have been mended.
+    /// After `retry`: the tool may have been replaced since the fault.
     Repair,
 }
 
@@ -67,7 +67,7 @@ impl Step<'_, '_> {
         Ok(())
     }
 
-    /// Takes one off a semaphore, if that is possible.
+    /// Decrements a semaphore if it is positive, and says whether it was.
     fn lower(&mut self, index: i16) -> Result<bool, Trap> {
         let count = self.toolbox()?.semaphore(index)?;
         if count > 0 {
@@ -93,7 +93,7 @@ impl Step<'_, '_> {
         self.release(index, count as i32)
     }
 
-    /// Sets a semaphore, less one for each waiter that this lets go on.
+    /// Sets a semaphore to `count`, less one for each waiting agent that is released.
     fn release(&mut self, index: i16, mut count: i32) -> Done {
         while count > 0
             && let Some(pid) = self.next_in_queue(index)?
@@ -112,7 +112,8 @@ impl Step<'_, '_> {
         Ok(self.toolbox_mut()?.set_semaphore(index, count)?)
     }
 
-    /// An agent that has only been woken to follow its tool box keeps its place.
+    /// Joins a semaphore's queue. An agent that was woken only to follow its tool box is in
+    /// it already, and keeps its place.
     fn join_queue(&mut self, index: i16) -> Result<(), Trap> {
         let pid = self.port.pid();
         let queue = self.toolbox_mut()?.queues.entry(index).or_default();
@@ -133,7 +134,8 @@ impl Step<'_, '_> {
         Ok(next)
     }
 
-    /// So many fields of a tuple, the earliest first.
+    /// Pops `count` fields of a tuple, and returns them in the order in which they were
+    /// pushed.
     fn pop_fields(&mut self, count: usize) -> Result<Vec<Cell>, Trap> {
         let fields = (0..count).map(|_| Ok(self.pop(Type::I64)?.as_integer()));
         let mut fields = fields.collect::<Result<Vec<Cell>, Trap>>()?;
@@ -161,7 +163,7 @@ impl Step<'_, '_> {
 
     pub(super) fn read(&mut self, access: Access, patience: Patience) -> Done {
         let pattern = self.pop_pattern()?;
-        // Room comes first: a wait for room starts the instruction afresh.
+        // Reserve before waiting, since a lack of room restarts the instruction.
         self.reserve(self.a(), formal_bytes(&pattern) + Type::I16.width())?;
         if patience == Patience::Endless {
             return self.attend(Wait::Tuple(pattern, access));

@@ -25,7 +25,7 @@ type Assembled<T> = Result<T, Diagnostic>;
 /// The symbols that some code has used, for the library to learn their names.
 pub type Used = BTreeMap<Name, Span>;
 
-/// What lies outside the tool box.
+/// The names that the assembler can see outside the tool box.
 pub trait Scope {
     fn toolbox(&self, name: &str) -> Option<Outline>;
 
@@ -79,7 +79,7 @@ pub struct Assembler<'a> {
     outline: &'a Outline,
     scope: &'a dyn Scope,
     symbols: &'a mut Used,
-    /// Those of the tool that is being assembled.
+    /// The marks of the tool that is being assembled.
     marks: Marks,
 }
 

@@ -63,7 +63,7 @@ impl<'a> Item<'a> {
 /// Why source could not be read.
 #[derive(Debug)]
 pub enum Unread {
-    /// It ends too early. This is an error only if no more can come.
+    /// The source ends too early. This is an error only if no more can be typed.
     Unfinished(Diagnostic),
     Wrong(Diagnostic),
 }

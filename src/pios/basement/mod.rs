@@ -27,10 +27,11 @@ use syntax::{Command, Definition, Named, Part, PartKind, Statement, misuse};
 
 type Checked<T> = Result<T, Diagnostic>;
 
-/// The tool box that the programmer is in without having entered one.
+/// The tool box that the programmer is in until `enter` names another.
 const HOME: &str = "basement";
 
-/// After `rewind` an id may be nobody's, or somebody else's. So each use checks.
+/// The prompt's half of PIOS. After `rewind`, an id in it may belong to no process or to a
+/// different one, so each use checks.
 #[derive(Clone, Debug, Default)]
 pub struct Basement {
     /// The tool box that has been entered.
@@ -60,7 +61,7 @@ impl Notation for Basement {
         Ok(Next::Done(reader.taken()))
     }
 
-    /// Source that names nodes first makes sure that the mesh has them.
+    /// The source names nodes, so it begins by making the mesh large enough.
     fn export(&self, world: &World, sources: &Sources) -> String {
         let (source, width, height) = (
             self.record.export(sources),

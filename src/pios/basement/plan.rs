@@ -83,7 +83,8 @@ impl Plan {
         Ok(outline)
     }
 
-    /// Names come first, so that a tool can use one that is declared after it.
+    /// Assembles the parts into the tool box. Names are declared first, so that a tool can
+    /// use one that is written after it.
     pub fn fill(
         &mut self,
         parts: &[Part<'_>],
@@ -128,7 +129,7 @@ impl Plan {
         Ok(())
     }
 
-    /// A stack that exists keeps its contents.
+    /// Declares a named stack. One that exists keeps its contents.
     fn stack(
         &mut self,
         name: Named<'_>,
@@ -157,7 +158,7 @@ impl Plan {
         Ok(Meaning::Stack(number))
     }
 
-    /// A semaphore that exists keeps its count.
+    /// Declares a named semaphore. One that exists keeps its count.
     fn semaphore(
         &mut self,
         name: Named<'_>,

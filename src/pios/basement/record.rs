@@ -19,7 +19,8 @@ pub struct Record {
 pub struct Recorded {
     pub name: Name,
     pub node: Position,
-    /// Each part's heading, which tells it from the others, and the source after that.
+    /// For each part, a heading such as `stack jobs`, which identifies it, and the source
+    /// that follows the heading.
     pub parts: Vec<(String, Span)>,
 }
 

@@ -35,7 +35,7 @@ pub fn all(world: &World) -> impl Iterator<Item = Found<'_>> {
         .filter_map(|pid| by_pid(world, pid))
 }
 
-/// Of several copies, this is the one that was defined under the name.
+/// The tool box of a name. If it has copies, this is the original.
 pub fn by_name<'a>(world: &'a World, name: &str) -> Option<Found<'a>> {
     let has_name = |found: &Found<'_>| *found.toolbox.name == *name;
     let listed = Atlas::of(&world.library).toolboxes.get(name);

@@ -126,7 +126,7 @@ fn definitions<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Vec<De
             Ok(Some(keyword)) if keyword.is("toolbox") => definition(&keyword, &mut ahead)?,
             _ => return Ok(all),
         };
-        // One that adds to a tool box of this batch has to wait until that exists.
+        // A second definition of one name adds to the first, so it begins the next batch.
         if all
             .iter()
             .any(|earlier| earlier.name.text == next.name.text)

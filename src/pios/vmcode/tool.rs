@@ -21,7 +21,7 @@ pub struct Tool {
     pub(crate) first_port: Option<usize>,
 }
 
-/// What people need to know about a tool, and the machine does not.
+/// A tool's names and source places, for listings and the debugger. They never affect a run.
 #[derive(Clone, Debug, Default)]
 pub struct Labels {
     /// Empty for a typed line.

@@ -29,7 +29,7 @@ pub struct Process {
     activations: u32,
     round: Count,
     clock: Time,
-    /// The last comes first.
+    /// A stack: the last task is done first.
     tasks: Vec<Task>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     inbox: Vec<Signal>,

@@ -133,7 +133,8 @@ impl Vm {
         self.tasks.push(Task::Report(id, Report::ended(success)));
     }
 
-    /// Ends a node as whichever of `(-)` and `()` its operator takes no notice of.
+    /// Ends a node with the result that is neutral for its operator: success under `;`, and
+    /// failure under `+`.
     pub(super) fn do_nothing(&mut self, id: NodeId) {
         self.end(id, self.graph.get(id).is_some_and(|node| node.neutral));
     }
@@ -168,7 +169,7 @@ impl Vm {
         }
     }
 
-    /// Has a node stand for one of its operands from now on.
+    /// Replaces a node's template by one of its operands, and activates the node again.
     fn become_operand(&mut self, id: NodeId, operand: usize) {
         if let Some(node) = self.graph.get_mut(id)
             && let Some(&template) = node.template().operands.get(operand)

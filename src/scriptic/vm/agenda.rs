@@ -20,10 +20,10 @@ pub struct Request {
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub enum Status {
     Ready,
-    /// It is being tried out.
+    /// The request is being tried out.
     Trying,
     Stalled(Wait),
-    /// It succeeds when the clock of its priority reads this.
+    /// The request succeeds when the clock of its priority reaches this tick.
     Timed(Tick),
 }
 
@@ -49,8 +49,8 @@ pub struct Agenda {
     /// The fragments whose duration is passing, by priority.
     pub(crate) lanes: BTreeMap<Cell, Lane>,
     pub round: u64,
-    /// The tick up to which time has been passed on to the lanes. It may lag a
-    /// little, so that the ticks spent between two durations do not add up.
+    /// The tick up to which the priorities' clocks have been advanced. It may lag a little,
+    /// so that the ticks spent between two durations do not add up.
     pub clock: Tick,
 }
 
@@ -102,7 +102,7 @@ impl Agenda {
         self.insert(id, request);
     }
 
-    /// Has a request come again in the next round.
+    /// Repeats a request in the next round.
     pub fn renew(&mut self, id: NodeId) {
         if let Some(request) = self.get(id) {
             self.request(id, request.priority, request.duration);
@@ -184,7 +184,7 @@ impl Agenda {
         Some(self.clock + (lane.due.first()?.0 - lane.clock))
     }
 
-    /// Passes time on, up to `now` or until a duration runs out.
+    /// Advances the clock of the highest priority, up to `now` or until a duration runs out.
     pub fn catch_up(&mut self, now: Tick) {
         let until = self.next_due().map_or(now, |due| due.min(now));
         let elapsed = until.saturating_sub(self.clock);

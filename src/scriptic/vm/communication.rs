@@ -15,14 +15,14 @@ use super::{Actual, Link, Node, NodeId, Passing, Report, State, Task, Vm};
 use crate::limits;
 use crate::template::Script;
 
-/// A search, depth first, for partners to fill the seats of one communication.
+/// A search, depth first, for a partner for each head of one communication.
 #[derive(Clone, Debug)]
 pub struct Search {
-    /// The seat of the call that searches.
+    /// Which head the searching call takes.
     pub seat: usize,
-    /// The partners for the first seats.
+    /// The partners found so far, one for each of the first heads.
     pub picks: Vec<NodeId>,
-    /// The last call that was tried in the next seat.
+    /// The last call that was tried for the next head.
     pub after: Option<NodeId>,
 }
 
@@ -52,8 +52,8 @@ impl Actual {
 }
 
 impl Vm {
-    /// Starts a search for each seat that a call could take. Each looks for its
-    /// first set before any fragment is tried, since the body may have a priority.
+    /// Starts a search for each head that a call could take. Each looks for its first set of
+    /// partners before any fragment is tried, since the body may have a priority.
     pub(super) fn seek_partners(&mut self, id: NodeId, name: &str, communications: &[Arc<Script>]) {
         self.graph.set_waiting(id, true);
         for script in communications {
@@ -74,7 +74,7 @@ impl Vm {
         }
     }
 
-    /// Tries one more call in the next seat, or goes back by a seat.
+    /// Tries one more call for the next head, or backtracks by one head.
     pub(super) fn search(&mut self, id: NodeId, fuel: &mut Fuel) -> Result<(), Fault> {
         let Some(node) = self.graph.get(id) else {
             return Ok(());
@@ -113,7 +113,7 @@ impl Vm {
         Ok(())
     }
 
-    /// The call that has waited longest among those whose arguments fit the next seat.
+    /// The call that has waited longest among those whose arguments fit the next head.
     fn next_candidate(
         &self,
         script: &Script,
@@ -202,7 +202,7 @@ impl Vm {
         self.activate_under(trial, body);
     }
 
-    /// Has a communication deal with a report of its body.
+    /// Handles a report from the body of a communication.
     pub(super) fn communication_hears(&mut self, id: NodeId, report: Report) {
         let Some(node) = self.graph.get(id) else {
             return;
@@ -232,8 +232,8 @@ impl Vm {
         }
     }
 
-    /// Whether a node is a communication under way that has other partners than
-    /// this one, which is being deactivated. If so, it goes on for the others.
+    /// Removes a partner that is being deactivated, if the node is a communication. Returns
+    /// whether the communication goes on for its other partners.
     pub(super) fn outlives(&mut self, id: NodeId, partner: NodeId) -> bool {
         let state = self.graph.get_mut(id).map(|node| &mut node.state);
         let Some(State::Communication(communication)) = state else {

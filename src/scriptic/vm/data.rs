@@ -69,7 +69,7 @@ pub struct Data {
 }
 
 impl VariableId {
-    /// More than this would not have addresses.
+    /// Higher ids would have no addresses.
     pub const LIMIT: u64 = 1 << 40;
 
     pub fn address(self) -> Cell {
@@ -212,7 +212,7 @@ impl Data {
         self.cells
     }
 
-    /// The shared variables, these others, and all that they lead to.
+    /// The variables that can be reached from the shared ones and from `to_visit`.
     pub fn reach(&self, mut to_visit: Vec<VariableId>) -> FxHashSet<VariableId> {
         let mut reached = FxHashSet::default();
         to_visit.extend(self.shared.values());

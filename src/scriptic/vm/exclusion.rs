@@ -17,7 +17,7 @@ impl Node {
 }
 
 impl Vm {
-    /// Carries the news of an action one step up the graph.
+    /// Tells a node's parents that an action has begun in it, which deactivates its rivals.
     pub(super) fn exclude(&mut self, id: NodeId) {
         let Some(node) = self.graph.get_mut(id) else {
             return;

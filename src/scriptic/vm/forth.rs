@@ -20,7 +20,7 @@ pub struct Job {
     pub context: Context,
     /// When the `ms`, or the patience for a tuple, that it is in runs out.
     pub deadline: Option<Tick>,
-    /// Whether it has got something that it waited for.
+    /// Whether an event that the job waited for has occurred.
     pub has_event: bool,
     /// The patterns that it has looked for without waiting.
     pub seen: Vec<Pattern>,
@@ -28,13 +28,13 @@ pub struct Job {
     pub used: u32,
 }
 
-/// Why a job has stopped, for a reason of its own.
+/// Why a job has stopped, when its process can go on.
 #[derive(Debug, PartialEq, Eq)]
 pub enum Pause {
     /// With the value that it has left, or zero if none is wanted.
     Finished(Cell),
     Waits(Wait),
-    /// A long fragment has used its ration.
+    /// A long fragment has used up its time slice.
     Preempted,
 }
 
@@ -172,7 +172,7 @@ impl Runner<'_, '_> {
         interpret(core, code, Memory::of_agent(&mut []), &mut self.host)
     }
 
-    /// Runs one instruction, and counts it against the ration.
+    /// Runs one instruction, and counts it against the time slice.
     fn run_one(&mut self, core: &mut Core) -> Option<Stop> {
         if !self.host.port.fuel().take() {
             return Some(Stop::OutOfFuel);

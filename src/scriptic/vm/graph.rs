@@ -27,10 +27,10 @@ pub struct Node {
     pub scope: Option<VariableId>,
     /// The pass of the nearest loop.
     pub pass: Cell,
-    /// Whether it succeeds if it does nothing.
+    /// Whether the node succeeds if it does nothing. That depends on the operator above it.
     pub neutral: bool,
     pub place: Place,
-    /// By rank.
+    /// The children, by their [`Place::rank`].
     pub children: BTreeMap<NodeId, NodeId>,
     /// Whether it has succeeded since its last action.
     pub stands: bool,
@@ -208,7 +208,7 @@ impl Graph {
         self.nodes.insert(id, node);
     }
 
-    /// Takes a node out. Its children are the caller's concern.
+    /// Takes a node out. The caller has to deal with its children.
     pub fn remove(&mut self, id: NodeId) -> Option<Node> {
         self.set_waiting(id, false);
         let node = self.nodes.remove(&id)?;
@@ -231,7 +231,7 @@ impl Graph {
         self.insert(id, child);
     }
 
-    /// Says whether a call that needs partners is free to get them.
+    /// Records whether a call that needs partners is free to get them.
     pub fn set_waiting(&mut self, id: NodeId, waits: bool) {
         let node = self.nodes.get(&id);
         let partner = node.filter(|node| matches!(node.state, State::Partner(_)));

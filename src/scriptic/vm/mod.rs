@@ -47,7 +47,7 @@ pub struct Vm {
     pub graph: Graph,
     pub data: Data,
     pub agenda: Agenda,
-    /// The last comes first.
+    /// A stack: the last task is done first.
     pub tasks: Vec<Task>,
     /// The signals that no fragment has taken yet, oldest first.
     pub inbox: VecDeque<Signal>,
@@ -68,7 +68,8 @@ pub enum Task {
     Exclude(NodeId),
     /// Tells a node's parent what has come of its activation, or of an action.
     Report(NodeId, Report),
-    /// Looks at what has changed in the world, with `true` after a wait.
+    /// Checks which waits are over. With `true`, the process has just been blocked or idle,
+    /// so its clocks are advanced first.
     Wake(bool),
     /// Gives the other processes their turn.
     Yield,
@@ -94,7 +95,8 @@ impl Report {
     }
 }
 
-/// What a task leads to: `None` to go on. After a fault it can be done again.
+/// The result of a task: `None` to go on, or an outcome that ends the turn. After a fault,
+/// the task can be done again.
 type Step = Result<Option<Outcome>, Fault>;
 
 impl Vm {

@@ -37,7 +37,7 @@ pub enum Flow {
     Stopped,
 }
 
-/// The operands that a report puts an end to.
+/// The operands that a report deactivates.
 enum Victims {
     None,
     Later,
@@ -49,8 +49,9 @@ impl Progress {
         self.optional.is_some_and(|first| rank >= first)
     }
 
-    /// Hears that an operand has begun an action. Returns whether the operator
-    /// would only pass on that operand's reports from now on, were it the only one.
+    /// Notes that an operand has begun an action. Returns whether the operator now has
+    /// nothing left to do but pass on reports, so that it can be cut out if the operand is
+    /// its only one.
     pub(super) fn acts(&mut self, operator: Operator, place: Place, operands: usize) -> bool {
         if self.is_optional(place.rank) {
             self.optional = None;
@@ -131,7 +132,7 @@ impl Vm {
         self.proceed(id, true);
     }
 
-    /// Has an operator deal with the report of the operand at `place`.
+    /// Handles the report of an operator's operand at `place`.
     pub(super) fn operator_hears(&mut self, id: NodeId, place: Place, report: Report) {
         let Some((operator, mut progress)) = self.graph.get(id).and_then(Node::operator) else {
             return;
@@ -193,7 +194,8 @@ impl Vm {
             && children.all(|(&rank, &child)| progress.is_optional(rank) || stands(child))
     }
 
-    /// The operator that an operand steers, even through calls.
+    /// The nearest operator above a node, even through calls. It is the one that `...`,
+    /// `while` and `break` affect.
     fn nearest_operator(&self, id: NodeId) -> Result<(NodeId, Operator, Progress), Fault> {
         let is_transparent = |node: &Node| {
             matches!(node.state, State::Call(_) | State::Open) && node.form().is_transparent()
@@ -230,7 +232,7 @@ impl Vm {
         Ok(())
     }
 
-    /// Lets the nearest operator do without the operands that follow.
+    /// Makes the operands that follow optional for the nearest operator.
     pub(super) fn may_exit(&mut self, id: NodeId) -> Result<(), Fault> {
         let (nearest, operator, mut progress) = self.nearest_operator(id)?;
         // The optional exit is itself one of the batch.

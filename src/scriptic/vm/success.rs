@@ -48,7 +48,7 @@ impl Vm {
         }
     }
 
-    /// Has `x ? y : z` deal with a report of x.
+    /// Handles a report of x in `x ? y : z`.
     fn branch(&mut self, id: NodeId, place: Place, report: Report) {
         let closing = self.prune(id, place.later());
         if report.success {

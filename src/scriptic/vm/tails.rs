@@ -20,7 +20,7 @@ fn links_of(node: &Node) -> &[Link] {
     }
 }
 
-/// Who is concerned with each variable.
+/// What still uses each variable.
 struct Survey {
     /// The variables that some code may still read or write.
     visible: FxHashSet<VariableId>,
@@ -31,8 +31,9 @@ struct Survey {
 }
 
 impl Vm {
-    /// Is told of each step that has declared variables, from `first` on. It looks at the
-    /// graph only as often as its size allows, and returns the effort that it took.
+    /// Called after each step that has declared variables, of which `first` is the oldest.
+    /// The larger the graph, the more rarely it is examined, so that the cost for each step
+    /// stays constant. Returns the effort that it took.
     pub(super) fn shorten_tails(&mut self, at: NodeId, first: VariableId) -> usize {
         let period = (self.graph.len().next_power_of_two() / 4).max(2 * CHAIN) as u64;
         let above = self.graph.ancestors(at).take(4 * CHAIN);
@@ -71,7 +72,7 @@ impl Vm {
         }
     }
 
-    /// Rids a call of the links that it can do without, or that its callee can take over.
+    /// Removes the links of a call that have no effect, or that its callee can take over.
     fn pass_down(&mut self, id: NodeId, survey: &Survey) {
         let Some(node) = self.graph.get(id) else {
             return;

@@ -73,7 +73,7 @@ impl Vm {
             }
             _ => true,
         };
-        // To find that it must go on waiting is no action, and no news for a test.
+        // A fragment that only goes on waiting has not acted, so no test is tried again.
         let is_still_waiting = has_begun && matches!(pause, Pause::Waits(Wait::Change(_)));
         if is_chosen && !is_still_waiting {
             node.state = State::Fragment(Stage::Begun);
@@ -106,8 +106,8 @@ impl Vm {
         self.unstall(true, port);
     }
 
-    /// Readies the requests whose wait is over, and if asked those whose test may
-    /// hold by now.
+    /// Readies the requests whose wait is over. `with_tests` also readies the `{? ?}` tests
+    /// that have failed, since they may hold by now.
     fn unstall(&mut self, with_tests: bool, port: &mut Port<'_>) {
         let mut effort = Fuel::new(0);
         let is_over = |&(id, wait): &(NodeId, &Wait)| {
