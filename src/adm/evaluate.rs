@@ -8,10 +8,10 @@ use basement_vm::node::Rng;
 use rustc_hash::FxHashMap;
 
 use super::operators::{self, Operator};
-use super::probe::Scene;
+use super::probe::NodeView;
 use super::store::Source;
 use super::syntax::{Form, Reference};
-use super::value::{Evaluated, Gap};
+use super::value::{Evaluated, NoValue};
 use super::{Expr, Key, Probe, Store, Value};
 
 /// The effort of one node of a tree, in the units of
@@ -22,13 +22,13 @@ const NODE_EFFORT: usize = 8;
 pub struct Scope<'a> {
     store: &'a Store,
     /// The node, if probes are to read it directly. Otherwise they read the store's samples.
-    pub scene: Option<&'a dyn Scene>,
+    pub view: Option<&'a dyn NodeView>,
     pub arguments: Vec<Value>,
     /// The variables of an instance that is being made.
     pub fresh: FxHashMap<Key, Evaluated>,
     /// The seed and the stream for `rand`. Each formula has its own stream, so its value
     /// does not depend on when or how often it is evaluated.
-    pub luck: (u64, u64),
+    pub seed: (u64, u64),
     rng: Option<Rng>,
     pub reads: Vec<Source>,
     pub effort: usize,
@@ -38,10 +38,10 @@ impl<'a> Scope<'a> {
     pub fn new(store: &'a Store, stream: u64) -> Scope<'a> {
         Scope {
             store,
-            scene: None,
+            view: None,
             arguments: Vec::new(),
             fresh: FxHashMap::default(),
-            luck: (store.luck(), stream),
+            seed: (store.seed(), stream),
             rng: None,
             reads: Vec::new(),
             effort: 0,
@@ -51,9 +51,13 @@ impl<'a> Scope<'a> {
     pub fn value(&mut self, expr: &Expr) -> Evaluated {
         let value = match expr {
             Expr::Constant(value) => value.clone(),
-            Expr::Undefined | Expr::Any => return Err(Gap::Undefined),
+            Expr::Undefined | Expr::Any => return Err(NoValue::Undefined),
             Expr::Forth(_, cell) => Value::Integer(*cell),
-            Expr::Parameter(_, index) => self.arguments.get(*index).ok_or(Gap::Undefined)?.clone(),
+            Expr::Parameter(_, index) => self
+                .arguments
+                .get(*index)
+                .ok_or(NoValue::Undefined)?
+                .clone(),
             Expr::Variable(key) => self.read(key)?,
             Expr::Compound(form, parts) => self.compound(form, parts)?,
         };
@@ -113,8 +117,8 @@ impl<'a> Scope<'a> {
         let stored = || Some(&self.store.variable(key)?.value);
         match self.fresh.get(key).or_else(stored) {
             Some(Ok(value)) => Ok(value.clone()),
-            Some(Err(_)) => Err(Gap::Through(key.clone())),
-            None => Err(Gap::Missing(key.clone())),
+            Some(Err(_)) => Err(NoValue::Through(key.clone())),
+            None => Err(NoValue::Missing(key.clone())),
         }
     }
 
@@ -133,7 +137,7 @@ impl<'a> Scope<'a> {
             Form::Item => operators::item(&self.value(&parts[0])?, &self.value(&parts[1])?),
             Form::Length => operators::length(&self.value(&parts[0])?),
             Form::Call(function) => (function.apply)(&self.values(parts)?),
-            Form::Rand => self.roll(&parts[0]),
+            Form::Rand => self.rand(&parts[0]),
             Form::Tuples(reading) => {
                 let fields = self.fields(parts)?;
                 self.probe(Probe::Tuples(*reading, fields.into()))
@@ -175,24 +179,24 @@ impl<'a> Scope<'a> {
         self.value(&otherwise[0])
     }
 
-    fn roll(&mut self, sides: &Expr) -> Evaluated {
+    fn rand(&mut self, sides: &Expr) -> Evaluated {
         let sides = self.value(sides)?.to_integer()?;
         if sides < 1 {
-            return Err(Gap::failed(format!("no number lies from 1 to {sides}")));
+            return Err(NoValue::failed(format!("no number lies from 1 to {sides}")));
         }
-        self.reads.push(Source::Luck);
-        let (seed, stream) = self.luck;
+        self.reads.push(Source::Seed);
+        let (seed, stream) = self.seed;
         let rng = self.rng.get_or_insert_with(|| Rng::new(seed, stream));
         Ok(Value::Integer(rng.between(1, sides)))
     }
 
     fn probe(&mut self, probe: Probe) -> Evaluated {
         self.reads.push(Source::Probe(probe.clone()));
-        let sample = match self.scene {
-            Some(scene) => probe.sample(scene, &mut self.effort),
+        let sample = match self.view {
+            Some(view) => probe.sample(view, &mut self.effort),
             None => self.store.sample(&probe),
         };
-        sample.map(Value::Integer).ok_or(Gap::Unseen(probe))
+        sample.map(Value::Integer).ok_or(NoValue::Unseen(probe))
     }
 }
 

@@ -24,7 +24,7 @@ use model::{Controls, Halt, Mode, Model};
 use probe::{Probe, Reading};
 use prompt::Prompt;
 use store::{Definition, Instance, Store};
-use syntax::{Dialect, Entity, Expr, Stored};
+use syntax::{Dialect, Entity, Expr, SavedSource};
 use value::Value;
 
 use basement_image::section::Registration;

@@ -30,7 +30,7 @@ pub struct Model {
     /// Whether this turn has had its cycle.
     pub has_cycled: bool,
     /// Whether the next cycle reports all errors that still hold, and not only new ones.
-    pub retells: bool,
+    pub reports_all: bool,
     /// The place of the fatal error that has halted the model.
     pub blamed: Option<Span>,
     pub(crate) cycle: Option<Box<Cycle>>,
@@ -109,7 +109,7 @@ impl Model {
             cycles: 0,
             due: 0,
             has_cycled: false,
-            retells: false,
+            reports_all: false,
             blamed: None,
             cycle: None,
             taken: 0,
@@ -134,7 +134,7 @@ impl Model {
             until,
             in_background,
         };
-        self.retells |= cycles.is_none();
+        self.reports_all |= cycles.is_none();
         self.due = 0;
     }
 
@@ -144,14 +144,14 @@ impl Model {
         (self.cycle, self.taken, self.paid) = (None, 0, 0);
     }
 
-    pub fn roll(&mut self, port: &mut Port<'_>) {
-        self.store.set_luck(draw(port));
+    pub fn reseed(&mut self, port: &mut Port<'_>) {
+        self.store.set_seed(draw_seed(port));
     }
 
     /// One step outside a cycle. An outcome ends the turn.
     fn between_cycles(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
         let mut effort = 0;
-        let has_news = self.store.sense(port, &mut effort);
+        let has_news = self.store.resample(port, &mut effort);
         port.fuel().add_effort(effort);
         if has_news {
             return None;
@@ -175,8 +175,8 @@ impl Model {
             return Some(Outcome::Yielded);
         }
 
-        for complaint in self.complaints(port.library()) {
-            port.remark(complaint);
+        for error in self.new_errors(port.library()) {
+            port.remark(error);
         }
         if self.store.holding().len() > 0 {
             (self.cycle, self.taken, self.paid) = (Some(Box::new(Cycle::new(&self.store))), 1, 1);
@@ -184,7 +184,7 @@ impl Model {
             return Some(self.rest(None, port));
         } else {
             self.halt(Halt::NoGuardHolds, port);
-            self.roll(port);
+            self.reseed(port);
         }
         None
     }
@@ -193,7 +193,7 @@ impl Model {
     fn go_on(&mut self, mut cycle: Box<Cycle>, port: &mut Port<'_>) -> Result<(), Fatal> {
         let before = Before {
             store: &self.store,
-            scene: port,
+            view: port,
             library: port.library(),
         };
         let stepped = cycle.step(before);
@@ -223,7 +223,7 @@ impl Model {
         stepped?;
         let stops = cycle.stops();
         self.store = cycle.commit(port)?;
-        self.roll(port);
+        self.reseed(port);
         self.cycles = self.cycles.saturating_add(1);
         self.due = port.now() + self.controls.pause;
         self.has_cycled = true;
@@ -278,7 +278,7 @@ impl Model {
 }
 
 /// A seed for `rand`, from the node's random numbers.
-pub fn draw(port: &mut Port<'_>) -> u64 {
+pub fn draw_seed(port: &mut Port<'_>) -> u64 {
     port.random(0, Cell::MAX) as u64
 }
 

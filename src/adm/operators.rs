@@ -3,7 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Value;
-use super::value::{Evaluated, Gap};
+use super::value::{Evaluated, NoValue};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operator {
@@ -63,7 +63,7 @@ impl Operator {
             Operator::Subtract => return calculate(left, right, i64::checked_sub, |a, b| a - b),
             Operator::Multiply => return calculate(left, right, i64::checked_mul, |a, b| a * b),
             Operator::Divide | Operator::Remainder if right.to_float()? == 0.0 => {
-                return Err(Gap::failed("division by zero"));
+                return Err(NoValue::failed("division by zero"));
             }
             Operator::Divide => return calculate(left, right, i64::checked_div, |a, b| a / b),
             Operator::Remainder => return calculate(left, right, i64::checked_rem, |a, b| a % b),
@@ -72,8 +72,8 @@ impl Operator {
     }
 }
 
-fn overflow() -> Gap {
-    Gap::failed("the result does not fit in 64 bits")
+fn overflow() -> NoValue {
+    NoValue::failed("the result does not fit in 64 bits")
 }
 
 /// Integers stay integers, unless they meet a float.
@@ -139,7 +139,7 @@ pub fn item(whole: &Value, index: &Value) -> Evaluated {
         Value::List(list) => list.items.get(at).cloned(),
         _ => None,
     });
-    found.ok_or_else(|| Gap::failed(format!("there is no item {index} among {length}")))
+    found.ok_or_else(|| NoValue::failed(format!("there is no item {index} among {length}")))
 }
 
 /// A function whose result depends on its arguments alone.

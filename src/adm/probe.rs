@@ -33,12 +33,12 @@ pub enum Probe {
 }
 
 /// A node, as a running model or the prompt sees it.
-pub trait Scene {
+pub trait NodeView {
     fn tuples(&self) -> &TupleSpace;
     fn process(&self, pid: Pid) -> Option<&Process>;
 }
 
-impl Scene for Port<'_> {
+impl NodeView for Port<'_> {
     fn tuples(&self) -> &TupleSpace {
         Port::tuples(self)
     }
@@ -48,7 +48,7 @@ impl Scene for Port<'_> {
     }
 }
 
-impl Scene for Node {
+impl NodeView for Node {
     fn tuples(&self) -> &TupleSpace {
         &self.tuples
     }
@@ -67,16 +67,13 @@ impl Probe {
     }
 
     /// Takes a reading, and adds the number of tuples examined to `effort`.
-    pub fn sample(&self, scene: &dyn Scene, effort: &mut usize) -> Option<Cell> {
+    pub fn sample(&self, view: &dyn NodeView, effort: &mut usize) -> Option<Cell> {
         let (reading, fields) = match self {
             Probe::Tuples(reading, fields) => (reading, fields),
-            Probe::Agent(pid, variable) => return scene.process(*pid)?.agent()?.variable(variable),
+            Probe::Agent(pid, variable) => return view.process(*pid)?.agent()?.variable(variable),
         };
         let (pattern, wanted) = (self.pattern()?, fields.iter().rposition(Option::is_none));
-        let candidates = scene
-            .tuples()
-            .candidates(&pattern)
-            .inspect(|_| *effort += 1);
+        let candidates = view.tuples().candidates(&pattern).inspect(|_| *effort += 1);
         let mut matches = candidates.filter(|tuple| pattern.matches(&tuple.fields));
         match reading {
             Reading::Oldest => Some(matches.next()?.fields[wanted?]),
@@ -90,7 +87,7 @@ impl Probe {
     }
 
     /// Why there is no reading.
-    pub fn excuse(&self, library: &Library) -> String {
+    pub fn why_missing(&self, library: &Library) -> String {
         let pattern = self
             .pattern()
             .map(|pattern| library.show_pattern(&pattern, None));

@@ -27,7 +27,7 @@ pub struct List {
 
 /// Why something is `@`.
 #[derive(Clone, Debug, PartialEq)]
-pub enum Gap {
+pub enum NoValue {
     /// The program has written `@`.
     Undefined,
     /// It needs a variable that is not in the store.
@@ -40,16 +40,16 @@ pub enum Gap {
     Failed(Arc<str>),
 }
 
-pub type Evaluated<T = Value> = Result<T, Gap>;
+pub type Evaluated<T = Value> = Result<T, NoValue>;
 
-impl Gap {
-    pub fn failed(cause: impl Into<Arc<str>>) -> Gap {
-        Gap::Failed(cause.into())
+impl NoValue {
+    pub fn failed(cause: impl Into<Arc<str>>) -> NoValue {
+        NoValue::Failed(cause.into())
     }
 
-    fn too_large() -> Gap {
+    fn too_large() -> NoValue {
         let most = limits::VALUE_SIZE;
-        Gap::failed(format!("a value holds at most {most} items and bytes"))
+        NoValue::failed(format!("a value holds at most {most} items and bytes"))
     }
 }
 
@@ -57,14 +57,14 @@ impl Value {
     pub fn float(float: f64) -> Evaluated {
         match float.is_finite() {
             true => Ok(Value::Float(float + 0.0)),
-            false => Err(Gap::failed("the result is not a finite number")),
+            false => Err(NoValue::failed("the result is not a finite number")),
         }
     }
 
     pub fn text(text: &str) -> Evaluated {
         match text.len() <= limits::VALUE_SIZE {
             true => Ok(Value::Text(text.into())),
-            false => Err(Gap::too_large()),
+            false => Err(NoValue::too_large()),
         }
     }
 
@@ -72,11 +72,11 @@ impl Value {
         let size = items.iter().map(|item| 1 + item.size()).sum();
         let depth = 1 + items.iter().map(Value::depth).max().unwrap_or(0);
         if size > limits::VALUE_SIZE {
-            return Err(Gap::too_large());
+            return Err(NoValue::too_large());
         }
         if depth > limits::LIST_DEPTH {
             let most = limits::LIST_DEPTH;
-            return Err(Gap::failed(format!("lists nest at most {most} deep")));
+            return Err(NoValue::failed(format!("lists nest at most {most} deep")));
         }
         Ok(Value::List(Arc::new(List { items, size, depth })))
     }
@@ -98,7 +98,7 @@ impl Value {
     }
 
     /// Says that something else was needed in its place, such as "a number".
-    pub fn is_not(&self, wanted: &str) -> Gap {
+    pub fn is_not(&self, wanted: &str) -> NoValue {
         let found = match self {
             Value::Truth(_) => "a truth value",
             Value::Integer(_) => "an integer",
@@ -106,7 +106,7 @@ impl Value {
             Value::Text(_) => "a string",
             Value::List(_) => "a list",
         };
-        Gap::failed(format!("{found} stands where {wanted} is needed"))
+        NoValue::failed(format!("{found} stands where {wanted} is needed"))
     }
 
     pub fn to_integer(&self) -> Evaluated<i64> {

@@ -222,14 +222,14 @@ impl Knowledge {
     }
 
     /// Learns the atoms in a term that another process has made.
-    pub fn learn(&mut self, term: &Stored, teacher: &Knowledge) {
-        if teacher.names.is_empty() {
+    pub fn learn(&mut self, term: &Stored, sender: &Knowledge) {
+        if sender.names.is_empty() {
             return;
         }
         for name in term
             .0
             .iter()
-            .filter_map(|cell| teacher.names.get(cell.name()?))
+            .filter_map(|cell| sender.names.get(cell.name()?))
         {
             self.atom(name);
         }

@@ -22,9 +22,9 @@ use agent::Agent;
 use basement::{Basement, Record, Recorded};
 use route::Route;
 use stack::{Stack, StackId, Stacks};
-use toolbox::{Errand, Goal, ToolBox};
+use toolbox::{Goal, Relocation, ToolBox};
 use trap::{Cause, Trap};
-use workspace::{Address, Atlas, TOOLBOX};
+use workspace::{Address, Directory, TOOLBOX};
 
 use basement_image::section::Registration;
 use basement_notation::Kind;
@@ -32,7 +32,7 @@ use basement_notation::Kind;
 pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
 
 /// The name of the notation, under which the session keeps the [`Basement`] and the library
-/// keeps the [`Atlas`].
+/// keeps the [`Directory`].
 const FAMILY: &str = "pios";
 
 const KINDS: &[Kind] = &[Kind {

@@ -25,11 +25,11 @@ pub const ALLOWANCE: usize = 1024;
 
 /// The stacks of all the agents on a node come to at most this many times its room,
 /// so that a crowd with large stacks cannot exhaust the host.
-pub const CROWD: u64 = 16;
+pub const NODE_ROOMS: u64 = 16;
 
-/// [`CROWD`] is checked only when an agent's stacks pass a multiple of this, since the check
+/// [`NODE_ROOMS`] is checked only when an agent's stacks pass a multiple of this, since the check
 /// has to visit every agent.
-pub const CENSUS_BYTES: usize = 32 << 10;
+pub const NODE_CHECK_BYTES: usize = 32 << 10;
 
 /// Tool boxes in one work space. Their sizes are added up whenever a stack grows.
 pub const TOOLBOXES: usize = 1024;

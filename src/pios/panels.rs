@@ -17,7 +17,7 @@ impl ToolBox {
             (self.anchored, "anchored"),
             (self.unique, "unique"),
             (self.uses_ports(), "uses ports"),
-            (self.errand.is_some(), "moving"),
+            (self.relocation.is_some(), "moving"),
         ];
         let holding = traits.into_iter().filter(|(holds, _)| *holds);
         let words: String = holding.map(|(_, word)| format!(", {word}")).collect();

@@ -12,7 +12,7 @@ use super::panels::panel;
 use super::route::neighbour;
 use super::vmcode::{Mark, Place, Tool, ToolId, Type, Value};
 use super::workspace::{index, indexed};
-use super::{Address, Atlas, Cause, Route, StackId, Stacks, Trap, limits};
+use super::{Address, Cause, Directory, Route, StackId, Stacks, Trap, limits};
 
 /// The bytes of a semaphore.
 const SEMAPHORE: usize = 4;
@@ -29,12 +29,12 @@ pub struct ToolBox {
     pub unique: bool,
     /// The move that is under way. Until it ends, the agents run nothing and follow the tool
     /// box.
-    pub errand: Option<Errand>,
+    pub relocation: Option<Relocation>,
 }
 
 /// A tool box's move to another node.
 #[derive(Clone, Debug)]
-pub struct Errand {
+pub struct Relocation {
     pub goal: Goal,
     pub route: Route,
 }
@@ -45,7 +45,7 @@ pub enum Goal {
     Room(usize),
     Node(Position),
     /// The node that a new copy is sent to. If the copy cannot settle there, it ends.
-    Colony(Position),
+    CopyTo(Position),
 }
 
 impl ToolBox {
@@ -60,7 +60,7 @@ impl ToolBox {
             queues: BTreeMap::new(),
             anchored: false,
             unique: false,
-            errand: None,
+            relocation: None,
         }
     }
 
@@ -70,7 +70,7 @@ impl ToolBox {
 
     /// A tool box that is on this node, and not about to leave.
     pub fn settled<'a>(port: &'a Port<'_>, pid: Pid) -> Option<&'a ToolBox> {
-        ToolBox::of(port.process(pid)?).filter(|toolbox| toolbox.errand.is_none())
+        ToolBox::of(port.process(pid)?).filter(|toolbox| toolbox.relocation.is_none())
     }
 
     /// The bytes that this work space has for one tool box: its room, less what the other
@@ -86,7 +86,7 @@ impl ToolBox {
             effort += other.parts();
         }
         port.fuel().add_effort(effort);
-        let room = Atlas::of(port.library()).room(port.place());
+        let room = Directory::of(port.library()).room(port.place());
         match count < limits::TOOLBOXES {
             true => room.saturating_sub(weight),
             false => 0,
@@ -109,17 +109,17 @@ impl ToolBox {
     }
 
     /// Why the tool box may not move, or `None` if it may.
-    pub fn tie(&self) -> Option<&'static str> {
+    pub fn why_immobile(&self) -> Option<&'static str> {
         let ports = || self.uses_ports().then_some("uses ports");
         self.anchored.then_some("is anchored").or_else(ports)
     }
 
-    pub fn set_off(&mut self, goal: Goal) {
+    pub fn start_relocation(&mut self, goal: Goal) {
         let route = Route::to(match goal {
             Goal::Room(_) => None,
-            Goal::Node(node) | Goal::Colony(node) => Some(node),
+            Goal::Node(node) | Goal::CopyTo(node) => Some(node),
         });
-        self.errand = Some(Errand { goal, route });
+        self.relocation = Some(Relocation { goal, route });
     }
 
     /// A copy that is about to move from `here` to `node`, if copying is allowed.
@@ -130,7 +130,7 @@ impl ToolBox {
         }
         let mut copy = self.clone();
         copy.queues.clear();
-        copy.set_off(Goal::Colony(node));
+        copy.start_relocation(Goal::CopyTo(node));
         Some(copy)
     }
 
@@ -193,21 +193,25 @@ impl ToolBox {
     }
 
     /// Settles here, or takes one hop and leaves a forwarding address.
-    fn travel(&mut self, Errand { goal, mut route }: Errand, port: &mut Port<'_>) -> Outcome {
-        let (here, pid, atlas) = (port.place(), port.pid(), Atlas::of(port.library()));
+    fn travel(
+        &mut self,
+        Relocation { goal, mut route }: Relocation,
+        port: &mut Port<'_>,
+    ) -> Outcome {
+        let (here, pid, directory) = (port.place(), port.pid(), Directory::of(port.library()));
         let needed = match goal {
             Goal::Room(bytes) => bytes,
-            Goal::Node(_) | Goal::Colony(_) => self.weight(),
+            Goal::Node(_) | Goal::CopyTo(_) => self.weight(),
         };
         let is_candidate = route.aim.is_none_or(|aim| aim == here);
         let is_there = is_candidate && ToolBox::room_for(port, pid) >= needed;
         if route.aim == Some(here) {
             route.give_up();
         }
-        let hop = (!is_there).then(|| route.hop(port, |next| atlas.share_domain(here, next)));
+        let hop = (!is_there).then(|| route.hop(port, |next| directory.share_domain(here, next)));
         let hop = hop.flatten();
 
-        if let (Goal::Colony(node), false) = (goal, is_there) {
+        if let (Goal::CopyTo(node), false) = (goal, is_there) {
             if hop.is_none() {
                 port.remark(format!(
                     "this copy has found no way to node {node}, or no room there"
@@ -219,7 +223,7 @@ impl ToolBox {
             let name = self.name.clone();
             index(port, &Address { name, pid, node });
         }
-        self.errand = hop.map(|_| Errand { goal, route });
+        self.relocation = hop.map(|_| Relocation { goal, route });
         hop.map_or(Outcome::Idle, Outcome::Moving)
     }
 }
@@ -229,8 +233,8 @@ impl Program for ToolBox {
         if !port.fuel().take() {
             return Outcome::Paused;
         }
-        match self.errand.take() {
-            Some(errand) => self.travel(errand, port),
+        match self.relocation.take() {
+            Some(relocation) => self.travel(relocation, port),
             None => Outcome::Idle,
         }
     }
@@ -266,12 +270,16 @@ impl Program for ToolBox {
     }
 
     fn why(&self, _: &Library) -> Vec<String> {
-        vec![match self.errand.as_ref().map(|errand| errand.goal) {
-            None => "a tool box runs nothing itself; its agents do".to_owned(),
-            Some(Goal::Room(bytes)) => format!("it looks for a work space with {bytes} bytes free"),
-            Some(Goal::Node(node)) => format!("it is migrating to node {node}"),
-            Some(Goal::Colony(node)) => format!("it is a copy on its way to node {node}"),
-        }]
+        vec![
+            match self.relocation.as_ref().map(|relocation| relocation.goal) {
+                None => "a tool box runs nothing itself; its agents do".to_owned(),
+                Some(Goal::Room(bytes)) => {
+                    format!("it looks for a work space with {bytes} bytes free")
+                }
+                Some(Goal::Node(node)) => format!("it is migrating to node {node}"),
+                Some(Goal::CopyTo(node)) => format!("it is a copy on its way to node {node}"),
+            },
+        ]
     }
 
     fn panels(&self, library: &Library) -> Vec<Panel> {

@@ -1,6 +1,6 @@
 //! A node as a work space: its domain and room, its index of tool boxes, and its ports.
 //!
-//! What the programmer has laid down is in the [`Atlas`]. What changes as the world
+//! What the programmer has laid down is in the [`Directory`]. What changes as the world
 //! runs is in the node's tuples, where the other notations can read it too:
 //!
 //! - `(TOOLBOX, name, pid, x, y)`: a tool box is here, or has left for that node.
@@ -37,7 +37,7 @@ pub struct Address {
 
 /// What the programmer has declared about the mesh. Every node can read it.
 #[derive(Clone, Debug, Default)]
-pub struct Atlas {
+pub struct Directory {
     /// The nodes that are not listed make up a domain without a name.
     pub domains: BTreeMap<Position, Name>,
     /// The domains that copy tool boxes by themselves, and after how many calls.
@@ -47,7 +47,7 @@ pub struct Atlas {
     pub toolboxes: BTreeMap<Name, Address>,
 }
 
-impl Shelf for Atlas {
+impl Shelf for Directory {
     fn bytes_apart_from(&self, _: &Library) -> usize {
         footprint::tree_map(&self.domains)
             + footprint::tree_map(&self.copying)
@@ -56,9 +56,9 @@ impl Shelf for Atlas {
     }
 }
 
-impl Atlas {
-    pub fn of(library: &Library) -> &Atlas {
-        static BLANK: LazyLock<Atlas> = LazyLock::new(Atlas::default);
+impl Directory {
+    pub fn of(library: &Library) -> &Directory {
+        static BLANK: LazyLock<Directory> = LazyLock::new(Directory::default);
         library.shelf(FAMILY).unwrap_or(&BLANK)
     }
 
@@ -106,7 +106,7 @@ pub fn indexed_node(port: &Port<'_>, toolbox: Pid) -> Option<Position> {
 pub fn index(port: &mut Port<'_>, Address { name, pid, node }: &Address) {
     port.remove(&pattern(TOOLBOX, [None, Some(pid.0), None, None]));
     let (key, name) = (Symbol::of(TOOLBOX).0, Symbol::of(name).0);
-    // If the node has no room for a tuple, callers still have the atlas to go by.
+    // If the node has no room for a tuple, callers still have the directory to go by.
     let _ = port.out(&[key, name, pid.0, node.x.into(), node.y.into()], None);
 }
 

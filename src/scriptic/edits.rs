@@ -103,7 +103,7 @@ impl Edit for Advance {
             if let Some(action) = self.action {
                 vm.perform(action, port)?;
             }
-            let outcome = vm.hurry(port);
+            let outcome = vm.run_ahead(port);
             Ok((vm.needs_the_world(), outcome))
         })
     }

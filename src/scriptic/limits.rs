@@ -24,7 +24,7 @@ pub const NODES: usize = 1_000_000;
 pub const INBOX: usize = 1024;
 
 /// Instructions that a long fragment runs before the others get their turn.
-pub const RATION: u32 = 1000;
+pub const TIME_SLICE: u32 = 1000;
 
 /// Steps that `try` and `do` take by themselves before they leave the rest to the
 /// world's own time.

@@ -19,7 +19,9 @@ impl Cycle {
             }
             Effect::Instantiate(instance, definitions) => {
                 if self.draft.instance(&instance.key).is_some() {
-                    return Err(change.fatal(format!("{}, which exists already", change.deed())));
+                    return Err(
+                        change.fatal(format!("{}, which exists already", change.description()))
+                    );
                 }
                 for definition in definitions {
                     self.refuse_second_owner(&change, &definition.key, &instance.key)?;
@@ -29,7 +31,9 @@ impl Cycle {
             }
             Effect::Delete(key, _) => {
                 let Some(instance) = self.draft.instance(key) else {
-                    return Err(change.fatal(format!("{}, which does not exist", change.deed())));
+                    return Err(
+                        change.fatal(format!("{}, which does not exist", change.description()))
+                    );
                 };
                 self.effort += PART_EFFORT * instance.variables.len();
                 self.draft.remove_instance(key);
@@ -51,11 +55,11 @@ impl Cycle {
     }
 
     pub(super) fn link(&mut self, key: &Key, change: usize) -> Result<(), Fatal> {
-        let circular = |circle| format!("makes a circular definition: {circle}");
+        let circular = |circularity| format!("makes a circular definition: {circularity}");
         let moved = self
             .draft
             .link(key)
-            .map_err(|circle| self.run_set[change].fatal(circular(circle)))?;
+            .map_err(|circularity| self.run_set[change].fatal(circular(circularity)))?;
         self.effort += PART_EFFORT * moved;
         Ok(())
     }
@@ -79,7 +83,7 @@ impl Cycle {
                 format!("`forget {key}` removes it"),
             ),
         };
-        let mut fatal = change.fatal(format!("{}, {cause}", change.deed()));
+        let mut fatal = change.fatal(format!("{}, {cause}", change.description()));
         fatal.help = Some(help);
         Err(fatal)
     }
@@ -105,11 +109,11 @@ impl Cycle {
                 ),
                 _,
             ) => {
-                format!(" after it {}, which owns it", gone.deed())
+                format!(" after it {}, which owns it", gone.description())
             }
-            (_, Some(coming)) => format!(" before it {}, which owns it", coming.deed()),
+            (_, Some(coming)) => format!(" before it {}, which owns it", coming.description()),
             _ => ", which does not exist".to_owned(),
         };
-        change.fatal(change.deed() + &cause)
+        change.fatal(change.description() + &cause)
     }
 }

@@ -56,7 +56,7 @@ impl Change {
     }
 
     /// What the change does, as the verb phrase of an error message.
-    pub(super) fn deed(&self) -> String {
+    pub(super) fn description(&self) -> String {
         match &self.effect {
             Effect::Define(definition) => format!("redefines `{}`", definition.key),
             Effect::Instantiate(instance, _) => format!("instantiates {}", instance.title()),
@@ -68,8 +68,12 @@ impl Change {
 
 fn interference(first: &Change, second: &Change, variable: Option<&Key>) -> Fatal {
     let clause = |change: &Change| match (&change.effect, variable) {
-        (Effect::Define(_), _) | (_, None) => format!("{} {}", change.author, change.deed()),
-        (_, Some(key)) => format!("{} {}, which owns `{key}`", change.author, change.deed()),
+        (Effect::Define(_), _) | (_, None) => format!("{} {}", change.author, change.description()),
+        (_, Some(key)) => format!(
+            "{} {}, which owns `{key}`",
+            change.author,
+            change.description()
+        ),
     };
     let message = format!("interference: {} while {}", clause(first), clause(second));
     fatal(message, second.span)

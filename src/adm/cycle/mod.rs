@@ -17,7 +17,7 @@ use basement_vm::machine::{Call, Fault, Host, Library, Pattern, Pid, Signal, Tup
 use basement_vm::node::Port;
 use basement_vm::source::{Diagnostic, Span};
 
-use super::probe::Scene;
+use super::probe::NodeView;
 use super::store::{ActionId, PART_EFFORT};
 use super::syntax::Command;
 use super::{Definition, Instance, Key, Store, limits};
@@ -77,7 +77,7 @@ pub struct Cycle {
 #[derive(Clone, Copy)]
 pub struct Before<'a> {
     pub store: &'a Store,
-    pub scene: &'a dyn Scene,
+    pub view: &'a dyn NodeView,
     pub library: &'a Library,
 }
 
@@ -90,11 +90,11 @@ impl Cycle {
         }
     }
 
-    /// A cycle whose only command is the programmer's. `luck` is the seed for `rand`.
-    pub fn of_command(command: &Command, luck: u64, before: Before<'_>) -> Result<Cycle, Fatal> {
+    /// A cycle whose only command is the programmer's. `seed` is for `rand`.
+    pub fn of_command(command: &Command, seed: u64, before: Before<'_>) -> Result<Cycle, Fatal> {
         let mut cycle = Cycle::empty(before.store);
         let mut scope = before.scope(0);
-        scope.luck = (luck, 0);
+        scope.seed = (seed, 0);
         cycle.plan(command, &Author::Programmer, &mut scope, before)?;
         Ok(cycle)
     }
@@ -229,8 +229,8 @@ impl Effect {
 
 impl Change {
     /// An error whose subject is the change's author, as in "action 1 of tank() ...".
-    fn fatal(&self, deed: impl fmt::Display) -> Fatal {
-        fatal(format!("{} {deed}", self.author), self.span)
+    fn fatal(&self, description: impl fmt::Display) -> Fatal {
+        fatal(format!("{} {description}", self.author), self.span)
     }
 
     pub fn show(&self, library: &Library) -> String {

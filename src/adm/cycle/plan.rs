@@ -9,13 +9,13 @@ use super::{Author, Before, Change, Cycle, Effect, Fatal, fatal, too_large};
 use crate::evaluate::Scope;
 use crate::store::{ActionId, PART_EFFORT};
 use crate::syntax::{Assignment, Command, Order, Reference};
-use crate::value::{Evaluated, Gap, Listed};
+use crate::value::{Evaluated, Listed, NoValue};
 use crate::{Definition, Entity, Expr, Instance, Key, Value, limits};
 
 impl<'a> Before<'a> {
     pub fn scope(self, stream: u64) -> Scope<'a> {
         let mut scope = Scope::new(self.store, stream);
-        scope.scene = Some(self.scene);
+        scope.view = Some(self.view);
         scope
     }
 
@@ -34,8 +34,14 @@ impl<'a> Before<'a> {
     }
 
     /// Says that something, such as "its message", has no value, and why.
-    pub fn cannot_evaluate(self, author: &Author, what: &str, gap: &Gap, span: Span) -> Fatal {
-        let cause = self.store.explain(gap, self.library);
+    pub fn cannot_evaluate(
+        self,
+        author: &Author,
+        what: &str,
+        reason: &NoValue,
+        span: Span,
+    ) -> Fatal {
+        let cause = self.store.explain(reason, self.library);
         match author {
             Author::Programmer => fatal(format!("this cannot be evaluated: {cause}"), span),
             _ => fatal(format!("{author} cannot evaluate {what}: {cause}"), span),
@@ -51,8 +57,9 @@ impl Cycle {
         scope.arguments.clone_from(&guard.instance.arguments);
         if let Some(items) = &action.message {
             let line = before.message(items, &mut scope);
-            let line = line
-                .map_err(|gap| before.cannot_evaluate(&author, "its message", &gap, action.span))?;
+            let line = line.map_err(|reason| {
+                before.cannot_evaluate(&author, "its message", &reason, action.span)
+            })?;
             self.grow(line.len() / limits::PART_SIZE, &author, action.span)?;
             self.printed += &line;
         }
@@ -81,11 +88,11 @@ impl Cycle {
         let span = command.span;
         let effect = match effect(&command.order, scope, before) {
             Ok(effect) => effect,
-            Err(Hitch::Gap(what, gap)) => {
-                return Err(before.cannot_evaluate(author, what, &gap, span));
+            Err(Rejection::NoValue(what, reason)) => {
+                return Err(before.cannot_evaluate(author, what, &reason, span));
             }
-            Err(Hitch::Invalid(deed, help)) => {
-                let mut flaw = fatal(format!("{author} {deed}"), span);
+            Err(Rejection::Invalid(description, help)) => {
+                let mut flaw = fatal(format!("{author} {description}"), span);
                 flaw.help = help;
                 self.flaw.get_or_insert(flaw);
                 return Ok(());
@@ -108,24 +115,24 @@ impl Cycle {
 }
 
 /// Why a command cannot join the run set.
-enum Hitch {
+enum Rejection {
     /// This part of the command cannot be evaluated.
-    Gap(&'static str, Gap),
+    NoValue(&'static str, NoValue),
     /// What is wrong with the command, and a hint.
     Invalid(String, Option<String>),
 }
 
-impl From<Gap> for Hitch {
-    fn from(gap: Gap) -> Hitch {
-        Hitch::Gap("a command", gap)
+impl From<NoValue> for Rejection {
+    fn from(reason: NoValue) -> Rejection {
+        Rejection::NoValue("a command", reason)
     }
 }
 
-fn in_parameter(gap: Gap) -> Hitch {
-    Hitch::Gap("a parameter", gap)
+fn in_parameter(reason: NoValue) -> Rejection {
+    Rejection::NoValue("a parameter", reason)
 }
 
-fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Effect, Hitch> {
+fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Effect, Rejection> {
     Ok(match order {
         Order::Define(assignment) => Effect::Define(definition(assignment, scope)?),
         Order::Instantiate(instance, passed) => {
@@ -147,7 +154,7 @@ fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Ef
         Order::Out(fields) => Effect::Out(scope.fields(fields)?.into_iter().flatten().collect()),
         Order::Remove(fields) => {
             let pattern = Pattern::new(scope.fields(fields)?);
-            Effect::Remove(pattern.map_err(|fault| Gap::failed(fault.to_string()))?)
+            Effect::Remove(pattern.map_err(|fault| NoValue::failed(fault.to_string()))?)
         }
         Order::Raise {
             signal,
@@ -163,7 +170,10 @@ fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Ef
     })
 }
 
-fn definition(assignment: &Assignment, scope: &mut Scope<'_>) -> Result<Arc<Definition>, Hitch> {
+fn definition(
+    assignment: &Assignment,
+    scope: &mut Scope<'_>,
+) -> Result<Arc<Definition>, Rejection> {
     let Assignment {
         variable,
         formula,
@@ -179,11 +189,11 @@ fn described<'a>(
     instance: &Reference,
     passed: &[Expr],
     before: Before<'a>,
-) -> Result<&'a Arc<Entity>, Hitch> {
+) -> Result<&'a Arc<Entity>, Rejection> {
     let name = &instance.name;
     let Some(entity) = before.store.entity(name) else {
         let help = did_you_mean(name, before.store.entities().map(|entity| &*entity.name));
-        return Err(Hitch::Invalid(
+        return Err(Rejection::Invalid(
             format!("instantiates `{name}`, but there is no such entity"),
             help,
         ));
@@ -196,7 +206,7 @@ fn described<'a>(
     if !others.is_empty() {
         header += &format!("({})", Listed(others, ", "));
     }
-    Err(Hitch::Invalid(
+    Err(Rejection::Invalid(
         format!("instantiates `{header}` with the wrong number of parameters"),
         None,
     ))
@@ -206,7 +216,7 @@ fn instantiate(
     entity: &Arc<Entity>,
     arguments: Vec<Value>,
     scope: &mut Scope<'_>,
-) -> Result<Effect, Hitch> {
+) -> Result<Effect, Rejection> {
     let evaluates = entity
         .definitions
         .iter()
@@ -221,7 +231,7 @@ fn instantiate(
         }
         Ok(definition)
     });
-    let definitions: Result<Vec<_>, Hitch> = definitions.collect();
+    let definitions: Result<Vec<_>, Rejection> = definitions.collect();
     let arguments = std::mem::replace(&mut scope.arguments, outer);
     scope.fresh.clear();
 

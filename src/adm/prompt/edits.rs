@@ -28,7 +28,7 @@ impl Edit for NewModel {
         world.visit(self.node, |port| {
             let mut model = Model::new(self.name.clone());
             model.controls = self.controls;
-            model.roll(port);
+            model.reseed(port);
             port.launch(Box::new(model), Placement::Anywhere)
         })
     }

@@ -4,14 +4,14 @@ use basement_vm::node::Port;
 use basement_vm::source::{Diagnostic, Span};
 
 use crate::cycle::{Author, Before, Cycle, Fatal};
-use crate::model::draw;
-use crate::probe::Scene;
+use crate::model::draw_seed;
+use crate::probe::NodeView;
 use crate::syntax::{Command, Order, Reference, Statement};
 use crate::{Controls, Halt, Mode, Model, Store, limits};
 
 /// Brings a store up to date in one piece, for a statement that needs its values.
-pub(super) fn catch_up(store: &mut Store, scene: &dyn Scene, span: Span) -> Result<(), Fatal> {
-    if store.catch_up(Some(scene), limits::PROMPT_EFFORT) {
+pub(super) fn catch_up(store: &mut Store, view: &dyn NodeView, span: Span) -> Result<(), Fatal> {
+    if store.catch_up(Some(view), limits::PROMPT_EFFORT) {
         return Ok(());
     }
     let busy = Diagnostic::new("the model is still working out its values", span);
@@ -33,17 +33,17 @@ impl Model {
             Statement::Reset => {
                 *self = Model::new(self.name.clone());
                 self.controls = defaults;
-                self.roll(port);
+                self.reseed(port);
             }
             Statement::Entity(entity) => {
                 self.abandon_cycle();
                 self.store.describe(entity.clone());
-                self.retells = true;
+                self.reports_all = true;
             }
             Statement::Command(Command {
                 order: Order::Stop, ..
             }) => self.stop(),
-            Statement::Command(command) => self.obey(command, port)?,
+            Statement::Command(command) => self.run_command(command, port)?,
             Statement::Forget(variable) => self.forget(variable, span, port)?,
             Statement::Set(control) | Statement::Flag(control) => self.controls.set(*control),
             Statement::Start => {
@@ -63,16 +63,16 @@ impl Model {
     }
 
     /// Carries out the programmer's command as a run set of its own, with the same checks.
-    fn obey(&mut self, command: &Command, port: &mut Port<'_>) -> Result<(), Fatal> {
+    fn run_command(&mut self, command: &Command, port: &mut Port<'_>) -> Result<(), Fatal> {
         self.abandon_cycle();
         catch_up(&mut self.store, port, command.span)?;
-        let luck = draw(port);
+        let seed = draw_seed(port);
         let before = Before {
             store: &self.store,
-            scene: port,
+            view: port,
             library: port.library(),
         };
-        let mut cycle = Cycle::of_command(command, luck, before)?;
+        let mut cycle = Cycle::of_command(command, seed, before)?;
         cycle.finish(before)?;
         self.store = cycle.commit(port)?;
         self.store.catch_up(Some(port), limits::PROMPT_EFFORT);
@@ -89,11 +89,12 @@ impl Model {
         catch_up(&mut self.store, port, span)?;
         let before = Before {
             store: &self.store,
-            scene: port,
+            view: port,
             library: port.library(),
         };
         let key = before.scope(0).key(variable);
-        let key = key.map_err(|gap| before.cannot_evaluate(&Author::Programmer, "", &gap, span))?;
+        let key =
+            key.map_err(|reason| before.cannot_evaluate(&Author::Programmer, "", &reason, span))?;
         let owner = &self
             .store
             .variable(&key)

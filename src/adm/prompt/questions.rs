@@ -32,7 +32,7 @@ pub(super) fn answer(
     catch_up(&mut store, node, span).map_err(|busy| *busy)?;
     let before = Before {
         store: &store,
-        scene: node,
+        view: node,
         library,
     };
     let mut load_run_set = || {
@@ -64,8 +64,9 @@ pub(super) fn answer(
         },
         Question::Print(items) => {
             let line = before.message(items, &mut before.scope(span.start.into()));
-            cx.printed += &line
-                .map_err(|gap| *before.cannot_evaluate(&Author::Programmer, "", &gap, span))?;
+            cx.printed += &line.map_err(|reason| {
+                *before.cannot_evaluate(&Author::Programmer, "", &reason, span)
+            })?;
             Vec::new()
         }
     };

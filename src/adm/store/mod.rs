@@ -7,10 +7,10 @@
 //! random seed. So no program can tell when or in what order values are evaluated.
 
 mod entries;
+mod propagation;
 mod ranks;
 #[cfg(test)]
 mod tests;
-mod upkeep;
 
 use std::collections::BTreeSet;
 use std::hash::{BuildHasherDefault, Hash};
@@ -22,11 +22,11 @@ use rpds::{HashTrieMapSync, RedBlackTreeMapSync, RedBlackTreeSetSync};
 use rustc_hash::FxHasher;
 
 use super::syntax::Action;
-use super::value::{Evaluated, Gap};
+use super::value::{Evaluated, NoValue};
 use super::{Entity, Expr, Key, Probe};
 
 pub use entries::{Definition, Instance};
-pub use upkeep::PART_EFFORT;
+pub use propagation::PART_EFFORT;
 
 type Table<K, V> = HashTrieMapSync<K, V, BuildHasherDefault<FxHasher>>;
 type Sorted<K, V> = RedBlackTreeMapSync<K, V>;
@@ -53,7 +53,7 @@ pub enum Source {
     Variable(Key),
     Probe(Probe),
     /// The seed of `rand`, which is new for each cycle.
-    Luck,
+    Seed,
 }
 
 /// Something that is evaluated from sources: a variable or a guard.
@@ -102,7 +102,7 @@ pub struct Store {
     pub(crate) samples: Sorted<Probe, Option<Cell>>,
     /// The probes that have come into use since the node was last sampled.
     pub(crate) unsampled: Set<Probe>,
-    pub(crate) luck: u64,
+    pub(crate) seed: u64,
 
     /// Who has to be evaluated again when a source changes, appears or goes.
     pub(crate) readers: Table<Source, Set<Reader>>,
@@ -111,9 +111,9 @@ pub struct Store {
     pub(crate) stale_guards: BTreeSet<ActionId>,
     pub(crate) holding: Set<ActionId>,
     /// The definitions that name a missing variable, and the guards that are `@`.
-    pub(crate) troubled: Set<Reader>,
+    pub(crate) in_error: Set<Reader>,
     /// Those of them that have not been reported yet.
-    pub(crate) untold: Set<Reader>,
+    pub(crate) unreported: Set<Reader>,
     /// The items and bytes in all the values.
     pub(crate) weight: usize,
 }
@@ -131,13 +131,13 @@ impl Default for Store {
             parts: 0,
             samples: Sorted::default(),
             unsampled: Set::default(),
-            luck: 0,
+            seed: 0,
             readers: table(),
             stale_variables: BTreeSet::new(),
             stale_guards: BTreeSet::new(),
             holding: Set::default(),
-            troubled: Set::default(),
-            untold: Set::default(),
+            in_error: Set::default(),
+            unreported: Set::default(),
             weight: 0,
         }
     }
@@ -197,8 +197,8 @@ impl Store {
         self.parts
     }
 
-    pub fn luck(&self) -> u64 {
-        self.luck
+    pub fn seed(&self) -> u64 {
+        self.seed
     }
 }
 
@@ -265,7 +265,7 @@ impl Store {
         let variable = Variable {
             definition,
             owner: owner.cloned(),
-            value: Err(Gap::Undefined),
+            value: Err(NoValue::Undefined),
             serial: self.serial(),
             is_linked: false,
             rank: self.rank_below_readers(&key),
@@ -274,7 +274,7 @@ impl Store {
         self.stale_variables.insert((variable.rank, key.clone()));
         self.variable_order.insert_mut(variable.serial, key.clone());
         self.variables.insert_mut(key.clone(), variable);
-        self.disturb(&Source::Variable(key));
+        self.invalidate(&Source::Variable(key));
     }
 
     pub fn remove(&mut self, key: &Key) {
@@ -286,16 +286,16 @@ impl Store {
             &Reader::Variable(variable.serial, key.clone()),
             variable.reads,
         );
-        self.weight -= upkeep::weight(&variable.value);
+        self.weight -= propagation::weight(&variable.value);
         self.parts -= variable.definition.parts();
         self.variable_order.remove_mut(&variable.serial);
         self.variables.remove_mut(key);
-        self.disturb(&Source::Variable(key.clone()));
+        self.invalidate(&Source::Variable(key.clone()));
     }
 
-    pub fn set_luck(&mut self, luck: u64) {
-        self.luck = luck;
-        self.disturb(&Source::Luck);
+    pub fn set_seed(&mut self, seed: u64) {
+        self.seed = seed;
+        self.invalidate(&Source::Seed);
     }
 
     fn serial(&mut self) -> Serial {

@@ -16,9 +16,9 @@ use crate::value::Listed;
 
 /// Variables of which each depends on the next. The last is the first again.
 #[derive(Debug)]
-pub struct Circle(Vec<Key>);
+pub struct Circularity(Vec<Key>);
 
-impl fmt::Display for Circle {
+impl fmt::Display for Circularity {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         const ENDS: usize = 5;
         let keys = &self.0[..];
@@ -38,7 +38,7 @@ impl fmt::Display for Circle {
 impl Store {
     /// Enters a variable as a reader of those that it names, and returns how many ranks that
     /// has raised. After an error the store is inconsistent, and has to be dropped.
-    pub fn link(&mut self, key: &Key) -> Result<usize, Circle> {
+    pub fn link(&mut self, key: &Key) -> Result<usize, Circularity> {
         let Some(variable) = self
             .variables
             .get_mut(key)
@@ -99,7 +99,7 @@ impl Store {
 
     /// Raises a variable's rank, and then its readers' ranks as far as needed. Lower ones go
     /// first, so each moves once.
-    fn raise(&mut self, start: &Key, rank: i64) -> Result<usize, Circle> {
+    fn raise(&mut self, start: &Key, rank: i64) -> Result<usize, Circularity> {
         let mut rising = BTreeMap::from([((self.variables[start].rank, start.clone()), rank)]);
         let mut pushed_by = FxHashMap::<Key, Key>::default();
         while let Some(((_, key), rank)) = rising.pop_first() {
@@ -107,7 +107,9 @@ impl Store {
             for reader in self.dependants(&key) {
                 if reader == start {
                     let back = std::iter::successors(Some(&key), |key| pushed_by.get(key));
-                    return Err(Circle([start].into_iter().chain(back).cloned().collect()));
+                    return Err(Circularity(
+                        [start].into_iter().chain(back).cloned().collect(),
+                    ));
                 }
                 let old = self.variables[reader].rank;
                 if old <= rank {

@@ -5,12 +5,12 @@ use std::collections::BTreeMap;
 use basement_vm::source::Span;
 
 use super::*;
-use crate::Stored;
+use crate::SavedSource;
 use crate::{Dialect, Value};
 
 fn define(store: &mut Store, name: &str, formula: &str) -> usize {
     let names = BTreeMap::new();
-    let read = |text| Stored::new(text, Dialect::Slade, &names);
+    let read = |text| SavedSource::new(text, Dialect::Slade, &names);
     let (key, formula) = (read(name).key().unwrap(), read(formula).formula().unwrap());
     let definition = Definition::new(key.clone(), formula, Dialect::Slade, Span::NOWHERE);
     store.place(Arc::new(definition), None);

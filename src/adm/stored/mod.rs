@@ -38,7 +38,8 @@ struct Model {
     #[serde(default, skip_serializing_if = "is_default")]
     has_cycled: bool,
     #[serde(default, skip_serializing_if = "is_default")]
-    retells: bool,
+    #[serde(rename = "retells")]
+    reports_all: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     blamed: Option<At>,
     store: store::Store,
@@ -122,7 +123,7 @@ impl Model {
             cycles,
             due,
             has_cycled,
-            retells,
+            reports_all,
             blamed,
             paid,
             // A loaded model takes the steps that are `paid` again, and so rebuilds its cycle.
@@ -162,7 +163,7 @@ impl Model {
             due: Bounded(due),
             steps: Bounded(paid),
             has_cycled,
-            retells,
+            reports_all,
             blamed: blamed.map(At::from),
             store: store::Store::save(store),
         }
@@ -201,7 +202,7 @@ impl Model {
             cycles: self.cycles.0,
             due: self.due.0,
             has_cycled: self.has_cycled,
-            retells: self.retells,
+            reports_all: self.reports_all,
             blamed: self.blamed.map(At::into),
             cycle: None,
             taken: 0,

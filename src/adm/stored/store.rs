@@ -9,7 +9,7 @@ use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
-use crate::{Stored, store};
+use crate::{SavedSource, store};
 
 /// What the names of Forth's in a piece of source stood for when it was read.
 type ForthNames = BTreeMap<String, Cell>;
@@ -18,7 +18,8 @@ type ForthNames = BTreeMap<String, Cell>;
 #[serde(deny_unknown_fields)]
 pub struct Store {
     /// The seed of `rand` for the next cycle.
-    luck: u64,
+    #[serde(rename = "luck")]
+    seed: u64,
     /// If two have one name, the later is the current one. The earlier is kept for the
     /// instances that were made from it.
     entities: Vec<Entity>,
@@ -98,7 +99,7 @@ impl Store {
             entities: described,
             instances,
             samples,
-            luck,
+            seed,
             // Read through `variables()`, which gives them in order.
             variables: _,
             variable_order: _,
@@ -114,8 +115,8 @@ impl Store {
             stale_variables: _,
             stale_guards: _,
             holding: _,
-            troubled: _,
-            untold: _,
+            in_error: _,
+            unreported: _,
         } = store;
         let is_replaced = |entity: &&Arc<crate::Entity>| {
             !store
@@ -159,7 +160,7 @@ impl Store {
         });
         let samples = samples.iter().map(|(probe, &it)| (Probe::save(probe), it));
         Store {
-            luck: *luck,
+            seed: *seed,
             entities,
             instances: instances.collect(),
             variables: variables.collect(),
@@ -203,13 +204,13 @@ impl Store {
         }
         for (definition, _) in &definitions {
             let linked = store.link(&definition.key);
-            linked.map_err(|circle| format!("a definition is circular: {circle}"))?;
+            linked.map_err(|circularity| format!("a definition is circular: {circularity}"))?;
         }
 
         for (probe, sample) in self.samples {
             store.set_sample(probe.load().in_field("samples")?, sample);
         }
-        store.set_luck(self.luck);
+        store.set_seed(self.seed);
         store.catch_up(None, crate::limits::PROMPT_EFFORT);
         Ok(store)
     }
@@ -238,7 +239,7 @@ impl Entity {
     }
 
     fn load(&self) -> Checked<Arc<crate::Entity>> {
-        let stored = Stored::new(&self.text, self.dialect.into(), &self.forth);
+        let stored = SavedSource::new(&self.text, self.dialect.into(), &self.forth);
         Ok(Arc::new(stored.entity(self.at.into())?))
     }
 }
@@ -263,7 +264,8 @@ impl Instance {
             "an instance of `{name}` has the wrong number of variables"
         );
 
-        let value = |text: &String| Stored::new(text, entity.dialect, &ForthNames::new()).value();
+        let value =
+            |text: &String| SavedSource::new(text, entity.dialect, &ForthNames::new()).value();
         let arguments = self.arguments.iter().map(value).collect::<Result<_, _>>()?;
         let instance = Arc::new(crate::Instance::new(entity.clone(), arguments, variables));
         require!(
@@ -303,8 +305,8 @@ impl Variable {
     /// Reads its definition, and enters it among the variables of its owner.
     fn load(&self, owned: &mut [Vec<crate::Key>]) -> Checked<Arc<crate::Definition>> {
         let dialect = self.dialect.into();
-        let key = Stored::new(&self.name, dialect, &self.forth).key()?;
-        let formula = Stored::new(&self.formula, dialect, &self.forth).formula()?;
+        let key = SavedSource::new(&self.name, dialect, &self.forth).key()?;
+        let formula = SavedSource::new(&self.formula, dialect, &self.forth).formula()?;
         if let Some(owner) = self.owner {
             let variables = owned
                 .get_mut(owner)

@@ -3,9 +3,9 @@
 mod entities;
 mod expressions;
 mod parser;
+mod saved;
 mod show;
 mod statements;
-mod stored;
 
 use std::collections::BTreeMap;
 use std::sync::Arc;
@@ -17,9 +17,9 @@ use super::operators::{Function, Operator};
 use super::{Key, Reading, Value};
 
 pub use parser::Parser;
+pub use saved::SavedSource;
 pub use show::Applied;
 pub use statements::{Control, Listing, Question, Statement};
-pub use stored::Stored;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

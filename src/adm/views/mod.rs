@@ -9,11 +9,11 @@ use basement_vm::machine::Library;
 use super::cycle::Author;
 use super::store::{Reader, Source, Variable};
 use super::syntax::Order;
-use super::value::{Evaluated, Gap};
+use super::value::{Evaluated, NoValue};
 use super::{Halt, Mode, Model, Store};
 
 /// The errors of each class that one cycle reports. The rest are counted.
-const COMPLAINTS_TOLD: usize = 10;
+const ERRORS_REPORTED: usize = 10;
 
 /// A value, by name if it is a symbol.
 fn shown(value: &Evaluated, library: &Library) -> String {
@@ -27,28 +27,28 @@ fn shown(value: &Evaluated, library: &Library) -> String {
 
 impl Store {
     /// Why something is `@`, followed back to where that begins.
-    pub fn explain(&self, gap: &Gap, library: &Library) -> String {
+    pub fn explain(&self, reason: &NoValue, library: &Library) -> String {
         /// A chain of `@` can be as long as the model, and a listing asks for each link.
         const LINKS_FOLLOWED: usize = 100;
-        let (mut gap, mut first, mut last) = (gap, None, None);
+        let (mut reason, mut first, mut last) = (reason, None, None);
         for _ in 0..LINKS_FOLLOWED {
-            let Gap::Through(key) = gap else { break };
+            let NoValue::Through(key) = reason else { break };
             let Some(Variable {
                 value: Err(next), ..
             }) = self.variable(key)
             else {
                 break;
             };
-            (gap, first, last) = (next, first.or(Some(key)), Some(key));
+            (reason, first, last) = (next, first.or(Some(key)), Some(key));
         }
-        let root = match (gap, last) {
-            (Gap::Undefined, None) => return "it is @".to_owned(),
-            (Gap::Undefined, Some(key)) if first == last => return format!("`{key}` is @"),
-            (Gap::Undefined, Some(key)) | (Gap::Through(key), _) => format!("`{key}` is @"),
-            (Gap::Missing(key), _) => format!("`{key}` does not exist"),
-            (Gap::Unseen(probe), _) => probe.excuse(library),
-            (Gap::Failed(cause), Some(key)) if first != last => format!("{cause} in `{key}`"),
-            (Gap::Failed(cause), _) => cause.to_string(),
+        let root = match (reason, last) {
+            (NoValue::Undefined, None) => return "it is @".to_owned(),
+            (NoValue::Undefined, Some(key)) if first == last => return format!("`{key}` is @"),
+            (NoValue::Undefined, Some(key)) | (NoValue::Through(key), _) => format!("`{key}` is @"),
+            (NoValue::Missing(key), _) => format!("`{key}` does not exist"),
+            (NoValue::Unseen(probe), _) => probe.why_missing(library),
+            (NoValue::Failed(cause), Some(key)) if first != last => format!("{cause} in `{key}`"),
+            (NoValue::Failed(cause), _) => cause.to_string(),
         };
         match first {
             Some(key) => format!("`{key}` is @ ({root})"),
@@ -59,8 +59,8 @@ impl Store {
     /// A value, or `@` with its cause.
     pub fn verdict(&self, value: &Evaluated, library: &Library) -> String {
         match value {
-            Ok(_) | Err(Gap::Undefined) => shown(value, library),
-            Err(gap) => format!("@: {}", self.explain(gap, library)),
+            Ok(_) | Err(NoValue::Undefined) => shown(value, library),
+            Err(reason) => format!("@: {}", self.explain(reason, library)),
         }
     }
 
@@ -78,7 +78,7 @@ impl Store {
                     sample.as_deref().unwrap_or("@")
                 )
             }
-            Source::Luck => return None,
+            Source::Seed => return None,
         })
     }
 
@@ -121,18 +121,18 @@ impl Model {
 
     /// The notifiable and avoidance errors (the two classes that are not fatal) that have
     /// not been reported yet.
-    pub(super) fn complaints(&mut self, library: &Library) -> Vec<String> {
-        let retells = std::mem::take(&mut self.retells);
-        let troubles = self.store.take_troubles(retells);
+    pub(super) fn new_errors(&mut self, library: &Library) -> Vec<String> {
+        let reports_all = std::mem::take(&mut self.reports_all);
+        let errors = self.store.take_errors(reports_all);
         let store = &self.store;
-        let mut notifiable = if retells {
+        let mut notifiable = if reports_all {
             store.unknown_entities()
         } else {
             Vec::new()
         };
         let mut avoidance = Vec::new();
-        for trouble in troubles {
-            match trouble {
+        for error in errors {
+            match error {
                 Reader::Variable(_, key) if self.controls.nflag => {
                     let sources = store
                         .variable(&key)
@@ -144,10 +144,10 @@ impl Model {
                     }));
                 }
                 Reader::Guard(id) if self.controls.aflag => {
-                    let (author, gap) =
+                    let (author, reason) =
                         (Author::of(id, store), store.guard(id).value.as_ref().err());
-                    let cause = gap
-                        .map(|gap| store.explain(gap, library))
+                    let cause = reason
+                        .map(|reason| store.explain(reason, library))
                         .unwrap_or_default();
                     avoidance.push(format!(
                         "the guard of {author} cannot be evaluated: {cause}"
@@ -158,21 +158,21 @@ impl Model {
         }
         notifiable.retain(|_| self.controls.nflag);
 
-        let mut told = Vec::new();
+        let mut reported = Vec::new();
         for (class, errors) in [("notifiable", notifiable), ("avoidance", avoidance)] {
-            told.extend(
+            reported.extend(
                 errors
                     .iter()
-                    .take(COMPLAINTS_TOLD)
+                    .take(ERRORS_REPORTED)
                     .map(|error| format!("{class} error: {error}")),
             );
-            if let more @ 1.. = errors.len().saturating_sub(COMPLAINTS_TOLD) {
-                told.push(format!(
+            if let more @ 1.. = errors.len().saturating_sub(ERRORS_REPORTED) {
+                reported.push(format!(
                     "and {}",
                     counted(more, &format!("more {class} error"))
                 ));
             }
         }
-        told
+        reported
     }
 }

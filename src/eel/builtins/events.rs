@@ -13,7 +13,7 @@ use crate::term::{Address, Atom, Term};
 
 #[rustfmt::skip]
 pub const TABLE: Table = &[
-    ("$event", 4, historic),
+    ("$event", 4, look_up_event),
     ("$latest", 4, latest),
     ("$meet", 4, meet),
     ("$hold", 0, hold),
@@ -34,7 +34,7 @@ const SPECIAL: [Atom; 5] = [
     atoms::FORTH,
 ];
 
-fn historic(goal: &mut Goal) -> Result<Flow> {
+fn look_up_event(goal: &mut Goal) -> Result<Flow> {
     let Process {
         engine, history, ..
     } = goal.process;
@@ -69,7 +69,7 @@ fn meet(goal: &mut Goal) -> Result<Flow> {
     match goal.arg(0) {
         Term::Var(_) => {}
         // Another disjunct has made this event happen already.
-        id if goal.process.history.has(id) => return historic(goal),
+        id if goal.process.history.has(id) => return look_up_event(goal),
         Term::Atom(_) | Term::Int(_) => {}
         other => return Error::Type("integer_or_atom", other).into(),
     }
@@ -82,12 +82,12 @@ fn meet(goal: &mut Goal) -> Result<Flow> {
         Term::Atom(atoms::STDOUT) => print(goal)?,
         Term::Atom(atoms::TIME) => goal.answer(MESSAGE, Term::Int(goal.port.now() as i64))?,
         Term::Atom(atoms::INIT) => initiate(goal)?,
-        Term::Atom(atoms::FORTH) => match hear(goal)? {
+        Term::Atom(atoms::FORTH) => match take_signal(goal)? {
             true => Flow::Proceed,
             false => Flow::Wait(Wait::Partner(Some(atoms::FORTH))),
         },
         Term::Atom(name) => synchronise(goal, Some(name))?,
-        Term::Var(_) if hear(goal)? => Flow::Proceed,
+        Term::Var(_) if take_signal(goal)? => Flow::Proceed,
         Term::Var(_) => synchronise(goal, None)?,
         Term::Int(pid) => raise(goal, Pid(pid))?,
         other => return Error::Type("process_name", other).into(),
@@ -145,7 +145,7 @@ fn synchronise(goal: &mut Goal, partner: Option<Atom>) -> Result<Flow> {
 }
 
 /// Takes the oldest signal that unifies with the message, as `name(Argument)`.
-fn hear(goal: &mut Goal) -> Result<bool> {
+fn take_signal(goal: &mut Goal) -> Result<bool> {
     let (partner, message) = (goal.arg(PARTNER), goal.arg(MESSAGE));
     for at in 0..goal.process.signals.len() {
         let (signal, knowledge) = (goal.process.signals[at], &mut goal.process.knowledge);

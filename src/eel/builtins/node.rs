@@ -86,6 +86,6 @@ fn hop(goal: &mut Goal) -> Result<Flow> {
         return Ok(Flow::Fail);
     }
     goal.process.engine.registers.goals = goal.frame.next;
-    goal.process.take_leave();
+    goal.process.leave_node();
     Ok(Flow::Stop(Outcome::Moving(heading)))
 }

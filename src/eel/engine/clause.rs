@@ -35,10 +35,10 @@ pub struct Clause {
     pub(crate) slots: usize,
     pub(crate) head: Box<[Match]>,
     pub(crate) guards: Box<[Guard]>,
-    pub(crate) body: Mould,
+    pub(crate) body: BodyTemplate,
     /// If the body opens with `Comparison -> Then ; Else`, then `body` is only the
     /// then. This is the comparison, and the else.
-    pub(crate) otherwise: Option<(Comparison, Mould)>,
+    pub(crate) otherwise: Option<(Comparison, BodyTemplate)>,
 }
 
 /// What is done with the next argument of the goal, or of a compound in it.
@@ -71,7 +71,7 @@ pub(crate) struct Comparison(pub Atom, pub Operand, pub Operand, pub Option<Span
 
 /// The frames of a body. They are copied in one piece, and then filled in.
 #[derive(Debug, Default)]
-pub(crate) struct Mould {
+pub(crate) struct BodyTemplate {
     /// Empty for a fact. Otherwise it starts with the first frame.
     pub cells: Vec<Term>,
     /// The cells that hold a compound, whose address counts from the start of the body.
@@ -157,7 +157,7 @@ impl Clause {
         let otherwise = self
             .otherwise
             .as_ref()
-            .map_or(0, |(_, mould)| mould.cells.len());
+            .map_or(0, |(_, template)| template.cells.len());
         let code = self.head.len() + 3 * self.guards.len() + self.body.cells.len() + otherwise;
         24 + self.term.size() + code
     }
@@ -288,31 +288,31 @@ impl Compiler {
     }
 
     /// Lays the frames out breadth first. Branches go on sharing what follows them.
-    fn body(&mut self, heap: &Heap, goals: Term) -> Mould {
-        let (mut mould, mut laid) = (Mould::default(), FxHashMap::default());
-        mould.cells.extend(heap.args(goals));
+    fn body(&mut self, heap: &Heap, goals: Term) -> BodyTemplate {
+        let (mut template, mut laid) = (BodyTemplate::default(), FxHashMap::default());
+        template.cells.extend(heap.args(goals));
         let mut at: Address = 0;
-        while let Some(&cell) = mould.cells.get(at as usize) {
-            mould.cells[at as usize] = match heap.resolve(cell) {
+        while let Some(&cell) = template.cells.get(at as usize) {
+            template.cells[at as usize] = match heap.resolve(cell) {
                 Term::Var(cell) => {
                     match self.slot(cell) {
-                        (slot, true) => mould.fresh.push((at, slot)),
-                        (slot, false) => mould.known.push((at, slot)),
+                        (slot, true) => template.fresh.push((at, slot)),
+                        (slot, false) => template.known.push((at, slot)),
                     }
                     Term::NIL
                 }
                 compound @ Term::Compound(name, arity, args) => {
                     let start = *laid.entry((args, arity)).or_insert_with(|| {
-                        mould.cells.extend(heap.args(compound));
-                        mould.cells.len() - usize::from(arity)
+                        template.cells.extend(heap.args(compound));
+                        template.cells.len() - usize::from(arity)
                     });
-                    mould.compounds.push(at);
+                    template.compounds.push(at);
                     Term::Compound(name, arity, start as Address)
                 }
                 constant => constant,
             };
             at += 1;
         }
-        mould
+        template
     }
 }

@@ -10,14 +10,14 @@ use crate::term::{Address, Term};
 pub const NURSERY: usize = 1 << 14;
 
 /// The live cells of a heap, one bit each.
-struct Census {
+struct LiveCells {
     bits: Vec<u64>,
     /// How many live cells lie before each word of `bits`.
     before: Vec<Address>,
 }
 
-impl Census {
-    fn take(heap: &Heap, mut pending: Vec<Term>) -> Census {
+impl LiveCells {
+    fn take(heap: &Heap, mut pending: Vec<Term>) -> LiveCells {
         let mut bits = vec![0_u64; heap.cells.len() / 64 + 1];
         while let Some(term) = pending.pop() {
             for cell in term.cells() {
@@ -34,7 +34,7 @@ impl Census {
             Some(*count - word.count_ones())
         };
         let before = bits.iter().scan(0, running).collect();
-        Census { bits, before }
+        LiveCells { bits, before }
     }
 
     fn is_live(&self, cell: Address) -> bool {
@@ -88,12 +88,12 @@ impl Engine {
             .map(|choice| &choice.registers)
             .chain([&self.registers]);
         let roots = all.flat_map(|registers| [registers.goals, registers.constraints]);
-        let census = Census::take(&self.heap, roots.collect());
+        let live = LiveCells::take(&self.heap, roots.collect());
 
         let mut heap = Heap::default();
         heap.cells
-            .reserve_exact(census.rank(self.heap.top()) as usize);
-        census.survivors(&self.heap, &mut heap.cells);
+            .reserve_exact(live.rank(self.heap.top()) as usize);
+        live.survivors(&self.heap, &mut heap.cells);
 
         // A binding has to be undone only if its cell is older than the choice point before it.
         let ends = choices
@@ -103,18 +103,18 @@ impl Engine {
         let ends: Vec<usize> = ends.chain([self.heap.trail.len()]).collect();
         for (choice, end) in choices.iter_mut().zip(ends) {
             let old = choice.mark;
-            choice.registers = census.registers(choice.registers);
+            choice.registers = live.registers(choice.registers);
             choice.mark = Mark {
-                cells: census.rank(old.cells),
+                cells: live.rank(old.cells),
                 trail: heap.trail.len() as u32,
             };
             let bound = self.heap.trail[old.trail as usize..end].iter().copied();
-            let needed = bound.filter(|&cell| cell < old.cells && census.is_live(cell));
-            heap.trail.extend(needed.map(|cell| census.rank(cell)));
+            let needed = bound.filter(|&cell| cell < old.cells && live.is_live(cell));
+            heap.trail.extend(needed.map(|cell| live.rank(cell)));
         }
 
         let mut engine = Engine {
-            registers: census.registers(self.registers),
+            registers: live.registers(self.registers),
             choices,
             rest: self.rest,
             serial: self.serial,

@@ -78,7 +78,7 @@ pub struct Engine {
     /// The choice points on its path at which other disjuncts have split off, in order.
     pub forks: Vec<Serial>,
     /// The forks that the last step has cut away. Those disjuncts have to go too.
-    pub severed: Vec<Serial>,
+    pub cut_forks: Vec<Serial>,
     /// The size at which garbage is collected next.
     pub threshold: usize,
     /// The values of a clause's variables, within one step.
@@ -105,7 +105,7 @@ impl Engine {
             rest: None,
             serial: 0,
             forks: Vec::new(),
-            severed: Vec::new(),
+            cut_forks: Vec::new(),
             threshold: collector::NURSERY,
             slots: Vec::new(),
         }
@@ -193,7 +193,7 @@ impl Engine {
         {}
         self.reset_boundary();
         while let Some(fork) = self.forks.pop_if(|fork| *fork >= barrier) {
-            self.severed.push(fork);
+            self.cut_forks.push(fork);
         }
     }
 

@@ -7,7 +7,7 @@ use basement_vm::node::Port;
 use basement_vm::source::Span;
 
 use super::arithmetic::{self, Number};
-use super::clause::{BARRIER, Comparison, Guard, Match, Mould, NEXT, Operand};
+use super::clause::{BARRIER, BodyTemplate, Comparison, Guard, Match, NEXT, Operand};
 use super::{Alternative, Clause, ClauseId, Engine, Frame, Key, Predicate, Rest, Serial};
 use crate::atoms;
 use crate::error::Result;
@@ -139,8 +139,8 @@ impl Engine {
 
     /// Puts the frames of a body on the heap, as the goals that come next.
     #[inline(always)]
-    fn build(&mut self, mould: &Mould, barrier: Serial, next: Term) {
-        if mould.cells.is_empty() {
+    fn build(&mut self, template: &BodyTemplate, barrier: Serial, next: Term) {
+        if template.cells.is_empty() {
             self.registers.goals = next;
             return;
         }
@@ -148,18 +148,18 @@ impl Engine {
         slots[NEXT as usize] = next;
         slots[BARRIER as usize] = Term::Int(barrier);
         self.registers.goals = Term::Compound(atoms::FRAME, 3, base);
-        self.heap.cells.extend_from_slice(&mould.cells);
+        self.heap.cells.extend_from_slice(&template.cells);
         let cells = &mut self.heap.cells[base as usize..];
-        for &(at, slot) in &mould.fresh {
+        for &(at, slot) in &template.fresh {
             cells[at as usize] = Term::Var(base + at);
             slots[slot as usize] = Term::Var(base + at);
         }
-        for &at in &mould.compounds {
+        for &at in &template.compounds {
             if let Term::Compound(_, _, args) = &mut cells[at as usize] {
                 *args += base;
             }
         }
-        for &(at, slot) in &mould.known {
+        for &(at, slot) in &template.known {
             cells[at as usize] = slots[slot as usize];
         }
     }

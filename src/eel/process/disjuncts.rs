@@ -151,20 +151,20 @@ impl Process {
     }
 
     /// Carries a cut over to the disjuncts that parted from this one within its reach.
-    pub(super) fn drop_severed(&mut self) {
-        let severed = mem::take(&mut self.engine.severed);
-        let Some(&oldest) = severed.iter().min() else {
+    pub(super) fn drop_cut_disjuncts(&mut self) {
+        let cut_forks = mem::take(&mut self.engine.cut_forks);
+        let Some(&oldest) = cut_forks.iter().min() else {
             return;
         };
         self.engine.heap.effort +=
-            severed.len().min(limits::EFFORT_FACTOR) * (self.waiting.len() + self.ready.len());
-        let is_hit = |engine: &Engine| severed.iter().any(|&fork| engine.shares(fork));
+            cut_forks.len().min(limits::EFFORT_FACTOR) * (self.waiting.len() + self.ready.len());
+        let is_hit = |engine: &Engine| cut_forks.iter().any(|&fork| engine.shares(fork));
         self.waiting.retain(|suspended| !is_hit(&suspended.engine));
         for engine in self.ready.iter_mut().filter(|engine| is_hit(engine)) {
             // The disjunct may hold older alternatives too, so it is made to fail, not
             // dropped.
             engine.cut(oldest);
-            engine.severed.clear();
+            engine.cut_forks.clear();
             (engine.registers.goals, engine.rest) = (Term::NIL, None);
         }
         self.drop_orphaned_bags();

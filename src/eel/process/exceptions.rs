@@ -3,7 +3,7 @@
 use basement_vm::machine::Outcome;
 use basement_vm::node::Port;
 
-use super::{Complaint, Process, views};
+use super::{Failure, Process, views};
 use crate::atoms;
 use crate::engine::{Alternative, Serial};
 use crate::error::{Error, explain};
@@ -14,7 +14,7 @@ impl Process {
     /// Unwinds to the `catch/3` that wants an error. If none does, an outcome ends the turn.
     #[cold]
     pub(super) fn throw(&mut self, error: &Error, port: &mut Port<'_>) -> Option<Outcome> {
-        self.drop_severed();
+        self.drop_cut_disjuncts();
         let callers = views::failing_callers(self);
         let ball = self.ball(error);
         while let Some(serial) = self.innermost_catch() {
@@ -25,7 +25,7 @@ impl Process {
         let mut heap = Heap::default();
         let ball = heap.fetch(&ball);
         let message = explain(ball, &heap, &self.knowledge);
-        Some(self.give_up(Complaint { message, callers }, port))
+        Some(self.give_up(Failure { message, callers }, port))
     }
 
     fn ball(&mut self, error: &Error) -> Stored {
@@ -60,9 +60,9 @@ impl Process {
     fn is_caught(&mut self, serial: Serial, ball: &Stored) -> bool {
         self.engine.cut(serial + 1);
         let shared = self.engine.forks.pop_if(|fork| *fork == serial);
-        self.engine.severed.extend(shared);
+        self.engine.cut_forks.extend(shared);
         self.engine.restore();
-        self.drop_severed();
+        self.drop_cut_disjuncts();
         self.drop_orphaned_bags();
 
         let heap = &mut self.engine.heap;

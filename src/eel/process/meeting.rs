@@ -13,7 +13,7 @@ use crate::term::{Atom, Stored, Term};
 use crate::{atoms, limits};
 
 /// Past this many requests or partners, those that are gone are forgotten.
-const ACQUAINTANCES: usize = 64;
+const PEERS_KEPT: usize = 64;
 
 /// What comes of approaching a partner.
 #[derive(Debug)]
@@ -44,7 +44,7 @@ impl Process {
             .programs::<Process>()
             .into_iter()
             .find(|(_, other)| other.name == name)?;
-        if self.partners.len() >= ACQUAINTANCES && self.partners.len().is_power_of_two() {
+        if self.partners.len() >= PEERS_KEPT && self.partners.len().is_power_of_two() {
             self.partners.retain(|_, pid| peer(*pid, port).is_some());
         }
         self.partners.insert(name, pid);
@@ -53,20 +53,20 @@ impl Process {
 
     /// Starts a turn. A process that is new on its node finds those that were waiting for it
     /// before it came.
-    pub(super) fn look_around(&mut self, port: &mut Port<'_>) {
+    pub(super) fn begin_turn(&mut self, port: &mut Port<'_>) {
         if !self.introduced {
             let others = port.programs::<Process>().into_iter();
             let asking = others.filter(|(_, other)| other.waits_for(self.name));
             self.requests = asking.map(|(pid, _)| pid).collect();
             self.introduced = true;
-        } else if self.requests.len() > ACQUAINTANCES {
+        } else if self.requests.len() > PEERS_KEPT {
             port.fuel().add_effort(self.requests.len());
             self.requests.retain(|&pid| peer(pid, port).is_some());
         }
     }
 
     /// Withdraws its requests from the node that it leaves, to make them again on the next.
-    pub fn take_leave(&mut self) {
+    pub fn leave_node(&mut self) {
         let asking = self.extract(|suspended| matches!(suspended.wait, Wait::Partner(_)));
         self.ready.extend(asking);
         self.requests.clear();

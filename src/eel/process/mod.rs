@@ -25,7 +25,7 @@ pub use bags::Bags;
 pub use disjuncts::{Suspended, Wait};
 pub use history::{Event, History};
 pub use meeting::Meeting;
-pub use query::{Complaint, Query, Role};
+pub use query::{Failure, Query, Role};
 
 /// The steps that a disjunct is sure to get after an event, in which to cut its rivals.
 const GRACE: u32 = 512;
@@ -129,7 +129,7 @@ impl Process {
     #[inline]
     fn step(&mut self, port: &mut Port<'_>) -> Result<Option<Outcome>> {
         if self.steps == 1 {
-            self.look_around(port);
+            self.begin_turn(port);
             self.resume_due(port);
         }
         if !self.running {
@@ -152,7 +152,7 @@ impl Process {
         let flow = match self.knowledge.find(functor, frame.place.is_none()) {
             Some(Procedure::Clauses(clauses)) => {
                 match self.engine.resolve(clauses, frame, args, rest, port)? {
-                    true if self.engine.severed.is_empty() => return Ok(None),
+                    true if self.engine.cut_forks.is_empty() => return Ok(None),
                     true => Flow::Jumped,
                     false => Flow::Fail,
                 }
@@ -166,8 +166,8 @@ impl Process {
             })?,
             None => return Error::NoPredicate(functor).into(),
         };
-        if !self.engine.severed.is_empty() {
-            self.drop_severed();
+        if !self.engine.cut_forks.is_empty() {
+            self.drop_cut_disjuncts();
         }
         match flow {
             Flow::Proceed => self.engine.registers.goals = frame.next,

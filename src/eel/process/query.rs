@@ -24,7 +24,7 @@ pub struct Query {
     pub span: Span,
     pub answers: usize,
     /// What has gone wrong, for the prompt to report.
-    pub complaint: Option<Complaint>,
+    pub failure: Option<Failure>,
 }
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -41,7 +41,7 @@ pub enum Role {
 }
 
 #[derive(Clone, Debug)]
-pub struct Complaint {
+pub struct Failure {
     pub message: String,
     pub callers: Vec<Call>,
 }
@@ -128,7 +128,7 @@ impl Process {
             Role::Directive => {
                 let message = "this directive has failed".to_owned();
                 let callers = Vec::new();
-                return self.give_up(Complaint { message, callers }, port);
+                return self.give_up(Failure { message, callers }, port);
             }
             Role::Question if self.query.answers == 0 => self.print_line("false.", port),
             Role::Question => self.end_line(port),
@@ -140,13 +140,13 @@ impl Process {
 
     /// Ends a query with an error. The prompt reports its own query's error, and any other
     /// process is parked with a fault.
-    pub(super) fn give_up(&mut self, complaint: Complaint, port: &mut Port<'_>) -> Outcome {
+    pub(super) fn give_up(&mut self, failure: Failure, port: &mut Port<'_>) -> Outcome {
         if self.query.role == Role::Initial {
-            return Outcome::Faulted(Fault::new(UNCAUGHT, complaint.message));
+            return Outcome::Faulted(Fault::new(UNCAUGHT, failure.message));
         }
         self.end_line(port);
         self.withdraw();
-        self.query.complaint = Some(complaint);
+        self.query.failure = Some(failure);
         Outcome::Idle
     }
 

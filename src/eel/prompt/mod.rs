@@ -21,7 +21,7 @@ use super::engine::Engine;
 use super::error::{Error, explain};
 use super::heap::Heap;
 use super::knowledge::{Base, Knowledge};
-use super::process::{Complaint, Process, Role};
+use super::process::{Failure, Process, Role};
 use super::syntax::{Sentence, read, scanner};
 use super::term::{Address, Functor, Term};
 use edits::{Ask, NewNames, QueryEdit};
@@ -221,7 +221,7 @@ impl Prompt {
             return Ok(());
         };
         let (world, span) = (cx.timeline.world(), main.query.span);
-        if let Some(Complaint { message, callers }) = &main.query.complaint {
+        if let Some(Failure { message, callers }) = &main.query.failure {
             let mut error = with_callers(message.clone(), callers, &cx.forth.sources);
             error.span = if error.span.is_nowhere() {
                 span

@@ -131,7 +131,7 @@ impl Disjunct {
             forks,
             threshold,
             // These two are in use only within a step.
-            severed: _,
+            cut_forks: _,
             slots: _,
         } = engine;
         let Heap {
@@ -168,7 +168,7 @@ impl Disjunct {
             rest: self.rest.map(rest).transpose()?,
             serial: counter(self.next_serial)?,
             forks: self.forks.clone(),
-            severed: Vec::new(),
+            cut_forks: Vec::new(),
             threshold: self.collect_at.min(4 * limits::HEAP_CELLS),
             slots: Vec::new(),
         };

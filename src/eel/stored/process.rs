@@ -61,7 +61,8 @@ struct Query {
     answers: usize,
     /// A message, and the callers by name and place.
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    complaint: Option<(String, Vec<(String, At)>)>,
+    #[serde(rename = "complaint")]
+    failure: Option<(String, Vec<(String, At)>)>,
 }
 
 #[derive(Clone, Copy, Debug, Serialize, Deserialize)]
@@ -229,7 +230,7 @@ impl Query {
             role,
             span,
             answers,
-            complaint,
+            failure,
         } = query;
         let call = |Call { name, span }: &Call| (name.to_string(), (*span).into());
         Query {
@@ -241,11 +242,9 @@ impl Query {
             },
             at: (*span).into(),
             answers: *answers,
-            complaint: complaint
-                .as_ref()
-                .map(|eel::Complaint { message, callers }| {
-                    (message.clone(), callers.iter().map(call).collect())
-                }),
+            failure: failure.as_ref().map(|eel::Failure { message, callers }| {
+                (message.clone(), callers.iter().map(call).collect())
+            }),
         }
     }
 
@@ -263,10 +262,10 @@ impl Query {
             },
             span: self.at.into(),
             answers: self.answers.min(limits::ANSWERS),
-            complaint: self
-                .complaint
+            failure: self
+                .failure
                 .as_ref()
-                .map(|(message, callers)| eel::Complaint {
+                .map(|(message, callers)| eel::Failure {
                     message: message.clone(),
                     callers: callers.iter().map(call).collect(),
                 }),

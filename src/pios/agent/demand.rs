@@ -3,17 +3,18 @@
 use basement_vm::machine::Pid;
 use basement_vm::node::Position;
 
-use super::{Agent, Step};
+use super::{Agent, Executor};
 use crate::workspace::{Demand, demand, note_demand};
-use crate::{Atlas, ToolBox};
+use crate::{Directory, ToolBox};
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     /// Counts a call from another node, if the domain copies on demand. Enough calls send a
     /// copy of the tool box to that node.
     pub(super) fn count_call(&mut self, pid: Pid, from: Position) {
-        let (here, atlas) = (self.port.place(), Atlas::of(self.port.library()));
-        let enough = atlas.calls_for_a_copy(here);
-        let Some(enough) = enough.filter(|_| from != here && atlas.share_domain(from, here)) else {
+        let (here, directory) = (self.port.place(), Directory::of(self.port.library()));
+        let enough = directory.calls_for_a_copy(here);
+        let Some(enough) = enough.filter(|_| from != here && directory.share_domain(from, here))
+        else {
             return;
         };
         let Demand::Calls(earlier) = demand(self.port, pid, from) else {
@@ -22,7 +23,7 @@ impl Step<'_, '_> {
         let calls = earlier.saturating_add(1);
         let is_met = calls >= enough && self.is_vacant(pid) && {
             let copy = ToolBox::settled(self.port, pid).and_then(|it| it.copy_for(here, from));
-            copy.is_some_and(|copy| self.send_off(copy))
+            copy.is_some_and(|copy| self.launch_copy(copy))
         };
         let demand = if is_met {
             Demand::Met

@@ -8,12 +8,12 @@ use std::cmp::Ordering;
 use basement_vm::machine::{Access, Host, Outcome, Patience, milliseconds};
 
 use super::arithmetic::{add, calculate, compare, convert, divisible, on_integers, printed};
-use super::{Done, Step, Stop, Transfer, Wait};
+use super::{Done, Executor, Stop, Transfer, Wait};
 use crate::vmcode::{Instruction, Plain, Type, Typed, Value};
 use crate::workspace::lock_up;
 use crate::{Cause, Stack, StackId, Trap};
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     pub(super) fn execute(&mut self) -> Done {
         let Some(instruction) = self.agent.place.instruction().cloned() else {
             return self.run_off_the_end();
@@ -112,7 +112,7 @@ impl Step<'_, '_> {
             Plain::NewAgent => self.new_agent()?,
             Plain::End => return Err(Stop::Turn(Outcome::Ended)),
 
-            Plain::SetA => self.agent.luggage.a = self.pop_existing()?,
+            Plain::SetA => self.agent.memory.a = self.pop_existing()?,
             Plain::SetP => self.set_path_stack()?,
             Plain::ReadA => self.push(&Value::short(self.a().0))?,
             Plain::ReadP => self.push(&Value::short(self.p().0))?,
@@ -149,7 +149,7 @@ impl Step<'_, '_> {
             Plain::Cr => self.port.print(b"\n"),
             Plain::Sleep => {
                 let ticks = milliseconds(self.pop_short()?.into())?;
-                return self.attend(Wait::Until(self.port.now() + ticks));
+                return self.continue_wait(Wait::Until(self.port.now() + ticks));
             }
             Plain::OwnId => self.push(&Value::number(Type::I64, self.port.pid().0))?,
             Plain::Now => self.push(&Value::number(Type::I64, self.port.now() as i64))?,
@@ -205,7 +205,7 @@ impl Step<'_, '_> {
             let message = format!("P has to be one of the agent's stacks, and {id} is global");
             return Err(Cause::BadStack.trap(message).into());
         }
-        if std::mem::replace(&mut self.agent.luggage.p, id) != id {
+        if std::mem::replace(&mut self.agent.memory.p, id) != id {
             self.agent.frames.clear();
         }
         Ok(())

@@ -6,7 +6,7 @@
 
 use basement_vm::machine::Outcome;
 
-use super::{Agent, Done, Luggage, Role, Step, Stop};
+use super::{Agent, Done, Executor, Memory, Role, Stop};
 use crate::vmcode::{Entry, Mark, Path, Place, ToolId, Type, Value};
 use crate::{Address, Cause, StackId, Trap, limits};
 
@@ -48,7 +48,7 @@ pub enum Gate {
 pub struct Departure {
     pub transfer: Transfer,
     pub place: Place,
-    pub luggage: Luggage,
+    pub memory: Memory,
     /// The frame to return to, if the instruction is a `Return`.
     pub resume: Option<Frame>,
 }
@@ -64,7 +64,7 @@ impl Gate {
 
 impl Agent {
     fn path_depth(&self) -> usize {
-        let stack = self.luggage.stacks.get(self.luggage.p);
+        let stack = self.memory.stacks.get(self.memory.p);
         stack.map_or(0, |stack| stack.pointer())
     }
 
@@ -94,13 +94,13 @@ impl Agent {
 
     /// Whether a `Return` would take an entering agent past the gate. The agent's P was
     /// written outside the tool box, so only the gate's own calls can be trusted.
-    fn would_slip_in(&self, resume: Option<&Frame>) -> bool {
+    fn would_bypass_gate(&self, resume: Option<&Frame>) -> bool {
         let is_the_gates = resume.is_some_and(|frame| frame.place.tool.id == ToolId::GATE);
-        matches!(self.passage(), Some(Gate::Entering(_))) && !is_the_gates
+        matches!(self.gate_visit(), Some(Gate::Entering(_))) && !is_the_gates
     }
 
     /// Why the agent is in the gate, if it is running the gate's own code.
-    fn passage(&self) -> Option<&Gate> {
+    fn gate_visit(&self) -> Option<&Gate> {
         let is_in_gate = self.place.tool.id == ToolId::GATE;
         self.gate.as_ref().filter(|_| is_in_gate)
     }
@@ -111,7 +111,7 @@ fn path_in(value: &Value) -> Result<Path, Trap> {
     value.as_path().ok_or_else(malformed)
 }
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     pub(super) fn follow_path(&mut self, transfer: Transfer) -> Done {
         let path = path_in(&self.pop(Type::Path)?)?;
         self.transfer(transfer, path)
@@ -160,7 +160,7 @@ impl Step<'_, '_> {
         let (agent, depth) = (&self.agent, self.agent.path_depth());
         let frame = match transfer {
             Transfer::Call => None,
-            Transfer::Goto => agent.passage()?.resume(),
+            Transfer::Goto => agent.gate_visit()?.resume(),
             Transfer::Return => {
                 let mut frames = agent.frames.iter().rev();
                 let innermost = frames.find(|frame| frame.depth <= depth);
@@ -181,7 +181,7 @@ impl Step<'_, '_> {
             return self.leave(transfer, path, resume);
         }
 
-        if transfer == Transfer::Return && self.agent.would_slip_in(resume.as_ref()) {
+        if transfer == Transfer::Return && self.agent.would_bypass_gate(resume.as_ref()) {
             return Err(Stop::Turn(Outcome::Ended));
         }
 
@@ -193,7 +193,7 @@ impl Step<'_, '_> {
         };
         let leaves_tool = place.tool.id != self.agent.place.tool.id;
         self.save_way_back(transfer, leaves_tool)?;
-        if leaves_tool && transfer != Transfer::Call && self.agent.passage().is_some() {
+        if leaves_tool && transfer != Transfer::Call && self.agent.gate_visit().is_some() {
             self.agent.gate = None;
         }
         self.agent.place = place;
@@ -220,7 +220,7 @@ impl Step<'_, '_> {
                 self.open_frame(false)?;
             }
             // The gate is only passed through: the way back was not made in it.
-            Transfer::Goto if leaves_tool && lacks_tool && self.agent.passage().is_none() => {
+            Transfer::Goto if leaves_tool && lacks_tool && self.agent.gate_visit().is_none() => {
                 self.reserve(self.p(), MARK_AND_TOOL)?;
             }
             Transfer::Goto => return Ok(()),
@@ -271,7 +271,7 @@ impl Step<'_, '_> {
         self.reserve(a, request.bytes().len())?;
         self.reserve(self.p(), MARK_AND_TOOL + origin.bytes().len())?;
 
-        let cleared = match self.agent.passage() {
+        let cleared = match self.agent.gate_visit() {
             Some(Gate::Leaving(departure)) => Some(departure),
             _ => None,
         };
@@ -287,11 +287,11 @@ impl Step<'_, '_> {
             None => Departure {
                 transfer,
                 place: self.agent.place.clone(),
-                luggage: self.luggage_before(),
+                memory: self.memory_before(),
                 resume,
             },
         };
-        self.add_effort(departure.luggage.stacks.weight());
+        self.add_effort(departure.memory.stacks.weight());
         self.save_way_back(transfer, true)?;
         if let Some(exit) = exit {
             self.stack_mut(a)?.push(&request);
@@ -304,7 +304,7 @@ impl Step<'_, '_> {
         if departure.transfer != Transfer::Return && Entry::is_tool_on(paths) {
             self.save(&origin)?;
         }
-        self.set_out(path, departure);
+        self.start_journey(path, departure);
         Ok(())
     }
 
@@ -327,12 +327,12 @@ impl Step<'_, '_> {
             true => StackId::FIRST_A,
             false => self.a(),
         };
-        self.agent.luggage.stacks.entry(a);
+        self.agent.memory.stacks.entry(a);
         self.reserve(a, Type::I16.width())?;
         self.reserve(self.p(), MARK_AND_TOOL)?;
         self.open_frame(true)?;
         self.stack_mut(a)?.push(&Value::short(cause as i16));
-        (self.agent.luggage.a, self.agent.place) = (a, handler);
+        (self.agent.memory.a, self.agent.place) = (a, handler);
         Ok(())
     }
 }

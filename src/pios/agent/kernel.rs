@@ -5,15 +5,15 @@ use std::sync::Arc;
 use basement_vm::machine::{Cell, Host, Outcome, Placement};
 use basement_vm::node::{Position, Program};
 
-use super::{Agent, Done, Step, Stop, Wait};
+use super::{Agent, Done, Executor, Stop, Wait};
 use crate::vmcode::{Flaw, Labels, Tool, ToolId, Type, Value, toolbox_name};
 use crate::workspace::{index, is_locked_up, read_port, write_port};
-use crate::{Atlas, Cause, Goal, StackId, ToolBox, Trap, limits};
+use crate::{Cause, Directory, Goal, StackId, ToolBox, Trap, limits};
 
 /// What `NewAgent` leaves in the child.
 const CHILD: i16 = -1;
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     fn launch(&mut self, program: impl Program) -> bool {
         self.port
             .launch(Box::new(program), Placement::Anywhere)
@@ -24,8 +24,8 @@ impl Step<'_, '_> {
         let size = self.pop_size()?;
         self.add_effort(size);
         let source = self.stack_mut(self.a())?;
-        let (pointer, mut dowry) = (source.pointer(), source.pop_bytes(size)?);
-        dowry.push(&Value::short(CHILD));
+        let (pointer, mut inherited) = (source.pointer(), source.pop_bytes(size)?);
+        inherited.push(&Value::short(CHILD));
 
         let Agent {
             class,
@@ -34,7 +34,7 @@ impl Step<'_, '_> {
             ..
         } = &*self.agent;
         let mut child = Agent::new(class.clone(), toolbox.clone(), place.following());
-        *child.luggage.stacks.entry(StackId::FIRST_A) = dowry;
+        *child.memory.stacks.entry(StackId::FIRST_A) = inherited;
         let is_born = self.launch(child);
         if !is_born {
             self.stack_mut(self.a())?.set_pointer(pointer);
@@ -53,19 +53,19 @@ impl Step<'_, '_> {
     fn pop_destination(&mut self) -> Result<Option<Position>, Trap> {
         let (y, x) = (self.pop_short()?, self.pop_short()?);
         let coordinates = u32::try_from(x).ok().zip(u32::try_from(y).ok());
-        let atlas = Atlas::of(self.port.library());
+        let directory = Directory::of(self.port.library());
         let node = coordinates.map(|(x, y)| Position { y, x });
-        Ok(node.filter(|&node| atlas.share_domain(node, self.port.place())))
+        Ok(node.filter(|&node| directory.share_domain(node, self.port.place())))
     }
 
     pub(super) fn migrate(&mut self) -> Done {
         let (node, here) = (self.pop_destination()?, self.port.place());
-        let may_move = self.toolbox()?.tie().is_none();
+        let may_move = self.toolbox()?.why_immobile().is_none();
         let Some(node) = node.filter(|&node| may_move && node != here) else {
             self.report(node == Some(here))?;
             return self.advance();
         };
-        self.toolbox_mut()?.set_off(Goal::Node(node));
+        self.toolbox_mut()?.start_relocation(Goal::Node(node));
         self.port.wake(self.agent.toolbox.pid);
         self.agent.wait = Some(Wait::Migration(node));
         Err(Stop::Turn(Outcome::Yielded))
@@ -75,11 +75,11 @@ impl Step<'_, '_> {
         let (node, here) = (self.pop_destination()?, self.port.place());
         let original = self.toolbox()?;
         let copy = node.and_then(|node| original.copy_for(here, node));
-        let has_set_off = copy.is_some_and(|copy| self.send_off(copy));
+        let has_set_off = copy.is_some_and(|copy| self.launch_copy(copy));
         self.report(has_set_off)
     }
 
-    pub(super) fn send_off(&mut self, copy: ToolBox) -> bool {
+    pub(super) fn launch_copy(&mut self, copy: ToolBox) -> bool {
         self.port.fuel().add_effort(copy.parts());
         self.launch(copy)
     }

@@ -3,15 +3,15 @@
 use basement_vm::machine::Host;
 use basement_vm::node::Position;
 
-use super::{Agent, Done, Luggage, Step, Stop};
+use super::{Agent, Done, Executor, Memory, Stop};
 use crate::vmcode::{Type, Value};
-use crate::{Atlas, Cause, Goal, Stack, StackId, Stacks, ToolBox, Trap, limits};
+use crate::{Cause, Directory, Goal, Stack, StackId, Stacks, ToolBox, Trap, limits};
 
 fn gone() -> Trap {
     Cause::Unreachable.trap("the tool box is gone")
 }
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     pub(super) fn toolbox(&self) -> Result<&ToolBox, Trap> {
         let process = self.port.process(self.agent.toolbox.pid);
         process.and_then(ToolBox::of).ok_or_else(gone)
@@ -27,14 +27,14 @@ impl Step<'_, '_> {
     pub(super) fn owner(&mut self, id: StackId) -> Result<&mut Stacks, Trap> {
         match id.is_global() {
             true => Ok(&mut self.toolbox_mut()?.stacks),
-            false => Ok(&mut self.agent.luggage.stacks),
+            false => Ok(&mut self.agent.memory.stacks),
         }
     }
 
     pub(super) fn stack(&self, id: StackId) -> Result<&Stack, Trap> {
         match id.is_global() {
             true => self.toolbox()?.stacks.get(id),
-            false => self.agent.luggage.stacks.get(id),
+            false => self.agent.memory.stacks.get(id),
         }
     }
 
@@ -43,11 +43,11 @@ impl Step<'_, '_> {
     }
 
     pub(super) fn a(&self) -> StackId {
-        self.agent.luggage.a
+        self.agent.memory.a
     }
 
     pub(super) fn p(&self) -> StackId {
-        self.agent.luggage.p
+        self.agent.memory.p
     }
 
     pub(super) fn note_pointers(&mut self) {
@@ -64,14 +64,14 @@ impl Step<'_, '_> {
     }
 
     /// The agent's stacks as they were before this instruction, which must only have popped.
-    pub(super) fn luggage_before(&self) -> Luggage {
-        let mut luggage = self.agent.luggage.clone();
+    pub(super) fn memory_before(&self) -> Memory {
+        let mut memory = self.agent.memory.clone();
         for (id, pointer) in self.pointers.into_iter().flatten() {
-            if let Ok(stack) = luggage.stacks.get_mut(id) {
+            if let Ok(stack) = memory.stacks.get_mut(id) {
                 stack.set_pointer(pointer);
             }
         }
-        luggage
+        memory
     }
 
     pub(super) fn add_effort(&mut self, bytes: usize) {
@@ -141,7 +141,7 @@ impl Step<'_, '_> {
             true => (more, 0),
             false => (0, more),
         };
-        let stacks = &self.agent.luggage.stacks;
+        let stacks = &self.agent.memory.stacks;
         let (before, after) = (stacks.weight(), stacks.weight() + own);
         let excess = after.saturating_sub(limits::ALLOWANCE);
         self.port.fuel().add_effort(stacks.0.len() + more);
@@ -152,20 +152,21 @@ impl Step<'_, '_> {
         self.port.fuel().add_effort(parts);
         let needed = weight + global + excess;
         if needed > ToolBox::room_for(self.port, self.agent.toolbox.pid) {
-            return Err(Stop::Cramped(needed));
+            return Err(Stop::NoRoom(needed));
         }
-        if before / limits::CENSUS_BYTES < after / limits::CENSUS_BYTES {
-            self.weigh_crowd(after)?;
+        if before / limits::NODE_CHECK_BYTES < after / limits::NODE_CHECK_BYTES {
+            self.check_node_total(after)?;
         }
         Ok(())
     }
 
     /// Checks the total size of the stacks of all agents on this node. `own` is this
     /// agent's.
-    fn weigh_crowd(&mut self, own: usize) -> Result<(), Trap> {
-        let most = Atlas::of(self.port.library()).room(self.port.place()) as u64 * limits::CROWD;
+    fn check_node_total(&mut self, own: usize) -> Result<(), Trap> {
+        let most =
+            Directory::of(self.port.library()).room(self.port.place()) as u64 * limits::NODE_ROOMS;
         let others = self.port.programs::<Agent>().into_iter();
-        let others = others.map(|(_, agent)| agent.luggage.stacks.weight() as u64);
+        let others = others.map(|(_, agent)| agent.memory.stacks.weight() as u64);
         if own as u64 + others.sum::<u64>() > most {
             return Err(Cause::Overflow.trap(format!(
                 "stack overflow: the agents on this node would hold more than {most} bytes"
@@ -180,18 +181,18 @@ impl Step<'_, '_> {
         let (here, pid) = (self.port.place(), self.agent.toolbox.pid);
         let room = ToolBox::room_for(self.port, pid);
         let is_hopeless =
-            tried == Some(here) || needed > Atlas::of(self.port.library()).largest_room();
+            tried == Some(here) || needed > Directory::of(self.port.library()).largest_room();
         let toolbox = self.toolbox_mut()?;
         let hopeless = is_hopeless.then_some("finds no more in its domain");
-        if let Some(reason) = toolbox.tie().or(hopeless) {
+        if let Some(reason) = toolbox.why_immobile().or(hopeless) {
             return Err(Cause::Overflow.trap(format!(
                 "stack overflow: `{}` needs {needed} bytes, has room for {room}, and {reason}",
                 toolbox.name
             )));
         }
-        toolbox.set_off(Goal::Room(needed));
+        toolbox.start_relocation(Goal::Room(needed));
         self.port.wake(pid);
-        self.agent.cramped_at = Some(here);
+        self.agent.no_room_at = Some(here);
         Ok(())
     }
 }

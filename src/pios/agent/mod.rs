@@ -24,7 +24,7 @@ use super::{Address, StackId, Stacks, ToolBox, Trap, limits};
 #[derive(Clone, Debug)]
 pub struct Agent {
     pub class: Name,
-    pub luggage: Luggage,
+    pub memory: Memory,
     /// The next instruction. A place shares ownership of its tool, so replacing a tool never
     /// pulls code from under an agent.
     pub place: Place,
@@ -38,7 +38,7 @@ pub struct Agent {
     pub journey: Option<Box<Journey>>,
     pub role: Role,
     /// The node on which the current instruction found no room, and sent the tool box away.
-    pub cramped_at: Option<Position>,
+    pub no_room_at: Option<Position>,
     /// The steps taken in this turn.
     pub steps: u32,
 }
@@ -46,7 +46,7 @@ pub struct Agent {
 /// An agent's own stacks and its two registers. They go with it from one tool box to the
 /// next.
 #[derive(Clone, Debug)]
-pub struct Luggage {
+pub struct Memory {
     pub stacks: Stacks,
     /// The primary stack.
     pub a: StackId,
@@ -54,11 +54,11 @@ pub struct Luggage {
     pub p: StackId,
 }
 
-impl Default for Luggage {
-    fn default() -> Luggage {
+impl Default for Memory {
+    fn default() -> Memory {
         let (a, p) = (StackId::FIRST_A, StackId::FIRST_P);
         let stacks = Stacks([a, p].map(|id| (id, Default::default())).into());
-        Luggage { stacks, a, p }
+        Memory { stacks, a, p }
     }
 }
 
@@ -77,7 +77,7 @@ pub enum Role {
 enum Stop {
     Trap(Trap),
     /// A stack cannot grow until the tool box is on a node that has this many bytes for it.
-    Cramped(usize),
+    NoRoom(usize),
     /// The instruction has taken effect, and ends the turn.
     Turn(Outcome),
 }
@@ -91,7 +91,7 @@ impl<T: Into<Trap>> From<T> for Stop {
 type Done<T = ()> = Result<T, Stop>;
 
 /// Executes one step of an agent on its node.
-struct Step<'a, 'node> {
+struct Executor<'a, 'node> {
     agent: &'a mut Agent,
     port: &'a mut Port<'node>,
     /// The pointers of A and P before the step, with which it can be undone.
@@ -102,7 +102,7 @@ impl Agent {
     pub fn new(class: Name, toolbox: Address, place: Place) -> Agent {
         Agent {
             class,
-            luggage: Luggage::default(),
+            memory: Memory::default(),
             place,
             birthplace: toolbox.pid,
             toolbox,
@@ -111,29 +111,29 @@ impl Agent {
             wait: None,
             journey: None,
             role: Role::Ordinary,
-            cramped_at: None,
+            no_room_at: None,
             steps: 0,
         }
     }
 
     /// Whether the agent has left its tool box, and not yet entered another.
-    pub fn is_abroad(&self) -> bool {
+    pub fn is_between_toolboxes(&self) -> bool {
         let purpose = self.journey.as_ref().map(|journey| &journey.purpose);
         matches!(purpose, Some(Purpose::Enter(..) | Purpose::Retreat(_)))
     }
 
     /// The stacks with which the programmer's next line begins. They lose the ways back of
     /// the last line's calls, and A is reset if it is a stack of another tool box.
-    pub fn luggage_for_a_new_line(&self, toolbox: Pid) -> Luggage {
-        let mut luggage = self.luggage.clone();
+    pub fn memory_for_a_new_line(&self, toolbox: Pid) -> Memory {
+        let mut memory = self.memory.clone();
         if let Some(outermost) = self.live_frames().last() {
-            luggage.stacks.entry(luggage.p).set_pointer(outermost.depth);
+            memory.stacks.entry(memory.p).set_pointer(outermost.depth);
         }
-        if luggage.a.is_global() && toolbox != self.toolbox.pid {
-            luggage.a = StackId::FIRST_A;
-            luggage.stacks.entry(luggage.a);
+        if memory.a.is_global() && toolbox != self.toolbox.pid {
+            memory.a = StackId::FIRST_A;
+            memory.stacks.entry(memory.a);
         }
-        luggage
+        memory
     }
 
     /// Takes one step. An outcome ends the turn.
@@ -143,14 +143,14 @@ impl Agent {
         }
         let is_inside =
             self.journey.is_none() && ToolBox::settled(port, self.toolbox.pid).is_some();
-        let mut step = Step {
+        let mut executor = Executor {
             agent: self,
             port,
             pointers: [None; 2],
         };
         match is_inside {
-            true => step.work(),
-            false => step.travel(),
+            true => executor.run_instruction(),
+            false => executor.travel(),
         }
     }
 
@@ -177,20 +177,20 @@ impl Agent {
     }
 }
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     /// Runs one instruction, whole or not at all.
-    fn work(&mut self) -> Option<Outcome> {
+    fn run_instruction(&mut self) -> Option<Outcome> {
         self.note_pointers();
         let done = match self.agent.wait.take() {
-            Some(wait) => self.attend(wait),
+            Some(wait) => self.continue_wait(wait),
             None => self.execute(),
         };
-        let cramped_at = self.agent.cramped_at.take();
+        let no_room_at = self.agent.no_room_at.take();
         let trap = match done {
             Ok(()) => return None,
             Err(Stop::Turn(outcome)) => return Some(outcome),
             Err(Stop::Trap(trap)) => trap,
-            Err(Stop::Cramped(needed)) => match self.seek_room(needed, cramped_at) {
+            Err(Stop::NoRoom(needed)) => match self.seek_room(needed, no_room_at) {
                 Ok(()) => {
                     self.restore_pointers();
                     return Some(Outcome::Yielded);
@@ -234,7 +234,7 @@ impl Program for Agent {
     }
 
     fn words(&self) -> usize {
-        let bytes = self.luggage.stacks.weight() + self.frames.len() * limits::FRAME_BYTES;
+        let bytes = self.memory.stacks.weight() + self.frames.len() * limits::FRAME_BYTES;
         bytes.div_ceil(size_of::<u64>())
     }
 

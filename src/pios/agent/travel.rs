@@ -7,10 +7,10 @@ use basement_vm::machine::{Host, Outcome, Pid};
 use basement_vm::node::{Hold, Port};
 use basement_vm::source::Name;
 
-use super::{Departure, Gate, Role, Step};
+use super::{Departure, Executor, Gate, Role};
 use crate::vmcode::{Mark, Path, ToolId, Value};
 use crate::workspace::{indexed, indexed_node};
-use crate::{Address, Atlas, Cause, Route, ToolBox, Trap, limits};
+use crate::{Address, Cause, Directory, Route, ToolBox, Trap, limits};
 
 #[derive(Clone, Debug)]
 pub struct Journey {
@@ -82,7 +82,7 @@ impl Journey {
             .filter(|row| !matches!(row.hold, Some(Hold::Leaving(_))));
         if present
             .and_then(ToolBox::of)
-            .is_some_and(|found| found.errand.is_some())
+            .is_some_and(|found| found.relocation.is_some())
         {
             // The tool box will leave a forwarding address here, newer than any other.
             self.route = Route::to(Some(here));
@@ -103,15 +103,18 @@ impl Journey {
     }
 }
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     /// Begins the journey to another tool box.
-    pub(super) fn set_out(&mut self, path: Path, departure: Departure) {
+    pub(super) fn start_journey(&mut self, path: Path, departure: Departure) {
         let name = path
             .toolbox
             .unwrap_or_else(|| self.agent.toolbox.name.clone());
         let address = match &departure.resume {
             Some(frame) => Some(frame.toolbox.clone()),
-            None => Atlas::of(self.port.library()).toolboxes.get(&name).cloned(),
+            None => Directory::of(self.port.library())
+                .toolboxes
+                .get(&name)
+                .cloned(),
         };
         let purpose = Purpose::Enter(path.tool.unwrap_or(ToolId::LINE), path.mark, departure);
         self.agent.journey = Some(Journey::new(name, address.as_ref(), purpose, self.port));
@@ -174,13 +177,13 @@ impl Step<'_, '_> {
             None => place,
             Some(entrance) => {
                 let (toolbox, tool) = (None, Some(tool));
-                let luggage = &mut self.agent.luggage;
+                let memory = &mut self.agent.memory;
                 let request = Value::path(&Path {
                     toolbox,
                     tool,
                     mark,
                 });
-                luggage.stacks.entry(luggage.a).push(&request);
+                memory.stacks.entry(memory.a).push(&request);
                 self.agent.gate = Some(Gate::Entering(departure.resume));
                 entrance
             }
@@ -190,7 +193,7 @@ impl Step<'_, '_> {
 
     /// Undoes a departure, and heads home, where the departing instruction then fails.
     fn turn_back(&mut self, departure: Departure, trap: Trap) -> Option<Outcome> {
-        (self.agent.place, self.agent.luggage) = (departure.place, departure.luggage);
+        (self.agent.place, self.agent.memory) = (departure.place, departure.memory);
         self.agent.frames.extend(departure.resume);
         self.agent.prune_frames();
         self.agent.journey = Some(self.homeward(Purpose::Retreat(trap)));

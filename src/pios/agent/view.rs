@@ -3,7 +3,7 @@
 use basement_vm::node::{Panel, PanelRow};
 use basement_vm::source::Symbols;
 
-use super::{Agent, Gate, Luggage, Purpose, Role, Wait};
+use super::{Agent, Gate, Memory, Purpose, Role, Wait};
 use crate::Address;
 use crate::panels::panel;
 use crate::vmcode::{Instruction, Place};
@@ -55,7 +55,7 @@ pub fn why(agent: &Agent) -> Vec<String> {
         Wait::Released | Wait::Tuple(..) | Wait::Until(_) | Wait::Repair => None,
     });
     let room = agent
-        .cramped_at
+        .no_room_at
         .map(|node| format!("a stack has outgrown node {node}"));
     let gate = agent.gate.as_ref().map(|gate| match gate {
         Gate::Entering(_) => format!("it is at the gate, on its way into {toolbox}"),
@@ -83,7 +83,7 @@ pub fn panels(agent: &Agent, symbols: &Symbols) -> Vec<Panel> {
     });
     let mut panels = vec![
         code(agent, symbols),
-        panel("stacks", agent.luggage.rows(symbols)),
+        panel("stacks", agent.memory.rows(symbols)),
         panel("called from", callers),
     ];
     panels.retain(|panel| !panel.rows.is_empty());
@@ -117,7 +117,7 @@ fn code(agent: &Agent, symbols: &Symbols) -> Panel {
     }
 }
 
-impl Luggage {
+impl Memory {
     /// A line for each stack, and for A if that is global.
     pub fn rows(&self, symbols: &Symbols) -> impl Iterator<Item = String> {
         let global = self.a.is_global();

@@ -8,7 +8,7 @@ use basement_vm::machine::{
 };
 use basement_vm::node::Position;
 
-use super::{Agent, Done, Step, Stop};
+use super::{Agent, Done, Executor, Stop};
 use crate::vmcode::{Place, Type, Value};
 use crate::{Cause, StackId, ToolBox, Trap};
 
@@ -26,9 +26,9 @@ pub enum Wait {
     Repair,
 }
 
-impl Step<'_, '_> {
+impl Executor<'_, '_> {
     /// Completes the instruction if its wait is over, and else blocks.
-    pub(super) fn attend(&mut self, wait: Wait) -> Done {
+    pub(super) fn continue_wait(&mut self, wait: Wait) -> Done {
         self.agent.wait = Some(wait.clone());
         match wait {
             Wait::Semaphore(index) if !self.lower(index)? => {
@@ -42,7 +42,7 @@ impl Step<'_, '_> {
                 return self.block(Vec::new(), Some(tick));
             }
             Wait::Migration(node) => self.report(self.port.place() == node)?,
-            Wait::Repair => return self.take_up_repairs(),
+            Wait::Repair => return self.resume_in_newest_tool(),
             Wait::Semaphore(_) | Wait::Released | Wait::Tuple(..) | Wait::Until(_) => {}
         }
         self.agent.wait = None;
@@ -56,7 +56,7 @@ impl Step<'_, '_> {
     }
 
     /// If the tool has been replaced, goes on in the new one from the last mark passed.
-    fn take_up_repairs(&mut self) -> Done {
+    fn resume_in_newest_tool(&mut self) -> Done {
         self.agent.wait = None;
         let place = &self.agent.place;
         if let Some(newest) = self.toolbox()?.tools.get(&place.tool.id)
@@ -78,7 +78,7 @@ impl Step<'_, '_> {
 
     pub(super) fn down(&mut self) -> Done {
         let index = self.pop_short()?;
-        self.attend(Wait::Semaphore(index))
+        self.continue_wait(Wait::Semaphore(index))
     }
 
     pub(super) fn up(&mut self) -> Done {
@@ -166,7 +166,7 @@ impl Step<'_, '_> {
         // Reserve before waiting, since a lack of room restarts the instruction.
         self.reserve(self.a(), formal_bytes(&pattern) + Type::I16.width())?;
         if patience == Patience::Endless {
-            return self.attend(Wait::Tuple(pattern, access));
+            return self.continue_wait(Wait::Tuple(pattern, access));
         }
         let is_found = self.receive(&pattern, access)?;
         self.report(is_found)?;

@@ -17,7 +17,7 @@ use super::vmcode::{
 use outline::{find_mark, label};
 
 pub use outline::{Marks, Meaning, Outline, number_marks};
-pub use reader::{Bracket, Item, Reader, Shape, Unread};
+pub use reader::{Bracket, Item, ReadError, Reader, Shape};
 pub use words::{instruction_names, is_numeral};
 
 type Assembled<T> = Result<T, Diagnostic>;
@@ -68,7 +68,7 @@ fn without_names<T>(
     work: impl FnOnce(&mut Assembler<'_>, &[Item<'_>]) -> Assembled<T>,
 ) -> Assembled<T> {
     let (mut reader, mut items) = (Reader::new(text, Span::NOWHERE), Vec::new());
-    while let Some(item) = reader.item().map_err(Unread::into_error)? {
+    while let Some(item) = reader.item().map_err(ReadError::into_error)? {
         items.push(item);
     }
     let (outline, mut used) = (Outline::default(), Used::new());

@@ -62,29 +62,29 @@ impl<'a> Item<'a> {
 
 /// Why source could not be read.
 #[derive(Debug)]
-pub enum Unread {
+pub enum ReadError {
     /// The source ends too early. This is an error only if no more can be typed.
     Unfinished(Diagnostic),
     Wrong(Diagnostic),
 }
 
-impl Unread {
-    pub fn unclosed(opening: Span, closer: &str) -> Unread {
-        Unread::Unfinished(Diagnostic::new(
+impl ReadError {
+    pub fn unclosed(opening: Span, closer: &str) -> ReadError {
+        ReadError::Unfinished(Diagnostic::new(
             format!("this is never closed with `{closer}`"),
             opening,
         ))
     }
 
     pub fn into_error(self) -> Diagnostic {
-        let (Unread::Unfinished(error) | Unread::Wrong(error)) = self;
+        let (ReadError::Unfinished(error) | ReadError::Wrong(error)) = self;
         error
     }
 }
 
-impl From<Diagnostic> for Unread {
-    fn from(error: Diagnostic) -> Unread {
-        Unread::Wrong(error)
+impl From<Diagnostic> for ReadError {
+    fn from(error: Diagnostic) -> ReadError {
+        ReadError::Wrong(error)
     }
 }
 
@@ -106,12 +106,12 @@ impl<'a> Reader<'a> {
     }
 
     /// The next item, on whatever line.
-    pub fn item(&mut self) -> Result<Option<Item<'a>>, Unread> {
+    pub fn item(&mut self) -> Result<Option<Item<'a>>, ReadError> {
         self.nested_item(0)
     }
 
     /// The items up to the end of the line. A group may reach over several lines.
-    pub fn rest_of_line(&mut self) -> Result<Vec<Item<'a>>, Unread> {
+    pub fn rest_of_line(&mut self) -> Result<Vec<Item<'a>>, ReadError> {
         let mut items = Vec::new();
         loop {
             self.skip_blanks(|c| c != '\n')?;
@@ -139,11 +139,11 @@ impl<'a> Reader<'a> {
     }
 
     /// Skips comments, and the white space that `may_skip` allows.
-    fn skip_blanks(&mut self, may_skip: fn(char) -> bool) -> Result<(), Unread> {
+    fn skip_blanks(&mut self, may_skip: fn(char) -> bool) -> Result<(), ReadError> {
         loop {
             let rest = (self.rest()).trim_start_matches(|c: char| c.is_whitespace() && may_skip(c));
             self.at = self.text.len() - rest.len();
-            let unclosed = || Unread::unclosed(self.span.part(self.at, self.at + 1), ")");
+            let unclosed = || ReadError::unclosed(self.span.part(self.at, self.at + 1), ")");
             self.at += match self.next_word() {
                 "\\" => rest.find('\n').unwrap_or(rest.len()),
                 "(" => rest.find(')').ok_or_else(unclosed)? + 1,
@@ -152,7 +152,7 @@ impl<'a> Reader<'a> {
         }
     }
 
-    fn nested_item(&mut self, depth: usize) -> Result<Option<Item<'a>>, Unread> {
+    fn nested_item(&mut self, depth: usize) -> Result<Option<Item<'a>>, ReadError> {
         self.skip_blanks(|_| true)?;
         let (start, word) = (self.at, self.next_word());
         let shape = if word.is_empty() {
@@ -175,7 +175,7 @@ impl<'a> Reader<'a> {
         bracket: Bracket,
         opening: Span,
         depth: usize,
-    ) -> Result<Shape<'a>, Unread> {
+    ) -> Result<Shape<'a>, ReadError> {
         if depth > limits::BRACKETS {
             let message = format!("brackets nest at most {} deep", limits::BRACKETS);
             return Err(Diagnostic::new(message, opening).into());
@@ -188,11 +188,11 @@ impl<'a> Reader<'a> {
                     items.push(item);
                 }
                 Some(_) => {
-                    return Err(Unread::unclosed(opening, bracket.closer())
+                    return Err(ReadError::unclosed(opening, bracket.closer())
                         .into_error()
                         .into());
                 }
-                None => return Err(Unread::unclosed(opening, bracket.closer())),
+                None => return Err(ReadError::unclosed(opening, bracket.closer())),
             }
         }
     }

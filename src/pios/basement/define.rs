@@ -12,14 +12,14 @@ use basement_vm::source::{Diagnostic, Name};
 use basement_vm::world::World;
 
 use super::Checked;
-use super::edits::{AtlasEdit, DefineToolBoxes};
+use super::edits::{DefineToolBoxes, DirectoryEdit};
+use super::lookup::{self, PromptScope};
 use super::plan::Plan;
-use super::survey::{self, Surroundings};
 use super::syntax::{Named, Part, named};
 use crate::assembler::{Item, Used};
 use crate::vmcode::{Tool, toolbox_name};
 use crate::workspace::{CALLS, indexed, is_locked_up};
-use crate::{Address, Atlas, ToolBox, limits};
+use crate::{Address, Directory, ToolBox, limits};
 
 /// Parts for one tool box.
 pub struct Request<'a> {
@@ -39,7 +39,7 @@ pub fn define(requests: &[Request<'_>], cx: &mut PromptContext<'_>) -> Checked<V
         drafts.push((plan.toolbox.name.clone(), plan.outline(request.parts)?));
         plans.push(plan);
     }
-    let scope = Surroundings {
+    let scope = PromptScope {
         world,
         forth: cx.forth,
         drafts: &drafts,
@@ -61,7 +61,7 @@ pub fn define(requests: &[Request<'_>], cx: &mut PromptContext<'_>) -> Checked<V
 
 fn begin(request: &Request<'_>, world: &World) -> Checked<Plan> {
     let Named { text, span } = request.name;
-    let toolbox = match request.pid.and_then(|pid| survey::by_pid(world, pid)) {
+    let toolbox = match request.pid.and_then(|pid| lookup::by_pid(world, pid)) {
         Some(found) => found.toolbox.clone(),
         None => {
             let name = toolbox_name(text.as_bytes());
@@ -96,18 +96,18 @@ pub fn check_ports(tool: &Tool, node: Position, world: &World) -> Checked<()> {
 
 /// Refuses a plan that makes a tool box heavier than its work space has room for.
 fn check_room(plan: &Plan, all: &[Plan], world: &World) -> Checked<()> {
-    let before = plan.pid.and_then(|pid| survey::by_pid(world, pid));
+    let before = plan.pid.and_then(|pid| lookup::by_pid(world, pid));
     if before.is_some_and(|before| before.toolbox.weight() >= plan.toolbox.weight()) {
         return Ok(());
     }
-    let (node, room) = (plan.node, Atlas::of(&world.library).room(plan.node));
+    let (node, room) = (plan.node, Directory::of(&world.library).room(plan.node));
     let listed = world
         .mesh
         .node(node)
         .map(|node| indexed(&node.tuples, None));
     let untouched = (listed.into_iter().flatten())
         .filter(|&pid| all.iter().all(|plan| plan.pid != Some(pid)))
-        .filter_map(|pid| survey::by_pid(world, pid))
+        .filter_map(|pid| lookup::by_pid(world, pid))
         .map(|found| (found.address.node, found.toolbox));
     let planned = all.iter().map(|plan| (plan.node, &plan.toolbox));
     let here = planned.chain(untouched).filter(|&(place, _)| place == node);
@@ -149,7 +149,7 @@ pub fn set_domain(
     };
     let calls = calls.map(count).transpose()?;
     let nodes = nodes.into_iter().collect();
-    cx.timeline.edit(AtlasEdit::Domain(nodes, name, calls));
+    cx.timeline.edit(DirectoryEdit::Domain(nodes, name, calls));
     Ok(())
 }
 
@@ -163,6 +163,6 @@ pub fn set_room(
     let room = room.filter(|&room| room <= most);
     let room = room.ok_or_else(|| bytes.error(format!("a node has room for 0 to {most} bytes")))?;
     let nodes = nodes.into_iter().collect();
-    cx.timeline.edit(AtlasEdit::Room(nodes, room));
+    cx.timeline.edit(DirectoryEdit::Room(nodes, room));
     Ok(())
 }

@@ -9,12 +9,12 @@ use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
 use basement_vm::world::edits::Edit;
 
-use super::{Checked, survey};
+use super::{Checked, lookup};
 use crate::agent::Role;
 use crate::assembler::Meaning;
 use crate::vmcode::{Place, Tool};
 use crate::workspace::{KEYS, index};
-use crate::{Address, Agent, Atlas, FAMILY, Stack, StackId, ToolBox};
+use crate::{Address, Agent, Directory, FAMILY, Stack, StackId, ToolBox};
 
 /// The class of the programmer's agent.
 const PROGRAMMER: &str = "you";
@@ -100,8 +100,10 @@ impl Extension {
         if self.pid.is_none() {
             world.visit(node, |port| index(port, &address));
         }
-        if let Some(listed) = survey::by_name(world, &address.name).map(|found| found.address) {
-            atlas(world).toolboxes.insert(listed.name.clone(), listed);
+        if let Some(listed) = lookup::by_name(world, &address.name).map(|found| found.address) {
+            directory(world)
+                .toolboxes
+                .insert(listed.name.clone(), listed);
         }
         for (class, place) in &self.starts {
             let agent = Agent::new(class.clone(), address.clone(), place.clone());
@@ -111,7 +113,7 @@ impl Extension {
     }
 
     fn heap_bytes(&self, world: &World) -> usize {
-        let before = self.pid.and_then(|pid| survey::by_pid(world, pid));
+        let before = self.pid.and_then(|pid| lookup::by_pid(world, pid));
         let before = before.map(|found| found.toolbox);
         let additions: usize = self.additions.iter().map(|it| it.heap_bytes(before)).sum();
         let lines: usize = self.starts.iter().map(|(_, line)| line.tool.bytes()).sum();
@@ -137,41 +139,43 @@ impl Edit for DefineToolBoxes {
     }
 }
 
-fn atlas(world: &mut World) -> &mut Atlas {
+fn directory(world: &mut World) -> &mut Directory {
     world.library_mut().shelf_mut(FAMILY)
 }
 
-/// Changes what the [`Atlas`] says about some nodes.
+/// Changes what the [`Directory`] says about some nodes.
 #[derive(Clone, Debug)]
-pub enum AtlasEdit {
+pub enum DirectoryEdit {
     /// Makes them a domain, which may copy a tool box after so many calls.
     Domain(Box<[Position]>, Name, Option<u32>),
     /// Gives each room for so many bytes.
     Room(Box<[Position]>, usize),
 }
 
-impl Edit for AtlasEdit {
+impl Edit for DirectoryEdit {
     type Output = ();
 
     fn apply(&self, world: &mut World) {
-        let atlas = atlas(world);
+        let directory = directory(world);
         match self {
-            AtlasEdit::Domain(nodes, name, calls) => {
-                atlas.copying.remove(name);
+            DirectoryEdit::Domain(nodes, name, calls) => {
+                directory.copying.remove(name);
                 let copying = calls.map(|calls| (name.clone(), calls));
-                atlas.copying.extend(copying);
-                atlas.domains.retain(|_, domain| domain != name);
+                directory.copying.extend(copying);
+                directory.domains.retain(|_, domain| domain != name);
                 let members = nodes.iter().map(|&node| (node, name.clone()));
-                atlas.domains.extend(members);
+                directory.domains.extend(members);
             }
-            AtlasEdit::Room(nodes, room) => {
-                atlas.rooms.extend(nodes.iter().map(|&node| (node, *room)));
+            DirectoryEdit::Room(nodes, room) => {
+                directory
+                    .rooms
+                    .extend(nodes.iter().map(|&node| (node, *room)));
             }
         }
     }
 
     fn heap_bytes(&self, _: &World) -> usize {
-        let (AtlasEdit::Domain(nodes, ..) | AtlasEdit::Room(nodes, _)) = self;
+        let (DirectoryEdit::Domain(nodes, ..) | DirectoryEdit::Room(nodes, _)) = self;
         footprint::slice(nodes)
     }
 }
@@ -181,7 +185,7 @@ pub fn programmer_for(toolbox: &Address, line: &Place, earlier: Option<&Agent>) 
     let mut agent = Agent::new(PROGRAMMER.into(), toolbox.clone(), line.clone());
     agent.role = Role::Programmer;
     if let Some(earlier) = earlier {
-        agent.luggage = earlier.luggage_for_a_new_line(toolbox.pid);
+        agent.memory = earlier.memory_for_a_new_line(toolbox.pid);
     }
     agent
 }
@@ -217,7 +221,7 @@ impl Edit for ProgrammerEdit {
     fn heap_bytes(&self, _: &World) -> usize {
         match self {
             ProgrammerEdit::Launch(agent) => {
-                let stacks = &agent.luggage.stacks.0;
+                let stacks = &agent.memory.stacks.0;
                 let contents: usize = stacks.values().map(stack_bytes).sum();
                 let own = footprint::block(size_of::<Agent>()) + footprint::tree_map(stacks);
                 own + contents + agent.place.tool.bytes()

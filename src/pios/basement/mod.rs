@@ -5,11 +5,11 @@
 
 mod define;
 mod edits;
+mod lookup;
 mod plan;
 mod programmer;
 mod record;
 mod show;
-mod survey;
 mod syntax;
 
 pub use record::{Record, Recorded};
@@ -19,10 +19,10 @@ use basement_vm::machine::Pid;
 use basement_vm::source::{Diagnostic, Sources};
 use basement_vm::world::World;
 
-use super::agent::Luggage;
-use super::assembler::{Item, Reader, Unread};
+use super::agent::Memory;
+use super::assembler::{Item, ReadError, Reader};
 use define::{Request, define, set_domain, set_room};
-use survey::Found;
+use lookup::Found;
 use syntax::{Command, Definition, Named, Part, PartKind, Statement, misuse};
 
 type Checked<T> = Result<T, Diagnostic>;
@@ -44,8 +44,8 @@ impl Notation for Basement {
     fn statement(&mut self, text: Text<'_>, cx: &mut PromptContext<'_>) -> Checked<Next> {
         let mut reader = Reader::new(text.text, text.span);
         let statement = match syntax::statement(&mut reader) {
-            Err(Unread::Unfinished(_)) if text.open => return Ok(Next::NeedsMore),
-            statement => statement.map_err(Unread::into_error)?,
+            Err(ReadError::Unfinished(_)) if text.open => return Ok(Next::NeedsMore),
+            statement => statement.map_err(ReadError::into_error)?,
         };
         match statement {
             Statement::Nothing => {}
@@ -75,7 +75,7 @@ impl Notation for Basement {
     }
 
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
-        self.call_off(cx);
+        self.cancel_line(cx);
     }
 
     fn resume(&mut self, _: Pid, cx: &mut PromptContext<'_>) -> Checked<Option<Pid>> {
@@ -86,8 +86,8 @@ impl Notation for Basement {
 impl Basement {
     /// The tool box that has been entered, or else [`HOME`] if that exists.
     fn current<'w>(&self, world: &'w World) -> Option<Found<'w>> {
-        let entered = self.toolbox.and_then(|pid| survey::by_pid(world, pid));
-        entered.or_else(|| survey::by_name(world, HOME))
+        let entered = self.toolbox.and_then(|pid| lookup::by_pid(world, pid));
+        entered.or_else(|| lookup::by_name(world, HOME))
     }
 
     /// The tool box that `[BOX/]TOOL` means, and what is left of the word.
@@ -98,7 +98,7 @@ impl Basement {
     ) -> Checked<(Option<Found<'w>>, &'a str)> {
         let word = item.word().unwrap_or_default().trim_start_matches('@');
         Ok(match word.split_once('/') {
-            Some((toolbox, tool)) => (Some(survey::by_word(world, toolbox, item)?), tool),
+            Some((toolbox, tool)) => (Some(lookup::by_word(world, toolbox, item)?), tool),
             None => (self.current(world), word),
         })
     }
@@ -109,10 +109,10 @@ impl Basement {
         cx: &mut PromptContext<'_>,
     ) -> Checked<()> {
         let (world, mut requests) = (cx.timeline.world(), Vec::new());
-        let locate = |item: &Item<'_>| survey::node(world, item.word().unwrap_or_default(), item);
+        let locate = |item: &Item<'_>| lookup::node(world, item.word().unwrap_or_default(), item);
         for Definition { name, node, parts } in definitions {
             let node = node.as_ref().map_or(Ok(cx.here), locate)?;
-            let existing = survey::by_name(world, name.text).map(|found| found.address);
+            let existing = lookup::by_name(world, name.text).map(|found| found.address);
             requests.push(Request {
                 name: *name,
                 pid: existing.as_ref().map(|address| address.pid),
@@ -142,7 +142,7 @@ impl Basement {
 
     fn carry_out(&mut self, requests: &[Request<'_>], cx: &mut PromptContext<'_>) -> Checked<()> {
         for (request, address) in requests.iter().zip(define(requests, cx)?) {
-            if let Some(found) = survey::by_pid(cx.timeline.world(), address.pid) {
+            if let Some(found) = lookup::by_pid(cx.timeline.world(), address.pid) {
                 self.record.add(found.toolbox, address.node, request.parts);
             }
         }
@@ -157,7 +157,7 @@ impl Basement {
         cx: &mut PromptContext<'_>,
     ) -> Checked<()> {
         let world = cx.timeline.world();
-        let named = |item: &Item<'_>| survey::by_word(world, item.word().unwrap_or_default(), item);
+        let named = |item: &Item<'_>| lookup::by_word(world, item.word().unwrap_or_default(), item);
         let outside = || {
             let help = "`.boxes` lists them, and `enter NAME` goes into one";
             keyword
@@ -171,9 +171,9 @@ impl Basement {
                 self.dismiss(cx);
             }
             (Command::Stacks, []) => {
-                let (agent, empty) = (self.programmer(world), Luggage::default());
-                let luggage = agent.map_or(&empty, |(_, agent)| &agent.luggage);
-                let rows = luggage.rows(&world.library.symbols);
+                let (agent, empty) = (self.programmer(world), Memory::default());
+                let memory = agent.map_or(&empty, |(_, agent)| &agent.memory);
+                let rows = memory.rows(&world.library.symbols);
                 cx.printed.extend(rows.map(|row| row + "\n"));
             }
             (Command::ToolBox, []) => {
@@ -190,11 +190,11 @@ impl Basement {
             (Command::Domain, [name, nodes @ .., word, calls])
                 if word.is("copying") && !nodes.is_empty() =>
             {
-                set_domain(name, survey::nodes(world, nodes)?, Some(calls), cx)?;
+                set_domain(name, lookup::nodes(world, nodes)?, Some(calls), cx)?;
                 self.record.layout.push(keyword.span.to(calls.span));
             }
             (Command::Domain | Command::Room, [first, .., last]) => {
-                let nodes = survey::nodes(world, &arguments[1..])?;
+                let nodes = lookup::nodes(world, &arguments[1..])?;
                 match command {
                     Command::Domain => set_domain(first, nodes, None, cx)?,
                     _ => set_room(first, nodes, cx)?,

@@ -9,7 +9,7 @@ use basement_vm::world::World;
 
 use super::define::{Request, check_ports, declare, define};
 use super::edits::{ProgrammerEdit, programmer_for};
-use super::survey::Surroundings;
+use super::lookup::PromptScope;
 use super::syntax::Named;
 use super::{Basement, Checked, HOME};
 use crate::agent::Role;
@@ -29,7 +29,7 @@ impl Basement {
         let (world, mut used) = (cx.timeline.world(), Used::new());
         let found = self.current(world);
         let outline = found.as_ref().map(|found| found.toolbox.outline());
-        let scope = Surroundings {
+        let scope = PromptScope {
             world,
             forth: cx.forth,
             drafts: &[],
@@ -78,7 +78,7 @@ impl Basement {
     }
 
     /// Stops the line that is running, and keeps the stacks.
-    pub(super) fn call_off(&self, cx: &mut PromptContext<'_>) {
+    pub(super) fn cancel_line(&self, cx: &mut PromptContext<'_>) {
         if let Some((pid, _)) = self.programmer(cx.timeline.world()) {
             let _ = cx.timeline.edit(ProgrammerEdit::Stop(pid));
         }
@@ -101,7 +101,7 @@ impl Basement {
         let mut error = with_callers(message, &agent.callers(&world.library), &cx.forth.sources);
         if agent.role == Role::Programmer {
             error.notes.extend(agent.why(&world.library));
-            self.call_off(cx);
+            self.cancel_line(cx);
         }
         Err(error)
     }

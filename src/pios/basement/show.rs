@@ -7,11 +7,11 @@ use basement_vm::source::did_you_mean;
 use basement_vm::world::World;
 
 use super::Checked;
-use super::survey::{self, Found};
+use super::lookup::{self, Found};
 use super::syntax::STATEMENTS;
 use crate::assembler::{Item, instruction_names};
 use crate::vmcode::{Declaration, Plain, Typed};
-use crate::{Agent, Atlas};
+use crate::{Agent, Directory};
 
 /// The agents that `.box` lists. `ps` has them all.
 const AGENTS_SHOWN: usize = 20;
@@ -19,11 +19,11 @@ const AGENTS_SHOWN: usize = 20;
 /// The agents that are in a tool box, or following it.
 fn residents(world: &World, toolbox: Pid) -> impl Iterator<Item = (Pid, &Agent)> {
     let agents = programs::<Agent>(world);
-    agents.filter(move |(_, agent)| agent.toolbox.pid == toolbox && !agent.is_abroad())
+    agents.filter(move |(_, agent)| agent.toolbox.pid == toolbox && !agent.is_between_toolboxes())
 }
 
 fn heading(world: &World, Found { address, toolbox }: &Found<'_>) -> String {
-    let domain = Atlas::of(&world.library).domains.get(&address.node);
+    let domain = Directory::of(&world.library).domains.get(&address.node);
     let domain = domain
         .map(|name| format!(" in the domain {name}"))
         .unwrap_or_default();
@@ -35,7 +35,7 @@ fn heading(world: &World, Found { address, toolbox }: &Found<'_>) -> String {
 }
 
 pub fn toolboxes(world: &World) -> String {
-    survey::all(world)
+    lookup::all(world)
         .map(|found| heading(world, &found))
         .collect()
 }

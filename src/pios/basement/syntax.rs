@@ -2,10 +2,10 @@
 
 use basement_vm::source::{Diagnostic, Span};
 
-use crate::assembler::{Item, Reader, Unread, is_numeral};
+use crate::assembler::{Item, ReadError, Reader, is_numeral};
 use crate::vmcode::ToolId;
 
-type Parsed<T> = Result<T, Unread>;
+type Parsed<T> = Result<T, ReadError>;
 
 #[derive(Debug)]
 pub enum Statement<'a> {
@@ -141,7 +141,7 @@ fn definitions<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Vec<De
 fn definition<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Definition<'a>> {
     let next = |reader: &mut Reader<'a>| -> Parsed<Item<'a>> {
         let item = reader.item()?;
-        item.ok_or_else(|| Unread::unclosed(keyword.span, "end-toolbox"))
+        item.ok_or_else(|| ReadError::unclosed(keyword.span, "end-toolbox"))
     };
     let name = named(&next(reader)?)?;
     let (mut node, mut parts) = (None, Vec::new());
@@ -199,7 +199,7 @@ fn part<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Option<Part<'
 fn tool<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Part<'a>> {
     let mut items = Vec::new();
     let end = loop {
-        let unclosed = || Unread::unclosed(keyword.span, "end-tool");
+        let unclosed = || ReadError::unclosed(keyword.span, "end-tool");
         match reader.item()?.ok_or_else(unclosed)? {
             item if item.is("end-tool") => break item.span,
             item if item.is("tool") || item.is("end-toolbox") => {

@@ -6,7 +6,7 @@ use basement_image::section::{
 use basement_vm::machine::{Access, Cell, Pattern, Pid};
 use serde::{Deserialize, Serialize};
 
-use super::atlas::{Address, Route, name};
+use super::directory::{Address, Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Place, Tools, tool_id};
 use crate::vmcode::Mark;
@@ -20,7 +20,8 @@ pub struct Agent {
     toolbox: Address,
     birthplace: Cell,
     place: Place,
-    luggage: Luggage,
+    #[serde(rename = "luggage")]
+    memory: Memory,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     frames: Vec<Frame>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
@@ -32,14 +33,16 @@ pub struct Agent {
     #[serde(default, skip_serializing_if = "is_default")]
     role: Role,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    cramped_at: Option<Point>,
+    #[serde(rename = "cramped_at")]
+    no_room_at: Option<Point>,
     #[serde(default, skip_serializing_if = "is_default")]
     steps: u32,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-struct Luggage {
+#[serde(rename = "Luggage")]
+struct Memory {
     a: i16,
     p: i16,
     stacks: Vec<Stack>,
@@ -66,7 +69,8 @@ enum Gate {
 struct Departure {
     by: Transfer,
     place: Place,
-    luggage: Luggage,
+    #[serde(rename = "luggage")]
+    memory: Memory,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     resume: Option<Frame>,
 }
@@ -145,7 +149,7 @@ impl Agent {
     pub fn save(pid: Pid, agent: &crate::Agent, tools: &mut Numbering) -> Agent {
         let crate::Agent {
             class,
-            luggage,
+            memory,
             place,
             toolbox,
             birthplace,
@@ -154,7 +158,7 @@ impl Agent {
             wait,
             journey,
             role,
-            cramped_at,
+            no_room_at,
             steps,
         } = agent;
         Agent {
@@ -163,13 +167,13 @@ impl Agent {
             toolbox: Address::save(toolbox),
             birthplace: birthplace.0,
             place: tools.place(place),
-            luggage: Luggage::save(luggage),
+            memory: Memory::save(memory),
             frames: frames.iter().map(|it| Frame::save(it, tools)).collect(),
             gate: gate.as_ref().map(|gate| Gate::save(gate, tools)),
             wait: wait.as_ref().map(Wait::save),
             journey: journey.as_ref().map(|it| Journey::save(it, tools)),
             role: Role::save(role),
-            cramped_at: cramped_at.map(point),
+            no_room_at: no_room_at.map(point),
             steps: *steps,
         }
     }
@@ -182,28 +186,28 @@ impl Agent {
             toolbox: self.toolbox.load()?,
             birthplace: Pid(self.birthplace),
             place: tools.place(self.place)?,
-            luggage: self.luggage.load()?,
+            memory: self.memory.load()?,
             frames: frames.collect::<Checked<_>>()?,
             gate: self.gate.map(|gate| gate.load(tools)).transpose()?,
             wait: self.wait.map(Wait::load).transpose()?,
             journey: journey.transpose()?.map(Box::new),
             role: self.role.load(),
-            cramped_at: self.cramped_at.map(anywhere),
+            no_room_at: self.no_room_at.map(anywhere),
             steps: self.steps,
         })
     }
 }
 
-impl Luggage {
-    fn save(agent::Luggage { stacks, a, p }: &agent::Luggage) -> Luggage {
-        Luggage {
+impl Memory {
+    fn save(agent::Memory { stacks, a, p }: &agent::Memory) -> Memory {
+        Memory {
             a: a.0,
             p: p.0,
             stacks: stack::save(stacks),
         }
     }
 
-    fn load(self) -> Checked<agent::Luggage> {
+    fn load(self) -> Checked<agent::Memory> {
         let (stacks, a, p) = (
             stack::load(self.stacks, false)?,
             StackId(self.a),
@@ -214,7 +218,7 @@ impl Luggage {
             "A is stack {a}, which it lacks"
         );
         require!(stacks.get(p).is_ok(), "P is stack {p}, which it lacks");
-        Ok(agent::Luggage { stacks, a, p })
+        Ok(agent::Memory { stacks, a, p })
     }
 }
 
@@ -269,13 +273,13 @@ impl Departure {
         let agent::Departure {
             transfer,
             place,
-            luggage,
+            memory,
             resume,
         } = departure;
         Departure {
             by: (*transfer).into(),
             place: tools.place(place),
-            luggage: Luggage::save(luggage),
+            memory: Memory::save(memory),
             resume: resume.as_ref().map(|frame| Frame::save(frame, tools)),
         }
     }
@@ -284,7 +288,7 @@ impl Departure {
         Ok(agent::Departure {
             transfer: self.by.into(),
             place: tools.place(self.place)?,
-            luggage: self.luggage.load()?,
+            memory: self.memory.load()?,
             resume: self.resume.map(|frame| frame.load(tools)).transpose()?,
         })
     }

@@ -1,8 +1,8 @@
 //! What an image holds of the `pios` notation.
 
 mod agent;
-mod atlas;
 mod basement;
+mod directory;
 mod stack;
 mod tool;
 mod toolbox;
@@ -14,8 +14,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::FAMILY;
 use agent::Agent;
-use atlas::Atlas;
 use basement::Basement;
+use directory::Directory;
 use tool::{Numbering, Tool, Tools};
 use toolbox::ToolBox;
 
@@ -25,7 +25,8 @@ pub struct Section {
     #[serde(default, skip_serializing_if = "is_default")]
     basement: Basement,
     #[serde(default, skip_serializing_if = "is_default")]
-    atlas: Atlas,
+    #[serde(rename = "atlas")]
+    directory: Directory,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     toolboxes: Vec<ToolBox>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -48,7 +49,7 @@ impl section::Section for Section {
         }
         Some(Section {
             basement: Basement::save(basement),
-            atlas: Atlas::save(crate::Atlas::of(saving.library)),
+            directory: Directory::save(crate::Directory::of(saving.library)),
             toolboxes,
             agents,
             tools: tools.finish(),
@@ -73,8 +74,8 @@ impl section::Section for Section {
                 .and_then(|agent| restored.add_program(pid, Box::new(agent)));
             agent.in_entry("agent", "pid", pid).in_field("agents")?;
         }
-        let atlas = self.atlas.load().in_field("atlas")?;
-        restored.set_shelf(FAMILY, Arc::new(atlas));
+        let directory = self.directory.load().in_field("atlas")?;
+        restored.set_shelf(FAMILY, Arc::new(directory));
         restored.set_prompt(FAMILY, Box::new(self.basement.load()));
         Ok(())
     }

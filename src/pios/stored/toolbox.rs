@@ -7,11 +7,11 @@ use basement_image::section::{Checked, Point, Within, anywhere, is_default, poin
 use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
-use super::atlas::{Route, name};
+use super::directory::{Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Tools};
 use crate::vmcode::ToolId;
-use crate::{Errand, StackId, assembler};
+use crate::{Relocation, StackId, assembler};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -30,7 +30,8 @@ pub struct ToolBox {
     #[serde(default, skip_serializing_if = "is_default")]
     unique: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
-    errand: Option<(Goal, Route)>,
+    #[serde(rename = "errand")]
+    relocation: Option<(Goal, Route)>,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -44,7 +45,8 @@ enum Meaning {
 enum Goal {
     Room(usize),
     Node(Point),
-    Colony(Point),
+    #[serde(rename = "Colony")]
+    CopyTo(Point),
 }
 
 impl ToolBox {
@@ -57,9 +59,9 @@ impl ToolBox {
             queues,
             anchored,
             unique,
-            errand,
+            relocation,
         } = toolbox;
-        let (names, queues, errand) = (names.iter(), queues.iter(), errand.as_ref());
+        let (names, queues, relocation) = (names.iter(), queues.iter(), relocation.as_ref());
         ToolBox {
             pid: pid.0,
             name: name.to_string(),
@@ -73,7 +75,8 @@ impl ToolBox {
                 .collect(),
             anchored: *anchored,
             unique: *unique,
-            errand: errand.map(|Errand { goal, route }| (Goal::save(*goal), Route::save(route))),
+            relocation: relocation
+                .map(|Relocation { goal, route }| (Goal::save(*goal), Route::save(route))),
         }
     }
 
@@ -91,7 +94,7 @@ impl ToolBox {
                 .collect(),
             anchored: self.anchored,
             unique: self.unique,
-            errand: self.errand.map(|(goal, route)| Errand {
+            relocation: self.relocation.map(|(goal, route)| Relocation {
                 goal: goal.load(),
                 route: route.load(),
             }),
@@ -141,7 +144,7 @@ impl Goal {
         match goal {
             crate::Goal::Room(bytes) => Goal::Room(bytes),
             crate::Goal::Node(node) => Goal::Node(point(node)),
-            crate::Goal::Colony(node) => Goal::Colony(point(node)),
+            crate::Goal::CopyTo(node) => Goal::CopyTo(point(node)),
         }
     }
 
@@ -149,7 +152,7 @@ impl Goal {
         match self {
             Goal::Room(bytes) => crate::Goal::Room(bytes),
             Goal::Node(node) => crate::Goal::Node(anywhere(node)),
-            Goal::Colony(node) => crate::Goal::Colony(anywhere(node)),
+            Goal::CopyTo(node) => crate::Goal::CopyTo(anywhere(node)),
         }
     }
 }

@@ -32,7 +32,8 @@ pub struct Node {
     #[serde(default, skip_serializing_if = "is_default")]
     neutral: bool,
     #[serde(default, skip_serializing_if = "is_default")]
-    stands: bool,
+    #[serde(rename = "stands")]
+    has_success: bool,
     /// Whether it is a call that is free to get partners.
     #[serde(default, skip_serializing_if = "is_default")]
     free: bool,
@@ -55,12 +56,14 @@ enum State {
     /// The value of each argument, and how it is passed.
     Partner(Vec<(Cell, Passing)>),
     Search {
-        seat: usize,
+        #[serde(rename = "seat")]
+        head_index: usize,
         picks: Vec<Number>,
         after: Option<Number>,
     },
     Communication {
-        seats: Vec<(Number, Vec<Link>)>,
+        #[serde(rename = "seats")]
+        participants: Vec<(Number, Vec<Link>)>,
         bound: bool,
     },
     Handshake,
@@ -141,7 +144,7 @@ impl Node {
             pass,
             neutral,
             place,
-            stands,
+            has_success,
             ref state,
             ref job,
             // Each child names its parent.
@@ -163,7 +166,7 @@ impl Node {
             scope: scope.map(|scope| Bounded(scope.0)),
             pass,
             neutral,
-            stands,
+            has_success,
             free: vm.graph.is_waiting(id),
             request: request.map(|request| Request::save(request, vm, spelling)),
             job: job.as_deref().map(|job| Job::save(job, spelling)),
@@ -193,7 +196,7 @@ impl Node {
                 pass,
             },
             children: BTreeMap::new(),
-            stands: self.stands,
+            has_success: self.has_success,
             state: self.state.load(),
             job: self.job.as_ref().map(Job::load).transpose()?.map(Box::new),
         };
@@ -237,20 +240,27 @@ impl State {
                     .map(|&vm::Actual { value, passing }| (value, passing.into()));
                 State::Partner(actuals.collect())
             }
-            vm::State::Search(vm::Search { seat, picks, after }) => State::Search {
-                seat: *seat,
+            vm::State::Search(vm::Search {
+                head_index,
+                picks,
+                after,
+            }) => State::Search {
+                head_index: *head_index,
                 picks: picks.iter().copied().map(number).collect(),
                 after: after.map(number),
             },
-            vm::State::Communication(vm::Communication { seats, is_bound }) => {
-                let seats = seats.iter().map(
-                    |vm::Seat {
+            vm::State::Communication(vm::Communication {
+                participants,
+                is_bound,
+            }) => {
+                let participants = participants.iter().map(
+                    |vm::Participant {
                          partner,
                          links: own,
                      }| (number(*partner), links(own)),
                 );
                 State::Communication {
-                    seats: seats.collect(),
+                    participants: participants.collect(),
                     bound: *is_bound,
                 }
             }
@@ -281,18 +291,27 @@ impl State {
                 });
                 vm::State::Partner(actuals.collect())
             }
-            State::Search { seat, picks, after } => vm::State::Search(vm::Search {
-                seat: *seat,
+            State::Search {
+                head_index,
+                picks,
+                after,
+            } => vm::State::Search(vm::Search {
+                head_index: *head_index,
                 picks: picks.iter().copied().map(node_id).collect(),
                 after: after.map(node_id),
             }),
-            State::Communication { seats, bound } => {
-                let seats = seats.iter().map(|(partner, wanted)| vm::Seat {
-                    partner: node_id(*partner),
-                    links: links(wanted),
-                });
+            State::Communication {
+                participants,
+                bound,
+            } => {
+                let participants = participants
+                    .iter()
+                    .map(|(partner, wanted)| vm::Participant {
+                        partner: node_id(*partner),
+                        links: links(wanted),
+                    });
                 vm::State::Communication(vm::Communication {
-                    seats: seats.collect(),
+                    participants: participants.collect(),
                     is_bound: *bound,
                 })
             }

@@ -102,7 +102,7 @@ impl Process {
             requests: _,
             ready: _,
             stalled: _,
-            lanes: _,
+            clocks: _,
         } = agenda;
         let Data {
             shared,
@@ -151,7 +151,7 @@ impl Process {
                 requests: Default::default(),
                 ready: Default::default(),
                 stalled: Default::default(),
-                lanes: Default::default(),
+                clocks: Default::default(),
             },
             tasks: self.tasks.iter().copied().map(Task::load).collect(),
             inbox: self

@@ -231,8 +231,8 @@ impl Script {
             );
         }
         let heads = self.heads.iter().enumerate();
-        let heads = heads.map(|(seat, (name, parameters))| template::Head {
-            sizes: (self.sizes.get(&seat).into_iter().flatten())
+        let heads = heads.map(|(head_index, (name, parameters))| template::Head {
+            sizes: (self.sizes.get(&head_index).into_iter().flatten())
                 .map(|(&at, size)| (at, size.0 as Cell))
                 .collect(),
             name: name.as_str().into(),

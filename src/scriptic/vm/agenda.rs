@@ -39,15 +39,15 @@ pub enum Wait {
     Change(Vec<Pattern>),
 }
 
-type Turn = (Reverse<Cell>, u64, Tick, Reverse<NodeId>);
+type Order = (Reverse<Cell>, u64, Tick, Reverse<NodeId>);
 
 #[derive(Clone, Debug, Default)]
 pub struct Agenda {
     pub(crate) requests: BTreeMap<NodeId, Request>,
-    pub(crate) ready: BTreeSet<Turn>,
+    pub(crate) ready: BTreeSet<Order>,
     pub(crate) stalled: BTreeSet<NodeId>,
     /// The fragments whose duration is passing, by priority.
-    pub(crate) lanes: BTreeMap<Cell, Lane>,
+    pub(crate) clocks: BTreeMap<Cell, PriorityClock>,
     pub round: u64,
     /// The tick up to which the priorities' clocks have been advanced. It may lag a little,
     /// so that the ticks spent between two durations do not add up.
@@ -56,14 +56,14 @@ pub struct Agenda {
 
 /// Time passes only for the highest priority, so each has a clock of its own.
 #[derive(Clone, Debug, Default)]
-pub struct Lane {
+pub struct PriorityClock {
     clock: Tick,
     due: BTreeSet<(Tick, NodeId)>,
 }
 
 impl Request {
     /// The order of try-outs. Ties go to the node that was activated last.
-    fn turn(&self, id: NodeId) -> Turn {
+    fn order(&self, id: NodeId) -> Order {
         (
             Reverse(self.priority),
             self.round,
@@ -112,12 +112,12 @@ impl Agenda {
     pub fn insert(&mut self, id: NodeId, request: Request) {
         self.remove(id);
         match request.status {
-            Status::Ready => self.ready.extend([request.turn(id)]),
+            Status::Ready => self.ready.extend([request.order(id)]),
             Status::Trying => {}
             Status::Stalled(_) => self.stalled.extend([id]),
             Status::Timed(due) => {
-                let lane = self.lanes.entry(request.priority).or_default();
-                lane.due.insert((due, id));
+                let timed = self.clocks.entry(request.priority).or_default();
+                timed.due.insert((due, id));
             }
         }
         self.requests.insert(id, request);
@@ -125,14 +125,14 @@ impl Agenda {
 
     pub fn remove(&mut self, id: NodeId) -> Option<Request> {
         let request = self.requests.remove(&id)?;
-        self.ready.remove(&request.turn(id));
+        self.ready.remove(&request.order(id));
         self.stalled.remove(&id);
         if let Status::Timed(due) = request.status
-            && let Some(lane) = self.lanes.get_mut(&request.priority)
+            && let Some(timed) = self.clocks.get_mut(&request.priority)
         {
-            lane.due.remove(&(due, id));
-            if lane.due.is_empty() {
-                self.lanes.remove(&request.priority);
+            timed.due.remove(&(due, id));
+            if timed.due.is_empty() {
+                self.clocks.remove(&request.priority);
             }
         }
         Some(request)
@@ -152,7 +152,7 @@ impl Agenda {
 
     /// Whether time is passing for a higher priority than a request's.
     pub fn is_held(&self, request: &Request) -> bool {
-        let highest = self.lanes.keys().next_back();
+        let highest = self.clocks.keys().next_back();
         highest.is_some_and(|&highest| highest > request.priority)
     }
 
@@ -161,7 +161,7 @@ impl Agenda {
         let Some(request) = self.get(id).filter(|request| request.duration > 0) else {
             return false;
         };
-        let due = self.lane_clock(request.priority) + request.duration;
+        let due = self.clock_of(request.priority) + request.duration;
         self.set_status(id, Status::Timed(due));
         true
     }
@@ -171,17 +171,17 @@ impl Agenda {
         let Status::Timed(due) = request.status else {
             return None;
         };
-        Some(due.saturating_sub(self.lane_clock(request.priority)))
+        Some(due.saturating_sub(self.clock_of(request.priority)))
     }
 
-    fn lane_clock(&self, priority: Cell) -> Tick {
-        self.lanes.get(&priority).map_or(0, |lane| lane.clock)
+    fn clock_of(&self, priority: Cell) -> Tick {
+        self.clocks.get(&priority).map_or(0, |timed| timed.clock)
     }
 
     /// The tick at which the next duration runs out.
     pub fn next_due(&self) -> Option<Tick> {
-        let lane = self.lanes.values().next_back()?;
-        Some(self.clock + (lane.due.first()?.0 - lane.clock))
+        let timed = self.clocks.values().next_back()?;
+        Some(self.clock + (timed.due.first()?.0 - timed.clock))
     }
 
     /// Advances the clock of the highest priority, up to `now` or until a duration runs out.
@@ -189,11 +189,11 @@ impl Agenda {
         let until = self.next_due().map_or(now, |due| due.min(now));
         let elapsed = until.saturating_sub(self.clock);
         self.clock += elapsed;
-        let Some(lane) = self.lanes.values_mut().next_back() else {
+        let Some(timed) = self.clocks.values_mut().next_back() else {
             return;
         };
-        lane.clock += elapsed;
-        let over = lane.due.iter().take_while(|&&(due, _)| due <= lane.clock);
+        timed.clock += elapsed;
+        let over = timed.due.iter().take_while(|&&(due, _)| due <= timed.clock);
         for id in over.map(|&(_, id)| id).collect::<Vec<_>>() {
             if let Some(request) = self.get(id) {
                 self.request(id, request.priority, 0);

@@ -19,7 +19,7 @@ use crate::template::Script;
 #[derive(Clone, Debug)]
 pub struct Search {
     /// Which head the searching call takes.
-    pub seat: usize,
+    pub head_index: usize,
     /// The partners found so far, one for each of the first heads.
     pub picks: Vec<NodeId>,
     /// The last call that was tried for the next head.
@@ -28,20 +28,20 @@ pub struct Search {
 
 #[derive(Clone, Debug)]
 pub struct Communication {
-    pub seats: Vec<Seat>,
+    pub participants: Vec<Participant>,
     /// Whether it has acted, and so is a trial no longer.
     pub is_bound: bool,
 }
 
 #[derive(Clone, Debug)]
-pub struct Seat {
+pub struct Participant {
     pub partner: NodeId,
     pub links: Vec<Link>,
 }
 
 impl Communication {
     pub fn partners(&self) -> impl Iterator<Item = NodeId> {
-        self.seats.iter().map(|seat| seat.partner)
+        self.participants.iter().map(|it| it.partner)
     }
 }
 
@@ -58,9 +58,9 @@ impl Vm {
         self.graph.set_waiting(id, true);
         for script in communications {
             let heads = script.heads.iter().enumerate();
-            for (seat, _) in heads.filter(|(_, head)| *head.name == *name) {
+            for (head_index, _) in heads.filter(|(_, head)| *head.name == *name) {
                 let state = State::Search(Search {
-                    seat,
+                    head_index,
                     picks: Vec::new(),
                     after: None,
                 });
@@ -121,11 +121,11 @@ impl Vm {
         caller: NodeId,
         fuel: &mut Fuel,
     ) -> Option<NodeId> {
-        let seat = search.picks.len();
-        if seat == search.seat {
+        let head_index = search.picks.len();
+        if head_index == search.head_index {
             return search.after.is_none().then_some(caller);
         }
-        let head = &script.heads[seat];
+        let head = &script.heads[head_index];
         let untried = (search.after.map_or(Unbounded, Excluded), Unbounded);
         let earlier = self.graph.waiting(&head.name).range(untried).copied();
         earlier.take_while(|&id| id < caller).find(|&id| {
@@ -184,14 +184,14 @@ impl Vm {
 
         // The ends of a channel both link to the same formals.
         let mut formals = formals.iter().cycle();
-        let seats = partners.iter().zip(&given).map(|(&partner, actuals)| {
+        let participants = partners.iter().zip(&given).map(|(&partner, actuals)| {
             let links = actuals.iter().zip(&mut formals);
             let links = links.map(|(&Actual { passing, .. }, &link)| Link { passing, ..link });
             let links = links.collect();
-            Seat { partner, links }
+            Participant { partner, links }
         });
         let state = State::Communication(Communication {
-            seats: seats.collect(),
+            participants: participants.collect(),
             is_bound: false,
         });
         let body = Node::of(script, scope);
@@ -203,21 +203,25 @@ impl Vm {
     }
 
     /// Handles a report from the body of a communication.
-    pub(super) fn communication_hears(&mut self, id: NodeId, report: Report) {
+    pub(super) fn report_to_communication(&mut self, id: NodeId, report: Report) {
         let Some(node) = self.graph.get(id) else {
             return;
         };
-        let State::Communication(Communication { seats, is_bound }) = &node.state else {
+        let State::Communication(Communication {
+            participants,
+            is_bound,
+        }) = &node.state
+        else {
             return;
         };
-        let success = report.success && seats.iter().all(|seat| self.data.matches(&seat.links));
+        let success = report.success && participants.iter().all(|it| self.data.matches(&it.links));
         if *is_bound {
-            for seat in seats.iter().rev() {
+            for it in participants.iter().rev() {
                 if success {
-                    self.data.copy_back(&seat.links);
+                    self.data.copy_back(&it.links);
                 }
                 let report = Report { success, ..report };
-                self.tasks.push(Task::Report(seat.partner, report));
+                self.tasks.push(Task::Report(it.partner, report));
             }
         } else if success {
             let handshake = Node {
@@ -239,8 +243,10 @@ impl Vm {
         let Some(State::Communication(communication)) = state else {
             return false;
         };
-        communication.seats.retain(|seat| seat.partner != partner);
-        if communication.is_bound && !communication.seats.is_empty() {
+        communication
+            .participants
+            .retain(|it| it.partner != partner);
+        if communication.is_bound && !communication.participants.is_empty() {
             return true;
         }
         if let Some(partner) = self.graph.get_mut(partner) {

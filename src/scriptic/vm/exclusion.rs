@@ -22,7 +22,7 @@ impl Vm {
         let Some(node) = self.graph.get_mut(id) else {
             return;
         };
-        node.stands = false;
+        node.has_success = false;
         if let State::Communication(communication) = &mut node.state {
             communication.is_bound = true;
         }
@@ -88,9 +88,9 @@ impl Vm {
             return Vec::new();
         };
         let children = node.children.range(ranks).rev();
-        let mut doomed: Vec<_> = children.map(|(_, &child)| (id, child)).collect();
+        let mut to_remove: Vec<_> = children.map(|(_, &child)| (id, child)).collect();
         let mut closing = Vec::new();
-        while let Some((parent, id)) = doomed.pop() {
+        while let Some((parent, id)) = to_remove.pop() {
             if self.outlives(id, parent) {
                 continue;
             }
@@ -99,7 +99,7 @@ impl Vm {
             };
             self.agenda.remove(id);
             let children = std::mem::take(&mut node.children).into_values().rev();
-            doomed.extend(children.map(|child| (id, child)));
+            to_remove.extend(children.map(|child| (id, child)));
             if matches!(
                 (&node.state, node.form()),
                 (State::Open, Form::DeactivationCode)

@@ -8,7 +8,7 @@ use basement_vm::node::Port;
 use basement_vm::source::Symbol;
 
 use super::host::FragmentHost;
-use super::{Node, NodeId, Passing, State, Step, Task, VariableId, Vm, Wait};
+use super::{Node, NodeId, Passing, State, Task, TaskResult, VariableId, Vm, Wait};
 use crate::limits;
 use crate::template::{Binding, Form, FragmentKind, Meaning, Script, Word};
 
@@ -70,7 +70,7 @@ impl Node {
 }
 
 impl Vm {
-    pub(super) fn run_job(&mut self, id: NodeId, port: &mut Port<'_>) -> Step {
+    pub(super) fn run_job(&mut self, id: NodeId, port: &mut Port<'_>) -> TaskResult {
         let Some(node) = self.graph.get_mut(id) else {
             return Ok(None);
         };
@@ -87,7 +87,7 @@ impl Vm {
             scope: node.scope,
             pass: node.pass,
             wants_value: form.wants_value(job.piece),
-            is_rationed: kind == Some(FragmentKind::Long),
+            is_time_sliced: kind == Some(FragmentKind::Long),
             host: FragmentHost {
                 port,
                 data: &mut self.data,
@@ -131,14 +131,14 @@ struct Runner<'a, 'p> {
     scope: Option<VariableId>,
     pass: Cell,
     wants_value: bool,
-    is_rationed: bool,
+    is_time_sliced: bool,
     host: FragmentHost<'a, 'p>,
 }
 
 impl Runner<'_, '_> {
     fn run(&mut self, core: &mut Core) -> Result<Halt, Fault> {
         loop {
-            let stop = match self.is_rationed {
+            let stop = match self.is_time_sliced {
                 true => self.run_one(core),
                 false => Some(self.interpret(core)),
             };
@@ -156,7 +156,7 @@ impl Runner<'_, '_> {
                 Ok(None) => {}
                 Err(fault) => core.throw(fault)?,
             }
-            if self.host.job.used >= limits::RATION {
+            if self.host.job.used >= limits::TIME_SLICE {
                 self.host.job.used = 0;
                 return Ok(Halt::Job(Pause::Preempted));
             }

@@ -33,7 +33,7 @@ pub struct Node {
     /// The children, by their [`Place::rank`].
     pub children: BTreeMap<NodeId, NodeId>,
     /// Whether it has succeeded since its last action.
-    pub stands: bool,
+    pub has_success: bool,
     pub state: State,
     pub job: Option<Box<Job>>,
 }
@@ -103,7 +103,7 @@ impl Node {
             neutral: true,
             place: Place::default(),
             children: BTreeMap::new(),
-            stands: false,
+            has_success: false,
             state: State::Activating(Vec::new()),
             job: None,
         }

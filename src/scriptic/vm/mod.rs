@@ -32,7 +32,7 @@ use super::limits;
 use super::template::Script;
 
 pub use agenda::{Agenda, Request, Status, Wait};
-pub use communication::{Communication, Search, Seat};
+pub use communication::{Communication, Participant, Search};
 pub use data::{Actual, Data, Link, Passing, Variable, VariableId};
 pub use forth::Job;
 pub use graph::{Graph, Node, NodeId, Place, Stage, State};
@@ -97,7 +97,7 @@ impl Report {
 
 /// The result of a task: `None` to go on, or an outcome that ends the turn. After a fault,
 /// the task can be done again.
-type Step = Result<Option<Outcome>, Fault>;
+type TaskResult = Result<Option<Outcome>, Fault>;
 
 impl Vm {
     pub fn new(expression: Arc<Script>, by_hand: bool) -> Vm {
@@ -145,7 +145,7 @@ impl Vm {
         }
     }
 
-    fn step(&mut self, task: Option<Task>, port: &mut Port<'_>) -> Step {
+    fn step(&mut self, task: Option<Task>, port: &mut Port<'_>) -> TaskResult {
         match task {
             None => return Ok(self.try_next(port)),
             Some(Task::Run(id)) => return self.run_job(id, port),

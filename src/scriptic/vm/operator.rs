@@ -38,7 +38,7 @@ pub enum Flow {
 }
 
 /// The operands that a report deactivates.
-enum Victims {
+enum Deactivated {
     None,
     Later,
     All,
@@ -77,22 +77,29 @@ impl Progress {
     }
 
     /// Takes in an operand's report. Says whether the next operand may be activated.
-    fn hear(&mut self, operator: Operator, rank: NodeId, report: Report) -> (bool, Victims) {
+    fn receive_report(
+        &mut self,
+        operator: Operator,
+        rank: NodeId,
+        report: Report,
+    ) -> (bool, Deactivated) {
         let is_complete = report.ended && report.success;
         self.success |= report.success && !operator.is_and_like();
         if report.is_failure() && matches!(operator, Operator::And | Operator::StrongAnd) {
             self.failed = Some(self.failed.map_or(rank, |first| first.min(rank)));
         }
-        let victims = match operator {
-            Operator::Sequence => return (report.success, Victims::None),
-            Operator::Otherwise => return (report.is_failure(), Victims::None),
-            Operator::StrongOr if is_complete => Victims::All,
-            Operator::StrongAnd if report.is_failure() && !self.is_optional(rank) => Victims::All,
-            Operator::Disrupt if is_complete => Victims::Later,
-            _ => return (true, Victims::None),
+        let deactivated = match operator {
+            Operator::Sequence => return (report.success, Deactivated::None),
+            Operator::Otherwise => return (report.is_failure(), Deactivated::None),
+            Operator::StrongOr if is_complete => Deactivated::All,
+            Operator::StrongAnd if report.is_failure() && !self.is_optional(rank) => {
+                Deactivated::All
+            }
+            Operator::Disrupt if is_complete => Deactivated::Later,
+            _ => return (true, Deactivated::None),
         };
         self.flow = Flow::Stopped;
-        (false, victims)
+        (false, deactivated)
     }
 
     /// Moves on to the next operand, if there is one to activate now.
@@ -133,7 +140,7 @@ impl Vm {
     }
 
     /// Handles the report of an operator's operand at `place`.
-    pub(super) fn operator_hears(&mut self, id: NodeId, place: Place, report: Report) {
+    pub(super) fn report_to_operator(&mut self, id: NodeId, place: Place, report: Report) {
         let Some((operator, mut progress)) = self.graph.get(id).and_then(Node::operator) else {
             return;
         };
@@ -141,15 +148,15 @@ impl Vm {
         if has_acted {
             progress.resume(operator, place, self.graph.next);
         }
-        let (goes_on, victims) = progress.hear(operator, place.rank, report);
+        let (goes_on, deactivated) = progress.receive_report(operator, place.rank, report);
         self.set_state(id, State::Operator(progress));
 
         // What an earlier success of this operand has activated is out of date.
         let is_outdated = has_acted && operator == Operator::Sequence;
-        let closing = match victims {
-            Victims::All => self.prune(id, ..),
-            Victims::None if !is_outdated => Vec::new(),
-            Victims::None | Victims::Later => self.prune(id, place.later()),
+        let closing = match deactivated {
+            Deactivated::All => self.prune(id, ..),
+            Deactivated::None if !is_outdated => Vec::new(),
+            Deactivated::None | Deactivated::Later => self.prune(id, place.later()),
         };
         self.proceed(id, goes_on);
         self.close(closing);
@@ -176,7 +183,7 @@ impl Vm {
         } else {
             let success = match operator {
                 Operator::Sequence => progress.success || goes_on,
-                Operator::And | Operator::StrongAnd => self.all_stand(node, &progress),
+                Operator::And | Operator::StrongAnd => self.all_have_success(node, &progress),
                 _ => progress.success,
             };
             let ended = node.children.is_empty();
@@ -185,13 +192,13 @@ impl Vm {
         self.set_state(id, State::Operator(progress));
     }
 
-    fn all_stand(&self, node: &Node, progress: &Progress) -> bool {
-        let stands = |child| self.graph.get(child).is_some_and(|child| child.stands);
+    fn all_have_success(&self, node: &Node, progress: &Progress) -> bool {
+        let has_success = |child| self.graph.get(child).is_some_and(|child| child.has_success);
         let mut children = node.children.iter().rev();
         progress
             .failed
             .is_none_or(|rank| progress.is_optional(rank))
-            && children.all(|(&rank, &child)| progress.is_optional(rank) || stands(child))
+            && children.all(|(&rank, &child)| progress.is_optional(rank) || has_success(child))
     }
 
     /// The nearest operator above a node, even through calls. It is the one that `...`,

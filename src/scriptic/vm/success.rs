@@ -9,26 +9,26 @@ impl Vm {
         let Some(node) = self.graph.get_mut(id) else {
             return;
         };
-        node.stands = report.success;
+        node.has_success = report.success;
         let place = node.place;
         if report.ended {
             self.graph.remove(id);
             self.agenda.remove(id);
         }
         match place.parent {
-            Some(parent) => self.hear(parent, place, report),
+            Some(parent) => self.receive_report(parent, place, report),
             None if place.rank == NodeId::MAIN => self.succeeded = report.success,
             None => {}
         }
     }
 
-    fn hear(&mut self, id: NodeId, place: Place, report: Report) {
+    fn receive_report(&mut self, id: NodeId, place: Place, report: Report) {
         let Some(node) = self.graph.get(id) else {
             return;
         };
         let success = match (&node.state, node.form()) {
-            (State::Operator(_), _) => return self.operator_hears(id, place, report),
-            (State::Communication(_), _) => return self.communication_hears(id, report),
+            (State::Operator(_), _) => return self.report_to_operator(id, place, report),
+            (State::Communication(_), _) => return self.report_to_communication(id, report),
             (State::Call(links), _) => {
                 let success = report.success && self.data.matches(links);
                 if success {

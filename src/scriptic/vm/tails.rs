@@ -21,7 +21,7 @@ fn links_of(node: &Node) -> &[Link] {
 }
 
 /// What still uses each variable.
-struct Survey {
+struct Usage {
     /// The variables that some code may still read or write.
     visible: FxHashSet<VariableId>,
     /// The parameters that links read.
@@ -42,15 +42,15 @@ impl Vm {
             return 0;
         }
         drop(linked);
-        let survey = self.survey();
+        let usage = self.usage();
         let calls = self.graph.select(|node| !links_of(node).is_empty());
         for id in calls.into_iter().map(|(id, _)| id).collect::<Vec<_>>() {
-            self.pass_down(id, &survey);
+            self.pass_down(id, &usage);
         }
         self.graph.len() + self.data.cells()
     }
 
-    fn survey(&self) -> Survey {
+    fn usage(&self) -> Usage {
         let (mut roots, mut formals) = (Vec::new(), FxHashSet::default());
         let mut writers = FxHashMap::default();
         for (_, node) in self.graph.unordered() {
@@ -65,7 +65,7 @@ impl Vm {
                 }
             }
         }
-        Survey {
+        Usage {
             visible: self.data.reach(roots),
             formals,
             writers,
@@ -73,12 +73,12 @@ impl Vm {
     }
 
     /// Removes the links of a call that have no effect, or that its callee can take over.
-    fn pass_down(&mut self, id: NodeId, survey: &Survey) {
+    fn pass_down(&mut self, id: NodeId, usage: &Usage) {
         let Some(node) = self.graph.get(id) else {
             return;
         };
         let mut links = links_of(node).to_vec();
-        links.retain(|link| !self.is_settled(link, survey));
+        links.retain(|link| !self.is_settled(link, usage));
         let callee = node.children.values().next().copied();
         let mut inner = (callee.and_then(|id| self.graph.get(id)))
             .map_or_else(Vec::new, |callee| links_of(callee).to_vec());
@@ -87,14 +87,14 @@ impl Vm {
         if links.iter().all(|link| link.passing.target().is_some()) {
             let copies: Vec<Passing> = links.iter().chain(&inner).map(|it| it.passing).collect();
             links.retain(|link| {
-                let is_relay = !survey.visible.contains(&link.formal)
-                    && survey.writers.get(&link.formal) == Some(&1);
+                let is_relay = !usage.visible.contains(&link.formal)
+                    && usage.writers.get(&link.formal) == Some(&1);
                 // Of two copies to one variable, the order matters.
                 let is_alone = copies.iter().filter(|&&it| it == link.passing).count() == 1;
                 let feeds = |it: &&mut Link| it.passing == Passing::Output(link.formal);
                 let feeder = inner.iter_mut().find(feeds);
-                let heir = feeder.filter(|_| is_relay && is_alone);
-                heir.map(|heir| heir.passing = link.passing).is_none()
+                let taker = feeder.filter(|_| is_relay && is_alone);
+                taker.map(|taker| taker.passing = link.passing).is_none()
             });
         }
         if let Some(callee) = callee.filter(|_| !inner.is_empty()) {
@@ -104,15 +104,15 @@ impl Vm {
     }
 
     /// Whether a link can never have an effect.
-    fn is_settled(&self, link: &Link, survey: &Survey) -> bool {
+    fn is_settled(&self, link: &Link, usage: &Usage) -> bool {
         match link.passing {
             Passing::Input => true,
             Passing::Output(target) => {
-                !survey.visible.contains(&target) && !survey.formals.contains(&target)
+                !usage.visible.contains(&target) && !usage.formals.contains(&target)
             }
             Passing::Forced(wanted) => {
-                !survey.visible.contains(&link.formal)
-                    && !survey.writers.contains_key(&link.formal)
+                !usage.visible.contains(&link.formal)
+                    && !usage.writers.contains_key(&link.formal)
                     && self.data.value(link.formal) == wanted
             }
         }

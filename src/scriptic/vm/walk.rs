@@ -31,7 +31,7 @@ impl Vm {
 
     /// Does what can be done without time passing. Returns the outcome, if the
     /// process is to move or end. A fault is left to happen again in its own turn.
-    pub fn hurry(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
+    pub fn run_ahead(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
         while port.fuel().used() < limits::STEPS_AT_ONCE {
             match self.take_turn(port) {
                 Outcome::Yielded => {}

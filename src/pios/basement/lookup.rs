@@ -9,7 +9,7 @@ use basement_vm::source::{Diagnostic, Name, did_you_mean};
 use basement_vm::world::World;
 
 use crate::assembler::{Item, Outline, Scope};
-use crate::{Address, Atlas, ToolBox};
+use crate::{Address, Directory, ToolBox};
 
 #[derive(Clone, Debug)]
 pub struct Found<'a> {
@@ -38,7 +38,7 @@ pub fn all(world: &World) -> impl Iterator<Item = Found<'_>> {
 /// The tool box of a name. If it has copies, this is the original.
 pub fn by_name<'a>(world: &'a World, name: &str) -> Option<Found<'a>> {
     let has_name = |found: &Found<'_>| *found.toolbox.name == *name;
-    let listed = Atlas::of(&world.library).toolboxes.get(name);
+    let listed = Directory::of(&world.library).toolboxes.get(name);
     let listed = listed.and_then(|address| by_pid(world, address.pid));
     listed
         .filter(has_name)
@@ -82,13 +82,13 @@ pub fn nodes(world: &World, items: &[Item<'_>]) -> Result<BTreeSet<Position>, Di
 }
 
 /// What the assembler can see: the tool boxes that are being defined, and then the world's.
-pub struct Surroundings<'a> {
+pub struct PromptScope<'a> {
     pub world: &'a World,
     pub forth: &'a Forth,
     pub drafts: &'a [(Name, Outline)],
 }
 
-impl Scope for Surroundings<'_> {
+impl Scope for PromptScope<'_> {
     fn toolbox(&self, name: &str) -> Option<Outline> {
         let draft = self.drafts.iter().find(|(draft, _)| **draft == *name);
         let existing = || Some(by_name(self.world, name)?.toolbox.outline());

@@ -22,7 +22,8 @@ pub fn name(text: &str) -> Checked<Name> {
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-pub struct Atlas {
+#[serde(rename = "Atlas")]
+pub struct Directory {
     #[serde(skip_serializing_if = "is_default")]
     domains: BTreeMap<Point, String>,
     #[serde(skip_serializing_if = "is_default")]
@@ -33,16 +34,16 @@ pub struct Atlas {
     addresses: Vec<Address>,
 }
 
-impl Atlas {
-    pub fn save(atlas: &crate::Atlas) -> Atlas {
-        let crate::Atlas {
+impl Directory {
+    pub fn save(directory: &crate::Directory) -> Directory {
+        let crate::Directory {
             domains,
             copying,
             rooms,
             toolboxes,
-        } = atlas;
+        } = directory;
         let (domains, rooms) = (domains.iter(), rooms.iter());
-        Atlas {
+        Directory {
             domains: domains
                 .map(|(&node, name)| (point(node), name.to_string()))
                 .collect(),
@@ -57,10 +58,10 @@ impl Atlas {
         }
     }
 
-    pub fn load(self) -> Checked<crate::Atlas> {
+    pub fn load(self) -> Checked<crate::Directory> {
         let (domains, rooms) = (self.domains.into_iter(), self.rooms.into_iter());
         let entry = |saved: Address| saved.load().map(|address| (address.name.clone(), address));
-        Ok(crate::Atlas {
+        Ok(crate::Directory {
             domains: domains
                 .map(|(node, name)| (anywhere(node), name.into()))
                 .collect(),

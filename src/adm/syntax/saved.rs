@@ -12,20 +12,20 @@ use basement_vm::source::{Span, Symbol};
 
 use super::{Dialect, Entity, Expr, Parser};
 use crate::evaluate::Scope;
-use crate::value::Gap;
+use crate::value::NoValue;
 use crate::{Key, Store, Value, limits};
 
 /// Source in a dialect, with what the names of Forth's in it stood for.
 #[derive(Clone, Copy)]
-pub struct Stored<'a> {
+pub struct SavedSource<'a> {
     text: &'a str,
     dialect: Dialect,
     forth_names: &'a BTreeMap<String, Cell>,
 }
 
-impl<'a> Stored<'a> {
+impl<'a> SavedSource<'a> {
     pub fn new(text: &'a str, dialect: Dialect, forth_names: &'a BTreeMap<String, Cell>) -> Self {
-        Stored {
+        SavedSource {
             text,
             dialect,
             forth_names,
@@ -70,7 +70,7 @@ impl<'a> Stored<'a> {
     fn evaluate<T>(
         self,
         expr: &Expr,
-        how: fn(&mut Scope<'_>, &Expr) -> Result<T, Gap>,
+        how: fn(&mut Scope<'_>, &Expr) -> Result<T, NoValue>,
     ) -> Result<T, String> {
         let result = how(&mut Scope::new(&Store::default(), 0), expr);
         result.map_err(|_| self.flaw("this cannot be evaluated"))

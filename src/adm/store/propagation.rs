@@ -7,8 +7,8 @@ use basement_vm::machine::Cell;
 
 use super::{ActionId, Reader, Set, Source, Store};
 use crate::evaluate::Scope;
-use crate::probe::Scene;
-use crate::value::{Evaluated, Gap};
+use crate::probe::NodeView;
+use crate::value::{Evaluated, NoValue};
 use crate::{Key, Probe, Value, limits};
 
 /// The effort of the bookkeeping for one variable or guard.
@@ -34,12 +34,12 @@ impl Store {
 
     /// Brings everything up to date, and returns false if that takes more than `budget`.
     /// Without a view of the node, the samples stay as they are.
-    pub fn catch_up(&mut self, scene: Option<&dyn Scene>, budget: usize) -> bool {
+    pub fn catch_up(&mut self, view: Option<&dyn NodeView>, budget: usize) -> bool {
         let mut effort = 0;
         while effort < budget {
             match self.refresh() {
                 Some(more) => effort += more,
-                None if scene.is_some_and(|scene| self.sense(scene, &mut effort)) => {}
+                None if view.is_some_and(|view| self.resample(view, &mut effort)) => {}
                 None => return true,
             }
         }
@@ -55,7 +55,7 @@ impl Store {
         let others = self.weight - weight(&variable.value);
         if others + weight(&value) > limits::ALL_VALUES_SIZE {
             let most = limits::ALL_VALUES_SIZE;
-            value = Err(Gap::failed(format!(
+            value = Err(NoValue::failed(format!(
                 "a model's values hold at most {most} items and bytes"
             )));
         }
@@ -66,17 +66,17 @@ impl Store {
 
         let reader = Reader::Variable(variable.serial, key.clone());
         let mut sources = variable.definition.sources.iter();
-        let is_troubled = sources.any(|source| !self.variables.contains_key(source));
+        let has_error = sources.any(|source| !self.variables.contains_key(source));
         let has_changed = value != variable.value;
         let old_reads = variable.reads.clone();
         self.resubscribe(&reader, old_reads, &reads);
-        self.note_trouble(reader, is_troubled);
+        self.note_error(reader, has_error);
         self.weight = others + weight(&value);
         if let Some(variable) = self.variables.get_mut(&key) {
             (variable.value, variable.reads) = (value, reads);
         }
         if has_changed {
-            self.disturb(&Source::Variable(key));
+            self.invalidate(&Source::Variable(key));
         }
         effort
     }
@@ -94,7 +94,7 @@ impl Store {
 
         let old_reads = guard.reads.clone();
         self.resubscribe(&Reader::Guard(id), old_reads, &reads);
-        self.note_trouble(Reader::Guard(id), value.is_err());
+        self.note_error(Reader::Guard(id), value.is_err());
         if value == Ok(true) {
             self.holding.insert_mut(id);
         } else {
@@ -107,7 +107,7 @@ impl Store {
     }
 
     /// Makes the readers of a source stale.
-    pub(super) fn disturb(&mut self, source: &Source) {
+    pub(super) fn invalidate(&mut self, source: &Source) {
         for reader in self.readers.get(source).into_iter().flatten() {
             match reader {
                 Reader::Variable(_, key) => self
@@ -151,28 +151,28 @@ impl Store {
         for source in sources {
             self.unsubscribe(&source, reader);
         }
-        self.note_trouble(reader.clone(), false);
+        self.note_error(reader.clone(), false);
     }
 
-    fn note_trouble(&mut self, reader: Reader, is_troubled: bool) {
-        if is_troubled == self.troubled.contains(&reader) {
+    fn note_error(&mut self, reader: Reader, has_error: bool) {
+        if has_error == self.in_error.contains(&reader) {
             return;
         }
-        if is_troubled {
-            self.troubled.insert_mut(reader.clone());
-            self.untold.insert_mut(reader);
+        if has_error {
+            self.in_error.insert_mut(reader.clone());
+            self.unreported.insert_mut(reader);
         } else {
-            self.troubled.remove_mut(&reader);
-            self.untold.remove_mut(&reader);
+            self.in_error.remove_mut(&reader);
+            self.unreported.remove_mut(&reader);
         }
     }
 
     /// The readers whose errors are new since the last call, or with `all` every one in
     /// error.
-    pub fn take_troubles(&mut self, all: bool) -> Vec<Reader> {
-        let untold = std::mem::take(&mut self.untold);
-        let troubles = if all { &self.troubled } else { &untold };
-        troubles.iter().cloned().collect()
+    pub fn take_errors(&mut self, all: bool) -> Vec<Reader> {
+        let unreported = std::mem::take(&mut self.unreported);
+        let errors = if all { &self.in_error } else { &unreported };
+        errors.iter().cloned().collect()
     }
 }
 
@@ -188,11 +188,11 @@ impl Store {
 
     pub fn set_sample(&mut self, probe: Probe, sample: Option<Cell>) {
         self.samples.insert_mut(probe.clone(), sample);
-        self.disturb(&Source::Probe(probe));
+        self.invalidate(&Source::Probe(probe));
     }
 
     /// Reads every probe that is in use, and says whether any has changed.
-    pub fn sense(&mut self, scene: &dyn Scene, effort: &mut usize) -> bool {
+    pub fn resample(&mut self, view: &dyn NodeView, effort: &mut usize) -> bool {
         let (known, fresh) = (self.samples.clone(), std::mem::take(&mut self.unsampled));
         let mut has_changed = false;
         for probe in known
@@ -204,7 +204,7 @@ impl Store {
                 self.samples.remove_mut(probe);
                 continue;
             }
-            let sample = probe.sample(scene, effort);
+            let sample = probe.sample(view, effort);
             if known.get(probe) != Some(&sample) {
                 self.set_sample(probe.clone(), sample);
                 has_changed = true;
