@@ -16,6 +16,9 @@ use super::flaw::{Checked, Within, require};
 /// Fewer equal numbers than this are written out.
 const SHORTEST_RUN: usize = 4;
 
+/// Room for most cells, so that a short text is allocated only once.
+const CELL_CHARACTERS: usize = 24;
+
 /// The names that cells can go by.
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling<'a> {
@@ -47,18 +50,33 @@ impl<'a> Spelling<'a> {
         (!name.contains(char::is_whitespace)).then_some((':', name))
     }
 
+    fn push_cell(self, cell: Cell, text: &mut String) {
+        match self.name(cell) {
+            Some((mark, name)) => {
+                text.push(mark);
+                text.push_str(name);
+            }
+            None => text.push_str(itoa::Buffer::new().format(cell)),
+        }
+    }
+
     pub fn cell(self, cell: Cell) -> String {
-        self.cells(&[cell])
+        let mut text = String::with_capacity(CELL_CHARACTERS);
+        self.push_cell(cell, &mut text);
+        text
     }
 
     pub fn cells(self, cells: &[Cell]) -> String {
-        let mut text = String::new();
+        let mut text = String::with_capacity(CELL_CHARACTERS * cells.len().min(2));
         for run in cells.chunk_by(|a, b| a == b) {
-            let _ = match self.name(run[0]) {
-                Some((mark, name)) => run.iter().try_for_each(|_| write!(text, "{mark}{name} ")),
-                None if run.len() >= SHORTEST_RUN => write!(text, "{}*{} ", run[0], run.len()),
-                None => run.iter().try_for_each(|cell| write!(text, "{cell} ")),
-            };
+            if run.len() >= SHORTEST_RUN && self.name(run[0]).is_none() {
+                let _ = write!(text, "{}*{} ", run[0], run.len());
+                continue;
+            }
+            for &cell in run {
+                self.push_cell(cell, &mut text);
+                text.push(' ');
+            }
         }
         text.pop();
         text
@@ -76,8 +94,16 @@ impl<'a> Spelling<'a> {
 
     /// A pattern, with `?` for each formal.
     pub fn pattern(self, pattern: &Pattern) -> String {
-        let field = |field: Option<Cell>| field.map_or("?".to_owned(), |cell| self.cell(cell));
-        pattern.fields().map(field).collect::<Vec<_>>().join(" ")
+        let mut text = String::with_capacity(2 * CELL_CHARACTERS);
+        for field in pattern.fields() {
+            match field {
+                Some(cell) => self.push_cell(cell, &mut text),
+                None => text.push('?'),
+            }
+            text.push(' ');
+        }
+        text.pop();
+        text
     }
 
     pub fn read_cell(self, word: &str) -> Checked<Cell> {
@@ -142,9 +168,9 @@ pub fn repeated(word: &str) -> Checked<(&str, usize)> {
     {
         Some((what, count)) => {
             let count = count
-                .parse()
+                .parse::<u64>()
                 .map_err(|_| format!("`{count}` is not a count"))?;
-            Ok((what, count))
+            Ok((what, count.try_into().unwrap_or(usize::MAX)))
         }
         None => Ok((word, 1)),
     }

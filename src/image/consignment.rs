@@ -10,8 +10,8 @@ use basement_vm::machine::{self, Agent, Body, Code, Library, Origin};
 use basement_vm::node::Row;
 use basement_vm::source::{Source, SourceId, Sources, Span};
 use basement_vm::world;
+use ron::error::SpannedResult;
 use rustc_hash::FxHashMap;
-use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 
 use super::border::Shipment;
@@ -79,7 +79,8 @@ impl Consignment {
         let (frames, mut packed, mut bytes) = (Frames::default(), Vec::new(), 0);
         let mut calls_out = FxHashMap::<*const machine::Frame, bool>::default();
         for shipment in shipments.take(SHIPMENTS) {
-            let text = to_text(&Shipment::save(shipment, &frames, Spelling::PLAIN));
+            let saved = Shipment::save(shipment, &frames, Spelling::PLAIN);
+            let text = options().to_string(&saved).unwrap_or_default();
             if let world::Shipment::Agent(traveller) = shipment
                 && let Some(agent) = traveller.process.agent()
             {
@@ -148,7 +149,7 @@ impl Consignment {
     }
 
     pub fn from_text(text: &str) -> Option<Consignment> {
-        codec::from_bytes(text.as_bytes(), &options()).ok()
+        codec::from_text(text, &options()).ok()
     }
 
     /// The frames, each unless it has more than `quota` words. They are not yet verified.
@@ -178,7 +179,8 @@ impl Consignment {
         let mut unpacked = 0;
         std::iter::from_fn(move || {
             let text = texts.next().filter(|_| unpacked <= REPEATED_CELLS)?;
-            let opened = from_text::<Shipment>(text, quota).map_err(String::from);
+            let opened = within_quota::<Shipment>(options().from_str(text), text, quota)
+                .map_err(String::from);
             Some(opened.and_then(|(shipment, cells)| {
                 unpacked += cells;
                 let loaded = shipment.load(&mut restored).map(naturalised);
@@ -217,7 +219,8 @@ impl PackedFrame {
     }
 
     fn open(&self, quota: usize) -> Checked<Foreign> {
-        let (body, origin) = from_text::<Frame>(&self.code, quota)?.0.load()?;
+        let parsed = codec::from_text(&self.code, &options());
+        let (body, origin) = within_quota::<Frame>(parsed, &self.code, quota)?.0.load()?;
         let dictionary = origin.dictionary.as_ref();
         let words = body.len() + dictionary.map_or(0, |code| code.body.len());
         require!(words <= quota, "{}", over_quota(quota));
@@ -241,9 +244,13 @@ fn to_text(value: &impl Serialize) -> String {
     codec::to_text(value, &options())
 }
 
-/// Reads a text, and counts the cells that its repetitions come to. They may not pass `quota`.
-fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Checked<(T, usize)> {
-    let parsed = codec::from_bytes(text.as_bytes(), &options());
+/// What a text was parsed to, and how many cells its repetitions such as `0*100` stand for.
+/// It is refused if they are more than `quota`.
+fn within_quota<T: Serialize>(
+    parsed: SpannedResult<T>,
+    text: &str,
+    quota: usize,
+) -> Checked<(T, usize)> {
     let value = parsed.map_err(|error| format!("it cannot be read: {}", error.code))?;
     // An escape could hide a count.
     let plain = text.contains('\\').then(|| to_text(&value));
@@ -251,7 +258,8 @@ fn from_text<T: Serialize + DeserializeOwned>(text: &str, quota: usize) -> Check
         let mut digits = after
             .trim_start_matches('+')
             .split(|c: char| !c.is_ascii_digit());
-        digits.next()?.parse().ok()
+        let count: u64 = digits.next()?.parse().ok()?;
+        Some(count.try_into().unwrap_or(usize::MAX))
     };
     let stars = plain.as_deref().unwrap_or(text).split('*').skip(1);
     let cells = stars.filter_map(count).fold(0, usize::saturating_add);

@@ -51,7 +51,7 @@ pub fn save(world: &World) -> String {
 /// Reads tuples, if all belong on nodes of this host.
 pub fn load(bytes: &[u8], mesh: &Mesh) -> Result<Hoard, String> {
     let saved = codec::from_bytes(bytes, &options());
-    let Saved { symbols, tuples } = saved.map_err(|_| "that file is not a copy of tuples")?;
+    let Saved { symbols, tuples } = saved.ok_or("that file is not a copy of tuples")?;
     let load = |(at, fields, left): (Point, String, Option<Delay>)| -> Checked<_> {
         let node = position(at, mesh)?;
         require!(mesh.owns(node), "node {node} lies on another host");

@@ -20,6 +20,7 @@ mod failures;
 mod flaw;
 mod frame;
 pub mod hoard;
+mod layout;
 mod library;
 mod node;
 mod process;
@@ -45,15 +46,13 @@ use basement_forth::{Forth, System};
 use basement_notation::Notation;
 use basement_vm::platform::Platform;
 use basement_vm::world::World;
-use serde::Serialize;
-use serde::de::Error as _;
 
 use cells::Spelling;
 use flaw::{Checked, Within};
 use frame::Frames;
+use layout::Image;
 use seat::Seat;
 use section::{Registry, Restored, Saving, Sections};
-use values::is_default;
 
 pub use border::Corners;
 pub use consignment::{Consignment, Foreign};
@@ -64,24 +63,6 @@ const FORMAT: u32 = 1;
 
 /// The prompt's half of each notation that has been used.
 type Notations = BTreeMap<&'static str, Box<dyn Notation>>;
-
-#[derive(Debug, Serialize)]
-struct Image {
-    format: u32,
-    seat: Seat,
-    prompt: prompt::Prompt,
-    world: world::World,
-    #[serde(skip_serializing_if = "Option::is_none")]
-    border: Option<border::Border>,
-    nodes: Vec<node::Node>,
-    #[serde(skip_serializing_if = "Sections::is_empty")]
-    notations: Sections,
-    #[serde(skip_serializing_if = "is_default")]
-    library: library::Library,
-    #[serde(skip_serializing_if = "Vec::is_empty")]
-    frames: Vec<frame::Frame>,
-    sources: Vec<sources::Source>,
-}
 
 /// A session at one moment. It is quick to take, and another thread can write it.
 #[derive(Debug)]

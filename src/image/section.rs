@@ -7,19 +7,19 @@
 
 use std::any::Any;
 use std::collections::BTreeMap;
-use std::fmt::Debug;
+use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 use basement_notation::{Kind, Notation};
 use basement_vm::machine::{Cell, Library, Pid, Shelf};
 use basement_vm::node::Program;
 use basement_vm::world::World;
-use serde::de::DeserializeOwned;
+use serde::de::{DeserializeOwned, DeserializeSeed, Deserializer, MapAccess, Visitor};
 use serde::ser::SerializeStruct;
 use serde::{Deserialize, Serialize};
 
 use crate::Notations;
-use crate::codec::{self, Reader};
+use crate::codec::{self, Erased, FieldNames, Reader};
 use crate::frame::Frames;
 
 pub use crate::agent::Context;
@@ -182,19 +182,6 @@ impl Sections {
         Sections::named(registry, sections.collect())
     }
 
-    pub fn read(
-        reader: Reader<'_, '_>,
-        registry: &'static Registry,
-    ) -> Result<Sections, codec::Error> {
-        reader.structure(Sections::NAME, &registry.names, |mut fields| {
-            let mut sections: Vec<_> = registry.names.iter().map(|_| None).collect();
-            while let Some(index) = fields.next()? {
-                sections[index] = fields.value_by(registry.notations[index].read)?;
-            }
-            Ok(Sections::named(registry, sections))
-        })
-    }
-
     pub fn is_empty(&self) -> bool {
         self.0.is_empty()
     }
@@ -202,6 +189,34 @@ impl Sections {
     pub fn load(self, restored: &mut Restored) -> Checked {
         let mut sections = self.0.into_iter();
         sections.try_for_each(|(name, section)| section.load(restored).in_field(name))
+    }
+}
+
+/// Reads [`Sections`], each with the code that its notation has registered.
+pub(crate) struct SectionsSeed(pub &'static Registry);
+
+impl<'de> DeserializeSeed<'de> for SectionsSeed {
+    type Value = Sections;
+
+    fn deserialize<D: Deserializer<'de>>(self, ron: D) -> Result<Sections, D::Error> {
+        ron.deserialize_struct(Sections::NAME, &self.0.names, self)
+    }
+}
+
+impl<'de> Visitor<'de> for SectionsSeed {
+    type Value = Sections;
+
+    fn expecting(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "struct {}", Sections::NAME)
+    }
+
+    fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Sections, A::Error> {
+        let (SectionsSeed(registry), mut names) = (&self, FieldNames::new(&self.0.names));
+        let mut sections: Vec<_> = registry.names.iter().map(|_| None).collect();
+        while let Some(index) = names.next(&mut map)? {
+            sections[index] = map.next_value_seed(Erased(registry.notations[index].read))?;
+        }
+        Ok(Sections::named(registry, sections))
     }
 }
 

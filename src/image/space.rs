@@ -113,7 +113,7 @@ fn load_line(
     spelling: Spelling<'_>,
 ) -> Checked {
     require!(
-        address >= START && offset(address) < space.bytes.len(),
+        (START..forth::Space::BASE + space.bytes.len() as Cell).contains(&address),
         "address {address} is outside the data space"
     );
     let rest = &mut space.bytes[offset(address)..];

@@ -7,9 +7,10 @@ use basement_vm::platform::{OpenMode, Platform};
 use ron::extensions::Extensions;
 use ron::ser::PrettyConfig;
 
+use super::FORMAT;
 use super::flaw::Flaw;
+use super::layout::{Image, ImageSeed};
 use super::section::Registry;
-use super::{FORMAT, Image, codec};
 
 const HEADER: &str = "// A basement session. `basement FILE` opens it.
 #![enable(implicit_some)]
@@ -87,7 +88,9 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
         .indentor("  ")
         .new_line("\n");
     let mut text = HEADER.to_owned();
-    codec::write(&mut text, image, &options(), Some(layout)).map_err(io::Error::other)?;
+    options()
+        .to_writer_pretty(&mut text, image, layout)
+        .map_err(io::Error::other)?;
     text.push('\n');
     file.write_all(text.as_bytes())
 }
@@ -133,9 +136,7 @@ fn check_head(head: &str) -> Result<(), Refusal> {
 }
 
 pub(super) fn parse(text: &str, registry: &'static Registry) -> Result<Image, Refusal> {
-    let image = codec::read(text.as_bytes(), &options(), |reader| {
-        Image::read(reader, registry)
-    });
+    let image = options().from_str_seed(text, ImageSeed(registry));
     let image = image.map_err(|error| {
         let ron::error::Position { line, col } = error.span.start;
         unless_truncated(

@@ -4,6 +4,7 @@
 use std::borrow::Cow;
 use std::fmt;
 
+use serde::de::value::StrDeserializer;
 use serde::de::{self, DeserializeSeed, Visitor};
 
 pub type Result<T> = std::result::Result<T, Error>;
@@ -32,7 +33,6 @@ pub(super) enum Request {
     I64,
     F64,
     String,
-    Identifier,
     /// Any value, which is passed over.
     Skip,
     Option,
@@ -43,8 +43,10 @@ pub(super) enum Request {
     TupleStruct(&'static str, usize),
     Struct(&'static str, Names),
     Enum(&'static str, Names),
-    /// The next item of a list, the next key of a map, or the name of a variant.
+    /// The next item of a list, or the next key of a map.
     Next,
+    /// The name of the next field of a struct, or of a variant.
+    Name,
     /// The value after a key, or the one that a variant holds.
     Value,
 }
@@ -132,60 +134,20 @@ impl<'de> Reader<'_, 'de> {
         self.0.answer(request, &mut |_| Ok(()))
     }
 
-    fn text(&mut self, request: Request) -> Result<Cow<'de, str>> {
-        match self.scalar(request)? {
+    fn text(&mut self) -> Result<Cow<'de, str>> {
+        match self.scalar(Request::String)? {
             Scalar::Text(text) => Ok(text),
             _ => Err(unsupported()),
         }
     }
 
-    /// Reads a struct without a derived visitor. `whole` gets its [`Fields`].
-    pub(crate) fn structure<T>(
-        mut self,
-        name: &'static str,
-        names: Names,
-        whole: impl FnOnce(Fields<'_, 'de>) -> Result<T>,
-    ) -> Result<T> {
-        self.enter(Request::Struct(name, names), |reader| {
-            let seen = vec![false; names.len()];
-            whole(Fields {
-                reader,
-                names,
-                seen,
-            })
-        })
-    }
-}
-
-/// The fields of a struct, in the order of the text.
-pub(crate) struct Fields<'a, 'de> {
-    reader: Reader<'a, 'de>,
-    names: Names,
-    seen: Vec<bool>,
-}
-
-impl<'de> Fields<'_, 'de> {
-    /// The index of the next field's name. An unknown or repeated name is an error.
-    pub fn next(&mut self) -> Result<Option<usize>> {
-        let name = |mut key: Reader<'_, 'de>| key.text(Request::Identifier);
-        let Some(name) = self.reader.try_enter(Request::Next, name)? else {
-            return Ok(None);
-        };
-        match self.names.iter().position(|known| *known == name) {
-            None => Err(de::Error::unknown_field(&name, self.names)),
-            Some(index) if std::mem::replace(&mut self.seen[index], true) => {
-                Err(de::Error::duplicate_field(self.names[index]))
-            }
-            index => Ok(index),
+    /// `None` at the end of a struct.
+    fn name(&mut self) -> Result<Option<&'de str>> {
+        match self.scalar(Request::Name)? {
+            Scalar::Text(Cow::Borrowed(name)) => Ok(Some(name)),
+            Scalar::None => Ok(None),
+            _ => Err(unsupported()),
         }
-    }
-
-    pub fn value<T: de::Deserialize<'de>>(&mut self) -> Result<T> {
-        self.value_by(|reader| T::deserialize(reader))
-    }
-
-    pub fn value_by<T>(&mut self, read: impl FnOnce(Reader<'_, 'de>) -> Result<T>) -> Result<T> {
-        self.reader.enter(Request::Value, read)
     }
 }
 
@@ -203,9 +165,9 @@ macro_rules! scalars {
 
 /// Defines methods that read a value with parts.
 macro_rules! compounds {
-    ($($method:ident($($argument:ident: $type:ty),*): $request:expr, $visit:ident;)+) => {$(
+    ($($method:ident($($argument:ident: $type:ty),*): $request:expr, $visit:ident $(($access:ident))?;)+) => {$(
         fn $method<V: Visitor<'de>>(mut self, $($argument: $type,)* visitor: V) -> Result<V::Value> {
-            self.enter($request, |inside| visitor.$visit(inside))
+            self.enter($request, |inside| visitor.$visit($($access)?(inside)))
         }
     )+};
 }
@@ -230,20 +192,16 @@ impl<'de> de::Deserializer<'de> for Reader<'_, 'de> {
         deserialize_tuple(length: usize): Request::Tuple(length), visit_seq;
         deserialize_newtype_struct(name: &'static str): Request::Newtype(name), visit_newtype_struct;
         deserialize_tuple_struct(name: &'static str, length: usize): Request::TupleStruct(name, length), visit_seq;
-        deserialize_struct(name: &'static str, fields: Names): Request::Struct(name, fields), visit_map;
+        deserialize_struct(name: &'static str, fields: Names): Request::Struct(name, fields), visit_map(InStruct);
         deserialize_enum(name: &'static str, variants: Names): Request::Enum(name, variants), visit_enum;
     }
 
     fn deserialize_str<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        visitor.visit_str(&self.text(Request::String)?)
+        visitor.visit_str(&self.text()?)
     }
 
     fn deserialize_string<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        visitor.visit_string(self.text(Request::String)?.into_owned())
-    }
-
-    fn deserialize_identifier<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
-        visitor.visit_str(&self.text(Request::Identifier)?)
+        visitor.visit_string(self.text()?.into_owned())
     }
 
     fn deserialize_option<V: Visitor<'de>>(mut self, visitor: V) -> Result<V::Value> {
@@ -266,7 +224,7 @@ impl<'de> de::Deserializer<'de> for Reader<'_, 'de> {
         Err(unsupported())
     }
 
-    serde::forward_to_deserialize_any! { i8 i32 f32 char bytes byte_buf unit unit_struct }
+    serde::forward_to_deserialize_any! { i8 i32 f32 char bytes byte_buf unit unit_struct identifier }
 }
 
 impl<'de> de::SeqAccess<'de> for Reader<'_, 'de> {
@@ -289,13 +247,32 @@ impl<'de> de::MapAccess<'de> for Reader<'_, 'de> {
     }
 }
 
+/// A reader inside a struct, whose keys are names. They take one request instead of two.
+struct InStruct<'a, 'de>(Reader<'a, 'de>);
+
+impl<'de> de::MapAccess<'de> for InStruct<'_, 'de> {
+    type Error = Error;
+
+    fn next_key_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<Option<S::Value>> {
+        match self.0.name()? {
+            Some(name) => seed.deserialize(StrDeserializer::new(name)).map(Some),
+            None => Ok(None),
+        }
+    }
+
+    fn next_value_seed<S: DeserializeSeed<'de>>(&mut self, seed: S) -> Result<S::Value> {
+        self.0
+            .enter(Request::Value, |value| seed.deserialize(value))
+    }
+}
+
 impl<'de> de::EnumAccess<'de> for Reader<'_, 'de> {
     type Error = Error;
     type Variant = Self;
 
     fn variant_seed<S: DeserializeSeed<'de>>(mut self, seed: S) -> Result<(S::Value, Self)> {
-        let variant = self.enter(Request::Next, |name| seed.deserialize(name))?;
-        Ok((variant, self))
+        let name = self.name()?.ok_or_else(unsupported)?;
+        Ok((seed.deserialize(StrDeserializer::<Error>::new(name))?, self))
     }
 }
 
@@ -313,6 +290,6 @@ impl<'de> de::VariantAccess<'de> for Reader<'_, 'de> {
 
     compounds! {
         tuple_variant(length: usize): Request::Tuple(length), visit_seq;
-        struct_variant(fields: Names): Request::Struct("", fields), visit_map;
+        struct_variant(fields: Names): Request::Struct("", fields), visit_map(InStruct);
     }
 }

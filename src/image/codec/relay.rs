@@ -15,14 +15,11 @@ use super::reader::{self, Cursor, Error, Reader, Request, Scalar, Then};
 type Answer<'de, E> = Result<Scalar<'de>, E>;
 
 pub(super) fn parse<'de>(
-    bytes: &'de [u8],
+    text: &'de str,
     options: &ron::Options,
     then: Then<'_, 'de>,
 ) -> SpannedResult<Scalar<'de>> {
-    let mut ron = ron::Deserializer::from_bytes_with_options(bytes, options)?;
-    let answer = Callback(then).deserialize(&mut ron);
-    let answer = answer.and_then(|answer| ron.end().map(|()| answer));
-    answer.map_err(|error| ron.span_error(error))
+    options.from_str_seed(text, Callback(then))
 }
 
 /// A cursor whose `source` is one of ron's objects, and fails with an `E`.
@@ -45,7 +42,7 @@ where
 }
 
 /// A reader's callback, as the visitor or the seed that ron asks for.
-struct Callback<'a, 'de>(Then<'a, 'de>);
+pub(super) struct Callback<'a, 'de>(pub Then<'a, 'de>);
 
 impl<'de> Callback<'_, 'de> {
     /// Calls back with a reader whose requests go to `source`.
@@ -101,7 +98,7 @@ impl<'de> DeserializeSeed<'de> for Callback<'_, 'de> {
                 Request::I64 => value.deserialize_i64(then),
                 Request::F64 => f64::deserialize(value).map(Scalar::Float),
                 Request::String => value.deserialize_string(then),
-                Request::Identifier => value.deserialize_identifier(then),
+
                 Request::Skip => IgnoredAny::deserialize(value).map(|_| Scalar::None),
                 Request::Option => value.deserialize_option(then),
                 Request::Seq => value.deserialize_seq(then),
@@ -113,9 +110,20 @@ impl<'de> DeserializeSeed<'de> for Callback<'_, 'de> {
                 }
                 Request::Struct(name, fields) => value.deserialize_struct(name, fields, then),
                 Request::Enum(name, variants) => value.deserialize_enum(name, variants, then),
-                Request::Next | Request::Value => Err(misplaced(request)),
+                Request::Next | Request::Name | Request::Value => Err(misplaced(request)),
             }
         })
+    }
+}
+
+/// The seed for the name of a field or a variant.
+struct Name<'a, 'de>(Callback<'a, 'de>);
+
+impl<'de> DeserializeSeed<'de> for Name<'_, 'de> {
+    type Value = Scalar<'de>;
+
+    fn deserialize<D: Deserializer<'de>>(self, name: D) -> Answer<'de, D::Error> {
+        name.deserialize_identifier(self.0)
     }
 }
 
@@ -160,6 +168,9 @@ impl<'de> Visitor<'de> for Callback<'_, 'de> {
 
     fn visit_map<A: MapAccess<'de>>(self, mut entries: A) -> Answer<'de, A::Error> {
         self.call(|request, then| match request {
+            Request::Name => entries
+                .next_key_seed(Name(then))
+                .map(|name| name.unwrap_or(Scalar::None)),
             Request::Next => entries.next_key_seed(then).map(|_| Scalar::None),
             _ => entries.next_value_seed(then),
         })
@@ -169,9 +180,10 @@ impl<'de> Visitor<'de> for Callback<'_, 'de> {
         let (mut unnamed, mut named) = (Some(value), None);
         self.call(
             |request, then| match (request, unnamed.take(), named.take()) {
-                (Request::Next, Some(value), _) => {
-                    named = Some(value.variant_seed(then)?.1);
-                    Ok(Scalar::None)
+                (Request::Name, Some(value), _) => {
+                    let (name, variant) = value.variant_seed(Name(then))?;
+                    named = Some(variant);
+                    Ok(name)
                 }
                 (Request::Value, _, Some(variant)) => variant.newtype_variant_seed(then),
                 (Request::Tuple(length), _, Some(variant)) => variant.tuple_variant(length, then),
