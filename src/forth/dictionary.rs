@@ -88,9 +88,9 @@ pub struct Layer {
     /// One for each row of the LUT.
     pub roles: Vec<Role>,
     /// Oldest first.
-    entries: Vec<Entry>,
+    pub entries: Vec<Entry>,
     /// The entries with each name in lower case, oldest first.
-    index: FxHashMap<String, SmallVec<[usize; 2]>>,
+    pub index: FxHashMap<String, SmallVec<[usize; 2]>>,
 }
 
 /// How large the programmer's layer was at some time.

@@ -13,7 +13,7 @@ use basement_vm::platform::{File, OpenMode, Platform};
 pub type Stream = BufReader<Box<dyn File>>;
 
 #[derive(Clone, Debug)]
-struct OpenFile {
+pub struct OpenFile {
     path: PathBuf,
     /// None if it was open in the session that saved an image.
     stream: Option<Arc<Mutex<Stream>>>,
@@ -21,7 +21,7 @@ struct OpenFile {
 
 #[derive(Clone, Debug, Default)]
 pub struct Files {
-    open: BTreeMap<Cell, OpenFile>,
+    pub open: BTreeMap<Cell, OpenFile>,
     /// How many files have ever been opened. No id is used twice.
     pub opened: u32,
     /// What `require` will not read again, oldest first.

@@ -84,7 +84,7 @@ pub struct Forth {
     pub polls_keys: bool,
     /// Whether the input being waited for is a program's data, and not source for the text
     /// interpreter.
-    reads_data: bool,
+    pub reads_data: bool,
     /// Whether the session wants to see each name before it is interpreted.
     pub diverted: bool,
     /// The words that `redefine` has replaced, for the session to pass on to agents.
@@ -94,9 +94,9 @@ pub struct Forth {
     pub floats_before: Vec<f64>,
     /// The fault behind the last code from `catch` or the last `ior`, so that throwing that
     /// code again reports the full cause.
-    last_fault: Option<Fault>,
+    pub last_fault: Option<Fault>,
     /// What built-in words have printed, until it is passed to the host.
-    printed: Vec<u8>,
+    pub printed: Vec<u8>,
 }
 
 /// Why the prompt's process has stopped running.

@@ -45,12 +45,12 @@ pub struct Space {
     /// From [`Space::BASE`] to a little past `here`.
     pub bytes: Vec<u8>,
     pub here: Cell,
-    annex: [Region; Annex::ALL.len()],
+    pub annex: [Region; Annex::ALL.len()],
     pub heap: Heap,
     /// Where the next string goes in its region.
     pub next_string: usize,
     /// Work that built-in words have done since it was last charged.
-    pub(super) effort: usize,
+    pub effort: usize,
 }
 
 /// Programs keep these addresses in images, so they are fixed for good.

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use basement_vm::limits;
 use basement_vm::machine::{
-    self, Address, CELL_BYTES, Cell, Draft, Extra, Kind, Ref, Resume, Segment,
+    self, Address, CELL_BYTES, Cell, Course, Draft, Extra, Kind, Ref, Resume, Segment,
 };
 use serde::{Deserialize, Serialize};
 
@@ -82,77 +82,101 @@ pub struct Context {
 
 impl Agent {
     pub fn save(agent: &machine::Agent, frames: &Frames, spelling: Spelling<'_>) -> Agent {
-        let (course, unused) = (&agent.course, Extra::default());
-        let extra = agent.extra.as_deref().unwrap_or(&unused);
-        let name = |row| row_name(&agent.frame, row);
-        let variables = agent.frame.defined(Kind::is_data).map(|(_, row)| {
+        let machine::Agent {
+            frame,
+            course,
+            resume,
+            extra,
+            // It is saved variable by variable, through `cells`.
+            memory: _,
+        } = agent;
+        let Course {
+            table,
+            stage,
+            switched,
+            flipped,
+        } = course;
+        let unused = Extra::default();
+        let Extra {
+            handling,
+            side,
+            drafts,
+            morphing,
+            upgrade,
+        } = extra.as_deref().unwrap_or(&unused);
+        let name = |row| row_name(frame, row);
+        let variables = frame.defined(Kind::is_data).map(|(_, row)| {
             let cells: Vec<Cell> = agent.cells(row).collect();
             (row.name.to_string(), spelling.cells(&cells))
         });
-        let context = |context| Context::save(context, spelling);
-        let handling = extra.handling.as_ref().map(|handling| Handling {
-            signal: Signal::save(handling.signal, spelling),
-            resume: handling.context.as_ref().map(context),
-        });
-        let draft = |draft: &Draft| Frame::save(draft.number, &draft.body, &draft.origin, spelling);
+        let save_context = |context| Context::save(context, spelling);
+        let resume = resume
+            .as_deref()
+            .map(|Resume { context, full }| (save_context(context), *full));
+        let handling = handling
+            .as_ref()
+            .map(|machine::Handling { signal, context }| Handling {
+                signal: Signal::save(*signal, spelling),
+                resume: context.as_ref().map(save_context),
+            });
+        let draft = |Draft {
+                         number,
+                         body,
+                         origin,
+                     }: &Draft| Frame::save(*number, body, origin, spelling);
         Agent {
-            frame: frames.number(&agent.frame),
-            table: course.table.map(name),
-            stage: match course.stage {
+            frame: frames.number(frame),
+            table: table.map(name),
+            stage: match *stage {
                 machine::Stage::Boot => Stage::Boot,
                 machine::Stage::First => Stage::First,
                 machine::Stage::Inside(row) => Stage::Inside(name(row)),
                 machine::Stage::After(row) => Stage::After(name(row)),
             },
-            switched: course.switched,
-            flipped: course.flipped.to_vec(),
+            switched: *switched,
+            flipped: flipped.to_vec(),
             variables: variables.collect(),
-            resume: agent.resume.as_ref().map(|resume| context(&resume.context)),
-            moved: agent.resume.as_ref().is_some_and(|resume| resume.full),
+            moved: matches!(resume, Some((_, true))),
+            resume: resume.map(|(context, _)| context),
             handling: handling.map(Box::new),
-            replaced: extra
-                .side
-                .iter()
-                .map(|code| Code::save(code, spelling))
-                .collect(),
-            drafts: extra.drafts.iter().map(draft).collect(),
-            morphing: extra.morphing,
-            upgrade: extra.upgrade.as_ref().map(|frame| frames.number(frame)),
+            replaced: side.iter().map(|code| Code::save(code, spelling)).collect(),
+            drafts: drafts.iter().map(draft).collect(),
+            morphing: *morphing,
+            upgrade: upgrade.as_ref().map(|frame| frames.number(frame)),
         }
     }
 
     pub fn load(&self, frames: &Frames) -> Checked<machine::Agent> {
-        let mut agent = machine::Agent::new(frames.get(self.frame)?, &[])?;
-        self.load_course(&mut agent)?;
-        self.load_variables(&mut agent).in_field("variables")?;
-        if let Some(context) = &self.resume {
-            agent.resume = Some(Box::new(Resume {
-                context: context.load()?,
-                full: self.moved,
-            }));
-        }
-        agent.extra = self.load_extra(frames)?.map(Box::new);
-        Ok(agent)
+        let (frame, full) = (frames.get(self.frame)?, self.moved);
+        let resume = self.resume.as_ref().map(Context::load);
+        Ok(machine::Agent {
+            course: self.load_course(&frame)?,
+            memory: self.load_memory(&frame).in_field("variables")?,
+            resume: resume
+                .transpose()?
+                .map(|context| Box::new(Resume { context, full })),
+            extra: self.load_extra(frames)?.map(Box::new),
+            frame,
+        })
     }
 
-    fn load_course(&self, agent: &mut machine::Agent) -> Checked {
-        let (frame, course) = (&agent.frame, &mut agent.course);
-        course.table = None;
+    fn load_course(&self, frame: &machine::Frame) -> Checked<Course> {
+        let mut table = None;
         if let Some(name) = &self.table {
             let row = named_row(frame, name)?;
             require!(
                 frame.table(row).is_some(),
                 "`{name}` is not a transition table"
             );
-            course.table = Some(row);
+            table = Some(row);
         }
-        course.stage = match &self.stage {
+        let stage = match &self.stage {
             Stage::Boot => machine::Stage::Boot,
             Stage::First => machine::Stage::First,
             Stage::Inside(name) => machine::Stage::Inside(named_row(frame, name)?),
             Stage::After(name) => machine::Stage::After(named_row(frame, name)?),
         };
-        course.switched = self.switched;
+
         require!(
             self.flipped.is_sorted_by(|a, b| a < b),
             "the flipped blocks have to be in order"
@@ -162,14 +186,18 @@ impl Agent {
                 .blocks
                 .binary_search_by_key(offset, |block| block.offset);
             require!(block.is_ok(), "its frame has no block at offset {offset}");
-            course.flipped.push(*offset);
         }
-        Ok(())
+        Ok(Course {
+            table,
+            stage,
+            switched: self.switched,
+            flipped: self.flipped[..].into(),
+        })
     }
 
-    fn load_variables(&self, agent: &mut machine::Agent) -> Checked {
-        let mut saved = self.variables.iter();
-        for (_, row) in agent.frame.defined(Kind::is_data) {
+    fn load_memory(&self, frame: &machine::Frame) -> Checked<Box<[u8]>> {
+        let (mut saved, mut memory) = (self.variables.iter(), frame.memory.clone());
+        for (_, row) in frame.defined(Kind::is_data) {
             let (name, size) = (&row.name, row.words as usize);
             let text = saved.next().filter(|(saved, _)| **saved == **name);
             let (_, text) =
@@ -180,14 +208,14 @@ impl Agent {
                 "`{name}` has {size} cells, not {}",
                 cells.len()
             );
-            let (memory, _) = agent.memory[row.slot as usize..].as_chunks_mut::<CELL_BYTES>();
-            for (bytes, cell) in memory.iter_mut().zip(cells) {
+            let (slots, _) = memory[row.slot as usize..].as_chunks_mut::<CELL_BYTES>();
+            for (bytes, cell) in slots.iter_mut().zip(cells) {
                 *bytes = cell.to_le_bytes();
             }
         }
         match saved.next() {
             Some((name, _)) => Err(format!("its frame has no variable `{name}`").into()),
-            None => Ok(()),
+            None => Ok(memory),
         }
     }
 
@@ -207,7 +235,10 @@ impl Agent {
         let mut extra = Extra {
             morphing: self.morphing,
             upgrade: self.upgrade.map(|number| frames.get(number)).transpose()?,
-            ..Extra::default()
+            // These are filled below.
+            handling: None,
+            side: Vec::new(),
+            drafts: Vec::new(),
         };
         if let Some(handling) = &self.handling {
             extra.handling = Some(machine::Handling {
@@ -250,12 +281,19 @@ fn named_row(frame: &machine::Frame, name: &str) -> Checked<Ref> {
 
 impl Context {
     pub fn save(context: &machine::Context, spelling: Spelling<'_>) -> Context {
+        let machine::Context {
+            data,
+            returns,
+            ip: Address { segment, offset },
+            catcher,
+            locals,
+        } = context;
         Context {
-            ip: (context.ip.segment.0, context.ip.offset),
-            stack: spelling.cells(&context.data),
-            returns: spelling.cells(&context.returns),
-            catcher: context.catcher,
-            locals: context.locals,
+            ip: (segment.0, *offset),
+            stack: spelling.cells(data),
+            returns: spelling.cells(returns),
+            catcher: *catcher,
+            locals: *locals,
         }
     }
 

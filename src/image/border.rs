@@ -69,8 +69,8 @@ pub(super) enum Shipment {
 }
 
 impl From<Rectangle> for Corners {
-    fn from(rectangle: Rectangle) -> Corners {
-        Corners(point(rectangle.first), point(rectangle.last))
+    fn from(Rectangle { first, last }: Rectangle) -> Corners {
+        Corners(point(first), point(last))
     }
 }
 
@@ -83,35 +83,52 @@ impl From<Corners> for Rectangle {
 
 impl Border {
     pub(super) fn save(world: &World, frames: &Frames, spelling: Spelling<'_>) -> Option<Border> {
-        let border = world.border.as_ref()?;
-        let lanes = border.lanes.iter().map(|(host, lane)| {
-            let held = lane.held.iter();
-            let held = held.map(|shipment| Shipment::save(shipment, frames, spelling));
+        let world::Border {
+            name,
+            series,
+            is_set_up,
+            lanes,
+            expected,
+            trails,
+            sent,
+            received,
+        } = world.border.as_deref()?;
+        let lanes = lanes.iter().map(|(host, lane)| {
+            let world::Lane {
+                stream,
+                series,
+                part,
+                first,
+                held,
+            } = lane;
+            let held = held.iter().map(|it| Shipment::save(it, frames, spelling));
             Lane {
                 host: spelling.cell(host.0),
-                stream: lane.stream.0,
-                series: Bounded(lane.series.0),
-                part: lane.part.map(Corners::from),
-                first: Bounded(lane.first),
+                stream: stream.0,
+                series: Bounded(series.0),
+                part: part.map(Corners::from),
+                first: Bounded(*first),
                 held: held.collect(),
             }
         });
-        let expected = border.expected.iter();
-        let trails = border.trails.iter();
         let mut trails: Vec<_> = trails
-            .map(|(pid, trail)| (pid.0, spelling.cell(trail.value.0), Bounded(trail.since)))
+            .iter()
+            .map(|(pid, &Latest { value, since })| (pid.0, spelling.cell(value.0), Bounded(since)))
             .collect();
         trails.sort_unstable_by_key(|&(pid, ..)| pid);
         Some(Border {
-            name: spelling.cell(border.name.0),
-            series: Bounded(border.series.0),
+            name: spelling.cell(name.0),
+            series: Bounded(series.0),
             part: world.mesh.part.map(Corners::from),
-            set_up: border.is_set_up,
-            sent: Bounded(border.sent),
-            received: Bounded(border.received),
+            set_up: *is_set_up,
+            sent: Bounded(*sent),
+            received: Bounded(*received),
             lanes: lanes.collect(),
             expected: expected
-                .map(|(stream, next)| (stream.0, Bounded(next.value), Bounded(next.since)))
+                .iter()
+                .map(|(stream, &Latest { value, since })| {
+                    (stream.0, Bounded(value), Bounded(since))
+                })
                 .collect(),
             trails,
         })
@@ -120,10 +137,17 @@ impl Border {
     /// Enlists a world whose nodes are all fresh. Its links to other hosts are dead.
     pub(super) fn load(self, world: &mut World, restored: &mut Restored) -> Checked {
         let symbol = |name: &str| Spelling::PLAIN.read_symbol(name);
-        let (name, series) = (symbol(&self.name)?, Series(self.series.0));
-        let mut border = world::Border::new(name, series);
-        (border.sent, border.received) = (self.sent.0, self.received.0);
-        border.is_set_up = self.set_up;
+        let mut border = world::Border {
+            name: symbol(&self.name)?,
+            series: Series(self.series.0),
+            is_set_up: self.set_up,
+            sent: self.sent.0,
+            received: self.received.0,
+            // These are filled below.
+            lanes: Default::default(),
+            expected: Default::default(),
+            trails: Default::default(),
+        };
         for lane in self.lanes {
             let held = lane.held.into_iter().map(|held| held.load(restored));
             let held = held.collect::<Checked<_>>();
@@ -152,18 +176,23 @@ impl Border {
 impl Shipment {
     pub fn save(shipment: &world::Shipment, frames: &Frames, spelling: Spelling<'_>) -> Shipment {
         match shipment {
-            world::Shipment::Agent(traveller) => {
-                let process = Process::save(traveller.pid, &traveller.process, frames, spelling);
+            world::Shipment::Agent(Traveller {
+                pid,
+                process,
+                from,
+                to,
+            }) => {
+                let process = Process::save(*pid, process, frames, spelling);
                 Shipment::Agent {
-                    from: point(traveller.from),
-                    to: traveller.to.map(point),
+                    from: point(*from),
+                    to: to.map(point),
                     process: Box::new(process),
                 }
             }
-            world::Shipment::Message(message) => Shipment::Message {
-                pid: message.pid.0,
-                signal: message.signal.map(|signal| Signal::save(signal, spelling)),
-                hops: message.hops,
+            world::Shipment::Message(Message { pid, signal, hops }) => Shipment::Message {
+                pid: pid.0,
+                signal: signal.map(|signal| Signal::save(signal, spelling)),
+                hops: *hops,
             },
             world::Shipment::Void => Shipment::Void,
         }

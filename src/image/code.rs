@@ -29,11 +29,11 @@ static OPCODES: LazyLock<FxHashMap<&str, u8>> = LazyLock::new(|| {
 pub struct Lines(Vec<String>);
 
 impl Lines {
-    pub fn save(body: &Body, spelling: Spelling<'_>) -> Lines {
+    pub fn save(Body { ops, spans }: &Body, spelling: Spelling<'_>) -> Lines {
         let (mut lines, mut at) = (Vec::new(), 0);
-        while at < body.len() {
-            let span = body.spans[at];
-            let alike = body.ops[at..].iter().zip(&body.spans[at..]);
+        while at < ops.len() {
+            let span = spans[at];
+            let alike = ops[at..].iter().zip(&spans[at..]);
             let alike = alike.map_while(|(&op, &other)| (other == span).then_some(op));
             let (mut line, words) = write_line(alike, spelling);
             let place = At::from(span);
@@ -163,7 +163,7 @@ struct Row {
 
 /// The offset of a body, and its size.
 #[derive(Clone, Copy, Debug, PartialEq, Serialize, Deserialize)]
-pub struct Extent(u32, u32);
+pub struct Extent(pub u32, pub u32);
 
 #[derive(Debug, Default, PartialEq, Serialize, Deserialize)]
 enum Kind {
@@ -179,10 +179,6 @@ enum Kind {
 }
 
 impl Extent {
-    pub fn of(row: &LutRow) -> Extent {
-        Extent(row.offset, row.words)
-    }
-
     /// Adds a row with this extent to some code.
     pub fn enter(self, mut row: LutRow, code: &mut machine::Code) -> Checked {
         let Extent(offset, words) = self;
@@ -199,15 +195,32 @@ impl Extent {
 
 impl Code {
     pub fn save(code: &machine::Code, spelling: Spelling<'_>) -> Code {
-        let rows = code.lut.iter().map(|row| Row {
-            name: row.name.to_string(),
-            kind: Kind::save(row.kind, spelling),
-            body: Extent::of(row),
-            at: row.span.into(),
+        // The stamp only tells the fused form when the code has changed.
+        let machine::Code {
+            body,
+            lut,
+            stamp: _,
+        } = code;
+        let rows = lut.iter().map(|row| {
+            let &LutRow {
+                ref name,
+                span,
+                kind,
+                offset,
+                words,
+                // Only a frame's own LUT has slots, and the verifier assigns them.
+                slot: _,
+            } = row;
+            Row {
+                name: name.to_string(),
+                kind: Kind::save(kind, spelling),
+                body: Extent(offset, words),
+                at: span.into(),
+            }
         });
         Code {
             rows: rows.collect(),
-            code: Lines::save(&code.body, spelling),
+            code: Lines::save(body, spelling),
         }
     }
 

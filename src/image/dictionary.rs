@@ -75,21 +75,34 @@ enum Role {
 
 impl Dictionary {
     pub fn save(dictionary: &forth::Dictionary, spelling: Spelling<'_>) -> Dictionary {
-        let user = &dictionary.user;
-        let words = user.code.rows().map(|(row, entry)| Word {
+        let forth::Dictionary {
+            user,
+            order,
+            current,
+            // The system's layer is built in, and the wordlists are saved with the word sets.
+            system: _,
+            wordlists: _,
+        } = dictionary;
+        let Layer {
+            code,
+            entries,
+            // The roles are read through `role`, and the index is rebuilt from the entries.
+            roles: _,
+            index: _,
+        } = user;
+        let words = code.rows().map(|(row, entry)| Word {
             row: row.0,
             name: entry.name.to_string(),
             role: Role::save(dictionary.role(Xt::root(row)), spelling),
-            body: Extent::of(entry),
+            body: Extent(entry.offset, entry.words),
             at: entry.span.into(),
         });
-        let entries = user.entries().iter();
         Dictionary {
-            order: dictionary.order.iter().map(|list| list.0).collect(),
-            current: dictionary.current.0,
-            names: entries.map(|entry| Entry::save(entry, spelling)).collect(),
+            order: order.iter().map(|list| list.0).collect(),
+            current: current.0,
+            names: entries.iter().map(|it| Entry::save(it, spelling)).collect(),
             words: words.collect(),
-            code: Lines::save(&user.code.body, spelling),
+            code: Lines::save(&code.body, spelling),
         }
     }
 
@@ -115,16 +128,24 @@ impl Dictionary {
 
 impl Entry {
     fn save(entry: &forth::Entry, spelling: Spelling<'_>) -> Entry {
+        let &forth::Entry {
+            ref name,
+            xt,
+            wordlist,
+            immediate,
+            compile_only,
+            exact,
+        } = entry;
         Entry {
-            name: entry.name.to_string(),
-            word: match entry.xt.segment {
-                Segment::GLOBAL => Target::BuiltIn(spelling.cell(entry.xt.to_cell())),
-                _ => Target::Row(entry.xt.row.0),
+            name: name.to_string(),
+            word: match xt.segment == Segment::GLOBAL {
+                true => Target::BuiltIn(spelling.cell(xt.to_cell())),
+                false => Target::Row(xt.row.0),
             },
-            wordlist: (entry.wordlist != Wordlist::FORTH).then_some(entry.wordlist.0),
-            immediate: entry.immediate,
-            compile_only: entry.compile_only,
-            exact: entry.exact,
+            wordlist: (wordlist != Wordlist::FORTH).then_some(wordlist.0),
+            immediate,
+            compile_only,
+            exact,
         }
     }
 

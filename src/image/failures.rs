@@ -1,5 +1,7 @@
 //! Links that are down, and the failures and repairs that are to come.
 
+use std::collections::BTreeSet;
+
 use basement_vm::world::{self, Link, Mesh, World};
 use serde::{Deserialize, Serialize};
 
@@ -40,28 +42,39 @@ enum Part {
 }
 
 impl Failures {
-    pub fn save(world: &World) -> Failures {
-        let failures = &world.failures;
-        let rate = |rate: world::Rate| Rate {
-            every: Bounded(rate.every),
-            lasting: Bounded(rate.lasting),
-            next: Bounded(rate.next),
+    pub fn save(failures: &world::Failures, cut: &BTreeSet<Link>) -> Failures {
+        let world::Failures {
+            links,
+            nodes,
+            outages,
+            drawn,
+            count,
+            // It is counted again when the nodes are loaded.
+            nodes_down: _,
+        } = failures;
+        let rate = |world::Rate {
+                        every,
+                        lasting,
+                        next,
+                    }| Rate {
+            every: Bounded(every),
+            lasting: Bounded(lasting),
+            next: Bounded(next),
         };
-        let repairs = failures.outages.iter().map(|outage| {
-            let part = match outage.part {
+        let repairs = outages.iter().map(|&world::Outage { part, until }| {
+            let part = match part {
                 world::Part::Link(Link(near, far)) => Part::Link(point(near), point(far)),
                 world::Part::Node(position) => Part::Node(position.x, position.y),
             };
-            (Bounded(outage.until), part)
+            (Bounded(until), part)
         });
-        let cut = world.mesh.cut.iter();
         Failures {
-            links_down: cut.map(|link| (point(link.0), point(link.1))).collect(),
-            of_links: failures.links.map(rate),
-            of_nodes: failures.nodes.map(rate),
+            links_down: cut.iter().map(|it| (point(it.0), point(it.1))).collect(),
+            of_links: links.map(rate),
+            of_nodes: nodes.map(rate),
             repairs: repairs.collect(),
-            random: Bounded(failures.drawn),
-            so_far: Bounded(failures.count),
+            random: Bounded(*drawn),
+            so_far: Bounded(*count),
         }
     }
 
@@ -75,18 +88,24 @@ impl Failures {
             lasting: rate.lasting.0,
             next: rate.next.0,
         };
-        let failures = &mut world.failures;
-        (failures.links, failures.nodes) = (self.of_links.map(rate), self.of_nodes.map(rate));
-        (failures.drawn, failures.count) = (self.random.0, self.so_far.0);
+        let mut outages = Vec::new();
         for (Bounded(until), part) in self.repairs {
             let part = match part {
                 Part::Link(near, far) => link(near, far, &world.mesh).map(world::Part::Link),
                 Part::Node(x, y) => position((x, y), &world.mesh).map(world::Part::Node),
             };
             let part = part.in_field("repairs")?;
-            failures.outages.push(world::Outage { part, until });
+            outages.push(world::Outage { part, until });
         }
-        failures.outages.sort_by_key(|outage| outage.until);
+        outages.sort_by_key(|outage| outage.until);
+        world.failures = world::Failures {
+            links: self.of_links.map(rate),
+            nodes: self.of_nodes.map(rate),
+            outages,
+            drawn: self.random.0,
+            count: self.so_far.0,
+            nodes_down: 0,
+        };
         Ok(())
     }
 }

@@ -87,11 +87,20 @@ impl Frames {
     }
 
     pub(super) fn save(&self, spelling: Spelling<'_>) -> Vec<Frame> {
-        let all = self.all.borrow();
-        all.iter()
-            .zip(1..)
-            .map(|(frame, number)| Frame::save(number, &frame.code.body, &frame.origin, spelling))
-            .collect()
+        let save = |(frame, number): (&Arc<machine::Frame>, i64)| {
+            let machine::Frame {
+                origin,
+                code,
+                // The verifier derives these from the code words, and the LUT too.
+                tables: _,
+                blocks: _,
+                handlers: _,
+                memory: _,
+                top_level: _,
+            } = &**frame;
+            Frame::save(number, &code.body, origin, spelling)
+        };
+        self.all.borrow().iter().zip(1..).map(save).collect()
     }
 
     /// Passes each frame through the verifier.
@@ -112,17 +121,22 @@ impl Frames {
 
 impl Frame {
     pub fn save(number: i64, body: &Body, origin: &Origin, spelling: Spelling<'_>) -> Frame {
-        let (labels, dictionary) = (origin.labels.iter(), origin.dictionary.as_ref());
+        let Origin {
+            class,
+            span,
+            labels,
+            constants,
+            dictionary,
+        } = origin;
+        let row = |Label { name, span }: &Label| (name.to_string(), (*span).into());
         Frame {
             number,
-            class: origin.class.to_string(),
-            at: origin.span.into(),
-            rows: labels
-                .map(|label| (label.name.to_string(), label.span.into()))
-                .collect(),
-            constants: Constant::save_all(&origin.constants, spelling),
+            class: class.to_string(),
+            at: (*span).into(),
+            rows: labels.iter().map(row).collect(),
+            constants: Constant::save_all(constants, spelling),
             code: Lines::save(body, spelling),
-            dictionary: dictionary.map(|code| Code::save(code, spelling)),
+            dictionary: dictionary.as_ref().map(|code| Code::save(code, spelling)),
         }
     }
 
@@ -146,10 +160,10 @@ impl Frame {
 
 impl Constant {
     pub fn save_all(constants: &[machine::Constant], spelling: Spelling<'_>) -> Vec<Constant> {
-        let save = |constant: &machine::Constant| Constant {
-            name: constant.name.to_string(),
-            value: spelling.cell(constant.value),
-            set: constant.set.as_ref().map(Name::to_string),
+        let save = |machine::Constant { name, value, set }: &machine::Constant| Constant {
+            name: name.to_string(),
+            value: spelling.cell(*value),
+            set: set.as_ref().map(Name::to_string),
         };
         constants.iter().map(save).collect()
     }

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use basement_vm::machine::{self, Ref};
-use basement_vm::source::Name;
+use basement_vm::source::{Name, Symbols};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -44,37 +44,53 @@ struct Loan {
 
 impl Library {
     pub fn save(library: &machine::Library, frames: &Frames, spelling: Spelling<'_>) -> Library {
-        let classes = library.classes.iter();
-        let exports = library.exports.iter();
-        let loans = library.loans.iter().map(|((name, original), copy)| Loan {
+        let machine::Library {
+            classes,
+            global,
+            exports,
+            loans,
+            constants,
+            symbols: Symbols { names },
+            // Each notation saves its shelf in its own section.
+            shelves: _,
+            // Two indexes, and a count of changes that only history needs.
+            index: _,
+            constant_names: _,
+            revision: _,
+        } = library;
+        let (classes, exports) = (classes.iter(), exports.iter());
+        let loans = loans.iter().map(|((name, original), copy)| Loan {
             name: name.to_string(),
             original: original.map(|row| row.0),
             copy: copy.0,
         });
-        let mut symbols: Vec<String> = library
-            .symbols
-            .names
-            .values()
-            .map(Name::to_string)
-            .collect();
+        let mut symbols: Vec<String> = names.values().map(Name::to_string).collect();
         symbols.sort();
         Library {
             classes: classes
                 .map(|frame| (frame.class().to_string(), frames.number(frame)))
                 .collect(),
             symbols,
-            constants: Constant::save_all(&library.constants, spelling),
+            constants: Constant::save_all(constants, spelling),
             exports: exports
                 .map(|(name, row)| (name.to_string(), row.0))
                 .collect(),
             loans: loans.collect(),
-            global: Code::save(&library.global, spelling),
+            global: Code::save(global, spelling),
         }
     }
 
     pub fn load(self, frames: &Frames) -> Checked<machine::Library> {
+        let Library {
+            classes,
+            symbols,
+            constants,
+            exports,
+            loans,
+            global,
+        } = self;
         let mut library = machine::Library::default();
-        for (name, number) in &self.classes {
+        for (name, number) in &classes {
             let mut install = || -> Checked {
                 let frame = frames.get(*number)?;
                 let class = frame.class();
@@ -84,20 +100,20 @@ impl Library {
             };
             install().in_string(name).in_field("classes")?;
         }
-        for name in &self.symbols {
+        for name in &symbols {
             let declared = library.symbols.declare(name);
             declared.in_string(name).in_field("symbols")?;
         }
-        for constant in Constant::load_all(&self.constants)? {
+        for constant in Constant::load_all(&constants)? {
             library.add_constant(constant);
         }
-        library.global = self.global.load().in_field("global")?;
-        for (name, row) in self.exports {
+        library.global = global.load().in_field("global")?;
+        for (name, row) in exports {
             let known = library.global.row(Ref(row));
             known.in_string(&name).in_field("exports")?;
             library.exports.insert(name.into(), Ref(row));
         }
-        for loan in self.loans {
+        for loan in loans {
             let known = library.global.row(Ref(loan.copy));
             known.in_string(&loan.name).in_field("loans")?;
             let original = (loan.name.into(), loan.original.map(Ref));

@@ -117,43 +117,63 @@ pub fn load_all(nodes: Vec<Node>, world: &mut World, restored: &mut Restored) ->
 
 impl Node {
     fn save(node: &node::Node, first_id: Cell, frames: &Frames, spelling: Spelling<'_>) -> Node {
-        let processes = node.processes.pids().into_iter().filter_map(|pid| {
-            Some(Process::save(
-                pid,
-                node.processes.get(pid)?,
-                frames,
-                spelling,
-            ))
-        });
-        let counters = &node.counters;
+        let node::Node {
+            position,
+            up,
+            not_before,
+            next_ticket,
+            processes,
+            agenda,
+            vms,
+            next_vm,
+            queues,
+            turn,
+            rng,
+            counters,
+            awaiting_room,
+            ids: node::Ids { next, stride },
+            tuples,
+            // The links follow from the mesh and its failures.
+            links: _,
+            // These are rebuilt from the processes and their waits.
+            observers: _,
+            parked: _,
+            waiters: _,
+            // The prompt's wait has been ended, by `dismiss_prompt`.
+            visitor: _,
+        } = node;
+        let node::Counters {
+            tokens,
+            born,
+            departures,
+            signals_handled,
+            signals_dropped,
+        } = *counters;
+        let process = |pid| Some(Process::save(pid, processes.get(pid)?, frames, spelling));
         Node {
-            at: point(node.position),
-            down: !node.up,
-            up_since: Bounded(node.not_before),
+            at: point(*position),
+            down: !up,
+            up_since: Bounded(*not_before),
             given: Given {
-                ids: Bounded(((node.ids.next - first_id) / node.ids.stride) as u64),
-                tickets: Bounded(node.next_ticket),
-                random: node.rng.drawn(),
-                vms: node.next_vm as u8,
+                ids: Bounded(((next - first_id) / stride) as u64),
+                tickets: Bounded(*next_ticket),
+                random: rng.drawn(),
+                vms: *next_vm as u8,
             },
             counters: Counters {
-                tokens: Bounded(counters.tokens),
-                born: Bounded(counters.born),
-                departures: Bounded(counters.departures),
-                signals_handled: Bounded(counters.signals_handled),
-                signals_dropped: Bounded(counters.signals_dropped),
+                tokens: Bounded(tokens),
+                born: Bounded(born),
+                departures: Bounded(departures),
+                signals_handled: Bounded(signals_handled),
+                signals_dropped: Bounded(signals_dropped),
             },
-            vms: Vm::save_all(node),
-            turn: node.turn.map(Turn::save),
-            processes: processes.collect(),
-            tuples: node
-                .tuples
-                .iter()
-                .map(|tuple| Tuple::save(tuple, spelling))
-                .collect(),
-            queues: Token::save_all(node, spelling),
-            inbound: Inbound::save_all(node, spelling),
-            doorstep: node.awaiting_room.iter().map(|pid| pid.0).collect(),
+            vms: Vm::save_all(vms),
+            turn: turn.map(Turn::save),
+            processes: processes.pids().into_iter().filter_map(process).collect(),
+            tuples: tuples.iter().map(|it| Tuple::save(it, spelling)).collect(),
+            queues: Token::save_all(queues, vms.len(), spelling),
+            inbound: Inbound::save_all(agenda, spelling),
+            doorstep: awaiting_room.iter().map(|pid| pid.0).collect(),
         }
     }
 
@@ -169,10 +189,37 @@ impl Node {
     }
 
     fn load(self, node: &mut node::Node, restored: &mut Restored) -> Checked {
-        (node.up, node.not_before) = (!self.down, self.up_since.0);
-        self.given.load(node).in_field("given")?;
-        self.counters.load(&mut node.counters);
-        Vm::load_all(&self.vms, node)?;
+        let node::Node {
+            up,
+            not_before,
+            next_ticket,
+            next_vm,
+            rng,
+            ids,
+            counters,
+            vms,
+            awaiting_room,
+            // The mesh sets these, and the prompt does not wait.
+            position: _,
+            links: _,
+            visitor: _,
+            // These are filled below, by entering each process, tuple and token.
+            processes: _,
+            agenda: _,
+            queues: _,
+            turn: _,
+            tuples: _,
+            observers: _,
+            waiters: _,
+            parked: _,
+        } = node;
+        (*up, *not_before) = (!self.down, self.up_since.0);
+        self.given.load_ids(ids).in_field("given")?;
+        (*next_ticket, *next_vm) = (self.given.tickets.0, self.given.vms.into());
+        rng.skip(self.given.random);
+        *counters = self.counters.load();
+        *awaiting_room = self.doorstep.into_iter().map(Pid).collect();
+        Vm::load_all(&self.vms, vms)?;
         require!(
             self.processes.len() <= limits::PROCESSES && self.tuples.len() <= limits::TUPLES,
             "it holds more than a node can"
@@ -192,7 +239,7 @@ impl Node {
             let loaded = loaded.in_entry("what is on its way to", "pid", inbound.pid);
             loaded.in_field("inbound")?;
         }
-        node.awaiting_room = self.doorstep.into_iter().map(Pid).collect();
+
         let turn = self.turn.map(|turn| turn.load(node));
         node.turn = turn.transpose().in_field("turn")?;
         Ok(())
@@ -200,27 +247,26 @@ impl Node {
 }
 
 impl Given {
-    fn load(&self, node: &mut node::Node) -> Checked {
-        let distance = self.ids.0.saturating_mul(node.ids.stride as u64);
+    fn load_ids(&self, ids: &mut node::Ids) -> Checked {
+        let distance = self.ids.0.saturating_mul(ids.stride as u64);
         require!(
             distance <= MOST_COUNTED,
             "it cannot have given out so many ids"
         );
-        node.ids.next += distance as Cell;
-        node.next_ticket = self.tickets.0;
-        node.next_vm = self.vms.into();
-        node.rng.skip(self.random);
+        ids.next += distance as Cell;
         Ok(())
     }
 }
 
 impl Counters {
-    fn load(&self, counters: &mut node::Counters) {
-        counters.tokens = self.tokens.0;
-        counters.born = self.born.0;
-        counters.departures = self.departures.0;
-        counters.signals_handled = self.signals_handled.0;
-        counters.signals_dropped = self.signals_dropped.0;
+    fn load(&self) -> node::Counters {
+        node::Counters {
+            tokens: self.tokens.0,
+            born: self.born.0,
+            departures: self.departures.0,
+            signals_handled: self.signals_handled.0,
+            signals_dropped: self.signals_dropped.0,
+        }
     }
 }
 

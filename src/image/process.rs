@@ -104,32 +104,51 @@ impl Process {
         frames: &Frames,
         spelling: Spelling<'_>,
     ) -> Process {
-        let inbox = process.signals.iter().flat_map(|signals| &signals.inbox);
-        let timers = process.timers().iter().map(|timer| Timer {
-            signal: spelling.cell(timer.signal.0),
-            due: Bounded(timer.due),
-            ticket: Bounded(timer.ticket),
-        });
+        let &node::Process {
+            parent,
+            class,
+            home,
+            vm,
+            words,
+            queued,
+            frozen,
+            ref hold,
+            ref main,
+            ref signals,
+            // An agent is saved below, and any other program in its notation's section.
+            program: _,
+        } = process;
+        let none = SignalState::default();
+        let SignalState {
+            handler,
+            inbox,
+            timers,
+        } = signals.as_deref().unwrap_or(&none);
+        let timer = |&node::Timer {
+                         signal,
+                         due,
+                         ticket,
+                     }| Timer {
+            signal: spelling.cell(signal.0),
+            due: Bounded(due),
+            ticket: Bounded(ticket),
+        };
         let strand = |strand| Strand::save(strand, spelling);
         Process {
             pid: pid.0,
-            class: spelling.cell(process.class.0),
-            parent: process.parent.0,
-            home: point(process.home),
-            vm: process.vm,
-            words: Some(process.words).filter(|&words| words != process.program().words() as u32),
-            queued: process.queued,
-            frozen: process.frozen,
-            hold: process.hold.as_ref().map(Hold::save),
-            state: strand(&process.main),
-            handler: process.handler().map(strand).map(Box::new),
-            inbox: inbox
-                .map(|&signal| Signal::save(signal, spelling))
-                .collect(),
-            timers: timers.collect(),
-            agent: process
-                .agent()
-                .map(|agent| Agent::save(agent, frames, spelling)),
+            class: spelling.cell(class.0),
+            parent: parent.0,
+            home: point(home),
+            vm,
+            words: (words != process.program().words() as u32).then_some(words),
+            queued,
+            frozen,
+            hold: hold.as_ref().map(Hold::save),
+            state: strand(main),
+            handler: handler.as_ref().map(strand).map(Box::new),
+            inbox: inbox.iter().map(|&it| Signal::save(it, spelling)).collect(),
+            timers: timers.iter().map(timer).collect(),
+            agent: process.agent().map(|it| Agent::save(it, frames, spelling)),
         }
     }
 
@@ -173,7 +192,7 @@ impl Process {
                 .iter()
                 .map(Signal::load)
                 .collect::<Checked<_>>()?,
-            ..SignalState::default()
+            timers: Vec::new(),
         };
         for timer in &self.timers {
             let signal = Spelling::PLAIN.read_symbol(&timer.signal)?;
@@ -219,11 +238,18 @@ impl Strand {
         match strand {
             node::Strand::Ready => Strand::Ready,
             node::Strand::Idle => Strand::Idle,
-            node::Strand::Waiting(wait) => Strand::Waiting {
-                what: Awaited::save(&wait.what, spelling),
-                until: wait.until.map(Bounded),
-                ticket: Bounded(wait.ticket),
-            },
+            node::Strand::Waiting(wait) => {
+                let node::Wait {
+                    ticket,
+                    until,
+                    what,
+                } = &**wait;
+                Strand::Waiting {
+                    what: Awaited::save(what, spelling),
+                    until: until.map(Bounded),
+                    ticket: Bounded(*ticket),
+                }
+            }
             node::Strand::Answered(reply) => match &**reply {
                 Reply::Found(tuple, access) => {
                     Strand::Found((*access).into(), Box::new(Tuple::save(tuple, spelling)))

@@ -1,7 +1,7 @@
 //! What a node is to do next: its VMs' clocks and tokens, and what comes off its links.
 
 use basement_vm::machine::{Cell, Pid};
-use basement_vm::node::{self, Due, Node};
+use basement_vm::node::{self, Agenda, Due, Node, Queues};
 use serde::{Deserialize, Serialize};
 
 use super::cells::Spelling;
@@ -70,24 +70,34 @@ enum Cargo {
 
 impl Vm {
     /// VMs that have never run are left off the end.
-    pub fn save_all(node: &Node) -> Vec<Vm> {
-        let save = |vm: &node::Vm| Vm {
-            clock: Bounded(vm.clock),
-            busy: Bounded(vm.busy),
+    pub fn save_all(vms: &[node::Vm]) -> Vec<Vm> {
+        let save = |vm: &node::Vm| {
+            let node::Vm {
+                clock,
+                busy,
+                // These are counted again from the processes.
+                processes: _,
+                words: _,
+                partitions: _,
+            } = *vm;
+            Vm {
+                clock: Bounded(clock),
+                busy: Bounded(busy),
+            }
         };
-        let mut vms: Vec<Vm> = node.vms.iter().map(save).collect();
+        let mut vms: Vec<Vm> = vms.iter().map(save).collect();
         while vms.pop_if(|vm| is_default(vm)).is_some() {}
         vms
     }
 
-    pub fn load_all(vms: &[Vm], node: &mut Node) -> Checked {
-        let count = node.vms.len();
+    pub fn load_all(saved: &[Vm], vms: &mut [node::Vm]) -> Checked {
+        let count = vms.len();
         require!(
-            vms.len() <= count,
+            saved.len() <= count,
             "the settings give a node only {count} VMs"
         );
-        for (vm, saved) in node.vms.iter_mut().zip(vms) {
-            (vm.clock, vm.busy) = (saved.clock.0, saved.busy.0);
+        for (vm, Vm { clock, busy }) in vms.iter_mut().zip(saved) {
+            (vm.clock, vm.busy) = (clock.0, busy.0);
         }
         Ok(())
     }
@@ -103,14 +113,13 @@ pub fn check_vm(vm: u8, node: &Node) -> Checked {
 }
 
 impl Token {
-    pub fn save_all(node: &Node, spelling: Spelling<'_>) -> Vec<Token> {
-        let tokens = (0..node.vms.len())
-            .flat_map(|vm| node.queues.of(vm).map(move |token| (token, vm as u8)));
-        let save = |(token, vm): (&node::Token, u8)| Token {
-            pid: token.pid.0,
+    pub fn save_all(queues: &Queues, vms: usize, spelling: Spelling<'_>) -> Vec<Token> {
+        let tokens = (0..vms).flat_map(|vm| queues.of(vm).map(move |token| (token, vm as u8)));
+        let save = |(&node::Token { pid, colour, ready }, vm)| Token {
+            pid: pid.0,
             vm,
-            ready: Bounded(token.ready),
-            colour: match token.colour {
+            ready: Bounded(ready),
+            colour: match colour {
                 node::Colour::Process => Colour::Process,
                 node::Colour::Wake => Colour::Wake,
                 node::Colour::Signal(signal) => Colour::Signal(Signal::save(signal, spelling)),
@@ -143,11 +152,19 @@ impl Token {
 
 impl Turn {
     pub fn save(turn: node::Turn) -> Turn {
+        let node::Turn {
+            pid,
+            level,
+            start,
+            used,
+            // It is the process's VM.
+            vm: _,
+        } = turn;
         Turn {
-            pid: turn.pid.0,
-            level: turn.level.into(),
-            start: Bounded(turn.start),
-            used: Bounded(turn.used),
+            pid: pid.0,
+            level: level.into(),
+            start: Bounded(start),
+            used: Bounded(used),
         }
     }
 
@@ -170,8 +187,8 @@ impl Turn {
 }
 
 impl Inbound {
-    pub fn save_all(node: &Node, spelling: Spelling<'_>) -> Vec<Inbound> {
-        let agenda = node.agenda.entries();
+    pub fn save_all(agenda: &Agenda, spelling: Spelling<'_>) -> Vec<Inbound> {
+        let agenda = agenda.entries();
         let entries = agenda.iter();
         let inbound = entries.filter_map(|(&(at, ticket), due)| {
             let (pid, what) = match *due {

@@ -20,14 +20,14 @@ pub struct Source {
 }
 
 /// Every source but the first, which is the prelude.
-pub fn save(sources: &Sources) -> Vec<Source> {
-    let numbered = sources.all.iter().zip(1..);
+pub fn save(Sources { all }: &Sources) -> Vec<Source> {
+    let numbered = all.iter().zip(1..);
     let own = numbered.filter(|&(_, number)| number != Forth::PRELUDE.0);
-    own.map(|(source, number)| Source {
+    own.map(|(source::Source { name, text, path }, number)| Source {
         number,
-        name: source.name.to_string(),
-        path: source.path.as_ref().map(|path| path.display().to_string()),
-        lines: source.text.split('\n').map(str::to_owned).collect(),
+        name: name.to_string(),
+        path: path.as_ref().map(|path| path.display().to_string()),
+        lines: text.split('\n').map(str::to_owned).collect(),
     })
     .collect()
 }
@@ -37,7 +37,8 @@ pub fn load(saved: Vec<Source>, sources: &mut Sources) -> Checked {
     for source in saved {
         let id = sources.add(source::Source {
             path: source.path.map(PathBuf::from),
-            ..source::Source::new(&source.name, source.lines.join("\n"))
+            name: source.name.into(),
+            text: source.lines.join("\n").into(),
         });
         if id.0 != source.number {
             let cause = format!("source {} has to come here", id.0);

@@ -46,7 +46,17 @@ fn offsets(addresses: &Range<Cell>) -> Range<usize> {
 
 impl Space {
     pub fn save(space: &forth::Space, builtins: &Builtins<'_>, spelling: Spelling<'_>) -> Space {
-        let own = &space.bytes[offset(START)..];
+        let forth::Space {
+            bytes,
+            here,
+            // These are saved with the word sets.
+            annex: _,
+            heap: _,
+            next_string: _,
+            // Effort is real time, not virtual.
+            effort: _,
+        } = space;
+        let own = &bytes[offset(START)..];
         let lines = own.chunks(LINE_BYTES).zip((START..).step_by(LINE_BYTES));
         let data = lines
             .filter(|(line, _)| **line != [0; LINE_BYTES][..line.len()])
@@ -67,7 +77,7 @@ impl Space {
 
         Space {
             base: space.get(forth::Space::RADIX),
-            here: space.here,
+            here: *here,
             size: Bounded(own.len() as u64),
             data: data.collect(),
             built_in: built_in.collect(),

@@ -11,11 +11,11 @@ use serde::{Deserialize, Serialize};
 pub struct At(u32, u32, u32);
 
 impl From<Span> for At {
-    fn from(span: Span) -> At {
-        match span.source {
+    fn from(Span { source, start, end }: Span) -> At {
+        match source {
             // The prelude's text differs between releases.
             Forth::PRELUDE => At::default(),
-            source => At(source.0, span.start, span.end),
+            source => At(source.0, start, end),
         }
     }
 }

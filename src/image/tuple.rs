@@ -26,13 +26,21 @@ pub struct Tuple {
 
 impl Tuple {
     pub fn save(tuple: &Stored, spelling: Spelling<'_>) -> Tuple {
+        let &Stored {
+            ticket,
+            ref fields,
+            writer,
+            class,
+            written,
+            expires,
+        } = tuple;
         Tuple {
-            fields: spelling.cells(&tuple.fields),
-            writer: tuple.writer.0,
-            class: tuple.class.map(|class| spelling.cell(class.0)),
-            written: Bounded(tuple.written),
-            expires: tuple.expires.map(Bounded),
-            ticket: Bounded(tuple.ticket),
+            fields: spelling.cells(fields),
+            writer: writer.0,
+            class: class.map(|class| spelling.cell(class.0)),
+            written: Bounded(written),
+            expires: expires.map(Bounded),
+            ticket: Bounded(ticket),
         }
     }
 

@@ -93,7 +93,8 @@ pub struct Signal(String);
 
 impl Signal {
     pub fn save(signal: machine::Signal, spelling: Spelling<'_>) -> Signal {
-        let (name, argument) = (spelling.cell(signal.name.0), spelling.cell(signal.argument));
+        let machine::Signal { name, argument } = signal;
+        let (name, argument) = (spelling.cell(name.0), spelling.cell(argument));
         Signal(format!("{name} {argument}"))
     }
 

@@ -3,13 +3,16 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use basement_forth::{Annex, Blocks, Buffer, Floats, Forth, Heap, MOST_DIGITS};
+use basement_forth::{Annex, Blocks, Buffer, Files, Floats, Forth, Heap, MOST_DIGITS, Space};
 use basement_vm::limits;
 use basement_vm::machine::Cell;
+use basement_vm::platform::Platform;
+use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
 
 use super::builtins::Builtins;
 use super::cells::Spelling;
+use super::values::is_default;
 
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
@@ -91,10 +94,6 @@ impl Bytes {
     }
 }
 
-fn is_default<T: Default + PartialEq>(value: &T) -> bool {
-    *value == T::default()
-}
-
 /// Memory may hold the execution tokens of built-in words.
 fn with_names<'a>(builtins: &'a Builtins<'a>) -> Spelling<'a> {
     Spelling {
@@ -126,40 +125,66 @@ fn read_float(text: &str) -> Option<f64> {
     }
 }
 
-pub fn save(forth: &Forth) -> Section {
-    let builtins = Builtins::of(&forth.system);
-    let spelling = with_names(&builtins);
-    let (space, files) = (&forth.space, &forth.files);
-    let name = |path: &Path| path.to_string_lossy().into_owned();
-    let substitutions = forth.substitutions.iter();
-    let buffers = forth.blocks.buffers.iter().map(|buffer| BlockBuffer {
-        block: buffer.block,
-        slot: buffer.slot,
-        updated: buffer.updated,
-    });
-    Section {
-        floats: forth.floats.stack.iter().map(write_float).collect(),
-        precision: Some(forth.floats.precision),
-        allocated: space.heap.pieces().collect(),
-        heap: Bytes::of(space.region(Annex::Heap), spelling),
-        strings: Bytes::of(space.region(Annex::Strings), spelling),
-        next_string: space.next_string,
-        transient: Bytes::of(space.region(Annex::Transient), spelling),
-        wordlists: forth
-            .dictionary
-            .wordlists
-            .iter()
-            .map(ToString::to_string)
-            .collect(),
-        substitutions: substitutions
-            .map(|(name, text)| (name.clone(), Bytes::of(text, spelling)))
-            .collect(),
-        open_files: files.paths().map(|(id, path)| (id, name(path))).collect(),
-        files_opened: files.opened,
-        included: files.included(&*forth.platform).map(name).collect(),
-        block_file: Some(name(&forth.blocks.file)),
-        block_buffers: buffers.collect(),
-        block_memory: Bytes::of(space.region(Annex::Blocks), spelling),
+/// The parts of a prompt that belong to the optional word sets.
+pub struct WordSets<'a> {
+    pub space: &'a Space,
+    pub floats: &'a Floats,
+    pub files: &'a Files,
+    pub blocks: &'a Blocks,
+    pub substitutions: &'a BTreeMap<String, Vec<u8>>,
+    pub wordlists: &'a [Name],
+}
+
+impl WordSets<'_> {
+    pub fn save(self, builtins: &Builtins<'_>, platform: &dyn Platform) -> Section {
+        let WordSets {
+            space,
+            floats: Floats { stack, precision },
+            files,
+            blocks: Blocks { file, buffers },
+            substitutions,
+            wordlists,
+        } = self;
+        let Files {
+            opened,
+            // These two are saved as paths, through `paths` and `included`.
+            open: _,
+            included: _,
+        } = files;
+        let spelling = with_names(builtins);
+        let name = |path: &Path| path.to_string_lossy().into_owned();
+        let buffer = |&Buffer {
+                          block,
+                          slot,
+                          updated,
+                      }| BlockBuffer {
+            block,
+            slot,
+            updated,
+        };
+        let [heap, strings, transient, block_memory] =
+            [Annex::Heap, Annex::Strings, Annex::Transient, Annex::Blocks]
+                .map(|annex| Bytes::of(space.region(annex), spelling));
+        Section {
+            floats: stack.iter().map(write_float).collect(),
+            precision: Some(*precision),
+            allocated: space.heap.pieces().collect(),
+            heap,
+            strings,
+            next_string: space.next_string,
+            transient,
+            wordlists: wordlists.iter().map(ToString::to_string).collect(),
+            substitutions: substitutions
+                .iter()
+                .map(|(name, text)| (name.clone(), Bytes::of(text, spelling)))
+                .collect(),
+            open_files: files.paths().map(|(id, path)| (id, name(path))).collect(),
+            files_opened: *opened,
+            included: files.included(platform).map(name).collect(),
+            block_file: Some(name(file)),
+            block_buffers: buffers.iter().map(buffer).collect(),
+            block_memory,
+        }
     }
 }
 
@@ -208,10 +233,11 @@ fn load_floats(section: &Section) -> Result<Floats, String> {
 }
 
 fn load_blocks(section: &Section) -> Result<Blocks, String> {
-    let mut blocks = Blocks::default();
-    if let Some(file) = &section.block_file {
-        blocks.file = file.into();
-    }
+    let file = section.block_file.as_ref();
+    let mut blocks = Blocks {
+        file: file.map_or_else(|| Blocks::default().file, Into::into),
+        buffers: Vec::new(),
+    };
     for &BlockBuffer {
         block,
         slot,

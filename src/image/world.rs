@@ -89,31 +89,89 @@ pub fn dismiss_prompt(world: &mut world::World) {
 
 impl World {
     pub fn save(world: &world::World, spelling: Spelling<'_>) -> World {
-        let (settings, mail) = (&world.settings, world.outbox.mail.iter());
+        let world::World {
+            settings,
+            mesh,
+            now,
+            outbox,
+            census,
+            failures,
+            // The image has fields of its own for these.
+            library: _,
+            border: _,
+            // The run queue is rebuilt from the nodes, and only history needs the stack.
+            run_queue: _,
+            prompt_stack: _,
+        } = world;
+        let node::Settings {
+            seed,
+            vms,
+            policy,
+            activity_limit,
+            hop,
+            code_limit,
+            // The border gives the first, and a host sets the second from its quotas.
+            cluster: _,
+            spent: _,
+        } = settings;
+        let Mesh {
+            width,
+            height,
+            cut,
+            // The image has the nodes, and the border has the part. No other host is known
+            // to be up when an image is opened.
+            nodes: _,
+            part: _,
+            open_parts: _,
+        } = mesh;
+        let node::Outbox {
+            mail,
+            busy_until,
+            // These are for the session that runs. A loaded one begins its history afresh.
+            events: _,
+            life_events: _,
+            steps: _,
+            clock: _,
+            prompt_served: _,
+            tap: _,
+        } = outbox;
+        let world::Census {
+            born,
+            peak,
+            id_floor,
+            // These are found again from the nodes.
+            alive: _,
+            trails: _,
+        } = *census;
         World {
-            now: Bounded(world.now),
-            busy_until: Bounded(world.outbox.busy_until),
-            mesh: (world.mesh.width, world.mesh.height),
-            seed: settings.seed,
-            vms: Bounded(settings.vms as u64),
-            policy: settings.policy.into(),
-            activity_limit: Bounded(settings.activity_limit),
-            link_delay: Bounded(settings.hop),
-            code_limit: settings.code_limit.map(|limit| CodeLimit {
-                partitions: Bounded(limit.partitions as u64),
-                words: Bounded(limit.partition_words as u64),
-            }),
-            born: Bounded(world.census.born),
-            peak: Bounded(world.census.peak),
-            id_floor: Bounded(world.census.id_floor as u64),
-            failures: Failures::save(world),
-            mail: mail.map(|mail| Mail::save(mail, spelling)).collect(),
+            now: Bounded(*now),
+            busy_until: Bounded(*busy_until),
+            mesh: (*width, *height),
+            seed: *seed,
+            vms: Bounded(*vms as u64),
+            policy: (*policy).into(),
+            activity_limit: Bounded(*activity_limit),
+            link_delay: Bounded(*hop),
+            code_limit: code_limit.map(
+                |node::CodeLimit {
+                     partitions,
+                     partition_words,
+                 }| CodeLimit {
+                    partitions: Bounded(partitions as u64),
+                    words: Bounded(partition_words as u64),
+                },
+            ),
+            born: Bounded(born),
+            peak: Bounded(peak),
+            id_floor: Bounded(id_floor as u64),
+            failures: Failures::save(failures, cut),
+            mail: mail.iter().map(|mail| Mail::save(mail, spelling)).collect(),
         }
     }
 
     /// A world whose nodes are all fresh.
     pub fn load(self, library: Library) -> Checked<world::World> {
-        let mut world = world::World::new(node::Settings {
+        let settings = node::Settings {
             seed: self.seed,
             vms: self.vms.0 as usize,
             policy: self.policy.into(),
@@ -123,13 +181,36 @@ impl World {
                 partitions: limit.partitions.0 as usize,
                 partition_words: limit.words.0 as usize,
             }),
-            ..node::Settings::default()
-        });
-        world.library = Arc::new(library);
-        (world.now, world.outbox.clock) = (self.now.0, self.now.0);
-        world.outbox.busy_until = self.busy_until.0;
-        (world.census.born, world.census.peak) = (self.born.0, self.peak.0);
-        world.census.id_floor = self.id_floor.0 as Cell;
+            cluster: Default::default(),
+            spent: Default::default(),
+        };
+        let mut world = world::World {
+            mesh: Mesh::single(&settings),
+            settings,
+            library: Arc::new(library),
+            now: self.now.0,
+            outbox: node::Outbox {
+                clock: self.now.0,
+                busy_until: self.busy_until.0,
+                mail: Vec::new(),
+                events: Vec::new(),
+                life_events: Vec::new(),
+                steps: 0,
+                prompt_served: false,
+                tap: None,
+            },
+            census: world::Census {
+                born: self.born.0,
+                peak: self.peak.0,
+                id_floor: self.id_floor.0 as Cell,
+                alive: 0,
+                trails: Default::default(),
+            },
+            failures: Default::default(),
+            border: None,
+            run_queue: Default::default(),
+            prompt_stack: Vec::new(),
+        };
         let (width, height) = self.mesh;
         world.remesh(width.into(), height.into()).in_field("mesh")?;
         self.failures.load(&mut world).in_field("failures")?;
@@ -145,17 +226,24 @@ impl World {
 
 impl Mail {
     fn save(mail: &node::Mail, spelling: Spelling<'_>) -> Mail {
+        let node::Mail {
+            from,
+            posted,
+            sent,
+            pid,
+            ref cargo,
+        } = *mail;
         Mail {
-            pid: mail.pid.0,
-            what: match mail.cargo {
+            pid: pid.0,
+            what: match *cargo {
                 node::Cargo::Process(heading) => Cargo::Process(heading.into()),
                 node::Cargo::Signal(signal) => Cargo::Signal(Signal::save(signal, spelling)),
                 node::Cargo::Kill => Cargo::Kill,
                 node::Cargo::Passage(host) => Cargo::Passage(spelling.cell(host.0)),
             },
-            from: point(mail.from),
-            posted: Bounded(mail.posted),
-            sent: Bounded(mail.sent),
+            from: point(from),
+            posted: Bounded(posted),
+            sent: Bounded(sent),
         }
     }
 

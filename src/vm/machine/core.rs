@@ -20,10 +20,10 @@ pub struct Core {
     pub catcher: u32,
     /// Where the running word's locals begin on the return stack.
     pub locals: u32,
-    pub(super) fused: Cache,
+    pub fused: Cache,
     /// The allocation that held the running agent's saved context. It is reused when the
     /// agent is next suspended.
-    pub(super) spare: Option<Box<Resume>>,
+    pub spare: Option<Box<Resume>>,
 }
 
 /// A saved [`Core`]. It takes only as much room as is in use on the stacks.

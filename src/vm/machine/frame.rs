@@ -105,7 +105,7 @@ pub struct Frame {
     /// The variables as a new agent gets them.
     pub memory: Box<[u8]>,
     /// The code that lies outside every definition.
-    pub(super) top_level: Vec<Range<usize>>,
+    pub top_level: Vec<Range<usize>>,
 }
 
 impl Frame {

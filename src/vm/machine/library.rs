@@ -31,9 +31,9 @@ pub struct Library {
     /// What other notations keep for all their processes to read, by notation.
     pub shelves: BTreeMap<&'static str, Arc<dyn Shelf>>,
     /// Each class's place in `classes`.
-    index: BTreeMap<Symbol, usize>,
+    pub index: BTreeMap<Symbol, usize>,
     /// The names in `constants`.
-    constant_names: BTreeSet<Name>,
+    pub constant_names: BTreeSet<Name>,
     /// Counts the edits of the library. In one history, the same count is the same library.
     pub revision: u64,
 }

@@ -26,7 +26,7 @@ mod stack;
 mod tuple;
 
 pub use address::{Address, Ref, Segment, Xt};
-pub use agent::{Agent, Draft, Extra, Handling, Resume, Stage};
+pub use agent::{Agent, Course, Draft, Extra, Handling, Resume, Stage};
 pub use blueprint::{Blueprint, Object};
 pub use code::{Body, Code, Kind, LutRow, Segments};
 pub use core::{Checkpoint, Context, Core};

@@ -32,11 +32,11 @@ pub struct Mesh {
     /// The nodes that lie on this host, if the mesh is shared with other hosts.
     pub part: Option<Rectangle>,
     /// The parts of the other hosts that accept agents at present.
-    pub(super) open_parts: Vec<Rectangle>,
+    pub open_parts: Vec<Rectangle>,
 }
 
 impl Mesh {
-    pub(super) fn single(settings: &Settings) -> Mesh {
+    pub fn single(settings: &Settings) -> Mesh {
         Mesh {
             width: 1,
             height: 1,

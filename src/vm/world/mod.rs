@@ -49,9 +49,9 @@ pub struct World {
     /// None until the world joins a cluster.
     pub border: Option<Box<Border>>,
     /// Which node runs next. It is derived from the nodes.
-    run_queue: RunQueue,
+    pub run_queue: RunQueue,
     /// The stack that the last [`edits::Evaluate`] began with. No run depends on it.
-    prompt_stack: Vec<Cell>,
+    pub prompt_stack: Vec<Cell>,
 }
 
 /// Who is alive, and where.
