@@ -7,6 +7,7 @@ use std::fmt::Display;
 use async_nats::jetstream::context::RequestErrorKind;
 use async_nats::jetstream::object_store::{self, ObjectStore};
 use async_nats::jetstream::{Context, kv, stream};
+use basement_image::codec::{from_ron, to_ron};
 use futures_util::StreamExt;
 use serde::de::IgnoredAny;
 use serde::{Deserialize, Serialize};
@@ -127,7 +128,7 @@ impl Buckets {
         let sealed = self.records().await?.get(object.0.to_string()).await;
         let read = |sealed: &[u8]| {
             let text = decrypt(&self.cipher("record", object), sealed)?;
-            ron::de::from_bytes(&text).map_err(|_| tampered())
+            from_ron(&text).ok_or_else(tampered)
         };
         sealed.map_err(failed)?.as_deref().map(read).transpose()
     }
@@ -137,7 +138,7 @@ impl Buckets {
         object: Object,
         record: &Record,
     ) -> Result<(), ClusterError> {
-        let text = ron::to_string(record).unwrap_or_default();
+        let text = to_ron(record);
         let sealed = encrypt(&self.cipher("record", object), text.into());
         let records = self.records().await?;
         let stored = records.put(object.0.to_string(), sealed.into()).await;

@@ -1,5 +1,6 @@
 //! One NATS message: a line with the version, a plain header, and an encrypted body.
 
+use basement_image::codec::{from_ron, to_ron};
 use ring::aead::{Aad, CHACHA20_POLY1305, LessSafeKey, Nonce, UnboundKey};
 use ring::rand::{SecureRandom, SystemRandom};
 use serde::de::DeserializeOwned;
@@ -85,7 +86,7 @@ pub enum Direction {
 }
 
 pub fn wrap(header: &impl Serialize, sealed: &[u8]) -> Vec<u8> {
-    let header = ron::to_string(header).unwrap_or_default();
+    let header = to_ron(header);
     [
         format!("{PREAMBLE}{VERSION}\n{header}\n").as_bytes(),
         sealed,
@@ -108,7 +109,7 @@ pub fn unwrap<T: DeserializeOwned>(message: &[u8]) -> Result<(T, &[u8]), Cluster
         }
     }
     let header = text().filter(|line| line.len() < OVERHEAD);
-    let header = header.and_then(|line| ron::from_str(line).ok());
+    let header = header.and_then(|line| from_ron(line.as_bytes()));
     header.zip(lines.next()).ok_or_else(garbled)
 }
 

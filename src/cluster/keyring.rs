@@ -6,6 +6,7 @@
 use std::fs::{self, File};
 use std::path::{Path, PathBuf};
 
+use basement_image::codec::{from_ron, to_pretty_ron};
 use serde::{Deserialize, Serialize};
 
 use super::capability::{OWNER, Secret, write_privately};
@@ -54,15 +55,15 @@ impl KeyFile {
     fn read(path: &Path) -> Result<KeyFile, ClusterError> {
         let text = fs::read_to_string(path).map_err(|error| error.to_string());
         // The parser's own message could quote the secret.
-        let file =
-            text.and_then(|text| ron::from_str(&text).map_err(|_| "it is damaged".to_owned()));
+        let file = text
+            .and_then(|text| from_ron(text.as_bytes()).ok_or_else(|| "it is damaged".to_owned()));
         file.map_err(|cause| {
             ClusterError::Refused(format!("cannot read {}: {cause}", path.display()))
         })
     }
 
     fn write(&self, path: &Path) -> Result<(), ClusterError> {
-        let text = ron::ser::to_string_pretty(self, Default::default());
+        let text = to_pretty_ron(self);
         write_privately(path, &text.unwrap_or_default())
     }
 }

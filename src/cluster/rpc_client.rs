@@ -4,6 +4,7 @@ use std::time::Duration;
 
 use async_nats::connection::State;
 use async_nats::{Client, RequestErrorKind};
+use basement_image::codec::{from_ron, to_ron};
 
 use super::envelope::{
     self, Caller, Cipher, Direction, Fragment, LARGEST_MESSAGE, ReplyHeader, RequestHeader,
@@ -37,16 +38,16 @@ impl RpcClient {
     }
 
     pub(crate) async fn call(&mut self, request: &Request) -> Result<Reply, ClusterError> {
-        let text = ron::to_string(request).unwrap_or_default();
+        let text = to_ron(request);
         let answer = self.converse(text.as_bytes()).await;
         if answer.is_err() {
             // The host may hold half a message of this conversation, so a new one begins.
             self.header.caller.token = random();
         }
-        match ron::de::from_bytes(&answer?) {
-            Ok(Reply::Refused(cause)) => Err(ClusterError::Refused(cause)),
-            Ok(reply) => Ok(reply),
-            Err(_) => Err(ClusterError::refused("the answer cannot be read")),
+        match from_ron(&answer?) {
+            Some(Reply::Refused(cause)) => Err(ClusterError::Refused(cause)),
+            Some(reply) => Ok(reply),
+            None => Err(ClusterError::refused("the answer cannot be read")),
         }
     }
 

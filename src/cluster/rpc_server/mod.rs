@@ -11,6 +11,7 @@ use std::mem;
 use std::time::Instant;
 
 use async_nats::{Client, Message, Subject, Subscriber};
+use basement_image::codec::{from_ron, to_ron};
 use futures_util::StreamExt;
 use tokio::sync::mpsc::{self, UnboundedSender};
 
@@ -194,8 +195,8 @@ impl<F: FnMut(Claim, Request, Responder)> RpcServer<F> {
     }
 
     fn open(&mut self, header: RequestHeader, text: &[u8]) -> Result<(), ClusterError> {
-        let unreadable = |_| ClusterError::refused("the request cannot be read");
-        let request = ron::de::from_bytes(text).map_err(unreadable)?;
+        let unreadable = || ClusterError::refused("the request cannot be read");
+        let request = from_ron(text).ok_or_else(unreadable)?;
         let (claim, bytes) = (header.caller.claim.clone(), text.len());
         self.open_requests += 1;
         self.open_bytes += bytes;
@@ -222,9 +223,9 @@ impl<F: FnMut(Claim, Request, Responder)> RpcServer<F> {
     ) -> Option<(Subject, Vec<u8>)> {
         self.open_requests -= 1;
         self.open_bytes -= open_request.bytes;
-        let mut text = ron::to_string(reply).unwrap_or_default();
+        let mut text = to_ron(reply);
         if text.len() > size && !self.has_room_for(text.len()) {
-            text = ron::to_string(&Reply::from(overloaded())).unwrap_or_default();
+            text = to_ron(&Reply::from(overloaded()));
         }
         let conversation = self.conversations.all.get_mut(&open_request.header.caller);
         let conversation = conversation

@@ -19,18 +19,28 @@ use serde::de::{self, DeserializeOwned, DeserializeSeed, Deserializer, MapAccess
 pub(crate) use reader::{Error, Reader};
 
 /// A value on one line. The text is empty if RON cannot express the value.
-pub fn to_text(value: &dyn erased_serde::Serialize, options: &Options) -> String {
+pub(crate) fn to_text(value: &dyn erased_serde::Serialize, options: &Options) -> String {
     options.to_string(value).unwrap_or_default()
 }
 
-pub fn from_text<T: DeserializeOwned>(text: &str, options: &Options) -> SpannedResult<T> {
+pub(crate) fn from_text<T: DeserializeOwned>(text: &str, options: &Options) -> SpannedResult<T> {
     let value = reader::capture(read, |then| relay::parse(text, options, then))?;
     Ok(value.expect(WAS_READ))
 }
 
-/// `None` if the bytes are not UTF-8, or not the text of a `T`.
-pub fn from_bytes<T: DeserializeOwned>(bytes: &[u8], options: &Options) -> Option<T> {
-    from_text(str::from_utf8(bytes).ok()?, options).ok()
+/// Writes plain RON, without the extensions that images use, on one line.
+pub fn to_ron(value: &dyn erased_serde::Serialize) -> String {
+    to_text(value, &Options::default())
+}
+
+/// Writes plain RON with a line for each field.
+pub fn to_pretty_ron(value: &dyn erased_serde::Serialize) -> ron::Result<String> {
+    ron::ser::to_string_pretty(value, Default::default())
+}
+
+/// Reads plain RON. `None` if the bytes are not UTF-8, or not the text of a `T`.
+pub fn from_ron<T: DeserializeOwned>(bytes: &[u8]) -> Option<T> {
+    from_text(str::from_utf8(bytes).ok()?, &Options::default()).ok()
 }
 
 const WAS_READ: &str = "the relay calls back before it succeeds";
