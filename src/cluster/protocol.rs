@@ -1,6 +1,6 @@
 //! What can be asked of a host, and what it answers.
 
-use basement_image::{Consignment, Corners};
+use basement_image::{Corners, ShipmentBatch};
 use serde::{Deserialize, Serialize};
 
 use super::{Capability, ClusterError};
@@ -95,7 +95,8 @@ pub struct Delivery {
     pub from: String,
     pub stream: u64,
     pub first: u64,
-    pub consignment: Consignment,
+    #[serde(rename = "consignment")]
+    pub batch: ShipmentBatch,
 }
 
 #[derive(Clone, Debug, Serialize, Deserialize)]

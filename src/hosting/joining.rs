@@ -100,7 +100,7 @@ impl ClusterHost {
                     Event::Presence(name, peer) => self.peers.update_presence(&name, peer, shell),
                     // An empty delivery opens the other host's link to this one. Until it is
                     // answered, that host holds back the agents that this one sends.
-                    Event::Delivery(first, responder) if first.consignment.is_empty() => {
+                    Event::Delivery(first, responder) if first.batch.is_empty() => {
                         self.transfers.receive(first, responder, self.quota, shell);
                     }
                     Event::Delivery(..) | Event::Visit(..) => {}

@@ -33,12 +33,12 @@ pub struct Agent {
     /// The activity that was cut short.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     resume: Option<Context>,
-    /// Whether that was by a move.
+    /// Whether that activity was cut short by a move.
     #[serde(default, skip_serializing_if = "is_default")]
     moved: bool,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     handling: Option<Box<Handling>>,
-    /// Frames that were replaced while it was running in them.
+    /// Frames that were replaced while the agent was running in them.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     replaced: Vec<Code>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
@@ -261,7 +261,7 @@ impl Agent {
     }
 }
 
-/// A row's name if that finds it again, and else `#` and its number.
+/// A row's name, or `#` and its number if the name would find another row.
 fn row_name(frame: &machine::Frame, row: Ref) -> String {
     let name = frame.code.name(row);
     match named_row(frame, &name) {
@@ -297,7 +297,8 @@ impl Context {
         }
     }
 
-    /// A program can forge any of these, so the interpreter checks them as it goes.
+    /// Nothing here is verified: a program can forge any of it, so the interpreter checks it
+    /// as it runs.
     pub fn load(&self) -> Checked<machine::Context> {
         let stack = |text| Spelling::PLAIN.read_cells(text, limits::STACK_CELLS);
         Ok(machine::Context {

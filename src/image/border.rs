@@ -1,4 +1,5 @@
-//! What a host in a cluster owes the others, and what it has had from them.
+//! A host's border: the shipments that other hosts have not acknowledged, and how far it has
+//! received theirs.
 
 use basement_vm::machine::{Cell, Pid};
 use basement_vm::node::{Hold, Row, Strand};
@@ -24,10 +25,12 @@ pub struct Border {
     received: Count,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     lanes: Vec<Lane>,
-    /// A stream, the number that it has to bring next, and since when.
+    /// For each incoming stream, the number of the next shipment, and the count of shipments
+    /// at which that was last set.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     expected: Vec<(u64, Count, Count)>,
-    /// A process, the host that it has left for, and since when.
+    /// For each process that has left, the host that it went to, and the count of shipments
+    /// at which it did.
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     trails: Vec<(Cell, String, Count)>,
 }
@@ -134,7 +137,8 @@ impl Border {
         })
     }
 
-    /// Enlists a world whose nodes are all fresh. Its links to other hosts are dead.
+    /// Gives a border to a world whose nodes are all fresh. Its links to other hosts are
+    /// down.
     pub(super) fn load(self, world: &mut World, restored: &mut Restored) -> Checked {
         let symbol = |name: &str| Spelling::PLAIN.read_symbol(name);
         let mut border = world::Border {

@@ -14,7 +14,7 @@ use super::flaw::Checked;
 #[derive(Debug)]
 pub struct Builtins<'a> {
     pub system: &'a System,
-    /// One for each row. They all differ, and have no spaces.
+    /// The name of each row. They all differ, and have no spaces.
     names: Vec<String>,
     rows: FxHashMap<String, Ref>,
 }
@@ -22,7 +22,7 @@ pub struct Builtins<'a> {
 impl<'a> Builtins<'a> {
     pub fn of(system: &'a System) -> Builtins<'a> {
         let (mut names, mut rows) = (Vec::new(), FxHashMap::default());
-        // Of two words with one name, the one that the name finds keeps it.
+        // If two words have one name, the newer keeps it and the older gets a `~`.
         for (row, entry) in system.layer.code.rows().rev() {
             let mut name = entry.name.replace(char::is_whitespace, "/");
             while rows.contains_key(&name) {

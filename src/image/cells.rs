@@ -19,12 +19,12 @@ const SHORTEST_RUN: usize = 4;
 /// Room for most cells, so that a short text is allocated only once.
 const CELL_CHARACTERS: usize = 24;
 
-/// The names that cells can go by.
+/// The names by which cells are written and read.
 #[derive(Clone, Copy, Debug)]
 pub struct Spelling<'a> {
-    /// Only writing needs them: a symbol's number follows from its name.
+    /// The symbols. Only writing needs them, since a symbol's number follows from its name.
     pub symbols: Option<&'a Symbols>,
-    /// Only the prompt has them.
+    /// The built-in words. Only the prompt's cells can refer to them.
     pub builtins: Option<&'a Builtins<'a>>,
 }
 
@@ -82,7 +82,7 @@ impl<'a> Spelling<'a> {
         text
     }
 
-    /// Memory as cells. The last is filled up with zeros.
+    /// Memory as cells. The last cell is padded with zeros.
     pub fn bytes(self, bytes: &[u8]) -> String {
         let cells = bytes.chunks(CELL_BYTES).map(|chunk| {
             let mut cell = [0; CELL_BYTES];

@@ -15,7 +15,7 @@ use super::values::is_default;
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Dictionary {
-    /// The wordlists that are searched, the last first.
+    /// The search order. The last wordlist is searched first.
     order: Vec<u32>,
     current: u32,
     /// Oldest first.
@@ -32,14 +32,14 @@ pub struct Dictionary {
 struct Entry {
     name: String,
     word: Target,
-    /// Unless it is the Forth wordlist.
+    /// `None` stands for the Forth wordlist.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     wordlist: Option<u32>,
     #[serde(default, skip_serializing_if = "is_default")]
     immediate: bool,
     #[serde(default, skip_serializing_if = "is_default")]
     compile_only: bool,
-    /// Whether only this very spelling finds it.
+    /// Whether the name is case-sensitive.
     #[serde(default, skip_serializing_if = "is_default")]
     exact: bool,
 }

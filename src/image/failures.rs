@@ -17,7 +17,7 @@ pub struct Failures {
     of_links: Option<Rate>,
     #[serde(skip_serializing_if = "Option::is_none")]
     of_nodes: Option<Rate>,
-    /// Each with its tick, in order.
+    /// The repairs to come, each with its tick, in order.
     #[serde(skip_serializing_if = "Vec::is_empty")]
     repairs: Vec<(Time, Part)>,
     /// How many random numbers failures have used.

@@ -9,15 +9,15 @@ pub type Checked<T = ()> = Result<T, Flaw>;
 #[derive(Debug)]
 pub struct Flaw {
     cause: String,
-    /// The parts that it lies in, innermost first.
+    /// The parts of the image that the flaw lies in, innermost first.
     parts: Vec<Part>,
 }
 
 #[derive(Debug)]
 struct Part {
-    /// What a sentence calls it, if it is worth a mention.
+    /// What the message calls the part, if it is worth a mention.
     name: Option<String>,
-    /// The text by which it is found in the file.
+    /// The text by which the part is found in the file.
     landmark: String,
 }
 
@@ -34,7 +34,7 @@ macro_rules! require {
 pub(crate) use require;
 
 impl Flaw {
-    /// Places it where a text first occurs.
+    /// Places the flaw where a text first occurs.
     pub fn at_text(mut self, landmark: &str) -> Flaw {
         self.parts.push(Part {
             name: None,
@@ -86,7 +86,7 @@ impl From<Flaw> for String {
     }
 }
 
-/// Says where a flaw lies, on its way out.
+/// Adds to an error the part of the image in which it was found.
 pub trait Within<T>: Sized {
     fn within(self, part: impl FnOnce() -> (Option<String>, String)) -> Checked<T>;
 

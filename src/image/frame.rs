@@ -1,4 +1,4 @@
-//! Code frames. Each is stored once, and those who share it name it by number.
+//! Code frames. Each is stored once, and agents and classes refer to it by number.
 
 use std::cell::RefCell;
 use std::sync::Arc;
@@ -40,7 +40,7 @@ pub struct Frame {
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     constants: Vec<Constant>,
     code: Lines,
-    /// The global words that it has brought from another host.
+    /// The global words that the frame has brought from another host.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     dictionary: Option<Code>,
 }
@@ -63,7 +63,7 @@ impl Frames {
         frames
     }
 
-    /// Has a frame saved, unless it is already.
+    /// The number of a frame. A new frame gets the next number, and will be saved.
     pub fn number(&self, frame: &Arc<machine::Frame>) -> FrameNumber {
         let (mut numbers, mut all) = (self.numbers.borrow_mut(), self.all.borrow_mut());
         *numbers.entry(Arc::as_ptr(frame).addr()).or_insert_with(|| {

@@ -11,8 +11,8 @@ use super::frame::Frame;
 use super::library::Library;
 use super::node::Node;
 use super::prompt::Prompt;
-use super::seat::Seat;
 use super::section::{Registry, Sections, SectionsSeed};
+use super::settings::Settings;
 use super::sources::Source;
 use super::text::MARK;
 use super::values::is_default;
@@ -21,8 +21,8 @@ use super::world::World;
 #[derive(Debug, Serialize)]
 pub struct Image {
     pub format: u32,
-    #[serde(serialize_with = "erased")]
-    pub seat: Seat,
+    #[serde(rename = "seat", serialize_with = "erased")]
+    pub settings: Settings,
     #[serde(serialize_with = "erased")]
     pub prompt: Prompt,
     #[serde(serialize_with = "erased")]
@@ -65,14 +65,14 @@ impl<'de> Visitor<'de> for ImageSeed {
     }
 
     fn visit_map<A: MapAccess<'de>>(self, mut map: A) -> Result<Image, A::Error> {
-        let (mut format, mut seat, mut prompt) = (None, None, None);
+        let (mut format, mut settings, mut prompt) = (None, None, None);
         let (mut world, mut nodes, mut sources) = (None, None, None);
         let (mut border, mut notations, mut library, mut frames) = Default::default();
         let mut names = FieldNames::new(FIELDS);
         while let Some(index) = names.next(&mut map)? {
             match FIELDS[index] {
                 "format" => format = Some(map.next_value()?),
-                "seat" => seat = Some(map.next_value_seed(Erased(read))?),
+                "seat" => settings = Some(map.next_value_seed(Erased(read))?),
                 "prompt" => prompt = Some(map.next_value_seed(Erased(read))?),
                 "world" => world = Some(map.next_value_seed(Erased(read))?),
                 "border" => border = map.next_value_seed(Erased(read))?,
@@ -87,7 +87,7 @@ impl<'de> Visitor<'de> for ImageSeed {
         let missing = A::Error::missing_field;
         Ok(Image {
             format: format.ok_or_else(|| missing("format"))?,
-            seat: seat.ok_or_else(|| missing("seat"))?,
+            settings: settings.ok_or_else(|| missing("seat"))?,
             prompt: prompt.ok_or_else(|| missing("prompt"))?,
             world: world.ok_or_else(|| missing("world"))?,
             border,

@@ -1,38 +1,40 @@
 //! Images: a whole session as RON text.
 //!
-//! The image has types of its own, so that the runtime can change while every image
-//! that a release has saved still opens. It holds nothing that can be derived, and
-//! nothing of the built-in words but their names. Loading derives the rest, and
-//! refuses whatever the runtime could not rely on.
+//! The image has types of its own, so that the runtime can change while every image that a
+//! release has saved still opens. It holds nothing that can be derived, and nothing of the
+//! built-in words but their names. Loading derives the rest, and refuses whatever the
+//! runtime could not rely on.
 //!
-//! A field that is added later needs a default that keeps the meaning of older images.
+//! Every `save` takes its runtime type apart without `..`, so a new field does not compile
+//! until it is saved, or is listed with the reason why not. A field that is added to a
+//! stored type needs a default that keeps the meaning of older images.
 
 mod agent;
+mod batch;
 mod border;
 mod builtins;
 mod cells;
-mod census;
 mod code;
 pub mod codec;
-mod consignment;
+mod consistency;
 mod dictionary;
 mod failures;
 mod flaw;
 mod frame;
-pub mod hoard;
 mod layout;
 mod library;
 mod node;
 mod process;
 mod prompt;
 mod schedule;
-pub mod seat;
 pub mod section;
+pub mod settings;
 mod sources;
 mod space;
 mod span;
 mod text;
 mod tuple;
+pub mod tuple_file;
 mod values;
 mod word_sets;
 mod world;
@@ -51,11 +53,11 @@ use cells::Spelling;
 use flaw::{Checked, Within};
 use frame::Frames;
 use layout::Image;
-use seat::Seat;
 use section::{Registry, Restored, Saving, Sections};
+use settings::Settings;
 
+pub use batch::{ForeignFrame, ShipmentBatch};
 pub use border::Corners;
-pub use consignment::{Consignment, Foreign};
 pub use text::Refusal;
 
 /// The version of the format that is written.
@@ -69,7 +71,7 @@ type Notations = BTreeMap<&'static str, Box<dyn Notation>>;
 pub struct Snapshot {
     forth: Forth,
     world: World,
-    seat: Seat,
+    settings: Settings,
     notations: Sections,
     frames: Frames,
 }
@@ -80,7 +82,7 @@ pub struct Loaded {
     /// A prompt that is in the middle of nothing, and has no input of its own yet.
     pub forth: Forth,
     pub world: World,
-    pub seat: Seat,
+    pub settings: Settings,
     pub notations: Notations,
 }
 
@@ -90,7 +92,7 @@ impl Snapshot {
         world: &World,
         notations: &Notations,
         registry: &Registry,
-        seat: Seat,
+        settings: Settings,
     ) -> Snapshot {
         let mut world = world.clone();
         world::dismiss_prompt(&mut world);
@@ -99,7 +101,7 @@ impl Snapshot {
             notations: Sections::save(&Saving::new(&world, notations), registry),
             forth: forth.clone(),
             world,
-            seat,
+            settings,
             frames,
         }
     }
@@ -109,7 +111,7 @@ impl Snapshot {
         let spelling = Spelling::of_agents(&world.library.symbols);
         let image = Image {
             format: FORMAT,
-            seat: self.seat,
+            settings: self.settings,
             prompt: prompt::Prompt::save(&self.forth, &world.library.symbols),
             world: world::World::save(world, spelling),
             border: border::Border::save(world, frames, spelling),
@@ -154,12 +156,12 @@ impl Image {
             border.load(&mut world, &mut restored).in_field("border")?;
         }
         node::load_all(self.nodes, &mut world, &mut restored).in_field("nodes")?;
-        census::take(&mut world).in_field("nodes")?;
-        self.seat.check(&world).in_field("seat")?;
+        consistency::check(&mut world).in_field("nodes")?;
+        self.settings.check(&world).in_field("seat")?;
         Ok(Loaded {
             forth,
             world,
-            seat: self.seat,
+            settings: self.settings,
             notations: restored.notations,
         })
     }

@@ -36,7 +36,7 @@ pub struct Library {
 #[serde(deny_unknown_fields)]
 struct Loan {
     name: String,
-    /// Its row at the prompt, unless it is built in.
+    /// The word's row at the prompt, unless it is built in.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     original: Option<u32>,
     copy: u32,

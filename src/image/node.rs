@@ -177,7 +177,8 @@ impl Node {
         }
     }
 
-    /// Tuples and messages have taken tickets, and tokens stem from processes.
+    /// Whether nothing has ever happened here. Tuples and messages need no check, since each
+    /// has taken a ticket, which `given` counts.
     fn is_untouched(&self) -> bool {
         !self.down
             && is_default(&self.up_since)

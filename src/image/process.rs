@@ -26,7 +26,7 @@ pub struct Process {
     #[serde(default, skip_serializing_if = "is_default")]
     home: Point,
     vm: u8,
-    /// What its VM is charged with, if that is not the size of its code.
+    /// The code words that its VM is charged with, if they differ from the program's size.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     words: Option<u32>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -152,7 +152,7 @@ impl Process {
         }
     }
 
-    /// The row alone. Its node has yet to enter its waits and timers.
+    /// Loads only the row. The node has yet to enter its waits and timers.
     pub fn load(self, restored: &mut Restored) -> Checked<node::Process> {
         let program: Box<dyn Program> = match &self.agent {
             Some(agent) => Box::new(agent.load(&restored.frames)?),

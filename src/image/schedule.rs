@@ -1,4 +1,4 @@
-//! What a node is to do next: its VMs' clocks and tokens, and what comes off its links.
+//! What a node is to do next: its VMs' clocks and tokens, and what is arriving on its links.
 
 use basement_vm::machine::{Cell, Pid};
 use basement_vm::node::{self, Agenda, Due, Node, Queues};

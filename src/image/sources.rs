@@ -15,7 +15,7 @@ pub struct Source {
     name: String,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     path: Option<String>,
-    /// A newline lies between each two.
+    /// The text, split at its newlines.
     lines: Vec<String>,
 }
 

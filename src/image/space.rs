@@ -26,7 +26,7 @@ const MOST_BYTES: u64 = limits::DATA_BYTES as u64 + (1 << 20);
 pub struct Space {
     base: Cell,
     here: Cell,
-    /// The bytes that can be addressed. They stay when `allot` gives some back.
+    /// The bytes that can be addressed. A negative `allot` does not reduce them.
     size: Bounded<0, MOST_BYTES>,
     /// Cells by address. Lines of zeros are left out.
     #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]

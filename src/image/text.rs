@@ -95,8 +95,8 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
     file.write_all(text.as_bytes())
 }
 
-/// Reads a file if it begins as an image does. Unlike source, it is taken letter
-/// for letter.
+/// Reads a file if it begins as an image does. Unlike in source, typographic characters are
+/// not replaced.
 pub(super) fn read(platform: &dyn Platform, path: &Path) -> Result<String, Refusal> {
     let (mut file, mut bytes) = (platform.open(path, OpenMode::READ)?, Vec::new());
     (&mut file).take(HEAD_BYTES).read_to_end(&mut bytes)?;

@@ -31,12 +31,13 @@ impl<'de, const LEAST: u64, const MOST: u64> Deserialize<'de> for Bounded<LEAST,
     }
 }
 
-/// A tick. Delays can take it somewhat past the clock's last.
+/// A tick. A delay can end somewhat after the clock's last tick.
 pub type Time = Bounded<0, { limits::LAST_TICK + limits::LAST_TICK / 2 }>;
 
 pub type Delay = Bounded<1, { limits::DELAY_TICKS }>;
 
-/// Years of running stay below this, and so it is far from overflow.
+/// The most that a counter may hold. Years of running stay below it, and it is far from
+/// overflow.
 pub const MOST_COUNTED: u64 = 1 << 60;
 
 pub type Count = Bounded<0, MOST_COUNTED>;

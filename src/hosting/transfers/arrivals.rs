@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 use std::time::{Duration, Instant};
 
 use basement_cluster::{ClusterError, Delivery, Receipt, Responder};
-use basement_image::Consignment;
+use basement_image::ShipmentBatch;
 use basement_session::Shell;
 use basement_vm::limits;
 use basement_vm::source::{Symbol, printable};
@@ -42,7 +42,7 @@ impl NewPeers {
         let from = Symbol::of(&delivery.from);
         self.since
             .retain(|_, since| since.elapsed() < RETURN_LINK_WAIT);
-        if delivery.consignment.is_empty() {
+        if delivery.batch.is_empty() {
             self.since.insert(from, Instant::now());
         }
         let is_new = self.since.contains_key(&from) || self.started.elapsed() < RETURN_LINK_WAIT;
@@ -63,7 +63,7 @@ impl Transfers {
             return responder.send(ClusterError::refused("no stream has such a number"));
         }
         if self.new_peers.hold_back(&delivery, shell) {
-            delivery.consignment = Consignment::default();
+            delivery.batch = ShipmentBatch::default();
         }
         let receipt = self.take_in(&delivery, quota, shell);
         let pending = PendingReceipt {
@@ -81,7 +81,7 @@ impl Transfers {
         quota: Quota,
         shell: &mut Shell<'_>,
     ) -> Receipt {
-        let (consignment, stream) = (&delivery.consignment, Stream(delivery.stream));
+        let (batch, stream) = (&delivery.batch, Stream(delivery.stream));
         let border = shell.world().border.as_ref();
         let expected = border.and_then(|border| Some(border.expected.get(&stream)?.value));
         let start = expected.unwrap_or(0).max(delivery.first);
@@ -89,13 +89,13 @@ impl Transfers {
             next: start,
             refusal: None,
         };
-        if start - delivery.first >= consignment.len() as u64 {
+        if start - delivery.first >= batch.len() as u64 {
             return receipt;
         }
 
-        let frames = self.frame_cache.frames(consignment, quota.frame, shell);
+        let frames = self.frame_cache.frames(batch, quota.frame, shell);
         let (duplicates, mut words) = ((start - delivery.first) as usize, 0);
-        for shipment in consignment.shipments(duplicates, frames, quota.frame) {
+        for shipment in batch.shipments(duplicates, frames, quota.frame) {
             if let Ok(Shipment::Agent(traveller)) = &shipment {
                 if quota.is_full(shell) || words > WORDS_AT_ONCE {
                     break;

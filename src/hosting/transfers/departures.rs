@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::time::{Duration, Instant};
 
 use basement_cluster::{ClusterError, Delivery, Member, Receipt};
-use basement_image::Consignment;
+use basement_image::ShipmentBatch;
 use basement_session::Shell;
 use basement_session::cluster::{RECALLED, held_numbers, take_back};
 use basement_vm::limits;
@@ -49,7 +49,7 @@ impl Transfers {
             from: member.name.clone(),
             stream: lane.stream.0,
             first: lane.first,
-            consignment: Consignment::pack(shipments, &world.library, &shell.prompt.forth.sources),
+            batch: ShipmentBatch::pack(shipments, &world.library, &shell.prompt.forth.sources),
         };
         contact.delivery = Some(peer.deliver(delivery, &member.network));
     }

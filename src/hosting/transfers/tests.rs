@@ -4,7 +4,7 @@ use std::path::Path;
 use std::sync::Arc;
 
 use basement_cluster::{Delivery, Receipt, Responder};
-use basement_image::Consignment;
+use basement_image::ShipmentBatch;
 use basement_native::Native;
 use basement_session::persistence::{open_image, save_image};
 use basement_session::{Prompt, Runtime, Shell};
@@ -73,7 +73,7 @@ fn host(name: &str, series: u64) -> Shell<'static> {
 fn held_by(sender: &Shell<'_>) -> String {
     let (world, sources) = (sender.world(), &sender.prompt.forth.sources);
     let held = &world.lane(Symbol::of("there")).unwrap().held;
-    Consignment::pack(held.iter(), &world.library, sources).to_text()
+    ShipmentBatch::pack(held.iter(), &world.library, sources).to_text()
 }
 
 /// Two agents and a signal.
@@ -88,7 +88,7 @@ fn delivery(text: &str) -> Option<Delivery> {
         from: "here".to_owned(),
         stream: 7,
         first: 0,
-        consignment: Consignment::from_text(text)?,
+        batch: ShipmentBatch::from_text(text)?,
     })
 }
 
@@ -167,7 +167,7 @@ fn an_outsize_delivery_is_taken_in_parts() {
         .unwrap();
     let lane = sender.world().lane(Symbol::of("there")).unwrap();
     let copies = std::iter::repeat_n(&lane.held[0], 90);
-    let packed = Consignment::pack(
+    let packed = ShipmentBatch::pack(
         copies,
         &sender.world().library,
         &sender.prompt.forth.sources,

@@ -3,7 +3,7 @@
 use std::sync::{Arc, Weak};
 
 use basement_forth::{Done, Forth};
-use basement_image::{Consignment, Foreign};
+use basement_image::{ForeignFrame, ShipmentBatch};
 use basement_vm::limits;
 use basement_vm::machine::{Code, Fault, Frame, Label, Overlay};
 use basement_vm::source::{Source, SourceId, Symbol};
@@ -22,22 +22,26 @@ pub struct FrameCache(Vec<Weak<Frame>>);
 impl FrameCache {
     pub fn frames(
         &mut self,
-        consignment: &Consignment,
+        batch: &ShipmentBatch,
         quota: usize,
         shell: &mut Shell<'_>,
     ) -> Vec<Result<Arc<Frame>, String>> {
-        names::learn_symbols(shell.runtime, &consignment.symbols);
+        names::learn_symbols(shell.runtime, &batch.symbols);
         self.0.retain(|frame| frame.strong_count() > 0);
-        let admit = |foreign: Result<Foreign, String>| {
+        let admit = |foreign: Result<ForeignFrame, String>| {
             let admitted = self.admit(foreign?, shell);
             admitted.map_err(|fault| format!("its frame fails verification: {fault}"))
         };
-        consignment.frames(quota).map(admit).collect()
+        batch.frames(quota).map(admit).collect()
     }
 
     /// Verifies a frame, unless an equal one is known. This host's own class is tried first,
     /// so that `redefine` reaches agents that come back.
-    fn admit(&mut self, mut foreign: Foreign, shell: &mut Shell<'_>) -> Result<Arc<Frame>, Fault> {
+    fn admit(
+        &mut self,
+        mut foreign: ForeignFrame,
+        shell: &mut Shell<'_>,
+    ) -> Result<Arc<Frame>, Fault> {
         let library = &shell.world().library;
         let carried = &mut foreign.origin.dictionary;
         carried.take_if(|carried| has_all_of(&library.global, carried));
@@ -63,7 +67,7 @@ impl FrameCache {
     }
 }
 
-fn is_same(known: &Frame, foreign: &Foreign) -> bool {
+fn is_same(known: &Frame, foreign: &ForeignFrame) -> bool {
     let (ours, theirs) = (&known.origin, &foreign.origin);
     let name = |label: &Label| label.name.clone();
     ours.class == theirs.class
@@ -123,11 +127,11 @@ fn adopt_source(forth: &mut Forth, source: Source) -> Option<SourceId> {
 pub(crate) fn adopt_class(shell: &mut Shell<'_>, published: &[u8]) -> Done<Symbol> {
     let no_class = || Fault::argument("that file is not a published class");
     let text = str::from_utf8(published).ok();
-    let consignment = text.and_then(Consignment::from_text).ok_or_else(no_class)?;
+    let batch = text
+        .and_then(ShipmentBatch::from_text)
+        .ok_or_else(no_class)?;
     let quota = super::membership(shell)?.frame_quota();
-    let frame = FrameCache::default()
-        .frames(&consignment, quota, shell)
-        .pop();
+    let frame = FrameCache::default().frames(&batch, quota, shell).pop();
     let frame = frame.ok_or_else(no_class)?.map_err(Fault::argument)?;
     let mut library = Overlay::new(&shell.world().library);
     let class = library

@@ -7,7 +7,7 @@ use std::path::{Path, PathBuf};
 use std::time::Duration;
 
 use basement_forth::{Done, Want, file_fault};
-use basement_image::seat::Bookmark;
+use basement_image::settings::Bookmark;
 use basement_vm::machine::Fault;
 use basement_vm::source::{Diagnostic, Severity, Span};
 use basement_vm::world::Moment;
@@ -96,7 +96,7 @@ fn resume(shell: &mut Shell<'_>, path: &Path, journal: &mut Journal) -> Done {
     let mut bookmark = Bookmark::default();
     if shell.prompt.platform().exists(path) {
         let mut loaded = images::read_image(&shell.prompt.forth, path)?;
-        bookmark = loaded.seat.bookmark.take().unwrap_or_default();
+        bookmark = loaded.settings.bookmark.take().unwrap_or_default();
         images::replace_by(shell, loaded);
     }
     let lines = journal.leftovers(&bookmark)?;

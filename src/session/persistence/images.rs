@@ -3,13 +3,13 @@
 use std::path::Path;
 
 use basement_forth::{Break, Done, Forth, InputKind, file_fault};
-use basement_image::{self as image, Loaded, Refusal, Snapshot, seat::Bookmark};
+use basement_image::{self as image, Loaded, Refusal, Snapshot, settings::Bookmark};
 use basement_vm::machine::Fault;
 use basement_vm::platform::Platform;
 use basement_vm::source::{Diagnostic, Source, SourceId, Sources, Span};
 use basement_vm::world::Timeline;
 
-use super::seat;
+use super::settings;
 use crate::notations::NOTATIONS;
 use crate::{Shell, faults};
 
@@ -31,7 +31,7 @@ pub(super) fn snapshot(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Snapsho
         shell.world(),
         &shell.prompt.notations,
         &NOTATIONS,
-        seat::seat(shell, bookmark),
+        settings::settings(shell, bookmark),
     )
 }
 
@@ -55,7 +55,7 @@ pub(super) fn replace_by(shell: &mut Shell<'_>, loaded: Loaded) {
     shell.prompt.notations = loaded.notations;
     shell.prompt.faults = Default::default();
     (shell.prompt.task, shell.prompt.wait) = (None, None);
-    seat::take_seat(shell, loaded.seat);
+    settings::apply_settings(shell, loaded.settings);
 }
 
 fn explain(path: &Path, refusal: Refusal) -> Break {

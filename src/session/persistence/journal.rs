@@ -5,7 +5,7 @@ use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
 
 use basement_forth::file_fault;
-use basement_image::seat::Bookmark;
+use basement_image::settings::Bookmark;
 use basement_vm::machine::Fault;
 use basement_vm::platform::{Creation, File, Lock, OpenMode, Platform};
 

@@ -4,7 +4,7 @@ mod autosave;
 mod export;
 mod images;
 mod journal;
-mod seat;
+mod settings;
 mod unsaved;
 mod writer;
 

@@ -1,7 +1,7 @@
 //! Other hosts, and the files and names of the domain.
 
 use basement_forth::Done;
-use basement_image::{self as image, Consignment};
+use basement_image::{self as image, ShipmentBatch};
 use basement_vm::machine::{Cell, Fault, Tuple};
 use basement_vm::source::Symbol;
 use basement_vm::world::edits::{Spawn, TupleEdit};
@@ -117,7 +117,8 @@ fn fetch(shell: &mut Shell<'_>, then: fn(&mut Shell<'_>, Vec<u8>) -> Done) -> Do
 fn publish_class(shell: &mut Shell<'_>) -> Done {
     let class = Symbol(shell.prompt.forth.pop()?);
     let library = &shell.world().library;
-    let packed = Consignment::of_class(library.class(class)?, library, &shell.prompt.forth.sources);
+    let packed =
+        ShipmentBatch::of_class(library.class(class)?, library, &shell.prompt.forth.sources);
     publish(shell, packed.to_text().into())
 }
 
@@ -129,14 +130,14 @@ fn fetch_class(shell: &mut Shell<'_>) -> Done {
 }
 
 fn publish_tuples(shell: &mut Shell<'_>) -> Done {
-    publish(shell, image::hoard::save(shell.world()).into())
+    publish(shell, image::tuple_file::save(shell.world()).into())
 }
 
 fn fetch_tuples(shell: &mut Shell<'_>) -> Done {
     fetch(shell, |shell, bytes| {
-        let hoard = image::hoard::load(&bytes, &shell.world().mesh).map_err(Fault::argument)?;
-        cluster::learn_symbols(shell.runtime, &hoard.symbols);
-        Ok(shell.edit(TupleEdit::OutAll(hoard.tuples))?)
+        let file = image::tuple_file::load(&bytes, &shell.world().mesh).map_err(Fault::argument)?;
+        cluster::learn_symbols(shell.runtime, &file.symbols);
+        Ok(shell.edit(TupleEdit::OutAll(file.tuples))?)
     })
 }
 

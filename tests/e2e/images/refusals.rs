@@ -104,6 +104,28 @@ fn wrong_edits_are_placed_by_line() {
 }
 
 #[test]
+fn a_damaged_section_is_refused_with_its_place_and_the_name_of_its_struct() {
+    let image = include_str!("../../images/notations-1.ron");
+    #[rustfmt::skip]
+    let edits = [
+        ("    adm: (", "    adx: (", "Unexpected field named `adx` in `Sections`, expected one of `pios`, `adm`, `scriptic`, or `eel` instead"),
+        ("    adm: (", "    pios: (", "Unexpected duplicate field named `pios` in `Sections`"),
+        ("luggage: (", "luggage: (z: 1, ", "Unexpected field named `z` in `Luggage`"),
+        ("dialect: Slade", "dialect: Slate", "Unexpected variant named `Slate` in enum `Dialect`"),
+        ("pause: 0", "pause: 9999999999999999999", "this has to be 0 to"),
+    ];
+    for (old, new, cause) in edits {
+        let (before, _) = image.split_once(old).expect(old);
+        let place = format!("line {}, ", before.matches('\n').count() + 1);
+        let refusal = refusal(image.replacen(old, new, 1));
+        assert!(
+            refusal.contains(cause) && refusal.contains(&place),
+            "{place}{refusal}"
+        );
+    }
+}
+
+#[test]
 fn a_frame_has_to_pass_the_verifier() {
     let refusal = refusal(kitchen().replacen("\"NOP*13\"", "\"NOP*12\"", 1));
     assert!(

@@ -1,7 +1,8 @@
-//! Agents and classes on their way to another host, in the words of an image.
+//! Agents and classes on their way to another host, in the stored types of an image.
 //!
-//! A frame takes along its source, for the debugger, and the global dictionary, if it
-//! calls into that. What comes in is weighed before it is read, and then verified.
+//! A frame takes along its source, for the debugger, and the global dictionary, if it calls
+//! into that. What comes in is checked against a quota before it is unpacked, and then
+//! verified.
 
 use std::sync::Arc;
 
@@ -22,7 +23,7 @@ use super::frame::{Frame, Frames};
 use super::section::Restored;
 use super::text::options;
 
-/// A consignment is closed once it has so many frames, shipments, or bytes of shipments.
+/// A batch ends once it has so many frames, shipments, or bytes of shipments.
 const FRAMES: usize = 32;
 const SHIPMENTS: usize = 4096;
 const BYTES: usize = 400_000;
@@ -34,9 +35,9 @@ const REPEATED_CELLS: usize = 1 << 22;
 const OWN_SOURCE: SourceId = SourceId(2);
 
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
-#[serde(deny_unknown_fields)]
-pub struct Consignment {
-    /// The names that the sender has for symbols.
+#[serde(deny_unknown_fields, rename = "Consignment")]
+pub struct ShipmentBatch {
+    /// The sender's names for symbols.
     pub symbols: Vec<String>,
     frames: Vec<PackedFrame>,
     shipments: Vec<String>,
@@ -46,19 +47,19 @@ pub struct Consignment {
 #[serde(deny_unknown_fields)]
 struct PackedFrame {
     code: String,
-    /// The name and the text.
+    /// The name and the text of the frame's source.
     source: Option<(String, String)>,
 }
 
 /// A frame from another host. Its places lie in a source that has no number here yet.
 #[derive(Debug)]
-pub struct Foreign {
+pub struct ForeignFrame {
     pub body: Body,
     pub origin: Origin,
     pub source: Option<Source>,
 }
 
-impl Foreign {
+impl ForeignFrame {
     /// Verifies the frame, with its source under this number.
     pub fn verify(mut self, source: Option<SourceId>) -> Result<machine::Frame, machine::Fault> {
         move_places(&mut self.body, &mut self.origin, |span| match source {
@@ -69,13 +70,13 @@ impl Foreign {
     }
 }
 
-impl Consignment {
+impl ShipmentBatch {
     /// Packs the first shipments, as many as make a message of a good size.
     pub fn pack<'a>(
         shipments: impl Iterator<Item = &'a world::Shipment>,
         library: &Library,
         sources: &Sources,
-    ) -> Consignment {
+    ) -> ShipmentBatch {
         let (frames, mut packed, mut bytes) = (Frames::default(), Vec::new(), 0);
         let mut calls_out = FxHashMap::<*const machine::Frame, bool>::default();
         for shipment in shipments.take(SHIPMENTS) {
@@ -101,22 +102,22 @@ impl Consignment {
         let frames = frames
             .iter()
             .map(|frame| (&**frame, needs_dictionary(frame)));
-        Consignment {
+        ShipmentBatch {
             shipments: packed,
-            ..Consignment::of_frames(frames, library, sources)
+            ..ShipmentBatch::of_frames(frames, library, sources)
         }
     }
 
-    pub fn of_class(class: &machine::Frame, library: &Library, sources: &Sources) -> Consignment {
+    pub fn of_class(class: &machine::Frame, library: &Library, sources: &Sources) -> ShipmentBatch {
         let only = [(class, class.uses_dictionary())];
-        Consignment::of_frames(only.into_iter(), library, sources)
+        ShipmentBatch::of_frames(only.into_iter(), library, sources)
     }
 
     fn of_frames<'a>(
         frames: impl Iterator<Item = (&'a machine::Frame, bool)>,
         library: &Library,
         sources: &Sources,
-    ) -> Consignment {
+    ) -> ShipmentBatch {
         let pack = |(frame, needs_dictionary): (&machine::Frame, bool)| {
             let own = frame.origin.dictionary.clone();
             let dictionary =
@@ -129,7 +130,7 @@ impl Consignment {
             .names
             .values()
             .filter(|_| !frames.is_empty());
-        Consignment {
+        ShipmentBatch {
             symbols: names.map(|name| name.to_string()).collect(),
             frames,
             shipments: Vec::new(),
@@ -148,19 +149,20 @@ impl Consignment {
         to_text(self)
     }
 
-    pub fn from_text(text: &str) -> Option<Consignment> {
+    pub fn from_text(text: &str) -> Option<ShipmentBatch> {
         codec::from_text(text, &options()).ok()
     }
 
     /// The frames, each unless it has more than `quota` words. They are not yet verified.
-    pub fn frames(&self, quota: usize) -> impl Iterator<Item = Result<Foreign, String>> {
+    pub fn frames(&self, quota: usize) -> impl Iterator<Item = Result<ForeignFrame, String>> {
         // An agent that is being upgraded brings two.
         let frames = self.frames.iter().take(FRAMES + 1);
         frames.map(move |frame| Ok(frame.open(quota)?))
     }
 
-    /// The shipments from the one at `start` on, given what has become of the frames.
-    /// Of an outsize consignment there are only the first.
+    /// The shipments from the one at `start` on. `frames` has the result of admitting each
+    /// frame. If the batch is too large to unpack at once, only the first shipments are
+    /// returned.
     pub fn shipments(
         &self,
         start: usize,
@@ -183,7 +185,7 @@ impl Consignment {
                 .map_err(String::from);
             Some(opened.and_then(|(shipment, cells)| {
                 unpacked += cells;
-                let loaded = shipment.load(&mut restored).map(naturalised);
+                let loaded = shipment.load(&mut restored).map(localised);
                 loaded.map_err(|own| flaw.clone().unwrap_or(own.into()))
             }))
         })
@@ -218,7 +220,7 @@ impl PackedFrame {
         }
     }
 
-    fn open(&self, quota: usize) -> Checked<Foreign> {
+    fn open(&self, quota: usize) -> Checked<ForeignFrame> {
         let parsed = codec::from_text(&self.code, &options());
         let (body, origin) = within_quota::<Frame>(parsed, &self.code, quota)?.0.load()?;
         let dictionary = origin.dictionary.as_ref();
@@ -229,7 +231,7 @@ impl PackedFrame {
             class.len() <= limits::NAME_BYTES && !class.contains(char::is_control),
             "its class has no proper name"
         );
-        Ok(Foreign {
+        Ok(ForeignFrame {
             body,
             origin: Arc::unwrap_or_clone(origin),
             source: self
@@ -252,7 +254,7 @@ fn within_quota<T: Serialize>(
     quota: usize,
 ) -> Checked<(T, usize)> {
     let value = parsed.map_err(|error| format!("it cannot be read: {}", error.code))?;
-    // An escape could hide a count.
+    // A string escape could hide a count, so such a text is written again without escapes.
     let plain = text.contains('\\').then(|| to_text(&value));
     let count = |after: &str| {
         let mut digits = after
@@ -276,16 +278,17 @@ fn has_more_code(agent: &Agent) -> bool {
     extra.is_some_and(|extra| !extra.side.is_empty() || !extra.drafts.is_empty())
 }
 
-fn naturalised(mut shipment: world::Shipment) -> world::Shipment {
+fn localised(mut shipment: world::Shipment) -> world::Shipment {
     if let world::Shipment::Agent(traveller) = &mut shipment {
         let program = Row::make_mut(&mut traveller.process).program.as_deref_mut();
-        program.and_then(|any| any.downcast_mut()).map(naturalise);
+        program.and_then(|any| any.downcast_mut()).map(localise);
     }
     shipment
 }
 
-/// Gives the code that an agent has beside its frame the frame's dictionary, and no places.
-fn naturalise(agent: &mut Agent) {
+/// Gives an arriving agent's drafts the dictionary of its frame, and removes source places
+/// from its drafts and replaced frames, since those refer to the sender's sources.
+fn localise(agent: &mut Agent) {
     let Some(extra) = &mut agent.extra else {
         return;
     };

@@ -1,6 +1,6 @@
-//! Where the programmer sits: the visited node, the pace and what the debugger watches.
+//! The session's own settings: the visited node, the pace and what the debugger watches.
 //!
-//! The session fills these in and takes them back, since they are its own.
+//! The session converts to and from these types, since this crate does not know its types.
 
 use basement_vm::machine::{Cell, Pattern, Pid};
 use basement_vm::world::World;
@@ -14,7 +14,8 @@ pub use super::values::Bounded;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
-pub struct Seat {
+#[serde(rename = "Seat")]
+pub struct Settings {
     pub visiting: Point,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub attached: Option<Cell>,
@@ -55,7 +56,7 @@ pub enum Watch {
 #[derive(Clone, Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Trace {
-    /// Without one, every process is traced.
+    /// `None` traces every process.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub pid: Option<Cell>,
     #[serde(default, skip_serializing_if = "is_default")]
@@ -66,15 +67,15 @@ pub struct Trace {
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
 pub struct Bookmark {
-    /// Each program that keeps the file starts a journal with the next number.
+    /// Each run of basement that keeps the file starts a journal with the next number.
     pub journal: u32,
     pub bytes: usize,
-    /// The notation that the lines after those are in, unless it is Forth.
+    /// The notation of the journal's remaining lines, unless it is Forth.
     #[serde(default, skip_serializing_if = "Option::is_none")]
     pub notation: Option<String>,
 }
 
-impl Seat {
+impl Settings {
     pub(super) fn check(&self, world: &World) -> Checked {
         let node = position(self.visiting, &world.mesh).in_field("visiting")?;
         require!(

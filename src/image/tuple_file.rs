@@ -1,4 +1,4 @@
-//! A host's tuples by themselves, as a file to keep in a domain.
+//! A file that holds only a host's tuples, to be published in a domain.
 
 use basement_vm::limits;
 use basement_vm::machine::{Tick, Tuple, arity};
@@ -21,7 +21,7 @@ struct Saved {
 }
 
 #[derive(Debug)]
-pub struct Hoard {
+pub struct TupleFile {
     pub symbols: Vec<String>,
     pub tuples: Vec<(Position, Tuple, Option<Tick>)>,
 }
@@ -49,8 +49,9 @@ pub fn save(world: &World) -> String {
 }
 
 /// Reads tuples, if all belong on nodes of this host.
-pub fn load(bytes: &[u8], mesh: &Mesh) -> Result<Hoard, String> {
-    let saved = codec::from_bytes(bytes, &options());
+pub fn load(bytes: &[u8], mesh: &Mesh) -> Result<TupleFile, String> {
+    let text = str::from_utf8(bytes).ok();
+    let saved = text.and_then(|text| codec::from_text(text, &options()).ok());
     let Saved { symbols, tuples } = saved.ok_or("that file is not a copy of tuples")?;
     let load = |(at, fields, left): (Point, String, Option<Delay>)| -> Checked<_> {
         let node = position(at, mesh)?;
@@ -60,5 +61,5 @@ pub fn load(bytes: &[u8], mesh: &Mesh) -> Result<Hoard, String> {
         Ok((node, Tuple::from_slice(&fields), left.map(|ticks| ticks.0)))
     };
     let tuples = tuples.into_iter().map(load).collect::<Checked<_>>()?;
-    Ok(Hoard { symbols, tuples })
+    Ok(TupleFile { symbols, tuples })
 }

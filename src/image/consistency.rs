@@ -8,8 +8,9 @@ use rustc_hash::FxHashSet;
 use super::flaw::{Checked, Within, require};
 use super::values::{MOST_COUNTED, point};
 
-/// Finds every process, and checks that none is stranded.
-pub fn take(world: &mut World) -> Checked {
+/// Locates every process, and checks that whatever it waits for is under way: its mail, its
+/// arrival or its token.
+pub fn check(world: &mut World) -> Checked {
     let mut leaving = FxHashSet::default();
     for mail in &world.outbox.mail {
         if let Cargo::Process(_) = mail.cargo {
@@ -49,7 +50,7 @@ pub fn take(world: &mut World) -> Checked {
     Ok(())
 }
 
-/// The node that an id names. None does if the mesh has been sized since.
+/// The node that gave out an id, or `None` if the mesh has been resized since.
 fn birthplace(pid: Pid, world: &World) -> Checked<Option<Position>> {
     let Some(node) = world.birthplace(pid) else {
         return Ok(None);

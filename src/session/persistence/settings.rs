@@ -1,23 +1,26 @@
 //! The session's own settings, to an image and back.
 
-use basement_image::seat::{self, Bookmark, Bounded, Seat, Trace};
+use basement_image::settings::{self, Bookmark, Bounded, Settings, Trace};
 use basement_vm::machine::{Pattern, Pid};
 use basement_vm::node::Position;
 
 use crate::debug::{Breakpoint, Debugger, Detail, Watch};
 use crate::{Shell, attach};
 
-pub(super) fn seat(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Seat {
+pub(super) fn settings(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Settings {
     let debugger = &shell.prompt.debugger;
-    let breakpoints = debugger.breakpoints.iter().map(|point| seat::Breakpoint {
-        name: point.name.clone(),
-        condition: point.condition.map(Into::into),
-        in_prompt: point.in_prompt,
-    });
+    let breakpoints = debugger
+        .breakpoints
+        .iter()
+        .map(|point| settings::Breakpoint {
+            name: point.name.clone(),
+            condition: point.condition.map(Into::into),
+            in_prompt: point.in_prompt,
+        });
     let watches = debugger.watches.iter().map(|watch| match watch {
-        Watch::Variable(name) => seat::Watch::Variable(name.clone()),
-        Watch::Cell { name, address } => seat::Watch::Cell(name.clone(), *address),
-        Watch::Tuples(pattern) => seat::Watch::Tuples(pattern.fields().collect()),
+        Watch::Variable(name) => settings::Watch::Variable(name.clone()),
+        Watch::Cell { name, address } => settings::Watch::Cell(name.clone(), *address),
+        Watch::Tuples(pattern) => settings::Watch::Tuples(pattern.fields().collect()),
     });
     let traces = debugger.traces.iter().map(|(who, &detail)| Trace {
         pid: who.map(|pid| pid.0),
@@ -25,7 +28,7 @@ pub(super) fn seat(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Seat {
     });
     let pid = shell.prompt.attached;
     let attached = pid.filter(|&pid| attach::agent_of(shell.world(), pid).is_ok());
-    Seat {
+    Settings {
         visiting: (shell.prompt.visiting.x, shell.prompt.visiting.y),
         attached: attached.map(|pid| pid.0),
         paused: shell.runtime.pace.paused,
@@ -38,29 +41,32 @@ pub(super) fn seat(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Seat {
     }
 }
 
-pub(super) fn take_seat(shell: &mut Shell<'_>, seat: Seat) {
-    let (x, y) = seat.visiting;
+pub(super) fn apply_settings(shell: &mut Shell<'_>, settings: Settings) {
+    let (x, y) = settings.visiting;
     shell.prompt.visiting = Position { y, x };
-    shell.prompt.set_attached(seat.attached.map(Pid));
+    shell.prompt.set_attached(settings.attached.map(Pid));
     (
         shell.runtime.pace.paused,
         shell.runtime.pace.ticks_per_second,
-    ) = (seat.paused, seat.pace.0);
+    ) = (settings.paused, settings.pace.0);
     shell.runtime.pace.restart(shell.now());
-    let budget = usize::try_from(seat.history_budget.0).unwrap_or(usize::MAX);
+    let budget = usize::try_from(settings.history_budget.0).unwrap_or(usize::MAX);
     shell.runtime.timeline.set_budget(budget);
 
-    let breakpoints = seat.breakpoints.into_iter().map(|point| Breakpoint {
+    let breakpoints = settings.breakpoints.into_iter().map(|point| Breakpoint {
         name: point.name,
         condition: point.condition.map(Into::into),
         in_prompt: point.in_prompt,
     });
-    let watches = seat.watches.into_iter().filter_map(|watch| match watch {
-        seat::Watch::Variable(name) => Some(Watch::Variable(name)),
-        seat::Watch::Cell(name, address) => Some(Watch::Cell { name, address }),
-        seat::Watch::Tuples(fields) => Pattern::new(fields).ok().map(Watch::Tuples),
-    });
-    let traces = seat.traces.into_iter().map(|trace| {
+    let watches = settings
+        .watches
+        .into_iter()
+        .filter_map(|watch| match watch {
+            settings::Watch::Variable(name) => Some(Watch::Variable(name)),
+            settings::Watch::Cell(name, address) => Some(Watch::Cell { name, address }),
+            settings::Watch::Tuples(fields) => Pattern::new(fields).ok().map(Watch::Tuples),
+        });
+    let traces = settings.traces.into_iter().map(|trace| {
         let detail = match trace.instructions {
             true => Detail::Instructions,
             false => Detail::Activities,
