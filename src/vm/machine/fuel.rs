@@ -51,6 +51,7 @@ impl Fuel {
         self.left = self.left.saturating_sub(instructions);
     }
 
+    #[inline]
     pub fn left(&self) -> u64 {
         self.left
     }

@@ -106,6 +106,7 @@ impl<'a> Port<'a> {
         self.linked(heading) && self.cluster().is_local(x + dx, y + dy)
     }
 
+    #[inline]
     pub fn library(&self) -> &'a Library {
         self.env.library
     }
@@ -238,6 +239,7 @@ fn place_of(tuple: &Stored) -> (usize, Cell, u64) {
 }
 
 impl Host for Port<'_> {
+    #[inline]
     fn fuel(&mut self) -> &mut Fuel {
         &mut self.fuel
     }
@@ -250,6 +252,7 @@ impl Host for Port<'_> {
         self.caller.parent
     }
 
+    #[inline]
     fn now(&self) -> Tick {
         match self.caller.level {
             Some(_) => self.start + self.fuel.used(),
