@@ -135,7 +135,7 @@ mod tests {
         check::<GuestMessage>(r#"Prompt([Type("1 ."),Interrupt,DiscardUnread])"#);
         check::<GuestMessage>(concat!(
             "Screen((size:(80,24),has_colour:true,events:[",
-            r#"Key((code:Char('c'),modifiers:("CONTROL"),kind:Press,state:("")))]))"#,
+            r#"Key((code:Char('c'),modifiers:"CONTROL",kind:Press,state:""))]))"#,
         ));
         check::<PromptUpdate>(concat!(
             r#"(said:[Text("1 ")],stand:Command,has_failed:false,prompt:"> ",status:Some(None),"#,
