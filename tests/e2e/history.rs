@@ -18,7 +18,7 @@ struct Cost {
 }
 
 fn cost(source: &str) -> Cost {
-    let ran = basement(&["-"], &format!("{source}{REPORT}"));
+    let ran = basement(&[], &format!("{source}{REPORT}"));
     assert_eq!(ran.status, Some(0), "{}", ran.stderr);
     let number_after = |label: &str| -> u64 {
         let (_, rest) = ran.stdout.split_once(label).expect(label);
@@ -41,7 +41,7 @@ fn lines(count: usize, line: &str) -> String {
 fn assert_small(source: &str) {
     let (idle, Cost { told, peak }) = (cost("").peak, cost(source));
     assert!(told <= 5, "history has {told} MiB");
-    assert!(peak <= idle + 30, "{peak} MiB, and {idle} with no source");
+    assert!(peak <= idle + 20, "{peak} MiB, and {idle} with no source");
 }
 
 #[test]

@@ -20,8 +20,10 @@ pub fn slice<T>(items: &[T]) -> usize {
     block(size_of_val(items))
 }
 
+/// Spare capacity counts up to a page. Pages that are never written to take no memory.
 pub fn vec<T>(items: &Vec<T>) -> usize {
-    block(items.capacity() * size_of::<T>())
+    let spare = (items.capacity() - items.len()) * size_of::<T>();
+    block(size_of_val(&items[..]) + spare.min(4096))
 }
 
 /// The block of an `Arc<T>`, with its two counts.

@@ -211,7 +211,7 @@ impl Timeline {
     }
 
     /// Changes the world, and logs the edit so that a replay can make it again.
-    // Being generic, this is compiled in the caller's crate. So it only calls what is compiled here.
+    // Being generic, this is compiled in the caller's crate. So it does no work of its own.
     pub fn edit<E: Edit>(&mut self, edit: E) -> E::Output {
         let at = self.begin_edit();
         let heap_bytes = edit.heap_bytes(&self.world);
