@@ -53,6 +53,7 @@ impl Default for Agenda {
 }
 
 impl Agenda {
+    #[inline(always)]
     pub fn add(&mut self, at: Tick, ticket: u64, due: Due) {
         self.insert_inline((at, ticket), due);
         if self.count > INLINE || !self.overflow.is_empty() {

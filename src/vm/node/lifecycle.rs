@@ -73,21 +73,31 @@ impl Node {
         Ok(())
     }
 
+    #[inline(always)]
     fn select_vm(&mut self, policy: Policy) -> u8 {
-        let vms = self.vms.iter().enumerate();
-        let least = match policy {
-            Policy::Load => {
-                vms.min_by_key(|&(index, vm)| (self.queues.length(index), vm.processes))
-            }
-            Policy::Memory => vms.min_by_key(|(_, vm)| (vm.partitions, vm.words)),
+        let chosen = match policy {
             Policy::RoundRobin => {
                 let chosen = self.next_vm % self.vms.len();
                 self.next_vm = chosen + 1;
-                return chosen as u8;
+                chosen
             }
-            Policy::Random => return self.rng.below(self.vms.len() as u64) as u8,
+            Policy::Load => self.least_loaded_vm(),
+            Policy::Memory => self.emptiest_vm(),
+            Policy::Random => self.rng.below(self.vms.len() as u64) as usize,
         };
-        least.map_or(0, |(index, _)| index as u8)
+        chosen as u8
+    }
+
+    #[inline(never)]
+    fn least_loaded_vm(&self) -> usize {
+        let load = |&vm: &usize| (self.queues.length(vm), self.vms[vm].processes);
+        (0..self.vms.len()).min_by_key(load).unwrap_or(0)
+    }
+
+    #[inline(never)]
+    fn emptiest_vm(&self) -> usize {
+        let size = |&vm: &usize| (self.vms[vm].partitions, self.vms[vm].words);
+        (0..self.vms.len()).min_by_key(size).unwrap_or(0)
     }
 
     pub(super) fn has_room(&self, vm: u8, partitions: usize, settings: &Settings) -> bool {
@@ -157,6 +167,7 @@ impl Node {
     }
 
     /// Starts a move to a neighbour. The process stays in the table until the mail is exchanged.
+    #[inline(always)]
     pub(super) fn leave(
         &mut self,
         pid: Pid,
@@ -184,6 +195,7 @@ impl Node {
         self.processes.remove(pid)
     }
 
+    #[inline(always)]
     fn take_off_vm(&mut self, pid: Pid, hold: Hold, now: Tick, env: &mut Environment<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
@@ -195,7 +207,9 @@ impl Node {
             self.stop_waiting(pid, now, env.outbox);
         }
         self.counters.departures += 1;
-        self.admit_waiting(now, env);
+        if !self.awaiting_room.is_empty() {
+            self.admit_waiting(now, env);
+        }
     }
 
     /// Cancels the timers and waits of a process that leaves. They start again where it arrives.
@@ -239,6 +253,7 @@ impl Node {
     }
 
     /// Takes over a process from a neighbour. It gets a VM at tick `at`.
+    #[inline(always)]
     pub(crate) fn receive(&mut self, pid: Pid, mut process: Row, at: Tick) {
         let row = Row::make_mut(&mut process);
         (row.hold, row.vm) = (Some(Hold::Arriving), 0);
@@ -253,9 +268,13 @@ impl Node {
     }
 
     pub(super) fn arrive(&mut self, pid: Pid, now: Tick, env: &mut Environment<'_>) {
-        if self.awaiting_room.is_empty() && self.assign_vm(pid, now, env.settings) {
-            return;
+        if !(self.awaiting_room.is_empty() && self.assign_vm(pid, now, env.settings)) {
+            self.queue_for_room(pid, env);
         }
+    }
+
+    #[cold]
+    fn queue_for_room(&mut self, pid: Pid, env: &mut Environment<'_>) {
         self.awaiting_room.push_back(pid);
         if let Some(process) = self.processes.get(pid) {
             env.outbox
@@ -274,6 +293,7 @@ impl Node {
     }
 
     /// Gives an arrival a VM. False if none has room, so that it has to wait.
+    #[inline(always)]
     fn assign_vm(&mut self, pid: Pid, now: Tick, settings: &Settings) -> bool {
         let arriving = |process: &&Process| process.hold == Some(Hold::Arriving);
         let Some(words) = self

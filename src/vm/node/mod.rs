@@ -7,8 +7,8 @@
 //! shortcuts that make a node fast are inside its containers: [`ProcessTable`], [`Agenda`],
 //! [`Queues`] and [`Waiters`]. Each behaves like a plain map or list.
 //!
-//! `inline(always)` marks three paths on which calls and copies cost a measurable share: finding
-//! a row, beginning and ending a turn, and passing a tuple to a waiter.
+//! `inline(always)` marks the paths on which calls and copies cost a measurable share: finding
+//! a row, beginning and ending a turn, passing a tuple to a waiter, and leaving and arriving.
 
 mod agenda;
 mod control;

@@ -186,7 +186,6 @@ impl<'a> Port<'a> {
         self.events.push(EventKind::Remarked(message));
     }
 
-    #[inline(always)]
     fn wait(&mut self, what: Awaited, until: Option<Tick>) {
         let Some(level) = self.caller.level else {
             return;
@@ -197,14 +196,16 @@ impl<'a> Port<'a> {
             what,
         };
         let earlier = self.node.enter_wait(self.caller.pid, level, wait);
-        if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
-            self.release(earlier);
-        }
+        self.release(earlier);
     }
 
-    fn release(&mut self, strand: Strand) {
-        let now = self.now();
-        self.node.release(strand, now, self.env.outbox);
+    /// Cancels the wait, or returns the reply, of a state that the caller has left.
+    #[inline(always)]
+    fn release(&mut self, earlier: Option<Strand>) {
+        if let Some(earlier @ (Strand::Waiting(_) | Strand::Answered(_))) = earlier {
+            let now = self.now();
+            self.node.release(earlier, now, self.env.outbox);
+        }
     }
 
     /// Picks up the reply to the caller's last wait, if it `answers` what is being asked now.
@@ -221,7 +222,7 @@ impl<'a> Port<'a> {
                 Some(taken)
             }
             other => {
-                self.release(other);
+                self.release(Some(other));
                 None
             }
         }
@@ -330,7 +331,11 @@ impl Host for Port<'_> {
             (None, Patience::For(ticks)) => Some(self.now() + ticks),
             (None, Patience::Endless) => None,
         };
-        self.wait(Awaited::Tuple(pattern.clone(), access), until);
+        if let Some(level) = self.caller.level {
+            let waiter = (self.caller.pid, level);
+            let earlier = self.node.await_tuple(waiter, pattern, access, until);
+            self.release(earlier);
+        }
         Answer::Wait
     }
 

@@ -313,6 +313,7 @@ impl Node {
     }
 
     /// Holds a process that has a fault, and reports the fault.
+    #[cold]
     pub(super) fn park(&mut self, pid: Pid, fault: Fault, env: &mut Environment<'_>) {
         let Some(process) = self.processes.get_mut(pid) else {
             return;
@@ -331,6 +332,7 @@ fn count_step(fuel: &mut Fuel, outbox: &mut Outbox) {
     outbox.steps += 1;
 }
 
+#[cold]
 fn runaway(limit: u64) -> Fault {
     let cause = format!("this activity has run for {limit} instructions without ending");
     Fault::new(Fault::RUNAWAY, cause)

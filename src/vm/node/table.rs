@@ -76,6 +76,7 @@ impl ProcessTable {
     }
 
     /// Enters a process that is not in the table.
+    #[inline(always)]
     pub fn insert(&mut self, pid: Pid, process: impl Into<Row>) {
         let place = self.place(VACANT).unwrap_or_else(|| self.spill());
         (self.pids[place], self.inline[place]) = (pid, Some(process.into()));

@@ -27,13 +27,9 @@ impl Node {
     }
 
     /// Makes a process wait, and returns the state that it was in. Enters the wait in every index.
-    #[inline(always)]
     pub fn enter_wait(&mut self, pid: Pid, level: Level, wait: Wait) -> Option<Strand> {
         let ticket = wait.ticket;
         let waiter = Waiter { ticket, pid, level };
-        if let Some(until) = wait.until {
-            self.agenda.add(until, ticket, Due::Timeout(pid, level));
-        }
         match &wait.what {
             Awaited::Tuple(pattern, access) => self.waiters.add(waiter, pattern, Some(*access)),
             Awaited::Time => {}
@@ -41,6 +37,39 @@ impl Node {
                 patterns,
                 processes,
             } => self.watch(waiter, patterns, processes),
+        }
+        self.suspend(pid, level, wait)
+    }
+
+    /// [`Node::enter_wait`] for `in` and `rd`. It spares them a copy of the pattern.
+    #[inline(always)]
+    pub(super) fn await_tuple(
+        &mut self,
+        (pid, level): (Pid, Level),
+        pattern: &Pattern,
+        access: Access,
+        until: Option<Tick>,
+    ) -> Option<Strand> {
+        let ticket = self.ticket();
+        self.waiters
+            .add(Waiter { ticket, pid, level }, pattern, Some(access));
+        let what = Awaited::Tuple(pattern.clone(), access);
+        self.suspend(
+            pid,
+            level,
+            Wait {
+                ticket,
+                until,
+                what,
+            },
+        )
+    }
+
+    #[inline(always)]
+    fn suspend(&mut self, pid: Pid, level: Level, wait: Wait) -> Option<Strand> {
+        if let Some(until) = wait.until {
+            self.agenda
+                .add(until, wait.ticket, Due::Timeout(pid, level));
         }
         let wait = self.waiters.spare_wait.boxed(wait);
         Some(mem::replace(
