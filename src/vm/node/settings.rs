@@ -24,7 +24,12 @@ impl Policy {
 
     /// The word that stands for this policy at the prompt.
     pub fn name(self) -> &'static str {
-        ["round-robin", "by-load", "by-memory", "at-random"][self as usize]
+        match self {
+            Policy::RoundRobin => "round-robin",
+            Policy::Load => "by-load",
+            Policy::Memory => "by-memory",
+            Policy::Random => "at-random",
+        }
     }
 }
 

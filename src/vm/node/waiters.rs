@@ -97,6 +97,13 @@ impl Waiters {
                 self.empty -= 1;
                 queue.push_back(claim);
             }
+            Some(queue)
+                if queue
+                    .back()
+                    .is_some_and(|last| last.waiter.ticket <= waiter.ticket) =>
+            {
+                queue.push_back(claim)
+            }
             Some(queue) => queue.insert(
                 queue.partition_point(|earlier| earlier.waiter.ticket <= waiter.ticket),
                 claim,

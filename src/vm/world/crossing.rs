@@ -174,7 +174,7 @@ impl World {
                 self.turn_back(traveller, cause);
                 true
             }
-            _ => false,
+            Some(Shipment::Agent(_) | Shipment::Message(_) | Shipment::Void) | None => false,
         }
     }
 

@@ -18,9 +18,9 @@ use crate::machine::{Fuel, Tick};
 use crate::node::{Event, LifeEvent, Strand};
 use strip::{Migrant, Report, Round, Strip};
 
-/// A round pays only if at least this many nodes are active,
+/// A round pays only if at least this many nodes are active.
 const LEAST_ACTIVE: usize = 64;
-/// and at least one node in this many, since it looks at every node's due time.
+/// A round looks at every node's due time, so at least one node in this many has to be active.
 const MOST_NODES_PER_ACTIVE: usize = 32;
 /// A round may take far more steps than were asked for, so a small slice gets none.
 const LEAST_FUEL: u64 = 50_000;
