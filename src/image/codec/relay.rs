@@ -146,6 +146,10 @@ impl<'de> Visitor<'de> for Callback<'_, 'de> {
         Ok(Scalar::Text(Cow::Borrowed(text)))
     }
 
+    fn visit_str<E>(self, text: &str) -> Answer<'de, E> {
+        Ok(Scalar::Text(Cow::Owned(text.to_owned())))
+    }
+
     fn visit_string<E>(self, text: String) -> Answer<'de, E> {
         Ok(Scalar::Text(Cow::Owned(text)))
     }
