@@ -193,7 +193,7 @@ impl Forth {
     }
 
     /// Another prompt with the same words and variables and no files, which reads `typed`.
-    pub fn offshoot(&self, typed: SourceId) -> Forth {
+    pub fn fork_prompt(&self, typed: SourceId) -> Forth {
         let platform = Arc::new(Sandbox(Some(self.platform.clone())));
         let mut forth = Forth {
             dictionary: self.dictionary.clone(),

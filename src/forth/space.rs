@@ -45,7 +45,7 @@ pub struct Space {
     /// From [`Space::BASE`] to a little past `here`.
     pub bytes: Vec<u8>,
     pub here: Cell,
-    pub annex: [Region; Annex::ALL.len()],
+    pub regions: [Region; Annex::ALL.len()],
     pub heap: Heap,
     /// Where the next string goes in its region.
     pub next_string: usize,
@@ -69,14 +69,14 @@ impl Space {
 
 impl Default for Space {
     fn default() -> Space {
-        let region = |annex: Annex| Region {
-            base: annex.base(),
+        let region = |id: Annex| Region {
+            base: id.base(),
             bytes: Vec::new(),
         };
         let mut space = Space {
             bytes: vec![0; (Space::USER_DATA - Space::BASE) as usize + SLACK_BYTES],
             here: Space::SYSTEM_DATA,
-            annex: Annex::ALL.map(region),
+            regions: Annex::ALL.map(region),
             heap: Heap::default(),
             next_string: 0,
             effort: 0,
@@ -91,17 +91,17 @@ impl Space {
         Memory {
             base: Space::BASE,
             bytes: &mut self.bytes,
-            annex: &mut self.annex,
+            regions: &mut self.regions,
             radix_cell: Some(Space::RADIX),
         }
     }
 
-    pub fn region(&self, annex: Annex) -> &[u8] {
-        &self.annex[annex as usize].bytes
+    pub fn region(&self, id: Annex) -> &[u8] {
+        &self.regions[id as usize].bytes
     }
 
-    pub fn region_mut(&mut self, annex: Annex) -> &mut Vec<u8> {
-        &mut self.annex[annex as usize].bytes
+    pub fn region_mut(&mut self, id: Annex) -> &mut Vec<u8> {
+        &mut self.regions[id as usize].bytes
     }
 
     pub fn bytes_mut(&mut self, address: Cell, length: usize) -> Result<&mut [u8], Fault> {

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use basement_vm::machine::{Body, Cell, Fault, Op, Pid, Segment, Xt};
+use basement_vm::machine::{Body, Cell, Cluster, Fault, Op, Pid, Segment, Xt};
 use basement_vm::node::ReadOnlyHost;
 use basement_vm::platform::Sandbox;
 use basement_vm::source::{Severity, Span};
@@ -27,21 +27,19 @@ pub struct System {
 
 impl System {
     /// Builds the system. `foreign` declares the words that the session runs.
-    pub fn new(prelude: &'static str, foreign: impl IntoIterator<Item = Declaration>) -> System {
-        System::build(prelude, foreign.into_iter().collect())
-    }
-
-    /// Not generic, so that it and the words that it lists are compiled in this crate.
-    fn build(prelude: &'static str, foreign: Vec<Declaration>) -> System {
+    ///
+    /// This must not be generic: the words that it lists would then be compiled in its
+    /// caller's crate, which is not optimised.
+    pub fn new(prelude: &'static str, foreign: &[Declaration]) -> System {
         let controls = Control::WORDS.iter().map(|&(declaration, word)| Builtin {
             declaration,
             timing: Timing::Compiler,
             action: Action::Control(word),
         });
         let foreign = foreign
-            .into_iter()
+            .iter()
             .enumerate()
-            .map(|(index, declaration)| Builtin {
+            .map(|(index, &declaration)| Builtin {
                 declaration,
                 timing: Timing::Normal,
                 action: Action::Foreign(index),
@@ -158,7 +156,7 @@ impl Forth {
         self.inputs[0] = super::Input::text(Forth::PRELUDE, 0);
         self.typing = false;
         loop {
-            match self.run(&mut ReadOnlyHost::at(Pid::PROMPT, None, 0)) {
+            match self.run(&mut ReadOnlyHost::at(Pid::PROMPT, None, 0, Cluster::NONE)) {
                 Pause::OutOfFuel => {}
                 Pause::Bye(_) => return Ok(()),
                 Pause::Failed(error) => {

@@ -67,7 +67,7 @@ impl Guest {
             false => (Role::Observer, " to look"),
         };
         let typed = allocate_source(&mut host.prompt.forth.sources);
-        let mut prompt = Prompt::with(host.prompt.forth.offshoot(typed), role);
+        let mut prompt = Prompt::with(host.prompt.forth.fork_prompt(typed), role);
         (prompt.visiting, prompt.is_live) = (host.prompt.visiting, true);
         let title = match claim.is_owners() {
             true => "with this host's own key".to_owned(),

@@ -50,7 +50,7 @@ impl Space {
             bytes,
             here,
             // These are saved with the word sets.
-            annex: _,
+            regions: _,
             heap: _,
             next_string: _,
             // Effort is real time, not virtual.

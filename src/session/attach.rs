@@ -9,7 +9,6 @@ use std::sync::Arc;
 use basement_forth::class::Compiler;
 use basement_forth::{Dialect, Done, Forth, Primitive};
 use basement_vm::machine::{Agent, Body, Fault, Frame, Kind, Op, Pid, Segment};
-use basement_vm::node::ReadOnlyHost;
 use basement_vm::source::Span;
 use basement_vm::world::World;
 use basement_vm::world::edits::{Control, Define, Evaluate};
@@ -130,7 +129,7 @@ pub(crate) fn snippet(shell: &mut Shell<'_>, frame: &Frame, source: Span) -> Don
 pub(crate) fn run_inside(shell: &mut Shell<'_>, pid: Pid, code: Arc<Body>) -> Result<(), Fault> {
     let stack = shell.prompt.stack();
     let stack = if only_looks(&code) {
-        let mut host = ReadOnlyHost::at(pid, shell.world().locate(pid), shell.now());
+        let mut host = shell.world().read_only(pid, shell.world().locate(pid));
         agent_of(shell.world(), pid)?
             .clone()
             .evaluate(&code, stack, &mut host, &shell.world().library)?

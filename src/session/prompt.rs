@@ -23,7 +23,7 @@ use crate::persistence::Saved;
 use crate::{Output, Shell, words};
 
 pub(crate) static SYSTEM: LazyLock<Arc<System>> =
-    LazyLock::new(|| Arc::new(System::new(basement_words::PRELUDE, words::declarations())));
+    LazyLock::new(|| Arc::new(System::new(basement_words::PRELUDE, &words::declarations())));
 
 /// What the prompt's process is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -3,9 +3,9 @@
 //! It reads a class twice. The first pass enters every name in the LUT, so that the
 //! second can compile a word that uses another before its definition.
 
+mod copying;
 mod declare;
 mod lexer;
-mod loan;
 mod names;
 mod table;
 mod words;
@@ -17,8 +17,8 @@ use basement_vm::source::{Diagnostic, Name, Span};
 
 use super::{Assembler, Forth};
 
+pub use copying::{copy_for_agents, import};
 pub use lexer::{Lexeme, Lexer};
-pub use loan::{import, lend};
 pub use words::SYNTAX;
 
 type Compiled<T = ()> = Result<T, Diagnostic>;

@@ -4,7 +4,7 @@ use basement_vm::machine::{Cell, Ref, Segment, Xt};
 use basement_vm::source::{Diagnostic, Span, Symbol, did_you_mean};
 
 use super::words::SYNTAX;
-use super::{Compiled, Compiler, at, lend};
+use super::{Compiled, Compiler, at, copy_for_agents};
 use crate::{Control, Dialect, Primitive, Role};
 
 #[derive(Clone, Copy, Debug)]
@@ -68,14 +68,14 @@ impl Compiler<'_> {
     }
 
     /// The global row by which agents can call one of the prompt's words.
-    pub(super) fn borrow(&mut self, word: Xt, span: Span) -> Compiled<Ref> {
+    pub(super) fn global_copy(&mut self, word: Xt, span: Span) -> Compiled<Ref> {
         let name = self.forth.dictionary.name(word);
         let carried = self.blueprint.dictionary.as_ref();
         if let Some(row) = carried.and_then(|dictionary| dictionary.find(&name)) {
             return Ok(row);
         }
         self.check_is_native(span)?;
-        lend(word, self.forth, &mut self.library).map_err(at(span))
+        copy_for_agents(word, self.forth, &mut self.library).map_err(at(span))
     }
 
     /// Refuses to use this host's global words in a frame that has brought another host's

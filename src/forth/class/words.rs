@@ -136,7 +136,7 @@ impl<'a> Compiler<'a> {
                 code.body.push(self.use_of(row, within, span)?, span)
             }
             (Some(Meaning::Prompt(xt)), _) => {
-                let row = self.borrow(xt, span)?;
+                let row = self.global_copy(xt, span)?;
                 code.body.push(Op::CallGlobal(row), span);
             }
             (None, Some(Number::Double(value))) => {
@@ -248,13 +248,15 @@ impl<'a> Compiler<'a> {
                 Op::CallGlobal(row) => Ok(Op::XtGlobal(row)),
                 _ => Err(no_token()),
             },
-            Meaning::Prompt(xt) => self.borrow(xt, span).map(Op::XtGlobal),
+            Meaning::Prompt(xt) => self.global_copy(xt, span).map(Op::XtGlobal),
             Meaning::Primitive(primitive) if !primitive.compile_only => {
                 self.check_is_native(span)?;
                 let mut code = Assembler::default();
                 code.body
                     .extend(primitive.code(Dialect::Agent), Span::NOWHERE);
-                let row = self.library.loan(None, format!("{name} for agents").into());
+                let row = self
+                    .library
+                    .row_for_copy(None, format!("{name} for agents").into());
                 self.library
                     .renew(row, &code.finish(Span::NOWHERE)?, Span::NOWHERE)
                     .map_err(at(span))?;

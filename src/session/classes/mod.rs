@@ -3,7 +3,7 @@
 mod amend;
 mod ask;
 
-use basement_forth::class::{Compiler, Lexeme, Lexer, lend};
+use basement_forth::class::{Compiler, Lexeme, Lexer, copy_for_agents};
 use basement_forth::{Break, Done, Forth, Pause, Role, Token, Want};
 use basement_vm::machine::{Constant, Fault, Overlay, Pid, Segment};
 use basement_vm::source::{Diagnostic, Name, Span, Symbol};
@@ -276,14 +276,15 @@ pub(crate) fn declare(shell: &mut Shell<'_>, words: Option<usize>) -> Done {
 /// Gives agents the new code of the prompt's words that they have borrowed.
 pub(crate) fn pass_on_redefinitions(shell: &mut Shell<'_>) {
     for xt in std::mem::take(&mut shell.prompt.forth.redefined) {
-        let loan = (shell.prompt.forth.dictionary.name(xt), Some(xt.row));
-        if shell.world().library.loans.contains_key(&loan) {
+        let original = (shell.prompt.forth.dictionary.name(xt), Some(xt.row));
+        if shell.world().library.loans.contains_key(&original) {
             let mut library = Overlay::new(&shell.world().library);
-            match lend(xt, &shell.prompt.forth, &mut library) {
+            match copy_for_agents(xt, &shell.prompt.forth, &mut library) {
                 Ok(_) => shell.edit(Define::from(library)),
-                Err(refusal) => {
-                    shell.notice(format!("agents keep the old `{}`, as {refusal}", loan.0))
-                }
+                Err(refusal) => shell.notice(format!(
+                    "agents keep the old `{}`, as {refusal}",
+                    original.0
+                )),
             }
         }
     }

@@ -3,7 +3,7 @@
 use basement_forth::Forth;
 use basement_forth::class::Compiler;
 use basement_vm::machine::{Agent, Cell, Kind, Op, Pid, Property, Ref, Stage};
-use basement_vm::node::{Position, Process, ReadOnlyHost, Traffic};
+use basement_vm::node::{Position, Process, Traffic};
 use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
 
@@ -158,7 +158,7 @@ impl<'a> Monitor<'a> {
         let mut compiler = Compiler::within(&agent.frame, self.forth, &self.world.library);
         let code = compiler.snippet(condition).map_err(|error| error.message)?;
         let stack = agent.context().map_or(&[][..], |context| &context.data);
-        let mut host = ReadOnlyHost::at(pid, self.world.locate(pid), self.world.now);
+        let mut host = self.world.read_only(pid, self.world.locate(pid));
         let result =
             agent
                 .clone()

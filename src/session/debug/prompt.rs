@@ -5,7 +5,6 @@
 
 use basement_forth::{Done, Forth, Pause, Space};
 use basement_vm::machine::{Cell, Context, Fault, Op, Pid, Property, Segment};
-use basement_vm::node::ReadOnlyHost;
 use basement_vm::source::{Source, Span};
 use basement_vm::world::Moment;
 
@@ -243,11 +242,11 @@ fn holds_at_prompt(shell: &Shell<'_>, condition: Span) -> Result<bool, String> {
     let text = copy.sources.text(condition).unwrap_or_default();
     let code = Source::new("(condition)", text);
     copy.load(code).map_err(|_| "it cannot be read")?;
-    match copy.run(&mut ReadOnlyHost::at(
-        Pid::PROMPT,
-        Some(shell.node_here()),
-        shell.now(),
-    )) {
+    match copy.run(
+        &mut shell
+            .world()
+            .read_only(Pid::PROMPT, Some(shell.node_here())),
+    ) {
         Pause::Bye(_) => copy
             .core
             .data

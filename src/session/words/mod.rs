@@ -82,8 +82,8 @@ static ALL: LazyLock<Vec<Word>> = LazyLock::new(|| {
     grouped.chain(switches()).collect()
 });
 
-pub fn declarations() -> impl Iterator<Item = Declaration> {
-    ALL.iter().map(|word| word.declaration)
+pub fn declarations() -> Vec<Declaration> {
+    ALL.iter().map(|word| word.declaration).collect()
 }
 
 /// Runs the word that has this place among the [`declarations`].

@@ -47,7 +47,6 @@ impl Fault {
     pub const UNDEFINED: i32 = -13;
     pub const COMPILE_ONLY: i32 = -14;
     pub const NO_NAME: i32 = -16;
-    pub const PICTURE_OVERFLOW: i32 = -17;
     pub const STRING_OVERFLOW: i32 = -18;
     pub const UNSUPPORTED: i32 = -21;
     pub const CONTROL_MISMATCH: i32 = -22;

@@ -24,7 +24,7 @@ pub struct Region {
 pub struct Memory<'a> {
     pub base: Cell,
     pub bytes: &'a mut [u8],
-    pub annex: &'a mut [Region],
+    pub regions: &'a mut [Region],
     /// The cell that holds the base for printing numbers; without one it is ten.
     pub radix_cell: Option<Cell>,
 }
@@ -34,7 +34,7 @@ impl<'a> Memory<'a> {
         Memory {
             base: AGENT_BASE,
             bytes,
-            annex: &mut [],
+            regions: &mut [],
             radix_cell: None,
         }
     }
@@ -42,10 +42,10 @@ impl<'a> Memory<'a> {
     /// The bytes at an address, if all of them exist.
     #[inline]
     pub fn get(&mut self, address: Cell, length: usize) -> Option<&mut [u8]> {
-        let (bytes, annex) = (&mut *self.bytes, &mut *self.annex);
+        let (bytes, regions) = (&mut *self.bytes, &mut *self.regions);
         Memory {
             bytes,
-            annex,
+            regions,
             ..*self
         }
         .into_bytes(address, length)
@@ -54,7 +54,7 @@ impl<'a> Memory<'a> {
     /// Like [`Memory::get`], for as long as the memory itself is borrowed.
     #[inline]
     pub fn into_bytes(self, address: Cell, length: usize) -> Option<&'a mut [u8]> {
-        let mut regions = self.annex.iter_mut();
+        let mut regions = self.regions.iter_mut();
         within(self.bytes, self.base, address, length).or_else(|| {
             regions.find_map(|region| within(&mut region.bytes, region.base, address, length))
         })

@@ -41,12 +41,15 @@ pub use instruction::{Operand, Property};
 pub use interpreter::{Stop, interpret};
 pub use library::{Library, LibraryChange, Overlay, Shelf};
 pub use listing::Line;
-pub use memory::{AGENT_BASE, CELL_BYTES, Memory, PARENT_ADDRESS, Region, SELF_ADDRESS};
+pub use memory::{AGENT_BASE, CELL_BYTES, Memory, Region, SELF_ADDRESS};
 pub use op::{INSTRUCTIONS, Op, group, op_group};
 pub use stack::Stack;
-pub use tuple::{Access, Pattern, Tuple, arity, copy_of};
+pub use tuple::{Access, Pattern, Tuple, arity};
+
+pub(crate) use tuple::copy_of;
 
 use interpreter::Machine;
+use memory::PARENT_ADDRESS;
 
 /// The machine's word: a number, an address or a code word.
 pub type Cell = i64;

@@ -14,16 +14,23 @@ pub struct ReadOnlyHost<'a> {
     pid: Pid,
     node: Option<&'a Node>,
     now: Tick,
+    cluster: &'a Cluster,
     fuel: Fuel,
 }
 
 impl<'a> ReadOnlyHost<'a> {
-    pub fn at(pid: Pid, node: Option<&'a Node>, now: Tick) -> ReadOnlyHost<'a> {
+    pub fn at(
+        pid: Pid,
+        node: Option<&'a Node>,
+        now: Tick,
+        cluster: &'a Cluster,
+    ) -> ReadOnlyHost<'a> {
         let fuel = Fuel::unsliced(limits::ACTIVITY_INSTRUCTIONS);
         ReadOnlyHost {
             pid,
             node,
             now,
+            cluster,
             fuel,
         }
     }
@@ -112,7 +119,7 @@ impl Host for ReadOnlyHost<'_> {
     }
 
     fn cluster(&self) -> &Cluster {
-        Cluster::NONE
+        self.cluster
     }
 
     fn peek(&mut self, _: Cell, _: usize) -> Option<Vec<u8>> {

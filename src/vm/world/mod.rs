@@ -33,7 +33,7 @@ pub use run::Halt;
 use run_queue::RunQueue;
 
 use crate::machine::{Cell, Library, Pid, Tick};
-use crate::node::{Node, Outbox, Position, Process, Settings};
+use crate::node::{Node, Outbox, Position, Process, ReadOnlyHost, Settings};
 
 #[derive(Clone, Debug)]
 pub struct World {
@@ -115,6 +115,11 @@ impl World {
     /// The distance between two ids of this world. In a cluster, other hosts have those between.
     fn id_step(&self) -> Cell {
         self.border.as_ref().map_or(1, |_| Series::STEP)
+    }
+
+    /// A host for code that runs as a process on a node, and may only look.
+    pub fn read_only<'a>(&'a self, pid: Pid, node: Option<&'a Node>) -> ReadOnlyHost<'a> {
+        ReadOnlyHost::at(pid, node, self.now, &self.settings.cluster)
     }
 
     pub fn process(&self, pid: Pid) -> Option<&Process> {

@@ -156,6 +156,15 @@ fn a_script_knows_the_host_that_it_runs_on() {
 }
 
 #[test]
+fn a_breakpoints_condition_knows_the_host() {
+    let mut rig = open(&in_repository("tests/images/host-1.ron"));
+    rig.run("symbol GO  GO 1 out  break twice when this-host west = ;  settle");
+    assert_eq!(rig.heard, "");
+    rig.run("unbreak twice  settle");
+    assert_eq!(rig.heard, "42 \n");
+}
+
+#[test]
 fn a_recalled_agent_is_parked_even_on_a_full_node() {
     let mut rig = open(&in_repository("tests/images/host-1.ron"));
     let recalling = "1 vms  1 4096 code-limit  east recall-agents .  faults .";

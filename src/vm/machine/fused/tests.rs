@@ -7,20 +7,20 @@ use super::step::{FusedStep, Value};
 use super::translate::LONGEST;
 use super::{Entry, MOST_ENTRIES, REFILL_AFTER, WARM_UP};
 use crate::machine::{
-    AGENT_BASE, Address, Body, Cell, Code, Context, Core, Fuel, Host, INSTRUCTIONS, Memory, Op,
-    Pid, Ref, Region, Segments, Stop, Xt, interpret,
+    AGENT_BASE, Address, Body, Cell, Cluster, Code, Context, Core, Fuel, Host, INSTRUCTIONS,
+    Memory, Op, Pid, Ref, Region, Segments, Stop, Xt, interpret,
 };
 use crate::node::ReadOnlyHost;
 use crate::source::Span;
 
 const WORDS: u32 = 3;
 const MEMORY_BYTES: usize = 64;
-const ANNEX_BASE: Cell = -16;
+const REGION_BASE: Cell = -16;
 
 fn cell() -> impl Strategy<Value = Cell> {
     prop_oneof![
         5 => -3..12 as Cell,
-        1 => (0..MEMORY_BYTES as Cell).prop_map(|offset| ANNEX_BASE + offset),
+        1 => (0..MEMORY_BYTES as Cell).prop_map(|offset| REGION_BASE + offset),
         3 => (-2..MEMORY_BYTES as Cell).prop_map(|offset| AGENT_BASE + offset),
         1 => prop::sample::select(vec![Cell::MIN, Cell::MAX, i32::MAX.into(), i32::MIN.into(), 63, 64]),
     ]
@@ -66,8 +66,8 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
     // Every cell holds an address, so that reads can follow one another.
     let addresses = (1..=MEMORY_BYTES as Cell / 8).map(|cell| AGENT_BASE + cell * 24 % 56);
     let mut bytes: Vec<u8> = addresses.flat_map(Cell::to_le_bytes).collect();
-    let mut annex = [Region {
-        base: ANNEX_BASE,
+    let mut regions = [Region {
+        base: REGION_BASE,
         bytes: bytes.clone(),
     }];
     let global = Code::default();
@@ -85,10 +85,10 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
 
     let (mut stops, mut used) = (Vec::new(), 0);
     while used < fuel {
-        let mut host = ReadOnlyHost::at(Pid(1), None, 0);
+        let mut host = ReadOnlyHost::at(Pid(1), None, 0, Cluster::NONE);
         *host.fuel() = Fuel::new(slice.min(fuel - used));
         let memory = Memory {
-            annex: &mut annex,
+            regions: &mut regions,
             ..Memory::of_agent(&mut bytes)
         };
         let stop = interpret(&mut core, code, memory, &mut host);
@@ -98,7 +98,7 @@ fn run(code: &Code, stack: &[Cell], fuel: u64, slice: u64) -> (Vec<(u64, Stop, C
             core.ip = Address::root((core.ip.offset.wrapping_add(1)) % code.root.body.len() as u32);
         }
     }
-    bytes.append(&mut annex[0].bytes);
+    bytes.append(&mut regions[0].bytes);
     (stops, bytes)
 }
 

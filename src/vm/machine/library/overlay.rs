@@ -17,7 +17,7 @@ pub enum LibraryChange {
     /// The next row of the global dictionary, for a word that is exported with `::`.
     Export(Name),
     /// The next row, for the copy of a word that has this name and row at the prompt.
-    Loan(Name, Option<Ref>),
+    Copy(Name, Option<Ref>),
     /// New code for a row.
     Word(Ref, Box<Body>, Span),
 }
@@ -36,7 +36,7 @@ impl LibraryChange {
                 let row = library.global.declare(name.clone());
                 library.exports.insert(name.clone(), row);
             }
-            LibraryChange::Loan(name, original) => {
+            LibraryChange::Copy(name, original) => {
                 let row = library.global.declare(name.clone());
                 library.loans.insert((name.clone(), *original), row);
             }
@@ -62,7 +62,7 @@ impl LibraryChange {
             LibraryChange::Symbol(_)
             | LibraryChange::Constant(_)
             | LibraryChange::Export(_)
-            | LibraryChange::Loan(..) => 0,
+            | LibraryChange::Copy(..) => 0,
         }
     }
 }
@@ -161,13 +161,13 @@ impl<'a> Overlay<'a> {
     }
 
     /// The row for the copy of one of the prompt's words.
-    pub fn loan(&mut self, row_at_prompt: Option<Ref>, name: Name) -> Ref {
+    pub fn row_for_copy(&mut self, row_at_prompt: Option<Ref>, name: Name) -> Ref {
         let key = (name.clone(), row_at_prompt);
         let known = self.library.loans.get(&key).or(self.loans.get(&key));
         known.copied().unwrap_or_else(|| {
             let row = self.next_row();
             self.loans.insert(key, row);
-            self.changes.push(LibraryChange::Loan(name, row_at_prompt));
+            self.changes.push(LibraryChange::Copy(name, row_at_prompt));
             row
         })
     }
@@ -176,7 +176,7 @@ impl<'a> Overlay<'a> {
         Ref::at(self.library.global.lut.len() + self.exports.len() + self.loans.len())
     }
 
-    /// Gives new code to a row that [`Overlay::export`] or [`Overlay::loan`] has returned.
+    /// Gives new code to a row that [`Overlay::export`] or [`Overlay::row_for_copy`] has returned.
     pub fn define(&mut self, row: Ref, body: &Body, span: Span) -> Result<(), Fault> {
         Code::check_room(self.code_words + body.len())?;
         self.code_words += 1 + body.len();

@@ -11,11 +11,11 @@ use basement_vm::machine::{Fault, Library, Op, Overlay, Ref, Segment, Xt, group}
 use crate::{Forth, Role};
 
 /// Copies a word, or brings its copy up to date, and returns its global row.
-pub fn lend(word: Xt, forth: &Forth, library: &mut Overlay<'_>) -> Result<Ref, Fault> {
+pub fn copy_for_agents(word: Xt, forth: &Forth, library: &mut Overlay<'_>) -> Result<Ref, Fault> {
     let dictionary = &forth.dictionary;
     let row_for = |xt: Xt, library: &mut Overlay<'_>| {
         let own_row = (xt.segment == Segment::ROOT).then_some(xt.row);
-        library.loan(own_row, dictionary.name(xt))
+        library.row_for_copy(own_row, dictionary.name(xt))
     };
     let refusal = |needs: &str, culprit: &str| {
         let name = dictionary.name(word);
