@@ -4,7 +4,7 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use basement_vm::machine::{Library, Shelf, footprint};
+use basement_vm::machine::{Library, NotationData, footprint};
 use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -30,9 +30,9 @@ pub struct Base {
 }
 
 #[derive(Clone, Debug, Default)]
-pub struct Shelved(pub Arc<Base>);
+pub struct SharedBase(pub Arc<Base>);
 
-impl Shelf for Shelved {
+impl NotationData for SharedBase {
     fn bytes_apart_from(&self, other: &Library) -> usize {
         let (own, other) = (&self.0, Base::of(other));
         let changed = own.predicates.iter().filter(|&(functor, own)| {
@@ -47,7 +47,7 @@ impl Shelf for Shelved {
 
 impl Base {
     pub fn of(library: &Library) -> Option<&Arc<Base>> {
-        library.shelf(FAMILY).map(|Shelved(base)| base)
+        library.data_of(FAMILY).map(|SharedBase(base)| base)
     }
 
     pub fn add(&mut self, clause: Arc<Clause>) {

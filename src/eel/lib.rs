@@ -26,7 +26,7 @@ use basement_notation::Kind;
 
 pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
 
-/// The name of the notation, and of its shelf in the library.
+/// The name of the notation, and of its data in the library.
 const FAMILY: &str = "eel";
 
 const OVERVIEW: &str = "\

@@ -9,7 +9,7 @@ use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault};
 use basement_vm::platform::{Creation, File, OpenMode, Platform};
 
-use super::{Annex, Done, Forth, file_fault};
+use super::{Done, Forth, RegionId, file_fault};
 
 const BAD_NUMBER: i32 = -35;
 
@@ -82,7 +82,7 @@ fn at_block(mut file: Box<dyn File>, block: u32) -> io::Result<Box<dyn File>> {
 
 impl Buffer {
     fn address(self) -> Cell {
-        Annex::Blocks.base() + (self.slot * Blocks::BYTES) as Cell
+        RegionId::Blocks.base() + (self.slot * Blocks::BYTES) as Cell
     }
 }
 
@@ -115,7 +115,7 @@ impl Forth {
             slot: self.free_slot()?,
             updated: false,
         };
-        let memory = self.space.region_mut(Annex::Blocks);
+        let memory = self.space.region_mut(RegionId::Blocks);
         memory.resize(Blocks::BUFFERS * Blocks::BYTES, 0);
         self.space.write(buffer.address(), &bytes)?;
         self.did_io();

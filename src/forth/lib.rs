@@ -53,7 +53,7 @@ pub use input::{Input, InputKind, past_interpreter_line};
 pub use number::{Literal, Number};
 pub use parsing::Token;
 pub use primitives::{Dialect, PRIMITIVES, Primitive};
-pub use space::{Annex, Space};
+pub use space::{RegionId, Space};
 pub use system::System;
 
 /// The prompt's process: its stacks, dictionary, memory and input.
@@ -308,8 +308,8 @@ impl Forth {
 
     /// Pushes a copy of a short string, which is valid until the next call.
     fn give_transient(&mut self, text: &[u8]) -> Done {
-        *self.space.region_mut(Annex::Transient) = text.to_vec();
-        self.give([Annex::Transient.base(), text.len() as Cell])
+        *self.space.region_mut(RegionId::Transient) = text.to_vec();
+        self.give([RegionId::Transient.base(), text.len() as Cell])
     }
 
     /// Counts a system call as effort, which brings the end of the slice nearer.

@@ -14,7 +14,7 @@ const RESIZE_FAILED: i32 = -61;
 
 /// The regions besides the data space, in the order in which they are searched.
 #[derive(Clone, Copy, Debug)]
-pub enum Annex {
+pub enum RegionId {
     Heap,
     /// The strings that were made while interpreting.
     Strings,
@@ -25,13 +25,13 @@ pub enum Annex {
     Transient,
 }
 
-impl Annex {
-    const ALL: [Annex; 5] = [
-        Annex::Heap,
-        Annex::Strings,
-        Annex::Lines,
-        Annex::Blocks,
-        Annex::Transient,
+impl RegionId {
+    const ALL: [RegionId; 5] = [
+        RegionId::Heap,
+        RegionId::Strings,
+        RegionId::Lines,
+        RegionId::Blocks,
+        RegionId::Transient,
     ];
 
     /// Programs keep these addresses in images, so they are fixed for good.
@@ -45,7 +45,7 @@ pub struct Space {
     /// From [`Space::BASE`] to a little past `here`.
     pub bytes: Vec<u8>,
     pub here: Cell,
-    pub regions: [Region; Annex::ALL.len()],
+    pub regions: [Region; RegionId::ALL.len()],
     pub heap: Heap,
     /// Where the next string goes in its region.
     pub next_string: usize,
@@ -69,14 +69,14 @@ impl Space {
 
 impl Default for Space {
     fn default() -> Space {
-        let region = |id: Annex| Region {
+        let region = |id: RegionId| Region {
             base: id.base(),
             bytes: Vec::new(),
         };
         let mut space = Space {
             bytes: vec![0; (Space::USER_DATA - Space::BASE) as usize + SLACK_BYTES],
             here: Space::SYSTEM_DATA,
-            regions: Annex::ALL.map(region),
+            regions: RegionId::ALL.map(region),
             heap: Heap::default(),
             next_string: 0,
             effort: 0,
@@ -96,11 +96,11 @@ impl Space {
         }
     }
 
-    pub fn region(&self, id: Annex) -> &[u8] {
+    pub fn region(&self, id: RegionId) -> &[u8] {
         &self.regions[id as usize].bytes
     }
 
-    pub fn region_mut(&mut self, id: Annex) -> &mut Vec<u8> {
+    pub fn region_mut(&mut self, id: RegionId) -> &mut Vec<u8> {
         &mut self.regions[id as usize].bytes
     }
 
@@ -130,9 +130,9 @@ impl Space {
     /// Restores the data of an earlier copy. The input stays as it is.
     pub fn restore_data(&mut self, earlier: Space) {
         let (position, block) = (self.get(Space::TO_IN), self.get(Space::BLOCK));
-        let lines = std::mem::take(self.region_mut(Annex::Lines));
+        let lines = std::mem::take(self.region_mut(RegionId::Lines));
         *self = earlier;
-        *self.region_mut(Annex::Lines) = lines;
+        *self.region_mut(RegionId::Lines) = lines;
         self.set(Space::TO_IN, position);
         self.set(Space::BLOCK, block);
     }
@@ -198,27 +198,27 @@ impl Space {
         let fits = self.next_string + text.len() <= limits::STRING_BYTES;
         let start = if fits { self.next_string } else { 0 };
         let end = start + text.len();
-        let strings = self.region_mut(Annex::Strings);
+        let strings = self.region_mut(RegionId::Strings);
         strings.resize(strings.len().max(end), 0);
         strings[start..end].copy_from_slice(text);
         self.next_string = end;
-        Ok(Annex::Strings.base() + start as Cell)
+        Ok(RegionId::Strings.base() + start as Cell)
     }
 
     /// Puts a line in the input buffers at `offset`, in place of all after it.
     pub(super) fn set_line(&mut self, offset: usize, line: &[u8]) -> Cell {
-        let lines = self.region_mut(Annex::Lines);
+        let lines = self.region_mut(RegionId::Lines);
         lines.resize(offset, 0);
         lines.extend(line);
-        Annex::Lines.base() + offset as Cell
+        RegionId::Lines.base() + offset as Cell
     }
 
     pub(super) fn lines_end(&self) -> usize {
-        self.region(Annex::Lines).len()
+        self.region(RegionId::Lines).len()
     }
 
     pub(super) fn release_lines(&mut self, offset: usize) {
-        self.region_mut(Annex::Lines).truncate(offset);
+        self.region_mut(RegionId::Lines).truncate(offset);
     }
 }
 
@@ -228,7 +228,7 @@ impl Space {
         let place = self.heap.allocate(to_usize(bytes));
         let place = place.ok_or_else(|| heap_is_full(ALLOCATE_FAILED, bytes))?;
         self.fit_heap();
-        Ok(Annex::Heap.base() + place as Cell)
+        Ok(RegionId::Heap.base() + place as Cell)
     }
 
     pub fn free(&mut self, address: Cell) -> Result<(), Fault> {
@@ -247,16 +247,16 @@ impl Space {
         let new = self.heap.allocate(to_usize(bytes));
         let new = new.ok_or_else(|| heap_is_full(RESIZE_FAILED, bytes))?;
         self.fit_heap();
-        self.region_mut(Annex::Heap)
+        self.region_mut(RegionId::Heap)
             .copy_within(old..old + size, new);
         self.effort += size / CELL_BYTES;
         self.free(address)?;
-        Ok(Annex::Heap.base() + new as Cell)
+        Ok(RegionId::Heap.base() + new as Cell)
     }
 
     /// The place and the size of the piece that begins at an address.
     fn piece(&self, address: Cell, failure: i32) -> Result<(usize, usize), Fault> {
-        let place = to_usize(address.wrapping_sub(Annex::Heap.base()));
+        let place = to_usize(address.wrapping_sub(RegionId::Heap.base()));
         let cause = || format!("address {address} is not from `allocate`, or has been freed");
         let size = self.heap.size_at(place);
         Ok((place, size.ok_or_else(|| Fault::new(failure, cause()))?))
@@ -264,8 +264,8 @@ impl Space {
 
     fn fit_heap(&mut self) {
         let end = self.heap.end();
-        self.effort += end.saturating_sub(self.region(Annex::Heap).len()) / CELL_BYTES;
-        resize(self.region_mut(Annex::Heap), end);
+        self.effort += end.saturating_sub(self.region(RegionId::Heap).len()) / CELL_BYTES;
+        resize(self.region_mut(RegionId::Heap), end);
     }
 }
 

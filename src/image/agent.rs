@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use basement_vm::limits;
 use basement_vm::machine::{
-    self, Address, CELL_BYTES, Cell, Course, Draft, Extra, Kind, Ref, Resume, Segment,
+    self, Address, CELL_BYTES, Cell, ControlState, Draft, Extra, Kind, Ref, Resume, Segment,
 };
 use serde::{Deserialize, Serialize};
 
@@ -84,18 +84,18 @@ impl Agent {
     pub fn save(agent: &machine::Agent, frames: &Frames, spelling: Spelling<'_>) -> Agent {
         let machine::Agent {
             frame,
-            course,
+            control,
             resume,
             extra,
             // It is saved variable by variable, through `cells`.
             memory: _,
         } = agent;
-        let Course {
+        let ControlState {
             table,
             stage,
             switched,
             flipped,
-        } = course;
+        } = control;
         let unused = Extra::default();
         let Extra {
             handling,
@@ -150,7 +150,7 @@ impl Agent {
         let (frame, full) = (frames.get(self.frame)?, self.moved);
         let resume = self.resume.as_ref().map(Context::load);
         Ok(machine::Agent {
-            course: self.load_course(&frame)?,
+            control: self.load_control(&frame)?,
             memory: self.load_memory(&frame).in_field("variables")?,
             resume: resume
                 .transpose()?
@@ -160,7 +160,7 @@ impl Agent {
         })
     }
 
-    fn load_course(&self, frame: &machine::Frame) -> Checked<Course> {
+    fn load_control(&self, frame: &machine::Frame) -> Checked<ControlState> {
         let mut table = None;
         if let Some(name) = &self.table {
             let row = named_row(frame, name)?;
@@ -187,7 +187,7 @@ impl Agent {
                 .binary_search_by_key(offset, |block| block.offset);
             require!(block.is_ok(), "its frame has no block at offset {offset}");
         }
-        Ok(Course {
+        Ok(ControlState {
             table,
             stage,
             switched: self.switched,

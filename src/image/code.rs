@@ -7,7 +7,7 @@ use std::fmt::Write;
 use std::sync::LazyLock;
 
 use basement_vm::limits;
-use basement_vm::machine::{self, Body, Cell, INSTRUCTIONS, LutRow, Op, Ref};
+use basement_vm::machine::{self, Body, Cell, INSTRUCTIONS, LutRow, Op, Operand, Ref};
 use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
@@ -77,7 +77,7 @@ fn write_instruction(op: Op, next: Option<Op>, spelling: Spelling<'_>) -> String
     let mut text = op.instruction().mnemonic.to_owned();
     let named = spelling.builtins.and_then(|builtins| match (op, next) {
         (Op::Sys(number), _) => Some(('`', builtins.system.builtin_name(number)?)),
-        (Op::CallGlobal(row) | Op::XtGlobal(row), _) => Some(('`', builtins.name(row)?)),
+        _ if names_global_word(op) => Some(('`', builtins.name(op.global_row()?)?)),
         (Op::Val(address), Some(Op::Store)) => Some(('&', builtins.value_at(address)?)),
         _ => None,
     });
@@ -131,12 +131,22 @@ fn read_instruction(mnemonic: &str, operands: &[&str], spelling: Spelling<'_>) -
     Ok(op.ok_or_else(|| format!("these operands do not fit `{mnemonic}`"))?)
 }
 
+/// Whether its operand is a row of the global dictionary. A built-in word's row may differ
+/// between releases, so it is written by name.
+fn names_global_word(op: Op) -> bool {
+    op.instruction().operands == [Operand::GlobalRow]
+}
+
 /// An instruction that refers to a built-in word, if it is one.
 fn read_named(mnemonic: &str, operand: &str, builtins: &Builtins<'_>) -> Option<Checked<Op>> {
     Some(match (mnemonic, operand.split_at_checked(1)?) {
         ("SYS", ("`", name)) => builtins.instruction(name),
-        ("CALLG", ("`", name)) => builtins.row(name).map(Op::CallGlobal),
-        ("XTG", ("`", name)) => builtins.row(name).map(Op::XtGlobal),
+        (_, ("`", name)) => {
+            let opcode = *OPCODES.get(mnemonic)?;
+            let with_row = |row: Ref| Op::build(opcode, &mut [row.into()].into_iter());
+            with_row(Ref(0)).filter(|&op| names_global_word(op))?;
+            builtins.row(name).map(with_row).transpose()?
+        }
         ("VAL", ("&", name)) => builtins.address_of(name).map(Op::Val),
         _ => return None,
     })

@@ -149,7 +149,7 @@ impl Image {
         };
         let mut library = self.library.load(&restored.frames).in_field("library")?;
         self.notations.load(&mut restored).in_field("notations")?;
-        library.shelves = std::mem::take(&mut restored.shelves);
+        library.notation_data = std::mem::take(&mut restored.notation_data);
 
         let mut world = self.world.load(library).in_field("world")?;
         if let Some(border) = self.border {

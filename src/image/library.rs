@@ -48,18 +48,18 @@ impl Library {
             classes,
             global,
             exports,
-            loans,
+            copies,
             constants,
             symbols: Symbols { names },
-            // Each notation saves its shelf in its own section.
-            shelves: _,
+            // Each notation saves its data in its own section.
+            notation_data: _,
             // Two indexes, and a count of changes that only history needs.
             index: _,
             constant_names: _,
             revision: _,
         } = library;
         let (classes, exports) = (classes.iter(), exports.iter());
-        let loans = loans.iter().map(|((name, original), copy)| Loan {
+        let loans = copies.iter().map(|((name, original), copy)| Loan {
             name: name.to_string(),
             original: original.map(|row| row.0),
             copy: copy.0,
@@ -117,7 +117,7 @@ impl Library {
             let known = library.global.row(Ref(loan.copy));
             known.in_string(&loan.name).in_field("loans")?;
             let original = (loan.name.into(), loan.original.map(Ref));
-            library.loans.insert(original, Ref(loan.copy));
+            library.copies.insert(original, Ref(loan.copy));
         }
         Ok(library)
     }

@@ -11,7 +11,7 @@ use std::fmt::{self, Debug};
 use std::sync::Arc;
 
 use basement_notation::{Kind, Notation};
-use basement_vm::machine::{Cell, Library, Pid, Shelf};
+use basement_vm::machine::{Cell, Library, NotationData, Pid};
 use basement_vm::node::Program;
 use basement_vm::world::World;
 use serde::de::{DeserializeOwned, DeserializeSeed, Deserializer, MapAccess, Visitor};
@@ -139,7 +139,7 @@ impl<'a> Saving<'a> {
 pub struct Restored {
     pub(crate) programs: BTreeMap<Pid, Box<dyn Program>>,
     pub(crate) notations: Notations,
-    pub(crate) shelves: BTreeMap<&'static str, Arc<dyn Shelf>>,
+    pub(crate) notation_data: BTreeMap<&'static str, Arc<dyn NotationData>>,
     /// The image's code frames, for the agents.
     pub(crate) frames: Frames,
 }
@@ -156,8 +156,8 @@ impl Restored {
     }
 
     /// Sets what a notation keeps in the world's library.
-    pub fn set_shelf(&mut self, family: &'static str, shelf: Arc<dyn Shelf>) {
-        self.shelves.insert(family, shelf);
+    pub fn set_data(&mut self, family: &'static str, data: Arc<dyn NotationData>) {
+        self.notation_data.insert(family, data);
     }
 }
 

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 use std::path::Path;
 
-use basement_forth::{Annex, Blocks, Buffer, Files, Floats, Forth, Heap, MOST_DIGITS, Space};
+use basement_forth::{Blocks, Buffer, Files, Floats, Forth, Heap, MOST_DIGITS, RegionId, Space};
 use basement_vm::limits;
 use basement_vm::machine::Cell;
 use basement_vm::platform::Platform;
@@ -162,9 +162,13 @@ impl WordSets<'_> {
             slot,
             updated,
         };
-        let [heap, strings, transient, block_memory] =
-            [Annex::Heap, Annex::Strings, Annex::Transient, Annex::Blocks]
-                .map(|annex| Bytes::of(space.region(annex), spelling));
+        let [heap, strings, transient, block_memory] = [
+            RegionId::Heap,
+            RegionId::Strings,
+            RegionId::Transient,
+            RegionId::Blocks,
+        ]
+        .map(|region| Bytes::of(space.region(region), spelling));
         Section {
             floats: stack.iter().map(write_float).collect(),
             precision: Some(*precision),
@@ -259,33 +263,38 @@ fn load_blocks(section: &Section) -> Result<Blocks, String> {
 fn load_memory(section: &Section, forth: &mut Forth, spelling: Spelling<'_>) -> Result<(), String> {
     let space = &mut forth.space;
     let regions = [
-        (Annex::Heap, &section.heap, "the heap", limits::HEAP_BYTES),
         (
-            Annex::Strings,
+            RegionId::Heap,
+            &section.heap,
+            "the heap",
+            limits::HEAP_BYTES,
+        ),
+        (
+            RegionId::Strings,
             &section.strings,
             "the string buffer",
             limits::STRING_BYTES,
         ),
         (
-            Annex::Transient,
+            RegionId::Transient,
             &section.transient,
             "the transient buffer",
             limits::NAME_BYTES,
         ),
         (
-            Annex::Blocks,
+            RegionId::Blocks,
             &section.block_memory,
             "a block buffer",
             Blocks::BUFFERS * Blocks::BYTES,
         ),
     ];
-    for (annex, bytes, what, most) in regions {
-        *space.region_mut(annex) = bytes.unpack(what, most, spelling)?;
+    for (region, bytes, what, most) in regions {
+        *space.region_mut(region) = bytes.unpack(what, most, spelling)?;
     }
     let heap = Heap::with_pieces(section.allocated.iter().copied());
-    let heap = heap.filter(|heap| heap.end() == space.region(Annex::Heap).len());
+    let heap = heap.filter(|heap| heap.end() == space.region(RegionId::Heap).len());
     space.heap = heap.ok_or_else(|| damaged("the heap"))?;
-    let strings_end = space.region(Annex::Strings).len();
+    let strings_end = space.region(RegionId::Strings).len();
     check(section.next_string <= strings_end, "the string buffer")?;
     space.next_string = section.next_string;
     Ok(())

@@ -12,7 +12,7 @@
 use std::collections::BTreeMap;
 use std::sync::LazyLock;
 
-use basement_vm::machine::{Cell, Fault, Host, Library, Pattern, Pid, Shelf, footprint};
+use basement_vm::machine::{Cell, Fault, Host, Library, NotationData, Pattern, Pid, footprint};
 use basement_vm::node::{Port, Position, TupleSpace};
 use basement_vm::source::{Name, Symbol};
 
@@ -47,7 +47,7 @@ pub struct Directory {
     pub toolboxes: BTreeMap<Name, Address>,
 }
 
-impl Shelf for Directory {
+impl NotationData for Directory {
     fn bytes_apart_from(&self, _: &Library) -> usize {
         footprint::tree_map(&self.domains)
             + footprint::tree_map(&self.copying)
@@ -59,7 +59,7 @@ impl Shelf for Directory {
 impl Directory {
     pub fn of(library: &Library) -> &Directory {
         static BLANK: LazyLock<Directory> = LazyLock::new(Directory::default);
-        library.shelf(FAMILY).unwrap_or(&BLANK)
+        library.data_of(FAMILY).unwrap_or(&BLANK)
     }
 
     pub fn room(&self, node: Position) -> usize {

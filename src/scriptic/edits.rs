@@ -48,7 +48,7 @@ impl Edit for Declare {
 }
 
 fn scripts(world: &mut World) -> &mut Scripts {
-    world.library_mut().shelf_mut(FAMILY)
+    world.library_mut().data_of_mut(FAMILY)
 }
 
 fn script_bytes(script: &Script) -> usize {

@@ -5,7 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use basement_notation::wording::counted;
-use basement_vm::machine::{Cell, Fault, Library, Shelf, footprint};
+use basement_vm::machine::{Cell, Fault, Library, NotationData, footprint};
 use basement_vm::source::{Diagnostic, Name, did_you_mean};
 
 use super::FAMILY;
@@ -19,7 +19,7 @@ pub struct Scripts {
     pub shared: BTreeMap<Name, Option<usize>>,
 }
 
-impl Shelf for Scripts {
+impl NotationData for Scripts {
     fn bytes_apart_from(&self, _: &Library) -> usize {
         let lists = self.callees.len() * footprint::block(size_of::<Arc<Script>>());
         footprint::tree_map(&self.callees) + lists + footprint::tree_map(&self.shared)
@@ -32,7 +32,7 @@ impl Scripts {
             callees: BTreeMap::new(),
             shared: BTreeMap::new(),
         };
-        library.shelf(FAMILY).unwrap_or(&NONE)
+        library.data_of(FAMILY).unwrap_or(&NONE)
     }
 
     /// The definitions that a new one replaces: its older version, and those that use one of

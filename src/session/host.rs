@@ -2,8 +2,8 @@
 //! timeline, so that history can make it again.
 
 use basement_vm::machine::{
-    AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Patience,
-    Pattern, Pid, Placement, Signal, TICKS_PER_MS, Tick, Tuple,
+    AGENT_BASE, Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Pattern, Pid,
+    Placement, Signal, TICKS_PER_MS, Tick, Timeout, Tuple,
 };
 use basement_vm::node::{Position, Strand};
 use basement_vm::source::Symbol;
@@ -42,14 +42,14 @@ impl PromptHost<'_> {
         self.timeline.edit(edit)
     }
 
-    fn poll(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+    fn poll(&mut self, pattern: &Pattern, access: Access, timeout: Timeout) -> Answer {
         let now = self.now();
-        let last = match (self.wait.take(), patience) {
+        let last = match (self.wait.take(), timeout) {
             (Some(Wait::Polling { last, .. }), _) => last,
-            (_, Patience::For(ticks)) => now + ticks,
+            (_, Timeout::After(ticks)) => now + ticks,
             _ => Tick::MAX,
         };
-        match self.read(pattern, access, Patience::None) {
+        match self.read(pattern, access, Timeout::Immediate) {
             Answer::Missing if now < last => {
                 let next = last.min(now + TICKS_PER_MS);
                 *self.wait = Some(Wait::Polling { next, last });
@@ -107,21 +107,17 @@ impl Host for PromptHost<'_> {
         self.visit(TupleEdit::Out(self.here, tuple, lifetime))
     }
 
-    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
-        if self.is_guest && patience != Patience::None {
-            return self.poll(pattern, access, patience);
+    fn read(&mut self, pattern: &Pattern, access: Access, timeout: Timeout) -> Answer {
+        if self.is_guest && timeout != Timeout::Immediate {
+            return self.poll(pattern, access, timeout);
         }
         // A read that changes nothing needs no edit. The search is made here in any case, so
         // that the prompt's fuel pays for it.
         let node = self.timeline.world().mesh.node(self.here);
         if let Some(node) = node.filter(|node| node.visitor == Strand::Ready) {
-            match (
-                node.tuples.oldest(pattern, &mut self.fuel),
-                access,
-                patience,
-            ) {
+            match (node.tuples.oldest(pattern, &mut self.fuel), access, timeout) {
                 (Some(tuple), Access::Read, _) => return Answer::Found(tuple.fields.clone()),
-                (None, _, Patience::None) => return Answer::Missing,
+                (None, _, Timeout::Immediate) => return Answer::Missing,
                 _ => {}
             }
         }
@@ -129,7 +125,7 @@ impl Host for PromptHost<'_> {
         if self.is_guest {
             return self.visit(Read::Aside(self.here, asked, access));
         }
-        let answer = self.visit(Read::Prompt(self.here, asked, access, patience));
+        let answer = self.visit(Read::Prompt(self.here, asked, access, timeout));
         *self.wait = (answer == Answer::Wait).then(|| Wait::Tuple(self.here, pattern.clone()));
         answer
     }

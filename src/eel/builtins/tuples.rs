@@ -1,7 +1,7 @@
 //! The tuple space. `sensor(3, high)` is the tuple `(sensor, 3, high)`, with its
 //! atoms as symbols, and a list is a tuple with any first field.
 
-use basement_vm::machine::{Access, Cell, Host, Patience, Pattern, Tuple, milliseconds};
+use basement_vm::machine::{Access, Cell, Host, Pattern, Timeout, Tuple, milliseconds};
 use basement_vm::node::Port;
 use basement_vm::source::Symbol;
 
@@ -17,10 +17,10 @@ use crate::term::Term;
 pub const TABLE: Table = &[
     ("out", 1, |goal| out(goal, None)),
     ("mark", 2, |goal| out(goal, Some(milliseconds(goal.int(1)?)?))),
-    ("in", 1, |goal| read(goal, Access::Take, Patience::Endless)),
-    ("rd", 1, |goal| read(goal, Access::Read, Patience::Endless)),
-    ("inp", 1, |goal| read(goal, Access::Take, Patience::None)),
-    ("rdp", 1, |goal| read(goal, Access::Read, Patience::None)),
+    ("in", 1, |goal| read(goal, Access::Take, Timeout::Never)),
+    ("rd", 1, |goal| read(goal, Access::Read, Timeout::Never)),
+    ("inp", 1, |goal| read(goal, Access::Take, Timeout::Immediate)),
+    ("rdp", 1, |goal| read(goal, Access::Read, Timeout::Immediate)),
     ("rm", 1, remove),
     ("$tuples", 2, all),
 ];
@@ -122,7 +122,7 @@ impl Goal<'_, '_> {
 
     fn take(&mut self, tuple: &[Cell]) -> Result<()> {
         let exact = Pattern::new(tuple.iter().copied().map(Some))?;
-        self.port.read(&exact, Access::Take, Patience::None);
+        self.port.read(&exact, Access::Take, Timeout::Immediate);
         Ok(())
     }
 }
@@ -137,8 +137,8 @@ fn out(goal: &mut Goal, lifetime: Option<u64>) -> Result<Flow> {
     Ok(Flow::Proceed)
 }
 
-fn read(goal: &mut Goal, access: Access, patience: Patience) -> Result<Flow> {
-    if patience == Patience::Endless && goal.process.is_late() {
+fn read(goal: &mut Goal, access: Access, timeout: Timeout) -> Result<Flow> {
+    if timeout == Timeout::Never && goal.process.is_late() {
         return Ok(Flow::YIELD);
     }
     let (term, process) = (goal.arg(0), &mut *goal.process);
@@ -149,7 +149,7 @@ fn read(goal: &mut Goal, access: Access, patience: Patience) -> Result<Flow> {
         goal.port,
     )? {
         Ok(tuple) => tuple,
-        Err(_) if patience == Patience::None => return Ok(Flow::Fail),
+        Err(_) if timeout == Timeout::Immediate => return Ok(Flow::Fail),
         Err(pattern) => return Ok(Flow::Wait(Wait::Tuple(Box::new(pattern)))),
     };
     if access == Access::Take {

@@ -12,7 +12,7 @@ use basement_vm::world::edits::Edit;
 use crate::FAMILY;
 use crate::atoms::{self, Names};
 use crate::engine::{Clause, Engine, Predicate};
-use crate::knowledge::{Base, Knowledge, Shelved};
+use crate::knowledge::{Base, Knowledge, SharedBase};
 use crate::process::{Process, Role};
 use crate::syntax::Operator;
 use crate::term::{Atom, Functor, Stored, Term};
@@ -45,7 +45,7 @@ impl NewNames {
             // Of two names with one number, the older is the one that prints.
             let _ = library.symbols.declare(name);
         }
-        let Shelved(base) = library.shelf_mut(FAMILY);
+        let SharedBase(base) = library.data_of_mut(FAMILY);
         let base = Arc::make_mut(base);
         for name in &self.0 {
             base.names.add(name);

@@ -12,7 +12,7 @@ use basement_image::section::{self, At, Checked, Restored, Saving, Within};
 use serde::{Deserialize, Serialize};
 
 use crate::FAMILY;
-use crate::knowledge::{Base, Knowledge, Shelved};
+use crate::knowledge::{Base, Knowledge, SharedBase};
 use crate::prompt::Prompt;
 use terms::{Functor, Operator, Predicate, Reader, Writer};
 
@@ -112,7 +112,7 @@ impl section::Section for Section {
             prompt.statements.push((about, at.into()));
         }
         restored.set_prompt(FAMILY, Box::new(prompt));
-        restored.set_shelf(FAMILY, Arc::new(Shelved(base)));
+        restored.set_data(FAMILY, Arc::new(SharedBase(base)));
         Ok(())
     }
 }

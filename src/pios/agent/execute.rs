@@ -5,7 +5,7 @@
 
 use std::cmp::Ordering;
 
-use basement_vm::machine::{Access, Host, Outcome, Patience, milliseconds};
+use basement_vm::machine::{Access, Host, Outcome, Timeout, milliseconds};
 
 use super::arithmetic::{add, calculate, compare, convert, divisible, on_integers, printed};
 use super::{Done, Executor, Stop, Transfer, Wait};
@@ -141,10 +141,10 @@ impl Executor<'_, '_> {
             Plain::LockUp => lock_up(self.port)?,
 
             Plain::Out => self.out()?,
-            Plain::In => return self.read(Access::Take, Patience::Endless),
-            Plain::Rd => return self.read(Access::Read, Patience::Endless),
-            Plain::TryIn => return self.read(Access::Take, Patience::None),
-            Plain::TryRd => return self.read(Access::Read, Patience::None),
+            Plain::In => return self.read(Access::Take, Timeout::Never),
+            Plain::Rd => return self.read(Access::Read, Timeout::Never),
+            Plain::TryIn => return self.read(Access::Take, Timeout::Immediate),
+            Plain::TryRd => return self.read(Access::Read, Timeout::Immediate),
 
             Plain::Cr => self.port.print(b"\n"),
             Plain::Sleep => {

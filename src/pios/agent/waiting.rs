@@ -4,7 +4,7 @@
 //! moves, follows it, and takes up the same wait in the new work space.
 
 use basement_vm::machine::{
-    Access, Answer, Cell, Host, Outcome, Patience, Pattern, Pid, Tick, arity,
+    Access, Answer, Cell, Host, Outcome, Pattern, Pid, Tick, Timeout, arity,
 };
 use basement_vm::node::Position;
 
@@ -161,11 +161,11 @@ impl Executor<'_, '_> {
         Ok(Pattern::new((0..count).rev().map(field))?)
     }
 
-    pub(super) fn read(&mut self, access: Access, patience: Patience) -> Done {
+    pub(super) fn read(&mut self, access: Access, timeout: Timeout) -> Done {
         let pattern = self.pop_pattern()?;
         // Reserve before waiting, since a lack of room restarts the instruction.
         self.reserve(self.a(), formal_bytes(&pattern) + Type::I16.width())?;
-        if patience == Patience::Endless {
+        if timeout == Timeout::Never {
             return self.continue_wait(Wait::Tuple(pattern, access));
         }
         let is_found = self.receive(&pattern, access)?;
@@ -176,7 +176,7 @@ impl Executor<'_, '_> {
     /// Pushes the formals of the oldest match, if there is one, with the earliest on top.
     fn receive(&mut self, pattern: &Pattern, access: Access) -> Done<bool> {
         self.reserve(self.a(), formal_bytes(pattern))?;
-        let Answer::Found(tuple) = self.port.read(pattern, access, Patience::None) else {
+        let Answer::Found(tuple) = self.port.read(pattern, access, Timeout::Immediate) else {
             return Ok(false);
         };
         for (given, &field) in pattern.fields().zip(&tuple).rev() {

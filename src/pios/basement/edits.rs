@@ -140,7 +140,7 @@ impl Edit for DefineToolBoxes {
 }
 
 fn directory(world: &mut World) -> &mut Directory {
-    world.library_mut().shelf_mut(FAMILY)
+    world.library_mut().data_of_mut(FAMILY)
 }
 
 /// Changes what the [`Directory`] says about some nodes.

@@ -75,7 +75,7 @@ impl section::Section for Section {
             agent.in_entry("agent", "pid", pid).in_field("agents")?;
         }
         let directory = self.directory.load().in_field("atlas")?;
-        restored.set_shelf(FAMILY, Arc::new(directory));
+        restored.set_data(FAMILY, Arc::new(directory));
         restored.set_prompt(FAMILY, Box::new(self.basement.load()));
         Ok(())
     }

@@ -60,13 +60,13 @@ impl section::Section for Section {
         let spelling = Spelling::of_agents(&saving.library.symbols);
         // The prompt only knows which process it waits for, and an image holds no wait.
         let _ = |Prompt { running: _ }: Prompt| ();
-        let shelf @ Scripts {
+        let all @ Scripts {
             shared,
             // Read through `definitions()`, and rebuilt by `define`.
             callees: _,
         } = Scripts::of(saving.library);
         let mut catalogue = Catalogue::default();
-        let defined = shelf.definitions().map(|it| catalogue.number(it)).max();
+        let defined = all.definitions().map(|it| catalogue.number(it)).max();
 
         let processes: Vec<Process> = saving
             .programs::<Vm>()
@@ -92,7 +92,7 @@ impl section::Section for Section {
 
     fn load(self, restored: &mut Restored) -> Checked {
         let shared = self.shared.into_iter();
-        let mut shelf = Scripts {
+        let mut all = Scripts {
             callees: BTreeMap::new(),
             shared: shared
                 .map(|(name, length)| (name.into(), script::load_length(length)))
@@ -103,12 +103,12 @@ impl section::Section for Section {
             require!(saved.number == number, "script {number} has to come next");
             let script = Arc::new(saved.load().in_entry("script", "number", number)?);
             if saved.defined {
-                shelf.define(script.clone());
+                all.define(script.clone());
             }
             catalogue.all.push(script);
         }
 
-        restored.set_shelf(FAMILY, Arc::new(shelf));
+        restored.set_data(FAMILY, Arc::new(all));
 
         for process in self.processes {
             let pid = process.pid;

@@ -18,7 +18,7 @@ pub struct Job {
     /// Which of its node's pieces it is.
     pub piece: usize,
     pub context: Context,
-    /// When the `ms`, or the patience for a tuple, that it is in runs out.
+    /// When its current `ms`, or its time-out for a tuple, ends.
     pub deadline: Option<Tick>,
     /// Whether an event that the job waited for has occurred.
     pub has_event: bool,

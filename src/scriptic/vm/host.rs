@@ -6,8 +6,8 @@
 use std::collections::VecDeque;
 
 use basement_vm::machine::{
-    Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Patience, Pattern, Pid,
-    Placement, Signal, Tick,
+    Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Pattern, Pid, Placement,
+    Signal, Tick, Timeout,
 };
 use basement_vm::node::{Hold, Port};
 use basement_vm::source::Symbol;
@@ -74,11 +74,11 @@ impl Host for FragmentHost<'_, '_> {
         }
     }
 
-    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
-        let answer = self.port.read(pattern, access, Patience::None);
+    fn read(&mut self, pattern: &Pattern, access: Access, timeout: Timeout) -> Answer {
+        let answer = self.port.read(pattern, access, Timeout::Immediate);
         let is_found = answer != Answer::Missing;
-        let is_over = match patience {
-            Patience::None => {
+        let is_over = match timeout {
+            Timeout::Immediate => {
                 let seen = &mut self.job.seen;
                 if seen.len() < PATTERNS_SEEN && !seen.contains(pattern) {
                     seen.push(pattern.clone());
@@ -86,8 +86,8 @@ impl Host for FragmentHost<'_, '_> {
                 self.job.has_event |= is_found && access == Access::Take;
                 return answer;
             }
-            Patience::For(ticks) => is_found || self.is_over(ticks),
-            Patience::Endless => is_found,
+            Timeout::After(ticks) => is_found || self.is_over(ticks),
+            Timeout::Never => is_found,
         };
         self.event(is_over.then_some(answer), || Wait::Tuple(pattern.clone()))
             .unwrap_or(Answer::Wait)

@@ -277,7 +277,7 @@ pub(crate) fn declare(shell: &mut Shell<'_>, words: Option<usize>) -> Done {
 pub(crate) fn pass_on_redefinitions(shell: &mut Shell<'_>) {
     for xt in std::mem::take(&mut shell.prompt.forth.redefined) {
         let original = (shell.prompt.forth.dictionary.name(xt), Some(xt.row));
-        if shell.world().library.loans.contains_key(&original) {
+        if shell.world().library.copies.contains_key(&original) {
             let mut library = Overlay::new(&shell.world().library);
             match copy_for_agents(xt, &shell.prompt.forth, &mut library) {
                 Ok(_) => shell.edit(Define::from(library)),

@@ -73,7 +73,7 @@ impl Interests {
         match (*interest, node.turn.filter(|turn| turn.pid == pid)) {
             (Interest::Nothing, _) => true,
             (Interest::Beginnings, Some(turn)) => {
-                turn.level == Level::Handler || matches!(agent.course.stage, Stage::Inside(_))
+                turn.level == Level::Handler || matches!(agent.control.stage, Stage::Inside(_))
             }
             (Interest::Beginnings | Interest::Everything, _) => false,
         }

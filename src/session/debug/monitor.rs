@@ -83,7 +83,7 @@ impl<'a> Monitor<'a> {
             resumes: process.handler().is_some()
                 || agent.is_some_and(|agent| agent.resume.is_some()),
             op: agent.and_then(|agent| agent.segments(library).op(agent.context()?.ip)),
-            stage: agent.map(|agent| agent.course.stage),
+            stage: agent.map(|agent| agent.control.stage),
             word: agent.map_or_else(|| self.innermost_word(process), |_| None),
             values: watched.collect(),
             class,
@@ -109,7 +109,7 @@ impl<'a> Monitor<'a> {
         let is_call = before.op.is_some_and(|op| op.has(Property::Calls));
         let begins_handler = process.handler().is_none() && agent.handling().is_some();
         // A class without a table goes from its boot section straight into its activity.
-        let has_booted = before.stage == Some(Stage::Boot) && agent.course.stage != Stage::Boot;
+        let has_booted = before.stage == Some(Stage::Boot) && agent.control.stage != Stage::Boot;
         let may_enter = if before.on_vm {
             is_call || has_booted
         } else {

@@ -36,7 +36,7 @@ impl Graph {
     /// The graph of the table that the agent uses now.
     pub fn of(agent: &Agent, sources: &Sources) -> Graph {
         let code = &agent.frame.code;
-        let table = agent.course.table.and_then(|row| code.row(row).ok());
+        let table = agent.control.table.and_then(|row| code.row(row).ok());
         let extent = table.map(|table| table.extent()).unwrap_or_default();
         let ops = || code.body.ops[extent.clone()].iter();
         let with_row = ops()

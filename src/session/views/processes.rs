@@ -199,7 +199,7 @@ pub const LUT_HEADINGS: [&str; 7] = ["#", "TYPE", "NAME", "OFFSET", "FRAME", "RO
 
 /// An agent's LUT. ROW is the secondary offset: where the activity's row begins.
 pub fn lut(agent: &Agent, library: &Library) -> Vec<[String; 7]> {
-    let table = agent.course.table.and_then(|row| agent.frame.table(row));
+    let table = agent.control.table.and_then(|row| agent.frame.table(row));
     let rows = agent.frame.code.rows().map(|(number, row)| {
         let (offset, frame) = match row.kind {
             Kind::Import(global) => (
@@ -211,7 +211,7 @@ pub fn lut(agent: &Agent, library: &Library) -> Vec<[String; 7]> {
         let value = match row.kind {
             _ if offset == 0 => "not in this frame".to_owned(),
             kind if kind.is_data() => values(agent.cells(row), library),
-            _ if agent.course.table == Some(number) => "in use".to_owned(),
+            _ if agent.control.table == Some(number) => "in use".to_owned(),
             _ if agent.activity() == Some(number) => "current".to_owned(),
             _ => String::new(),
         };

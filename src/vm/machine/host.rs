@@ -96,10 +96,10 @@ impl fmt::Display for Heading {
 
 /// How long a process will wait for a tuple.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Patience {
-    None,
-    For(Tick),
-    Endless,
+pub enum Timeout {
+    Immediate,
+    After(Tick),
+    Never,
 }
 
 /// The result of asking for a tuple.
@@ -213,7 +213,7 @@ pub trait Host {
     /// Stores a tuple, for good or as a mark with a lifetime.
     fn out(&mut self, tuple: &[Cell], lifetime: Option<Tick>) -> Result<(), Fault>;
     /// Asks for the oldest tuple that matches.
-    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer;
+    fn read(&mut self, pattern: &Pattern, access: Access, timeout: Timeout) -> Answer;
     /// Removes every tuple that matches.
     fn remove(&mut self, pattern: &Pattern);
     /// Waits for a signal, or for a tuple that matches the pattern.

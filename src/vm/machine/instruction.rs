@@ -130,22 +130,18 @@ impl Op {
         self.operands()[index].try_into().ok()
     }
 
-    /// The same instruction with another operand of a kind, if it has one and the value fits.
-    pub fn with_operand(self, kind: Operand, value: Cell) -> Option<Op> {
-        let instruction = self.instruction();
-        let index = instruction
-            .operands
-            .iter()
-            .position(|&other| other == kind)?;
-        let mut operands = self.operands();
-        operands[index] = value;
-        Op::build(instruction.opcode, &mut operands.into_iter())
-    }
-
     /// The same instruction with another value for true, if it is a comparison.
     pub fn with_truth(self, truth: i8) -> Op {
-        self.with_operand(Operand::Truth, truth.into())
-            .unwrap_or(self)
+        let instruction = self.instruction();
+        if !instruction.operands.contains(&Operand::Truth) {
+            return self;
+        }
+        let operands = self.operands().into_iter().zip(instruction.operands);
+        let mut operands = operands.map(|(operand, &kind)| match kind {
+            Operand::Truth => truth.into(),
+            _ => operand,
+        });
+        Op::build(instruction.opcode, &mut operands).unwrap_or(self)
     }
 
     /// The value that a comparison gives for true.

@@ -24,12 +24,12 @@ pub struct Library {
     pub exports: BTreeMap<Name, Ref>,
     /// The copies of the prompt's words, by name and by their row at the prompt.
     /// A built-in word has no row here, since that may differ between releases.
-    pub loans: BTreeMap<(Name, Option<Ref>), Ref>,
+    pub copies: BTreeMap<(Name, Option<Ref>), Ref>,
     /// The constants, signals and symbols declared at the prompt.
     pub constants: Vec<Constant>,
     pub symbols: Symbols,
     /// What other notations keep for all their processes to read, by notation.
-    pub shelves: BTreeMap<&'static str, Arc<dyn Shelf>>,
+    pub notation_data: BTreeMap<&'static str, Arc<dyn NotationData>>,
     /// Each class's place in `classes`.
     pub index: BTreeMap<Symbol, usize>,
     /// The names in `constants`.
@@ -38,27 +38,30 @@ pub struct Library {
     pub revision: u64,
 }
 
-/// Data of another notation's own type.
-pub trait Shelf: Any + Debug + Send + Sync {
+/// What a notation keeps in the library, such as its scripts or clauses, in a type of its own.
+pub trait NotationData: Any + Debug + Send + Sync {
     /// The memory that its tables take, without those that it shares with `other`.
     /// The definitions in them are counted by the edits that replace them.
     fn bytes_apart_from(&self, other: &Library) -> usize;
 }
 
 impl Library {
-    pub fn shelf<T: Shelf>(&self, notation: &str) -> Option<&T> {
-        (&**self.shelves.get(notation)? as &dyn Any).downcast_ref()
+    pub fn data_of<T: NotationData>(&self, notation: &str) -> Option<&T> {
+        (&**self.notation_data.get(notation)? as &dyn Any).downcast_ref()
     }
 
-    /// A notation's shelf, which is first made, or copied if it is shared.
-    pub fn shelf_mut<T: Shelf + Clone + Default>(&mut self, notation: &'static str) -> &mut T {
-        if self.shelves.get(notation).map(Arc::strong_count) != Some(1) {
-            let own: T = self.shelf(notation).cloned().unwrap_or_default();
-            self.shelves.insert(notation, Arc::new(own));
+    /// A notation's data, which is first made, or copied if it is shared.
+    pub fn data_of_mut<T: NotationData + Clone + Default>(
+        &mut self,
+        notation: &'static str,
+    ) -> &mut T {
+        if self.notation_data.get(notation).map(Arc::strong_count) != Some(1) {
+            let own: T = self.data_of(notation).cloned().unwrap_or_default();
+            self.notation_data.insert(notation, Arc::new(own));
         }
-        let shelf = self.shelves.get_mut(notation).and_then(Arc::get_mut);
-        let shelf = shelf.and_then(|shelf| (shelf as &mut dyn Any).downcast_mut());
-        shelf.expect("the shelf is not shared, and a notation has one type of shelf")
+        let data = self.notation_data.get_mut(notation).and_then(Arc::get_mut);
+        let data = data.and_then(|data| (data as &mut dyn Any).downcast_mut());
+        data.expect("the data is not shared, and a notation has one type of data")
     }
 
     /// The memory that keeping this version costs beside `other`. Frames are shared
@@ -67,21 +70,21 @@ impl Library {
         if std::ptr::eq(self, other) {
             return 0;
         }
-        let shelves = self.shelves.iter().filter(|&(notation, own)| {
-            let theirs = other.shelves.get(notation);
+        let changed = self.notation_data.iter().filter(|&(notation, own)| {
+            let theirs = other.notation_data.get(notation);
             theirs.is_none_or(|theirs| !Arc::ptr_eq(own, theirs))
         });
-        let shelves = shelves.map(|(_, shelf)| shelf.bytes_apart_from(other));
+        let changed = changed.map(|(_, data)| data.bytes_apart_from(other));
         footprint::arc::<Library>()
             + footprint::slice(&self.classes)
             + footprint::tree_map(&self.index)
             + self.global.heap_bytes()
             + footprint::tree_map(&self.exports)
-            + footprint::tree_map(&self.loans)
+            + footprint::tree_map(&self.copies)
             + footprint::slice(&self.constants)
             + footprint::tree::<Name>(self.constant_names.len())
             + footprint::tree_map(&self.symbols.names)
-            + shelves.sum::<usize>()
+            + changed.sum::<usize>()
     }
 
     pub fn class(&self, class: Symbol) -> Result<&Arc<Frame>, Fault> {

@@ -26,7 +26,7 @@ mod stack;
 mod tuple;
 
 pub use address::{Address, Ref, Segment, Xt};
-pub use agent::{Agent, Course, Draft, Extra, Handling, Resume, Stage};
+pub use agent::{Agent, ControlState, Draft, Extra, Handling, Resume, Stage};
 pub use blueprint::{Blueprint, Object};
 pub use code::{Body, Code, Kind, LutRow, Segments};
 pub use core::{Checkpoint, Context, Core};
@@ -34,12 +34,12 @@ pub use fault::Fault;
 pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin};
 pub use fuel::Fuel;
 pub use host::{
-    AgentHost, Answer, Call, Cluster, Heading, Host, Outcome, Patience, Pid, Placement, Signal,
-    TICKS_PER_MS, Tick, milliseconds,
+    AgentHost, Answer, Call, Cluster, Heading, Host, Outcome, Pid, Placement, Signal, TICKS_PER_MS,
+    Tick, Timeout, milliseconds,
 };
 pub use instruction::{Operand, Property};
 pub use interpreter::{Stop, interpret};
-pub use library::{Library, LibraryChange, Overlay, Shelf};
+pub use library::{Library, LibraryChange, NotationData, Overlay};
 pub use listing::Line;
 pub use memory::{AGENT_BASE, CELL_BYTES, Memory, Region, SELF_ADDRESS};
 pub use op::{INSTRUCTIONS, Op, group, op_group};

@@ -3,8 +3,8 @@
 use super::host::AsDynHost;
 use super::interpreter::Executed;
 use super::{
-    Access, Answer, Cell, Fault, Heading, Host, Machine, Op, PARENT_ADDRESS, Patience, Pattern,
-    Pid, SELF_ADDRESS, Signal, Stop, group, milliseconds, to_usize, tuple,
+    Access, Answer, Cell, Fault, Heading, Host, Machine, Op, PARENT_ADDRESS, Pattern, Pid,
+    SELF_ADDRESS, Signal, Stop, Timeout, group, milliseconds, to_usize, tuple,
 };
 use crate::source::Symbol;
 
@@ -120,20 +120,20 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
     fn ask(&mut self, access: Access) -> Executed {
         let data = &mut self.core.data;
         let depth = data.depth();
-        let timeout = data.pop()?;
+        let ms = data.pop()?;
         let pattern = Pattern::pop(data)?;
-        let patience = match timeout {
-            AT_ONCE | REMOVE_OR_TEST => Patience::None,
-            0 => Patience::Endless,
-            ms => Patience::For(milliseconds(ms)?),
+        let timeout = match ms {
+            AT_ONCE | REMOVE_OR_TEST => Timeout::Immediate,
+            0 => Timeout::Never,
+            ms => Timeout::After(milliseconds(ms)?),
         };
-        if timeout == REMOVE_OR_TEST && access == Access::Take {
+        if ms == REMOVE_OR_TEST && access == Access::Take {
             self.host.remove(&pattern);
             return Ok(None);
         }
-        match self.host.read(&pattern, access, patience) {
+        match self.host.read(&pattern, access, timeout) {
             Answer::Wait => return Ok(Some(Stop::Blocked)),
-            answer if timeout == REMOVE_OR_TEST => {
+            answer if ms == REMOVE_OR_TEST => {
                 data.push(matches!(answer, Answer::Found(_)).into())?
             }
             Answer::Found(tuple) => {

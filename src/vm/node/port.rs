@@ -8,8 +8,8 @@ use super::{
 };
 use crate::limits;
 use crate::machine::{
-    Access, Agent, AgentHost, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Patience,
-    Pattern, Pid, Placement, Signal, Tick, Tuple, arity, copy_of,
+    Access, Agent, AgentHost, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Library, Pattern,
+    Pid, Placement, Signal, Tick, Timeout, Tuple, arity, copy_of,
 };
 use crate::source::{Name, Span, Symbol};
 
@@ -310,10 +310,10 @@ impl Host for Port<'_> {
     }
 
     #[inline(always)]
-    fn read(&mut self, pattern: &Pattern, access: Access, patience: Patience) -> Answer {
+    fn read(&mut self, pattern: &Pattern, access: Access, timeout: Timeout) -> Answer {
         let answers = |reply: &Reply| match reply {
             Reply::Found(tuple, _) => pattern.matches(&tuple.fields),
-            Reply::TimedOut => matches!(patience, Patience::For(_)),
+            Reply::TimedOut => matches!(timeout, Timeout::After(_)),
         };
         match self.reply(answers) {
             Some(Reply::Found(tuple, _)) => return Answer::Found(tuple.fields),
@@ -325,11 +325,11 @@ impl Host for Port<'_> {
             (Some(tuple), Access::Take) => self.withdraw(place_of(tuple)),
             (None, _) => None,
         };
-        let until = match (found, patience) {
+        let until = match (found, timeout) {
             (Some(tuple), _) => return Answer::Found(tuple),
-            (None, Patience::None) => return Answer::Missing,
-            (None, Patience::For(ticks)) => Some(self.now() + ticks),
-            (None, Patience::Endless) => None,
+            (None, Timeout::Immediate) => return Answer::Missing,
+            (None, Timeout::After(ticks)) => Some(self.now() + ticks),
+            (None, Timeout::Never) => None,
         };
         if let Some(level) = self.caller.level {
             let waiter = (self.caller.pid, level);

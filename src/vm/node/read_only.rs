@@ -3,8 +3,8 @@
 use super::Node;
 use crate::limits;
 use crate::machine::{
-    Access, Agent, AgentHost, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Patience, Pattern,
-    Pid, Placement, Signal, Tick,
+    Access, Agent, AgentHost, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Pattern, Pid,
+    Placement, Signal, Tick, Timeout,
 };
 use crate::source::{Name, Span, Symbol};
 
@@ -79,13 +79,13 @@ impl Host for ReadOnlyHost<'_> {
         refusal()
     }
 
-    fn read(&mut self, pattern: &Pattern, _: Access, patience: Patience) -> Answer {
+    fn read(&mut self, pattern: &Pattern, _: Access, timeout: Timeout) -> Answer {
         match self
             .node
             .and_then(|node| node.tuples.oldest(pattern, &mut self.fuel))
         {
             Some(tuple) => Answer::Found(tuple.fields.clone()),
-            None if patience == Patience::None => Answer::Missing,
+            None if timeout == Timeout::Immediate => Answer::Missing,
             None => Answer::Wait,
         }
     }

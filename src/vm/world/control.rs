@@ -6,8 +6,8 @@ use std::sync::Arc;
 use super::{Message, World};
 use crate::limits;
 use crate::machine::{
-    Access, Agent, Answer, Fault, Frame, Fuel, Host, Library, Outcome, Patience, Pattern, Pid,
-    Signal, Tick,
+    Access, Agent, Answer, Fault, Frame, Fuel, Host, Library, Outcome, Pattern, Pid, Signal, Tick,
+    Timeout,
 };
 use crate::node::{Environment, Node, Port, Position, Program, Rng, Settings, SharedNode, Strand};
 use crate::source::Symbol;
@@ -31,7 +31,7 @@ impl World {
             let is_answered = matches!(node.visitor, Strand::Answered(_));
             let prompts = is_answered.then(|| std::mem::replace(&mut node.visitor, Strand::Ready));
             let answer = node.visit(now, around, |port| {
-                port.read(pattern, access, Patience::None)
+                port.read(pattern, access, Timeout::Immediate)
             });
             if let Some(prompts) = prompts {
                 node.visitor = prompts;

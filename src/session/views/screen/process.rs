@@ -177,7 +177,7 @@ impl View<'_> {
             let activity = agent.frame.code.find(from);
             let block = agent.frame.blocks.iter().find(|block| {
                 (block.number, block.activity, block.owner)
-                    == (number, activity, agent.course.table)
+                    == (number, activity, agent.control.table)
             });
             block.map(|block| agent.is_enabled(block))
         };

@@ -30,12 +30,12 @@ impl Agent {
                 *word = Op::Data(cell);
             }
         }
-        for &offset in &self.course.flipped {
+        for &offset in &self.control.flipped {
             if let Some(Op::Block(_, words)) = body.ops.get_mut(offset as usize) {
                 *words = -*words;
             }
         }
-        if let Some(table) = self.course.table {
+        if let Some(table) = self.control.table {
             body.ops[BOOT_CALL] = Op::Call(table);
         }
         body
@@ -47,7 +47,7 @@ impl Agent {
     pub fn suspended_code(&self) -> Body {
         let mut body = self.own_code();
         let Some(context) = self.context() else {
-            if self.course.stage == Stage::Boot {
+            if self.control.stage == Stage::Boot {
                 let parameters = Agent::parameters(&self.frame).flat_map(|row| self.cells(row));
                 write_stacks(
                     &mut body,
@@ -63,7 +63,7 @@ impl Agent {
             body.ops[BOOT_BRANCH] = Op::Nop;
         }
         let table = self
-            .course
+            .control
             .table
             .and_then(|row| self.frame.code.row(row).ok());
         if let Some(table) = table.filter(|table| table.is_defined()) {

@@ -102,19 +102,19 @@ impl Agent {
         }
         self.memory = memory;
 
-        let course = &mut self.course;
-        let table = course
+        let control = &mut self.control;
+        let table = control
             .table
             .and_then(renumber)
             .and_then(|row| frame.table(row));
-        course.table = table.or(frame.first_table()).map(|table| table.row);
+        control.table = table.or(frame.first_table()).map(|table| table.row);
         let has_row = |row| {
             table
                 .or(frame.first_table())
                 .and_then(|table| table.row_of(row))
                 .is_some()
         };
-        course.stage = match course.stage {
+        control.stage = match control.stage {
             Stage::Inside(row) => renumber(row).map_or(Stage::First, Stage::Inside),
             Stage::After(row) => match renumber(row) {
                 Some(new) if has_row(new) || table.is_some() => Stage::After(new),
@@ -123,7 +123,7 @@ impl Agent {
             start @ (Stage::Boot | Stage::First) => start,
         };
 
-        let flipped = std::mem::take(&mut course.flipped);
+        let flipped = std::mem::take(&mut control.flipped);
         let was_flipped = |new: &&Block| {
             let mut switched = old
                 .blocks
@@ -136,13 +136,13 @@ impl Agent {
             })
         };
         let kept = frame.blocks.iter().filter(was_flipped);
-        course.flipped = kept.map(|block| block.offset).collect();
+        control.flipped = kept.map(|block| block.offset).collect();
     }
 
     /// Puts the blocks of a word or table back as its source has them.
     pub fn reset_blocks(&mut self, owner: Ref) {
         if let Ok(row) = self.frame.code.row(owner) {
-            let flipped = &mut self.course.flipped;
+            let flipped = &mut self.control.flipped;
             flipped.retain(|offset| !row.extent().contains(&(*offset as usize)));
         }
     }

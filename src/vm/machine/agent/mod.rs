@@ -23,7 +23,7 @@ pub struct Agent {
     pub frame: Arc<Frame>,
     /// The cells of its variables and parameters.
     pub memory: Box<[u8]>,
-    pub course: Course,
+    pub control: ControlState,
     /// The interrupted activity, if any. The chapter keeps this in the boot section.
     pub resume: Option<Box<Resume>>,
     pub extra: Option<Box<Extra>>,
@@ -31,7 +31,7 @@ pub struct Agent {
 
 /// Where an agent stands in its activity-transition graph.
 #[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Course {
+pub struct ControlState {
     /// The table in use: the chapter's TP register.
     pub table: Option<Ref>,
     pub stage: Stage,
@@ -99,7 +99,7 @@ impl Agent {
     pub fn new(frame: Arc<Frame>, arguments: &[Cell]) -> Result<Agent, Fault> {
         let mut agent = Agent {
             memory: frame.memory.clone(),
-            course: Course {
+            control: ControlState {
                 table: frame.first_table().map(|table| table.row),
                 stage: Stage::Boot,
                 switched: false,
@@ -150,7 +150,7 @@ impl Agent {
 
     /// The activity that is running, or that ran last.
     pub fn activity(&self) -> Option<Ref> {
-        match self.course.stage {
+        match self.control.stage {
             Stage::Inside(row) | Stage::After(row) => Some(row),
             Stage::Boot | Stage::First => None,
         }

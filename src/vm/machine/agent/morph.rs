@@ -150,7 +150,7 @@ impl Agent {
             )));
         };
         let kinds = self.frame.code.lut.iter().map(|row| row.kind);
-        let body = with_lut.then(|| preamble(kinds, self.course.table));
+        let body = with_lut.then(|| preamble(kinds, self.control.table));
         let draft = Draft {
             number,
             body: body.unwrap_or_default(),
@@ -206,8 +206,8 @@ impl Agent {
             host.grow(frame.words())?;
         }
         self.memory = frame.memory.clone();
-        self.course.table = frame.first_table().map(|table| table.row);
-        self.course.flipped.clear();
+        self.control.table = frame.first_table().map(|table| table.row);
+        self.control.flipped.clear();
         self.frame = Arc::new(frame);
         Ok(())
     }
@@ -223,8 +223,8 @@ impl Agent {
         let frame = Frame::scan(body, origin.clone())?;
         let mut child = Agent::new(Arc::new(frame), core.data.pop_counted()?)?;
         if forked == 1 {
-            child.course.stage = self.stage_of_fork();
-            child.course.switched = true;
+            child.control.stage = self.stage_of_fork();
+            child.control.switched = true;
         }
         let pid = host.start(child, Placement::Beside)?;
 

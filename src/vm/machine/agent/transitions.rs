@@ -21,8 +21,8 @@ impl Agent {
     /// whichever table is in use by then.
     pub(super) fn call_activity(&mut self, activity: Ref, core: &mut Core) -> Result<(), Fault> {
         core.start(Address::root(self.frame.code.row(activity)?.entry()?));
-        self.course.stage = Stage::Inside(activity);
-        self.course.switched = false;
+        self.control.stage = Stage::Inside(activity);
+        self.control.switched = false;
         Ok(())
     }
 
@@ -31,7 +31,7 @@ impl Agent {
         if core.data.pop()? == 0 || !self.frame.code.row(activity)?.is_defined() {
             return Ok(());
         }
-        let table = self.course.table.and_then(|row| self.frame.table(row));
+        let table = self.control.table.and_then(|row| self.frame.table(row));
         match table.and_then(|table| table.row_of(activity)) {
             Some(row) => core.ip = Address::root(row),
             None => self.call_activity(activity, core)?,
@@ -50,7 +50,7 @@ impl Agent {
     }
 
     fn is_flipped(&self, offset: u32) -> bool {
-        self.course.flipped.binary_search(&offset).is_ok()
+        self.control.flipped.binary_search(&offset).is_ok()
     }
 
     pub fn is_enabled(&self, block: &Block) -> bool {
@@ -74,7 +74,7 @@ impl Agent {
             let chosen = Cell::from(block.number) == number;
             if chosen || change == ENABLE_ALONE {
                 let flipped = block.enabled != (chosen && change != DISABLE);
-                let switches = &mut self.course.flipped;
+                let switches = &mut self.control.flipped;
                 match (switches.binary_search(&block.offset), flipped) {
                     (Err(at), true) => switches.insert(at, block.offset),
                     (Ok(at), false) => drop(switches.remove(at)),
@@ -106,7 +106,7 @@ impl Agent {
         let blocks = &self.frame.blocks;
         let numbered = |block: &&Block| in_scope(block) && Cell::from(block.number) == number;
         let found = blocks.iter().filter(numbered);
-        let Some(found) = found.min_by_key(|block| block.owner != self.course.table) else {
+        let Some(found) = found.min_by_key(|block| block.owner != self.control.table) else {
             let place = match object.map(|row| self.frame.code.name(row)) {
                 Some(name) if scope == IN_ROW => format!("the row of `{name}`"),
                 Some(name) => format!("`{name}`"),
@@ -127,8 +127,8 @@ impl Agent {
             let cause = format!("`{name}` is not a transition table of this frame");
             return Err(Fault::argument(cause));
         }
-        self.course.table = Some(row);
-        self.course.switched = true;
+        self.control.table = Some(row);
+        self.control.switched = true;
         Ok(())
     }
 

@@ -70,16 +70,16 @@ impl Agent {
 
     /// Where the next turn begins if no activity is interrupted. None if the agent is idle.
     pub fn next_address(&self) -> Option<Address> {
-        let table = self.course.table.and_then(|row| self.frame.table(row));
+        let table = self.control.table.and_then(|row| self.frame.table(row));
         let entry = |row| Some(self.frame.code.row(row).ok()?.offset).filter(|&at| at != 0);
         let first = || table?.first;
-        let offset = match self.course.stage {
+        let offset = match self.control.stage {
             Stage::Boot => Some(BOOT_BRANCH as u32),
             Stage::First => first(),
             Stage::Inside(activity) => entry(activity),
             Stage::After(activity) => match table?.row_of(activity) {
                 Some(row) => Some(row + 1),
-                None => first().filter(|_| self.course.switched),
+                None => first().filter(|_| self.control.switched),
             },
         };
         offset.map(Address::root)
@@ -177,7 +177,7 @@ impl Agent {
     /// The boot section ends with a `CALL` of a table. That is a jump to its first row, and
     /// never returns.
     fn call_first_table(&mut self, core: &mut Core) -> Flow {
-        self.course.stage = Stage::First;
+        self.control.stage = Stage::First;
         match self.next_address() {
             Some(first_row) => {
                 core.start(first_row);
@@ -189,7 +189,7 @@ impl Agent {
 
     /// A class without a table runs its first activity, once.
     fn call_first_activity(&mut self, core: &mut Core) -> Flow {
-        self.course.stage = Stage::First;
+        self.control.stage = Stage::First;
         let first = self.frame.defined(|kind| kind == Kind::Activity).next();
         match first.map(|(row, _)| row) {
             Some(only) if self.call_activity(only, core).is_ok() => Flow::Next,
@@ -217,9 +217,9 @@ impl Agent {
         if signal.is_some() {
             return Flow::Finish(Outcome::Handled);
         }
-        match self.course.stage {
+        match self.control.stage {
             Stage::Inside(activity) => {
-                self.course.stage = Stage::After(activity);
+                self.control.stage = Stage::After(activity);
                 Flow::Finish(Outcome::Yielded)
             }
             Stage::Boot => self.call_first_activity(core),
@@ -262,11 +262,11 @@ impl Agent {
         let mut child = Agent {
             frame: self.frame.clone(),
             memory: self.memory.clone(),
-            course: self.course.clone(),
+            control: self.control.clone(),
             resume: None,
             extra: None,
         };
-        child.course.stage = self.stage_of_fork();
+        child.control.stage = self.stage_of_fork();
         child.set_parameters(core.data.pop_counted()?)?;
         if let Some(newer) = self.extra.as_ref().and_then(|extra| extra.upgrade.clone()) {
             child.upgrade(newer);

@@ -38,7 +38,7 @@ impl LibraryChange {
             }
             LibraryChange::Copy(name, original) => {
                 let row = library.global.declare(name.clone());
-                library.loans.insert((name.clone(), *original), row);
+                library.copies.insert((name.clone(), *original), row);
             }
             LibraryChange::Word(row, body, span) => {
                 let defined = library.global.define(*row, body, *span);
@@ -76,7 +76,7 @@ pub struct Overlay<'a> {
     changes: Vec<LibraryChange>,
     symbols: Symbols,
     exports: BTreeMap<Name, Ref>,
-    loans: BTreeMap<(Name, Option<Ref>), Ref>,
+    copies: BTreeMap<(Name, Option<Ref>), Ref>,
     /// For each row that has new code, the place of that in `changes`.
     words: BTreeMap<Ref, usize>,
     /// How many code words the global dictionary would have.
@@ -90,7 +90,7 @@ impl<'a> Overlay<'a> {
             changes: Vec::new(),
             symbols: Symbols::default(),
             exports: BTreeMap::new(),
-            loans: BTreeMap::new(),
+            copies: BTreeMap::new(),
             words: BTreeMap::new(),
             code_words: library.global.body.len(),
         }
@@ -163,17 +163,17 @@ impl<'a> Overlay<'a> {
     /// The row for the copy of one of the prompt's words.
     pub fn row_for_copy(&mut self, row_at_prompt: Option<Ref>, name: Name) -> Ref {
         let key = (name.clone(), row_at_prompt);
-        let known = self.library.loans.get(&key).or(self.loans.get(&key));
+        let known = self.library.copies.get(&key).or(self.copies.get(&key));
         known.copied().unwrap_or_else(|| {
             let row = self.next_row();
-            self.loans.insert(key, row);
+            self.copies.insert(key, row);
             self.changes.push(LibraryChange::Copy(name, row_at_prompt));
             row
         })
     }
 
     fn next_row(&self) -> Ref {
-        Ref::at(self.library.global.lut.len() + self.exports.len() + self.loans.len())
+        Ref::at(self.library.global.lut.len() + self.exports.len() + self.copies.len())
     }
 
     /// Gives new code to a row that [`Overlay::export`] or [`Overlay::row_for_copy`] has returned.

@@ -3,9 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Edit;
-use crate::machine::{
-    Access, Answer, Cell, Fault, Host, Patience, Pattern, Tick, Tuple, footprint,
-};
+use crate::machine::{Access, Answer, Cell, Fault, Host, Pattern, Tick, Timeout, Tuple, footprint};
 use crate::node::Position;
 use crate::world::World;
 
@@ -97,7 +95,7 @@ fn clear(world: &mut World) -> Result<(), Fault> {
 #[derive(Clone, Debug)]
 pub enum Read {
     /// For the prompt, which may wait for one.
-    Prompt(Position, Pattern, Access, Patience),
+    Prompt(Position, Pattern, Access, Timeout),
     /// For anyone else, without waiting. An answer that lies ready on the node is the
     /// prompt's, and stays there.
     Aside(Position, Pattern, Access),
@@ -108,8 +106,8 @@ impl Edit for Read {
 
     fn apply(&self, world: &mut World) -> Answer {
         match self {
-            Read::Prompt(node, pattern, access, patience) => {
-                world.visit(*node, |port| port.read(pattern, *access, *patience))
+            Read::Prompt(node, pattern, access, timeout) => {
+                world.visit(*node, |port| port.read(pattern, *access, *timeout))
             }
             Read::Aside(node, pattern, access) => world.read_aside(*node, pattern, *access),
         }
