@@ -70,7 +70,8 @@ impl Progress {
     fn resume(&mut self, operator: Operator, place: Place, next_rank: NodeId) {
         self.success = false;
         if operator == Operator::Sequence {
-            (self.next, self.pass, self.flow) = (place.operand.saturating_add(1), place.pass, Flow::Going);
+            (self.next, self.pass, self.flow) =
+                (place.operand.saturating_add(1), place.pass, Flow::Going);
         } else if self.flow == Flow::Paused && place.rank >= self.batch {
             (self.batch, self.optional, self.flow) = (next_rank, Some(next_rank), Flow::Going);
         }

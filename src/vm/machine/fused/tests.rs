@@ -165,8 +165,7 @@ fn the_manual_shows_the_steps_of_its_example() {
     };
     let steps: Vec<String> = cache.steps.iter().map(|it| show(it.step)).collect();
 
-    let page = concat!(env!("CARGO_MANIFEST_DIR"), "/../../docs/inside.md");
-    let page = std::fs::read_to_string(page).unwrap();
+    let page = include_str!("../../../../docs/inside.md");
     let listing = page.lines().skip_while(|&line| line != "```steps").skip(1);
     let listing = listing.take_while(|&line| line != "```");
     let shown: Vec<&str> = listing.filter_map(|line| line.split("  ").next()).collect();

@@ -15,7 +15,7 @@ use crate::limits;
 const END_MARK: char = '\u{1a}';
 
 /// Reads a stream a line at a time. LF, CRLF and CR all end a line.
-#[derive(Debug)]
+#[derive(Debug, Default)]
 pub struct LineDecoder {
     /// The encoding, if the start of the stream has shown it.
     declared: Option<&'static Encoding>,
