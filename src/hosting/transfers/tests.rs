@@ -142,7 +142,8 @@ fn agents_wait_while_the_world_is_stopped_for_lack_of_memory() {
     receiver.runtime.guard_memory(Some(1));
     receiver.prompt.is_live = true;
     while !receiver.runtime.pace.paused {
-        receiver.type_in("1 ticks\n");
+        // The guard looks only after a step or an edit.
+        receiver.type_in("1 seed\n");
         receiver.advance();
     }
     assert_eq!(deliver(&honest, &mut receiver).unwrap().next, 0);
