@@ -70,10 +70,13 @@ impl ForeignFrame {
     }
 }
 
+/// What is unpacked, one at a time. It is boxed so that its code is compiled in this crate.
+type Results<'a, T> = Box<dyn Iterator<Item = Result<T, String>> + 'a>;
+
 impl ShipmentBatch {
     /// Packs the first shipments, as many as make a message of a good size.
-    pub fn pack<'a>(
-        shipments: impl Iterator<Item = &'a world::Shipment>,
+    pub fn pack(
+        shipments: &mut dyn Iterator<Item = &world::Shipment>,
         library: &Library,
         sources: &Sources,
     ) -> ShipmentBatch {
@@ -154,10 +157,10 @@ impl ShipmentBatch {
     }
 
     /// The frames, each unless it has more than `quota` words. They are not yet verified.
-    pub fn frames(&self, quota: usize) -> impl Iterator<Item = Result<ForeignFrame, String>> {
+    pub fn frames(&self, quota: usize) -> Results<'_, ForeignFrame> {
         // An agent that is being upgraded brings two.
         let frames = self.frames.iter().take(FRAMES + 1);
-        frames.map(move |frame| Ok(frame.open(quota)?))
+        Box::new(frames.map(move |frame| Ok(frame.open(quota)?)))
     }
 
     /// The shipments from the one at `start` on. `frames` has the result of admitting each
@@ -168,7 +171,7 @@ impl ShipmentBatch {
         start: usize,
         frames: Vec<Result<Arc<machine::Frame>, String>>,
         quota: usize,
-    ) -> impl Iterator<Item = Result<world::Shipment, String>> {
+    ) -> Results<'_, world::Shipment> {
         // Frames are numbered as they are first needed, so the first bad one stops all after it.
         let (mut restored, mut flaw) = (Restored::default(), None);
         for frame in frames {
@@ -179,7 +182,7 @@ impl ShipmentBatch {
         }
         let mut texts = self.shipments.iter().skip(start).take(SHIPMENTS);
         let mut unpacked = 0;
-        std::iter::from_fn(move || {
+        Box::new(std::iter::from_fn(move || {
             let text = texts.next().filter(|_| unpacked <= REPEATED_CELLS)?;
             let opened = within_quota::<Shipment>(options().from_str(text), text, quota)
                 .map_err(String::from);
@@ -188,7 +191,7 @@ impl ShipmentBatch {
                 let loaded = shipment.load(&mut restored).map(localised);
                 loaded.map_err(|own| flaw.clone().unwrap_or(own.into()))
             }))
-        })
+        }))
     }
 }
 

@@ -44,12 +44,12 @@ impl Transfers {
         if Instant::now() < contact.retry_at {
             return;
         }
-        let shipments = lane.held.iter().take(count);
+        let mut shipments = lane.held.iter().take(count);
         let delivery = Delivery {
             from: member.name.clone(),
             stream: lane.stream.0,
             first: lane.first,
-            batch: ShipmentBatch::pack(shipments, &world.library, &shell.prompt.forth.sources),
+            batch: ShipmentBatch::pack(&mut shipments, &world.library, &shell.prompt.forth.sources),
         };
         contact.delivery = Some(peer.deliver(delivery, &member.network));
     }

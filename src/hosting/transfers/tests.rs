@@ -73,7 +73,7 @@ fn host(name: &str, series: u64) -> Shell<'static> {
 fn held_by(sender: &Shell<'_>) -> String {
     let (world, sources) = (sender.world(), &sender.prompt.forth.sources);
     let held = &world.lane(Symbol::of("there")).unwrap().held;
-    ShipmentBatch::pack(held.iter(), &world.library, sources).to_text()
+    ShipmentBatch::pack(&mut held.iter(), &world.library, sources).to_text()
 }
 
 /// Two agents and a signal.
@@ -167,9 +167,9 @@ fn an_outsize_delivery_is_taken_in_parts() {
         .eval(&format!("{deep}  0 deep spawn drop settle"))
         .unwrap();
     let lane = sender.world().lane(Symbol::of("there")).unwrap();
-    let copies = std::iter::repeat_n(&lane.held[0], 90);
+    let mut copies = std::iter::repeat_n(&lane.held[0], 90);
     let packed = ShipmentBatch::pack(
-        copies,
+        &mut copies,
         &sender.world().library,
         &sender.prompt.forth.sources,
     );

@@ -9,14 +9,18 @@ use crate::{Shell, attach};
 
 pub(super) fn settings(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Settings {
     let debugger = &shell.prompt.debugger;
-    let breakpoints = debugger
-        .breakpoints
-        .iter()
-        .map(|point| settings::Breakpoint {
-            name: point.name.clone(),
-            condition: point.condition.map(Into::into),
-            in_prompt: point.in_prompt,
-        });
+    let breakpoints = debugger.breakpoints.iter().cloned();
+    let breakpoints = breakpoints.map(
+        |Breakpoint {
+             name,
+             condition,
+             in_prompt,
+         }| settings::Breakpoint {
+            name,
+            condition: condition.map(Into::into),
+            in_prompt,
+        },
+    );
     let watches = debugger.watches.iter().map(|watch| match watch {
         Watch::Variable(name) => settings::Watch::Variable(name.clone()),
         Watch::Cell { name, address } => settings::Watch::Cell(name.clone(), *address),
@@ -45,10 +49,8 @@ pub(super) fn apply_settings(shell: &mut Shell<'_>, settings: Settings) {
     let (x, y) = settings.visiting;
     shell.prompt.visiting = Position { y, x };
     shell.prompt.set_attached(settings.attached.map(Pid));
-    (
-        shell.runtime.pace.paused,
-        shell.runtime.pace.ticks_per_second,
-    ) = (settings.paused, settings.pace.0);
+    shell.runtime.pace.paused = settings.paused;
+    shell.runtime.pace.ticks_per_second = settings.pace.0;
     shell.runtime.pace.restart(shell.now());
     let budget = usize::try_from(settings.history_budget.0).unwrap_or(usize::MAX);
     shell.runtime.timeline.set_budget(budget);
