@@ -74,6 +74,10 @@ fn a_long_chain_needs_no_stack_and_no_reranking() {
         );
     };
     let both = move || [(1..=LINKS).collect(), (1..=LINKS).rev().collect()].map(chain);
+    #[allow(
+        clippy::disallowed_types,
+        reason = "only a thread can be given a small stack"
+    )]
     let small_stack = std::thread::Builder::new().stack_size(128 << 10);
     small_stack.spawn(both).unwrap().join().unwrap();
 }

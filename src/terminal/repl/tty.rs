@@ -2,9 +2,9 @@
 
 use std::io;
 use std::os::fd::AsFd;
-use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use std::sync::mpsc::Sender;
+use std::sync::{Arc, Mutex, Once};
 use std::thread::{self, JoinHandle};
 use std::time::Duration;
 
@@ -36,6 +36,7 @@ impl Keyboard {
     /// With `stays_in_cbreak`, what is typed while a word runs waits unseen for the editor.
     pub fn take(stays_in_cbreak: bool) -> io::Result<Keyboard> {
         let original = tcgetattr(io::stdin())?;
+        restore_on_panic(&original);
         let mut cbreak = original.clone();
         cbreak.local_flags -= LocalFlags::ICANON | LocalFlags::ECHO;
         cbreak.control_chars[SpecialCharacterIndices::VMIN as usize] = 1;
@@ -83,6 +84,20 @@ impl Keyboard {
         self.retake()?;
         Ok((!bytes.is_empty()).then(|| String::from_utf8_lossy(&bytes).into_owned()))
     }
+}
+
+/// A panic aborts a release build, so no `Drop` would put the first settings back.
+fn restore_on_panic(original: &Termios) {
+    static HOOK: Once = Once::new();
+    HOOK.call_once(|| {
+        let (original, report) = (Mutex::new(original.clone()), std::panic::take_hook());
+        std::panic::set_hook(Box::new(move |panic| {
+            if let Ok(original) = original.lock() {
+                let _ = tcsetattr(io::stdin(), SetArg::TCSANOW, &original);
+            }
+            report(panic);
+        }));
+    });
 }
 
 /// Reads past the standard library's buffer, which would keep keys from the editor.

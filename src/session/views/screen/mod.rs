@@ -97,6 +97,10 @@ impl Entries {
         }
     }
 
+    pub fn is_empty(&self) -> bool {
+        self.len() == 0
+    }
+
     /// The [`Row::id`] of an entry.
     pub fn id(&self, index: usize) -> i64 {
         match self {
