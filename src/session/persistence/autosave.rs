@@ -172,7 +172,7 @@ pub(crate) fn persist(shell: &mut Shell<'_>) {
     with_autosave(shell, Autosave::keep_up);
 }
 
-/// How soon [`Session::persist`] has something to do.
+/// How soon [`persist`] has something to do.
 pub(crate) fn time_to_persist(runtime: &Runtime, prompt: &Prompt) -> Option<Duration> {
     let autosave = runtime.autosave.as_ref()?;
     let clock_runs = runtime.follows_real_time(prompt) && runtime.world().next_time(true).is_some();

@@ -1,6 +1,6 @@
 //! Fatal errors, bad source and limits.
 
-use super::Desk;
+use super::Rig;
 
 const STAGE: &str = "%am
 set silent = true
@@ -15,15 +15,15 @@ define u = @;";
 /// Runs one cycle of an entity `e` with these actions, which has to fail and to leave
 /// everything as it was.
 fn fatal(actions: &str) -> String {
-    let mut desk = Desk::new();
-    desk.ask(STAGE);
-    desk.ask(&format!(
+    let mut rig = Rig::new();
+    rig.ask(STAGE);
+    rig.ask(&format!(
         "entity e() {{ definition z = 0 action {actions}, true -> z = 1; out tuple(Z) }} e()"
     ));
     let look = "l ds l in l as print(count(Z))";
-    let before = desk.ask(look);
-    let answer = desk.enter("step");
-    assert_eq!(desk.ask(look), before);
+    let before = rig.ask(look);
+    let answer = rig.enter("step");
+    assert_eq!(rig.ask(look), before);
 
     let error = answer
         .error()
@@ -143,9 +143,9 @@ fn interference_names_both_actions_in_either_order() {
 
 #[test]
 fn bad_source_gets_its_place_and_changes_nothing() {
-    let mut desk = Desk::new();
-    desk.ask(STAGE);
-    let before = desk.ask("l en l ds l in");
+    let mut rig = Rig::new();
+    rig.ask(STAGE);
+    let before = rig.ask("l en l ds l in");
     for (source, marked, message) in [
         (
             "entity e(n) {}",
@@ -242,7 +242,7 @@ fn bad_source_gets_its_place_and_changes_nothing() {
         ("strat", "strat", "no statement begins with `strat`"),
         ("1 why", "1", "no statement begins with `1`"),
     ] {
-        let answer = desk.enter(source);
+        let answer = rig.enter(source);
         let error = answer
             .error()
             .unwrap_or_else(|| panic!("{source} is accepted"));
@@ -252,20 +252,20 @@ fn bad_source_gets_its_place_and_changes_nothing() {
             (marked, message)
         );
     }
-    assert_eq!(desk.ask("l en l ds l in"), before);
+    assert_eq!(rig.ask("l en l ds l in"), before);
 }
 
 #[test]
 fn nesting_is_limited_and_length_is_not() {
-    let mut desk = Desk::new();
-    desk.ask("%adm");
+    let mut rig = Rig::new();
+    rig.ask("%adm");
     let nested = |open: &str, close: &str, depth| {
         format!("?({}1{})", open.repeat(depth), close.repeat(depth))
     };
-    assert_eq!(desk.ask(&nested("(", ")", 99)), "1\n");
-    assert_eq!(desk.ask(&nested("abs(", ")", 99)), "1\n");
-    assert_eq!(desk.ask(&nested("1+", "", 9_999)), "10000\n");
-    assert_eq!(desk.ask(&nested("if 0 then 0 else ", "", 9_999)), "1\n");
+    assert_eq!(rig.ask(&nested("(", ")", 99)), "1\n");
+    assert_eq!(rig.ask(&nested("abs(", ")", 99)), "1\n");
+    assert_eq!(rig.ask(&nested("1+", "", 9_999)), "10000\n");
+    assert_eq!(rig.ask(&nested("if 0 then 0 else ", "", 9_999)), "1\n");
     for (open, close) in [
         ("(", ")"),
         ("-", ""),
@@ -276,7 +276,7 @@ fn nesting_is_limited_and_length_is_not() {
         ("0?0:", ""),
         ("0||1&&1==1<1+1*(", ")"),
     ] {
-        let answer = desk.enter(&nested(open, close, 101));
+        let answer = rig.enter(&nested(open, close, 101));
         assert_eq!(
             answer.error().unwrap().message,
             "this is nested more than 100 deep"
@@ -301,8 +301,8 @@ fn a_value_cannot_grow_without_bound() {
         ),
         ("1", "[v]", 17, "lists nest at most 16 deep"),
     ] {
-        let mut desk = Desk::new();
-        let answer = desk.enter(&format!(
+        let mut rig = Rig::new();
+        let answer = rig.enter(&format!(
             "%adm\nentity e() {{ definition v = {start} action true -> v = {growth} }} e() start"
         ));
         let message = &answer.error().unwrap().message;
@@ -315,15 +315,15 @@ fn a_value_cannot_grow_without_bound() {
 
 #[test]
 fn entities_that_breed_are_stopped() {
-    let mut desk = Desk::new();
+    let mut rig = Rig::new();
     // Each instance counts as 257 parts, for the string that it is passed.
-    desk.ask(&format!("%adm\nload = \"{}\";", "x".repeat(65_300)));
-    desk.ask("entity e(_n)(_s) { action true -> e(2 * _n)(_s); e(2 * _n + 1)(_s); delete e(_n) }");
-    let answer = desk.enter("e(1)(load) start");
+    rig.ask(&format!("%adm\nload = \"{}\";", "x".repeat(65_300)));
+    rig.ask("entity e(_n)(_s) { action true -> e(2 * _n)(_s); e(2 * _n + 1)(_s); delete e(_n) }");
+    let answer = rig.enter("e(1)(load) start");
     let message = &answer.error().unwrap().message;
     assert!(
         message.contains("cycle 12") && message.contains("past 1000000"),
         "{message}"
     );
-    assert!(desk.ask("status").contains("after 11 cycles"));
+    assert!(rig.ask("status").contains("after 11 cycles"));
 }

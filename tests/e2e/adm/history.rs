@@ -1,6 +1,6 @@
 //! Stepping, rewinding, saving and exporting, none of which changes a run.
 
-use super::Desk;
+use super::Rig;
 
 /// A little of everything: dice, instances that come and go, tuples and an agent.
 const MODEL: &str = r#"symbol SEEN  7 constant lucky
@@ -27,15 +27,15 @@ run
 
 const LOOK: &str = "%am\nstatus l en l in l ds l as\n%forth\n.tuples";
 
-fn model() -> Desk {
-    let mut desk = Desk::new();
-    desk.ask(MODEL);
-    desk
+fn model() -> Rig {
+    let mut rig = Rig::new();
+    rig.ask(MODEL);
+    rig
 }
 
 /// What the rest of a run prints, and the tick and the state that it ends in.
-fn finish(desk: &mut Desk) -> String {
-    desk.ask(&format!("settle now .\n{LOOK}"))
+fn finish(rig: &mut Rig) -> String {
+    rig.ask(&format!("settle now .\n{LOOK}"))
 }
 
 #[test]
@@ -60,7 +60,7 @@ fn an_image_goes_on_from_any_step() {
     let folder = tempfile::tempdir().unwrap();
     let image = folder.path().join("model.ron");
     for steps in (0..45).step_by(2) {
-        let (mut saved, mut loaded) = (model(), Desk::new());
+        let (mut saved, mut loaded) = (model(), Rig::new());
         saved.ask(&"2 step ".repeat(steps));
         saved.ask(&format!("save-session {}", image.display()));
         loaded.ask(&format!("load-session {}", image.display()));
@@ -77,7 +77,7 @@ fn an_image_goes_on_from_any_step() {
 fn an_image_keeps_replaced_entities_and_a_fatal_error() {
     let folder = tempfile::tempdir().unwrap();
     let image = folder.path().join("model.ron").display().to_string();
-    let (mut saved, mut loaded) = (Desk::new(), Desk::new());
+    let (mut saved, mut loaded) = (Rig::new(), Rig::new());
     saved
         .enter("%am\nmodel mine\nentity e(_n) { definition v[_n] = 1 action true -> w = _n } e(1)");
     saved.enter("entity e(_n) { action true print(_n) -> stop } e(2) start");
@@ -122,7 +122,7 @@ fn a_damaged_image_is_refused() {
     ] {
         assert!(whole.contains(sound), "{whole}");
         std::fs::write(&image, whole.replacen(sound, damaged, 1)).unwrap();
-        let answer = Desk::new().enter(&format!("load-session {}", image.display()));
+        let answer = Rig::new().enter(&format!("load-session {}", image.display()));
         let refusal = answer.error().unwrap().to_string();
         assert!(refusal.contains(cause), "{refusal}");
     }
@@ -130,31 +130,31 @@ fn a_damaged_image_is_refused() {
 
 #[test]
 fn rewinding_undoes_cycles_and_interventions() {
-    let mut desk = model();
-    desk.ask("2 step-activity 2 step-activity 1 ticks now");
-    let then = desk.ask(LOOK);
-    desk.ask("3 ticks\n%adm\nlog{\"new\"} = 0; spark(9)\n%forth\n5 ticks");
-    assert_ne!(desk.ask(LOOK), then);
-    desk.ask("rewind");
-    assert_eq!(desk.ask(LOOK), then);
+    let mut rig = model();
+    rig.ask("2 step-activity 2 step-activity 1 ticks now");
+    let then = rig.ask(LOOK);
+    rig.ask("3 ticks\n%adm\nlog{\"new\"} = 0; spark(9)\n%forth\n5 ticks");
+    assert_ne!(rig.ask(LOOK), then);
+    rig.ask("rewind");
+    assert_eq!(rig.ask(LOOK), then);
 }
 
 #[test]
 fn the_programmer_comes_before_a_cycle_that_has_begun() {
-    let mut desk = Desk::new();
-    desk.ask("%am\nentity e() { definition a = 1, b = 0 action b == 0 print(a) -> b = |a|; a = 5 } e() run");
+    let mut rig = Rig::new();
+    rig.ask("%am\nentity e() { definition a = 1, b = 0 action b == 0 print(a) -> b = |a|; a = 5 } e() run");
     assert!(
-        desk.ask("%forth\n1 step 1 step 1 step")
+        rig.ask("%forth\n1 step 1 step 1 step")
             .contains("> action 1 of e(): a = 5")
     );
-    assert_eq!(desk.ask("%am\ndefine a = 2; cont print(a, b)"), "2\n52\n");
+    assert_eq!(rig.ask("%am\ndefine a = 2; cont print(a, b)"), "2\n52\n");
 }
 
 #[test]
 fn an_export_builds_the_model_as_it_stands() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("model.fs").display().to_string();
-    let (mut first, mut second) = (Desk::new(), Desk::new());
+    let (mut first, mut second) = (Rig::new(), Rig::new());
     first.ask("%am\nset iterations = 3\nentity e(_n) { definition a[_n] = b + 1, c[_n] = |rand(999)| } e(1)");
     first.ask("define a[1] = 4; define b = a[1] * 2;\n%adm\nentity e(_n)(_s) { definition s{_n} is _s + \"!\" } e(2)(\"x\")");
     first.ask(&format!("%forth\nexport {file}"));

@@ -3,7 +3,7 @@
 use proptest::prelude::*;
 use proptest::test_runner::RngSeed;
 
-use super::Desk;
+use super::Rig;
 
 fn config(cases: u32) -> ProptestConfig {
     ProptestConfig {
@@ -81,8 +81,8 @@ proptest! {
             40,
         ),
     ) {
-        let (mut desk, mut sums) = (Desk::new(), vec![None::<Sum>; VARIABLES]);
-        desk.ask("%am");
+        let (mut rig, mut sums) = (Rig::new(), vec![None::<Sum>; VARIABLES]);
+        rig.ask("%am");
         for (variable, sum) in edits {
             let (statement, is_refused) = match &sum {
                 None => (format!("forget v{variable}"), sums[variable].is_none()),
@@ -92,25 +92,25 @@ proptest! {
                     (format!("define v{variable} = {constant}{added};"), is_circular)
                 }
             };
-            prop_assert_eq!(desk.enter(&statement).error().is_some(), is_refused, "{}", statement);
+            prop_assert_eq!(rig.enter(&statement).error().is_some(), is_refused, "{}", statement);
             if !is_refused {
                 sums[variable] = sum;
             }
             let questions: String = (0..VARIABLES).map(|n| format!("?(if v{n} == @ then -1 else v{n})")).collect();
             let plain: String = (0..VARIABLES).map(|n| format!("{}\n", plain_value(&sums, n).unwrap_or(-1))).collect();
-            prop_assert_eq!(desk.ask(&questions), plain);
+            prop_assert_eq!(rig.ask(&questions), plain);
         }
     }
 
     #[test]
     fn a_formula_reads_back_as_it_is_shown(formulas in prop::collection::vec(expression(), 10)) {
-        let mut desk = Desk::new();
-        desk.ask("%adm\nx = 2; xs = [1, [2]];");
+        let mut rig = Rig::new();
+        rig.ask("%adm\nx = 2; xs = [1, [2]];");
         for formula in formulas {
-            let value = desk.ask(&format!("?(({formula}) == @ ? @ : ({formula}))"));
-            let shown = desk.ask(&format!("f is {formula}; ?(f)"));
-            prop_assert_eq!(&desk.ask(&format!("{shown}; ?(f)")), &shown);
-            prop_assert_eq!(desk.ask("?(f == @ ? @ : f)"), value, "{}", shown);
+            let value = rig.ask(&format!("?(({formula}) == @ ? @ : ({formula}))"));
+            let shown = rig.ask(&format!("f is {formula}; ?(f)"));
+            prop_assert_eq!(&rig.ask(&format!("{shown}; ?(f)")), &shown);
+            prop_assert_eq!(rig.ask("?(f == @ ? @ : f)"), value, "{}", shown);
         }
     }
 
@@ -118,9 +118,9 @@ proptest! {
     fn the_systolic_array_gives_the_plain_product(a in matrix(), b in matrix()) {
         let cell = |i: usize, j: usize| (0..3).map(|k| a[i][k] * b[k][j]).sum::<i64>();
         let product = [0, 1, 2].map(|i| [0, 1, 2].map(|j| cell(i, j)));
-        let mut desk = Desk::new();
-        desk.ask("demo systolic\nsettle");
-        let printed = desk.ask(&format!("%adm\nA = {a:?}; B = {b:?}; beat = 0; cont"));
+        let mut rig = Rig::new();
+        rig.ask("demo systolic\nsettle");
+        let printed = rig.ask(&format!("%adm\nA = {a:?}; B = {b:?}; beat = 0; cont"));
         prop_assert_eq!(printed, format!("{product:?} is the plain product\n"));
     }
 
@@ -129,13 +129,13 @@ proptest! {
         dialect in prop::sample::select(vec!["%am", "%adm"]),
         lines in prop::collection::vec(prop::collection::vec(prop::sample::select(TOKENS.split(' ').collect::<Vec<_>>()), 1..9), 60),
     ) {
-        let mut desk = Desk::new();
+        let mut rig = Rig::new();
         for line in lines {
-            desk.0.load_code("jumble", &format!("{dialect}\n{}", line.join(" ")));
-            let answer = desk.enter("");
+            rig.0.load_code("jumble", &format!("{dialect}\n{}", line.join(" ")));
+            let answer = rig.enter("");
             prop_assert!(answer.error().is_none_or(|error| error.place.is_some()), "{:?}", answer);
         }
-        prop_assert_eq!(desk.ask("%am\nprint(6 * 7)"), "42\n");
+        prop_assert_eq!(rig.ask("%am\nprint(6 * 7)"), "42\n");
     }
 }
 
