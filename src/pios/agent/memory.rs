@@ -31,6 +31,7 @@ impl Executor<'_, '_> {
         }
     }
 
+    #[inline]
     pub(super) fn stack(&self, id: StackId) -> Result<&Stack, Trap> {
         match id.is_global() {
             true => self.toolbox()?.stacks.get(id),

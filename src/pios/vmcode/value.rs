@@ -94,10 +94,18 @@ pub(super) fn unsigned(bytes: &[u8]) -> usize {
 }
 
 /// A value, as the bytes that it takes on a stack.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Debug, PartialEq, Eq)]
 pub struct Value {
     ty: Type,
     bytes: SmallVec<[u8; 16]>,
+}
+
+/// `SmallVec` clones item by item, and most instructions clone a value.
+impl Clone for Value {
+    fn clone(&self) -> Value {
+        let bytes = SmallVec::from_slice(&self.bytes);
+        Value { ty: self.ty, bytes }
+    }
 }
 
 impl Value {
