@@ -7,6 +7,7 @@ use include_dir::{Dir, File, include_dir};
 
 /// The words that are written in Forth, in the order in which they are compiled.
 pub const PRELUDE: &str = concat!(
+    include_str!("prelude/data.fs"),
     include_str!("prelude/core.fs"),
     include_str!("prelude/numbers.fs"),
     include_str!("prelude/double.fs"),
@@ -20,6 +21,10 @@ pub const PRELUDE: &str = concat!(
     include_str!("prelude/gforth.fs"),
     include_str!("prelude/cluster.fs"),
 );
+
+/// Every built-in word, on the line whose number is its row, and the address of its data.
+/// Lines are only ever added, at the end.
+pub const ROWS: &str = include_str!("rows.txt");
 
 /// What the names of built-in files begin with, in messages and for `include`.
 pub const ROOT: &str = "words";

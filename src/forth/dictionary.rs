@@ -12,6 +12,9 @@ use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 /// A set of names that is searched as one.
+///
+/// Programs keep these numbers in images, so they are fixed for good. The programmer's
+/// wordlists run from 3 to [`limits::WORDLISTS`], and a further built-in one has to lie above.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Wordlist(pub u32);
 
@@ -19,9 +22,20 @@ impl Wordlist {
     pub const FORTH: Wordlist = Wordlist(1);
     pub const EDITOR: Wordlist = Wordlist(2);
 
-    /// Its position among all wordlists. Number 0 lies past their end.
-    pub(super) fn index(self) -> usize {
-        (self.0 as usize).wrapping_sub(1)
+    pub const BUILT_IN: &[(Wordlist, &str)] =
+        &[(Wordlist::FORTH, "forth"), (Wordlist::EDITOR, "editor")];
+
+    const FIRST_OWN: usize = 3;
+
+    /// The programmer's wordlist at a position, if there can be so many.
+    pub fn own(index: usize) -> Option<Wordlist> {
+        let number = Wordlist::FIRST_OWN + index;
+        (number <= limits::WORDLISTS).then_some(Wordlist(number as u32))
+    }
+
+    /// Its position among the programmer's wordlists. A built-in one lies past their end.
+    pub fn index(self) -> usize {
+        (self.0 as usize).wrapping_sub(Wordlist::FIRST_OWN)
     }
 }
 
@@ -139,8 +153,8 @@ pub struct Dictionary {
     pub order: Vec<Wordlist>,
     /// Where new names go.
     pub current: Wordlist,
-    /// The name of each wordlist, which may be empty.
-    pub wordlists: Vec<Name>,
+    /// The name of each of the programmer's wordlists, which may be empty.
+    pub own_wordlists: Vec<Name>,
 }
 
 impl Dictionary {
@@ -154,13 +168,16 @@ impl Dictionary {
             user: Layer::default(),
             order: Dictionary::FIRST_ORDER.to_vec(),
             current: Wordlist::FORTH,
-            wordlists: vec!["forth".into(), "editor".into()],
+            own_wordlists: Vec::new(),
         }
     }
 
     /// A wordlist's name, if there is such a wordlist.
     pub fn wordlist_name(&self, list: Wordlist) -> Option<&str> {
-        self.wordlists.get(list.index()).map(|name| &**name)
+        match Wordlist::BUILT_IN.iter().find(|&&(other, _)| other == list) {
+            Some((_, name)) => Some(name),
+            None => self.own_wordlists.get(list.index()).map(|name| &**name),
+        }
     }
 
     pub fn segments(&self) -> Segments<'_> {

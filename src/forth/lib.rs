@@ -23,6 +23,7 @@ mod number;
 mod outer;
 mod parsing;
 mod primitives;
+mod rows;
 mod space;
 mod system;
 
@@ -53,6 +54,7 @@ pub use input::{Input, InputKind, past_interpreter_line};
 pub use number::{Literal, Number};
 pub use parsing::Token;
 pub use primitives::{Dialect, PRIMITIVES, Primitive};
+pub use rows::RowNames;
 pub use space::{RegionId, Space};
 pub use system::System;
 

@@ -36,10 +36,7 @@ impl Dictionary {
     pub fn entry(&self, token: NameToken) -> Option<&Entry> {
         match token {
             NameToken::Own(index) => self.user.entries().get(index as usize),
-            NameToken::BuiltIn(row) => {
-                let next = self.system.entries().get(self.built_in_before(row));
-                next.filter(|entry| entry.xt.row == row)
-            }
+            NameToken::BuiltIn(row) => self.system.entries().get(self.built_in_place(row)?),
         }
     }
 
@@ -57,7 +54,7 @@ impl Dictionary {
         let (own, built_in) = match newer {
             None => (own, built_in),
             Some(NameToken::Own(index)) => (own.get(..index as usize)?, built_in),
-            Some(NameToken::BuiltIn(row)) => (&own[..0], &built_in[..self.built_in_before(row)]),
+            Some(NameToken::BuiltIn(row)) => (&own[..0], &built_in[..self.built_in_place(row)?]),
         };
         if let Some(index) = own.iter().rposition(|entry| entry.wordlist == list) {
             return Some(NameToken::Own(index as u32));
@@ -66,9 +63,8 @@ impl Dictionary {
         Some(NameToken::BuiltIn(entry.xt.row))
     }
 
-    /// How many built-in entries have a lower row. They are in the order of their rows.
-    fn built_in_before(&self, row: Ref) -> usize {
-        let entries = self.system.entries();
-        entries.partition_point(|entry| entry.xt.row < row)
+    fn built_in_place(&self, row: Ref) -> Option<usize> {
+        let mut entries = self.system.entries().iter();
+        entries.position(|entry| entry.xt.row == row)
     }
 }

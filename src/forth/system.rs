@@ -8,6 +8,7 @@ use basement_vm::platform::Sandbox;
 use basement_vm::source::{Severity, Span};
 
 use super::builtins::{self, Action, Builtin, Timing};
+use super::rows::{Renumbering, RowNames};
 use super::{
     Break, Control, Declaration, Dialect, Done, Forth, Layer, Pause, Primitive, Role, Space,
 };
@@ -16,21 +17,23 @@ use super::{
 #[derive(Debug, Default)]
 pub struct System {
     pub layer: Arc<Layer>,
+    pub names: RowNames,
     pub space: Space,
     /// The source of the words that are written in Forth.
     pub(crate) prelude: &'static str,
     /// What each `SYS` instruction does.
     builtins: Vec<Builtin>,
-    /// The declarations of the first rows of the LUT. The prelude's rows follow.
-    declarations: Vec<Declaration>,
+    /// The declaration of each row of the LUT that is not the prelude's.
+    declarations: Vec<Option<Declaration>>,
 }
 
 impl System {
-    /// Builds the system. `foreign` declares the words that the session runs.
+    /// Builds the system. `rows` lists its words in the order of their rows, and `foreign`
+    /// declares those that the session runs.
     ///
     /// This must not be generic: the words that it lists would then be compiled in its
     /// caller's crate, which is not optimised.
-    pub fn new(prelude: &'static str, foreign: &[Declaration]) -> System {
+    pub fn new(prelude: &'static str, rows: &str, foreign: &[Declaration]) -> System {
         let controls = Control::WORDS.iter().map(|&(declaration, word)| Builtin {
             declaration,
             timing: Timing::Compiler,
@@ -51,8 +54,8 @@ impl System {
         let builtins: Vec<Builtin> = own.chain(controls).chain(foreign).collect();
         let declared = builtins.iter().map(|builtin| builtin.declaration);
         let primitives = Primitive::all(Dialect::Prompt).map(|primitive| primitive.declaration);
+        let mut declarations: Vec<_> = declared.chain(primitives).map(Some).collect();
         let bare = Arc::new(System {
-            declarations: declared.chain(primitives).collect(),
             builtins,
             prelude,
             ..System::default()
@@ -62,12 +65,19 @@ impl System {
         if let Err(error) = forth.boot() {
             panic!("the prelude does not compile: {error}");
         }
+        assert!(
+            forth.dictionary.own_wordlists.is_empty(),
+            "a built-in wordlist belongs in `Wordlist::BUILT_IN`"
+        );
         let (mut layer, mut space) = (forth.dictionary.user, forth.space);
+        let (moves, names) = Renumbering::apply(rows, &mut layer);
+        declarations.resize(layer.roles.len(), None);
+        moves.arrange(&mut declarations);
         layer.seal();
         let (cells, _) = space.bytes.as_chunks_mut();
         for cell in cells {
             if let Some(xt) = Xt::from_cell(Cell::from_le_bytes(*cell)) {
-                *cell = Xt::global(xt.row).to_cell().to_le_bytes();
+                *cell = Xt::global(moves.row(xt.row)).to_cell().to_le_bytes();
             }
         }
         assert!(
@@ -79,22 +89,27 @@ impl System {
         System {
             prelude,
             layer: Arc::new(layer),
+            names,
             space,
             builtins: bare.builtins.clone(),
-            declarations: bare.declarations.clone(),
+            declarations,
         }
     }
 
     /// The declaration of a word that is not written in Forth.
     pub fn declaration(&self, xt: Xt) -> Option<&Declaration> {
-        self.declarations
-            .get(xt.row.index())
-            .filter(|_| xt.segment == Segment::GLOBAL)
+        let declaration = self.declarations.get(xt.row.index())?.as_ref();
+        declaration.filter(|_| xt.segment == Segment::GLOBAL)
+    }
+
+    /// The declaration of the word that a `SYS` instruction runs.
+    pub fn builtin(&self, number: u32) -> Option<&Declaration> {
+        Some(&self.builtins.get(number as usize)?.declaration)
     }
 
     /// The name of the word that a `SYS` instruction runs.
     pub fn builtin_name(&self, number: u32) -> Option<&'static str> {
-        Some(self.builtins.get(number as usize)?.declaration.name)
+        Some(self.builtin(number)?.name)
     }
 
     /// The instructions of a primitive, or of a word written in Rust.

@@ -1,51 +1,44 @@
 //! The names by which an image refers to the built-in words.
 //!
 //! An image may hold any of them, internal ones too, so none can ever be withdrawn.
-//! A word is free to move between Rust and Forth, and to any row or address.
+//! A word is free to move between Rust and Forth, and keeps its row and address.
 
 use std::ops::Range;
 
 use basement_forth::{Role, Space, System};
 use basement_vm::machine::{Cell, Op, Ref};
-use rustc_hash::FxHashMap;
 
 use super::flaw::Checked;
+
+/// The address in its own code that `newline` gave in release 0.1.0, and the buffer that has
+/// taken its place.
+const OLD_NEWLINE: (Cell, &str) = (0x4000_0000_6538, "(newline)");
 
 #[derive(Debug)]
 pub struct Builtins<'a> {
     pub system: &'a System,
-    /// The name of each row. They all differ, and have no spaces.
-    names: Vec<String>,
-    rows: FxHashMap<String, Ref>,
 }
 
 impl<'a> Builtins<'a> {
     pub fn of(system: &'a System) -> Builtins<'a> {
-        let (mut names, mut rows) = (Vec::new(), FxHashMap::default());
-        // If two words have one name, the newer keeps it and the older gets a `~`.
-        for (row, entry) in system.layer.code.rows().rev() {
-            let mut name = entry.name.replace(char::is_whitespace, "/");
-            while rows.contains_key(&name) {
-                name.push('~');
-            }
-            rows.insert(name.clone(), row);
-            names.push(name);
-        }
-        names.reverse();
-        Builtins {
-            system,
-            names,
-            rows,
-        }
+        Builtins { system }
     }
 
     pub fn name(&self, row: Ref) -> Option<&str> {
-        self.names.get(row.index()).map(String::as_str)
+        self.system.names.name(row)
     }
 
     pub fn row(&self, name: &str) -> Checked<Ref> {
         let missing = || format!("this basement has no built-in word `{name}`");
-        Ok(self.rows.get(name).copied().ok_or_else(missing)?)
+        Ok(self.system.names.row(name).ok_or_else(missing)?)
+    }
+
+    /// What a number that an older release has saved is in this one.
+    pub fn migrate(&self, cell: Cell) -> Checked<Cell> {
+        match OLD_NEWLINE {
+            (old, buffer) if cell == old => self.address_of(buffer),
+            _ => Ok(cell),
+        }
     }
 
     /// The instruction for a word that was written in Rust when the image was saved.
@@ -56,9 +49,9 @@ impl<'a> Builtins<'a> {
 
     /// The prelude's variables and buffers, each with the addresses up to the next.
     pub fn variables(&self) -> Vec<(&str, Range<Cell>)> {
-        let roles = self.names.iter().zip(&self.system.layer.roles);
+        let roles = self.system.names.all().iter().zip(&self.system.layer.roles);
         let mut fields: Vec<(&str, Cell)> = roles
-            .filter_map(|(name, role)| Some((name.as_str(), role.data_field()?)))
+            .filter_map(|(name, role)| Some((&**name, role.data_field()?)))
             .collect();
         fields.sort_by_key(|&(_, address)| address);
         let ends = fields.iter().skip(1).map(|&(_, next)| next);

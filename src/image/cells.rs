@@ -1,8 +1,7 @@
 //! Cells as text: ``42 :SENSOR `dup 0*100``.
 //!
-//! A symbol is written by name after a colon, to be read by people. The execution
-//! token of a built-in word is written by name after a backquote, since its number differs
-//! between releases. A star says how often a cell is repeated.
+//! To be read by people, a symbol is written by name after a colon, and the execution
+//! token of a built-in word after a backquote. A star says how often a cell is repeated.
 
 use std::fmt::Write;
 
@@ -114,7 +113,8 @@ impl<'a> Spelling<'a> {
             return Ok(Xt::global(builtins.row(name)?).to_cell());
         }
         let number = word.parse();
-        Ok(number.map_err(|_| format!("`{word}` is neither a number nor a `:symbol`"))?)
+        let cell = number.map_err(|_| format!("`{word}` is neither a number nor a `:symbol`"))?;
+        self.builtins.map_or(Ok(cell), |it| it.migrate(cell))
     }
 
     pub fn read_symbol(self, word: &str) -> Checked<Symbol> {

@@ -131,8 +131,7 @@ fn read_instruction(mnemonic: &str, operands: &[&str], spelling: Spelling<'_>) -
     Ok(op.ok_or_else(|| format!("these operands do not fit `{mnemonic}`"))?)
 }
 
-/// Whether its operand is a row of the global dictionary. A built-in word's row may differ
-/// between releases, so it is written by name.
+/// Whether its operand is a row of the global dictionary. A built-in word's is written by name.
 fn names_global_word(op: Op) -> bool {
     op.instruction().operands == [Operand::GlobalRow]
 }

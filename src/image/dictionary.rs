@@ -81,7 +81,7 @@ impl Dictionary {
             current,
             // The system's layer is built in, and the wordlists are saved with the word sets.
             system: _,
-            wordlists: _,
+            own_wordlists: _,
         } = dictionary;
         let Layer {
             code,

@@ -69,7 +69,7 @@ impl Prompt {
             files,
             blocks,
             substitutions,
-            wordlists: &dictionary.wordlists,
+            wordlists: &dictionary.own_wordlists,
         };
         let spelling = Spelling {
             symbols: Some(symbols),

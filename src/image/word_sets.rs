@@ -14,6 +14,9 @@ use super::builtins::Builtins;
 use super::cells::Spelling;
 use super::values::is_default;
 
+/// The built-in wordlists whose numbers come before the programmer's.
+const FIRST_WORDLISTS: [&str; 2] = ["forth", "editor"];
+
 #[derive(Debug, Default, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
 pub struct Section {
@@ -177,7 +180,11 @@ impl WordSets<'_> {
             strings,
             next_string: space.next_string,
             transient,
-            wordlists: wordlists.iter().map(ToString::to_string).collect(),
+            wordlists: FIRST_WORDLISTS
+                .into_iter()
+                .chain(wordlists.iter().map(|name| &**name))
+                .map(str::to_owned)
+                .collect(),
             substitutions: substitutions
                 .iter()
                 .map(|(name, text)| (name.clone(), Bytes::of(text, spelling)))
@@ -205,9 +212,8 @@ pub fn load(section: Section, forth: &mut Forth) -> Result<(), String> {
         section.wordlists.len() <= limits::WORDLISTS,
         "the list of wordlists",
     )?;
-    if section.wordlists.len() > forth.dictionary.wordlists.len() {
-        forth.dictionary.wordlists = section.wordlists.into_iter().map(Into::into).collect();
-    }
+    let own = section.wordlists.into_iter().skip(FIRST_WORDLISTS.len());
+    forth.dictionary.own_wordlists = own.map(Into::into).collect();
     let mut room = limits::STRING_BYTES;
     for (name, text) in section.substitutions {
         let text = text.unpack("a substitution", room, with_names(&builtins))?;

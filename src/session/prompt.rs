@@ -11,6 +11,7 @@ use basement_vm::node::Position;
 use basement_vm::platform::Platform;
 use basement_vm::source::{Diagnostic, Report, Severity, printable};
 use basement_vm::world::World;
+use basement_words::{PRELUDE, ROWS};
 
 use crate::debug::Debugger;
 use crate::faults::FaultLog;
@@ -23,7 +24,7 @@ use crate::persistence::Saved;
 use crate::{Output, Shell, words};
 
 pub(crate) static SYSTEM: LazyLock<Arc<System>> =
-    LazyLock::new(|| Arc::new(System::new(basement_words::PRELUDE, &words::declarations())));
+    LazyLock::new(|| Arc::new(System::new(PRELUDE, ROWS, &words::declarations())));
 
 /// What the prompt's process is doing.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

@@ -40,11 +40,6 @@
 \ Print the text up to the next closing parenthesis, at once.
 : .( ( "text" -- ) [char] ) parse type ; immediate
 
-\ A scratch buffer of 4096 bytes.
-create pad ( -- addr ) 4096 allot
-
-257 buffer: (parsed)
-
 \ Parse up to a delimiter, after any leading ones, into a counted string.
 : word ( char "text" -- c-addr )
   (word) dup 255 > if -18 throw then

@@ -16,8 +16,6 @@
 : slurp-file ( addr u -- addr' u' )
   r/o open-file throw dup >r ['] slurp-fid catch  r> close-file drop  throw ;
 
-variable (byte)
-
 \ Write one byte to a file.
 : emit-file ( char file -- ior ) swap (byte) c!  (byte) 1 rot write-file ;
 
@@ -35,9 +33,6 @@ variable (byte)
 
 \ Use another block file than blocks.fb.
 : use ( "file" -- ) (path) open-blocks ;
-
-\ The cell that holds the number of the block that was listed last.
-variable scr ( -- addr )
 
 \ Print a block as 16 lines of 64 characters.
 : list ( u -- )

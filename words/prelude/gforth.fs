@@ -46,7 +46,7 @@
 : save-mem ( addr u -- addr' u ) dup allocate throw swap  2dup 2>r move 2r> ;
 
 \ A string of one line end.
-: newline ( -- addr u ) s\" \n" ;
+: newline ( -- addr u ) (newline) 1 ;
 
 \ Print a number in base ten, whatever the base is.
 : dec. ( n -- ) 0 (dec.r) space ;
@@ -79,9 +79,6 @@
 
 \ Print a word's name.
 : .name ( nt -- ) name>string type space ;
-
-\ A switch that programs turn off. Redefining a word gives no warning in any case.
-variable warnings ( -- addr )
 
 \ Like `?dup if`.
 : ?dup-if ( x -- x | ) postpone ?dup postpone if ; immediate compile-only

@@ -6,9 +6,7 @@
 \ Read and print numbers in base sixteen.
 : hex ( -- ) #16 base ! ;
 
-256 buffer: (picture)
-here constant (picture-end)
-variable (held)  (picture-end) (held) !
+(picture-end) (held) !
 
 \ Begin a picture of a number.
 : <# ( -- ) (picture-end) (held) ! ;

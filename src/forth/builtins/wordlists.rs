@@ -38,19 +38,21 @@ fn pop_wordlist(forth: &mut Forth) -> Done<Wordlist> {
 }
 
 fn new_wordlist(forth: &mut Forth) -> Done {
-    let names = &mut forth.dictionary.wordlists;
-    if names.len() >= limits::WORDLISTS {
+    let names = &mut forth.dictionary.own_wordlists;
+    let Some(list) = Wordlist::own(names.len()) else {
         let cause = format!("there can be at most {} wordlists", limits::WORDLISTS);
         return Err(Fault::new(Fault::DICTIONARY_FULL, cause).into());
-    }
+    };
     names.push("".into());
-    forth.push(forth.dictionary.wordlists.len() as Cell)
+    forth.push(list.into())
 }
 
 fn name_wordlist(forth: &mut Forth) -> Done {
     let list = pop_wordlist(forth)?;
     let name = forth.dictionary.latest()?.name.clone();
-    forth.dictionary.wordlists[list.index()] = name;
+    if let Some(own) = forth.dictionary.own_wordlists.get_mut(list.index()) {
+        *own = name;
+    }
     Ok(())
 }
 

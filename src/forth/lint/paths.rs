@@ -217,10 +217,7 @@ impl Linter<'_> {
             )?,
             Op::CallGlobal(row) => self.call(Xt::global(row), &mut stack)?,
             Op::Sys(number) => {
-                let declared = self
-                    .forth
-                    .system
-                    .declaration(Xt::global(Ref::at(number as usize)))?;
+                let declared = self.forth.system.builtin(number)?;
                 stack.apply(Comment::parse(declared.effect).effect()?)?;
             }
 

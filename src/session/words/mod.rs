@@ -9,6 +9,8 @@ mod living;
 mod measuring;
 mod mesh;
 #[cfg(test)]
+mod pinned;
+#[cfg(test)]
 mod reference;
 mod sessions;
 mod time;

@@ -132,15 +132,21 @@ impl Op {
 
     /// The same instruction with another value for true, if it is a comparison.
     pub fn with_truth(self, truth: i8) -> Op {
+        self.with_operand(Operand::Truth, truth.into())
+    }
+
+    /// The same instruction for another row of its frame's LUT, if it names one.
+    pub fn with_row(self, row: Ref) -> Op {
+        self.with_operand(Operand::Row, row.into())
+    }
+
+    fn with_operand(self, kind: Operand, value: Cell) -> Op {
         let instruction = self.instruction();
-        if !instruction.operands.contains(&Operand::Truth) {
+        if !instruction.operands.contains(&kind) {
             return self;
         }
         let operands = self.operands().into_iter().zip(instruction.operands);
-        let mut operands = operands.map(|(operand, &kind)| match kind {
-            Operand::Truth => truth.into(),
-            _ => operand,
-        });
+        let mut operands = operands.map(|(old, &other)| if other == kind { value } else { old });
         Op::build(instruction.opcode, &mut operands).unwrap_or(self)
     }
 

@@ -120,6 +120,42 @@ fn format_1_opens_whole() {
     }
 }
 
+/// Neither the image nor what is expected of it may ever change.
+#[test]
+fn format_1_keeps_the_numbers_that_built_in_words_have_given_out() {
+    let mut rig = open(&in_repository("tests/images/built-ins-1.ron"));
+    let probes = [
+        ("pictured type  counted count type", "1234parsed"),
+        (
+            "scratch pad = .  scratch 10 type  in-pad",
+            "-1 in the padthe",
+        ),
+        ("line-end type  ends-line", "\n\n"),
+        ("listed scr = .  scr ?  quiet warnings = .", "-1 7 -1 "),
+        ("4 odd 1+ @ execute .  odd 9 + @ pad = .", "-4 -1 "),
+        ("KEPT 0b100 3 in  ' abs = .  pad = .", "-1 -1 "),
+        ("second-own .  wordlist .  editors .", "4 5 2 "),
+        ("second-own >order  hidden .  previous", "42 "),
+        (
+            "also first-own order previous",
+            "first-own forth forth  (new words go into forth) ",
+        ),
+        (
+            "1 2 compiled",
+            "3 0 1 2 0 3 two 8 counted a\tb 7 4 3 2.5 -2 9 ",
+        ),
+        (": try postponing ;  6 try .", "6 "),
+        (
+            ": moved 729 1 do tokens i 1- cells + @ $ffff and i <> if i . then loop ;  moved",
+            "",
+        ),
+        ("forget-the-rest  [defined] nine .", "0 "),
+    ];
+    for (code, expected) in probes {
+        assert_eq!(rig.run(code), expected, "{code}");
+    }
+}
+
 #[test]
 fn format_1_opens_whole_in_the_other_notations() {
     let folder = in_repository("tests/images");
