@@ -11,6 +11,7 @@ use std::path::Path;
 use std::str::FromStr;
 
 use basement_native::Native;
+use basement_vm::platform::Access;
 use basement_vm::source::read_text;
 use ring::hmac;
 use serde::{Deserialize, Serialize};
@@ -207,13 +208,8 @@ pub(super) fn write_privately(path: &Path, text: &str) -> Result<(), ClusterErro
         if path.metadata().is_ok_and(|existing| !existing.is_file()) {
             return Err(io::Error::other("it is not a plain file"));
         }
-        let folder = path
-            .parent()
-            .filter(|folder| !folder.as_os_str().is_empty());
-        let mut draft = tempfile::NamedTempFile::new_in(folder.unwrap_or(Path::new(".")))?;
-        draft.write_all(text.as_bytes())?;
-        draft.as_file().sync_all()?;
-        Ok(draft.persist(path).map(drop)?)
+        let write = Box::new(|file: &mut dyn Write| file.write_all(text.as_bytes()));
+        basement_native::replace(path, Access::Private, write)
     };
     write()
         .map_err(|error| ClusterError::Refused(format!("cannot write {}: {error}", path.display())))

@@ -1,13 +1,15 @@
 //! The operating system's files.
 
 use std::fs::{self, TryLockError};
-use std::io::{self, BufWriter, Read, Seek, SeekFrom, Write};
+use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 
-use basement_vm::platform::{Creation, File, FileSystem, Lock, Metadata, OpenMode, WriteContents};
+use basement_vm::platform::{
+    Access, Creation, File, FileSystem, Lock, Metadata, OpenMode, WriteContents,
+};
 use directories::ProjectDirs;
 
-use crate::Native;
+use crate::{Native, access, replace};
 
 impl FileSystem for Native {
     fn open(&self, path: &Path, mode: OpenMode) -> io::Result<Box<dyn File>> {
@@ -20,32 +22,23 @@ impl FileSystem for Native {
             Creation::Truncate => options.create(true).truncate(true),
             Creation::New => options.create_new(true),
         };
-        Ok(Box::new(NativeFile(options.open(path)?)))
+        if mode.access == Access::Private {
+            access::create_privately(options);
+        }
+        let file = options.open(path)?;
+        if mode.access == Access::Private {
+            // It may have been there already. Not every file system has permissions.
+            let _ = access::make_private(&file);
+        }
+        Ok(Box::new(NativeFile(file)))
     }
 
     fn replace(&self, path: &Path, write: WriteContents<'_>) -> io::Result<()> {
-        let existing = fs::metadata(path).ok();
-        if existing.as_ref().is_some_and(|it| !it.is_file()) {
-            // A device or a pipe has no old contents to keep, and must not be replaced.
-            return write(&mut fs::File::create(path)?);
-        }
-        // A link is written through, not replaced.
-        let path = path.canonicalize().unwrap_or_else(|_| path.to_owned());
-        let folder = path.parent().filter(|it| !it.as_os_str().is_empty());
-        let folder = folder.unwrap_or(Path::new("."));
-        let mut draft = tempfile::Builder::new()
-            .prefix(".basement-")
-            .make_in(folder, |path| fs::File::create_new(path))?;
-        if let Some(existing) = existing {
-            draft.as_file().set_permissions(existing.permissions())?;
-        }
-        let mut buffered = BufWriter::new(draft.as_file_mut());
-        write(&mut buffered)?;
-        buffered.into_inner()?.sync_all()?;
-        draft.persist(&path)?;
-        // The new name is on disk only once its folder is. Not every system can be asked for that.
-        let _ = fs::File::open(folder).and_then(|folder| folder.sync_all());
-        Ok(())
+        replace::replace(path, Access::Usual, write)
+    }
+
+    fn check_writable(&self, path: &Path) -> io::Result<()> {
+        replace::check_writable(path)
     }
 
     fn remove(&self, path: &Path) -> io::Result<()> {
@@ -65,6 +58,10 @@ impl FileSystem for Native {
 
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
         path.canonicalize()
+    }
+
+    fn real_path(&self, path: &Path) -> PathBuf {
+        replace::real_path(path)
     }
 
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>> {

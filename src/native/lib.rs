@@ -6,7 +6,9 @@
     reason = "it is outside the core"
 )]
 
+mod access;
 mod files;
+mod replace;
 
 use std::io::{self, Write};
 use std::sync::{LazyLock, Mutex, PoisonError};
@@ -14,6 +16,8 @@ use std::time::{Duration, Instant, SystemTime, UNIX_EPOCH};
 
 use basement_vm::platform::{FileSystem, Platform};
 use sysinfo::{MemoryRefreshKind, ProcessRefreshKind, ProcessesToUpdate, RefreshKind, System};
+
+pub use replace::replace;
 
 #[derive(Debug)]
 pub struct Native;

@@ -37,8 +37,12 @@ pub trait Platform: Debug + Send + Sync {
 pub trait FileSystem {
     fn open(&self, path: &Path, mode: OpenMode) -> io::Result<Box<dyn File>>;
 
-    /// Writes a file so that a crash or a full disk leaves the old one whole.
+    /// Writes a file so that a crash or a full disk leaves the old one whole. It keeps its
+    /// links, owner and permissions.
     fn replace(&self, path: &Path, write: WriteContents<'_>) -> io::Result<()>;
+
+    /// Fails if the file is there, and `replace` would refuse it.
+    fn check_writable(&self, path: &Path) -> io::Result<()>;
 
     fn remove(&self, path: &Path) -> io::Result<()>;
 
@@ -48,6 +52,9 @@ pub trait FileSystem {
 
     /// The absolute path without links. The file has to exist.
     fn canonicalize(&self, path: &Path) -> io::Result<PathBuf>;
+
+    /// One name for a file, by whatever way it is reached and whether or not it exists.
+    fn real_path(&self, path: &Path) -> PathBuf;
 
     /// The paths of what is in a folder, in any order.
     fn list(&self, folder: &Path) -> io::Result<Vec<PathBuf>>;
@@ -79,6 +86,16 @@ pub struct OpenMode {
     pub read: bool,
     pub write: bool,
     pub creation: Creation,
+    pub access: Access,
+}
+
+/// Who may read a file that is written.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Access {
+    /// Whoever could before, or for a new file whoever the system says.
+    Usual,
+    /// Only its owner.
+    Private,
 }
 
 /// What opening does about a file that is there, and about one that is not.
@@ -100,6 +117,7 @@ impl OpenMode {
         read: true,
         write: false,
         creation: Creation::Never,
+        access: Access::Usual,
     };
 
     pub const fn write(creation: Creation) -> OpenMode {
@@ -107,6 +125,17 @@ impl OpenMode {
             read: false,
             write: true,
             creation,
+            access: Access::Usual,
+        }
+    }
+
+    /// For a file that basement makes unasked, and that holds what was typed.
+    pub const fn private(creation: Creation) -> OpenMode {
+        OpenMode {
+            read: true,
+            write: true,
+            creation,
+            access: Access::Private,
         }
     }
 }
@@ -138,6 +167,11 @@ impl dyn Platform + '_ {
 
     pub fn canonicalize(&self, path: &Path) -> io::Result<PathBuf> {
         self.files()?.canonicalize(path)
+    }
+
+    pub fn real_path(&self, path: &Path) -> PathBuf {
+        let real = self.files().map(|files| files.real_path(path));
+        real.unwrap_or_else(|_| path.to_owned())
     }
 
     pub fn home(&self) -> Option<PathBuf> {

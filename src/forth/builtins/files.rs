@@ -89,6 +89,7 @@ fn open(forth: &mut Forth, afresh: bool) -> Done {
         } else {
             Creation::Never
         },
+        ..OpenMode::READ
     };
     let opened = match mode & (READS | WRITES) {
         0 => Err(Fault::new(

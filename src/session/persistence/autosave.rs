@@ -9,10 +9,11 @@ use std::time::Duration;
 use basement_forth::{Done, Want, file_fault};
 use basement_image::settings::Bookmark;
 use basement_vm::machine::Fault;
+use basement_vm::platform::{Creation, OpenMode};
 use basement_vm::source::{Diagnostic, Severity, Span};
 use basement_vm::world::Moment;
 
-use super::journal::{Journal, real_path};
+use super::journal::Journal;
 use super::writer::{SaveNumber, Writer};
 use super::{images, unsaved};
 use crate::{Prompt, Runtime, Shell, State};
@@ -72,10 +73,10 @@ fn start_keeping(shell: &mut Shell<'_>, path: &Path) -> Done {
     journal.start_afresh()?;
     let writer = Writer::start(
         &shell.prompt.forth.platform,
-        real_path(shell.prompt.platform(), path),
+        shell.prompt.platform().real_path(path),
     );
     shell.runtime.autosave = Some(Autosave {
-        path: real_path(shell.prompt.platform(), path),
+        path: shell.prompt.platform().real_path(path),
         writer: writer.map_err(|error| file_fault("write", path, &error))?,
         bookmark: Bookmark {
             journal: journal.number,
@@ -121,6 +122,10 @@ fn offer_recovered(
     let switch = notation
         .map(|name| format!("%{name}\n"))
         .unwrap_or_default();
+    let created = prompt
+        .platform()
+        .open(&path, OpenMode::private(Creation::New));
+    drop(created.map_err(|error| file_fault("write", &path, &error))?);
     super::write_file(prompt.platform(), &path, |file| {
         write!(file, "{switch}{lines}")
     })?;
@@ -144,7 +149,7 @@ fn offer_recovered(
 
 pub(super) fn is_kept_in(shell: &Shell<'_>, path: &Path) -> bool {
     let autosave = shell.runtime.autosave.as_ref();
-    autosave.is_some_and(|autosave| autosave.path == real_path(shell.prompt.platform(), path))
+    autosave.is_some_and(|autosave| autosave.path == shell.prompt.platform().real_path(path))
 }
 
 /// Lends the autosave, if there is one, together with the shell that it is part of.
@@ -228,7 +233,7 @@ fn report_unkept(prompt: &mut Prompt, fault: &Fault) {
 fn progress(runtime: &Runtime, prompt: &Prompt) -> Progress {
     let mut moment = runtime.timeline.moment();
     if runtime.world().next_time(true).is_none() {
-        // The clock of a world at time_to_next is no reason to write.
+        // The clock of a world at rest is no reason to write.
         moment.tick = 0;
     }
     Progress {

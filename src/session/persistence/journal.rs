@@ -1,5 +1,5 @@
 //! The file beside a kept image. Each typed line goes there before it is run, and
-//! whoever holds its lock has the image to themselves.
+//! whoever holds its lock has the image to themselves. Only its owner can read it.
 
 use std::io::{self, Read, Seek, Write};
 use std::path::{Path, PathBuf};
@@ -21,18 +21,8 @@ pub struct Journal {
     pub length: usize,
 }
 
-/// One name for a file, by whatever way it is reached and whether or not it exists.
-pub fn real_path(platform: &dyn Platform, path: &Path) -> PathBuf {
-    let by_folder = || {
-        let folder = platform.canonicalize(&Path::new(".").join(path.parent()?));
-        Some(folder.ok()?.join(path.file_name()?))
-    };
-    let real = platform.canonicalize(path).ok().or_else(by_folder);
-    real.unwrap_or_else(|| path.to_owned())
-}
-
 fn beside(platform: &dyn Platform, image: &Path) -> PathBuf {
-    real_path(platform, image).with_added_extension("journal")
+    platform.real_path(image).with_added_extension("journal")
 }
 
 fn claimed(image: &Path) -> Fault {
@@ -42,9 +32,14 @@ fn claimed(image: &Path) -> Fault {
 
 /// Refuses an image that another program keeps current.
 pub fn check_unclaimed(platform: &dyn Platform, image: &Path) -> Result<(), Fault> {
-    let journal = platform.open(&beside(platform, image), OpenMode::READ);
+    let path = beside(platform, image);
+    let journal = platform.open(&path, OpenMode::READ);
     match journal.and_then(|file| file.try_lock(Lock::Shared)) {
         Ok(false) => Err(claimed(image)),
+        // The journal is another user's.
+        Err(error) if error.kind() == io::ErrorKind::PermissionDenied && platform.exists(&path) => {
+            Err(claimed(image))
+        }
         _ => Ok(()),
     }
 }
@@ -54,11 +49,10 @@ impl Journal {
     pub fn claim(platform: &dyn Platform, image: &Path) -> Result<Journal, Fault> {
         let path = beside(platform, image);
         let failed = |error| file_fault("keep a session in", image, &error);
+        let writable = platform.files().and_then(|it| it.check_writable(image));
+        writable.map_err(failed)?;
         loop {
-            let mode = OpenMode {
-                read: true,
-                ..OpenMode::write(Creation::IfMissing)
-            };
+            let mode = OpenMode::private(Creation::IfMissing);
             let file = platform.open(&path, mode).map_err(failed)?;
             if !file.try_lock(Lock::Exclusive).map_err(failed)? {
                 return Err(claimed(image));

@@ -109,7 +109,7 @@ fn put_aside(shell: &Shell<'_>) -> Result<PathBuf, Fault> {
     let earlier = numbers_in(files, &folder);
     let mut number = earlier.iter().max().map_or(1, |&last| u64::from(last) + 1);
     // Creating the file first keeps the number from another program that leaves now.
-    while let Err(error) = files.open(&numbered(number), OpenMode::write(Creation::New)) {
+    while let Err(error) = files.open(&numbered(number), OpenMode::private(Creation::New)) {
         if error.kind() != std::io::ErrorKind::AlreadyExists {
             return Err(failed(error));
         }

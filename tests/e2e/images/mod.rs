@@ -4,6 +4,8 @@ mod damage;
 mod export;
 mod keeping;
 mod outcomes;
+#[cfg(unix)]
+mod permissions;
 mod refusals;
 mod rig;
 mod shipped;
