@@ -7,6 +7,7 @@ mod history;
 mod repl;
 pub mod script;
 pub mod startup;
+pub mod streams;
 mod tui;
 pub mod visit;
 

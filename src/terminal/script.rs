@@ -8,6 +8,8 @@ use std::time::Instant;
 use basement_session::{Output, Shell, State, Want};
 use basement_vm::source::LineDecoder;
 
+use super::streams;
+
 /// Whether a stream may get colour.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
     let is_set = |name| std::env::var_os(name).filter(|value| !value.is_empty());
@@ -65,7 +67,7 @@ pub(super) fn wait_for_work(shell: &Shell<'_>) {
 
 /// Writes output to standard output, and reports to standard error.
 pub fn show(outputs: Vec<Output>) -> io::Result<()> {
-    let mut stdout = BufWriter::new(io::stdout().lock());
+    let mut stdout = BufWriter::new(streams::stdout());
     for output in outputs {
         match output {
             Output::Text(bytes) => stdout.write_all(&bytes)?,
@@ -73,7 +75,7 @@ pub fn show(outputs: Vec<Output>) -> io::Result<()> {
             Output::Report(report) => {
                 stdout.flush()?;
                 writeln!(
-                    io::stderr(),
+                    streams::stderr(),
                     "{}",
                     report.render(wants_colour(&io::stderr()))
                 )?;

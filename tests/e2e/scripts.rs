@@ -1,5 +1,8 @@
 //! Script mode: the command line, pipes, exit statuses and the two output streams.
 
+use std::io::Read;
+use std::process::{Command, Stdio};
+
 use crate::run::{basement, basement_in};
 
 #[test]
@@ -103,4 +106,31 @@ fn completions_name_every_command_and_flag() {
             assert!(script.contains(name), "{shell} lacks {name}");
         }
     }
+}
+
+/// The status and the errors of a script whose output nobody reads.
+fn unheard(code: &str) -> (Option<i32>, String) {
+    let (_, writer) = std::io::pipe().unwrap();
+    let mut command = Command::new(env!("CARGO_BIN_EXE_basement"));
+    command.args(["-e", code]).stdin(Stdio::null());
+    let mut child = command
+        .stdout(writer)
+        .stderr(Stdio::piped())
+        .spawn()
+        .unwrap();
+    let mut errors = String::new();
+    let mut stderr = child.stderr.take().unwrap();
+    stderr.read_to_string(&mut errors).unwrap();
+    (child.wait().unwrap().code(), errors)
+}
+
+#[test]
+fn a_closed_output_does_not_hide_a_failure() {
+    let (status, errors) = unheard("1 . cr  1 ticks  dupp");
+    assert_eq!(status, Some(1));
+    assert!(errors.contains("unknown word `dupp`"), "{errors}");
+    assert_eq!(unheard("1 . cr  3 (bye)"), (Some(3), String::new()));
+    assert_eq!(unheard("1 . cr"), (Some(0), String::new()));
+    let endless = ": yes begin 1 . cr again ; yes";
+    assert_eq!(unheard(endless), (Some(141), String::new()));
 }
