@@ -56,6 +56,7 @@ const KINDS: &[Kind] = &[
         overview: Some(OVERVIEW),
         words: &[],
         internal_keys: &[],
+        constant_mark: Some("$"),
         new: || Box::new(Prompt::default()),
     },
     Kind {
@@ -66,6 +67,7 @@ const KINDS: &[Kind] = &[
         overview: Some(OVERVIEW),
         words: &[],
         internal_keys: &[],
+        constant_mark: Some("$"),
         new: || Box::new(Prompt::default()),
     },
 ];

@@ -11,11 +11,12 @@ use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use basement_session::{Shell, persistence};
+use basement_session::{Shell, measure, persistence};
+use basement_vm::source::Severity;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::terminal::startup::{Ending, Startup};
-use crate::terminal::{self, Front, script};
+use crate::terminal::{self, Front, script, streams};
 use crate::{Options, Session};
 
 const AFTER_HELP: &str = "\
@@ -33,7 +34,11 @@ Environment:
   NO_COLOR       If set, nothing is coloured
 
 The exit status is 1 after an uncaught error or with an agent parked at the end of a
-script, and 2 for a wrong command line. At the prompt, `help` explains any word.";
+script, 2 for a wrong command line, and 141 if a closed pipe has cut the run short.
+At the prompt, `help` explains any word.";
+
+/// What messages call the definitions that `--set` makes.
+const SET_SOURCE: &str = "(--set)";
 
 /// A live programming environment: type Forth inside a running node of mobile agents
 #[derive(Debug, Parser)]
@@ -152,7 +157,7 @@ impl Part {
         match self {
             Part::Session(path) => persistence::keep_in(shell, path),
             Part::Constant(name, value) => {
-                shell.load_code("(--set)", &format!("const {name} #{value}"))
+                shell.load_code(SET_SOURCE, &format!("const {name} #{value}"))
             }
             Part::File(path) => shell.load_file(path),
             Part::Code(code) => shell.load_code("(-e)", code),
@@ -218,8 +223,8 @@ pub fn main() -> ExitCode {
     let cli = Cli::from_arg_matches(&matches).unwrap_or_else(|error| error.exit());
     match run(cli, &matches) {
         Ok(status) => status.into(),
-        // The reader has closed the pipe, as `head` does.
-        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::SUCCESS,
+        // The reader has left, as `head` does, and the rest has not been run.
+        Err(error) if error.kind() == io::ErrorKind::BrokenPipe => streams::CUT_SHORT.into(),
         Err(error) => {
             let _ = writeln!(io::stderr(), "error: {error}");
             ExitCode::FAILURE
@@ -280,7 +285,21 @@ fn new_session(options: Options) -> io::Result<Session> {
 /// Runs the parts, and then the terminal's front end or standard input.
 fn run_session(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::Result<u8> {
     let status = run_to_the_end(shell, parts, front);
+    if !shell.prompt.is_live {
+        point_out_overriding(shell, parts);
+    }
     save_and_finish(shell, status)
+}
+
+/// Says which constants from `--set` a script has defined again.
+fn point_out_overriding(shell: &mut Shell<'_>, parts: &[Part]) {
+    for part in parts {
+        if let Part::Constant(name, value) = part
+            && let Some(place) = measure::overriding(shell.prompt, name, *value)
+        {
+            shell.prompt.tell(Severity::Hint, place);
+        }
+    }
 }
 
 /// Saves the `--session` image, if there is one, however the run has ended.

@@ -47,5 +47,6 @@ const KINDS: &[Kind] = &[Kind {
     overview: Some(OVERVIEW),
     words: &[],
     internal_keys: &[],
+    constant_mark: None,
     new: || Box::new(prompt::Prompt::default()),
 }];

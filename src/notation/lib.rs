@@ -36,6 +36,9 @@ pub struct Kind {
     /// The first fields of tuples that the notation writes for its own bookkeeping.
     /// The screen offers them last.
     pub internal_keys: &'static [&'static str],
+    /// What stands before the name of one of the prompt's constants. `None` if the notation
+    /// cannot read them.
+    pub constant_mark: Option<&'static str>,
     pub new: fn() -> Box<dyn Notation>,
 }
 

@@ -43,5 +43,6 @@ const KINDS: &[Kind] = &[Kind {
     overview: None,
     words: &[],
     internal_keys: &[TOOLBOX],
+    constant_mark: Some("'"),
     new: || Box::new(Basement::default()),
 }];

@@ -43,5 +43,6 @@ const KINDS: &[Kind] = &[Kind {
     overview: Some(OVERVIEW),
     words: template::Word::DECLARATIONS,
     internal_keys: &[],
+    constant_mark: Some(""),
     new: || Box::new(prompt::Prompt::default()),
 }];

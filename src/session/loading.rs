@@ -6,8 +6,7 @@ use basement_forth::class::Lexer;
 use basement_forth::{Done, past_interpreter_line};
 use basement_vm::source::{Source, Span};
 
-use crate::notations::kinds;
-use crate::{Shell, classes, demos, persistence};
+use crate::{Shell, classes, demos, notations, persistence};
 
 pub(crate) fn include(shell: &mut Shell<'_>, path: &Path) -> Done {
     if path
@@ -43,8 +42,8 @@ pub(crate) fn load_source(shell: &mut Shell<'_>, source: Source) -> Done {
         let whole = Span::new(shell.prompt.forth.sources.add(source), start, length);
         return classes::define_class(shell, class.into(), whole, whole);
     }
+    let notation = notations::of_file(&source.name);
     shell.prompt.forth.load(source)?;
-    let notation = kinds().find(|kind| kind.name == extension);
     shell.prompt.forth.input_mut().notation = notation.map(|kind| kind.name.into());
     Ok(())
 }

@@ -1,6 +1,7 @@
 //! Handing the input to another notation, and taking it back.
 
 use std::ops::Range;
+use std::path::Path;
 use std::sync::{Arc, LazyLock, Weak};
 
 use basement_forth::{Break, Declaration, Done, Forth, Pause, Want};
@@ -8,7 +9,7 @@ use basement_image::section::Registry;
 use basement_notation::{Kind, Next, Notation, PromptContext, Text};
 use basement_vm::machine::{Fault, Pid};
 use basement_vm::node::Strand;
-use basement_vm::source::{Diagnostic, Severity, Span};
+use basement_vm::source::{Diagnostic, Severity, Source, Span};
 use basement_vm::world::Halt;
 
 use crate::{Role, Shell, output};
@@ -40,6 +41,25 @@ fn switch_in(line: &str) -> Option<Option<&'static Kind>> {
     let line = line.trim();
     let kind = kinds().find(|kind| kind.switch.eq_ignore_ascii_case(line));
     (kind.is_some() || FORTH.name.eq_ignore_ascii_case(line)).then_some(kind)
+}
+
+/// The notation that a file's extension stands for, unless that is Forth.
+pub(crate) fn of_file(name: &str) -> Option<&'static Kind> {
+    let extension = Path::new(name).extension()?;
+    kinds().find(|kind| extension.eq_ignore_ascii_case(kind.name))
+}
+
+/// Each line of a source, with the notation that it is in.
+pub(crate) fn notation_of_lines(
+    source: &Source,
+) -> impl Iterator<Item = (Option<&'static Kind>, &str)> {
+    source
+        .text
+        .lines()
+        .scan(of_file(&source.name), |kind, line| {
+            *kind = switch_in(line).unwrap_or(*kind);
+            Some((*kind, line))
+        })
 }
 
 /// Remembers a search for the next switch, so that a long file is searched only once.

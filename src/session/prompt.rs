@@ -18,6 +18,7 @@ use crate::faults::FaultLog;
 use crate::hints::Hints;
 use crate::host::Wait;
 use crate::lessons::Lessons;
+use crate::measure::Labels;
 use crate::notations::SwitchCache;
 use crate::output::OutputQueue;
 use crate::persistence::Saved;
@@ -72,6 +73,8 @@ pub struct Prompt {
     pub draft: Option<String>,
     /// Whether an error has ended a line, and no front end has taken note yet.
     pub has_failed: bool,
+    /// Present in a run of a sweep.
+    pub labels: Option<Labels>,
     pub(crate) attached: Option<Pid>,
     /// The prompt's half of each notation that has been used.
     pub(crate) notations: BTreeMap<&'static str, Box<dyn Notation>>,
@@ -115,6 +118,7 @@ impl Prompt {
             wants_screen: false,
             draft: None,
             has_failed: false,
+            labels: None,
             attached: None,
             notations: BTreeMap::new(),
             switches: SwitchCache::default(),
@@ -156,7 +160,7 @@ impl Prompt {
         self.output.report(Report::new(Severity::Notice, message));
     }
 
-    pub(crate) fn tell(&mut self, severity: Severity, diagnostic: Diagnostic) {
+    pub fn tell(&mut self, severity: Severity, diagnostic: Diagnostic) {
         self.output
             .report(self.forth.sources.report(severity, diagnostic));
     }

@@ -33,6 +33,12 @@ impl Shell<'_> {
         self.prompt.wake();
     }
 
+    /// Lets a prompt that has finished take commands again. What it was reading is dropped.
+    pub fn reopen(&mut self) {
+        self.prompt.forth.quit();
+        self.prompt.state = State::Wants(Want::Command);
+    }
+
     /// Queues a file to be read next, in the notation that its extension stands for.
     pub fn load_file(&mut self, path: &Path) {
         self.begin(|shell| loading::include(shell, path));

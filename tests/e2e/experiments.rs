@@ -90,6 +90,84 @@ fn a_failed_run_keeps_its_row_and_says_why() {
 }
 
 #[test]
+fn a_sweep_stops_rather_than_name_a_value_that_a_run_has_not_used() {
+    let folder = folder_with("model.am", "entity e() { definition P = 3 }");
+    basement_in(folder.path(), &["-e", "9 seed save-session nine.ron"], "");
+    let (set, again) = (
+        "--set=P=1..2",
+        "`P` the value 1, but the script defines it again",
+    );
+    for (option, script, why) in [
+        (
+            set,
+            "-econst P 3  P .",
+            "(-e):1:1: --set gives `P` the value 1",
+        ),
+        (set, "-e3 constant P  P .", again),
+        (set, "-e3 value P  P .", again),
+        (set, "-e: P 3 ;  P .", again),
+        (set, "-eagent a const P 3 :*x P . ; end-agent", again),
+        (set, "-e.( PP)", "never reads it"),
+        (set, "model.am", "never reads it"),
+        ("--seeds=1..2", "-e7 seed", "(-e):1:3: --seeds gives 1"),
+        ("--seeds=1..2", "-e7 ' seed catch", "changes what --seeds"),
+        ("--seeds=1..2", "nine.ron", "to 9, by loading an image"),
+        (
+            "--vms=1,2",
+            "-e8 vms 1 vms",
+            "--vms gives 1, but the script changes that to 8",
+        ),
+    ] {
+        let ran = sweep(&folder, &[option, script]);
+        assert!(ran.stderr.contains(why), "{script}: {}", ran.stderr);
+        assert_eq!((ran.stdout.lines().count(), ran.status), (1, Some(1)));
+    }
+}
+
+#[test]
+fn a_script_may_have_defaults_and_choose_what_no_option_gives() {
+    let folder = tempfile::tempdir().unwrap();
+    let default = "-e[undefined] P [if] const P 3 [then]  P value P  1 +to P  P .  P seed  2 vms";
+    let table = sweep(&folder, &["--set=P=1..2", default]).stdout;
+    assert_eq!(column(&table, "output"), ["2", "3"]);
+    assert_eq!(column(&table, "seed"), ["2", "3"]);
+    assert_eq!(column(&table, "vms"), ["2", "2"]);
+
+    let midway = "-eagent a :*x 1 drop ; end-agent  0 a spawn drop settle  2 vms";
+    assert_eq!(column(&sweep(&folder, &[midway]).stdout, "vms"), ["varies"]);
+
+    let alone = basement_in(folder.path(), &["--set=P=1", "-econst P 3  P ."], "");
+    assert_eq!((&*alone.stdout, alone.status), ("3 ", Some(0)));
+    assert!(
+        alone.stderr.contains("defines it again"),
+        "{}",
+        alone.stderr
+    );
+}
+
+#[test]
+fn a_measure_is_the_one_number_that_its_code_leaves() {
+    let folder = tempfile::tempdir().unwrap();
+    for (code, cell, error) in [
+        ("0.5e", "0.5", ""),
+        ("1e 3e f/", "0.3333333333333333", ""),
+        ("7", "7", ""),
+        ("2*", "14", ""),
+        ("abs", "7", ""),
+        ("", "7", ""),
+        ("0.5", "", "0.5 is a double, and 0.5e a float"),
+        ("1 2 3", "", "it leaves 3 numbers"),
+        ("1 1e", "", "it leaves 2 numbers"),
+        ("now .", "", "it leaves no number"),
+    ] {
+        let ran = sweep(&folder, &["-e7 bye 8", &format!("--measure=x={code}")]);
+        assert_eq!(column(&ran.stdout, "x"), [cell], "{code}");
+        assert!(column(&ran.stdout, "error")[0].ends_with(error), "{code}");
+        assert_eq!(ran.status == Some(0), error.is_empty(), "{code}");
+    }
+}
+
+#[test]
 fn text_stays_text_in_a_spreadsheet() {
     let folder = tempfile::tempdir().unwrap();
     for (printed, cell) in [

@@ -1,6 +1,7 @@
 //! `basement sweep`: one script, run over seeds and parameter values.
 
 mod lists;
+mod measure;
 mod progress;
 mod row;
 
@@ -11,13 +12,14 @@ use std::path::PathBuf;
 use std::sync::mpsc;
 
 use basement_session::measure::Sheet;
+use clap::parser::ValueSource;
 use clap::{ArgMatches, Args};
 use rayon::prelude::*;
 
 use super::{Part, ProgramArguments, mesh_size};
 use lists::{Numbers, numbers, parameter};
 use progress::Progress;
-use row::{FIGURES, Row};
+use row::{FIGURES, Row, Untrue};
 
 pub(super) use lists::named;
 
@@ -44,7 +46,7 @@ pub struct Arguments {
     #[arg(long, value_name = "WxH", default_value = "1x1", value_parser = mesh_size)]
     mesh: (u32, u32),
 
-    /// A further column: the number that this Forth leaves after the run
+    /// A further column: the cell or float that this Forth leaves after the run
     #[arg(long, value_name = "NAME=CODE", value_parser = named)]
     measure: Vec<(String, String)>,
 
@@ -60,6 +62,9 @@ pub struct Arguments {
 struct Sweep {
     arguments: Arguments,
     parts: Vec<Part>,
+    /// Whether the command line has `--seeds`, and `--vms`. If not, the script may choose.
+    gives_seeds: bool,
+    gives_vms: bool,
 }
 
 /// One run's seed, its number of VMs, and then the value of each constant.
@@ -67,7 +72,13 @@ type Point = Vec<i64>;
 
 pub fn run(arguments: Arguments, matches: &ArgMatches) -> io::Result<u8> {
     let parts = arguments.program.clone().in_order(matches);
-    let sweep = Sweep { arguments, parts };
+    let is_given = |id| matches.value_source(id) == Some(ValueSource::CommandLine);
+    let sweep = Sweep {
+        arguments,
+        parts,
+        gives_seeds: is_given("seeds"),
+        gives_vms: is_given("vms"),
+    };
     if sweep.parts.is_empty() {
         return Err(io::Error::other("a sweep needs a file or `-e CODE` to run"));
     }
@@ -126,10 +137,11 @@ impl Sweep {
         self.axes().map(pick).collect()
     }
 
-    /// Writes rows in order as they come in, and counts those of failed runs.
+    /// Writes rows in order as they come in, and counts those of failed runs. It stops at a run
+    /// that has not used the values that its row would name.
     fn write(
         &self,
-        results: mpsc::Receiver<(usize, Row)>,
+        results: mpsc::Receiver<(usize, Result<Row, Untrue>)>,
         runs: usize,
         mut sheet: Sheet<impl Write>,
     ) -> io::Result<usize> {
@@ -155,7 +167,8 @@ impl Sweep {
         let (mut early, mut next, mut failures) = (BTreeMap::new(), 0, 0);
         for (index, row) in results {
             early.insert(index, row);
-            while let Some(Row { cells, failed }) = early.remove(&next) {
+            while let Some(row) = early.remove(&next) {
+                let Row { cells, failed } = row.map_err(|Untrue(why)| io::Error::other(why))?;
                 if shares_terminal {
                     progress.erase();
                 }

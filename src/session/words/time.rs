@@ -9,6 +9,7 @@ use basement_vm::world::edits::{Configure, Setting};
 
 use super::{Word, word};
 use crate::Shell;
+use crate::measure::relabel;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -61,12 +62,14 @@ pub(super) fn configure(shell: &mut Shell<'_>, setting: Setting) -> Done {
 
 fn seed(shell: &mut Shell<'_>) -> Done {
     let seed = shell.prompt.forth.pop()? as u64;
+    relabel(shell, |labels| &mut labels.seed, seed)?;
     shell.edit(Configure::Seed(seed));
     Ok(())
 }
 
 fn vms(shell: &mut Shell<'_>) -> Done {
     let count = shell.pop_within(1..=limits::VMS as u64, "the number of VMs")?;
+    relabel(shell, |labels| &mut labels.vms, count)?;
     configure(shell, Setting::Vms(count as usize))
 }
 
