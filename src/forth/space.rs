@@ -51,6 +51,8 @@ pub struct Space {
     pub next_string: usize,
     /// Work that built-in words have done since it was last charged.
     pub effort: usize,
+    /// The [`Space::size`] past which the process would take too much memory, if it is guarded.
+    pub ceiling: Option<usize>,
 }
 
 /// Programs keep these addresses in images, so they are fixed for good.
@@ -80,6 +82,7 @@ impl Default for Space {
             heap: Heap::default(),
             next_string: 0,
             effort: 0,
+            ceiling: None,
         };
         space.set(Space::RADIX, 10);
         space
@@ -94,6 +97,21 @@ impl Space {
             regions: &mut self.regions,
             radix_cell: Some(Space::RADIX),
         }
+    }
+
+    /// The bytes of the data space and of all regions.
+    pub fn size(&self) -> usize {
+        let regions = self.regions.iter().map(|region| region.bytes.len());
+        self.bytes.len() + regions.sum::<usize>()
+    }
+
+    /// Fails with the throw code `failure` if so many bytes more would pass the ceiling.
+    fn check_growth(&self, more: usize, failure: i32) -> Result<(), Fault> {
+        if more > 0 && self.ceiling.is_some_and(|most| self.size() + more > most) {
+            let cause = format!("{more} bytes more would pass the limit on the process's memory");
+            return Err(Fault::new(failure, cause));
+        }
+        Ok(())
     }
 
     pub fn region(&self, id: RegionId) -> &[u8] {
@@ -168,12 +186,13 @@ impl Space {
                 "that gives back more data space than was allotted",
             ));
         }
-        self.here += bytes;
-        let needed = (self.here - Space::BASE) as usize + SLACK_BYTES;
+        let needed = (self.here + bytes - Space::BASE) as usize + SLACK_BYTES;
         if let more @ 1.. = needed.saturating_sub(self.bytes.len()) {
+            self.check_growth(more, Fault::DICTIONARY_FULL)?;
             self.effort += more / CELL_BYTES;
             resize(&mut self.bytes, needed);
         }
+        self.here += bytes;
         Ok(())
     }
 
@@ -225,10 +244,22 @@ impl Space {
 /// The heap. Its region ends with the last piece in use.
 impl Space {
     pub fn allocate(&mut self, bytes: Cell) -> Result<Cell, Fault> {
+        Ok(RegionId::Heap.base() + self.new_piece(bytes, ALLOCATE_FAILED)? as Cell)
+    }
+
+    fn new_piece(&mut self, bytes: Cell, failure: i32) -> Result<usize, Fault> {
         let place = self.heap.allocate(to_usize(bytes));
-        let place = place.ok_or_else(|| heap_is_full(ALLOCATE_FAILED, bytes))?;
+        let place = place.ok_or_else(|| heap_is_full(failure, bytes))?;
+        let checked = self.check_growth(self.heap_growth(), failure);
+        checked.inspect_err(|_| _ = self.heap.free(place))?;
         self.fit_heap();
-        Ok(RegionId::Heap.base() + place as Cell)
+        Ok(place)
+    }
+
+    /// How far the pieces in use reach beyond the region.
+    fn heap_growth(&self) -> usize {
+        let length = self.region(RegionId::Heap).len();
+        self.heap.end().saturating_sub(length)
     }
 
     pub fn free(&mut self, address: Cell) -> Result<(), Fault> {
@@ -241,12 +272,12 @@ impl Space {
     pub fn resize(&mut self, address: Cell, bytes: Cell) -> Result<Cell, Fault> {
         let (old, size) = self.piece(address, RESIZE_FAILED)?;
         if self.heap.resize_in_place(old, to_usize(bytes)).is_some() {
+            let checked = self.check_growth(self.heap_growth(), RESIZE_FAILED);
+            checked.inspect_err(|_| _ = self.heap.resize_in_place(old, size))?;
             self.fit_heap();
             return Ok(address);
         }
-        let new = self.heap.allocate(to_usize(bytes));
-        let new = new.ok_or_else(|| heap_is_full(RESIZE_FAILED, bytes))?;
-        self.fit_heap();
+        let new = self.new_piece(bytes, RESIZE_FAILED)?;
         self.region_mut(RegionId::Heap)
             .copy_within(old..old + size, new);
         self.effort += size / CELL_BYTES;
@@ -264,7 +295,7 @@ impl Space {
 
     fn fit_heap(&mut self) {
         let end = self.heap.end();
-        self.effort += end.saturating_sub(self.region(RegionId::Heap).len()) / CELL_BYTES;
+        self.effort += self.heap_growth() / CELL_BYTES;
         resize(self.region_mut(RegionId::Heap), end);
     }
 }

@@ -79,7 +79,7 @@ impl<'a> Expected<'a> {
             _ => None,
         });
         let tokens = node.queues.all();
-        let turns = tokens.filter(|token| !matches!(token.colour, Colour::Signal(_)));
+        let turns = tokens.filter(|token| matches!(token.colour, Colour::Process | Colour::Wake));
         Expected {
             position: node.position,
             leaving,

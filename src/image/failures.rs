@@ -33,6 +33,9 @@ struct Rate {
     every: Delay,
     lasting: Delay,
     next: Time,
+    /// Whether `next` is the tick of a new seed, and the first failure has yet to be drawn.
+    #[serde(default, skip_serializing_if = "is_default")]
+    reseeded: bool,
 }
 
 #[derive(Debug, PartialEq, Serialize, Deserialize)]
@@ -56,12 +59,14 @@ impl Failures {
                         every,
                         lasting,
                         next,
+                        is_reseeded,
                     }| Rate {
             every: Bounded(every),
             lasting: Bounded(lasting),
             next: Bounded(next),
+            reseeded: is_reseeded,
         };
-        let repairs = outages.iter().map(|&world::Outage { part, until }| {
+        let repairs = outages.iter().map(|world::Outage { part, until }| {
             let part = match part {
                 world::Part::Link(Link(near, far)) => Part::Link(point(near), point(far)),
                 world::Part::Node(position) => Part::Node(position.x, position.y),
@@ -87,17 +92,17 @@ impl Failures {
             every: rate.every.0,
             lasting: rate.lasting.0,
             next: rate.next.0,
+            is_reseeded: rate.reseeded,
         };
-        let mut outages = Vec::new();
+        let mut outages = world::Outages::default();
         for (Bounded(until), part) in self.repairs {
             let part = match part {
                 Part::Link(near, far) => link(near, far, &world.mesh).map(world::Part::Link),
                 Part::Node(x, y) => position((x, y), &world.mesh).map(world::Part::Node),
             };
             let part = part.in_field("repairs")?;
-            outages.push(world::Outage { part, until });
+            outages.add(world::Outage { part, until });
         }
-        outages.sort_by_key(|outage| outage.until);
         world.failures = world::Failures {
             links: self.of_links.map(rate),
             nodes: self.of_nodes.map(rate),

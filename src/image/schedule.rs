@@ -31,6 +31,7 @@ enum Colour {
     Process,
     Wake,
     Signal(Signal),
+    Inbox,
 }
 
 /// The token that is on a VM.
@@ -122,6 +123,7 @@ impl Token {
             colour: match colour {
                 node::Colour::Process => Colour::Process,
                 node::Colour::Wake => Colour::Wake,
+                node::Colour::Inbox => Colour::Inbox,
                 node::Colour::Signal(signal) => Colour::Signal(Signal::save(signal, spelling)),
             },
         };
@@ -142,6 +144,7 @@ impl Token {
             colour: match &self.colour {
                 Colour::Process => node::Colour::Process,
                 Colour::Wake => node::Colour::Wake,
+                Colour::Inbox => node::Colour::Inbox,
                 Colour::Signal(signal) => node::Colour::Signal(signal.load()?),
             },
         };

@@ -55,6 +55,7 @@ impl Space {
             next_string: _,
             // Effort is real time, not virtual.
             effort: _,
+            ceiling: _,
         } = space;
         let own = &bytes[offset(START)..];
         let lines = own.chunks(LINE_BYTES).zip((START..).step_by(LINE_BYTES));

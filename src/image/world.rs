@@ -29,6 +29,9 @@ pub struct World {
     link_delay: Delay,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     code_limit: Option<CodeLimit>,
+    /// The tick of the last `clear-world`.
+    #[serde(default, skip_serializing_if = "is_default")]
+    since: Time,
     born: Count,
     peak: Count,
     /// The highest id that was given out before the mesh was last sized.
@@ -123,6 +126,8 @@ impl World {
             nodes: _,
             part: _,
             open_parts: _,
+            // This is a cache.
+            routes: _,
         } = mesh;
         let node::Outbox {
             mail,
@@ -136,6 +141,7 @@ impl World {
             tap: _,
         } = outbox;
         let world::Census {
+            since,
             born,
             peak,
             id_floor,
@@ -161,6 +167,7 @@ impl World {
                     words: Bounded(partition_words as u64),
                 },
             ),
+            since: Bounded(since),
             born: Bounded(born),
             peak: Bounded(peak),
             id_floor: Bounded(id_floor as u64),
@@ -200,6 +207,7 @@ impl World {
                 tap: None,
             },
             census: world::Census {
+                since: self.since.0.min(self.now.0),
                 born: self.born.0,
                 peak: self.peak.0,
                 id_floor: self.id_floor.0 as Cell,

@@ -60,6 +60,9 @@ pub trait Notation: Any + Debug + Send {
         false
     }
 
+    /// Called when the world has been cleared, after which ids are given out again.
+    fn forget_processes(&mut self) {}
+
     /// Called when the programmer interrupts a [`Next::Await`].
     fn interrupt(&mut self, _cx: &mut PromptContext<'_>) {}
 

@@ -8,7 +8,7 @@ use std::sync::Arc;
 
 use basement_forth::class::Compiler;
 use basement_forth::{Dialect, Done, Forth, Primitive};
-use basement_vm::machine::{Agent, Body, Fault, Frame, Kind, Op, Pid, Segment};
+use basement_vm::machine::{Agent, Body, Core, Fault, Frame, Kind, Op, Pid, Segment};
 use basement_vm::source::Span;
 use basement_vm::world::World;
 use basement_vm::world::edits::{Control, Define, Evaluate};
@@ -66,7 +66,7 @@ pub(crate) fn read_attached(shell: &mut Shell<'_>) -> Done {
         Some(_) => patch(shell, pid, &frame, source),
         None => {
             let code = snippet(shell, &frame, source)?;
-            Ok(run_inside(shell, pid, code)?)
+            Ok(run_inside(shell, &[pid], code).map_err(|(_, fault)| fault)?)
         }
     }
 }
@@ -110,7 +110,7 @@ fn patch(shell: &mut Shell<'_>, pid: Pid, frame: &Frame, source: Span) -> Done {
     } = compiler;
     shell.edit(Define::from(library));
     shell.prompt.faults.start_afresh();
-    shell.prompt.hints.frames.push(frame.clone());
+    shell.prompt.hints.note(&frame);
     let patch = Control::Patch(pid, frame, defined.into());
     Ok(shell.edit(patch)?)
 }
@@ -125,17 +125,26 @@ pub(crate) fn snippet(shell: &mut Shell<'_>, frame: &Frame, source: Span) -> Don
     Ok(Arc::new(code))
 }
 
-/// Runs code inside an agent, on the prompt's stack.
-pub(crate) fn run_inside(shell: &mut Shell<'_>, pid: Pid, code: Arc<Body>) -> Result<(), Fault> {
-    let stack = shell.prompt.stack();
+/// Runs code inside each of some agents, on the prompt's stack. A fault comes with its agent.
+pub(crate) fn run_inside(
+    shell: &mut Shell<'_>,
+    pids: &[Pid],
+    code: Arc<Body>,
+) -> Result<(), (Pid, Fault)> {
+    let (stack, world) = (shell.prompt.stack(), shell.world());
     let stack = if only_looks(&code) {
-        let mut host = shell.world().read_only(pid, shell.world().locate(pid));
-        agent_of(shell.world(), pid)?
-            .clone()
-            .evaluate(&code, stack, &mut host, &shell.world().library)?
-            .0
+        Core::lend(|core| {
+            core.data.set(stack);
+            for &pid in pids {
+                let mut host = world.read_only(pid, world.locate(pid));
+                let mut copy = agent_of(world, pid).map_err(|fault| (pid, fault))?.clone();
+                let done = copy.evaluate_on(core, &code, &mut host, &world.library);
+                done.map_err(|fault| (pid, fault))?;
+            }
+            Ok(core.data.cells().to_vec())
+        })?
     } else {
-        let evaluate = Evaluate::new(pid, code, stack, shell.world());
+        let evaluate = Evaluate::new(pids, code, stack, world);
         shell.edit(evaluate)?
     };
     shell.prompt.forth.core.data.set(&stack);

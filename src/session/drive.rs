@@ -25,7 +25,8 @@ impl Shell<'_> {
         if matches!(self.prompt.state, State::Finished(_)) {
             return self.prompt.state;
         }
-        let before = self.runtime.timeline.moment();
+        let (before, was_computing) = (self.runtime.timeline.moment(), self.prompt.is_computing());
+        memory::limit_growth(self);
         match self.runtime.pace.is_shared {
             true => self.run_slice_with_broadcast(),
             false => self.run_slice(),
@@ -33,7 +34,7 @@ impl Shell<'_> {
         if self.prompt.role == Role::Owner {
             cluster::with_cluster(self, |cluster, shell| cluster.attend(shell));
             let after = self.runtime.timeline.moment();
-            if (after.steps, after.edits) != (before.steps, before.edits) {
+            if was_computing || (after.steps, after.edits) != (before.steps, before.edits) {
                 memory::check(self);
             }
             persistence::persist(self);
@@ -208,11 +209,15 @@ impl Shell<'_> {
             fuel: Fuel::new(if is_watched { 1 } else { fuel.left() }),
             timeline: &mut self.runtime.timeline,
             output: &mut self.prompt.output,
+            notices: &mut self.prompt.notices,
             wait: &mut self.prompt.wait,
         };
         let pause = self.prompt.forth.run(&mut host);
         fuel.spend(host.fuel().used());
         fuel.add_effort(host.fuel().effort().saturating_add(64));
+        if let Some((lapse, message)) = self.prompt.notices.pending.take() {
+            self.prompt.note_lapse(lapse, message);
+        }
         classes::pass_on_redefinitions(self);
         self.settle_pause(pause);
         output::collect_events(self);

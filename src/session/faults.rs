@@ -7,6 +7,7 @@ use basement_forth::with_callers;
 use basement_vm::machine::{Call, Cell, Fault, Pid};
 use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name, Severity, Span};
+use rustc_hash::FxHashMap;
 
 use crate::{Prompt, Shell};
 
@@ -15,7 +16,13 @@ const QUIET_TIME: Duration = Duration::from_secs(5);
 
 #[derive(Debug, Default)]
 pub(super) struct FaultLog {
-    groups: Vec<Group>,
+    /// For each class, place and code of a fault that has been seen, where its group is in
+    /// `untold`, if it is there.
+    seen: FxHashMap<(Name, Span, Cell), Option<usize>>,
+    /// The groups that have something to be told.
+    untold: Vec<Group>,
+    /// Whether one of them has yet to be reported at all.
+    has_news: bool,
     hinted: BTreeSet<Span>,
     quiet_for: Duration,
     /// For how many slices a new fault has been held back to gather its repeats.
@@ -25,8 +32,7 @@ pub(super) struct FaultLog {
 /// The faults of one kind, at one place, in one class.
 #[derive(Debug)]
 struct Group {
-    class: Name,
-    key: (Span, Cell),
+    key: (Name, Span, Cell),
     /// The first of these faults, until it has been reported.
     first: Option<(Pid, Position, Fault, Vec<Call>)>,
     /// How many more have not been mentioned yet.
@@ -48,20 +54,19 @@ impl FaultLog {
             true => None,
             false => callers.first(),
         };
-        let key = (place.map_or(Span::NOWHERE, |call| call.span), fault.code());
-        match self
-            .groups
-            .iter_mut()
-            .find(|group| group.key == key && group.class == class)
-        {
-            Some(group) => group.repeats += 1,
-            None => self.groups.push(Group {
-                class,
-                key,
-                first: Some((pid, node, fault, callers)),
-                repeats: 0,
-            }),
-        }
+        let span = place.map_or(Span::NOWHERE, |call| call.span);
+        let key = (class, span, fault.code());
+        let (first, repeats) = match self.seen.get(&key) {
+            Some(&Some(at)) => return self.untold[at].repeats += 1,
+            Some(None) => (None, 1),
+            None => (Some((pid, node, fault, callers)), 0),
+        };
+        self.has_news |= first.is_some();
+        self.hold(Group {
+            key,
+            first,
+            repeats,
+        });
     }
 
     pub fn pass_time(&mut self, elapsed: Duration) {
@@ -70,7 +75,15 @@ impl FaultLog {
 
     /// Forgets the faults that have been reported, so that a repeat is reported in full.
     pub fn start_afresh(&mut self) {
-        self.groups.retain(|group| group.first.is_some());
+        let mut groups = std::mem::take(&mut self.untold);
+        groups.retain(|group| group.first.is_some());
+        self.seen = FxHashMap::default();
+        groups.into_iter().for_each(|group| self.hold(group));
+    }
+
+    fn hold(&mut self, group: Group) {
+        self.seen.insert(group.key.clone(), Some(self.untold.len()));
+        self.untold.push(group);
     }
 }
 
@@ -79,23 +92,26 @@ impl FaultLog {
 pub(crate) fn report_faults(shell: &mut Shell<'_>, world_is_running: bool) {
     const LONGEST_HOLD: u32 = 50;
     let log = &mut shell.prompt.faults;
-    let has_news = log.groups.iter().any(|group| group.first.is_some());
-    log.held_for = if has_news { log.held_for + 1 } else { 0 };
+    log.held_for = if log.has_news { log.held_for + 1 } else { 0 };
     if world_is_running && log.held_for < LONGEST_HOLD {
         return;
     }
     let may_repeat = !world_is_running && log.quiet_for.is_zero();
-    let mut groups = std::mem::take(&mut log.groups);
-    for group in &mut groups {
-        if group.first.is_some() || (may_repeat && group.repeats > 0) {
+    if !(std::mem::take(&mut log.has_news) || may_repeat) {
+        return;
+    }
+    for group in std::mem::take(&mut log.untold) {
+        if group.first.is_some() || may_repeat {
+            shell.prompt.faults.seen.insert(group.key.clone(), None);
             report_group(shell, group);
+        } else {
+            shell.prompt.faults.hold(group);
         }
     }
-    shell.prompt.faults.groups = groups;
 }
 
-fn report_group(shell: &mut Shell<'_>, group: &mut Group) {
-    let (class, repeats) = (&group.class, std::mem::take(&mut group.repeats));
+fn report_group(shell: &mut Shell<'_>, group: Group) {
+    let (class, repeats) = (&group.key.0, group.repeats);
     let others = match repeats {
         1 => format!("1 more `{class}` agent is parked with the same fault"),
         _ => format!("{repeats} more `{class}` agents are parked with the same fault"),
@@ -103,7 +119,7 @@ fn report_group(shell: &mut Shell<'_>, group: &mut Group) {
     if shell.prompt.is_live {
         shell.prompt.faults.quiet_for = QUIET_TIME;
     }
-    let Some((pid, node, fault, callers)) = group.first.take() else {
+    let Some((pid, node, fault, callers)) = group.first else {
         return shell.notice(others);
     };
     let place = match shell.world().mesh.nodes.len() {

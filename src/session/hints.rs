@@ -1,6 +1,7 @@
 //! Giving the linter's hints about what has just been defined.
 
 use std::collections::BTreeSet;
+use std::sync::{Arc, Weak};
 
 use basement_forth::lint::Linter;
 use basement_vm::machine::{Frame, Ref, Xt};
@@ -14,9 +15,16 @@ use crate::Shell;
 pub(super) struct Hints {
     /// How many code words of the prompt's dictionary have been linted.
     words: usize,
-    /// The frames that have been compiled, and not linted yet.
-    pub frames: Vec<std::sync::Arc<Frame>>,
+    /// The frames that have been compiled, and not linted yet. One that nothing else holds any
+    /// more needs no hints.
+    frames: Vec<Weak<Frame>>,
     given: BTreeSet<(Span, String)>,
+}
+
+impl Hints {
+    pub fn note(&mut self, frame: &Arc<Frame>) {
+        self.frames.push(Arc::downgrade(frame));
+    }
 }
 
 /// The hints about all that has been defined since the last call.
@@ -44,6 +52,7 @@ pub(crate) fn new_hints(shell: &mut Shell<'_>) -> Vec<Diagnostic> {
         .filter(is_colon)
         .flat_map(|xt| linter.word(xt))
         .collect();
+    let frames: Vec<Arc<Frame>> = frames.iter().filter_map(Weak::upgrade).collect();
     hints.extend(
         frames
             .iter()

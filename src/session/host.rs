@@ -10,6 +10,7 @@ use basement_vm::source::Symbol;
 use basement_vm::world::Timeline;
 use basement_vm::world::edits::{Control, Edit, Random, Read, Spawn, TupleEdit};
 
+use super::notices::{Lapse, Notices};
 use super::output::OutputQueue;
 
 /// What the prompt's process is waiting for.
@@ -28,6 +29,7 @@ pub(super) enum Wait {
 pub(super) struct PromptHost<'a> {
     pub timeline: &'a mut Timeline,
     pub output: &'a mut OutputQueue,
+    pub notices: &'a mut Notices,
     pub wait: &'a mut Option<Wait>,
     pub here: Position,
     pub attached: Option<Pid>,
@@ -40,6 +42,24 @@ impl PromptHost<'_> {
     fn visit<E: Edit>(&mut self, edit: E) -> E::Output {
         self.fuel.add_effort(32);
         self.timeline.edit(edit)
+    }
+
+    fn spawn(&mut self, edit: Spawn) -> Result<Pid, Fault> {
+        let (pid, here) = (self.visit(edit)?, self.here);
+        let node = self.timeline.world().mesh.node(here);
+        if node.is_some_and(|node| !node.up) {
+            let message = format!("agent {pid} does not run yet, as node {here} is down");
+            self.notices.pending = Some((Lapse::Held, message));
+            self.stop_for_notice();
+        }
+        Ok(pid)
+    }
+
+    /// Ends the slice if there is a notice, so that it is given at the word that caused it.
+    fn stop_for_notice(&mut self) {
+        if self.notices.pending.is_some() {
+            self.fuel.end_slice();
+        }
     }
 
     fn poll(&mut self, pattern: &Pattern, access: Access, timeout: Timeout) -> Answer {
@@ -148,7 +168,10 @@ impl Host for PromptHost<'_> {
     }
 
     fn raise(&mut self, to: Pid, signal: Signal) -> Result<(), Fault> {
-        self.timeline.edit(Control::Raise(to, signal, self.here))
+        self.timeline.edit(Control::Raise(to, signal, self.here))?;
+        self.notices.follow(self.timeline.world(), to, signal);
+        self.stop_for_notice();
+        Ok(())
     }
 
     fn timer(&mut self, _: Symbol, _: Option<Tick>) -> Result<(), Fault> {
@@ -157,11 +180,11 @@ impl Host for PromptHost<'_> {
 
     fn create(&mut self, class: Symbol, arguments: &[Cell]) -> Result<Pid, Fault> {
         let arguments = Tuple::from_slice(arguments);
-        self.visit(Spawn::Class(self.here, class, arguments))
+        self.spawn(Spawn::Class(self.here, class, arguments))
     }
 
     fn start(&mut self, agent: Agent, placement: Placement) -> Result<Pid, Fault> {
-        self.visit(Spawn::Agent(self.here, Box::new(agent), placement))
+        self.spawn(Spawn::Agent(self.here, Box::new(agent), placement))
     }
 
     fn kill(&mut self, pid: Pid) -> Result<(), Fault> {

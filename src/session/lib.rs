@@ -20,6 +20,7 @@ mod loading;
 pub mod measure;
 mod memory;
 pub mod notations;
+mod notices;
 mod output;
 mod pace;
 pub mod persistence;

@@ -5,12 +5,16 @@
 
 use std::time::Duration;
 
+use basement_vm::machine::Fault;
 use basement_vm::platform::Platform;
 use basement_vm::source::{Report, Severity};
 
 use crate::{Shell, State};
 
-const CHECK_EVERY: Duration = Duration::from_millis(50);
+/// The system is asked as often as a program that takes memory at this rate could reach the
+/// limit, but no more often than the first of these times and no less than the second.
+const BYTES_PER_MILLISECOND: u64 = 4 << 20;
+const CHECK_EVERY_MS: (u64, u64) = (1, 50);
 
 /// The share of the machine's memory that is the limit, unless another is given.
 const PERCENT: u64 = 80;
@@ -19,47 +23,108 @@ const PERCENT: u64 = 80;
 /// until it has taken this share of the limit more.
 const GRACE_PERCENT: u64 = 5;
 
+/// One step, such as `allocate` or `mesh`, may pass the limit by this share of it.
+const OVERSHOOT_PERCENT: u64 = 5;
+
 #[derive(Debug)]
 pub(crate) struct MemoryGuard {
     /// In bytes. Without one, it is worked out at the first check, so that a short run never
     /// asks the system.
     limit: Option<u64>,
+    /// What the process had at the last check.
+    used: u64,
     /// What the process had when the world was last stopped.
     used_at_last_stop: u64,
     /// Whether it has stopped the world, and that has not run since.
     pub has_stopped_world: bool,
-    next_check: Option<Duration>,
+    last_check: Option<Duration>,
 }
 
 impl MemoryGuard {
     pub fn new(limit: Option<u64>) -> MemoryGuard {
         MemoryGuard {
             limit,
+            used: 0,
             used_at_last_stop: 0,
             has_stopped_world: false,
-            next_check: None,
+            last_check: None,
         }
+    }
+
+    fn time_to_next_check(&self) -> Duration {
+        let left = self
+            .limit()
+            .map_or(u64::MAX, |limit| limit.saturating_sub(self.used));
+        let (least, most) = CHECK_EVERY_MS;
+        Duration::from_millis((left / BYTES_PER_MILLISECOND).clamp(least, most))
+    }
+
+    fn limit(&self) -> Option<u64> {
+        self.limit.filter(|&limit| limit > 0)
+    }
+
+    /// How much one step may take. There is always some, so that a stopped world can be mended.
+    fn room(&self) -> usize {
+        self.room_beside(self.used)
+    }
+
+    fn room_beside(&self, used: u64) -> usize {
+        let room = |limit: u64| limit.saturating_sub(used) + limit / 100 * OVERSHOOT_PERCENT;
+        let room = self.limit().and_then(|limit| room(limit).try_into().ok());
+        room.unwrap_or(usize::MAX)
     }
 
     /// The bytes in use and the limit, if that has been passed.
     fn excess(&mut self, platform: &dyn Platform) -> Option<(u64, u64)> {
         let now = platform.monotonic_time();
-        if now < *self.next_check.get_or_insert(now + CHECK_EVERY) {
+        if now < self.last_check? + self.time_to_next_check() {
             return None;
         }
-        self.next_check = Some(now + CHECK_EVERY);
+        self.last_check = Some(now);
         let most_of_all = || Some(platform.memory_size()? / 100 * PERCENT);
         self.limit = self.limit.or_else(most_of_all);
-        let (used, limit) = (platform.memory_used()?, self.limit?);
+        self.used = platform.memory_used()?;
+        let (used, limit) = (self.used, self.limit()?);
         let with_grace = self.used_at_last_stop + limit / 100 * GRACE_PERCENT;
-        (limit > 0 && used > limit.max(with_grace)).then(|| {
+        (used > limit.max(with_grace)).then(|| {
             (self.used_at_last_stop, self.has_stopped_world) = (used, true);
             (used, limit)
         })
     }
 }
 
-/// Stops the world if it takes too much. It is called after each slice in which the world moved.
+/// Tells those that can take much memory at one stroke how much is left: history, and the
+/// prompt's data space and heap. It is called before each slice.
+pub(crate) fn limit_growth(shell: &mut Shell<'_>) {
+    let Some(guard) = &mut shell.runtime.memory_guard else {
+        return;
+    };
+    let now = || shell.prompt.platform().monotonic_time();
+    guard.last_check.get_or_insert_with(now);
+    shell.runtime.timeline.set_room(guard.room());
+    // The system counts a page only once it is written to, so the size has a limit of its own.
+    let space = &mut shell.prompt.forth.space;
+    let ceiling = space.size().saturating_add(guard.room());
+    space.ceiling = guard.limit().map(|_| ceiling.min(guard.room_beside(0)));
+}
+
+/// Refuses a step that would take so many bytes more, if they are not to be had.
+pub(crate) fn check_room(shell: &Shell<'_>, bytes: usize) -> Result<(), Fault> {
+    let guard = shell.runtime.memory_guard.as_ref();
+    match guard
+        .filter(|guard| bytes > guard.room())
+        .and_then(MemoryGuard::limit)
+    {
+        Some(limit) => Err(Fault::no_room(format!(
+            "this would take {} MiB more, and the limit on memory is {} MiB",
+            bytes >> 20,
+            limit >> 20
+        ))),
+        None => Ok(()),
+    }
+}
+
+/// Stops the world if it takes too much. It is called after each slice that has done something.
 pub(crate) fn check(shell: &mut Shell<'_>) {
     let Some(guard) = &mut shell.runtime.memory_guard else {
         return;

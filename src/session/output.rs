@@ -7,7 +7,7 @@ use basement_vm::machine::Pid;
 use basement_vm::node::{Event, EventKind};
 use basement_vm::source::{Report, printable};
 
-use crate::{Shell, faults};
+use crate::{Shell, faults, notices};
 
 /// Something for a front end to show.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -134,6 +134,9 @@ pub fn collect_events(shell: &mut Shell<'_>) {
             }
             EventKind::Leftovers { word, end, cells } => {
                 faults::hint_leftovers(shell.prompt, &word, end, cells)
+            }
+            EventKind::Undelivered(signal) => {
+                notices::note_undelivered(shell.prompt, shell.runtime.world(), pid, signal)
             }
             EventKind::NoRoom => {
                 shell.notice(format!(

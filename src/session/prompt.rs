@@ -20,6 +20,7 @@ use crate::host::Wait;
 use crate::lessons::Lessons;
 use crate::measure::Labels;
 use crate::notations::SwitchCache;
+use crate::notices::Notices;
 use crate::output::OutputQueue;
 use crate::persistence::Saved;
 use crate::{Output, Shell, words};
@@ -85,6 +86,7 @@ pub struct Prompt {
     pub(crate) wait: Option<Wait>,
     pub(crate) faults: FaultLog,
     pub(crate) hints: Hints,
+    pub(crate) notices: Notices,
     pub(crate) lessons: Lessons,
     /// How much of what was defined is in a file. `None` until something is typed or saved.
     pub(crate) saved: Option<Saved>,
@@ -127,6 +129,7 @@ impl Prompt {
             wait: None,
             faults: FaultLog::default(),
             hints: Hints::default(),
+            notices: Notices::default(),
             lessons: Lessons::default(),
             saved: None,
         }

@@ -41,6 +41,10 @@ pub struct Basement {
 }
 
 impl Notation for Basement {
+    fn forget_processes(&mut self) {
+        (self.toolbox, self.agent) = (None, None);
+    }
+
     fn statement(&mut self, text: Text<'_>, cx: &mut PromptContext<'_>) -> Checked<Next> {
         let mut reader = Reader::new(text.text, text.span);
         let statement = match syntax::statement(&mut reader) {

@@ -9,6 +9,7 @@ use basement_forth::class::{Compiler, Lexeme, Lexer};
 use basement_forth::{Done, Forth, Number};
 use basement_vm::machine::{Frame, Op};
 use basement_vm::source::{Diagnostic, Source, Span, Symbol, did_you_mean};
+use rustc_hash::FxHashMap;
 
 use super::ClassText;
 use crate::Shell;
@@ -77,7 +78,7 @@ pub(crate) fn amend(shell: &mut Shell<'_>) -> Done {
             .help(help)
             .into());
     }
-    let merged = parts.iter().fold(old, |text, part| merge(text, part, new));
+    let merged = merge(&old, &parts, new);
 
     let opening = format!("agent {}", name.text);
     let text = format!("{opening}{merged}end-agent");
@@ -89,7 +90,7 @@ pub(crate) fn amend(shell: &mut Shell<'_>) -> Done {
     );
     let body = whole.part(opening.len(), opening.len() + merged.len());
     super::install_class(shell, name.text.into(), whole, body)?;
-    super::upgrade(shell, class)
+    super::upgrade(shell, class).map(drop)
 }
 
 /// Whether compiling a class again would change its numbers.
@@ -196,29 +197,45 @@ fn comment_above(gap: &str) -> usize {
     comments.last().unwrap_or(gap.len())
 }
 
-/// Puts a part of `new` in place of the part with the same name, or else after the others of
-/// its sort.
-fn merge(mut text: String, part: &Part, new: &str) -> String {
-    let (old_parts, _) = parts_of(&text);
-    let written = &new[part.above..part.after];
-    let (place, mut written) = match old_parts.iter().find(|old| old.name == part.name) {
+/// Puts each part of `new` in place of the part of `text` with the same name, or else after the
+/// others of its sort.
+fn merge(text: &str, parts: &[Part], new: &str) -> String {
+    let (old_parts, _) = parts_of(text);
+    let (old_by_name, new_by_name) = (by_name(&old_parts), by_name(parts));
+    let ends = [Sort::Constant, Sort::Variable, Sort::Word, Sort::Table].map(|sort| {
+        let last = old_parts.iter().rfind(|old| old.sort <= sort);
+        last.map_or(0, |old| old.after)
+    });
+    let place = |part: &Part| match old_by_name.get(&*part.name) {
         Some(old) => {
             // An old comment stays, unless a new one takes its place.
             let has_help = part.above < part.code.start;
             let start = if has_help { old.above } else { old.code.start };
             let has_remark = part.after > part.code.end;
-            let end = if has_remark { old.after } else { old.code.end };
-            (start..end, written.to_owned())
+            start..if has_remark { old.after } else { old.code.end }
         }
-        None => {
-            let before = old_parts.iter().rfind(|old| old.sort <= part.sort);
-            let at = before.map_or(0, |old| old.after);
-            (at..at, format!("\n  {written}"))
-        }
+        None => ends[part.sort as usize]..ends[part.sort as usize],
     };
-    if part.after > part.code.end && !text[place.end..].starts_with(['\r', '\n']) {
-        written.push('\n');
+    let mut changes: Vec<&Part> = new_by_name.into_values().collect();
+    changes.sort_unstable_by_key(|part| (place(part).start, part.sort, part.code.start));
+
+    let (mut merged, mut copied) = (String::new(), 0);
+    for (index, part) in changes.iter().enumerate() {
+        let Range { start, end } = place(part);
+        merged += &text[copied..start];
+        merged += if start == end { "\n  " } else { "" };
+        merged += &new[part.above..part.after];
+        copied = end;
+        let next = changes.get(index + 1).map(|next| place(next));
+        let line_ends = next == Some(end..end) || text[end..].starts_with(['\r', '\n']);
+        if part.after > part.code.end && !line_ends {
+            merged.push('\n');
+        }
     }
-    text.replace_range(place, &written);
-    text
+    merged + &text[copied..]
+}
+
+/// Of two parts with one name, the later counts.
+fn by_name(parts: &[Part]) -> FxHashMap<&str, &Part> {
+    parts.iter().map(|part| (&*part.name, part)).collect()
 }

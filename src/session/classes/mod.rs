@@ -3,6 +3,8 @@
 mod amend;
 mod ask;
 
+use std::collections::BTreeMap;
+
 use basement_forth::class::{Compiler, Lexeme, Lexer, copy_for_agents};
 use basement_forth::{Break, Done, Forth, Pause, Role, Token, Want};
 use basement_vm::machine::{Constant, Fault, Overlay, Pid, Segment};
@@ -120,7 +122,7 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
     let symbol = Symbol::of(&class);
     library.install(frame.clone());
     shell.edit(Define::from(library));
-    shell.prompt.hints.frames.push(frame.clone());
+    shell.prompt.hints.note(&frame);
 
     let forth = &shell.prompt.forth;
     if forth
@@ -147,11 +149,11 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
     Ok(())
 }
 
-/// `upgrade`
-pub(crate) fn upgrade(shell: &mut Shell<'_>, class: Symbol) -> Done {
+/// Moves a class's agents to its newest definition, and says how many were behind.
+pub(crate) fn upgrade(shell: &mut Shell<'_>, class: Symbol) -> Done<usize> {
     let count = shell.edit(Upgrade(class))?;
     shell.prompt.faults.start_afresh();
-    if shell.prompt.is_live {
+    if shell.prompt.is_live && count > 0 {
         let noun = if count == 1 {
             "agent takes"
         } else {
@@ -159,7 +161,29 @@ pub(crate) fn upgrade(shell: &mut Shell<'_>, class: Symbol) -> Done {
         };
         shell.notice(format!("{count} {noun} the new code"));
     }
-    Ok(())
+    Ok(count)
+}
+
+/// For each class, how many of its agents run an older definition, and are not about to leave it.
+pub(crate) fn outdated(world: &World) -> BTreeMap<Name, usize> {
+    let mut counts = BTreeMap::new();
+    for (_, process) in world
+        .mesh
+        .nodes
+        .iter()
+        .flat_map(|it| it.processes.unordered())
+    {
+        let (Some(agent), Ok(newest)) = (process.agent(), world.library.class(process.class))
+        else {
+            continue;
+        };
+        let coming = agent.extra.as_ref().and_then(|it| it.upgrade.as_ref());
+        // A frame that has been patched or has morphed still has the place of its class.
+        if coming.unwrap_or(&agent.frame).origin.span != newest.origin.span {
+            *counts.entry(newest.class().clone()).or_default() += 1;
+        }
+    }
+    counts
 }
 
 /// The living agents of a class, in the order of their ids.

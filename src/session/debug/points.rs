@@ -8,6 +8,7 @@ use basement_vm::source::{Diagnostic, Span, did_you_mean};
 use basement_vm::world::World;
 
 use super::Detail;
+use crate::notices::Lapse;
 use crate::{Shell, classes};
 
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -124,6 +125,12 @@ pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
         .into());
     }
     let name = name.text;
+    if condition.is_some() && !(in_prompt || in_frame || is_global) {
+        let message = format!(
+            "`{name}` is no word of Forth's, and in another notation a breakpoint has no condition"
+        );
+        shell.prompt.note_lapse(Lapse::Adjusted, message);
+    }
     let debugger = &mut shell.prompt.debugger;
     debugger.breakpoints.retain(|point| point.name != name);
     debugger.breakpoints.push(Breakpoint {
@@ -234,7 +241,16 @@ pub(crate) fn set_trace(shell: &mut Shell<'_>, detail: Option<Detail>) -> Done {
     let who = Some(Pid(shell.prompt.forth.pop()?)).filter(|pid| pid.0 != -1);
     match (who, detail) {
         (None, None) => shell.prompt.debugger.traces.clear(),
-        (_, None) => drop(shell.prompt.debugger.traces.remove(&who)),
+        (Some(pid), None) => {
+            let traces = &mut shell.prompt.debugger.traces;
+            if traces.remove(&who).is_none() || traces.contains_key(&None) {
+                let message = match traces.contains_key(&None) {
+                    true => "every process is still being traced; `-1 untrace` ends that".into(),
+                    false => format!("process {pid} is not being traced"),
+                };
+                shell.prompt.note_lapse(Lapse::NoChange, message);
+            }
+        }
         (_, Some(detail)) => {
             who.map(|pid| shell.world().find(pid)).transpose()?;
             shell.prompt.debugger.traces.insert(who, detail);

@@ -84,13 +84,13 @@ pub(crate) fn resume_word(shell: &mut Shell<'_>, stride: Option<Stride>) -> Done
         .as_mut()
         .filter(|word| !word.is_running())
         .ok_or_else(none)?;
-    let room = UNDO_BYTES / shell.prompt.forth.space.bytes.len();
     let forth = &mut shell.prompt.forth;
-    word.undo.push((
-        word.context.clone(),
-        forth.space.clone(),
-        shell.runtime.timeline.moment(),
-    ));
+    let room = UNDO_BYTES / forth.space.size();
+    if room > 0 {
+        let moment = shell.runtime.timeline.moment();
+        word.undo
+            .push((word.context.clone(), forth.space.clone(), moment));
+    }
     word.undo.drain(..word.undo.len().saturating_sub(room));
 
     let prompt = forth.core.save();

@@ -11,6 +11,7 @@ use super::interest::Interests;
 use super::monitor::is_on_vm;
 use super::{StepRecord, prompt, watching};
 use crate::drive::SLICE;
+use crate::notices::Lapse;
 use crate::views::{Condition, why};
 use crate::{Prompt, Runtime, Shell, faults, views};
 
@@ -165,5 +166,10 @@ pub(crate) fn retry(shell: &mut Shell<'_>) -> Done {
         return Err(Fault::argument(format!("process {pid} has no fault to recover from")).into());
     }
     shell.prompt.faults.start_afresh();
-    Ok(shell.edit(Control::Retry(pid))?)
+    shell.edit(Control::Retry(pid))?;
+    if shell.world().process(pid).is_some_and(|it| it.frozen) {
+        let message = format!("process {pid} is still frozen; `{pid} thaw` lets it go on");
+        shell.prompt.note_lapse(Lapse::Held, message);
+    }
+    Ok(())
 }

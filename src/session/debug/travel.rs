@@ -3,12 +3,12 @@
 use basement_forth::Done;
 use basement_vm::machine::{Fault, Fuel, Pid, Tick};
 use basement_vm::node::Strand;
-use basement_vm::world::edits::{DismissPrompt, RestoreLibrary};
+use basement_vm::world::edits::DismissPrompt;
 use basement_vm::world::{Goal, Moment, Replay, World};
 
 use super::{points, prompt, stepping};
 use crate::drive::SLICE;
-use crate::{Runtime, Shell, attach};
+use crate::{Runtime, Shell, attach, classes};
 
 /// `rewind ( tick -- )`
 pub(crate) fn rewind(shell: &mut Shell<'_>) -> Done {
@@ -154,11 +154,20 @@ pub(super) fn travel(
 
 /// Makes a moment of the past the present, with the classes as they are now.
 fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
-    let library = shell.world().library.clone();
+    let passes_a_definition = replay.world.library.revision != shell.world().library.revision;
+    let outdated = classes::outdated(shell.world());
     let then: Moment = replay.moment();
     shell.runtime.timeline.go_back(replay)?;
-    if library.revision != shell.world().library.revision {
-        shell.edit(RestoreLibrary(library));
+    for (class, count) in classes::outdated(shell.world()) {
+        if passes_a_definition || outdated.get(&class).is_none_or(|&before| before < count) {
+            let (who, whom) = match count {
+                1 => (format!("1 `{class}` agent runs"), "it"),
+                _ => (format!("{count} `{class}` agents run"), "them"),
+            };
+            shell.notice(format!(
+                "{who} older code than `see {class}` shows; `{class} upgrade` moves {whom} to that"
+            ));
+        }
     }
     let nodes = shell.world().mesh.nodes.iter();
     let visited: Vec<_> = nodes
@@ -178,7 +187,7 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
 }
 
 pub(crate) fn describe_history(runtime: &Runtime) -> String {
-    let (used, budget) = runtime.timeline.usage();
+    let (used, budget) = (runtime.timeline.usage(), runtime.timeline.budget());
     let (from, to): (Tick, Tick) = (runtime.timeline.earliest().tick, runtime.world().now);
     format!(
         "history reaches from tick {from} to {to}, in about {} of {} MiB",

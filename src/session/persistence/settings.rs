@@ -37,7 +37,7 @@ pub(super) fn settings(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Setting
         attached: attached.map(|pid| pid.0),
         paused: shell.runtime.pace.paused,
         pace: Bounded(shell.runtime.pace.ticks_per_second),
-        history_budget: Bounded(shell.runtime.timeline.usage().1 as u64),
+        history_budget: Bounded(shell.runtime.timeline.budget() as u64),
         breakpoints: breakpoints.collect(),
         watches: watches.collect(),
         traces: traces.collect(),

@@ -185,6 +185,7 @@ pub fn show_token(token: &Token, library: &Library) -> String {
     match token.colour {
         Colour::Process => format!("[process {}]", token.pid),
         Colour::Wake => format!("[wake {}]", token.pid),
+        Colour::Inbox => format!("[inbox {}]", token.pid),
         Colour::Signal(signal) => {
             let (name, argument) = (
                 library.symbols.show(signal.name.0),

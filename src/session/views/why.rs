@@ -126,7 +126,9 @@ fn near_misses(pattern: &Pattern, node: &Node, library: &Library) -> Vec<String>
             tuple.ticket,
         )
     };
-    let same_key = node.tuples.candidates(pattern).take(TUPLES_SEARCHED);
+    let fields = (0..pattern.arity()).map(|place| pattern.key().filter(|_| place == 0));
+    let key_alone = Pattern::new(fields).unwrap_or_else(|_| pattern.clone());
+    let same_key = node.tuples.candidates(&key_alone).take(TUPLES_SEARCHED);
     let mut near: Vec<&Stored> = same_key
         .chain(node.tuples.iter().take(TUPLES_SEARCHED))
         .collect();

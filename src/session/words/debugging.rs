@@ -5,6 +5,7 @@ use basement_vm::machine::Pid;
 
 use super::{Word, word};
 use crate::debug::{Detail, Stride};
+use crate::notices::Lapse;
 use crate::{Shell, debug};
 
 #[rustfmt::skip]
@@ -68,14 +69,28 @@ fn why(shell: &mut Shell<'_>) -> Done {
 
 fn freeze(shell: &mut Shell<'_>) -> Done {
     let pid = shell.pop_pid()?;
+    if shell.world().process(pid).is_some_and(|it| it.frozen) {
+        let message = format!("process {pid} is frozen already");
+        shell.prompt.note_lapse(Lapse::NoChange, message);
+    }
     Ok(debug::set_frozen(shell.runtime, pid, true)?)
 }
 
 fn thaw(shell: &mut Shell<'_>) -> Done {
-    match pop_any(shell)? {
-        Pid::PROMPT => debug::resume_word(shell, None),
-        pid => Ok(debug::set_frozen(shell.runtime, pid, false)?),
+    let pid = pop_any(shell)?;
+    match shell.world().process(pid) {
+        None => return debug::resume_word(shell, None),
+        Some(process) if process.fault().is_some() => {
+            let message = format!("process {pid} is parked with a fault; `{pid} retry` runs it");
+            shell.prompt.note_lapse(Lapse::Held, message);
+        }
+        Some(process) if !process.frozen => {
+            let message = format!("process {pid} is not frozen");
+            shell.prompt.note_lapse(Lapse::NoChange, message);
+        }
+        Some(_) => {}
     }
+    Ok(debug::set_frozen(shell.runtime, pid, false)?)
 }
 
 fn breaks(shell: &mut Shell<'_>) -> Done {

@@ -17,7 +17,7 @@ const TOKENS_SHOWN: usize = 20;
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
     word("agents", "( -- n )", "How many agents are alive in the whole world", |shell| count(shell, |world| world.census.alive)),
-    word("born", "( -- n )", "How many agents have ever been created", |shell| count(shell, |world| world.census.born)),
+    word("born", "( -- n )", "How many agents have been created since the world was new or cleared", |shell| count(shell, |world| world.census.born)),
     word("peak", "( -- n )", "The most agents that have been alive at once", |shell| count(shell, |world| world.census.peak)),
     word("faults", "( -- n )", "How many agents are parked with a fault", |shell| count(shell, |world| world.faults() as u64)),
     word("instructions", "( -- n )",
@@ -63,12 +63,12 @@ fn ps(shell: &mut Shell<'_>) -> Done {
 }
 
 fn tuples(shell: &mut Shell<'_>) -> Done {
-    let library = &shell.world().library;
-    let tuples = shell.node_here().tuples.iter();
-    let text: String = tuples
-        .map(|tuple| library.show_tuple(&tuple.fields, tuple.class) + "\n")
-        .collect();
-    shell.say(text);
+    let (here, World { mesh, library, .. }) = (shell.here(), shell.runtime.world());
+    for tuple in mesh.nodes[mesh.index(here)].tuples.iter() {
+        shell
+            .prompt
+            .say(library.show_tuple(&tuple.fields, tuple.class));
+    }
     Ok(())
 }
 
@@ -112,7 +112,8 @@ fn stats(shell: &mut Shell<'_>) -> Done {
         .iter()
         .filter(|node| node.counters.tokens > 0)
         .count();
-    let load = totals.busy as f64 / (world.now.max(1) as f64 * active.max(1) as f64);
+    let load =
+        totals.busy as f64 / ((world.now - census.since).max(1) as f64 * active.max(1) as f64);
     let (width, height, policy) = (world.mesh.width, world.mesh.height, settings.policy.name());
     let (cut, down, random) = (
         world.mesh.cut.len(),

@@ -3,9 +3,10 @@
 use basement_forth::Done;
 use basement_vm::machine::Fault;
 use basement_vm::source::Symbol;
-use basement_vm::world::edits::TupleEdit;
+use basement_vm::world::edits::ClearWorld;
 
 use super::{Word, word};
+use crate::notices::Lapse;
 use crate::words::help::definitions;
 use crate::{Shell, attach, classes, demos, loading};
 
@@ -28,7 +29,7 @@ pub const WORDS: &[Word] = &[
     word("amend", "( \"name\" -- )", "Replace or add parts of a class, up to `end-agent`, and upgrade its agents", classes::amend),
     word("ask", "( class \"code ;\" -- )", "Run Agent FORTH inside each agent of a class, on this stack", classes::ask),
     word("edit", "( \"name\" -- )", "Put a word, a class or `class.word` on the line, to be changed", definitions::edit),
-    word("clear-world", "( -- )", "End every process and remove every tuple; words, classes and the mesh stay", clear_world),
+    word("clear-world", "( -- )", "End every process, remove every tuple and count afresh; words, classes and the mesh stay", clear_world),
     word("include", "( \"file\" -- )", "Read a file in the notation of its extension", include),
     word("included", "( addr u -- )", "Like `include`, with the name in a string", included),
     word("demo", "( \"name\" -- )", "Start a built-in example, or without a name list them", demos::demo),
@@ -55,18 +56,33 @@ fn import(shell: &mut Shell<'_>) -> Done {
 }
 
 fn detach(shell: &mut Shell<'_>) -> Done {
+    if shell.prompt.attached.is_none() && shell.prompt.is_live {
+        shell
+            .prompt
+            .note_lapse(Lapse::NoChange, "the prompt is not attached");
+    }
     shell.prompt.set_attached(None);
     Ok(())
 }
 
 fn upgrade(shell: &mut Shell<'_>) -> Done {
     let class = Symbol(shell.prompt.forth.pop()?);
-    classes::upgrade(shell, class)
+    if classes::upgrade(shell, class)? == 0 {
+        let class = shell.world().library.class(class)?.class();
+        let message = format!("no `{class}` agent has older code");
+        shell.prompt.note_lapse(Lapse::NoChange, message);
+    }
+    Ok(())
 }
 
 /// Clearing is one edit, so that `rewind` brings everything back.
 fn clear_world(shell: &mut Shell<'_>) -> Done {
-    shell.edit(TupleEdit::ClearWorld)?;
+    shell.edit(ClearWorld);
+    // Ids begin again, so the prompt must not take a new process for one that it knew.
+    shell.prompt.debugger.traces.retain(|pid, _| pid.is_none());
+    for notation in shell.prompt.notations.values_mut() {
+        notation.forget_processes();
+    }
     shell.prompt.faults.start_afresh();
     shell.prompt.set_attached(None);
     Ok(())

@@ -11,6 +11,7 @@ use super::{Word, word};
 use crate::Shell;
 use crate::drive::SLICE;
 use crate::measure::{Grid, Request, Sampler, plot};
+use crate::notices::Lapse;
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -68,6 +69,15 @@ fn measure(
             }
             _ => request.per_node = true,
         }
+    }
+    let now = shell.now();
+    if request.every == Some(0) {
+        let message = "samples are at least 1 tick apart, and so are these";
+        shell.prompt.note_lapse(Lapse::Adjusted, message);
+    }
+    if request.until.is_some_and(|until| until > now) {
+        let message = format!("the run has only reached tick {now}, so the samples end there");
+        shell.prompt.note_lapse(Lapse::Held, message);
     }
     let mut sampler = Sampler::new(&shell.runtime.timeline, request)?;
     shell.prompt.start_task(move |shell| {

@@ -3,13 +3,14 @@
 use basement_forth::Done;
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault, Tick};
-use basement_vm::node::{CodeLimit, Policy};
+use basement_vm::node::{CodeLimit, Node, Policy};
 use basement_vm::world::Halt;
 use basement_vm::world::edits::{Configure, Setting};
 
 use super::{Word, word};
-use crate::Shell;
 use crate::measure::relabel;
+use crate::notices::Lapse;
+use crate::{Shell, memory};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -30,6 +31,15 @@ pub const WORDS: &[Word] = &[
 ];
 
 fn set_paused(shell: &mut Shell<'_>, paused: bool) -> Done {
+    let forth = &shell.prompt.forth;
+    // A file says `go` or `pause` to be sure.
+    let is_typed = shell.prompt.is_live && forth.span().source == forth.typed();
+    if is_typed && shell.runtime.pace.paused == paused {
+        let state = if paused { "paused" } else { "running" };
+        shell
+            .prompt
+            .note_lapse(Lapse::NoChange, format!("the world is {state} already"));
+    }
     shell.runtime.pace.paused = paused;
     shell.runtime.pace.restart(shell.now());
     Ok(())
@@ -70,6 +80,10 @@ fn seed(shell: &mut Shell<'_>) -> Done {
 fn vms(shell: &mut Shell<'_>) -> Done {
     let count = shell.pop_within(1..=limits::VMS as u64, "the number of VMs")?;
     relabel(shell, |labels| &mut labels.vms, count)?;
+    let world = shell.world();
+    let more =
+        Node::empty_bytes(count as usize).saturating_sub(Node::empty_bytes(world.settings.vms));
+    memory::check_room(shell, more * world.mesh.nodes.len())?;
     configure(shell, Setting::Vms(count as usize))
 }
 
@@ -96,5 +110,9 @@ fn code_limit(shell: &mut Shell<'_>) -> Done {
         partitions,
         partition_words,
     });
+    if (partitions == 0) != (partition_words == 0) {
+        let message = "with a 0 for either number, code segments have no limit";
+        shell.prompt.note_lapse(Lapse::Adjusted, message);
+    }
     configure(shell, Setting::CodeLimit(limit))
 }

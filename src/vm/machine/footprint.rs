@@ -2,10 +2,10 @@
 //!
 //! The names inside a value are not counted, since its copies share them.
 
-use std::collections::{BTreeMap, HashMap};
+use std::collections::{BTreeMap, HashMap, VecDeque};
 use std::sync::Arc;
 
-use super::{Agent, Body, Code, Frame, Origin, Tuple};
+use super::{Agent, Body, Code, Context, Extra, Frame, Origin, Resume, Tuple};
 use crate::source::Name;
 
 /// What an allocator takes for a block: a header, rounded up to 16 bytes, and at least 32.
@@ -24,6 +24,15 @@ pub fn slice<T>(items: &[T]) -> usize {
 pub fn vec<T>(items: &Vec<T>) -> usize {
     let spare = (items.capacity() - items.len()) * size_of::<T>();
     block(size_of_val(&items[..]) + spare.min(4096))
+}
+
+pub fn deque<T>(items: &VecDeque<T>) -> usize {
+    let spare = (items.capacity() - items.len()) * size_of::<T>();
+    block(items.len() * size_of::<T>() + spare.min(4096))
+}
+
+pub fn boxed<T>() -> usize {
+    block(size_of::<T>())
 }
 
 /// The block of an `Arc<T>`, with its two counts.
@@ -81,9 +90,32 @@ impl Frame {
     }
 }
 
+impl Context {
+    fn heap_bytes(&self) -> usize {
+        tuple(&self.data) + usize::from(self.returns.spilled()) * slice(&self.returns)
+    }
+}
+
+impl Extra {
+    fn heap_bytes(&self) -> usize {
+        let handling = self.handling.as_ref().and_then(|it| it.context.as_ref());
+        let side = self.side.iter().map(|code| share(code, code.heap_bytes()));
+        handling.map_or(0, Context::heap_bytes) + vec(&self.side) + side.sum::<usize>()
+    }
+}
+
 impl Agent {
-    /// Its variables and its share of its frame, which are all that a new agent has.
-    pub fn heap_bytes(&self) -> usize {
-        slice(&self.memory) + share(&self.frame, self.frame.heap_bytes())
+    /// Its variables and stacks, and its share of its frame unless `newer` has that too.
+    pub fn heap_bytes(&self, newer: Option<&Agent>) -> usize {
+        let resume = self.resume.as_ref().map(|it| it.context.heap_bytes());
+        let extra = self.extra.as_ref().map(|it| it.heap_bytes());
+        let frame = match newer.is_some_and(|newer| Arc::ptr_eq(&self.frame, &newer.frame)) {
+            true => 0,
+            false => share(&self.frame, self.frame.heap_bytes()),
+        };
+        slice(&self.memory)
+            + resume.map_or(0, |behind| boxed::<Resume>() + behind)
+            + extra.map_or(0, |behind| boxed::<Extra>() + behind)
+            + frame
     }
 }

@@ -46,6 +46,8 @@ pub use op::{INSTRUCTIONS, Op, group, op_group};
 pub use stack::Stack;
 pub use tuple::{Access, Pattern, Tuple, arity};
 
+pub(crate) use tuple::Shape;
+
 pub(crate) use tuple::copy_of;
 
 use interpreter::Machine;

@@ -29,7 +29,7 @@ pub fn copy_of<const N: usize>(cells: &[Cell]) -> SmallVec<[Cell; N]> {
 }
 
 /// A tuple with holes. A field is a given value, or a formal that matches any.
-#[derive(Clone, Debug, PartialEq, Eq)]
+#[derive(Clone, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Pattern {
     /// The first fields. Formals and places beyond the arity hold zero.
     head: [Cell; HEAD],
@@ -41,6 +41,41 @@ pub struct Pattern {
 }
 
 const HEAD: usize = 4;
+
+/// A pattern without its values: how many fields it has, and which are given.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) struct Shape {
+    arity: u32,
+    given: u32,
+}
+
+impl Shape {
+    pub fn arity(self) -> usize {
+        self.arity as usize
+    }
+
+    /// The places of the given fields.
+    pub fn places(self) -> impl Iterator<Item = usize> {
+        (0..self.arity()).filter(move |place| self.given >> place & 1 == 1)
+    }
+
+    /// Whether a field other than the leading one is given.
+    pub fn gives_more_than_a_key(self) -> bool {
+        self.given > 1
+    }
+
+    pub fn last_field_alone(self) -> Shape {
+        let given = self.given.checked_ilog2().map_or(0, |last| 1 << last);
+        Shape { given, ..self }
+    }
+
+    /// The one pattern of this shape that matches a tuple. None if the arities differ.
+    #[inline]
+    pub fn pattern(self, tuple: &[Cell]) -> Option<Pattern> {
+        let fill = || Pattern::fill(self.arity(), self.given, |index| Ok(tuple[index])).ok();
+        (tuple.len() == self.arity()).then(fill)?
+    }
+}
 
 impl Pattern {
     pub fn heap_bytes(&self) -> usize {
@@ -60,7 +95,7 @@ impl Pattern {
 
     /// A field, if it is given.
     #[inline(always)]
-    fn field(&self, index: usize) -> Option<Cell> {
+    pub(crate) fn field(&self, index: usize) -> Option<Cell> {
         match index.checked_sub(HEAD) {
             _ if self.given >> index & 1 == 0 => None,
             None => Some(self.head[index]),
@@ -113,6 +148,11 @@ impl Pattern {
     #[inline]
     pub fn arity(&self) -> usize {
         self.arity as usize
+    }
+
+    pub(crate) fn shape(&self) -> Shape {
+        let Pattern { arity, given, .. } = *self;
+        Shape { arity, given }
     }
 
     pub fn fields(&self) -> impl DoubleEndedIterator<Item = Option<Cell>> + ExactSizeIterator {

@@ -3,7 +3,7 @@
 use std::collections::BTreeMap;
 
 use super::Level;
-use crate::machine::{Cell, Pid, Signal, Tick};
+use crate::machine::{Cell, Pid, Signal, Tick, footprint};
 use crate::source::Symbol;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -131,8 +131,8 @@ impl Agenda {
         Some((ticket, due))
     }
 
-    pub(crate) fn len(&self) -> usize {
-        self.count + self.overflow.len()
+    pub(super) fn heap_bytes(&self) -> usize {
+        footprint::tree_map(&self.overflow)
     }
 
     /// Every entry, in order.

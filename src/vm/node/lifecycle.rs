@@ -158,6 +158,9 @@ impl Node {
         self.release(process.main, now, env.outbox);
         if let Some(signals) = process.signals {
             self.counters.signals_dropped += signals.inbox.len() as u64;
+            for signal in signals.inbox {
+                env.outbox.report_undelivered(self.position, pid, signal);
+            }
             self.release(signals.handler.unwrap_or(Strand::Ready), now, env.outbox);
         }
         env.outbox.record_life_event(self.position, pid, false);

@@ -3,7 +3,7 @@
 //! The node runs any process through [`Program`] and knows no notation. It knows
 //! nothing of other nodes either: what is meant for them goes into an [`Outbox`].
 //!
-//! Start with `schedule.rs` for tokens and turns, and `tuples.rs` for the tuple space. The
+//! Start with `schedule.rs` for tokens and turns, and `tuples/` for the tuple space. The
 //! shortcuts that make a node fast are inside its containers: [`ProcessTable`], [`Agenda`],
 //! [`Queues`] and [`Waiters`]. Each behaves like a plain map or list.
 //!
@@ -12,6 +12,7 @@
 
 mod agenda;
 mod control;
+mod footprint;
 mod lifecycle;
 mod outbox;
 mod port;
@@ -30,6 +31,7 @@ mod table;
 mod tests;
 mod tuples;
 mod vm;
+mod wait_queue;
 mod waiters;
 mod waiting;
 
@@ -50,7 +52,8 @@ pub use settings::{CodeLimit, Policy, Settings, Spent};
 pub use table::{ProcessTable, Row};
 pub use tuples::{Stored, TupleSpace};
 pub use vm::{Turn, Vm};
-pub use waiters::{Waiter, Waiters};
+pub use wait_queue::{WaitQueue, Waiter};
+pub use waiters::Waiters;
 
 pub(crate) use prefetch::{prefetch_arrival, prefetch_upcoming};
 pub(crate) use schedule::Interrupts;
@@ -89,7 +92,7 @@ pub struct Ids {
     pub stride: Cell,
 }
 
-/// What has happened on a node since it was made.
+/// What has happened on a node since it was made, or the world was cleared.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counters {
     pub tokens: u64,
@@ -136,7 +139,7 @@ pub struct Node {
     pub rng: Rng,
     pub counters: Counters,
     /// For each process that is observed, those who wait for it to have a turn or to end.
-    pub observers: FxHashMap<Pid, Vec<Waiter>>,
+    pub observers: FxHashMap<Pid, WaitQueue>,
     /// Arrived processes that wait for room on a VM, oldest first.
     pub awaiting_room: VecDeque<Pid>,
     /// How many processes are parked with a fault.
@@ -172,6 +175,29 @@ impl Node {
             rng: Rng::of_node(settings.seed, position),
             counters: Counters::default(),
         }
+    }
+
+    /// The node as `clear-world` leaves it. It is as good as new, but for its place in the mesh,
+    /// its random numbers and the prompt's wait. Its ids are for the world to reset.
+    pub(crate) fn emptied(&self, settings: &Settings) -> Node {
+        let mut node = Node {
+            up: self.up,
+            links: self.links,
+            rng: self.rng.clone(),
+            // Only the order of tickets matters to a run, and history relies on their growing.
+            next_ticket: self.next_ticket,
+            ..Node::new(self.position, self.ids, settings)
+        };
+        match self.visitor.clone() {
+            Strand::Waiting(wait) => drop(node.enter_wait(Pid::PROMPT, Level::Main, *wait)),
+            other => node.visitor = other,
+        }
+        node
+    }
+
+    /// Whether nothing has happened here that [`Node::emptied`] would undo.
+    pub(crate) fn is_unused(&self) -> bool {
+        self.next_ticket == 0 && self.counters == Counters::default() && self.processes.is_empty()
     }
 
     /// The instructions that have run here.

@@ -40,6 +40,17 @@ impl Outbox {
         });
     }
 
+    /// Records that a signal has found its process ended, and so has no class to name.
+    pub(crate) fn report_undelivered(&mut self, node: Position, pid: Pid, signal: Signal) {
+        self.events.push(Event {
+            at: self.clock,
+            node,
+            pid,
+            class: Name::default(),
+            what: EventKind::Undelivered(signal),
+        });
+    }
+
     /// Records that a process is born or ends in the present step.
     pub(super) fn record_life_event(&mut self, node: Position, pid: Pid, is_birth: bool) {
         let at = self.clock;
@@ -95,6 +106,8 @@ pub enum EventKind {
     },
     /// The process has arrived where no VM has room, and waits for some.
     NoRoom,
+    /// A signal for the process has been dropped, since it has ended.
+    Undelivered(Signal),
 }
 
 /// Something that has to cross a link.

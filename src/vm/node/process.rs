@@ -155,6 +155,20 @@ impl Process {
         self.frozen || self.hold.is_some()
     }
 
+    /// Whether a signal that comes now has to go to the inbox.
+    pub(super) fn defers_signals(&self) -> bool {
+        let is_behind =
+            |signals: &SignalState| signals.handler.is_some() || !signals.inbox.is_empty();
+        self.is_held() || self.signals.as_deref().is_some_and(is_behind)
+    }
+
+    /// Takes the oldest signal from the inbox, if a handler can start.
+    pub(super) fn take_signal(&mut self) -> Option<Signal> {
+        let may_start = !self.is_held() && self.handler().is_none();
+        let signals = self.signals.as_mut().filter(|_| may_start)?;
+        signals.inbox.pop_front()
+    }
+
     pub(super) fn is_runnable(&self) -> bool {
         !self.is_held() && matches!(self.strand(), Strand::Ready | Strand::Answered(_))
     }

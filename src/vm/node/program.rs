@@ -38,6 +38,18 @@ pub trait Program: Any + Debug + Send + Sync {
     /// The room that it takes in a code segment, in code words.
     fn words(&self) -> usize;
 
+    /// The heap memory that it takes beside a `newer` copy of itself, for history's budget.
+    /// That leaves out its [`Program::definition_bytes`].
+    fn bytes_apart_from(&self, _newer: Option<&dyn Program>) -> usize {
+        self.words() * size_of::<u64>()
+    }
+
+    /// The memory of the definitions that it shares with the edits that made them. History
+    /// keeps those alive when the process has gone.
+    fn definition_bytes(&self) -> usize {
+        0
+    }
+
     /// The name of its class, script, model or goal.
     fn class(&self) -> Name;
 
@@ -129,6 +141,10 @@ impl Program for Agent {
 
     fn words(&self) -> usize {
         self.frame.words()
+    }
+
+    fn bytes_apart_from(&self, newer: Option<&dyn Program>) -> usize {
+        self.heap_bytes(newer.and_then(|newer| newer.downcast()))
     }
 
     fn class(&self) -> Name {

@@ -4,7 +4,7 @@ use std::collections::VecDeque;
 
 use super::Vm;
 use crate::limits;
-use crate::machine::{Pid, Signal, Tick};
+use crate::machine::{Pid, Signal, Tick, footprint};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Colour {
@@ -14,6 +14,8 @@ pub enum Colour {
     Wake,
     /// A handler is to run; the argument travels with the token.
     Signal(Signal),
+    /// A handler is to run for the oldest signal of a long inbox.
+    Inbox,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -35,21 +37,67 @@ pub struct Queues {
     /// A bit for each of `queues` that holds a token.
     occupied: u64,
     /// By VM. It grows when a VM first needs a queue.
-    queues: Vec<VecDeque<Token>>,
+    queues: Vec<Queue>,
 }
 
 const _: () = assert!(limits::VMS <= u64::BITS as usize);
+
+/// The tokens of one VM: those of `head`, and then those of `tail`.
+///
+/// Most tokens are appended. But an activity is run whole, so it can queue many for later ticks,
+/// and the next turns then insert theirs among those. As in a gap buffer, the queue is kept split
+/// at the last insertion, which is near the next.
+#[derive(Clone, Debug, Default)]
+struct Queue {
+    head: VecDeque<Token>,
+    tail: VecDeque<Token>,
+}
+
+impl Queue {
+    fn len(&self) -> usize {
+        self.head.len() + self.tail.len()
+    }
+
+    fn iter(&self) -> impl DoubleEndedIterator<Item = &Token> {
+        self.head.iter().chain(&self.tail)
+    }
+
+    #[inline(always)]
+    fn first(&self) -> Option<&Token> {
+        self.head.front().or_else(|| self.tail.front())
+    }
+
+    fn take(&mut self) -> Option<Token> {
+        self.head.pop_front().or_else(|| self.tail.pop_front())
+    }
+
+    fn add(&mut self, token: Token) {
+        let last = self.tail.back().or_else(|| self.head.back());
+        if last.is_none_or(|last| last.ready <= token.ready) {
+            return self.tail.push_back(token);
+        }
+        while let Some(earlier) = self.tail.pop_front_if(|it| it.ready <= token.ready) {
+            self.head.push_back(earlier);
+        }
+        while let Some(later) = self.head.pop_back_if(|it| it.ready > token.ready) {
+            self.tail.push_front(later);
+        }
+        self.head.push_back(token);
+    }
+}
 
 impl Queues {
     /// The tokens of one VM, first to last.
     pub fn of(&self, vm: usize) -> impl DoubleEndedIterator<Item = &Token> {
         let only = self.only().filter(|_| self.length(vm) > 0);
         only.into_iter()
-            .chain(self.queues.get(vm).into_iter().flatten())
+            .chain(self.queues.get(vm).into_iter().flat_map(Queue::iter))
     }
 
     pub fn all(&self) -> impl Iterator<Item = &Token> {
-        self.only().into_iter().chain(self.queues.iter().flatten())
+        self.only()
+            .into_iter()
+            .chain(self.queues.iter().flat_map(Queue::iter))
     }
 
     /// The inline token, if there is one.
@@ -61,7 +109,7 @@ impl Queues {
     pub fn length(&self, vm: usize) -> usize {
         match self.only {
             Some((_, own)) => usize::from(usize::from(own) == vm),
-            None => self.queues.get(vm).map_or(0, VecDeque::len),
+            None => self.queues.get(vm).map_or(0, Queue::len),
         }
     }
 
@@ -86,16 +134,10 @@ impl Queues {
 
     fn enqueue(&mut self, vm: usize, token: Token) {
         if self.queues.len() <= vm {
-            self.queues.resize_with(vm + 1, VecDeque::new);
+            self.queues.resize_with(vm + 1, Queue::default);
         }
         self.occupied |= 1 << vm;
-        let queue = &mut self.queues[vm];
-        if queue.back().is_none_or(|last| last.ready <= token.ready) {
-            queue.push_back(token);
-        } else {
-            let at = queue.partition_point(|queued| queued.ready <= token.ready);
-            queue.insert(at, token);
-        }
+        self.queues[vm].add(token);
     }
 
     /// Takes the first token of a VM.
@@ -107,7 +149,12 @@ impl Queues {
         if queue.len() == 1 {
             self.occupied &= !(1 << vm);
         }
-        queue.pop_front()
+        queue.take()
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        let bytes = |queue: &Queue| footprint::deque(&queue.head) + footprint::deque(&queue.tail);
+        footprint::vec(&self.queues) + self.queues.iter().map(bytes).sum::<usize>()
     }
 
     /// The earliest tick at which a VM can begin a token, and the lowest VM that can.
@@ -120,7 +167,7 @@ impl Queues {
         let (mut left, mut earliest) = (self.occupied, None);
         while left != 0 {
             let vm = left.trailing_zeros() as u8;
-            let own = start(vm, self.queues[usize::from(vm)].front()?);
+            let own = start(vm, self.queues[usize::from(vm)].first()?);
             earliest = earliest.filter(|&(at, _)| at <= own.0).or(Some(own));
             left &= left - 1;
         }

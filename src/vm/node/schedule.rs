@@ -150,6 +150,7 @@ impl Node {
         let Token { pid, colour, .. } = self.queues.take(vm)?;
         let signal = match colour {
             Colour::Signal(signal) => Some(signal),
+            Colour::Inbox => Some(self.processes.get_mut(pid)?.take_signal()?),
             Colour::Process | Colour::Wake => None,
         };
         let Some(process) = self.processes.get_mut(pid) else {
@@ -160,7 +161,7 @@ impl Node {
         let level = match signal {
             None if mem::take(&mut process.queued) && process.is_runnable() => process.level(),
             None => return None,
-            Some(signal) if process.is_held() || process.handler().is_some() => {
+            Some(signal) if colour != Colour::Inbox && process.defers_signals() => {
                 process.signals_mut().inbox.push_back(signal);
                 return None;
             }
@@ -170,6 +171,9 @@ impl Node {
             }
             Some(_) => {
                 self.counters.signals_dropped += 1;
+                if colour == Colour::Inbox {
+                    self.drain_inbox(pid, start);
+                }
                 return None;
             }
         };

@@ -5,6 +5,10 @@ use crate::limits;
 use crate::machine::{Fault, Pid, Signal, Tick};
 use crate::source::Symbol;
 
+/// A handler that waits sends the other signals back to the inbox. So from an inbox longer than
+/// this they are taken one at a time, and not all made tokens after every handler.
+const SHORT_INBOX: usize = 100;
+
 impl Node {
     /// Queues a signal for a process here, or mails it to one that is elsewhere.
     pub(super) fn send(
@@ -80,6 +84,10 @@ impl Node {
         let Some(signals) = &mut process.signals else {
             return;
         };
+        if signals.inbox.len() > SHORT_INBOX {
+            let colour = Colour::Inbox;
+            return self.queues.add(process.vm, Token { pid, colour, ready });
+        }
         for colour in signals.inbox.drain(..).map(Colour::Signal) {
             self.queues.add(process.vm, Token { pid, colour, ready });
         }

@@ -3,7 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Process;
-use crate::machine::Pid;
+use crate::machine::{Pid, footprint};
 
 /// A row that copies of a table share until one of them changes it.
 ///
@@ -111,6 +111,11 @@ impl ProcessTable {
             .iter()
             .map(|(&pid, process)| (pid, &**process));
         self.inline_rows().chain(overflow)
+    }
+
+    /// The table alone, without its rows.
+    pub(super) fn heap_bytes(&self) -> usize {
+        footprint::hash_map(&self.overflow)
     }
 
     /// The ids, in order.

@@ -1,52 +1,28 @@
 //! The index of who waits for which tuple.
 
-use std::collections::VecDeque;
+use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
 use super::spare::Spare;
-use super::{Level, Reply, Wait};
-use crate::machine::{Access, Cell, Fuel, Pattern, Pid};
+use super::{Reply, Wait, WaitQueue, Waiter};
+use crate::machine::{Access, Cell, Fuel, Pattern, Shape, footprint};
 
-const EMPTY_QUEUES_KEPT: usize = 64;
-
-/// One level of one process, in one wait.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Waiter {
-    pub ticket: u64,
-    pub pid: Pid,
-    pub level: Level,
-}
-
-/// One pattern that a waiter waits for.
-#[derive(Clone, Debug)]
-struct Claim {
-    waiter: Waiter,
-    pattern: Pattern,
-    /// None for a watcher, which is only woken when a matching tuple comes or goes.
-    access: Option<Access>,
-}
-
-/// An arity, and a leading field unless that is a formal.
-type Key = (usize, Option<Cell>);
-
-/// A queue of claims for each arity and leading field, in which the oldest comes first.
+/// A queue of waiters for each pattern.
 ///
-/// Agents that pass tuples to and fro make and meet the same few claims all the time. Three
-/// shortcuts serve them: a node's only claim is kept inline, a queue that has become empty is
-/// kept for the next claim, and [`Waiters::pop_taker`] skips the general search.
+/// Of all the patterns of one [`Shape`], a tuple matches exactly one. So its waiters are found
+/// with one look-up for each shape that is in use, however many wait for other tuples.
+///
+/// Two shortcuts serve agents that pass tuples to and fro: a node's only waiter is kept inline,
+/// and [`Waiters::pop_taker`] skips the general search.
 #[derive(Clone, Debug, Default)]
 pub struct Waiters {
-    /// A claim to take a tuple. All of `queues` are empty while this is set.
-    only: Option<Claim>,
-    queues: FxHashMap<Key, VecDeque<Claim>>,
-    /// How many claims are watchers'.
-    watching: usize,
-    /// How many queued claims have no leading field.
-    keyless: usize,
-    /// How many of `queues` are empty.
-    empty: usize,
+    /// One who waits to take a tuple. `queues` is empty while this is set.
+    only: Option<(Waiter, Pattern)>,
+    queues: FxHashMap<Pattern, WaitQueue>,
+    /// The shapes of the patterns in `queues`, and how many have each.
+    shapes: Vec<(Shape, usize)>,
     pub(super) spare_wait: Spare<Wait>,
     pub(super) spare_reply: Spare<Reply>,
 }
@@ -54,144 +30,107 @@ pub struct Waiters {
 impl Waiters {
     /// Every waiter with its pattern, oldest first.
     pub fn all(&self) -> Vec<(Waiter, &Pattern)> {
-        let claims = self.queues.values().flatten().chain(&self.only);
-        let mut all: Vec<_> = claims.map(|claim| (claim.waiter, &claim.pattern)).collect();
-        all.sort_by_key(|(waiter, pattern)| (waiter.ticket, pattern.arity(), pattern.key()));
+        let mut all = Vec::from_iter(self.only.iter().map(|(waiter, pattern)| (*waiter, pattern)));
+        for (pattern, queue) in &self.queues {
+            all.extend(queue.iter().map(|waiter| (waiter, pattern)));
+        }
+        all.sort_by_key(|&(waiter, pattern)| (waiter.ticket, pattern));
         all
     }
 
-    /// Whether anyone has to be woken when a tuple is removed.
-    pub(super) fn has_watchers(&self) -> bool {
-        self.watching > 0
+    /// Whether there may be a watcher, who has to be woken when a tuple is removed.
+    pub(super) fn may_have_watchers(&self) -> bool {
+        !self.queues.is_empty()
     }
 
     #[inline(always)]
-    pub(super) fn add(&mut self, waiter: Waiter, pattern: &Pattern, access: Option<Access>) {
-        let claim = || Claim {
-            waiter,
-            pattern: pattern.clone(),
-            access,
-        };
+    pub(super) fn add(&mut self, waiter: Waiter, pattern: &Pattern) {
         if self.only.is_some() {
             self.spill();
         }
-        if self.queues.len() == self.empty && access == Some(Access::Take) {
-            self.only = Some(claim());
+        if self.queues.is_empty() && waiter.access == Some(Access::Take) {
+            self.only = Some((waiter, pattern.clone()));
         } else {
-            self.enqueue(claim());
+            self.enqueue(waiter, pattern.clone());
         }
     }
 
     fn spill(&mut self) {
-        if let Some(claim) = self.only.take() {
-            self.enqueue(claim);
+        if let Some((waiter, pattern)) = self.only.take() {
+            self.enqueue(waiter, pattern);
         }
     }
 
-    fn enqueue(&mut self, claim: Claim) {
-        let (key, waiter) = ((claim.pattern.arity(), claim.pattern.key()), claim.waiter);
-        self.watching += usize::from(claim.access.is_none());
-        self.keyless += usize::from(key.1.is_none());
-        match self.queues.get_mut(&key) {
-            Some(queue) if queue.is_empty() => {
-                self.empty -= 1;
-                queue.push_back(claim);
-            }
-            Some(queue)
-                if queue
-                    .back()
-                    .is_some_and(|last| last.waiter.ticket <= waiter.ticket) =>
-            {
-                queue.push_back(claim)
-            }
-            Some(queue) => queue.insert(
-                queue.partition_point(|earlier| earlier.waiter.ticket <= waiter.ticket),
-                claim,
-            ),
-            None => drop(self.queues.insert(key, VecDeque::from([claim]))),
+    fn enqueue(&mut self, waiter: Waiter, pattern: Pattern) {
+        let shape = pattern.shape();
+        match self.queues.entry(pattern) {
+            Entry::Occupied(queue) => return queue.into_mut().add(waiter),
+            Entry::Vacant(place) => place.insert(WaitQueue::new(waiter)),
+        };
+        match self.shapes.iter_mut().find(|(known, _)| *known == shape) {
+            Some((_, count)) => *count += 1,
+            None => self.shapes.push((shape, 1)),
         }
     }
 
     pub(super) fn remove(&mut self, ticket: u64, pattern: &Pattern) {
-        if self
-            .only
-            .take_if(|claim| claim.waiter.ticket == ticket)
-            .is_some()
-        {
-            return;
-        }
-        let key = (pattern.arity(), pattern.key());
-        let Some(queue) = self.queues.get_mut(&key) else {
-            return;
-        };
-        let found = queue.binary_search_by_key(&ticket, |claim| claim.waiter.ticket);
-        let Some(claim) = found.ok().and_then(|at| queue.remove(at)) else {
-            return;
-        };
-        self.watching -= usize::from(claim.access.is_none());
-        self.keyless -= usize::from(key.1.is_none());
-        if queue.is_empty() {
-            self.retire(key);
+        self.only.take_if(|(waiter, _)| waiter.ticket == ticket);
+        let queue = self.queues.get_mut(pattern);
+        if queue.is_some_and(|queue| queue.remove(ticket)) {
+            self.queues.remove(pattern);
+            self.shapes.retain_mut(|(shape, count)| {
+                *count -= usize::from(*shape == pattern.shape());
+                *count > 0
+            });
         }
     }
 
-    /// Notes that a queue has become empty.
-    fn retire(&mut self, key: Key) {
-        match self.empty {
-            EMPTY_QUEUES_KEPT => drop(self.queues.remove(&key)),
-            _ => self.empty += 1,
-        }
+    /// The queues of the patterns that a tuple matches.
+    fn queues_for(&self, tuple: &[Cell]) -> impl Iterator<Item = (&Pattern, &WaitQueue)> {
+        let patterns = self.shapes.iter().filter_map(|(it, _)| it.pattern(tuple));
+        patterns.filter_map(|pattern| self.queues.get_key_value(&pattern))
     }
 
-    /// Removes and returns the oldest waiter for a tuple's key, if it takes the tuple and nobody
-    /// can be ahead of it. Otherwise the caller has to ask [`Waiters::concerned`].
+    /// Removes and returns the oldest waiter for a tuple, if that one takes it. Otherwise the
+    /// caller has to ask [`Waiters::concerned`].
     #[inline(always)]
     pub(super) fn pop_taker(&mut self, tuple: &[Cell]) -> Option<Waiter> {
-        if let Some(claim) = &self.only {
-            let taker = claim.pattern.matches(tuple).then_some(claim.waiter)?;
-            self.only = None;
-            return Some(taker);
-        }
-        let key = (tuple.len(), Some(*tuple.first()?));
-        let queue = self.queues.get_mut(&key).filter(|_| self.keyless == 0)?;
-        let takes =
-            |first: &mut Claim| first.access == Some(Access::Take) && first.pattern.matches(tuple);
-        let taker = queue.pop_front_if(takes)?.waiter;
-        if queue.is_empty() {
-            self.retire(key);
-        }
+        let Some((waiter, pattern)) = &self.only else {
+            return self.pop_queued_taker(tuple);
+        };
+        let taker = pattern.matches(tuple).then_some(*waiter)?;
+        self.only = None;
+        Some(taker)
+    }
+
+    fn pop_queued_taker(&mut self, tuple: &[Cell]) -> Option<Waiter> {
+        let queues = self.queues_for(tuple);
+        let (pattern, queue) = queues.min_by_key(|(_, queue)| queue.first().ticket)?;
+        let taker = Some(queue.first()).filter(|first| first.access == Some(Access::Take))?;
+        self.remove(taker.ticket, &pattern.clone());
         Some(taker)
     }
 
     /// The waiters whose patterns match a tuple, oldest first, at least up to one that takes it.
-    pub(super) fn concerned(
-        &self,
-        tuple: &[Cell],
-        fuel: &mut Fuel,
-    ) -> SmallVec<[(Waiter, Option<Access>); 2]> {
-        let mut found = SmallVec::<[(Waiter, Option<Access>); 2]>::new();
-        let only = self
-            .only
-            .iter()
-            .filter(|claim| claim.pattern.matches(tuple));
-        found.extend(only.map(|claim| (claim.waiter, claim.access)));
-        for key in [Some(tuple[0]), None]
-            .into_iter()
-            .take(1 + usize::from(self.keyless > 0))
-        {
-            for claim in self.queues.get(&(tuple.len(), key)).into_iter().flatten() {
-                fuel.add_effort(1);
-                if claim.pattern.matches(tuple) {
-                    found.push((claim.waiter, claim.access));
-                    if claim.access == Some(Access::Take) {
-                        break;
-                    }
+    pub(super) fn concerned(&self, tuple: &[Cell], fuel: &mut Fuel) -> SmallVec<[Waiter; 2]> {
+        let only = self.only.iter().filter(|(_, it)| it.matches(tuple));
+        let mut found: SmallVec<[Waiter; 2]> = only.map(|&(waiter, _)| waiter).collect();
+        for (_, queue) in self.queues_for(tuple) {
+            for waiter in queue.iter() {
+                found.push(waiter);
+                if waiter.access == Some(Access::Take) {
+                    break;
                 }
             }
         }
-        if self.keyless > 0 {
-            found.sort_by_key(|(waiter, _)| waiter.ticket);
-        }
+        fuel.add_effort(self.shapes.len() + found.len());
+        found.sort_unstable_by_key(|waiter| waiter.ticket);
         found
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        let queues = self.queues.iter();
+        let behind = queues.map(|(pattern, queue)| pattern.heap_bytes() + queue.heap_bytes());
+        footprint::hash_map(&self.queues) + footprint::vec(&self.shapes) + behind.sum::<usize>()
     }
 }

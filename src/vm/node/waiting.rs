@@ -4,7 +4,8 @@ use std::collections::hash_map::Entry;
 use std::mem;
 
 use super::{
-    Awaited, Colour, Due, Level, Node, Outbox, Process, Reply, Stored, Strand, Token, Wait, Waiter,
+    Awaited, Colour, Due, Level, Node, Outbox, Process, Reply, Stored, Strand, Token, Wait,
+    WaitQueue, Waiter,
 };
 use crate::machine::{Access, Cell, Fuel, Pattern, Pid, Tick};
 
@@ -28,15 +29,19 @@ impl Node {
 
     /// Makes a process wait, and returns the state that it was in. Enters the wait in every index.
     pub fn enter_wait(&mut self, pid: Pid, level: Level, wait: Wait) -> Option<Strand> {
-        let ticket = wait.ticket;
-        let waiter = Waiter { ticket, pid, level };
+        let waiter = |access| Waiter {
+            ticket: wait.ticket,
+            pid,
+            level,
+            access,
+        };
         match &wait.what {
-            Awaited::Tuple(pattern, access) => self.waiters.add(waiter, pattern, Some(*access)),
+            Awaited::Tuple(pattern, access) => self.waiters.add(waiter(Some(*access)), pattern),
             Awaited::Time => {}
             Awaited::Change {
                 patterns,
                 processes,
-            } => self.watch(waiter, patterns, processes),
+            } => self.watch(waiter(None), patterns, processes),
         }
         self.suspend(pid, level, wait)
     }
@@ -51,8 +56,13 @@ impl Node {
         until: Option<Tick>,
     ) -> Option<Strand> {
         let ticket = self.ticket();
-        self.waiters
-            .add(Waiter { ticket, pid, level }, pattern, Some(access));
+        let waiter = Waiter {
+            ticket,
+            pid,
+            level,
+            access: Some(access),
+        };
+        self.waiters.add(waiter, pattern);
         let what = Awaited::Tuple(pattern.clone(), access);
         self.suspend(
             pid,
@@ -80,12 +90,11 @@ impl Node {
 
     fn watch(&mut self, waiter: Waiter, patterns: &[Pattern], processes: &[Pid]) {
         for pattern in patterns {
-            self.waiters.add(waiter, pattern, None);
+            self.waiters.add(waiter, pattern);
         }
         for &observed in processes {
-            let observers = self.observers.entry(observed).or_default();
-            let at = observers.partition_point(|earlier| earlier.ticket <= waiter.ticket);
-            observers.insert(at, waiter);
+            let observers = self.observers.entry(observed);
+            observers.or_insert(WaitQueue::new(waiter)).add(waiter);
         }
     }
 
@@ -105,13 +114,10 @@ impl Node {
                     self.waiters.remove(wait.ticket, pattern);
                 }
                 for observed in processes {
-                    if let Entry::Occupied(mut observers) = self.observers.entry(*observed) {
-                        observers
-                            .get_mut()
-                            .retain(|waiter| waiter.ticket != wait.ticket);
-                        if observers.get().is_empty() {
-                            observers.remove();
-                        }
+                    if let Entry::Occupied(mut observers) = self.observers.entry(*observed)
+                        && observers.get_mut().remove(wait.ticket)
+                    {
+                        observers.remove();
                     }
                 }
             }
@@ -199,7 +205,8 @@ impl Node {
     /// Shows a new tuple to the waiters, oldest first, and stores it unless one takes it.
     pub(super) fn offer(&mut self, tuple: Stored, now: Tick, fuel: &mut Fuel, outbox: &mut Outbox) {
         outbox.record_traffic(&tuple, true);
-        for (Waiter { pid, level, .. }, access) in self.waiters.concerned(&tuple.fields, fuel) {
+        for waiter in self.waiters.concerned(&tuple.fields, fuel) {
+            let (pid, level, access) = (waiter.pid, waiter.level, waiter.access);
             if access == Some(Access::Take) {
                 return self.end_wait(
                     pid,
@@ -237,9 +244,9 @@ impl Node {
         if let Some(expires) = tuple.expires {
             self.agenda.cancel(expires, ticket);
         }
-        if self.waiters.has_watchers() {
+        if self.waiters.may_have_watchers() {
             // These are all watchers: an `in` or `rd` that matched would not have had to wait.
-            for (waiter, _) in self.waiters.concerned(&tuple.fields, &mut Fuel::new(0)) {
+            for waiter in self.waiters.concerned(&tuple.fields, &mut Fuel::new(0)) {
                 self.end_wait(waiter.pid, waiter.level, None, now, outbox);
             }
         }
@@ -256,15 +263,17 @@ impl Node {
 
     #[cold]
     fn wake_observers(&mut self, pid: Pid, news: News, now: Tick, outbox: &mut Outbox) {
-        let observers = match news {
-            News::Turn => self.observers.get(&pid).cloned(),
-            News::Change => self.observers.remove(&pid),
+        let wants_turns = |observer: &Process| observer.program().observes_turns();
+        let is_woken = |observer: &Waiter| {
+            news == News::Change || self.processes.get(observer.pid).is_none_or(wants_turns)
         };
-        for Waiter { pid, level, .. } in observers.unwrap_or_default() {
-            let wants_turns = |observer: &Process| observer.program().observes_turns();
-            if news == News::Change || self.processes.get(pid).is_none_or(wants_turns) {
-                self.end_wait(pid, level, None, now, outbox);
-            }
+        let observers = self.observers.get(&pid).into_iter();
+        let woken: Vec<Waiter> = observers
+            .flat_map(WaitQueue::iter)
+            .filter(is_woken)
+            .collect();
+        for Waiter { pid, level, .. } in woken {
+            self.end_wait(pid, level, None, now, outbox);
         }
     }
 

@@ -152,7 +152,7 @@ impl World {
     /// Starts all random numbers afresh.
     pub(super) fn reseed(&mut self, seed: u64) {
         self.settings.seed = seed;
-        self.failures.drawn = 0;
+        self.failures.reseed(self.now);
         for node in &mut self.mesh.nodes {
             SharedNode::make_mut(node).rng = Rng::of_node(seed, node.position);
         }

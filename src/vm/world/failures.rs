@@ -3,12 +3,12 @@
 //! A node that is down keeps its agents and tuples and runs nothing, and whatever
 //! is on a link when it fails still arrives. So a failure never loses an agent.
 
-use super::{Link, World};
+use super::{Link, Outage, Outages, World};
 use crate::machine::{Heading, Tick};
-use crate::node::{Position, Rng};
+use crate::node::{Node, Position, Rng};
 
 /// Something that can fail.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub enum Part {
     Link(Link),
     Node(Position),
@@ -23,21 +23,16 @@ pub struct Rate {
     pub lasting: Tick,
     /// When the next failure is due.
     pub next: Tick,
+    /// Whether `next` is instead the tick of a new seed, from which the first failure has yet to
+    /// be drawn. That waits until the world runs, in case the rate is set again before.
+    pub is_reseeded: bool,
 }
 
-/// A random failure that has yet to be repaired.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub struct Outage {
-    pub part: Part,
-    pub until: Tick,
-}
-
-#[derive(Clone, Debug, Default, PartialEq, Eq)]
+#[derive(Clone, Debug, Default)]
 pub struct Failures {
     pub links: Option<Rate>,
     pub nodes: Option<Rate>,
-    /// In order of repair.
-    pub outages: Vec<Outage>,
+    pub outages: Outages,
     /// How many random numbers failures have used. They have a stream of their own.
     pub drawn: u64,
     /// How many random failures there have been.
@@ -49,21 +44,32 @@ impl Failures {
     /// When the next failure or repair is due.
     pub(super) fn next_change(&self) -> Option<Tick> {
         let failures = [self.links, self.nodes].into_iter().flatten();
-        let repair = self.outages.first().map(|outage| outage.until);
+        let repair = self.outages.iter().next().map(|outage| outage.until);
         failures.map(|rate| rate.next).chain(repair).min()
     }
 
     pub(super) fn keep_within(&mut self, stays: impl Fn(Position) -> bool) {
-        self.outages.retain(|outage| match outage.part {
-            Part::Link(Link(_, far)) | Part::Node(far) => stays(far),
-        });
+        for outage in std::mem::take(&mut self.outages).iter() {
+            let (Part::Link(Link(_, far)) | Part::Node(far)) = outage.part;
+            if stays(far) {
+                self.outages.add(outage);
+            }
+        }
+    }
+
+    /// Has the failures to come follow from a new seed alone.
+    pub(super) fn reseed(&mut self, now: Tick) {
+        self.drawn = 0;
+        for rate in [&mut self.links, &mut self.nodes].into_iter().flatten() {
+            (rate.next, rate.is_reseeded) = (now, true);
+        }
     }
 }
 
 impl World {
     /// Takes a part down or brings it up, and cancels any repair that is planned for it.
     pub fn set_working(&mut self, part: Part, up: bool) {
-        self.failures.outages.retain(|outage| outage.part != part);
+        self.failures.outages.cancel(part);
         match part {
             Part::Link(link) => {
                 if up {
@@ -93,7 +99,7 @@ impl World {
         }
     }
 
-    fn is_working(&self, part: Part) -> bool {
+    pub fn is_working(&self, part: Part) -> bool {
         match part {
             Part::Link(link) => !self.mesh.cut.contains(&link),
             Part::Node(position) => self.mesh.node(position).is_some_and(|node| node.up),
@@ -106,6 +112,7 @@ impl World {
             every,
             lasting,
             next: self.now + 1 + self.draw(2 * every - 1),
+            is_reseeded: false,
         })
     }
 
@@ -121,19 +128,22 @@ impl World {
     pub(super) fn apply_failure(&mut self) {
         let (now, failures) = (self.now, &self.failures);
         let is_due = |rate: &Rate| rate.next <= now;
-        if let Some(&Outage { part, .. }) =
-            failures.outages.first().filter(|first| first.until <= now)
-        {
+        let first = failures.outages.iter().next();
+        if let Some(Outage { part, .. }) = first.filter(|first| first.until <= now) {
             self.set_working(part, true);
         } else if let Some(rate) = failures.links.filter(is_due) {
             self.failures.links = self.failure_rate(rate.every, rate.lasting);
-            if let Some(link) = self.random_link() {
+            if !rate.is_reseeded
+                && let Some(link) = self.random_link()
+            {
                 self.fail(Part::Link(link), rate.lasting);
             }
         } else if let Some(rate) = failures.nodes.filter(is_due) {
             self.failures.nodes = self.failure_rate(rate.every, rate.lasting);
-            let index = self.draw(self.mesh.nodes.len() as u64) as usize;
-            self.fail(Part::Node(self.mesh.nodes[index].position), rate.lasting);
+            if !rate.is_reseeded {
+                let index = self.draw(self.mesh.nodes.len() as u64) as usize;
+                self.fail(Part::Node(self.mesh.nodes[index].position), rate.lasting);
+            }
         }
     }
 
@@ -156,24 +166,23 @@ impl World {
             return;
         }
         self.set_working(part, false);
-        let (until, failures) = (self.now + lasting, &mut self.failures);
-        let at = failures
-            .outages
-            .partition_point(|earlier| earlier.until <= until);
-        failures.outages.insert(at, Outage { part, until });
-        failures.count += 1;
+        let until = self.now + lasting;
+        self.failures.outages.add(Outage { part, until });
+        self.failures.count += 1;
     }
 
-    /// Whether a node that is down has work to do, and is going to be repaired.
-    pub(super) fn awaits_repair(&self) -> bool {
-        self.failures
-            .outages
-            .iter()
-            .any(|outage| match outage.part {
-                Part::Link(_) => false,
-                Part::Node(position) => self.mesh.node(position).is_some_and(|node| {
-                    node.agenda.next_due().is_some() || !node.queues.is_empty()
-                }),
-            })
+    /// A node that is down with work to do, and is going to be repaired.
+    pub(super) fn awaiting_repair(&self) -> Option<Position> {
+        let outages = &self.failures.outages;
+        let awaits = |&position: &Position| {
+            let has_work =
+                |node: &Node| node.agenda.next_due().is_some() || !node.queues.is_empty();
+            self.mesh.node(position).is_some_and(has_work) && outages.contains(Part::Node(position))
+        };
+        let down = outages.iter().filter_map(|outage| match outage.part {
+            Part::Link(_) => None,
+            Part::Node(position) => Some(position),
+        });
+        self.run_queue.stalled.into_iter().chain(down).find(awaits)
     }
 }

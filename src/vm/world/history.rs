@@ -7,10 +7,11 @@
 
 use std::collections::VecDeque;
 use std::fmt;
+use std::sync::Arc;
 
-use super::edits::Edit;
+use super::edits::{Edit, RestoreLibrary};
 use super::{Halt, Workers, World};
-use crate::machine::{Fault, Fuel, Tick, footprint};
+use crate::machine::{Fault, Fuel, Library, Tick, footprint};
 use crate::node::{Event, Traffic};
 
 /// What history may hold, unless the programmer sets another figure.
@@ -64,11 +65,17 @@ impl Goal {
 /// An [`Edit`] of any type, as the log holds it.
 trait Logged: Send + Sync {
     fn redo(&self, world: &mut World);
+
+    fn is_definition(&self) -> bool;
 }
 
 impl<E: Edit> Logged for E {
     fn redo(&self, world: &mut World) {
         self.apply(world);
+    }
+
+    fn is_definition(&self) -> bool {
+        Edit::is_definition(self)
     }
 }
 
@@ -76,16 +83,31 @@ struct Entry {
     /// The moment just before the edit.
     at: Moment,
     edit: Box<dyn Logged>,
-    bytes: usize,
+    /// What the edit alone keeps alive. It saturates far above any real figure.
+    heap_bytes: u32,
+    changes_library: bool,
+}
+
+impl Entry {
+    fn bytes(&self) -> usize {
+        size_of::<Entry>() + footprint::block(size_of_val(&*self.edit)) + self.heap_bytes as usize
+    }
 }
 
 #[derive(Clone, Debug)]
 struct Snapshot {
     at: Moment,
     world: World,
+    /// What it takes beside the next snapshot. The newest may come to share nothing with the
+    /// present, so it has its whole size here, without its library.
     bytes: usize,
-    /// What its library takes beside that of the next snapshot, or 0 in the newest.
-    library_bytes: usize,
+}
+
+impl Snapshot {
+    fn bytes_apart_from(&self, newer: &World) -> usize {
+        let Snapshot { world, .. } = self;
+        world.bytes_apart_from(Some(newer)) + world.library.bytes_apart_from(&newer.library)
+    }
 }
 
 /// A world with its past. Every change to the world goes through here.
@@ -99,6 +121,8 @@ pub struct Timeline {
     /// How much work has to be done before a snapshot is considered again.
     next_snapshot: u64,
     budget: usize,
+    /// How much more memory the process may take. No larger snapshot is made.
+    room: usize,
     /// Counts the times that history was dropped or rewound. A replay from an earlier era is void.
     era: u64,
     /// The last event that history cannot reach back beyond, with its tick.
@@ -142,6 +166,7 @@ impl Timeline {
             log_bytes: 0,
             next_snapshot: 0,
             budget: BUDGET_BYTES,
+            room: usize::MAX,
             era: 0,
             barrier: None,
         };
@@ -164,24 +189,42 @@ impl Timeline {
             .map_or(self.moment(), |oldest| oldest.at)
     }
 
-    /// The bytes that history holds, as estimated, and the bytes that it may.
-    pub fn usage(&self) -> (usize, usize) {
-        let snapshots = self.snapshots.iter();
-        let snapshots: usize = snapshots.map(|it| it.bytes + it.library_bytes).sum();
-        let newest = self.snapshots.back().map(|newest| &newest.world.library);
-        let library = newest.map_or(0, |library| library.bytes_apart_from(&self.world.library));
-        (snapshots + library + self.log_bytes, self.budget)
+    /// The bytes that history holds beside the present world, as estimated. This
+    /// looks at every node and process that has changed since the newest snapshot.
+    pub fn usage(&self) -> usize {
+        let older: usize = self.snapshots.iter().rev().skip(1).map(|it| it.bytes).sum();
+        let newest = self.snapshots.back();
+        let newest = newest.map_or(0, |newest| newest.bytes_apart_from(&self.world));
+        older + newest + self.log_bytes
     }
 
-    /// Weighs the library of the snapshot before `next`, which has a new successor or none.
-    fn weigh_library_before(&mut self, next: usize) {
+    pub fn budget(&self) -> usize {
+        self.budget
+    }
+
+    /// What history will hold once the world shares no node with the newest snapshot.
+    fn most_bytes(&self) -> usize {
+        let snapshots: usize = self.snapshots.iter().map(|it| it.bytes).sum();
+        let newest = self.snapshots.back().map(|newest| &newest.world.library);
+        let library = newest.map_or(0, |library| library.bytes_apart_from(&self.world.library));
+        snapshots + library + self.log_bytes
+    }
+
+    /// Weighs the snapshot before `next`, which has a new successor or none.
+    fn weigh_before(&mut self, next: usize) {
         let Some(index) = next.checked_sub(1) else {
             return;
         };
-        let library = &self.snapshots[index].world.library;
-        let next = self.snapshots.get(next);
-        let bytes = next.map_or(0, |next| library.bytes_apart_from(&next.world.library));
-        self.snapshots[index].library_bytes = bytes;
+        let snapshot = &self.snapshots[index];
+        self.snapshots[index].bytes = match self.snapshots.get(next) {
+            Some(next) => snapshot.bytes_apart_from(&next.world),
+            None => snapshot.world.bytes_apart_from(None),
+        };
+    }
+
+    /// Says how much more memory the process may take.
+    pub fn set_room(&mut self, bytes: usize) {
+        self.room = bytes;
     }
 
     pub fn set_budget(&mut self, bytes: usize) {
@@ -213,28 +256,39 @@ impl Timeline {
     /// Changes the world, and logs the edit so that a replay can make it again.
     // Being generic, this is compiled in the caller's crate. So it does no work of its own.
     pub fn edit<E: Edit>(&mut self, edit: E) -> E::Output {
-        let at = self.begin_edit();
+        let before = self.begin_edit();
         let heap_bytes = edit.heap_bytes(&self.world);
         let output = edit.apply(&mut self.world);
-        self.end_edit(at, Box::new(edit), heap_bytes);
+        self.end_edit(before, Box::new(edit), heap_bytes);
         output
     }
 
-    fn begin_edit(&mut self) -> Moment {
+    /// Returns the moment, and the revision of the library.
+    fn begin_edit(&mut self) -> (Moment, u64) {
         if self.world.is_out_of_turn() {
             // No replay passes through this state, so history has to begin again.
             self.forget();
             self.next_snapshot = 0;
         }
-        self.moment()
+        (self.moment(), self.world.library.revision)
     }
 
-    fn end_edit(&mut self, at: Moment, edit: Box<dyn Logged>, heap_bytes: usize) {
+    fn end_edit(
+        &mut self,
+        (at, revision): (Moment, u64),
+        edit: Box<dyn Logged>,
+        heap_bytes: usize,
+    ) {
         self.edits += 1;
         if !self.snapshots.is_empty() {
-            let bytes = size_of::<Entry>() + footprint::block(size_of_val(&*edit)) + heap_bytes;
-            self.log.push_back(Entry { at, edit, bytes });
-            self.log_bytes += bytes;
+            let entry = Entry {
+                at,
+                edit,
+                heap_bytes: heap_bytes.try_into().unwrap_or(u32::MAX),
+                changes_library: self.world.library.revision != revision,
+            };
+            self.log_bytes += entry.bytes();
+            self.log.push_back(entry);
         }
         if self.log_bytes > self.budget {
             self.thin_out();
@@ -284,29 +338,24 @@ impl Timeline {
         if at.work() < self.next_snapshot || self.world.is_out_of_turn() {
             return;
         }
-        let bytes = self.world.bytes() + footprint::slice(&self.world.prompt_stack);
+        let bytes = self.world.bytes_apart_from(None);
         // A library that has changed since the last snapshot will likely be copied again.
         let newest = self.snapshots.back().map(|newest| &newest.world.library);
         let library = newest.map_or(0, |older| self.world.library.bytes_apart_from(older));
         let cost = (bytes + library) as u64 * STEPS_PER_BYTE;
         self.next_snapshot = at.work() + LEAST_SPACING.max(cost);
-        if bytes <= self.budget / 2 {
+        if bytes <= self.room.min(self.budget / 2) {
             let mut world = self.world.clone();
             world.outbox.events.clear();
-            self.snapshots.push_back(Snapshot {
-                at,
-                world,
-                bytes,
-                library_bytes: 0,
-            });
-            self.weigh_library_before(self.snapshots.len() - 1);
+            self.snapshots.push_back(Snapshot { at, world, bytes });
+            self.weigh_before(self.snapshots.len() - 1);
         }
         self.thin_out();
     }
 
     /// Drops snapshots, and the edits before the oldest, until history is within its limits.
     fn thin_out(&mut self) {
-        let over_budget = |timeline: &Timeline| timeline.usage().0 > timeline.budget;
+        let over_budget = |timeline: &Timeline| timeline.most_bytes() > timeline.budget;
         while !self.snapshots.is_empty()
             && (self.snapshots.len() > MOST_SNAPSHOTS || over_budget(self))
         {
@@ -323,11 +372,11 @@ impl Timeline {
             let log_dominates = self.log_bytes > self.budget / 2;
             let dropped = inner.filter(|_| !log_dominates).unwrap_or(0);
             self.snapshots.remove(dropped);
-            self.weigh_library_before(dropped);
+            self.weigh_before(dropped);
 
             let needed = self.earliest().edits;
             while let Some(edit) = self.log.pop_front_if(|edit| edit.at.edits < needed) {
-                self.log_bytes -= edit.bytes;
+                self.log_bytes -= edit.bytes();
             }
         }
     }
@@ -343,21 +392,39 @@ impl Timeline {
         })
     }
 
-    /// Makes a replayed moment the present. What came after it is forgotten.
+    /// Makes a replayed moment the present. What came after it is forgotten, but the library
+    /// stays as it is now.
     pub fn go_back(&mut self, replay: Replay) -> Result<(), Fault> {
         if replay.era != self.era {
             return Err(self.out_of_reach());
         }
         self.era += 1;
         let at = replay.moment();
-        (self.world, self.edits) = (replay.world, replay.edits);
+        let library = std::mem::replace(&mut self.world, replay.world).library;
+        self.edits = replay.edits;
         self.snapshots.retain(|snapshot| snapshot.at <= at);
-        self.weigh_library_before(self.snapshots.len());
-        while let Some(edit) = self.log.pop_back_if(|edit| edit.at.edits >= at.edits) {
-            self.log_bytes -= edit.bytes;
-        }
+        self.weigh_before(self.snapshots.len());
         self.next_snapshot = at.work() + LEAST_SPACING;
+        let mut undone = Vec::new();
+        while let Some(entry) = self.log.pop_back_if(|entry| entry.at.edits >= at.edits) {
+            self.log_bytes -= entry.bytes();
+            undone.extend(entry.changes_library.then_some(entry));
+        }
+        self.restore_library(library, undone);
         Ok(())
+    }
+
+    /// Makes the library's `undone` edits again, of which the newest comes first. If one of them
+    /// did more than define, the whole `library` that they led to has to be logged instead.
+    fn restore_library(&mut self, library: Arc<Library>, undone: Vec<Entry>) {
+        if !undone.iter().all(|entry| entry.edit.is_definition()) {
+            return self.edit(RestoreLibrary(library));
+        }
+        for entry in undone.into_iter().rev() {
+            let before = self.begin_edit();
+            entry.edit.redo(&mut self.world);
+            self.end_edit(before, entry.edit, entry.heap_bytes as usize);
+        }
     }
 
     fn logged(&self, number: u64) -> Option<&Entry> {
@@ -469,10 +536,10 @@ mod tests {
         while timeline.snapshots.len() < 3 {
             timeline.edit(Random { node, min, max });
         }
-        let shared = timeline.usage().0;
+        let shared = timeline.usage();
         declare(&mut timeline, SYMBOLS..SYMBOLS + 1);
         // Two snapshots have the same old library, with 24 bytes a symbol and room to spare.
-        let per_symbol = (timeline.usage().0 - shared) / SYMBOLS;
+        let per_symbol = (timeline.usage() - shared) / SYMBOLS;
         assert!((24..60).contains(&per_symbol), "{per_symbol}");
     }
 }

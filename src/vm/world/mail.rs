@@ -19,7 +19,8 @@ impl World {
 
     /// The first tick of the round after the one that `tick` lies in.
     pub(super) fn round_end(&self, tick: Tick) -> Tick {
-        (tick / self.settings.hop + 1) * self.settings.hop
+        let hop = self.settings.hop;
+        tick + hop - tick.saturating_sub(self.census.since) % hop
     }
 
     pub(super) fn exchange_mail(&mut self) {
@@ -74,7 +75,12 @@ impl World {
             {
                 return;
             }
-            None => None,
+            None => {
+                if let Some(signal) = signal {
+                    self.outbox.report_undelivered(from, pid, signal);
+                }
+                None
+            }
         };
         match hop {
             Some(next) => {

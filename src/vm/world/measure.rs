@@ -2,8 +2,8 @@
 
 use std::iter::Sum;
 
-use super::World;
-use crate::machine::Tick;
+use super::{Link, World};
+use crate::machine::{Tick, footprint};
 use crate::node::Node;
 
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -63,19 +63,26 @@ impl World {
         nodes.map(|node| Totals::of(node, self.now)).sum()
     }
 
-    /// An estimate of the bytes that a copy of the world holds once it shares nothing with it.
-    pub(super) fn bytes(&self) -> usize {
+    /// An estimate of the memory that this world takes beside a `newer` one, with which it shares
+    /// the nodes and processes that have not changed. The library is left out.
+    pub(super) fn bytes_apart_from(&self, newer: Option<&World>) -> usize {
         let node = |node: &Node| {
-            let tokens = node.queues.all().count();
-            let entries = tokens + node.agenda.len();
-            // Agents share their code. Other programs may each hold a great deal.
-            let rows = node.processes.unordered().map(|(_, row)| row);
-            let others = rows.filter(|row| row.agent().is_none());
-            let own: u64 = others.map(|row| 8 * row.program().words() as u64).sum();
-            let (processes, tuples) = (node.processes.len() as u64, node.tuples.len() as u64);
-            1000 + own + 300 * processes + 150 * tuples + 60 * entries as u64
+            let successor = newer.and_then(|newer| newer.mesh.node(node.position));
+            if successor.is_some_and(|successor| std::ptr::eq(node, successor)) {
+                return 0;
+            }
+            let rows = node.processes.unordered();
+            let rows =
+                rows.map(|(pid, row)| row.bytes_apart_from(newer.and_then(|it| it.process(pid))));
+            node.bytes() + rows.sum::<usize>()
         };
-        let total: u64 = self.mesh.nodes.iter().map(|shared| node(shared)).sum();
-        usize::try_from(total).unwrap_or(usize::MAX)
+        self.mesh.nodes.iter().map(|it| node(it)).sum::<usize>()
+            + footprint::slice(&self.mesh.nodes)
+            + footprint::tree::<Link>(self.mesh.cut.len())
+            + footprint::slice(&self.outbox.mail)
+            + footprint::hash_map(&self.census.trails)
+            + self.failures.outages.heap_bytes()
+            + self.run_queue.heap_bytes()
+            + footprint::slice(&self.prompt_stack)
     }
 }

@@ -1,9 +1,8 @@
 //! The mesh: a rectangle of nodes, each linked to its four neighbours.
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::BTreeSet;
 
-use rustc_hash::FxHashSet;
-
+use super::routes::Routes;
 use super::{Rectangle, World};
 use crate::limits;
 use crate::machine::{Cell, Fault, Heading};
@@ -12,7 +11,7 @@ use crate::node::{Cargo, Due, Ids, Node, Position, Settings, SharedNode};
 const FIRST_IDS: Ids = Ids { next: 1, stride: 1 };
 
 /// The link between two neighbours, the northern or western one first.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub struct Link(pub Position, pub Position);
 
 impl Link {
@@ -33,6 +32,7 @@ pub struct Mesh {
     pub part: Option<Rectangle>,
     /// The parts of the other hosts that accept agents at present.
     pub open_parts: Vec<Rectangle>,
+    pub routes: Routes,
 }
 
 impl Mesh {
@@ -48,6 +48,7 @@ impl Mesh {
             cut: BTreeSet::new(),
             part: None,
             open_parts: Vec::new(),
+            routes: Routes::default(),
         }
     }
 
@@ -94,7 +95,7 @@ impl Mesh {
     }
 
     /// The neighbour that a working link leads to.
-    fn reachable(&self, from: Position, heading: Heading) -> Option<Position> {
+    pub(super) fn reachable(&self, from: Position, heading: Heading) -> Option<Position> {
         let to = self.neighbour(from, heading)?;
         let is_up = |end| self.nodes[self.index(end)].up;
         let is_open = is_up(to) || self.open_parts.iter().any(|part| part.contains(to));
@@ -103,44 +104,12 @@ impl Mesh {
 
     /// Recomputes which of a node's links work.
     pub fn relink(&mut self, position: Position) {
+        self.routes = Routes::default();
         let links = Heading::ALL.map(|heading| self.reachable(position, heading).is_some());
         let index = self.index(position);
         if self.nodes[index].links != links {
             SharedNode::make_mut(&mut self.nodes[index]).links = links;
         }
-    }
-
-    /// The first hop of a shortest way over working links.
-    pub(super) fn next_hop(&self, from: Position, to: Position, all_up: bool) -> Option<Position> {
-        if all_up {
-            let towards = |here: u32, there: u32| if there > here { here + 1 } else { here - 1 };
-            return Some(match from.x == to.x {
-                false => Position {
-                    x: towards(from.x, to.x),
-                    ..from
-                },
-                true => Position {
-                    y: towards(from.y, to.y),
-                    ..from
-                },
-            });
-        }
-        let mut seen = FxHashSet::default();
-        let mut frontier = VecDeque::from([to]);
-        while let Some(reached) = frontier.pop_front() {
-            for next in Heading::ALL
-                .into_iter()
-                .filter_map(|way| self.reachable(reached, way))
-            {
-                if next == from {
-                    return Some(reached);
-                }
-                if seen.insert(next) {
-                    frontier.push_back(next);
-                }
-            }
-        }
-        None
     }
 }
 
@@ -181,10 +150,12 @@ impl World {
         }
 
         let positions = (0..height).flat_map(|y| (0..width).map(move |x| Position { y, x }));
-        let nodes = positions.clone().map(|position| {
-            let kept = self.mesh.node(position).cloned();
-            SharedNode::new(kept.unwrap_or_else(|| Node::new(position, FIRST_IDS, &self.settings)))
-        });
+        let nodes = positions
+            .clone()
+            .map(|position| match self.mesh.node(position) {
+                Some(_) => self.mesh.nodes[self.mesh.index(position)].clone(),
+                None => SharedNode::new(Node::new(position, FIRST_IDS, &self.settings)),
+            });
         self.mesh.nodes = nodes.collect();
         (self.mesh.width, self.mesh.height) = (width, height);
         self.renumber();
@@ -199,7 +170,9 @@ impl World {
     pub(super) fn renumber(&mut self) {
         let stride = self.mesh.nodes.len() as Cell * self.id_step();
         for (next, node) in self.first_ids().zip(&mut self.mesh.nodes) {
-            SharedNode::make_mut(node).ids = Ids { next, stride };
+            if node.ids != (Ids { next, stride }) {
+                SharedNode::make_mut(node).ids = Ids { next, stride };
+            }
         }
     }
 

@@ -4,6 +4,7 @@
 //! The [`Timeline`] keeps enough of its past to recompute any moment of it.
 
 mod border;
+mod clearing;
 mod control;
 mod crossing;
 pub mod edits;
@@ -12,8 +13,10 @@ mod history;
 mod mail;
 mod measure;
 mod mesh;
+mod outages;
 mod rectangle;
 mod rounds;
+mod routes;
 mod run;
 mod run_queue;
 
@@ -22,10 +25,11 @@ use std::sync::Arc;
 use rustc_hash::FxHashMap;
 
 pub use border::{Border, Lane, Latest, Message, Series, Shipment, Stream, Traveller};
-pub use failures::{Failures, Outage, Part, Rate};
+pub use failures::{Failures, Part, Rate};
 pub use history::{Goal, Moment, Replay, Timeline};
 pub use measure::Totals;
 pub use mesh::{Link, Mesh};
+pub use outages::{Outage, Outages};
 pub use rectangle::Rectangle;
 pub use rounds::Workers;
 pub use run::Halt;
@@ -57,6 +61,8 @@ pub struct World {
 /// Who is alive, and where.
 #[derive(Clone, Debug, Default)]
 pub struct Census {
+    /// The tick at which the world was last cleared. Counts and rounds begin there.
+    pub since: Tick,
     pub alive: u64,
     pub born: u64,
     pub peak: u64,

@@ -32,6 +32,9 @@ impl World {
         loop {
             let served = self.outbox.prompt_served.then_some(self.now + 1);
             let limit = horizon.into_iter().chain(served).min();
+            if limit.is_none() && self.run_queue.first().is_none() {
+                self.run_queue.stalled = self.awaiting_repair();
+            }
             let next = self.next_time(limit.is_some());
             if next.is_none_or(|at| limit.is_some_and(|limit| at >= limit)) {
                 return self.halt(limit);
@@ -57,7 +60,8 @@ impl World {
         let work = self.run_queue.first().map(|(at, _)| at);
         let work = work.into_iter().chain(self.next_exchange()).min();
         let failure = self.failures.next_change();
-        let failure = failure.filter(|_| timed || work.is_some() || self.awaits_repair());
+        let failure =
+            failure.filter(|_| timed || work.is_some() || self.awaiting_repair().is_some());
         work.into_iter().chain(failure).min()
     }
 

@@ -4,7 +4,7 @@ use std::cmp::Reverse;
 use std::collections::BinaryHeap;
 
 use super::rounds::EarlyReports;
-use crate::machine::Tick;
+use crate::machine::{Tick, footprint};
 use crate::node::Position;
 
 /// The due time of a node that has nothing to do.
@@ -21,6 +21,8 @@ pub struct RunQueue {
     pub(super) early: Option<EarlyReports>,
     /// The node that the prompt has used last, and may be waiting on.
     pub(super) visited: Position,
+    /// The node that was last found to be down with work to do. It spares a search of all outages.
+    pub(super) stalled: Option<Position>,
 }
 
 /// How busy the mesh is, which decides whether it runs in rounds.
@@ -53,7 +55,12 @@ impl RunQueue {
         if self.due.len() <= node {
             self.due.resize(node + 1, NEVER);
         }
-        if let Order::First(_) = self.order {
+        let needs_heap = match &self.order {
+            // Stale entries far in the future would otherwise pile up.
+            Order::Heap(heap) => heap.len() > 2 * self.due.len(),
+            Order::First(_) => true,
+        };
+        if needs_heap {
             let entries = self.due.iter().zip(0..);
             let entries = entries
                 .filter(|&(&due, _)| due != NEVER)
@@ -80,6 +87,14 @@ impl RunQueue {
         let earliest = self.due.iter().copied().min().filter(|&at| at != NEVER);
         let first = |earliest| Some((earliest, self.due.iter().position(|&at| at == earliest)?));
         self.order = Order::First(earliest.and_then(first));
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        let entries = match &self.order {
+            Order::Heap(heap) => footprint::slice(heap.as_slice()),
+            Order::First(_) => 0,
+        };
+        footprint::vec(&self.due) + entries
     }
 
     pub(super) fn first(&self) -> Option<(Tick, usize)> {

@@ -78,6 +78,7 @@ impl View<'_> {
         let pieces = queued.iter().map(|token| match token.colour {
             Colour::Process => piece(TokenKind::Process, token.pid.to_string()),
             Colour::Wake => piece(TokenKind::Wake, token.pid.to_string()),
+            Colour::Inbox => piece(TokenKind::Signal, format!("{}:inbox", token.pid)),
             Colour::Signal(signal) => {
                 let name = self.world.library.symbols.show(signal.name.0);
                 piece(TokenKind::Signal, format!("{}:{name}", token.pid))

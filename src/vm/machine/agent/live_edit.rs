@@ -172,17 +172,28 @@ impl Agent {
         host: &mut dyn AgentHost,
         library: &Library,
     ) -> Result<(Vec<Cell>, Outcome), Fault> {
+        Core::lend(|core| {
+            core.data.set(stack);
+            let outcome = self.evaluate_on(core, code, host, library)?;
+            Ok((core.data.cells().to_vec(), outcome))
+        })
+    }
+
+    /// Like [`Agent::evaluate`], on the data stack of a core.
+    pub fn evaluate_on(
+        &mut self,
+        core: &mut Core,
+        code: &Body,
+        host: &mut dyn AgentHost,
+        library: &Library,
+    ) -> Result<Outcome, Fault> {
         let segment = self.add_side_frame(Code {
             body: code.clone(),
             ..Code::default()
         })?;
         let frames = self.extra().side.len();
-        let result = Core::lend(|core| {
-            core.start(Address { segment, offset: 0 });
-            core.data.set(stack);
-            let outcome = self.run_to_the_end(core, host, library)?;
-            Ok((core.data.cells().to_vec(), outcome))
-        });
+        core.unwind(Address { segment, offset: 0 });
+        let result = self.run_to_the_end(core, host, library);
         let side = &mut self.extra().side;
         if side.len() == frames {
             side.pop();

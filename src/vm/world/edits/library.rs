@@ -21,14 +21,19 @@ impl Edit for Define {
     type Output = ();
 
     fn apply(&self, world: &mut World) {
-        let library = world.library_mut();
-        self.0.iter().for_each(|change| change.apply(library));
+        for change in &self.0 {
+            change.apply(world.library_mut());
+        }
     }
 
     fn heap_bytes(&self, world: &World) -> usize {
         let changes = self.0.iter();
         let behind: usize = changes.map(|it| it.heap_bytes(&world.library)).sum();
         footprint::slice(&self.0) + behind
+    }
+
+    fn is_definition(&self) -> bool {
+        true
     }
 }
 
@@ -46,11 +51,15 @@ impl Edit for DeclareSymbol {
     fn heap_bytes(&self, _: &World) -> usize {
         footprint::name(&self.0)
     }
+
+    fn is_definition(&self) -> bool {
+        true
+    }
 }
 
 /// Gives a world that has been rewound the library that it had before the rewind.
 #[derive(Clone, Debug)]
-pub struct RestoreLibrary(pub Arc<Library>);
+pub(crate) struct RestoreLibrary(pub Arc<Library>);
 
 impl Edit for RestoreLibrary {
     type Output = ();
@@ -61,5 +70,9 @@ impl Edit for RestoreLibrary {
 
     fn heap_bytes(&self, world: &World) -> usize {
         self.0.bytes_apart_from(&world.library)
+    }
+
+    fn is_definition(&self) -> bool {
+        true
     }
 }

@@ -12,8 +12,9 @@ mod tuples;
 use std::fmt::Debug;
 
 pub use border::{BorderEdit, Join, Recall};
-pub use library::{DeclareSymbol, Define, RestoreLibrary};
-pub use processes::{Control, Evaluate, Spawn, Upgrade};
+pub(super) use library::RestoreLibrary;
+pub use library::{DeclareSymbol, Define};
+pub use processes::{ClearWorld, Control, Evaluate, Spawn, Upgrade};
 pub use settings::{Configure, Random, Resize, Setting};
 pub use tuples::{DismissPrompt, Read, TupleEdit};
 
@@ -33,4 +34,9 @@ pub trait Edit: Clone + Debug + Send + Sync + 'static {
     /// A definition that the edit shares with the world costs nothing while the world
     /// has it. So it is counted by the later edit that replaces it.
     fn heap_bytes(&self, world: &World) -> usize;
+
+    /// Whether it changes the library and nothing else, so that a rewind can keep it.
+    fn is_definition(&self) -> bool {
+        false
+    }
 }

@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::Edit;
 use crate::machine::{
-    Agent, Body, Cell, Fault, Frame, Host, Memory, Pid, Placement, Ref, Signal, Tuple, footprint,
+    Agent, Body, Cell, Core, Fault, Frame, Host, Memory, Pid, Placement, Ref, Signal, Tuple,
+    footprint,
 };
 use crate::node::Position;
 use crate::source::Symbol;
@@ -45,7 +46,9 @@ impl Edit for Spawn {
             Spawn::Class(.., arguments) | Spawn::Abroad(_, _, arguments, _) => {
                 footprint::tuple(arguments)
             }
-            Spawn::Agent(_, agent, _) => footprint::block(size_of::<Agent>()) + agent.heap_bytes(),
+            Spawn::Agent(_, agent, _) => {
+                footprint::block(size_of::<Agent>()) + agent.heap_bytes(None)
+            }
         }
     }
 }
@@ -96,19 +99,37 @@ impl Edit for Control {
         }
     }
 
-    fn heap_bytes(&self, _: &World) -> usize {
+    fn heap_bytes(&self, world: &World) -> usize {
         match self {
-            Control::Raise(..)
-            | Control::Kill(_)
-            | Control::End(_)
-            | Control::SetFrozen(..)
-            | Control::Retry(_) => 0,
+            Control::Raise(..) | Control::SetFrozen(..) | Control::Retry(_) => 0,
+            Control::Kill(pid) | Control::End(pid) => {
+                let process = world.process(*pid);
+                process.map_or(0, |process| process.program().definition_bytes())
+            }
             Control::Poke(.., bytes) => footprint::slice(bytes),
             // The agent may end at any time, and no later edit would count its frame.
             Control::Patch(_, frame, rows) => {
                 footprint::arc::<Frame>() + frame.heap_bytes() + footprint::slice(rows)
             }
         }
+    }
+}
+
+/// Removes every process and tuple, and begins a new run.
+#[derive(Clone, Copy, Debug)]
+pub struct ClearWorld;
+
+impl Edit for ClearWorld {
+    type Output = ();
+
+    fn apply(&self, world: &mut World) {
+        world.clear();
+    }
+
+    fn heap_bytes(&self, world: &World) -> usize {
+        let nodes = world.mesh.nodes.iter();
+        let rows = nodes.flat_map(|node| node.processes.unordered());
+        rows.map(|(_, row)| row.program().definition_bytes()).sum()
     }
 }
 
@@ -128,13 +149,14 @@ impl Edit for Upgrade {
     }
 }
 
-/// Runs code inside an agent, on the prompt's stack, and returns the stack after it.
+/// Runs code inside each of some agents, on the prompt's stack. It returns the stack after the
+/// last, or the first fault with its agent.
 ///
-/// `ask` does this for every agent of a class, and its stack may grow with each. So the
-/// world keeps the stack of the last such edit, and the next holds only the difference.
+/// The stack may be deep, and grow with each agent. So the world keeps the stack of the last
+/// such edit, and the next holds only the difference.
 #[derive(Clone, Debug)]
 pub struct Evaluate {
-    pid: Pid,
+    pids: Box<[Pid]>,
     code: Arc<Body>,
     /// How many cells at the bottom of the stack are as they were last time.
     kept: usize,
@@ -142,11 +164,11 @@ pub struct Evaluate {
 }
 
 impl Evaluate {
-    pub fn new(pid: Pid, code: Arc<Body>, stack: &[Cell], world: &World) -> Evaluate {
+    pub fn new(pids: &[Pid], code: Arc<Body>, stack: &[Cell], world: &World) -> Evaluate {
         let pairs = stack.iter().zip(&world.prompt_stack);
         let kept = pairs.take_while(|(now, last)| now == last).count();
         Evaluate {
-            pid,
+            pids: pids.into(),
             code,
             kept,
             top: stack[kept..].into(),
@@ -155,22 +177,34 @@ impl Evaluate {
 }
 
 impl Edit for Evaluate {
-    type Output = Result<Vec<Cell>, Fault>;
+    type Output = Result<Vec<Cell>, (Pid, Fault)>;
 
-    fn apply(&self, world: &mut World) -> Result<Vec<Cell>, Fault> {
+    fn apply(&self, world: &mut World) -> Self::Output {
         let mut stack = std::mem::take(&mut world.prompt_stack);
         stack.truncate(self.kept);
         stack.extend(&self.top);
-        let result = world.alter(self.pid, |agent: &mut Agent, port| {
-            let library = port.library();
-            let (after, outcome) = agent.evaluate(&self.code, &stack, port, library)?;
-            Ok((after, Some(outcome)))
+        let result = Core::lend(|core| {
+            core.data.set(&stack);
+            for &pid in &self.pids {
+                // An earlier one may have killed it.
+                if world.locate(pid).is_some() {
+                    let done = world.alter(pid, |agent: &mut Agent, port| {
+                        let library = port.library();
+                        let outcome = agent.evaluate_on(core, &self.code, port, library)?;
+                        Ok(((), Some(outcome)))
+                    });
+                    done.map_err(|fault| (pid, fault))?;
+                }
+            }
+            Ok(core.data.cells().to_vec())
         });
         world.prompt_stack = stack;
         result
     }
 
     fn heap_bytes(&self, _: &World) -> usize {
-        footprint::share(&self.code, self.code.heap_bytes()) + footprint::slice(&self.top)
+        footprint::slice(&self.pids)
+            + footprint::share(&self.code, self.code.heap_bytes())
+            + footprint::slice(&self.top)
     }
 }

@@ -1,7 +1,5 @@
 //! Edits of the tuple spaces.
 
-use std::collections::BTreeSet;
-
 use super::Edit;
 use crate::machine::{Access, Answer, Cell, Fault, Host, Pattern, Tick, Timeout, Tuple, footprint};
 use crate::node::Position;
@@ -22,8 +20,6 @@ pub enum TupleEdit {
         width: usize,
         values: Vec<Cell>,
     },
-    /// Ends every process, and then removes every tuple.
-    ClearWorld,
 }
 
 impl Edit for TupleEdit {
@@ -42,7 +38,6 @@ impl Edit for TupleEdit {
                 Ok(())
             }
             TupleEdit::Grid { key, width, values } => load_grid(world, *key, *width, values),
-            TupleEdit::ClearWorld => clear(world),
         }
     }
 
@@ -55,7 +50,6 @@ impl Edit for TupleEdit {
             }
             TupleEdit::Remove(_, pattern) => pattern.heap_bytes(),
             TupleEdit::Grid { values, .. } => footprint::vec(values),
-            TupleEdit::ClearWorld => 0,
         }
     }
 }
@@ -72,23 +66,6 @@ fn load_grid(world: &mut World, key: Cell, width: usize, values: &[Cell]) -> Res
             port.out(&[key, value], None)
         })
     })
-}
-
-fn clear(world: &mut World) -> Result<(), Fault> {
-    for pid in world.pids() {
-        let position = world.find(pid)?;
-        world.visit(position, |port| port.kill(pid))?;
-    }
-    for index in 0..world.mesh.nodes.len() {
-        let node = &world.mesh.nodes[index];
-        let arities: BTreeSet<usize> = node.tuples.iter().map(|it| it.fields.len()).collect();
-        let position = node.position;
-        for arity in arities {
-            let any = Pattern::new(vec![None; arity])?;
-            world.visit(position, |port| port.remove(&any));
-        }
-    }
-    Ok(())
 }
 
 /// Reads or takes a node's oldest tuple that matches.
