@@ -16,7 +16,7 @@ impl ToolBox {
         let traits = [
             (self.anchored, "anchored"),
             (self.unique, "unique"),
-            (self.uses_ports(), "uses ports"),
+            (self.tools.uses_ports(), "uses ports"),
             (self.relocation.is_some(), "moving"),
         ];
         let holding = traits.into_iter().filter(|(holds, _)| *holds);
@@ -25,8 +25,8 @@ impl ToolBox {
     }
 
     pub fn contents(&self, symbols: &Symbols) -> Vec<Panel> {
-        let tools = self.tools.values().map(|tool| {
-            let marks: Vec<&str> = tool.labels.marks.values().map(|name| &**name).collect();
+        let tools = self.tools.all().map(|tool| {
+            let marks: Vec<&str> = tool.labels.marks.names().collect();
             let (name, bytes) = (&tool.labels.name, tool.code().len());
             let row = format!(
                 "{:>3} {name:<12} {bytes:>4} bytes  {}",
@@ -35,11 +35,14 @@ impl ToolBox {
             );
             row.trim_end().to_owned()
         });
-        let stacks = self.stacks.0.iter().rev();
+        let stacks = self.stacks.all().iter().rev();
         let stacks = stacks
             .filter(|&(&id, _)| id != StackId::SEMAPHORES)
             .map(|(id, stack)| {
-                let name = self.name_of(&Meaning::Stack(id.0)).map_or("", |name| name);
+                let name = self
+                    .names
+                    .name_of(&Meaning::Stack(id.0))
+                    .map_or("", |name| name);
                 format!("{id:>3} {name:<12} {}", stack.show(symbols))
             });
         let semaphores = (0..=i16::MAX).map_while(|index| self.semaphore_row(index));
@@ -55,9 +58,9 @@ impl ToolBox {
 
     fn semaphore_row(&self, index: i16) -> Option<String> {
         let count = self.semaphore(index).ok()?;
-        let name = self.name_of(&Meaning::Semaphore(index));
+        let name = self.names.name_of(&Meaning::Semaphore(index));
         let mut row = format!("{index:>3} {:<12} {count}", name.map_or("", |name| name));
-        if let Some(queue) = self.queues.get(&index) {
+        if let Some(queue) = self.queues.all().get(&index) {
             let pids: Vec<String> = queue.iter().take(ROWS_SHOWN).map(Pid::to_string).collect();
             row += &format!(", awaited by {}", pids.join(" "));
         }

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 use std::fmt;
+use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
 use basement_vm::source::Symbols;
@@ -203,24 +204,91 @@ fn brief(value: &Value, symbols: &Symbols) -> String {
 
 /// The stacks of one agent or tool box.
 #[derive(Clone, Debug, Default)]
-pub struct Stacks(pub BTreeMap<StackId, Stack>);
+pub struct Stacks {
+    by_number: BTreeMap<StackId, Stack>,
+    weight: usize,
+}
 
 impl Stacks {
-    pub fn get(&self, id: StackId) -> Result<&Stack, Trap> {
-        self.0.get(&id).ok_or_else(|| id.missing())
+    pub fn all(&self) -> &BTreeMap<StackId, Stack> {
+        &self.by_number
     }
 
-    pub fn get_mut(&mut self, id: StackId) -> Result<&mut Stack, Trap> {
-        self.0.get_mut(&id).ok_or_else(|| id.missing())
+    pub fn get(&self, id: StackId) -> Result<&Stack, Trap> {
+        self.by_number.get(&id).ok_or_else(|| id.missing())
+    }
+
+    pub fn has(&self, id: StackId) -> bool {
+        self.by_number.contains_key(&id)
+    }
+
+    #[inline]
+    pub fn get_mut(&mut self, id: StackId) -> Result<StackMut<'_>, Trap> {
+        let stack = self.by_number.get_mut(&id).ok_or_else(|| id.missing())?;
+        Ok(StackMut::new(stack, &mut self.weight))
     }
 
     /// A stack, which is made if it is missing.
-    pub fn entry(&mut self, id: StackId) -> &mut Stack {
-        self.0.entry(id).or_default()
+    pub fn entry(&mut self, id: StackId) -> StackMut<'_> {
+        let stack = self.by_number.entry(id).or_insert_with(|| {
+            self.weight += Stack::weight(0);
+            Stack::default()
+        });
+        StackMut::new(stack, &mut self.weight)
     }
 
+    /// Removes a stack, and says whether there was one.
+    pub fn remove(&mut self, id: StackId) -> bool {
+        let stack = self.by_number.remove(&id);
+        self.weight -= stack
+            .as_ref()
+            .map_or(0, |stack| Stack::weight(stack.size()));
+        stack.is_some()
+    }
+
+    /// The room that they take together.
     pub fn weight(&self) -> usize {
-        let sizes = self.0.values().map(Stack::size);
-        sizes.map(Stack::weight).sum()
+        self.weight
+    }
+}
+
+/// A stack on loan from [`Stacks`]. When it is dropped, their weight follows its size.
+pub struct StackMut<'a> {
+    stack: &'a mut Stack,
+    size_before: usize,
+    total: &'a mut usize,
+}
+
+impl<'a> StackMut<'a> {
+    fn new(stack: &'a mut Stack, total: &'a mut usize) -> StackMut<'a> {
+        StackMut {
+            size_before: stack.size(),
+            stack,
+            total,
+        }
+    }
+}
+
+impl Deref for StackMut<'_> {
+    type Target = Stack;
+
+    fn deref(&self) -> &Stack {
+        self.stack
+    }
+}
+
+impl DerefMut for StackMut<'_> {
+    fn deref_mut(&mut self) -> &mut Stack {
+        self.stack
+    }
+}
+
+impl Drop for StackMut<'_> {
+    #[inline]
+    fn drop(&mut self) {
+        if self.size() != self.size_before {
+            *self.total -= Stack::weight(self.size_before);
+            *self.total += Stack::weight(self.stack.size());
+        }
     }
 }

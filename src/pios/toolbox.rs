@@ -1,30 +1,28 @@
 //! A tool box: tools, global stacks and semaphores, as a process that can move.
 
-use std::collections::{BTreeMap, VecDeque};
-use std::sync::Arc;
+use std::sync::{Arc, LazyLock};
 
 use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal};
 use basement_vm::node::{Panel, Port, Position, Process, Program};
 use basement_vm::source::{Name, Symbol};
 
-use super::assembler::{Meaning, Outline};
 use super::panels::panel;
+use super::queues::Queues;
 use super::route::neighbour;
+use super::tables::{NameTable, ToolTable};
 use super::vmcode::{Mark, Place, Tool, ToolId, Type, Value};
 use super::workspace::{index, indexed};
 use super::{Address, Cause, Directory, Route, StackId, Stacks, Trap, limits};
 
-/// The bytes of a semaphore.
-const SEMAPHORE: usize = 4;
-
 #[derive(Clone, Debug)]
 pub struct ToolBox {
     pub name: Name,
-    pub tools: Arc<BTreeMap<ToolId, Arc<Tool>>>,
-    pub names: Arc<BTreeMap<Name, Meaning>>,
+    pub tools: Arc<ToolTable>,
+    pub names: Arc<NameTable>,
     pub stacks: Stacks,
-    /// Who waits for each semaphore, longest first. Some may have gone since.
-    pub queues: BTreeMap<i16, VecDeque<Pid>>,
+    pub queues: Queues,
+    /// An agent that was found inside. While it still is, nobody need look for another.
+    pub resident: Option<Pid>,
     pub anchored: bool,
     pub unique: bool,
     /// The move that is under way. Until it ends, the agents run nothing and follow the tool
@@ -49,6 +47,8 @@ pub enum Goal {
 }
 
 impl ToolBox {
+    pub const SEMAPHORE_BYTES: usize = 4;
+
     pub fn new(name: Name) -> ToolBox {
         let mut stacks = Stacks::default();
         stacks.entry(StackId::SEMAPHORES);
@@ -57,11 +57,18 @@ impl ToolBox {
             tools: Arc::default(),
             names: Arc::default(),
             stacks,
-            queues: BTreeMap::new(),
+            queues: Queues::default(),
+            resident: None,
             anchored: false,
             unique: false,
             relocation: None,
         }
+    }
+
+    /// What a tool box that is yet to be made starts from.
+    pub fn blank() -> &'static ToolBox {
+        static BLANK: LazyLock<ToolBox> = LazyLock::new(|| ToolBox::new(Name::default()));
+        &BLANK
     }
 
     pub fn of(process: &Process) -> Option<&ToolBox> {
@@ -79,13 +86,12 @@ impl ToolBox {
         let entries = indexed(port.tuples(), None);
         let others = entries.iter().filter(|&&other| other != pid);
         let others = others.filter_map(|&other| ToolBox::settled(port, other));
-        let (mut count, mut weight, mut effort) = (0, 0, entries.len());
+        let (mut count, mut weight) = (0, 0);
         for other in others {
             count += 1;
             weight += other.weight();
-            effort += other.parts();
         }
-        port.fuel().add_effort(effort);
+        port.fuel().add_effort(entries.len());
         let room = Directory::of(port.library()).room(port.place());
         match count < limits::TOOLBOXES {
             true => room.saturating_sub(weight),
@@ -95,22 +101,12 @@ impl ToolBox {
 
     /// The room that its tools and stacks take.
     pub fn weight(&self) -> usize {
-        let code: usize = self.tools.values().map(|tool| tool.code().len()).sum();
-        code + self.stacks.weight()
-    }
-
-    /// How many tools and stacks it has.
-    pub fn parts(&self) -> usize {
-        self.tools.len() + self.stacks.0.len()
-    }
-
-    pub fn uses_ports(&self) -> bool {
-        self.tools.values().any(|tool| tool.first_port().is_some())
+        self.tools.code_bytes() + self.stacks.weight()
     }
 
     /// Why the tool box may not move, or `None` if it may.
     pub fn why_immobile(&self) -> Option<&'static str> {
-        let ports = || self.uses_ports().then_some("uses ports");
+        let ports = || self.tools.uses_ports().then_some("uses ports");
         self.anchored.then_some("is anchored").or_else(ports)
     }
 
@@ -125,49 +121,37 @@ impl ToolBox {
     /// A copy that is about to move from `here` to `node`, if copying is allowed.
     pub fn copy_for(&self, here: Position, node: Position) -> Option<ToolBox> {
         // Code that uses ports stays in its work space, and so does a copy of it.
-        if self.unique || (node != here && self.uses_ports()) {
+        if self.unique || (node != here && self.tools.uses_ports()) {
             return None;
         }
         let mut copy = self.clone();
-        copy.queues.clear();
+        copy.queues = Queues::default();
         copy.start_relocation(Goal::CopyTo(node));
         Some(copy)
     }
 
     pub fn install(&mut self, tool: Arc<Tool>) {
-        Arc::make_mut(&mut self.tools).insert(tool.id, tool);
+        Arc::make_mut(&mut self.tools).insert(tool);
     }
 
     pub fn place(&self, id: ToolId, mark: Mark) -> Result<Place, Trap> {
         let missing = || Cause::BadPath.trap(format!("`{}` has no tool {id}", self.name));
-        Place::at(self.tools.get(&id).ok_or_else(missing)?, mark)
+        Place::at(self.tools.get(id).ok_or_else(missing)?, mark)
     }
 
     pub fn gate(&self, mark: Mark) -> Option<Place> {
-        Place::at(self.tools.get(&ToolId::GATE)?, mark).ok()
-    }
-
-    pub fn outline(&self) -> Outline {
-        let labels = |tool: &Arc<Tool>| (tool.labels.name.clone(), tool.labels.marks.clone());
-        Outline {
-            names: (*self.names).clone(),
-            tools: self
-                .tools
-                .iter()
-                .map(|(&id, tool)| (id, labels(tool)))
-                .collect(),
-        }
+        Place::at(self.tools.get(ToolId::GATE)?, mark).ok()
     }
 
     /// Where a semaphore ends in its stack.
     pub fn semaphore_end(index: i16) -> Result<usize, Trap> {
         let negative = |_| Cause::BadArgument.trap(format!("there is no semaphore {index}"));
-        Ok((usize::try_from(index).map_err(negative)? + 1) * SEMAPHORE)
+        Ok((usize::try_from(index).map_err(negative)? + 1) * ToolBox::SEMAPHORE_BYTES)
     }
 
     pub fn semaphore_count(&self) -> usize {
         let stack = self.stacks.get(StackId::SEMAPHORES);
-        stack.map_or(0, |stack| stack.pointer() / SEMAPHORE)
+        stack.map_or(0, |stack| stack.pointer() / ToolBox::SEMAPHORE_BYTES)
     }
 
     pub fn semaphore(&self, index: i16) -> Result<i32, Trap> {
@@ -180,16 +164,10 @@ impl ToolBox {
     }
 
     pub fn set_semaphore(&mut self, index: i16, count: i32) -> Result<(), Trap> {
-        let offset = ToolBox::semaphore_end(index)? - SEMAPHORE;
-        let stack = self.stacks.entry(StackId::SEMAPHORES);
+        let offset = ToolBox::semaphore_end(index)? - ToolBox::SEMAPHORE_BYTES;
+        let mut stack = self.stacks.entry(StackId::SEMAPHORES);
         stack.write(offset, &count.to_le_bytes());
         Ok(())
-    }
-
-    /// The name that a stack or a semaphore has been given.
-    pub fn name_of(&self, wanted: &Meaning) -> Option<&Name> {
-        let mut names = self.names.iter();
-        names.find_map(|(name, meaning)| (meaning == wanted).then_some(name))
     }
 
     /// Settles here, or takes one hop and leaves a forwarding address.

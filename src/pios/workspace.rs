@@ -9,7 +9,7 @@
 //! - `(PORT, number, value)`: a port that has been written.
 //! - `(LOCKUP)`: no more code that uses ports is accepted.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::LazyLock;
 
 use basement_vm::machine::{Cell, Fault, Host, Library, NotationData, Pattern, Pid, footprint};
@@ -40,16 +40,22 @@ pub struct Address {
 pub struct Directory {
     /// The nodes that are not listed make up a domain without a name.
     pub domains: BTreeMap<Position, Name>,
+    /// The same, by domain.
+    pub(crate) members: BTreeSet<(Name, Position)>,
     /// The domains that copy tool boxes by themselves, and after how many calls.
     pub copying: BTreeMap<Name, u32>,
     pub rooms: BTreeMap<Position, usize>,
     /// Where the programmer last saw each tool box.
     pub toolboxes: BTreeMap<Name, Address>,
+    /// Whether there is code that can rename a tool box. Until then, no tool box has a name
+    /// that is not listed, and the prompt need not search the world for one.
+    pub may_lack_names: bool,
 }
 
 impl NotationData for Directory {
     fn bytes_apart_from(&self, _: &Library) -> usize {
         footprint::tree_map(&self.domains)
+            + footprint::tree::<(Name, Position)>(self.members.len())
             + footprint::tree_map(&self.copying)
             + footprint::tree_map(&self.rooms)
             + footprint::tree_map(&self.toolboxes)
@@ -60,6 +66,23 @@ impl Directory {
     pub fn of(library: &Library) -> &Directory {
         static BLANK: LazyLock<Directory> = LazyLock::new(Directory::default);
         library.data_of(FAMILY).unwrap_or(&BLANK)
+    }
+
+    /// Makes these nodes a domain, in place of those that it had.
+    pub fn set_domain(&mut self, name: &Name, nodes: &[Position]) {
+        let first = (name.clone(), Position::default());
+        while let Some(member) = self.members.range(&first..).next().cloned()
+            && member.0 == *name
+        {
+            self.domains.remove(&member.1);
+            self.members.remove(&member);
+        }
+        for &node in nodes {
+            if let Some(former) = self.domains.insert(node, name.clone()) {
+                self.members.remove(&(former, node));
+            }
+            self.members.insert((name.clone(), node));
+        }
     }
 
     pub fn room(&self, node: Position) -> usize {

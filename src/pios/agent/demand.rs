@@ -36,7 +36,20 @@ impl Executor<'_, '_> {
     /// Whether no agent is in a tool box. A copy gets no agents, so it must not be made
     /// while one is halfway through changing the stacks.
     fn is_vacant(&mut self, toolbox: Pid) -> bool {
-        let agents = self.port.programs::<Agent>();
-        agents.iter().all(|(_, agent)| agent.toolbox.pid != toolbox)
+        let is_inside = |agent: &Agent| agent.toolbox.pid == toolbox;
+        let known = ToolBox::settled(self.port, toolbox).and_then(|it| it.resident);
+        let known = known.and_then(|pid| self.port.process(pid)?.program().downcast());
+        if known.is_some_and(is_inside) {
+            return false;
+        }
+        // The newest is likely to stay longest.
+        let mut agents = self.port.programs::<Agent>().into_iter();
+        let resident = agents
+            .rfind(|(_, agent)| is_inside(agent))
+            .map(|(pid, _)| pid);
+        if let Some(toolbox) = self.port.program_mut::<ToolBox>(toolbox) {
+            toolbox.resident = resident;
+        }
+        resident.is_none()
     }
 }

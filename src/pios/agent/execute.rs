@@ -156,8 +156,14 @@ impl Executor<'_, '_> {
             Plain::Where => {
                 self.reserve(self.a(), 2 * Type::I16.width())?;
                 let (x, y) = self.port.position();
-                self.push(&Value::number(Type::I16, x))?;
-                self.push(&Value::number(Type::I16, y))?;
+                let too_far =
+                    |_| Cause::Arithmetic.trap(format!("node {x},{y} does not fit in 16 bits"));
+                let (x, y) = (
+                    x.try_into().map_err(too_far)?,
+                    y.try_into().map_err(too_far)?,
+                );
+                self.push(&Value::short(x))?;
+                self.push(&Value::short(y))?;
             }
             Plain::IsNative => {
                 self.push(&Value::flag(
@@ -236,7 +242,7 @@ impl Executor<'_, '_> {
     fn delete_stack(&mut self) -> Done {
         let id = self.pop_stack()?;
         let is_needed = [self.a(), self.p(), StackId::SEMAPHORES].contains(&id);
-        let is_deleted = !is_needed && self.owner(id)?.0.remove(&id).is_some();
+        let is_deleted = !is_needed && self.owner(id)?.remove(id);
         self.report(is_deleted)
     }
 

@@ -254,7 +254,7 @@ impl Executor<'_, '_> {
     }
 
     fn save(&mut self, entry: &Entry) -> Result<(), Trap> {
-        let paths = self.stack_mut(self.p())?;
+        let mut paths = self.stack_mut(self.p())?;
         paths.push_bytes(&entry.bytes(), Some(Type::Path));
         Ok(())
     }

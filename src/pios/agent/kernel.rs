@@ -23,8 +23,8 @@ impl Executor<'_, '_> {
     pub(super) fn new_agent(&mut self) -> Done {
         let size = self.pop_size()?;
         self.add_effort(size);
-        let source = self.stack_mut(self.a())?;
-        let (pointer, mut inherited) = (source.pointer(), source.pop_bytes(size)?);
+        let pointer = self.stack(self.a())?.pointer();
+        let mut inherited = self.stack_mut(self.a())?.pop_bytes(size)?;
         inherited.push(&Value::short(CHILD));
 
         let Agent {
@@ -80,7 +80,7 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn launch_copy(&mut self, copy: ToolBox) -> bool {
-        self.port.fuel().add_effort(copy.parts());
+        self.port.fuel().add_effort(copy.stacks.all().len());
         self.launch(copy)
     }
 
@@ -137,7 +137,7 @@ fn admit(
     is_locked: bool,
 ) -> Result<Tool, String> {
     let id = ToolId::new(i64::from(stack.0).abs()).ok_or("no tool has so high a number")?;
-    let older = toolbox.tools.get(&id);
+    let older = toolbox.tools.get(id);
     if toolbox.weight() + code.len() > room + older.map_or(0, |tool| tool.code().len()) {
         return Err("the work space has no room for it".to_owned());
     }

@@ -4,6 +4,7 @@ use basement_vm::machine::Host;
 use basement_vm::node::Position;
 
 use super::{Agent, Done, Executor, Memory, Stop};
+use crate::stack::StackMut;
 use crate::vmcode::{Type, Value};
 use crate::{Cause, Directory, Goal, Stack, StackId, Stacks, ToolBox, Trap, limits};
 
@@ -39,7 +40,8 @@ impl Executor<'_, '_> {
         }
     }
 
-    pub(super) fn stack_mut(&mut self, id: StackId) -> Result<&mut Stack, Trap> {
+    #[inline]
+    pub(super) fn stack_mut(&mut self, id: StackId) -> Result<StackMut<'_>, Trap> {
         self.owner(id)?.get_mut(id)
     }
 
@@ -58,7 +60,7 @@ impl Executor<'_, '_> {
 
     pub(super) fn restore_pointers(&mut self) {
         for (id, pointer) in self.pointers.into_iter().flatten() {
-            if let Ok(stack) = self.stack_mut(id) {
+            if let Ok(mut stack) = self.stack_mut(id) {
                 stack.set_pointer(pointer);
             }
         }
@@ -68,7 +70,7 @@ impl Executor<'_, '_> {
     pub(super) fn memory_before(&self) -> Memory {
         let mut memory = self.agent.memory.clone();
         for (id, pointer) in self.pointers.into_iter().flatten() {
-            if let Ok(stack) = memory.stacks.get_mut(id) {
+            if let Ok(mut stack) = memory.stacks.get_mut(id) {
                 stack.set_pointer(pointer);
             }
         }
@@ -145,13 +147,11 @@ impl Executor<'_, '_> {
         let stacks = &self.agent.memory.stacks;
         let (before, after) = (stacks.weight(), stacks.weight() + own);
         let excess = after.saturating_sub(limits::ALLOWANCE);
-        self.port.fuel().add_effort(stacks.0.len() + more);
+        self.port.fuel().add_effort(more);
         if more == 0 || global + excess == 0 {
             return Ok(());
         }
-        let (weight, parts) = self.toolbox().map(|it| (it.weight(), it.parts()))?;
-        self.port.fuel().add_effort(parts);
-        let needed = weight + global + excess;
+        let needed = self.toolbox()?.weight() + global + excess;
         if needed > ToolBox::room_for(self.port, self.agent.toolbox.pid) {
             return Err(Stop::NoRoom(needed));
         }

@@ -57,7 +57,9 @@ pub struct Memory {
 impl Default for Memory {
     fn default() -> Memory {
         let (a, p) = (StackId::FIRST_A, StackId::FIRST_P);
-        let stacks = Stacks([a, p].map(|id| (id, Default::default())).into());
+        let mut stacks = Stacks::default();
+        stacks.entry(a);
+        stacks.entry(p);
         Memory { stacks, a, p }
     }
 }

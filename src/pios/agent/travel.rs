@@ -171,6 +171,8 @@ impl Executor<'_, '_> {
             Ok(place) => place,
             Err(trap) => return self.turn_back(departure, trap),
         };
+        // While the departure shares the stacks, a push would copy one.
+        drop(departure.memory);
         let name = toolbox.name.clone();
         self.agent.toolbox = Address { name, pid, node };
         self.agent.place = match toolbox.gate(Mark::ENTER) {

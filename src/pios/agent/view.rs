@@ -122,7 +122,7 @@ impl Memory {
     pub fn rows(&self, symbols: &Symbols) -> impl Iterator<Item = String> {
         let global = self.a.is_global();
         let global = global.then(|| format!("{:>3} A  in the tool box", self.a));
-        let own = self.stacks.0.iter().map(|(&id, stack)| {
+        let own = self.stacks.all().iter().map(|(&id, stack)| {
             let role = match (id == self.a, id == self.p) {
                 (true, true) => "AP",
                 (true, false) => "A",

@@ -3,9 +3,7 @@
 //! Whatever an agent waits for, it also watches its tool box. So it wakes when that
 //! moves, follows it, and takes up the same wait in the new work space.
 
-use basement_vm::machine::{
-    Access, Answer, Cell, Host, Outcome, Pattern, Pid, Tick, Timeout, arity,
-};
+use basement_vm::machine::{Access, Answer, Cell, Host, Outcome, Pattern, Tick, Timeout, arity};
 use basement_vm::node::Position;
 
 use super::{Agent, Done, Executor, Stop};
@@ -32,7 +30,8 @@ impl Executor<'_, '_> {
         self.agent.wait = Some(wait.clone());
         match wait {
             Wait::Semaphore(index) if !self.lower(index)? => {
-                self.join_queue(index)?;
+                let pid = self.port.pid();
+                self.toolbox_mut()?.queues.join(index, pid);
                 return self.block(Vec::new(), None);
             }
             Wait::Tuple(pattern, access) if !self.receive(&pattern, access)? => {
@@ -59,7 +58,7 @@ impl Executor<'_, '_> {
     fn resume_in_newest_tool(&mut self) -> Done {
         self.agent.wait = None;
         let place = &self.agent.place;
-        if let Some(newest) = self.toolbox()?.tools.get(&place.tool.id)
+        if let Some(newest) = self.toolbox()?.tools.get(place.tool.id)
             && newest.code() != place.tool.code()
         {
             self.agent.place = Place::at(newest, place.last_mark())?;
@@ -84,7 +83,9 @@ impl Executor<'_, '_> {
     pub(super) fn up(&mut self) -> Done {
         let index = self.pop_short()?;
         let count = self.toolbox()?.semaphore(index)?;
-        self.release(index, count.saturating_add(1))
+        let full =
+            || Cause::Arithmetic.trap(format!("semaphore {index} cannot count past {count}"));
+        self.release(index, count.checked_add(1).ok_or_else(full)?)
     }
 
     pub(super) fn set_semaphore(&mut self) -> Done {
@@ -96,7 +97,7 @@ impl Executor<'_, '_> {
     /// Sets a semaphore to `count`, less one for each waiting agent that is released.
     fn release(&mut self, index: i16, mut count: i32) -> Done {
         while count > 0
-            && let Some(pid) = self.next_in_queue(index)?
+            && let Some(pid) = self.toolbox_mut()?.queues.take_next(index)
         {
             self.port.fuel().add_effort(1);
             let toolbox = self.agent.toolbox.pid;
@@ -110,28 +111,6 @@ impl Executor<'_, '_> {
             }
         }
         Ok(self.toolbox_mut()?.set_semaphore(index, count)?)
-    }
-
-    /// Joins a semaphore's queue. An agent that was woken only to follow its tool box is in
-    /// it already, and keeps its place.
-    fn join_queue(&mut self, index: i16) -> Result<(), Trap> {
-        let pid = self.port.pid();
-        let queue = self.toolbox_mut()?.queues.entry(index).or_default();
-        let length = queue.len();
-        if !queue.contains(&pid) {
-            queue.push_back(pid);
-        }
-        self.add_effort(length);
-        Ok(())
-    }
-
-    fn next_in_queue(&mut self, index: i16) -> Result<Option<Pid>, Trap> {
-        let queues = &mut self.toolbox_mut()?.queues;
-        let next = queues.get_mut(&index).and_then(|queue| queue.pop_front());
-        if queues.get(&index).is_some_and(|queue| queue.is_empty()) {
-            queues.remove(&index);
-        }
-        Ok(next)
     }
 
     /// Pops `count` fields of a tuple, and returns them in the order in which they were

@@ -10,13 +10,13 @@ use std::sync::Arc;
 use basement_vm::machine::Cell;
 use basement_vm::source::{Diagnostic, Name, Span, Symbol, did_you_mean};
 
-use super::limits;
 use super::vmcode::{
-    Instruction, Labels, Mark, Path, Place, Tool, ToolId, Type, Value, toolbox_name,
+    Instruction, Labels, Mark, Marks, Path, Place, Tool, ToolId, Type, Value, toolbox_name,
 };
+use super::{ToolBox, limits};
 use outline::{find_mark, label};
 
-pub use outline::{Marks, Meaning, Outline, number_marks};
+pub use outline::{Draft, Meaning, Outline, number_marks};
 pub use reader::{Bracket, Item, ReadError, Reader, Shape};
 pub use words::{instruction_names, is_numeral};
 
@@ -27,7 +27,7 @@ pub type Used = BTreeMap<Name, Span>;
 
 /// The names that the assembler can see outside the tool box.
 pub trait Scope {
-    fn toolbox(&self, name: &str) -> Option<Outline>;
+    fn toolbox(&self, name: &str) -> Option<Outline<'_>>;
 
     /// The value of a constant at the Forth prompt.
     fn constant(&self, name: &str) -> Option<Cell>;
@@ -37,7 +37,7 @@ pub trait Scope {
 struct Nothing;
 
 impl Scope for Nothing {
-    fn toolbox(&self, _: &str) -> Option<Outline> {
+    fn toolbox(&self, _: &str) -> Option<Outline<'_>> {
         None
     }
 
@@ -49,7 +49,7 @@ impl Scope for Nothing {
 /// Assembles what the disassembler has written.
 pub fn reassemble(id: ToolId, text: &str, labels: Labels) -> Assembled<Tool> {
     let mut tool = without_names(text, |assembler, items| {
-        assembler.tool(id, Name::default(), Marks::new(), items, Span::NOWHERE)
+        assembler.tool(id, Name::default(), Marks::default(), items, Span::NOWHERE)
     })?;
     tool.labels = labels;
     Ok(tool)
@@ -71,12 +71,12 @@ fn without_names<T>(
     while let Some(item) = reader.item().map_err(ReadError::into_error)? {
         items.push(item);
     }
-    let (outline, mut used) = (Outline::default(), Used::new());
-    work(&mut Assembler::new(&outline, &Nothing, &mut used), &items)
+    let (outline, mut used) = (Outline::of(ToolBox::blank()), Used::new());
+    work(&mut Assembler::new(outline, &Nothing, &mut used), &items)
 }
 
 pub struct Assembler<'a> {
-    outline: &'a Outline,
+    outline: Outline<'a>,
     scope: &'a dyn Scope,
     symbols: &'a mut Used,
     /// The marks of the tool that is being assembled.
@@ -84,12 +84,12 @@ pub struct Assembler<'a> {
 }
 
 impl<'a> Assembler<'a> {
-    pub fn new(outline: &'a Outline, scope: &'a dyn Scope, symbols: &'a mut Used) -> Assembler<'a> {
+    pub fn new(outline: Outline<'a>, scope: &'a dyn Scope, symbols: &'a mut Used) -> Assembler<'a> {
         Assembler {
             outline,
             scope,
             symbols,
-            marks: Marks::new(),
+            marks: Marks::default(),
         }
     }
 
@@ -126,7 +126,7 @@ impl<'a> Assembler<'a> {
 
     /// Assembles a line as a tool of its own, and gives the place where it begins.
     pub fn line(&mut self, items: &[Item<'_>]) -> Assembled<Place> {
-        let marks = number_marks(ToolId::LINE, items, &Marks::new())?;
+        let marks = number_marks(ToolId::LINE, items, &Marks::default())?;
         let end = items.last().map_or(Span::NOWHERE, |last| last.span);
         let tool = self.tool(ToolId::LINE, Name::default(), marks, items, end)?;
         Place::at(&Arc::new(tool), Mark::MAIN).map_err(|trap| Diagnostic::new(trap.message, end))
@@ -173,7 +173,7 @@ impl<'a> Assembler<'a> {
         if let Some(mark) = label(item).and_then(|name| find_mark(&self.marks, name)) {
             return Ok(Instruction::Mark(mark));
         }
-        let value = if let Some(meaning) = self.outline.names.get(word) {
+        let value = if let Some(meaning) = self.outline.meaning(word) {
             meaning.value()
         } else if let Some(path) = word.strip_prefix('@') {
             Value::path(&self.path(path, item)?)
@@ -191,7 +191,7 @@ impl<'a> Assembler<'a> {
 
     fn unknown(&self, word: &str, item: &Item<'_>) -> Diagnostic {
         let is_path = self.outline.tool(word).is_some() || find_mark(&self.marks, word).is_some();
-        let names = self.outline.names.keys().map(|name| &**name);
+        let names = self.outline.names();
         let stem = word.split('.').next().unwrap_or(word);
         let help = match is_path {
             true => Some(format!("`@{word} Call` calls it")),
@@ -220,9 +220,7 @@ impl<'a> Assembler<'a> {
             .map_err(|trap| item.error(trap.message))?;
         let (tool, mark) = match rest.split_once(':') {
             Some((tool, mark)) => (tool, mark),
-            None if toolbox.is_none() && self.marks.values().any(|name| **name == *rest) => {
-                ("", rest)
-            }
+            None if toolbox.is_none() && self.marks.named(rest).is_some() => ("", rest),
             None => (rest, "1"),
         };
         if tool.is_empty() && toolbox.is_none() && !rest.is_empty() {
@@ -239,8 +237,8 @@ impl<'a> Assembler<'a> {
             .map(|name| (name, self.scope.toolbox(name)));
         let outline = match other {
             None => self.outline,
-            Some((_, Some(ref outline))) => outline,
-            Some((_, None)) if is_numeral(tool) => &Outline::default(),
+            Some((_, Some(outline))) => outline,
+            Some((_, None)) if is_numeral(tool) => Outline::of(ToolBox::blank()),
             Some((name, None)) => {
                 let help = format!("define it first, or give the tool's number: `@{name}/2`");
                 return Err(item
@@ -256,16 +254,13 @@ impl<'a> Assembler<'a> {
                     Some(&self.marks),
                 ),
             };
-            let marks = marks
-                .into_iter()
-                .flat_map(Marks::values)
-                .map(|name| &**name);
+            let marks = marks.into_iter().flat_map(Marks::names);
             item.error(message)
                 .help(did_you_mean(tool, outline.tool_names().chain(marks)))
         })?;
-        let marks = outline.tools.get(&tool).map(|(_, marks)| marks);
+        let marks = outline.labels(tool).map(|(_, marks)| marks);
         Ok(Path {
-            mark: mark_in(marks.unwrap_or(&Marks::new()), mark, item)?,
+            mark: mark_in(marks.unwrap_or(&Marks::default()), mark, item)?,
             tool: Some(tool),
             toolbox,
         })
@@ -275,7 +270,7 @@ impl<'a> Assembler<'a> {
 fn mark_in(marks: &Marks, word: &str, item: &Item<'_>) -> Assembled<Mark> {
     let main = (word == "main").then_some(Mark::MAIN);
     find_mark(marks, word).or(main).ok_or_else(|| {
-        let help = did_you_mean(word, marks.values().map(|name| &**name));
+        let help = did_you_mean(word, marks.names());
         item.error(format!("the tool has no mark `{word}`"))
             .help(help)
     })

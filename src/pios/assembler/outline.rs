@@ -5,9 +5,8 @@ use std::collections::{BTreeMap, BTreeSet};
 use basement_vm::source::{Diagnostic, Name};
 
 use super::Item;
-use crate::vmcode::{Mark, ToolId, Value};
-
-pub type Marks = BTreeMap<Mark, Name>;
+use crate::ToolBox;
+use crate::vmcode::{Mark, Marks, ToolId, Value};
 
 /// What a name in vmcode pushes.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -26,35 +25,74 @@ impl Meaning {
     }
 }
 
-/// All that the assembler needs to know of a tool box.
+/// The names and tools that a definition is about to give a tool box.
 #[derive(Clone, Debug, Default)]
-pub struct Outline {
+pub struct Draft {
     pub names: BTreeMap<Name, Meaning>,
     pub tools: BTreeMap<ToolId, (Name, Marks)>,
+    /// The numbers of those tools.
+    pub numbers: BTreeMap<Name, ToolId>,
 }
 
-impl Outline {
-    /// A tool by number, which need not exist yet, or else by name.
-    pub fn tool(&self, word: &str) -> Option<ToolId> {
-        match word.parse() {
-            Ok(number) => ToolId::new(number),
-            Err(_) => {
-                let mut tools = self.tools.iter();
-                tools.find_map(|(&id, (name, _))| (**name == *word).then_some(id))
-            }
+/// All that the assembler needs to know of a tool box: what it has, under a [`Draft`].
+#[derive(Clone, Copy, Debug)]
+pub struct Outline<'a> {
+    pub toolbox: &'a ToolBox,
+    pub draft: &'a Draft,
+}
+
+impl<'a> Outline<'a> {
+    pub fn of(toolbox: &'a ToolBox) -> Outline<'a> {
+        static NONE: Draft = Draft {
+            names: BTreeMap::new(),
+            tools: BTreeMap::new(),
+            numbers: BTreeMap::new(),
+        };
+        Outline {
+            toolbox,
+            draft: &NONE,
         }
     }
 
-    pub fn tool_names(&self) -> impl Iterator<Item = &str> {
-        self.tools.values().map(|(name, _)| &**name)
+    pub fn meaning(self, name: &str) -> Option<&'a Meaning> {
+        let drafted = self.draft.names.get(name);
+        drafted.or_else(|| self.toolbox.names.get(name))
+    }
+
+    /// A tool by number, which need not exist yet, or else by name.
+    pub fn tool(self, word: &str) -> Option<ToolId> {
+        if let Ok(number) = word.parse() {
+            return ToolId::new(number);
+        }
+        let stays = |id: &ToolId| !self.draft.tools.contains_key(id);
+        let drafted = self.draft.numbers.get(word).copied();
+        drafted.or_else(|| self.toolbox.tools.named(word).find(stays))
+    }
+
+    /// A tool's name and marks.
+    pub fn labels(self, id: ToolId) -> Option<(&'a Name, &'a Marks)> {
+        if let Some((name, marks)) = self.draft.tools.get(&id) {
+            return Some((name, marks));
+        }
+        let labels = &self.toolbox.tools.get(id)?.labels;
+        Some((&labels.name, &labels.marks))
+    }
+
+    pub fn names(self) -> impl Iterator<Item = &'a str> {
+        let own = self.toolbox.names.all().map(|(name, _)| name);
+        own.chain(self.draft.names.keys()).map(|name| &**name)
+    }
+
+    pub fn tool_names(self) -> impl Iterator<Item = &'a str> {
+        let own = self.toolbox.tools.all().map(|tool| &tool.labels.name);
+        own.chain(self.draft.numbers.keys()).map(|name| &**name)
     }
 }
 
 /// A mark by number or by name.
 pub(super) fn find_mark(marks: &Marks, word: &str) -> Option<Mark> {
-    let named = |(&mark, name): (&Mark, &Name)| (**name == *word).then_some(mark);
     let numbered = word.parse().ok().map(Mark);
-    numbered.or_else(|| marks.iter().find_map(named))
+    numbered.or_else(|| marks.named(word))
 }
 
 /// What stands before the colon of a word like `again:`.
@@ -79,25 +117,22 @@ pub fn number_marks(tool: ToolId, body: &[Item<'_>], earlier: &Marks) -> Result<
     let bare = body.iter().filter(|item| item.is("Mark")).zip(0..=i16::MAX);
     let numbered = labels().filter_map(|(_, name)| name.parse().ok());
     let taken: BTreeSet<i16> = numbered.chain(bare.map(|(_, number)| number)).collect();
-    let kept: BTreeMap<&str, Mark> = earlier
-        .iter()
-        .map(|(&mark, name)| (&**name, mark))
-        .collect();
+
     let mut unused = (Mark::LEAVE.0 + 1..=i16::MAX)
         .filter(|number| !taken.contains(number))
         .map(Mark)
-        .filter(|mark| !earlier.contains_key(mark));
+        .filter(|&mark| earlier.name(mark).is_none());
 
-    let (mut marks, mut seen) = (Marks::new(), BTreeSet::new());
+    let mut marks = Marks::default();
     for (item, name) in labels().filter(|(_, name)| name.parse::<i16>().is_err()) {
         if super::words::is_numeral(name) {
             return Err(item.error("a mark is a name, or a number from 0 to 32767"));
         }
-        if !seen.insert(name) {
+        if marks.named(name).is_some() {
             return Err(item.error(format!("this tool has a mark `{name}` already")));
         }
-        let kept = kept.get(name).filter(|mark| !taken.contains(&mark.0));
-        let mark = fixed(name).or(kept.copied()).or_else(|| unused.next());
+        let kept = earlier.named(name).filter(|mark| !taken.contains(&mark.0));
+        let mark = fixed(name).or(kept).or_else(|| unused.next());
         let mark = mark.ok_or_else(|| item.error("this tool has too many marks"))?;
         marks.insert(mark, name.into());
     }

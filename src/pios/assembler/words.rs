@@ -54,7 +54,11 @@ pub fn number(word: &str) -> Result<Value, String> {
     let (number, range) = match digits.split_at_checked(2) {
         Some(("0x", rest)) => (i128::from_str_radix(rest, 16), 0..1 << bits),
         Some(("0b", rest)) => (i128::from_str_radix(rest, 2), 0..1 << bits),
-        _ if ty == Type::Float => return digits.parse().map(Value::float).map_err(|_| malformed()),
+        _ if ty == Type::Float => {
+            let float: f64 = digits.parse().map_err(|_| malformed())?;
+            let value = float.is_finite().then(|| Value::float(float));
+            return value.ok_or_else(|| format!("{digits} does not fit in a float"));
+        }
         _ => (digits.parse(), -1 << (bits - 1)..1 << (bits - 1)),
     };
     let number = number.map_err(|_| malformed())?;

@@ -10,13 +10,14 @@ use basement_vm::machine::Pid;
 use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name};
 use basement_vm::world::World;
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::Checked;
 use super::edits::{DefineToolBoxes, DirectoryEdit};
 use super::lookup::{self, PromptScope};
 use super::plan::Plan;
 use super::syntax::{Named, Part, named};
-use crate::assembler::{Item, Used};
+use crate::assembler::{Item, Outline, Used};
 use crate::vmcode::{Tool, toolbox_name};
 use crate::workspace::{CALLS, indexed, is_locked_up};
 use crate::{Address, Directory, ToolBox, limits};
@@ -35,48 +36,50 @@ pub fn define(requests: &[Request<'_>], cx: &mut PromptContext<'_>) -> Checked<V
     let (world, mut used) = (cx.timeline.world(), Used::new());
     let (mut plans, mut drafts) = (Vec::new(), Vec::new());
     for request in requests {
-        let plan = begin(request, world)?;
-        drafts.push((plan.toolbox.name.clone(), plan.outline(request.parts)?));
+        let mut plan = begin(request, world)?;
+        drafts.push(plan.draft(request.parts)?);
         plans.push(plan);
     }
+
+    let outlines = plans.iter().zip(&drafts).map(|(plan, draft)| {
+        let toolbox = plan.before;
+        (plan.name.clone(), Outline { toolbox, draft })
+    });
     let scope = PromptScope {
         world,
         forth: cx.forth,
-        drafts: &drafts,
+        outlines: outlines.collect(),
     };
-    for ((plan, request), (_, outline)) in plans.iter_mut().zip(requests).zip(&drafts) {
-        plan.fill(request.parts, outline.clone(), &scope, &mut used)?;
+    let mut may_rename = false;
+    for ((plan, request), draft) in plans.iter_mut().zip(requests).zip(&drafts) {
+        plan.fill(request.parts, draft.clone(), &scope, &mut used)?;
         for tool in &plan.assembled {
             check_ports(tool, plan.node, world)?;
+            may_rename |= tool.may_rename();
         }
     }
-    for plan in &plans {
-        check_room(plan, &plans, world)?;
-    }
+    check_room(&plans, world)?;
 
-    declare(used, cx)?;
+    cx.hints
+        .extend(plans.iter_mut().flat_map(|plan| plan.hints.drain(..)));
     let extensions = plans.into_iter().map(Plan::into_extension).collect();
+    declare(used, may_rename, cx)?;
     cx.timeline.edit(DefineToolBoxes(extensions))
 }
 
-fn begin(request: &Request<'_>, world: &World) -> Checked<Plan> {
+fn begin<'w>(request: &Request<'_>, world: &'w World) -> Checked<Plan<'w>> {
     let Named { text, span } = request.name;
-    let toolbox = match request.pid.and_then(|pid| lookup::by_pid(world, pid)) {
-        Some(found) => found.toolbox.clone(),
+    let (name, before) = match request.pid.and_then(|pid| lookup::by_pid(world, pid)) {
+        Some(found) => (found.address.name, found.toolbox),
         None => {
             let name = toolbox_name(text.as_bytes());
-            ToolBox::new(name.map_err(|trap| Diagnostic::new(trap.message, span))?)
+            (
+                name.map_err(|trap| Diagnostic::new(trap.message, span))?,
+                ToolBox::blank(),
+            )
         }
     };
-    Ok(Plan {
-        pid: request.pid,
-        node: request.node,
-        toolbox,
-        additions: Vec::new(),
-        starts: Vec::new(),
-        assembled: Vec::new(),
-        span,
-    })
+    Ok(Plan::new(name, request.pid, request.node, before, span))
 }
 
 /// Refuses code that uses ports on a node that is locked up.
@@ -94,41 +97,57 @@ pub fn check_ports(tool: &Tool, node: Position, world: &World) -> Checked<()> {
     }
 }
 
-/// Refuses a plan that makes a tool box heavier than its work space has room for.
-fn check_room(plan: &Plan, all: &[Plan], world: &World) -> Checked<()> {
-    let before = plan.pid.and_then(|pid| lookup::by_pid(world, pid));
-    if before.is_some_and(|before| before.toolbox.weight() >= plan.toolbox.weight()) {
-        return Ok(());
-    }
-    let (node, room) = (plan.node, Directory::of(&world.library).room(plan.node));
-    let listed = world
-        .mesh
-        .node(node)
-        .map(|node| indexed(&node.tuples, None));
-    let untouched = (listed.into_iter().flatten())
-        .filter(|&pid| all.iter().all(|plan| plan.pid != Some(pid)))
-        .filter_map(|pid| lookup::by_pid(world, pid))
-        .map(|found| (found.address.node, found.toolbox));
-    let planned = all.iter().map(|plan| (plan.node, &plan.toolbox));
-    let here = planned.chain(untouched).filter(|&(place, _)| place == node);
-    let weights: Vec<usize> = here.map(|(_, toolbox)| toolbox.weight()).collect();
-
-    let needed: usize = weights.iter().sum();
-    let message = if weights.len() > limits::TOOLBOXES {
-        format!(
-            "a work space holds at most {} tool boxes",
-            limits::TOOLBOXES
-        )
-    } else if needed > room {
-        format!("tool boxes would take {needed} bytes on node {node}, which has room for {room}")
-    } else {
-        return Ok(());
+/// Refuses plans that make a tool box heavier than its work space has room for.
+fn check_room(plans: &[Plan<'_>], world: &World) -> Checked<()> {
+    let planned: FxHashSet<Pid> = plans.iter().filter_map(|plan| plan.pid).collect();
+    let untouched = |node: Position| {
+        let listed = world
+            .mesh
+            .node(node)
+            .map(|node| indexed(&node.tuples, None));
+        (listed.into_iter().flatten())
+            .filter(|pid| !planned.contains(pid))
+            .filter_map(|pid| lookup::by_pid(world, pid))
+            .filter(|found| found.address.node == node)
+            .fold((0, 0), |(count, bytes), found| {
+                (count + 1, bytes + found.toolbox.weight())
+            })
     };
-    Err(Diagnostic::new(message, plan.span))
+    let mut loads = FxHashMap::default();
+    for plan in plans {
+        let (count, bytes) = loads
+            .entry(plan.node)
+            .or_insert_with(|| untouched(plan.node));
+        *count += 1;
+        *bytes += plan.weight();
+    }
+
+    let grows = |plan: &&Plan<'_>| plan.pid.is_none() || plan.weight() > plan.before.weight();
+    for &Plan { node, span, .. } in plans.iter().filter(grows) {
+        let ((count, needed), room) = (loads[&node], Directory::of(&world.library).room(node));
+        let message = if count > limits::TOOLBOXES {
+            format!(
+                "a work space holds at most {} tool boxes",
+                limits::TOOLBOXES
+            )
+        } else if needed > room {
+            format!(
+                "tool boxes would take {needed} bytes on node {node}, which has room for {room}"
+            )
+        } else {
+            continue;
+        };
+        return Err(Diagnostic::new(message, span));
+    }
+    Ok(())
 }
 
-/// Teaches the library the names of symbols, so that tuples print with them.
-pub fn declare(used: Used, cx: &mut PromptContext<'_>) -> Checked<()> {
+/// Tells the library about new code: the names of its symbols, so that tuples print with
+/// them, and whether it may rename a tool box.
+pub fn declare(used: Used, may_rename: bool, cx: &mut PromptContext<'_>) -> Checked<()> {
+    if may_rename && !Directory::of(&cx.timeline.world().library).may_lack_names {
+        cx.timeline.edit(DirectoryEdit::MayLackNames);
+    }
     let mut names = used.into_iter();
     names.try_for_each(|(name, span)| cx.declare(name, span))
 }

@@ -38,7 +38,7 @@ impl Addition {
                 Arc::make_mut(&mut toolbox.names).insert(name.clone(), meaning.clone());
             }
             Addition::Tool(tool) => toolbox.install(tool.clone()),
-            Addition::Stack(id, stack) => drop(toolbox.stacks.0.insert(*id, stack.clone())),
+            Addition::Stack(id, stack) => *toolbox.stacks.entry(*id) = stack.clone(),
             // Only a negative index is refused.
             Addition::Semaphore(index, count) => drop(toolbox.set_semaphore(*index, *count)),
             Addition::Anchor => toolbox.anchored = true,
@@ -50,7 +50,7 @@ impl Addition {
         match self {
             Addition::Name(_, meaning) => footprint::slice(meaning.value().bytes()),
             Addition::Tool(tool) => {
-                let older = before.and_then(|toolbox| toolbox.tools.get(&tool.id));
+                let older = before.and_then(|toolbox| toolbox.tools.get(tool.id));
                 older.map_or(0, |older| older.bytes())
             }
             Addition::Stack(_, stack) => stack_bytes(stack),
@@ -82,6 +82,8 @@ impl Extension {
         let (name, node) = (self.name.clone(), self.node);
         let extend = |toolbox: &mut ToolBox| self.additions.iter().for_each(|it| it.apply(toolbox));
         let pid = match self.pid {
+            // To alter a tool box wakes all its agents that wait.
+            Some(pid) if self.additions.is_empty() => pid,
             Some(pid) => world.alter(pid, |toolbox: &mut ToolBox, _| {
                 extend(toolbox);
                 Ok((pid, None))
@@ -100,11 +102,11 @@ impl Extension {
         if self.pid.is_none() {
             world.visit(node, |port| index(port, &address));
         }
-        if let Some(listed) = lookup::by_name(world, &address.name).map(|found| found.address) {
-            directory(world)
-                .toolboxes
-                .insert(listed.name.clone(), listed);
-        }
+        let original = lookup::by_name(world, &address.name).map(|found| found.address);
+        let listed = original.unwrap_or_else(|| address.clone());
+        directory(world)
+            .toolboxes
+            .insert(listed.name.clone(), listed);
         for (class, place) in &self.starts {
             let agent = Agent::new(class.clone(), address.clone(), place.clone());
             launch(world, node, agent)?;
@@ -143,13 +145,15 @@ fn directory(world: &mut World) -> &mut Directory {
     world.library_mut().data_of_mut(FAMILY)
 }
 
-/// Changes what the [`Directory`] says about some nodes.
+/// Changes the [`Directory`].
 #[derive(Clone, Debug)]
 pub enum DirectoryEdit {
-    /// Makes them a domain, which may copy a tool box after so many calls.
+    /// Makes some nodes a domain, which may copy a tool box after so many calls.
     Domain(Box<[Position]>, Name, Option<u32>),
-    /// Gives each room for so many bytes.
+    /// Gives each of them room for so many bytes.
     Room(Box<[Position]>, usize),
+    /// See [`Directory::may_lack_names`].
+    MayLackNames,
 }
 
 impl Edit for DirectoryEdit {
@@ -162,21 +166,24 @@ impl Edit for DirectoryEdit {
                 directory.copying.remove(name);
                 let copying = calls.map(|calls| (name.clone(), calls));
                 directory.copying.extend(copying);
-                directory.domains.retain(|_, domain| domain != name);
-                let members = nodes.iter().map(|&node| (node, name.clone()));
-                directory.domains.extend(members);
+                directory.set_domain(name, nodes);
             }
             DirectoryEdit::Room(nodes, room) => {
                 directory
                     .rooms
                     .extend(nodes.iter().map(|&node| (node, *room)));
             }
+            DirectoryEdit::MayLackNames => directory.may_lack_names = true,
         }
     }
 
     fn heap_bytes(&self, _: &World) -> usize {
-        let (DirectoryEdit::Domain(nodes, ..) | DirectoryEdit::Room(nodes, _)) = self;
-        footprint::slice(nodes)
+        match self {
+            DirectoryEdit::Domain(nodes, ..) | DirectoryEdit::Room(nodes, _) => {
+                footprint::slice(nodes)
+            }
+            DirectoryEdit::MayLackNames => 0,
+        }
     }
 }
 
@@ -221,7 +228,7 @@ impl Edit for ProgrammerEdit {
     fn heap_bytes(&self, _: &World) -> usize {
         match self {
             ProgrammerEdit::Launch(agent) => {
-                let stacks = &agent.memory.stacks.0;
+                let stacks = agent.memory.stacks.all();
                 let contents: usize = stacks.values().map(stack_bytes).sum();
                 let own = footprint::block(size_of::<Agent>()) + footprint::tree_map(stacks);
                 own + contents + agent.place.tool.bytes()

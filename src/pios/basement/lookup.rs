@@ -7,6 +7,7 @@ use basement_vm::machine::{Cell, Pid};
 use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name, did_you_mean};
 use basement_vm::world::World;
+use rustc_hash::FxHashMap;
 
 use crate::assembler::{Item, Outline, Scope};
 use crate::{Address, Directory, ToolBox};
@@ -38,7 +39,11 @@ pub fn all(world: &World) -> impl Iterator<Item = Found<'_>> {
 /// The tool box of a name. If it has copies, this is the original.
 pub fn by_name<'a>(world: &'a World, name: &str) -> Option<Found<'a>> {
     let has_name = |found: &Found<'_>| *found.toolbox.name == *name;
-    let listed = Directory::of(&world.library).toolboxes.get(name);
+    let directory = Directory::of(&world.library);
+    let listed = directory.toolboxes.get(name);
+    if listed.is_none() && !directory.may_lack_names {
+        return None;
+    }
     let listed = listed.and_then(|address| by_pid(world, address.pid));
     listed
         .filter(has_name)
@@ -85,14 +90,13 @@ pub fn nodes(world: &World, items: &[Item<'_>]) -> Result<BTreeSet<Position>, Di
 pub struct PromptScope<'a> {
     pub world: &'a World,
     pub forth: &'a Forth,
-    pub drafts: &'a [(Name, Outline)],
+    pub outlines: FxHashMap<Name, Outline<'a>>,
 }
 
 impl Scope for PromptScope<'_> {
-    fn toolbox(&self, name: &str) -> Option<Outline> {
-        let draft = self.drafts.iter().find(|(draft, _)| **draft == *name);
-        let existing = || Some(by_name(self.world, name)?.toolbox.outline());
-        draft.map(|(_, outline)| outline.clone()).or_else(existing)
+    fn toolbox(&self, name: &str) -> Option<Outline<'_>> {
+        let existing = || Some(Outline::of(by_name(self.world, name)?.toolbox));
+        self.outlines.get(name).copied().or_else(existing)
     }
 
     fn constant(&self, name: &str) -> Option<Cell> {

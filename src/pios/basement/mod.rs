@@ -19,6 +19,7 @@ use basement_vm::machine::Pid;
 use basement_vm::source::{Diagnostic, Sources};
 use basement_vm::world::World;
 
+use super::Address;
 use super::agent::Memory;
 use super::assembler::{Item, ReadError, Reader};
 use define::{Request, define, set_domain, set_room};
@@ -114,9 +115,24 @@ impl Basement {
     ) -> Checked<()> {
         let (world, mut requests) = (cx.timeline.world(), Vec::new());
         let locate = |item: &Item<'_>| lookup::node(world, item.word().unwrap_or_default(), item);
-        for Definition { name, node, parts } in definitions {
-            let node = node.as_ref().map_or(Ok(cx.here), locate)?;
+        for Definition {
+            name,
+            node: at,
+            parts,
+        } in definitions
+        {
+            let node = at.as_ref().map_or(Ok(cx.here), locate)?;
             let existing = lookup::by_name(world, name.text).map(|found| found.address);
+            if let (Some(at), Some(Address { node: actual, .. })) = (at, &existing)
+                && *actual != node
+            {
+                let hint = format!(
+                    "`{}` is on node {actual} already, and stays there",
+                    name.text
+                );
+                let help = format!("in it, `{} {} Migrate` moves it", node.x, node.y);
+                cx.hints.push(at.error(hint).help(help));
+            }
             requests.push(Request {
                 name: *name,
                 pid: existing.as_ref().map(|address| address.pid),

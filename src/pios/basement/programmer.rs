@@ -13,9 +13,9 @@ use super::lookup::PromptScope;
 use super::syntax::Named;
 use super::{Basement, Checked, HOME};
 use crate::agent::Role;
-use crate::assembler::{Assembler, Item, Used};
+use crate::assembler::{Assembler, Item, Outline, Used};
 use crate::vmcode::Place;
-use crate::{Address, Agent};
+use crate::{Address, Agent, ToolBox};
 
 impl Basement {
     pub(super) fn programmer<'w>(&self, world: &'w World) -> Option<(Pid, &'w Agent)> {
@@ -28,19 +28,23 @@ impl Basement {
     pub(super) fn run(&mut self, items: &[Item<'_>], cx: &mut PromptContext<'_>) -> Checked<Pid> {
         let (world, mut used) = (cx.timeline.world(), Used::new());
         let found = self.current(world);
-        let outline = found.as_ref().map(|found| found.toolbox.outline());
+        let outline = Outline::of(
+            found
+                .as_ref()
+                .map_or(ToolBox::blank(), |found| found.toolbox),
+        );
         let scope = PromptScope {
             world,
             forth: cx.forth,
-            drafts: &[],
+            outlines: Default::default(),
         };
-        let place = Assembler::new(&outline.unwrap_or_default(), &scope, &mut used).line(items)?;
+        let place = Assembler::new(outline, &scope, &mut used).line(items)?;
         let (address, span) = (found.map(|found| found.address), place.span());
         let node = address.as_ref().map_or(cx.here, |address| address.node);
         check_ports(&place.tool, node, world)?;
 
         let address = address.map_or_else(|| make_home(span, cx), Ok)?;
-        declare(used, cx)?;
+        declare(used, place.tool.may_rename(), cx)?;
         self.start_line(address, place, cx).map_err(at(span))
     }
 

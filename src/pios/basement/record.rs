@@ -4,15 +4,19 @@ use std::fmt::Write;
 
 use basement_vm::node::Position;
 use basement_vm::source::{Name, Sources, Span};
+use rustc_hash::FxHashMap;
 
 use super::syntax::{Named, Part, PartKind};
 use crate::ToolBox;
+use crate::assembler::Outline;
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
     /// The `domain` and `room` statements, in order.
     pub layout: Vec<Span>,
     pub toolboxes: Vec<Recorded>,
+    /// Each tool box's place in `toolboxes`, and the places of its parts by heading.
+    pub places: FxHashMap<Name, (usize, FxHashMap<String, usize>)>,
 }
 
 #[derive(Clone, Debug)]
@@ -25,18 +29,26 @@ pub struct Recorded {
 }
 
 impl Record {
+    pub fn new(layout: Vec<Span>, toolboxes: Vec<Recorded>) -> Record {
+        let places = toolboxes.iter().enumerate().map(|(at, recorded)| {
+            let headings = recorded.parts.iter().map(|(heading, _)| heading.clone());
+            (recorded.name.clone(), (at, headings.zip(0..).collect()))
+        });
+        Record {
+            layout,
+            places: places.collect(),
+            toolboxes,
+        }
+    }
+
     /// Notes the parts that a tool box has just been given.
     pub(super) fn add(&mut self, toolbox: &ToolBox, node: Position, parts: &[Part<'_>]) {
-        let known = self
-            .toolboxes
-            .iter()
-            .position(|known| known.name == toolbox.name);
-        let at = known.unwrap_or_else(|| {
+        let (at, places) = self.places.entry(toolbox.name.clone()).or_insert_with(|| {
             let (name, parts) = (toolbox.name.clone(), Vec::new());
             self.toolboxes.push(Recorded { name, node, parts });
-            self.toolboxes.len() - 1
+            (self.toolboxes.len() - 1, FxHashMap::default())
         });
-        let (recorded, outline) = (&mut self.toolboxes[at].parts, toolbox.outline());
+        let (recorded, outline) = (&mut self.toolboxes[*at].parts, Outline::of(toolbox));
         for part in parts {
             let from = |start: u32| Span { start, ..part.span };
             let named = |keyword: &str, name: Named<'_>| {
@@ -54,7 +66,8 @@ impl Record {
                 PartKind::Unique => ("Unique".to_owned(), Span::NOWHERE),
                 PartKind::Start(_) => continue,
             };
-            match recorded.iter_mut().find(|(earlier, _)| *earlier == heading) {
+            let place = *places.entry(heading.clone()).or_insert(recorded.len());
+            match recorded.get_mut(place) {
                 Some((_, source)) => *source = rest,
                 None => recorded.push((heading, rest)),
             }

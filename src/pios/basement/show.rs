@@ -9,7 +9,7 @@ use basement_vm::world::World;
 use super::Checked;
 use super::lookup::{self, Found};
 use super::syntax::STATEMENTS;
-use crate::assembler::{Item, instruction_names};
+use crate::assembler::{Item, Outline, instruction_names};
 use crate::vmcode::{Declaration, Plain, Typed};
 use crate::{Agent, Directory};
 
@@ -59,10 +59,10 @@ pub fn toolbox(world: &World, found: &Found<'_>) -> String {
 }
 
 pub fn listing(found: &Found<'_>, word: &str, item: &Item<'_>) -> Checked<String> {
-    let outline = found.toolbox.outline();
+    let outline = Outline::of(found.toolbox);
     let tool = outline
         .tool(word)
-        .and_then(|id| found.toolbox.tools.get(&id));
+        .and_then(|id| found.toolbox.tools.get(id));
     tool.map(|tool| tool.listing()).ok_or_else(|| {
         item.error(format!("`{}` has no tool `{word}`", found.address.name))
             .help(did_you_mean(word, outline.tool_names()))

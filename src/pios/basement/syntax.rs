@@ -1,6 +1,7 @@
 //! The statements of `%pios`. A line that is none of them is vmcode.
 
 use basement_vm::source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use crate::assembler::{Item, ReadError, Reader, is_numeral};
 use crate::vmcode::ToolId;
@@ -120,6 +121,7 @@ pub fn statement<'a>(reader: &mut Reader<'a>) -> Parsed<Statement<'a>> {
 
 fn definitions<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Vec<Definition<'a>>> {
     let mut all = vec![definition(keyword, reader)?];
+    let mut names = FxHashSet::from_iter([all[0].name.text]);
     loop {
         let mut ahead = reader.clone();
         let next = match ahead.item() {
@@ -127,10 +129,7 @@ fn definitions<'a>(keyword: &Item<'a>, reader: &mut Reader<'a>) -> Parsed<Vec<De
             _ => return Ok(all),
         };
         // A second definition of one name adds to the first, so it begins the next batch.
-        if all
-            .iter()
-            .any(|earlier| earlier.name.text == next.name.text)
-        {
+        if !names.insert(next.name.text) {
             return Ok(all);
         }
         all.push(next);

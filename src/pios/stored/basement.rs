@@ -33,7 +33,12 @@ impl Basement {
         let crate::Basement {
             toolbox,
             agent,
-            record: Record { layout, toolboxes },
+            record:
+                Record {
+                    layout,
+                    toolboxes,
+                    places: _,
+                },
         } = basement;
         let definition = |Recorded { name, node, parts }: &Recorded| Definition {
             name: name.to_string(),
@@ -63,10 +68,10 @@ impl Basement {
         crate::Basement {
             toolbox: self.entered.map(Pid),
             agent: self.agent.map(Pid),
-            record: Record {
-                layout: self.layout.into_iter().map(Into::into).collect(),
-                toolboxes: self.definitions.into_iter().map(recorded).collect(),
-            },
+            record: Record::new(
+                self.layout.into_iter().map(Into::into).collect(),
+                self.definitions.into_iter().map(recorded).collect(),
+            ),
         }
     }
 }

@@ -41,6 +41,9 @@ impl Directory {
             copying,
             rooms,
             toolboxes,
+            // These follow from the domains, and from the tools and tool boxes.
+            members: _,
+            may_lack_names: _,
         } = directory;
         let (domains, rooms) = (domains.iter(), rooms.iter());
         Directory {
@@ -60,11 +63,17 @@ impl Directory {
 
     pub fn load(self) -> Checked<crate::Directory> {
         let (domains, rooms) = (self.domains.into_iter(), self.rooms.into_iter());
+        let domains: BTreeMap<_, Name> = domains
+            .map(|(node, name)| (anywhere(node), name.into()))
+            .collect();
         let entry = |saved: Address| saved.load().map(|address| (address.name.clone(), address));
         Ok(crate::Directory {
-            domains: domains
-                .map(|(node, name)| (anywhere(node), name.into()))
+            members: domains
+                .iter()
+                .map(|(&node, name)| (name.clone(), node))
                 .collect(),
+            domains,
+            may_lack_names: false,
             rooms: rooms
                 .map(|(node, bytes)| (anywhere(node), bytes.0 as usize))
                 .collect(),

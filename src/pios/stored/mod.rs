@@ -58,11 +58,14 @@ impl section::Section for Section {
 
     fn load(self, restored: &mut Restored) -> Checked {
         let tools = Tools::load(self.tools)?;
+        let mut directory = self.directory.load().in_field("atlas")?;
+        directory.may_lack_names = tools.may_rename();
         for saved in self.toolboxes {
             let pid = saved.pid;
-            let toolbox = saved
-                .load(&tools)
-                .and_then(|toolbox| restored.add_program(pid, Box::new(toolbox)));
+            let toolbox = saved.load(&tools).and_then(|toolbox| {
+                directory.may_lack_names |= !directory.toolboxes.contains_key(&toolbox.name);
+                restored.add_program(pid, Box::new(toolbox))
+            });
             toolbox
                 .in_entry("tool box", "pid", pid)
                 .in_field("toolboxes")?;
@@ -74,7 +77,7 @@ impl section::Section for Section {
                 .and_then(|agent| restored.add_program(pid, Box::new(agent)));
             agent.in_entry("agent", "pid", pid).in_field("agents")?;
         }
-        let directory = self.directory.load().in_field("atlas")?;
+
         restored.set_data(FAMILY, Arc::new(directory));
         restored.set_prompt(FAMILY, Box::new(self.basement.load()));
         Ok(())

@@ -18,7 +18,7 @@ pub struct Stack {
     values: String,
 }
 
-pub fn save(Stacks(stacks): &Stacks) -> Vec<Stack> {
+pub fn save(stacks: &Stacks) -> Vec<Stack> {
     let save = |(id, stack): (&StackId, &crate::Stack)| {
         let (bytes, pointer, endings) = stack.parts();
         let values: Vec<String> = endings
@@ -31,7 +31,7 @@ pub fn save(Stacks(stacks): &Stacks) -> Vec<Stack> {
             values: values.join(" "),
         }
     };
-    stacks.iter().map(save).collect()
+    stacks.all().iter().map(save).collect()
 }
 
 /// Loads the stacks of a tool box if they `are_global`, and else of an agent.
@@ -43,10 +43,8 @@ pub fn load(saved: Vec<Stack>, are_global: bool) -> Checked<Stacks> {
             id.0 != 0 && id.is_global() == are_global,
             "it cannot have a stack {id}"
         );
-        let earlier = stacks
-            .0
-            .insert(id, stack.load().in_entry("stack", "stack", id.0)?);
-        require!(earlier.is_none(), "it has stack {id} twice");
+        require!(!stacks.has(id), "it has stack {id} twice");
+        *stacks.entry(id) = stack.load().in_entry("stack", "stack", id.0)?;
     }
     Ok(stacks)
 }

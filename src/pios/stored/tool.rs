@@ -8,7 +8,7 @@ use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
 use crate::assembler::reassemble;
-use crate::vmcode::{self, Labels, Mark, ToolId};
+use crate::vmcode::{self, Labels, Mark, Marks, ToolId};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -44,9 +44,10 @@ impl Numbering {
                 code: _,
                 instructions: _,
                 marks: _,
+                marked: _,
                 first_port: _,
             } = &**tool;
-            let (version, marks) = (self.tools.len(), marks.iter());
+            let (version, marks) = (self.tools.len(), marks.all().iter());
             self.tools.push(Tool {
                 version,
                 number: id.number(),
@@ -90,6 +91,10 @@ impl Tools {
         self.0.get(&version).cloned().ok_or_else(missing)
     }
 
+    pub fn may_rename(&self) -> bool {
+        self.0.values().any(|tool| tool.may_rename())
+    }
+
     pub fn place(&self, (version, next): Place) -> Checked<vmcode::Place> {
         let tool = self.get(version)?;
         let count = tool.instructions().len();
@@ -107,12 +112,13 @@ pub fn tool_id(number: i16) -> Checked<ToolId> {
 
 impl Tool {
     fn load(self) -> Checked<vmcode::Tool> {
-        let marks = self.marks.into_iter();
+        let mut marks = Marks::default();
+        for (mark, name) in self.marks {
+            marks.insert(Mark(mark), name.into());
+        }
         let labels = Labels {
             name: self.name.into(),
-            marks: marks
-                .map(|(mark, name)| (Mark(mark), name.into()))
-                .collect(),
+            marks,
             spans: self.spans.into_iter().map(Into::into).collect(),
         };
         let tool = reassemble(tool_id(self.number)?, &self.code, labels);

@@ -10,6 +10,8 @@ use serde::{Deserialize, Serialize};
 use super::directory::{Route, name};
 use super::stack::{self, Stack};
 use super::tool::{Numbering, Tools};
+use crate::queues::Queues;
+use crate::tables::NameTable;
 use crate::vmcode::ToolId;
 use crate::{Relocation, StackId, assembler};
 
@@ -60,12 +62,14 @@ impl ToolBox {
             anchored,
             unique,
             relocation,
+            // It only saves a search.
+            resident: _,
         } = toolbox;
-        let (names, queues, relocation) = (names.iter(), queues.iter(), relocation.as_ref());
+        let (names, queues, relocation) = (names.all(), queues.all().iter(), relocation.as_ref());
         ToolBox {
             pid: pid.0,
             name: name.to_string(),
-            holds: tools.values().map(|tool| numbering.version(tool)).collect(),
+            holds: tools.all().map(|tool| numbering.version(tool)).collect(),
             names: names
                 .map(|(name, meaning)| (name.to_string(), Meaning::save(meaning)))
                 .collect(),
@@ -81,17 +85,22 @@ impl ToolBox {
     }
 
     pub fn load(self, tools: &Tools) -> Checked<crate::ToolBox> {
-        let names = self.names.into_iter();
-        let names = names.map(|(name, meaning)| Ok((name.into(), meaning.load()?)));
-        let queues = self.queues.into_iter();
+        let (mut names, mut queues) = (NameTable::default(), Queues::default());
+        for (name, meaning) in self.names {
+            names.insert(name.into(), meaning.load()?);
+        }
+        for (index, queue) in self.queues {
+            queue
+                .into_iter()
+                .for_each(|pid| queues.join(index, Pid(pid)));
+        }
         let mut toolbox = crate::ToolBox {
             name: name(&self.name)?,
             tools: Arc::default(),
-            names: Arc::new(names.collect::<Checked<_>>()?),
+            names: Arc::new(names),
             stacks: stack::load(self.stacks, true)?,
-            queues: queues
-                .map(|(index, queue)| (index, queue.into_iter().map(Pid).collect()))
-                .collect(),
+            queues,
+            resident: None,
             anchored: self.anchored,
             unique: self.unique,
             relocation: self.relocation.map(|(goal, route)| Relocation {
@@ -106,7 +115,7 @@ impl ToolBox {
         );
         for version in self.holds {
             let tool = tools.get(version)?;
-            let is_free = tool.id != ToolId::LINE && !toolbox.tools.contains_key(&tool.id);
+            let is_free = tool.id != ToolId::LINE && toolbox.tools.get(tool.id).is_none();
             require!(
                 is_free,
                 "it cannot hold version {version} as tool {}",

@@ -161,6 +161,11 @@ impl Instruction {
         matches!(self, Instruction::Typed(Typed::PortIn | Typed::PortOut, _))
     }
 
+    /// Whether it can rename a tool box, or make code that can.
+    pub fn may_rename(&self) -> bool {
+        matches!(self, Instruction::Plain(Plain::NameToolBox | Plain::Codify))
+    }
+
     /// The conversion between two types, if both are numbers.
     pub fn conversion(from: Type, to: Type) -> Option<Instruction> {
         let are_numbers = NUMBERS.contains(&from) && NUMBERS.contains(&to);

@@ -14,7 +14,7 @@ pub fn hex(bytes: &[u8]) -> String {
 impl Labels {
     /// A mark by name if it has one, and else by number.
     pub fn mark(&self, mark: Mark) -> String {
-        let name = self.marks.get(&mark);
+        let name = self.marks.name(mark);
         name.map_or_else(|| mark.to_string(), |name| name.to_string())
     }
 

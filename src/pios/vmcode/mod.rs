@@ -11,5 +11,5 @@ pub use encoding::Flaw;
 pub use instruction::{Declaration, Instruction, Plain, Typed};
 pub use listing::hex;
 pub use path::{Entry, Mark, Path, ToolId, toolbox_name};
-pub use tool::{Labels, Place, Tool};
+pub use tool::{Labels, Marks, Place, Tool};
 pub use value::{Type, Value};

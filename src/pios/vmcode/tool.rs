@@ -18,6 +18,8 @@ pub struct Tool {
     pub(crate) instructions: Vec<(usize, Instruction)>,
     /// Each mark's place in `instructions`.
     pub(crate) marks: BTreeMap<Mark, usize>,
+    /// Those places again, in order.
+    pub(crate) marked: Vec<usize>,
     pub(crate) first_port: Option<usize>,
 }
 
@@ -26,15 +28,50 @@ pub struct Tool {
 pub struct Labels {
     /// Empty for a typed line.
     pub name: Name,
-    pub marks: BTreeMap<Mark, Name>,
+    pub marks: Marks,
     /// The source of each instruction and then of the end, if it has any.
     pub spans: Vec<Span>,
+}
+
+/// The marks of a tool that have names.
+#[derive(Clone, Debug, Default)]
+pub struct Marks {
+    names: BTreeMap<Mark, Name>,
+    numbers: BTreeMap<Name, Mark>,
+}
+
+impl Marks {
+    pub fn insert(&mut self, mark: Mark, name: Name) {
+        self.numbers.insert(name.clone(), mark);
+        self.names.insert(mark, name);
+    }
+
+    pub fn name(&self, mark: Mark) -> Option<&Name> {
+        self.names.get(&mark)
+    }
+
+    pub fn named(&self, name: &str) -> Option<Mark> {
+        self.numbers.get(name).copied()
+    }
+
+    pub fn all(&self) -> &BTreeMap<Mark, Name> {
+        &self.names
+    }
+
+    pub fn names(&self) -> impl Iterator<Item = &str> {
+        self.names.values().map(|name| &**name)
+    }
+
+    fn heap_bytes(&self) -> usize {
+        let texts: usize = self.names.values().map(footprint::name).sum();
+        footprint::tree_map(&self.names) + footprint::tree_map(&self.numbers) + texts
+    }
 }
 
 impl Tool {
     pub fn verify(id: ToolId, code: Vec<u8>, labels: Labels) -> Result<Tool, Flaw> {
         let (mut instructions, mut marks) = (Vec::new(), BTreeMap::new());
-        let mut rest = &code[..];
+        let (mut rest, mut marked) = (&code[..], Vec::new());
         while !rest.is_empty() {
             let offset = code.len() - rest.len();
             let flaw = |message| Flaw { offset, message };
@@ -54,6 +91,7 @@ impl Tool {
                 if marks.insert(mark, instructions.len()).is_some() {
                     return Err(flaw(format!("this tool has mark {mark} already")));
                 }
+                marked.push(instructions.len());
             }
             instructions.push((offset, instruction));
         }
@@ -64,6 +102,7 @@ impl Tool {
             code,
             instructions,
             marks,
+            marked,
         };
         tool.check_own_paths()?;
         Ok(tool)
@@ -86,7 +125,9 @@ impl Tool {
     /// The memory that it takes, in an `Arc`.
     pub fn bytes(&self) -> usize {
         let code = footprint::vec(&self.code) + footprint::vec(&self.instructions);
-        let marks = footprint::tree_map(&self.marks) + footprint::tree_map(&self.labels.marks);
+        let marks = footprint::tree_map(&self.marks)
+            + footprint::vec(&self.marked)
+            + self.labels.marks.heap_bytes();
         footprint::arc::<Tool>() + code + marks + footprint::vec(&self.labels.spans)
     }
 
@@ -101,6 +142,10 @@ impl Tool {
     /// The first instruction that uses a port.
     pub fn first_port(&self) -> Option<usize> {
         self.first_port
+    }
+
+    pub fn may_rename(&self) -> bool {
+        self.instructions.iter().any(|(_, each)| each.may_rename())
     }
 
     /// The instruction that a mark stands for. The main mark need not be written.
@@ -163,9 +208,16 @@ impl Place {
 
     /// The nearest mark at or before this place.
     pub fn last_mark(&self) -> Mark {
-        let passed = self.tool.marks.iter().filter(|&(_, &at)| at <= self.next);
-        let nearest = passed.max_by_key(|&(_, &at)| at);
-        nearest.map_or(Mark::MAIN, |(&mark, _)| mark)
+        let Tool {
+            marked,
+            instructions,
+            ..
+        } = &*self.tool;
+        let passed = &marked[..marked.partition_point(|&at| at <= self.next)];
+        match passed.last().map(|&at| &instructions[at].1) {
+            Some(&Instruction::Mark(mark)) => mark,
+            _ => Mark::MAIN,
+        }
     }
 
     /// Whether a mark leads here.

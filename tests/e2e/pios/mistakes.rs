@@ -13,6 +13,7 @@ const MISTAKES: &[(&str, &str, &str)] = &[
     ("-129.8", "-129.8", "does not fit in 8 bits"),
     ("0x100.8", "0x100.8", "does not fit in 8 bits"),
     ("2.5", "2.5", "as a float this is `2.5.F`"),
+    ("1e999.F", "1e999.F", "does not fit in a float"),
     ("12x", "12x", "is not a number"),
     ("\"open", "\"open", "has no closing"),
     ("\"a\\qb\"", "\\", "is not an escape"),
