@@ -6,6 +6,7 @@
 
 pub mod context;
 pub mod scanner;
+pub mod shapes;
 pub mod wording;
 
 use std::any::Any;

@@ -44,9 +44,7 @@ pub use listing::Line;
 pub use memory::{AGENT_BASE, CELL_BYTES, Memory, Region, SELF_ADDRESS};
 pub use op::{INSTRUCTIONS, Op, group, op_group};
 pub use stack::Stack;
-pub use tuple::{Access, Pattern, Tuple, arity};
-
-pub(crate) use tuple::Shape;
+pub use tuple::{Access, Pattern, Shape, Tuple, arity};
 
 pub(crate) use tuple::copy_of;
 

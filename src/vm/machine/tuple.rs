@@ -43,8 +43,8 @@ pub struct Pattern {
 const HEAD: usize = 4;
 
 /// A pattern without its values: how many fields it has, and which are given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Shape {
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub struct Shape {
     arity: u32,
     given: u32,
 }
@@ -150,7 +150,7 @@ impl Pattern {
         self.arity as usize
     }
 
-    pub(crate) fn shape(&self) -> Shape {
+    pub fn shape(&self) -> Shape {
         let Pattern { arity, given, .. } = *self;
         Shape { arity, given }
     }

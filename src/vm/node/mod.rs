@@ -11,6 +11,7 @@
 //! a row, beginning and ending a turn, passing a tuple to a waiter, and leaving and arriving.
 
 mod agenda;
+
 mod control;
 mod footprint;
 mod lifecycle;
@@ -41,6 +42,7 @@ use std::fmt;
 use rustc_hash::FxHashMap;
 
 pub use agenda::{Agenda, Due};
+
 pub use outbox::{Cargo, Event, EventKind, LifeEvent, Mail, Outbox, Traffic};
 pub use port::Port;
 pub use process::{Awaited, Hold, Level, Process, Reply, SignalState, Strand, Timer, Wait};
@@ -50,7 +52,7 @@ pub use read_only::ReadOnlyHost;
 pub use rng::Rng;
 pub use settings::{CodeLimit, Policy, Settings, Spent};
 pub use table::{ProcessTable, Row};
-pub use tuples::{Stored, TupleSpace};
+pub use tuples::{Bookmark, ChangeLog, Stored, TupleChange, TupleSpace};
 pub use vm::{Turn, Vm};
 pub use wait_queue::{WaitQueue, Waiter};
 pub use waiters::Waiters;

@@ -119,6 +119,11 @@ impl<'a> Port<'a> {
         &self.node.tuples
     }
 
+    /// Has [`TupleSpace::log`] keep at least so many changes from now on.
+    pub fn log_tuple_changes(&mut self, changes: usize) {
+        self.node.tuples.log_changes(changes);
+    }
+
     /// The row of another process on this node.
     pub fn process(&self, pid: Pid) -> Option<&Process> {
         let process = self.node.processes.get(pid);

@@ -5,6 +5,7 @@
 //! narrows the search.
 
 mod bucket;
+mod changes;
 mod index;
 
 use std::collections::hash_map::Entry;
@@ -14,6 +15,7 @@ use rustc_hash::FxHashMap;
 use crate::machine::{Cell, Fuel, Pattern, Pid, Tick, Tuple, footprint};
 use crate::source::Symbol;
 use bucket::Bucket;
+pub use changes::{Bookmark, ChangeLog, TupleChange};
 use index::{Indexes, Keys};
 
 /// So many tuples are searched one by one. More get an index.
@@ -40,6 +42,8 @@ pub struct TupleSpace {
     by_age: Keys,
     /// For patterns that have no key. Each bucket has its own for the others.
     indexes: Indexes,
+    /// None until a program asks for it.
+    log: Option<Box<ChangeLog>>,
 }
 
 impl TupleSpace {
@@ -51,11 +55,22 @@ impl TupleSpace {
         self.by_age.is_empty()
     }
 
+    pub fn log(&self) -> Option<&ChangeLog> {
+        self.log.as_deref()
+    }
+
+    pub(super) fn log_changes(&mut self, changes: usize) {
+        self.log.get_or_insert_default().keep(changes);
+    }
+
     /// Stores a tuple, which has at least one field.
     pub fn insert(&mut self, tuple: Stored) {
         let (arity, key) = (tuple.fields.len(), tuple.fields[0]);
         self.by_age.insert((arity as u64, tuple.ticket), key);
         self.indexes.insert(&tuple);
+        if let Some(log) = &mut self.log {
+            log.record(&tuple.fields, true);
+        }
         match self.buckets.entry((arity, key)) {
             Entry::Occupied(bucket) => bucket.into_mut().insert(tuple),
             Entry::Vacant(place) => drop(place.insert(Bucket::One(Box::new(tuple)))),
@@ -72,6 +87,9 @@ impl TupleSpace {
         }
         self.by_age.remove(&(arity as u64, ticket));
         self.indexes.remove(&tuple);
+        if let Some(log) = &mut self.log {
+            log.record(&tuple.fields, false);
+        }
         Some(tuple)
     }
 
@@ -150,5 +168,6 @@ impl TupleSpace {
             + buckets
             + footprint::tree_map(&self.by_age)
             + self.indexes.heap_bytes()
+            + self.log().map_or(0, ChangeLog::heap_bytes)
     }
 }

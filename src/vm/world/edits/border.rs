@@ -75,7 +75,10 @@ impl Edit for BorderEdit {
         match self {
             BorderEdit::Open(hosts) => footprint::slice(hosts),
             BorderEdit::Receive(.., Shipment::Agent(traveller)) => {
-                let agent = traveller.process.agent().map_or(0, |agent| agent.heap_bytes(None));
+                let agent = traveller
+                    .process
+                    .agent()
+                    .map_or(0, |agent| agent.heap_bytes(None));
                 footprint::arc::<Process>() + footprint::block(size_of::<Agent>()) + agent
             }
             BorderEdit::Receive(..)
