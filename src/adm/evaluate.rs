@@ -7,6 +7,7 @@ use basement_vm::machine::{Cell, Pid};
 use basement_vm::node::Rng;
 use rustc_hash::FxHashMap;
 
+use super::list::List;
 use super::operators::{self, Operator};
 use super::probe::NodeView;
 use super::store::Source;
@@ -133,7 +134,7 @@ impl<'a> Scope<'a> {
             Form::Not => Ok(Value::Truth(!self.value(&parts[0])?.to_truth()?)),
             Form::Chain(operators) => self.chain(operators, parts),
             Form::Choice => self.choose(parts),
-            Form::List => Value::list(self.values(parts)?),
+            Form::List => Value::list(List::new(self.values(parts)?)),
             Form::Item => operators::item(&self.value(&parts[0])?, &self.value(&parts[1])?),
             Form::Length => operators::length(&self.value(&parts[0])?),
             Form::Call(function) => (function.apply)(&self.values(parts)?),
@@ -194,7 +195,7 @@ impl<'a> Scope<'a> {
         self.reads.push(Source::Probe(probe.clone()));
         let sample = match self.view {
             Some(view) => probe.sample(view, &mut self.effort),
-            None => self.store.sample(&probe),
+            None => self.store.samples.get(&probe),
         };
         sample.map(Value::Integer).ok_or(NoValue::Unseen(probe))
     }

@@ -9,6 +9,7 @@ mod cycle;
 mod evaluate;
 mod key;
 mod limits;
+mod list;
 mod model;
 mod operators;
 mod probe;
@@ -22,7 +23,7 @@ mod views;
 use key::Key;
 use model::{Controls, Halt, Mode, Model};
 use probe::{Probe, Reading};
-use prompt::Prompt;
+use prompt::{Models, Prompt};
 use store::{Definition, Instance, Store};
 use syntax::{Dialect, Entity, Expr, SavedSource};
 use value::Value;
@@ -32,7 +33,7 @@ use basement_notation::Kind;
 
 pub static NOTATION: Registration = Registration::new::<stored::Section>(KINDS);
 
-/// The name under which a session keeps the [`Prompt`].
+/// The name under which a session keeps the [`Prompt`], and the library the [`Models`].
 const FAMILY: &str = "adm";
 
 const OVERVIEW: &str = "\

@@ -119,6 +119,15 @@ impl Model {
 
     /// Starts the model for some cycles, or else for as many as its controls say.
     pub fn go(&mut self, cycles: Option<u64>, in_background: bool) {
+        self.mode = Mode::Running {
+            until: self.last_cycle(cycles),
+            in_background,
+        };
+        self.reports_all |= cycles.is_none();
+        self.due = 0;
+    }
+
+    fn last_cycle(&self, cycles: Option<u64>) -> Option<u64> {
         let Controls {
             iterations,
             stop_time,
@@ -126,16 +135,19 @@ impl Model {
         } = self.controls;
         let counted = cycles.or(Some(iterations).filter(|&count| count > 0));
         let counted = counted.map(|count| self.cycles.saturating_add(count));
-        let until = counted
-            .into_iter()
-            .chain(stop_time.filter(|_| cycles.is_none()))
-            .min();
-        self.mode = Mode::Running {
-            until,
-            in_background,
-        };
-        self.reports_all |= cycles.is_none();
-        self.due = 0;
+        let timed = stop_time.filter(|_| cycles.is_none());
+        counted.into_iter().chain(timed).min()
+    }
+
+    /// Changes a control variable. A new limit holds at once for a model that is running.
+    pub fn set(&mut self, control: Control) {
+        self.controls.set(control);
+        let last = self.last_cycle(None);
+        if let (Control::Iterations(_) | Control::StopTime(_), Mode::Running { until, .. }) =
+            (control, &mut self.mode)
+        {
+            *until = last;
+        }
     }
 
     /// Discards the cycle in progress, if any, so that a command of the programmer always
@@ -151,6 +163,7 @@ impl Model {
     /// One step outside a cycle. An outcome ends the turn.
     fn between_cycles(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
         let mut effort = 0;
+        self.store.samples.ask_for_a_log(port);
         let has_news = self.store.resample(port, &mut effort);
         port.fuel().add_effort(effort);
         if has_news {
@@ -242,23 +255,22 @@ impl Model {
 
     /// Waits for a tick, for the programmer, or for a change in what it reads.
     fn rest(&self, until: Option<Tick>, port: &mut Port<'_>) -> Outcome {
-        let (mut patterns, mut agents) = (Vec::new(), Vec::new());
-        for (probe, _) in self.store.samples() {
-            match probe {
-                Probe::Tuples(..) => patterns.extend(probe.pattern()),
-                // Only agents have variables, and two models would wake each other for ever.
-                Probe::Agent(pid, _)
-                    if port
-                        .process(*pid)
-                        .is_some_and(|other| other.agent().is_none()) => {}
-                Probe::Agent(pid, _) => agents.extend(Some(*pid).filter(|&pid| pid != port.pid())),
+        let (patterns, mut agents) = (self.store.samples.patterns(), Vec::new());
+        for probe in self.store.samples.of_agents() {
+            // Only agents have variables, and two models would wake each other for ever.
+            if let &Probe::Agent(pid, _) = probe
+                && pid != port.pid()
+                && port
+                    .process(pid)
+                    .is_none_or(|other| other.agent().is_some())
+            {
+                agents.push(pid);
             }
         }
         if patterns.is_empty() && agents.is_empty() && until.is_none() {
             return Outcome::Idle;
         }
-        patterns.sort_by(|a, b| a.fields().cmp(b.fields()));
-        patterns.dedup();
+
         agents.dedup();
         port.watch(patterns, agents, until);
         Outcome::Blocked

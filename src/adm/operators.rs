@@ -3,6 +3,7 @@
 use std::cmp::Ordering;
 
 use super::Value;
+use super::list::List;
 use super::value::{Evaluated, NoValue};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -66,7 +67,9 @@ impl Operator {
                 return Err(NoValue::failed("division by zero"));
             }
             Operator::Divide => return calculate(left, right, i64::checked_div, |a, b| a / b),
-            Operator::Remainder => return calculate(left, right, i64::checked_rem, |a, b| a % b),
+            Operator::Remainder => {
+                return calculate(left, right, |a, b| Some(a.wrapping_rem(b)), |a, b| a % b);
+            }
         };
         Ok(Value::Truth(truth))
     }
@@ -93,9 +96,7 @@ fn calculate(
 fn add(left: &Value, right: &Value) -> Evaluated {
     match (left, right) {
         (Value::Text(left), Value::Text(right)) => Value::text(&format!("{left}{right}")),
-        (Value::List(left), Value::List(right)) => {
-            Value::list([&left.items[..], &right.items].concat())
-        }
+        (Value::List(left), Value::List(right)) => Value::list(List::joined(left, right)),
         _ => calculate(left, right, i64::checked_add, |a, b| a + b),
     }
 }
@@ -111,8 +112,8 @@ fn compare(left: &Value, right: &Value) -> Evaluated<Ordering> {
 fn are_equal(left: &Value, right: &Value) -> bool {
     match (left, right) {
         (Value::List(left), Value::List(right)) => {
-            let mut pairs = left.items.iter().zip(&right.items);
-            left.items.len() == right.items.len() && pairs.all(|(a, b)| are_equal(a, b))
+            let mut pairs = left.items().zip(right.items());
+            left.len() == right.len() && pairs.all(|(a, b)| are_equal(a, b))
         }
         _ => compare(left, right).is_ok_and(Ordering::is_eq),
     }
@@ -125,7 +126,7 @@ pub fn negate(value: &Value) -> Evaluated {
 pub fn length(value: &Value) -> Evaluated {
     match value {
         Value::Text(text) => Ok(Value::Integer(text.chars().count() as i64)),
-        Value::List(list) => Ok(Value::Integer(list.items.len() as i64)),
+        Value::List(list) => Ok(Value::Integer(list.len() as i64)),
         _ => Err(value.is_not("a list or a string")),
     }
 }
@@ -136,7 +137,7 @@ pub fn item(whole: &Value, index: &Value) -> Evaluated {
     let at = usize::try_from(index.saturating_sub(1)).ok();
     let found = at.and_then(|at| match whole {
         Value::Text(text) => Some(Value::Text(text.chars().nth(at)?.to_string().into())),
-        Value::List(list) => list.items.get(at).cloned(),
+        Value::List(list) => list.get(at).cloned(),
         _ => None,
     });
     found.ok_or_else(|| NoValue::failed(format!("there is no item {index} among {length}")))

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use basement_vm::machine::Cell;
 use basement_vm::source::{Symbol, Symbols};
 
+use super::list::List;
 use super::{Key, Probe, limits};
 
 #[derive(Clone, Debug, PartialEq)]
@@ -16,13 +17,6 @@ pub enum Value {
     Float(f64),
     Text(Arc<str>),
     List(Arc<List>),
-}
-
-#[derive(Debug, PartialEq)]
-pub struct List {
-    pub items: Vec<Value>,
-    size: usize,
-    depth: usize,
 }
 
 /// Why something is `@`.
@@ -68,31 +62,29 @@ impl Value {
         }
     }
 
-    pub fn list(items: Vec<Value>) -> Evaluated {
-        let size = items.iter().map(|item| 1 + item.size()).sum();
-        let depth = 1 + items.iter().map(Value::depth).max().unwrap_or(0);
-        if size > limits::VALUE_SIZE {
+    pub fn list(list: List) -> Evaluated {
+        if list.size() > limits::VALUE_SIZE {
             return Err(NoValue::too_large());
         }
-        if depth > limits::LIST_DEPTH {
+        if list.depth() > limits::LIST_DEPTH {
             let most = limits::LIST_DEPTH;
             return Err(NoValue::failed(format!("lists nest at most {most} deep")));
         }
-        Ok(Value::List(Arc::new(List { items, size, depth })))
+        Ok(Value::List(Arc::new(list)))
     }
 
     /// The items and bytes that it contains.
     pub fn size(&self) -> usize {
         match self {
             Value::Text(text) => text.len(),
-            Value::List(list) => list.size,
+            Value::List(list) => list.size(),
             _ => 0,
         }
     }
 
-    fn depth(&self) -> usize {
+    pub fn depth(&self) -> usize {
         match self {
-            Value::List(list) => list.depth,
+            Value::List(list) => list.depth(),
             _ => 0,
         }
     }
@@ -168,7 +160,10 @@ impl fmt::Display for Value {
                 let text = text.replace('\\', r"\\").replace('"', "\\\"");
                 write!(f, "\"{}\"", text.replace('\n', r"\n").replace('\r', r"\r"))
             }
-            Value::List(list) => write!(f, "[{}]", Listed(&list.items, ", ")),
+            Value::List(list) => {
+                let items: Vec<&Value> = list.items().collect();
+                write!(f, "[{}]", Listed(&items, ", "))
+            }
         }
     }
 }

@@ -87,7 +87,8 @@ impl Cycle {
     ) -> Result<(), Fatal> {
         let span = command.span;
         let effect = match effect(&command.order, scope, before) {
-            Ok(effect) => effect,
+            Ok(Some(effect)) => effect,
+            Ok(None) => return Ok(()),
             Err(Rejection::NoValue(what, reason)) => {
                 return Err(before.cannot_evaluate(author, what, &reason, span));
             }
@@ -132,8 +133,12 @@ fn in_parameter(reason: NoValue) -> Rejection {
     Rejection::NoValue("a parameter", reason)
 }
 
-fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Effect, Rejection> {
-    Ok(match order {
+fn effect(
+    order: &Order,
+    scope: &mut Scope<'_>,
+    before: Before<'_>,
+) -> Result<Option<Effect>, Rejection> {
+    Ok(Some(match order {
         Order::Define(assignment) => Effect::Define(definition(assignment, scope)?),
         Order::Instantiate(instance, passed) => {
             let entity = described(instance, passed, before)?;
@@ -150,7 +155,8 @@ fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Ef
             let title = format!("{name}({})", Listed(&arguments, ", "));
             Effect::Delete(Key::new(name, &arguments, *dialect), title)
         }
-        Order::Stop => Effect::Stop,
+        Order::StopIf(condition) if !scope.value(condition)?.to_truth()? => return Ok(None),
+        Order::Stop | Order::StopIf(_) => Effect::Stop,
         Order::Out(fields) => Effect::Out(scope.fields(fields)?.into_iter().flatten().collect()),
         Order::Remove(fields) => {
             let pattern = Pattern::new(scope.fields(fields)?);
@@ -167,7 +173,7 @@ fn effect(order: &Order, scope: &mut Scope<'_>, before: Before<'_>) -> Result<Ef
                 Signal { name, argument },
             )
         }
-    })
+    }))
 }
 
 fn definition(

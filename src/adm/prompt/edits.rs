@@ -11,7 +11,7 @@ use basement_vm::world::edits::Edit;
 
 use crate::cycle::Fatal;
 use crate::syntax::{Assignment, Command, Entity, Expr, Order, Statement};
-use crate::{Controls, Model};
+use crate::{Controls, FAMILY, Model, Models};
 
 /// Starts an empty model.
 #[derive(Clone, Debug)]
@@ -25,12 +25,15 @@ impl Edit for NewModel {
     type Output = Result<Pid, Fault>;
 
     fn apply(&self, world: &mut World) -> Result<Pid, Fault> {
-        world.visit(self.node, |port| {
+        let pid = world.visit(self.node, |port| {
             let mut model = Model::new(self.name.clone());
             model.controls = self.controls;
             model.reseed(port);
             port.launch(Box::new(model), Placement::Anywhere)
-        })
+        })?;
+        let Models(models) = world.library_mut().data_of_mut(FAMILY);
+        models.insert(self.name.clone(), pid);
+        Ok(pid)
     }
 
     fn heap_bytes(&self, _: &World) -> usize {
@@ -136,6 +139,7 @@ fn command_bytes(command: &Command) -> usize {
         Order::Instantiate(entity, passed) => list_bytes(&entity.subscripts) + list_bytes(passed),
         Order::Delete(instance) => list_bytes(&instance.subscripts),
         Order::Stop => 0,
+        Order::StopIf(condition) => expression_bytes(condition),
         Order::Out(fields) | Order::Remove(fields) => list_bytes(fields),
         Order::Raise {
             signal,

@@ -28,6 +28,7 @@ impl Model {
         span: Span,
         port: &mut Port<'_>,
     ) -> Result<(), Fatal> {
+        self.store.samples.ask_for_a_log(port);
         match statement {
             Statement::Ask(_) | Statement::Model(_) => {}
             Statement::Reset => {
@@ -45,7 +46,7 @@ impl Model {
             }) => self.stop(),
             Statement::Command(command) => self.run_command(command, port)?,
             Statement::Forget(variable) => self.forget(variable, span, port)?,
-            Statement::Set(control) | Statement::Flag(control) => self.controls.set(*control),
+            Statement::Set(control) | Statement::Flag(control) => self.set(*control),
             Statement::Start => {
                 self.cycles = 0;
                 self.go(None, false);
@@ -74,6 +75,9 @@ impl Model {
         };
         let mut cycle = Cycle::of_command(command, seed, before)?;
         cycle.finish(before)?;
+        if cycle.stops() {
+            self.stop();
+        }
         self.store = cycle.commit(port)?;
         self.store.catch_up(Some(port), limits::PROMPT_EFFORT);
         Ok(())

@@ -5,18 +5,19 @@ mod export;
 mod intervene;
 mod questions;
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_forth::{Forth, Role};
 use basement_notation::context::{at, program, programs};
 use basement_notation::{Next, Notation, PromptContext, Text};
-use basement_vm::machine::{Cell, Fault, Pid};
+use basement_vm::machine::{Cell, Fault, Library, NotationData, Pid, footprint};
 use basement_vm::node::Program;
 use basement_vm::source::{Diagnostic, Name, Sources, Span, Symbol};
 use basement_vm::world::World;
 
 use super::syntax::{Parser, Statement};
-use super::{Controls, Mode, Model};
+use super::{Controls, FAMILY, Mode, Model};
 use edits::{Interrupt, Intervene, NewModel};
 
 /// Models live in the world, which can be rewound under the prompt. So it knows the
@@ -34,6 +35,24 @@ impl Default for Prompt {
     fn default() -> Prompt {
         Prompt::speaking_to("model".into())
     }
+}
+
+/// The process that was last started for each name. It may have been killed since.
+#[derive(Clone, Debug, Default)]
+pub struct Models(pub BTreeMap<Name, Pid>);
+
+impl NotationData for Models {
+    fn bytes_apart_from(&self, _: &Library) -> usize {
+        footprint::tree_map(&self.0)
+    }
+}
+
+fn model_named(world: &World, name: &str) -> Option<Pid> {
+    let Models(models) = world.library.data_of(FAMILY)?;
+    let pid = *models.get(name)?;
+    model_at(world, pid)
+        .is_some_and(|model| *model.name == *name)
+        .then_some(pid)
 }
 
 fn model_at(world: &World, pid: Pid) -> Option<&Model> {
@@ -65,8 +84,7 @@ impl Prompt {
         if model_at(world, self.pid).is_some_and(|model| model.name == self.model) {
             return Ok(self.pid);
         }
-        let found = programs::<Model>(world).find(|(_, model)| model.name == self.model);
-        self.pid = match found.map(|(pid, _)| pid) {
+        self.pid = match model_named(world, &self.model) {
             Some(pid) => pid,
             None => cx.timeline.edit(NewModel {
                 node: cx.here,
@@ -95,7 +113,7 @@ impl Prompt {
         }
         if let Statement::Flag(control) = statement {
             self.defaults.set(control);
-            if programs::<Model>(cx.timeline.world()).all(|(_, model)| model.name != self.model) {
+            if model_named(cx.timeline.world(), &self.model).is_none() {
                 return Ok(None);
             }
         }
@@ -106,10 +124,10 @@ impl Prompt {
                 return questions::answer(question, span, pid, cx).map(|()| None);
             }
             Statement::Entity(entity) => {
-                let model = model_at(cx.timeline.world(), pid)
-                    .filter(|model| model.store.entity(&entity.name).is_some());
-                let mut instances = model.into_iter().flat_map(|model| model.store.instances());
-                if let Some(old) = instances.find(|instance| instance.entity.name == entity.name) {
+                let model = model_at(cx.timeline.world(), pid);
+                if let Some(old) =
+                    model.and_then(|model| model.store.oldest_instance_of(&entity.name))
+                {
                     let hint = format!(
                         "instances such as {} keep the description that they were made from",
                         old.title()

@@ -9,6 +9,7 @@
 mod entries;
 mod propagation;
 mod ranks;
+mod samples;
 #[cfg(test)]
 mod tests;
 
@@ -16,7 +17,6 @@ use std::collections::BTreeSet;
 use std::hash::{BuildHasherDefault, Hash};
 use std::sync::Arc;
 
-use basement_vm::machine::Cell;
 use basement_vm::source::Name;
 use rpds::{HashTrieMapSync, RedBlackTreeMapSync, RedBlackTreeSetSync};
 use rustc_hash::FxHasher;
@@ -27,6 +27,7 @@ use super::{Entity, Expr, Key, Probe};
 
 pub use entries::{Definition, Instance};
 pub use propagation::PART_EFFORT;
+pub use samples::Samples;
 
 type Table<K, V> = HashTrieMapSync<K, V, BuildHasherDefault<FxHasher>>;
 type Sorted<K, V> = RedBlackTreeMapSync<K, V>;
@@ -90,18 +91,19 @@ pub struct Guard {
 #[derive(Clone, Debug)]
 pub struct Store {
     pub(crate) entities: Sorted<Name, Arc<Entity>>,
+    /// The entities that may name one which has not been described.
+    pub(crate) unchecked_entities: Set<Name>,
     pub(crate) instances: Sorted<Serial, Arc<Instance>>,
     pub(crate) instance_serials: Table<Key, Serial>,
+    /// Each instance under its entity's name.
+    pub(crate) by_entity: Set<(Name, Serial)>,
     pub(crate) variables: Table<Key, Variable>,
     pub(crate) variable_order: Sorted<Serial, Key>,
     pub(crate) guards: Table<ActionId, Guard>,
     pub(crate) next_serial: u64,
     pub(crate) parts: usize,
 
-    /// The last reading of each probe that is in use.
-    pub(crate) samples: Sorted<Probe, Option<Cell>>,
-    /// The probes that have come into use since the node was last sampled.
-    pub(crate) unsampled: Set<Probe>,
+    pub(crate) samples: Samples,
     pub(crate) seed: u64,
 
     /// Who has to be evaluated again when a source changes, appears or goes.
@@ -122,15 +124,16 @@ impl Default for Store {
     fn default() -> Store {
         Store {
             entities: Sorted::default(),
+            unchecked_entities: Set::default(),
             instances: Sorted::default(),
             instance_serials: table(),
+            by_entity: Set::default(),
             variables: table(),
             variable_order: Sorted::default(),
             guards: table(),
             next_serial: 0,
             parts: 0,
-            samples: Sorted::default(),
-            unsampled: Set::default(),
+            samples: Samples::default(),
             seed: 0,
             readers: table(),
             stale_variables: BTreeSet::new(),
@@ -160,6 +163,11 @@ impl Store {
 
     pub fn instances(&self) -> impl ExactSizeIterator<Item = &Arc<Instance>> {
         self.instances.values()
+    }
+
+    pub fn oldest_instance_of(&self, entity: &Name) -> Option<&Arc<Instance>> {
+        let (name, serial) = self.by_entity.range((entity.clone(), Serial(0))..).next()?;
+        self.instances.get(serial).filter(|_| name == entity)
     }
 
     pub fn variable(&self, key: &Key) -> Option<&Variable> {
@@ -205,6 +213,7 @@ impl Store {
 /// Changes. Values are out of date until [`Store::refresh`] has caught up.
 impl Store {
     pub fn describe(&mut self, entity: Arc<Entity>) {
+        self.unchecked_entities.insert_mut(entity.name.clone());
         self.entities.insert_mut(entity.name.clone(), entity);
     }
 
@@ -223,6 +232,8 @@ impl Store {
         }
         self.instance_serials
             .insert_mut(instance.key.clone(), serial);
+        self.by_entity
+            .insert_mut((instance.entity.name.clone(), serial));
         self.parts += instance.parts();
         self.instances.insert_mut(serial, instance);
     }
@@ -244,6 +255,8 @@ impl Store {
             self.remove(key);
         }
         self.instance_serials.remove_mut(key);
+        self.by_entity
+            .remove_mut(&(instance.entity.name.clone(), serial));
         self.instances.remove_mut(&serial);
         self.parts -= instance.parts();
     }

@@ -3,13 +3,11 @@
 //! A change makes its readers stale. They are evaluated one at a time, lowest rank first.
 //! The change stops at a reader whose value comes out the same.
 
-use basement_vm::machine::Cell;
-
 use super::{ActionId, Reader, Set, Source, Store};
 use crate::evaluate::Scope;
 use crate::probe::NodeView;
 use crate::value::{Evaluated, NoValue};
-use crate::{Key, Probe, Value, limits};
+use crate::{Key, Value, limits};
 
 /// The effort of the bookkeeping for one variable or guard.
 pub const PART_EFFORT: usize = 64;
@@ -123,7 +121,7 @@ impl Store {
             return readers.insert_mut(reader);
         }
         if let Source::Probe(probe) = &source {
-            self.unsampled.insert_mut(probe.clone());
+            self.samples.review(probe);
         }
         self.readers.insert_mut(source, Set::from_iter([reader]));
     }
@@ -134,6 +132,9 @@ impl Store {
             && readers.is_empty()
         {
             self.readers.remove_mut(source);
+            if let Source::Probe(probe) = source {
+                self.samples.review(probe);
+            }
         }
     }
 
@@ -173,43 +174,5 @@ impl Store {
         let unreported = std::mem::take(&mut self.unreported);
         let errors = if all { &self.in_error } else { &unreported };
         errors.iter().cloned().collect()
-    }
-}
-
-/// Samples of the node.
-impl Store {
-    pub fn sample(&self, probe: &Probe) -> Option<Cell> {
-        *self.samples.get(probe)?
-    }
-
-    pub fn samples(&self) -> impl ExactSizeIterator<Item = (&Probe, Option<Cell>)> {
-        self.samples.iter().map(|(probe, &sample)| (probe, sample))
-    }
-
-    pub fn set_sample(&mut self, probe: Probe, sample: Option<Cell>) {
-        self.samples.insert_mut(probe.clone(), sample);
-        self.invalidate(&Source::Probe(probe));
-    }
-
-    /// Reads every probe that is in use, and says whether any has changed.
-    pub fn resample(&mut self, view: &dyn NodeView, effort: &mut usize) -> bool {
-        let (known, fresh) = (self.samples.clone(), std::mem::take(&mut self.unsampled));
-        let mut has_changed = false;
-        for probe in known
-            .keys()
-            .chain(fresh.iter().filter(|probe| !known.contains_key(probe)))
-        {
-            *effort += PART_EFFORT;
-            if !self.readers.contains_key(&Source::Probe(probe.clone())) {
-                self.samples.remove_mut(probe);
-                continue;
-            }
-            let sample = probe.sample(view, effort);
-            if known.get(probe) != Some(&sample) {
-                self.set_sample(probe.clone(), sample);
-                has_changed = true;
-            }
-        }
-        has_changed
     }
 }

@@ -1,9 +1,9 @@
 //! Linking a definition to its sources.
 //!
 //! Ranks are a topological order of the variables: each ranks above all that it names, so
-//! evaluating in order of rank evaluates each once. A new link raises only the ranks that it
-//! makes too low. If raising comes back to the variable where it began, the definitions are
-//! circular.
+//! evaluating in order of rank evaluates each once. A new link that breaks the order either
+//! raises its reader and what depends on that, or lowers what the reader depends on, whichever
+//! is less work. If that comes back to the variable where it began, the definitions are circular.
 
 use std::collections::BTreeMap;
 use std::fmt;
@@ -35,9 +35,23 @@ impl fmt::Display for Circularity {
     }
 }
 
+/// The way in which ranks move. Its number is the step.
+#[derive(Clone, Copy, PartialEq, Eq)]
+enum Way {
+    Up = 1,
+    Down = -1,
+}
+
+/// How an attempt to move ranks has ended.
+enum Attempt {
+    Moves(Vec<(Key, i64)>),
+    Circular(Circularity),
+    TooLong,
+}
+
 impl Store {
-    /// Enters a variable as a reader of those that it names, and returns how many ranks that
-    /// has raised. After an error the store is inconsistent, and has to be dropped.
+    /// Enters a variable as a reader of those that it names, and returns how many other ranks that
+    /// has moved. After an error the store is inconsistent, and has to be dropped.
     pub fn link(&mut self, key: &Key) -> Result<usize, Circularity> {
         let Some(variable) = self
             .variables
@@ -62,7 +76,7 @@ impl Store {
             }
         }
         match least > rank {
-            true => self.raise(key, least),
+            true => self.reorder(key, rank, least),
             false => Ok(0),
         }
     }
@@ -97,31 +111,64 @@ impl Store {
         })
     }
 
-    /// Raises a variable's rank, and then its readers' ranks as far as needed. Lower ones go
-    /// first, so each moves once.
-    fn raise(&mut self, start: &Key, rank: i64) -> Result<usize, Circularity> {
-        let mut rising = BTreeMap::from([((self.variables[start].rank, start.clone()), rank)]);
-        let mut pushed_by = FxHashMap::<Key, Key>::default();
-        while let Some(((_, key), rank)) = rising.pop_first() {
-            self.set_rank(&key, rank);
-            for reader in self.dependants(&key) {
-                if reader == start {
-                    let back = std::iter::successors(Some(&key), |key| pushed_by.get(key));
-                    return Err(Circularity(
+    /// Restores the order around a variable that has `rank`, and would need `least` to stay
+    /// above its sources. It tries both ways in turn, with ever more patience.
+    fn reorder(&mut self, key: &Key, rank: i64, least: i64) -> Result<usize, Circularity> {
+        let mut budget = 16;
+        let moves = loop {
+            match self.attempt(key, least, Way::Up, budget) {
+                Attempt::Moves(moves) => break moves,
+                Attempt::Circular(circularity) => return Err(circularity),
+                Attempt::TooLong => {}
+            }
+            // A circle is left for the way up to find, which lists it in order.
+            if let Attempt::Moves(moves) = self.attempt(key, rank, Way::Down, budget) {
+                break moves;
+            }
+            budget *= 4;
+        };
+        for (key, rank) in &moves {
+            self.set_rank(key, *rank);
+        }
+        Ok(moves.len() - 1)
+    }
+
+    /// The moves that give `start` a rank, and push the variables beyond it as far as needed.
+    /// The nearest go first, so each moves once. It follows at most `budget` links.
+    fn attempt(&self, start: &Key, rank: i64, way: Way, mut budget: usize) -> Attempt {
+        // Heights grow along the way, whichever that is.
+        let height = |key: &Key| Some(self.variables.get(key)?.rank * way as i64);
+        let mut pushed = BTreeMap::from([((i64::MIN, start), rank * way as i64)]);
+        let (mut moves, mut pushed_by) = (Vec::new(), FxHashMap::<&Key, &Key>::default());
+        while let Some(((_, key), new)) = pushed.pop_first() {
+            moves.push((key.clone(), new * way as i64));
+            let variable = &self.variables[key];
+            let readers = (way == Way::Up).then(|| self.dependants(key));
+            let sources =
+                (way == Way::Down && variable.is_linked).then_some(&variable.definition.sources);
+            for next in readers
+                .into_iter()
+                .flatten()
+                .chain(sources.into_iter().flatten())
+            {
+                if next == start {
+                    let back = std::iter::successors(Some(key), |key| pushed_by.get(key).copied());
+                    return Attempt::Circular(Circularity(
                         [start].into_iter().chain(back).cloned().collect(),
                     ));
                 }
-                let old = self.variables[reader].rank;
-                if old <= rank {
-                    let new = rising.entry((old, reader.clone())).or_insert(old);
-                    *new = (rank + 1).max(*new);
-                    pushed_by
-                        .entry(reader.clone())
-                        .or_insert_with(|| key.clone());
+                if budget == 0 {
+                    return Attempt::TooLong;
+                }
+                budget -= 1;
+                if let Some(old) = height(next).filter(|&old| old <= new) {
+                    let least = pushed.entry((old, next)).or_insert(old);
+                    *least = (new + 1).max(*least);
+                    pushed_by.entry(next).or_insert(key);
                 }
             }
         }
-        Ok(pushed_by.len())
+        Attempt::Moves(moves)
     }
 
     fn set_rank(&mut self, key: &Key, rank: i64) {

@@ -5,6 +5,8 @@
 
 mod store;
 
+use std::sync::Arc;
+
 use basement_image::section::{
     self, At, Bounded, Checked, Count, Restored, Saving, Time, Within, is_default, mirror,
 };
@@ -12,7 +14,7 @@ use basement_vm::limits;
 use basement_vm::machine::Pid;
 use serde::{Deserialize, Serialize};
 
-use crate::{FAMILY, Prompt};
+use crate::{FAMILY, Models, Prompt};
 
 #[derive(Debug, Serialize, Deserialize)]
 #[serde(deny_unknown_fields)]
@@ -104,11 +106,14 @@ impl section::Section for Section {
     fn load(self, restored: &mut Restored) -> Checked {
         let prompt = Prompt::speaking_to(self.speaking_to.into());
         restored.set_prompt(FAMILY, Box::new(prompt));
+        let mut models = Models::default();
         for model in self.models {
             let pid = model.pid;
             let model = model.load().in_entry("model", "pid", pid)?;
+            models.0.entry(model.name.clone()).or_insert(Pid(pid));
             restored.add_program(pid, Box::new(model))?;
         }
+        restored.set_data(FAMILY, Arc::new(models));
         Ok(())
     }
 }

@@ -105,12 +105,13 @@ impl Store {
             variable_order: _,
             // Indexes and totals, which loading rebuilds as it adds each part.
             instance_serials: _,
+            by_entity: _,
+            unchecked_entities: _,
             guards: _,
             next_serial: _,
             parts: _,
             weight: _,
             // What evaluation has found, or has yet to. Loading evaluates everything again.
-            unsampled: _,
             readers: _,
             stale_variables: _,
             stale_guards: _,
@@ -158,7 +159,7 @@ impl Store {
             } = variable;
             Variable::save(definition, owner.as_ref().map(|owner| owners[owner]))
         });
-        let samples = samples.iter().map(|(probe, &it)| (Probe::save(probe), it));
+        let samples = samples.all().map(|(probe, it)| (Probe::save(probe), it));
         Store {
             seed: *seed,
             entities,

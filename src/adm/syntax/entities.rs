@@ -183,7 +183,11 @@ impl Parser<'_> {
             Order::Instantiate(instance, passed.unwrap_or_default())
         } else {
             match self.assignment("a command")? {
-                stop if self.is_yung() && &*stop.variable.name == "stopClock" => Order::Stop,
+                stop if self.is_yung() && &*stop.variable.name == "stopClock" => match stop.formula
+                {
+                    Expr::Constant(flag) if flag.to_truth() == Ok(true) => Order::Stop,
+                    condition => Order::StopIf(condition),
+                },
                 assignment => Order::Define(assignment),
             }
         };

@@ -218,6 +218,8 @@ pub enum Order {
     Instantiate(Reference, Vec<Expr>),
     Delete(Reference),
     Stop,
+    /// Yung's `stopClock = e`, unless e is a constant that holds.
+    StopIf(Expr),
     Out(Vec<Expr>),
     Remove(Vec<Expr>),
     Raise {

@@ -190,6 +190,10 @@ impl Display for Applied<'_, Order> {
             Order::Instantiate(made, passed) => write!(f, "{}{}", instance(made), group(passed)),
             Order::Delete(deleted) => write!(f, "delete {}", instance(deleted)),
             Order::Stop => f.write_str("stop"),
+            Order::StopIf(Expr::Compound(Form::Now, value)) => {
+                write!(f, "stopClock = {}", one(&value[0]))
+            }
+            Order::StopIf(condition) => write!(f, "stopClock = {}", one(condition)),
             Order::Out(fields) => tuple(f, "out tuple", &self.all(fields)),
             Order::Remove(fields) => tuple(f, "rm tuple", &self.all(fields)),
             Order::Raise {

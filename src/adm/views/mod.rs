@@ -71,7 +71,10 @@ impl Store {
                 format!("{key} = {}", shown(&self.variable(key)?.value, library))
             }
             Source::Probe(probe) => {
-                let sample = self.sample(probe).map(|cell| library.symbols.show(cell));
+                let sample = self
+                    .samples
+                    .get(probe)
+                    .map(|cell| library.symbols.show(cell));
                 format!(
                     "{} = {}",
                     probe.show(library),
@@ -83,15 +86,17 @@ impl Store {
     }
 
     /// The dynamic actions that name an entity which has not been described.
-    fn unknown_entities(&self) -> Vec<String> {
+    fn unknown_entities(&mut self) -> Vec<String> {
         let mut found = Vec::new();
-        for entity in self.entities() {
+        for name in &std::mem::take(&mut self.unchecked_entities) {
+            let entity = &self.entities[name];
             for (action, number) in entity.actions.iter().zip(1..) {
                 for command in &action.commands {
                     if let Order::Instantiate(named, _) | Order::Delete(named) = &command.order
                         && self.entity(&named.name).is_none()
                     {
-                        let (name, missing) = (&entity.name, &named.name);
+                        let missing = &named.name;
+                        self.unchecked_entities.insert_mut(name.clone());
                         found.push(format!("action {number} of `{name}` refers to `{missing}`, but there is no such entity"));
                     }
                 }
@@ -124,12 +129,12 @@ impl Model {
     pub(super) fn new_errors(&mut self, library: &Library) -> Vec<String> {
         let reports_all = std::mem::take(&mut self.reports_all);
         let errors = self.store.take_errors(reports_all);
-        let store = &self.store;
         let mut notifiable = if reports_all {
-            store.unknown_entities()
+            self.store.unknown_entities()
         } else {
             Vec::new()
         };
+        let store = &self.store;
         let mut avoidance = Vec::new();
         for error in errors {
             match error {
