@@ -1,6 +1,6 @@
 //! Scriptic at the prompt: defining scripts, starting them, and walking one by hand.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::sync::Arc;
 
@@ -34,7 +34,7 @@ impl Notation for Prompt {
         text: Text<'_>,
         cx: &mut PromptContext<'_>,
     ) -> Result<Next, Diagnostic> {
-        let (statement, span, taken) = match parse(text) {
+        let (statement, span, taken) = match parse(text, &mut cx.hints) {
             Ok(parsed) => parsed,
             Err(snag) => return snag.answer(),
         };
@@ -92,9 +92,14 @@ impl Prompt {
             Statement::Nothing => {}
             Statement::Define(mut script) => {
                 let words = compile(&mut script, cx.forth, &cx.timeline.world().library)?;
+                cx.hints.extend(displaced(&script, cx.timeline.world()));
                 cx.timeline.edit(Declare::Script(Arc::new(script), words));
             }
-            Statement::Share(variables) => cx.timeline.edit(Declare::Shared(variables.into())),
+            Statement::Share(variables) => {
+                cx.hints
+                    .extend(resized(&variables, span, cx.timeline.world()));
+                cx.timeline.edit(Declare::Shared(variables.into()));
+            }
             Statement::Run(expression) => {
                 let pid = launch(expression, false, cx)?;
                 self.running = Some((pid, span));
@@ -131,6 +136,35 @@ impl Prompt {
         }
         Ok(None)
     }
+}
+
+/// A hint for each definition of another name that a new one puts an end to.
+fn displaced(script: &Script, world: &World) -> Vec<Diagnostic> {
+    let mut replaced = Scripts::of(&world.library).replaced_by(script);
+    replaced.retain(|old| old.name != script.name);
+    let hint = |old: &Arc<Script>| {
+        let help = "a name is either a script, or a partner in communications";
+        Diagnostic::new(format!("this replaces `{}`", old.name), script.span).help(help.to_owned())
+    };
+    replaced.iter().map(hint).collect()
+}
+
+/// A hint for each shared variable that is declared again, with another size.
+fn resized(variables: &[(Name, Option<usize>)], span: Span, world: &World) -> Vec<Diagnostic> {
+    let (shared, mut declared) = (&Scripts::of(&world.library).shared, BTreeMap::new());
+    let mut hints = Vec::new();
+    for (name, length) in variables {
+        let older = declared
+            .insert(name.clone(), *length)
+            .or(shared.get(name).copied());
+        if older.is_some_and(|older| older != *length) {
+            let hint = format!(
+                "`{name}` had another size, and may still get that from scripts that were defined earlier"
+            );
+            hints.push(Diagnostic::new(hint, span));
+        }
+    }
+    hints
 }
 
 fn launch(

@@ -26,6 +26,11 @@ impl NotationData for Scripts {
     }
 }
 
+/// Where a script's name is among some callees, or else where it belongs.
+fn place_of(script: &Script, callees: &[Arc<Script>]) -> Result<usize, usize> {
+    callees.binary_search_by_key(&&script.name, |callee| &callee.name)
+}
+
 impl Scripts {
     pub fn of(library: &Library) -> &Scripts {
         static NONE: Scripts = Scripts {
@@ -39,11 +44,15 @@ impl Scripts {
     /// its names in the other way. A name cannot be both a script and a partner in a
     /// communication.
     pub fn replaced_by(&self, script: &Script) -> Vec<Arc<Script>> {
-        let heads = script.heads.iter();
-        let rivals = heads.flat_map(|head| self.callees(&head.name));
-        let replaced = rivals.filter(|old| {
-            old.name == script.name || !old.is_communication() || !script.is_communication()
-        });
+        let replaced = script
+            .heads
+            .iter()
+            .flat_map(|head| match self.callees(&head.name) {
+                all @ [first, ..] if first.is_communication() && script.is_communication() => {
+                    place_of(script, all).map_or(&[][..], |at| &all[at..=at])
+                }
+                all => all,
+            });
         let by_name: BTreeMap<_, _> = replaced.map(|old| (&old.name, old.clone())).collect();
         by_name.into_values().collect()
     }
@@ -52,12 +61,14 @@ impl Scripts {
         for old in self.replaced_by(&script) {
             for head in &old.heads {
                 let callees = self.callees.entry(head.name.clone()).or_default();
-                callees.retain(|callee| callee.name != old.name);
+                if let Ok(at) = place_of(&old, callees) {
+                    callees.remove(at);
+                }
             }
         }
         for head in &script.heads {
             let callees = self.callees.entry(head.name.clone()).or_default();
-            if let Err(at) = callees.binary_search_by_key(&&script.name, |callee| &callee.name) {
+            if let Err(at) = place_of(&script, callees) {
                 callees.insert(at, script.clone());
             }
         }
@@ -114,13 +125,16 @@ impl Scripts {
 
     /// Checks every call that an expression can lead to.
     pub fn check(&self, expression: &Script, by_hand: bool) -> Result<(), Diagnostic> {
-        let mut seen = BTreeSet::new();
+        let (mut seen, mut checked) = (BTreeSet::new(), BTreeSet::new());
         let mut to_check = vec![expression];
         while let Some(script) = to_check.pop() {
             for template in &script.templates {
                 let Form::Call { name, modes } = &template.form else {
                     continue;
                 };
+                if !checked.insert((name, modes.len())) {
+                    continue;
+                }
                 self.check_call(name, modes.len(), by_hand)
                     .map_err(|cause| Diagnostic::new(cause, template.span).help(self.near(name)))?;
                 let callees = self.callees(name).iter().map(Arc::as_ref);

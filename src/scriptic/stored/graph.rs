@@ -149,6 +149,7 @@ impl Node {
             ref job,
             // Each child names its parent.
             children: _,
+            successes: _,
         } = node;
         let vm::Place {
             parent,
@@ -197,6 +198,7 @@ impl Node {
             },
             children: BTreeMap::new(),
             has_success: self.has_success,
+            successes: 0,
             state: self.state.load(),
             job: self.job.as_ref().map(Job::load).transpose()?.map(Box::new),
         };

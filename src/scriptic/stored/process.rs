@@ -102,6 +102,7 @@ impl Process {
             requests: _,
             ready: _,
             stalled: _,
+            index: _,
             clocks: _,
         } = agenda;
         let Data {
@@ -151,6 +152,7 @@ impl Process {
                 requests: Default::default(),
                 ready: Default::default(),
                 stalled: Default::default(),
+                index: None,
                 clocks: Default::default(),
             },
             tasks: self.tasks.iter().copied().map(Task::load).collect(),

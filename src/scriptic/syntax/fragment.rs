@@ -100,7 +100,11 @@ impl Parser<'_> {
                 .into());
         }
         while let Some(index) = next {
-            pieces[index] = self.value(",:}\n")?;
+            let earlier = std::mem::replace(&mut pieces[index], self.value(",:}\n")?);
+            if !earlier.span.is_nowhere() {
+                let hint = format!("a later `{}=` takes the place of this", ATTRIBUTES[index]);
+                self.hints.push(Diagnostic::new(hint, earlier.span));
+            }
             next = match self.scanner.eat(",") {
                 true => Some(
                     attribute(self)

@@ -53,6 +53,7 @@ struct Parser<'a> {
     brackets: usize,
     /// How many of them are the `<` of a launch.
     launches: usize,
+    hints: Vec<Diagnostic>,
 }
 
 struct Counter {
@@ -62,7 +63,7 @@ struct Counter {
 }
 
 /// The first statement of a text, its place, and the bytes that it takes up.
-pub fn parse(text: Text<'_>) -> Scan<(Statement, Span, usize)> {
+pub fn parse(text: Text<'_>, hints: &mut Vec<Diagnostic>) -> Scan<(Statement, Span, usize)> {
     let mut parser = Parser {
         text,
         scanner: Scanner::new(text, COMMENTS),
@@ -71,6 +72,7 @@ pub fn parse(text: Text<'_>) -> Scan<(Statement, Span, usize)> {
         counters: Vec::new(),
         brackets: 0,
         launches: 0,
+        hints: Vec::new(),
     };
     let start = parser.scanner.position();
     let statement = parser.statement()?;
@@ -78,6 +80,7 @@ pub fn parse(text: Text<'_>) -> Scan<(Statement, Span, usize)> {
     if !scanner.at_line_end() {
         return Err(scanner.expected("an operator or the end of the line"));
     }
+    hints.append(&mut parser.hints);
     let taken = match statement {
         Statement::Nothing => scanner.position(),
         _ => scanner.taken(),

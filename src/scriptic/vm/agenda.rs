@@ -7,6 +7,7 @@ use basement_vm::machine::{Cell, Pattern, Pid, Tick};
 use basement_vm::source::Symbol;
 
 use super::NodeId;
+use super::waits::WaitIndex;
 
 #[derive(Clone, Debug)]
 pub struct Request {
@@ -46,6 +47,7 @@ pub struct Agenda {
     pub(crate) requests: BTreeMap<NodeId, Request>,
     pub(crate) ready: BTreeSet<Order>,
     pub(crate) stalled: BTreeSet<NodeId>,
+    pub(crate) index: Option<Box<WaitIndex>>,
     /// The fragments whose duration is passing, by priority.
     pub(crate) clocks: BTreeMap<Cell, PriorityClock>,
     pub round: u64,
@@ -82,13 +84,17 @@ impl Agenda {
         self.requests.keys().next_back().copied()
     }
 
-    pub fn stalled(&self) -> impl Iterator<Item = (NodeId, &Wait)> {
-        self.stalled
-            .iter()
-            .filter_map(|&id| match &self.get(id)?.status {
-                Status::Stalled(wait) => Some((id, wait)),
-                _ => None,
-            })
+    pub fn wait_of(&self, id: NodeId) -> Option<&Wait> {
+        match &self.get(id)?.status {
+            Status::Stalled(wait) => Some(wait),
+            _ => None,
+        }
+    }
+
+    fn touch(&mut self, id: NodeId) {
+        if let Some(index) = &mut self.index {
+            index.touched.push(id);
+        }
     }
 
     /// Enters a request for the next round, in place of any that the node has.
@@ -114,7 +120,10 @@ impl Agenda {
         match request.status {
             Status::Ready => self.ready.extend([request.order(id)]),
             Status::Trying => {}
-            Status::Stalled(_) => self.stalled.extend([id]),
+            Status::Stalled(_) => {
+                self.stalled.insert(id);
+                self.touch(id);
+            }
             Status::Timed(due) => {
                 let timed = self.clocks.entry(request.priority).or_default();
                 timed.due.insert((due, id));
@@ -126,7 +135,9 @@ impl Agenda {
     pub fn remove(&mut self, id: NodeId) -> Option<Request> {
         let request = self.requests.remove(&id)?;
         self.ready.remove(&request.order(id));
-        self.stalled.remove(&id);
+        if self.stalled.remove(&id) {
+            self.touch(id);
+        }
         if let Status::Timed(due) = request.status
             && let Some(timed) = self.clocks.get_mut(&request.priority)
         {

@@ -5,7 +5,7 @@
 //! trial's first action binds its partners and ends their other trials. Only
 //! while no trial acts does the search go on to further sets.
 
-use std::ops::Bound::{Excluded, Unbounded};
+use std::iter::successors;
 use std::sync::Arc;
 
 use basement_vm::limits::DELAY_TICKS;
@@ -126,13 +126,24 @@ impl Vm {
             return search.after.is_none().then_some(caller);
         }
         let head = &script.heads[head_index];
-        let untried = (search.after.map_or(Unbounded, Excluded), Unbounded);
-        let earlier = self.graph.waiting(&head.name).range(untried).copied();
-        earlier.take_while(|&id| id < caller).find(|&id| {
-            fuel.add_effort(1);
-            self.actuals(id).len() == head.parameters.len()
-                && (!script.is_channel || self.agree(id, caller))
-        })
+        let waiting = self.graph.waiting(&head.name)?;
+        // Only the ends of a channel have to agree on their arguments.
+        let given = if script.is_channel {
+            self.actuals(caller)
+        } else {
+            &[]
+        };
+        let after = |tried: &NodeId| waiting.first_agreeing(NodeId(tried.0 + 1), given);
+        let first = search
+            .after
+            .as_ref()
+            .map_or_else(|| waiting.first_agreeing(NodeId(0), given), after);
+        successors(first, after)
+            .take_while(|&id| id < caller)
+            .find(|&id| {
+                fuel.add_effort(1);
+                self.actuals(id).len() == head.parameters.len()
+            })
     }
 
     /// Whether a candidate excludes the caller, or one of the partners so far.
@@ -159,12 +170,6 @@ impl Vm {
             Some(State::Partner(actuals)) => actuals,
             _ => &[],
         }
-    }
-
-    /// Whether the two ends of a channel give the same value wherever both give one.
-    fn agree(&self, one: NodeId, other: NodeId) -> bool {
-        let mut pairs = self.actuals(one).iter().zip(self.actuals(other));
-        pairs.all(|(a, b)| a.value == b.value || !a.gives_value() || !b.gives_value())
     }
 
     fn begin_trial(&mut self, script: Arc<Script>, partners: &[NodeId]) {

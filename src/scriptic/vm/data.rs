@@ -200,7 +200,11 @@ impl Data {
     pub fn copy_back(&mut self, links: &[Link]) {
         for link in links {
             let value = self.value(link.formal);
-            let target = link.passing.target();
+            // An array is passed by its address, which does not belong in its first cell.
+            let is_itself = |id: VariableId| {
+                value == id.address() && self.get(id).is_some_and(|it| it.is_array)
+            };
+            let target = link.passing.target().filter(|&id| !is_itself(id));
             if let Some(cell) = target.and_then(|id| self.bytes(id.address(), CELL_BYTES)) {
                 cell.copy_from_slice(&value.to_le_bytes());
             }

@@ -22,15 +22,18 @@ impl Vm {
         let Some(node) = self.graph.get_mut(id) else {
             return;
         };
-        node.has_success = false;
+
         if let State::Communication(communication) = &mut node.state {
             communication.is_bound = true;
         }
-        let place = node.place;
+        let (place, parents) = (node.place, node.parents());
+        if node.has_success {
+            self.graph.set_success(id, false);
+        }
         self.succeeded &= place.rank != NodeId::MAIN;
 
         let mut closing = Vec::new();
-        for parent in node.parents().into_iter().rev() {
+        for parent in parents.into_iter().rev() {
             self.graph.set_waiting(parent, false);
             closing.extend(self.end_rivals(parent, place));
             if self.is_spent(parent, id, place) {

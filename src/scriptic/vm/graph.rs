@@ -3,7 +3,7 @@
 //! It is a tree, but that a communication hangs under each of its partners. A node
 //! is always newer than those above it, so every walk upwards ends.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::ops::RangeFrom;
 use std::sync::Arc;
 
@@ -12,6 +12,7 @@ use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
 use smallvec::SmallVec;
 
+use super::partners::Waiting;
 use super::{Actual, Communication, Job, Link, Progress, Search, VariableId};
 use crate::template::{Form, Script, Template, TemplateId};
 
@@ -34,6 +35,8 @@ pub struct Node {
     pub children: BTreeMap<NodeId, NodeId>,
     /// Whether it has succeeded since its last action.
     pub has_success: bool,
+    /// How many of its children have.
+    pub successes: i32,
     pub state: State,
     pub job: Option<Box<Job>>,
 }
@@ -104,6 +107,7 @@ impl Node {
             place: Place::default(),
             children: BTreeMap::new(),
             has_success: false,
+            successes: 0,
             state: State::Activating(Vec::new()),
             job: None,
         }
@@ -152,7 +156,7 @@ pub struct Graph {
     /// The number of the next node.
     pub next: NodeId,
     /// The calls that wait for partners, by name.
-    pub(crate) waiting: BTreeMap<Name, BTreeSet<NodeId>>,
+    pub(crate) waiting: BTreeMap<Name, Waiting>,
 }
 
 impl Graph {
@@ -203,6 +207,7 @@ impl Graph {
         for parent in node.parents() {
             if let Some(parent) = self.nodes.get_mut(&parent) {
                 parent.children.insert(node.place.rank, id);
+                parent.successes += i32::from(node.has_success);
             }
         }
         self.nodes.insert(id, node);
@@ -215,6 +220,7 @@ impl Graph {
         for parent in node.parents() {
             if let Some(parent) = self.nodes.get_mut(&parent) {
                 parent.children.remove(&node.place.rank);
+                parent.successes -= i32::from(node.has_success);
             }
         }
         Some(node)
@@ -233,27 +239,39 @@ impl Graph {
 
     /// Records whether a call that needs partners is free to get them.
     pub fn set_waiting(&mut self, id: NodeId, waits: bool) {
-        let node = self.nodes.get(&id);
-        let partner = node.filter(|node| matches!(node.state, State::Partner(_)));
-        if let Some(name) = partner.and_then(Node::callee) {
+        if let Some(node) = self.nodes.get(&id)
+            && let (State::Partner(actuals), Some(name)) = (&node.state, node.callee())
+        {
             let waiting = self.waiting.entry(name.clone()).or_default();
             if waits {
-                waiting.insert(id);
+                waiting.insert(id, actuals);
             } else {
-                waiting.remove(&id);
+                waiting.remove(id, actuals);
             }
         }
     }
 
-    /// The free calls of a name, oldest first.
-    pub fn waiting(&self, name: &str) -> &BTreeSet<NodeId> {
-        static NONE: BTreeSet<NodeId> = BTreeSet::new();
-        self.waiting.get(name).unwrap_or(&NONE)
+    /// The free calls of a name.
+    pub fn waiting(&self, name: &str) -> Option<&Waiting> {
+        self.waiting.get(name)
     }
 
     pub fn is_waiting(&self, id: NodeId) -> bool {
         let name = self.get(id).and_then(Node::callee);
-        name.is_some_and(|name| self.waiting(name).contains(&id))
+        name.and_then(|name| self.waiting(name))
+            .is_some_and(|waiting| waiting.contains(id))
+    }
+
+    /// Records whether a node has succeeded since its last action, and returns its place.
+    pub fn set_success(&mut self, id: NodeId, has_success: bool) -> Option<Place> {
+        let node = self.nodes.get_mut(&id)?;
+        let place = node.place;
+        if std::mem::replace(&mut node.has_success, has_success) != has_success
+            && let Some(parent) = place.parent.and_then(|parent| self.nodes.get_mut(&parent))
+        {
+            parent.successes += if has_success { 1 } else { -1 };
+        }
+        Some(place)
     }
 
     /// The nodes above one, nearest first, through a communication's first partner.

@@ -5,6 +5,7 @@
 
 use std::collections::VecDeque;
 
+use basement_notation::shapes::{FEW, any_tuple};
 use basement_vm::machine::{
     Access, Agent, Answer, Cell, Cluster, Fault, Fuel, Heading, Host, Pattern, Pid, Placement,
     Signal, Tick, Timeout,
@@ -13,9 +14,6 @@ use basement_vm::node::{Hold, Port};
 use basement_vm::source::Symbol;
 
 use super::{Data, Job, Wait};
-
-/// The most patterns that one test is watched for.
-const PATTERNS_SEEN: usize = 64;
 
 pub struct FragmentHost<'a, 'p> {
     pub port: &'a mut Port<'p>,
@@ -80,9 +78,12 @@ impl Host for FragmentHost<'_, '_> {
         let is_over = match timeout {
             Timeout::Immediate => {
                 let seen = &mut self.job.seen;
-                if seen.len() < PATTERNS_SEEN && !seen.contains(pattern) {
-                    seen.push(pattern.clone());
-                }
+                // A test that looks for many patterns is watched for whole arities.
+                let watched = match seen.len() < FEW {
+                    true => Some(pattern.clone()),
+                    false => any_tuple(pattern.arity()),
+                };
+                seen.extend(watched.filter(|watched| !seen.contains(watched)));
                 self.job.has_event |= is_found && access == Access::Take;
                 return answer;
             }

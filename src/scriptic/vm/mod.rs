@@ -15,10 +15,12 @@ mod forth;
 mod graph;
 mod host;
 mod operator;
+mod partners;
 mod success;
 mod tails;
 mod tryout;
 mod view;
+mod waits;
 mod walk;
 
 use std::collections::VecDeque;

@@ -195,11 +195,15 @@ impl Vm {
 
     fn all_have_success(&self, node: &Node, progress: &Progress) -> bool {
         let has_success = |child| self.graph.get(child).is_some_and(|child| child.has_success);
-        let mut children = node.children.iter().rev();
+        let optional = progress
+            .optional
+            .into_iter()
+            .flat_map(|first| node.children.range(first..));
+        let excused = optional.filter(|&(_, &child)| !has_success(child)).count();
         progress
             .failed
             .is_none_or(|rank| progress.is_optional(rank))
-            && children.all(|(&rank, &child)| progress.is_optional(rank) || has_success(child))
+            && usize::try_from(node.successes) == Ok(node.children.len() - excused)
     }
 
     /// The nearest operator above a node, even through calls. It is the one that `...`,

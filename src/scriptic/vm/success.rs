@@ -6,15 +6,14 @@ use crate::template::Form;
 impl Vm {
     /// Delivers a node's report. A node that has ended leaves the graph.
     pub(super) fn report(&mut self, id: NodeId, report: Report) {
-        let Some(node) = self.graph.get_mut(id) else {
-            return;
+        let place = match report.ended {
+            true => {
+                self.agenda.remove(id);
+                self.graph.remove(id).map(|node| node.place)
+            }
+            false => self.graph.set_success(id, report.success),
         };
-        node.has_success = report.success;
-        let place = node.place;
-        if report.ended {
-            self.graph.remove(id);
-            self.agenda.remove(id);
-        }
+        let Some(place) = place else { return };
         match place.parent {
             Some(parent) => self.receive_report(parent, place, report),
             None if place.rank == NodeId::MAIN => self.succeeded = report.success,

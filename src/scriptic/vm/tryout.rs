@@ -109,8 +109,12 @@ impl Vm {
     /// Readies the requests whose wait is over. `with_tests` also readies the `{? ?}` tests
     /// that have failed, since they may hold by now.
     fn unstall(&mut self, with_tests: bool, port: &mut Port<'_>) {
-        let mut effort = Fuel::new(0);
-        let is_over = |&(id, wait): &(NodeId, &Wait)| {
+        if self.agenda.stalled.is_empty() {
+            self.agenda.index = None;
+            return;
+        }
+        let (mut over, mut effort) = (self.suspects(with_tests, port), Fuel::new(0));
+        let mut is_over = |id: NodeId, wait: &Wait| {
             effort.add_effort(1);
             self.deadline(id).is_some_and(|tick| tick <= port.now())
                 || match wait {
@@ -121,8 +125,12 @@ impl Vm {
                     Wait::Change(_) => with_tests,
                 }
         };
-        let over = self.agenda.stalled().filter(is_over).map(|(id, _)| id);
-        for id in over.collect::<Vec<_>>() {
+        over.retain(|&id| {
+            self.agenda
+                .wait_of(id)
+                .is_some_and(|wait| is_over(id, wait))
+        });
+        for id in over {
             self.agenda.set_status(id, Status::Ready);
         }
         port.fuel().add_effort(effort.effort());
@@ -139,18 +147,22 @@ impl Vm {
         }
         self.activations = 0;
         self.tasks.push(Task::Wake(true));
-        let (mut patterns, mut processes) = (Vec::new(), Vec::new());
-        let mut until = self.agenda.next_due();
-        for (id, wait) in self.agenda.stalled() {
+        self.file_waits();
+        let (mut patterns, waiting) = match &self.agenda.index {
+            Some(index) => index.to_watch(),
+            None => (Vec::new(), self.agenda.stalled.iter().copied().collect()),
+        };
+        let (mut processes, mut until) = (Vec::new(), self.agenda.next_due());
+        for id in waiting {
             until = until.into_iter().chain(self.deadline(id)).min();
-            match wait {
-                Wait::Tuple(pattern) => patterns.push(pattern.clone()),
-                Wait::Change(seen) => patterns.extend_from_slice(seen),
-                Wait::Stop(pid) => processes.push(*pid),
-                Wait::Signal(_) | Wait::Time => {}
+            match self.agenda.wait_of(id) {
+                Some(Wait::Tuple(pattern)) => patterns.push(pattern.clone()),
+                Some(Wait::Change(seen)) => patterns.extend_from_slice(seen),
+                Some(Wait::Stop(pid)) => processes.push(*pid),
+                Some(Wait::Signal(_) | Wait::Time) | None => {}
             }
         }
-        if until.is_none() && self.agenda.stalled().next().is_none() {
+        if until.is_none() && self.agenda.stalled.is_empty() {
             return Outcome::Idle;
         }
         patterns.sort_by(|a, b| a.fields().cmp(b.fields()));

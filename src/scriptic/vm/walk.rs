@@ -44,8 +44,8 @@ impl Vm {
 
     /// Whether the world has to run before it is worth asking what is offered.
     pub fn needs_the_world(&self) -> bool {
-        let mut stalled = self.agenda.stalled();
-        let has_deadline = stalled.any(|(id, _)| self.deadline(id).is_some());
+        let mut stalled = self.agenda.stalled.iter();
+        let has_deadline = stalled.any(|&id| self.deadline(id).is_some());
         let has_more =
             has_deadline || self.agenda.next_due().is_some() || self.agenda.first().is_some();
         self.is_mid_step() || (has_more && self.actions().next().is_none())
