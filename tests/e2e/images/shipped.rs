@@ -164,6 +164,17 @@ fn format_1_opens_whole_in_the_other_notations() {
     assert_eq!((ran.stdout, ran.status), (text("notations-1.out"), Some(0)));
 }
 
+#[test]
+fn format_1_keeps_the_opcodes_and_names_of_the_notations() {
+    let folder = in_repository("tests/images");
+    let text = |name| fs::read_to_string(folder.join(name)).unwrap();
+    let ran = basement_in(&folder, &["vocabulary-1.ron"], &text("vocabulary-1.in"));
+    assert_eq!(
+        (ran.stdout, ran.status),
+        (text("vocabulary-1.out"), Some(0))
+    );
+}
+
 /// It has a lodger with another host's words, and holds an agent and a signal for that host.
 #[test]
 fn format_1_opens_whole_for_a_host() {
