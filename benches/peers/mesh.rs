@@ -1,8 +1,8 @@
-//! Random walkers on a mesh: beside Mesa, on two threads, and at ten times the size.
+//! Random walkers on a mesh: beside Mesa, and on two threads.
 
 use std::process::Command;
 
-use crate::measure::{Trial, compare, compare_times, peak_memory, program, race};
+use crate::measure::{Trial, compare_times, program, race};
 
 fn ours(threads: u32, steps: u32, side: u32) -> Command {
     let mut command = Command::new(env!("CARGO_BIN_EXE_basement"));
@@ -30,14 +30,13 @@ fn walk(system: impl Fn(u32, u32) -> Command, steps: u32, side: u32) -> Trial {
 
 pub fn run() {
     let on = |threads, steps, side| walk(|steps, side| ours(threads, steps, side), steps, side);
-    let [alone, two_threads, large] = race([on(1, 100, 100), on(2, 100, 100), on(1, 10, 316)]);
+    let [alone, two_threads] = race([on(1, 100, 100), on(2, 100, 100)]);
     compare_times(
         "10,000 walkers on two threads",
         two_threads,
         "one thread",
         alone,
     );
-    compare_times("a step of 99,856 walkers", large, "10,000", alone);
 
     let has_mesa = Command::new("python3")
         .args(["-c", "import mesa"])
@@ -48,15 +47,4 @@ pub fn run() {
         false => [alone, None],
     };
     compare_times("a step of 10,000 walkers", alone, "Mesa", theirs);
-
-    let mebibytes = |side| peak_memory(ours(1, 50, side)).map(|bytes| bytes / f64::from(1 << 20));
-    if let Some(large) = mebibytes(316) {
-        compare(
-            "memory of 99,856 walkers",
-            "MiB",
-            large,
-            "10,000",
-            mebibytes(100),
-        );
-    }
 }
