@@ -176,6 +176,7 @@ impl Forth {
             name: path.display().to_string().into(),
             text: plain_typography(&text).into_owned().into(),
             path: Some(path),
+            lines: Default::default(),
         })
     }
 

@@ -23,12 +23,22 @@ pub struct Source {
 pub fn save(Sources { all }: &Sources) -> Vec<Source> {
     let numbered = all.iter().zip(1..);
     let own = numbered.filter(|&(_, number)| number != Forth::PRELUDE.0);
-    own.map(|(source::Source { name, text, path }, number)| Source {
-        number,
-        name: name.to_string(),
-        path: path.as_ref().map(|path| path.display().to_string()),
-        lines: text.split('\n').map(str::to_owned).collect(),
-    })
+    own.map(
+        |(
+            source::Source {
+                name,
+                text,
+                path,
+                lines: _,
+            },
+            number,
+        )| Source {
+            number,
+            name: name.to_string(),
+            path: path.as_ref().map(|path| path.display().to_string()),
+            lines: text.split('\n').map(str::to_owned).collect(),
+        },
+    )
     .collect()
 }
 
@@ -39,6 +49,7 @@ pub fn load(saved: Vec<Source>, sources: &mut Sources) -> Checked {
             path: source.path.map(PathBuf::from),
             name: source.name.into(),
             text: source.lines.join("\n").into(),
+            lines: Default::default(),
         });
         if id.0 != source.number {
             let cause = format!("source {} has to come here", id.0);

@@ -103,7 +103,9 @@ pub(crate) fn read_notation(shell: &mut Shell<'_>, name: &str) -> Done {
     let rest = shell.prompt.forth.rest();
     let source = shell.prompt.forth.sources.shared(rest.source);
     let all = source.get(rest.start as usize..).unwrap_or_default();
-    if let Some(switch) = all.lines().next().and_then(switch_in) {
+    if all.trim_start().starts_with('%')
+        && let Some(switch) = all.lines().next().and_then(switch_in)
+    {
         shell.prompt.forth.skip_line();
         return switch_notation(&mut shell.prompt.forth, switch);
     }

@@ -3,7 +3,7 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
-use std::time::Instant;
+use std::time::{Duration, Instant};
 
 use basement_session::{Output, Shell, State, Want};
 use basement_vm::source::LineDecoder;
@@ -31,10 +31,27 @@ pub fn run_loaded(shell: &mut Shell<'_>) -> io::Result<Option<u8>> {
 
 /// Interprets standard input to its end, and returns the exit status.
 pub fn run_piped(shell: &mut Shell<'_>) -> io::Result<u8> {
+    /// An unfinished statement is read again from its start whenever it grows. So past this many
+    /// lines, it grows by half of them at a time, as far as they can be had without waiting.
+    const SHORT_STATEMENT: usize = 200;
+
+    let mut lines = 0_usize;
     loop {
-        match work(shell)? {
+        lines = match work(shell)? {
             State::Finished(status) => return Ok(status),
-            _ => read_more(shell)?,
+            State::Wants(Want::More) => lines + 1,
+            _ => 0,
+        };
+        read_more(shell)?;
+        for _ in 0..lines.saturating_sub(SHORT_STATEMENT) / 2 {
+            if !(cfg!(unix)
+                && shell.prompt.forth.typing
+                && super::startup::has_line(Duration::ZERO))
+            {
+                break;
+            }
+            read_more(shell)?;
+            lines += 1;
         }
     }
 }

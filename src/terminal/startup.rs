@@ -128,7 +128,7 @@ impl Keys {
 
 /// Whether a line is typed in time. A blocking read would not notice Ctrl-C.
 #[cfg(unix)]
-fn has_line(time: Duration) -> bool {
+pub(super) fn has_line(time: Duration) -> bool {
     use std::os::fd::AsFd;
 
     use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
@@ -143,6 +143,6 @@ fn has_line(time: Duration) -> bool {
 }
 
 #[cfg(not(unix))]
-fn has_line(_time: Duration) -> bool {
+pub(super) fn has_line(_time: Duration) -> bool {
     true
 }

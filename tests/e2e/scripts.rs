@@ -134,3 +134,17 @@ fn a_closed_output_does_not_hide_a_failure() {
     let endless = ": yes begin 1 . cr again ; yes";
     assert_eq!(unheard(endless), (Some(141), String::new()));
 }
+
+#[test]
+fn a_long_statement_on_standard_input_is_followed_by_the_next() {
+    let tools: String = (0..700)
+        .map(|n| format!("tool t{n} {n} Print end-tool\n"))
+        .collect();
+    let lines = "@big/t699 Call\n".repeat(3);
+    let ran = basement(
+        &[],
+        &format!("%pios\ntoolbox big\n{tools}end-toolbox\n{lines}Swpa\n"),
+    );
+    assert_eq!((&*ran.stdout, ran.status), ("699699699", Some(1)));
+    assert!(ran.stderr.contains(":707:1"), "{}", ran.stderr);
+}

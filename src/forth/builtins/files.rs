@@ -263,6 +263,7 @@ fn include(forth: &mut Forth) -> Done {
         name: path.display().to_string().into(),
         text: text.into(),
         path: Some(path),
+        lines: Default::default(),
     })
 }
 

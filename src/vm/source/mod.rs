@@ -3,6 +3,7 @@
 //! Every notation shares this module. It knows nothing of the machine.
 
 mod file;
+mod lines;
 mod report;
 mod suggest;
 mod symbol;
@@ -11,6 +12,7 @@ use std::path::PathBuf;
 use std::sync::Arc;
 
 pub use file::*;
+pub use lines::LineCounter;
 pub use report::{Diagnostic, Place, Report, Severity, printable};
 pub use suggest::did_you_mean;
 pub use symbol::{Symbol, Symbols};
@@ -79,6 +81,7 @@ pub struct Source {
     pub text: Arc<String>,
     /// Where the text was read from, if it is a file of the host.
     pub path: Option<PathBuf>,
+    pub lines: LineCounter,
 }
 
 impl Source {
@@ -87,6 +90,7 @@ impl Source {
             name: name.into(),
             text: Arc::new(text.into()),
             path: None,
+            lines: LineCounter::default(),
         }
     }
 }
@@ -140,7 +144,7 @@ impl Sources {
         let end = text.floor_char_boundary((span.end as usize).saturating_sub(line_start));
         Some(Place {
             file: source.name.clone(),
-            line: before.bytes().filter(|&byte| byte == b'\n').count() + 1,
+            line: source.lines.line_of(&source.text, before.len()),
             column: text[..start].chars().count() + 1,
             text: text.to_owned(),
             marked: start..end.max(start),
