@@ -24,6 +24,9 @@ struct Spelling {
 }
 
 impl Key {
+    /// The memory that a key with a short name takes.
+    pub const BYTES: usize = 112;
+
     pub fn new(name: &str, subscripts: &[Value], dialect: Dialect) -> Key {
         let mut flat = name.to_owned();
         for subscript in subscripts {

@@ -1,6 +1,7 @@
 //! Lists. A longer list shares its items with the one that it was made from, so that one
 //! can be built an item at a time, from either end.
 
+use basement_vm::machine::footprint;
 use rpds::VectorSync;
 
 use super::Value;
@@ -59,6 +60,28 @@ impl List {
             Some(index) => self.back.get(index),
             None => self.front.get(self.front.len() - 1 - index),
         }
+    }
+
+    /// The memory that it takes, less what it shares with `other`.
+    pub fn bytes_apart_from(&self, other: Option<&List>) -> usize {
+        if other.is_some_and(|other| std::ptr::eq(self, other)) {
+            return 0;
+        }
+        let half = |own: &VectorSync<Value>, other: Option<&VectorSync<Value>>| {
+            let is_shared = |&(at, item): &(usize, &Value)| {
+                other
+                    .and_then(|it| it.get(at))
+                    .is_some_and(|it| std::ptr::eq(it, item))
+            };
+            let items = own.iter().enumerate().filter(|entry| !is_shared(entry));
+            let bytes = items.map(|(_, item)| {
+                size_of::<usize>() + footprint::arc::<Value>() + item.bytes_apart_from(None)
+            });
+            footprint::arc::<Vec<Value>>() + bytes.sum::<usize>()
+        };
+        footprint::arc::<List>()
+            + half(&self.front, other.map(|it| &it.front))
+            + half(&self.back, other.map(|it| &it.back))
     }
 
     pub fn items(&self) -> impl DoubleEndedIterator<Item = &Value> {

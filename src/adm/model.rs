@@ -11,6 +11,7 @@ use basement_vm::node::{Panel, Port, Program};
 use basement_vm::source::{Name, Span, Symbol};
 
 use super::cycle::{Before, Cycle, Fatal};
+use super::prompt::entity_bytes;
 use super::syntax::Control;
 use super::{Probe, Store};
 
@@ -328,6 +329,22 @@ impl Program for Model {
 
     fn words(&self) -> usize {
         self.store.parts()
+    }
+
+    /// A copy costs nothing until the two differ.
+    fn bytes_apart_from(&self, newer: Option<&dyn Program>) -> usize {
+        match newer.and_then(|newer| newer.downcast::<Model>()) {
+            Some(newer) => self.store.bytes_apart_from(&newer.store),
+            // Enough to space the snapshots by the time that it takes to weigh one.
+            None => self.words() * size_of::<u64>(),
+        }
+    }
+
+    fn definition_bytes(&self) -> usize {
+        self.store
+            .entities()
+            .map(|entity| entity_bytes(entity))
+            .sum()
     }
 
     fn class(&self) -> Name {

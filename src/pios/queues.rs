@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use basement_vm::machine::Pid;
+use basement_vm::machine::{Pid, footprint};
 use rustc_hash::FxHashSet;
 
 /// The longest waiter comes first. Some may have gone since they joined.
@@ -15,6 +15,12 @@ pub struct Queues {
 impl Queues {
     pub fn all(&self) -> &BTreeMap<i16, VecDeque<Pid>> {
         &self.by_semaphore
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        let queues: usize = self.by_semaphore.values().map(footprint::deque).sum();
+        let members = footprint::block(self.members.capacity() * size_of::<(i16, Pid)>());
+        footprint::tree_map(&self.by_semaphore) + queues + members
     }
 
     /// An agent that was woken only to follow its tool box is in the queue already, and

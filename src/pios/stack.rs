@@ -5,6 +5,7 @@ use std::fmt;
 use std::ops::{Deref, DerefMut};
 use std::sync::Arc;
 
+use basement_vm::machine::footprint;
 use basement_vm::source::Symbols;
 
 use super::vmcode::{Type, Value};
@@ -80,6 +81,15 @@ impl Stack {
     /// The room that a stack of this size takes.
     pub fn weight(size: usize) -> usize {
         size.max(1).next_multiple_of(GRAIN)
+    }
+
+    /// The memory that it takes, unless it shares that with `other`.
+    pub fn bytes_apart_from(&self, other: Option<&Stack>) -> usize {
+        if other.is_some_and(|other| Arc::ptr_eq(&self.store, &other.store)) {
+            return 0;
+        }
+        let Store { bytes, endings } = &*self.store;
+        footprint::arc::<Store>() + footprint::vec(bytes) + footprint::vec(endings)
     }
 
     pub fn resize(&mut self, size: usize) {
@@ -244,6 +254,14 @@ impl Stacks {
             .as_ref()
             .map_or(0, |stack| Stack::weight(stack.size()));
         stack.is_some()
+    }
+
+    /// The memory that they take, less what they share with `other`.
+    pub fn bytes_apart_from(&self, other: Option<&Stacks>) -> usize {
+        let apart = |(id, stack): (&StackId, &Stack)| {
+            stack.bytes_apart_from(other.and_then(|other| other.by_number.get(id)))
+        };
+        footprint::tree_map(&self.by_number) + self.by_number.iter().map(apart).sum::<usize>()
     }
 
     /// The room that they take together.

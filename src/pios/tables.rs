@@ -4,6 +4,7 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
+use basement_vm::machine::footprint;
 use basement_vm::source::Name;
 
 use super::StackId;
@@ -42,6 +43,24 @@ impl ToolTable {
 
     pub fn uses_ports(&self) -> bool {
         self.with_ports > 0
+    }
+
+    /// The memory of its tables, and of the tools from `Codify` that `other` lacks.
+    pub fn bytes_apart_from(&self, other: Option<&ToolTable>) -> usize {
+        if other.is_some_and(|other| std::ptr::eq(self, other)) {
+            return 0;
+        }
+        let is_shared = |tool: &Arc<Tool>| {
+            other
+                .and_then(|it| it.get(tool.id))
+                .is_some_and(|it| Arc::ptr_eq(it, tool))
+        };
+        let own = self
+            .all()
+            .filter(|tool| tool.is_codified() && !is_shared(tool));
+        footprint::tree_map(&self.by_number)
+            + footprint::tree::<(Name, ToolId)>(self.by_name.len())
+            + own.map(|tool| tool.bytes()).sum::<usize>()
     }
 
     /// The numbers that can be given out, in order.
@@ -85,6 +104,15 @@ impl NameTable {
 
     pub fn all(&self) -> impl Iterator<Item = (&Name, &Meaning)> {
         self.meanings.iter()
+    }
+
+    /// The memory that it takes, unless it is `other`.
+    pub fn bytes_apart_from(&self, other: Option<&NameTable>) -> usize {
+        if other.is_some_and(|other| std::ptr::eq(self, other)) {
+            return 0;
+        }
+        let values: usize = self.meanings.values().map(Meaning::heap_bytes).sum();
+        footprint::tree_map(&self.meanings) + values + footprint::tree_map(&self.stacks)
     }
 
     /// The name that a stack or a semaphore has been given.

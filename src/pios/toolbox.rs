@@ -227,6 +227,19 @@ impl Program for ToolBox {
         self.weight().div_ceil(size_of::<u64>())
     }
 
+    fn bytes_apart_from(&self, newer: Option<&dyn Program>) -> usize {
+        let newer: Option<&ToolBox> = newer.and_then(|newer| newer.downcast());
+        self.tools.bytes_apart_from(newer.map(|it| &*it.tools))
+            + self.names.bytes_apart_from(newer.map(|it| &*it.names))
+            + self.stacks.bytes_apart_from(newer.map(|it| &it.stacks))
+            + self.queues.heap_bytes()
+    }
+
+    fn definition_bytes(&self) -> usize {
+        let defined = self.tools.all().filter(|tool| !tool.is_codified());
+        defined.map(|tool| tool.bytes()).sum()
+    }
+
     fn class(&self) -> Name {
         self.name.clone()
     }

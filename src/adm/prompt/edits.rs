@@ -11,7 +11,7 @@ use basement_vm::world::edits::Edit;
 
 use crate::cycle::Fatal;
 use crate::syntax::{Assignment, Command, Entity, Expr, Order, Statement};
-use crate::{Controls, FAMILY, Model, Models};
+use crate::{Controls, FAMILY, Key, Model, Models};
 
 /// Starts an empty model.
 #[derive(Clone, Debug)]
@@ -119,7 +119,9 @@ impl Edit for Intervene {
 fn expression_bytes(expression: &Expr) -> usize {
     match expression {
         Expr::Compound(_, parts) => list_bytes(parts),
-        leaf => footprint::block(leaf.size() - 1),
+        Expr::Constant(value) => value.bytes_apart_from(None),
+        Expr::Variable(_) => Key::BYTES,
+        Expr::Undefined | Expr::Any | Expr::Forth(..) | Expr::Parameter(..) => 0,
     }
 }
 
@@ -149,7 +151,7 @@ fn command_bytes(command: &Command) -> usize {
     }
 }
 
-fn entity_bytes(entity: &Entity) -> usize {
+pub fn entity_bytes(entity: &Entity) -> usize {
     let mut bytes = footprint::arc::<Entity>() + footprint::block(entity.text.len());
     bytes += footprint::vec(&entity.definitions) + footprint::vec(&entity.actions);
     bytes += entity

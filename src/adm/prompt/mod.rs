@@ -18,6 +18,7 @@ use basement_vm::world::World;
 
 use super::syntax::{Parser, Statement};
 use super::{Controls, FAMILY, Mode, Model};
+pub use edits::entity_bytes;
 use edits::{Interrupt, Intervene, NewModel};
 
 /// Models live in the world, which can be rewound under the prompt. So it knows the

@@ -7,6 +7,7 @@
 //! random seed. So no program can tell when or in what order values are evaluated.
 
 mod entries;
+mod footprint;
 mod propagation;
 mod ranks;
 mod samples;

@@ -14,12 +14,12 @@ pub use flow::{Departure, Frame, Gate, Transfer};
 pub use travel::{Journey, Purpose};
 pub use waiting::Wait;
 
-use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal};
+use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal, footprint};
 use basement_vm::node::{Panel, Port, Position, Program};
 use basement_vm::source::{Name, Symbol};
 
 use super::vmcode::Place;
-use super::{Address, StackId, Stacks, ToolBox, Trap, limits};
+use super::{Address, Route, StackId, Stacks, ToolBox, Trap, limits};
 
 #[derive(Clone, Debug)]
 pub struct Agent {
@@ -238,6 +238,27 @@ impl Program for Agent {
     fn words(&self) -> usize {
         let bytes = self.memory.stacks.weight() + self.frames.len() * limits::FRAME_BYTES;
         bytes.div_ceil(size_of::<u64>())
+    }
+
+    fn bytes_apart_from(&self, newer: Option<&dyn Program>) -> usize {
+        let newer: Option<&Agent> = newer.and_then(|newer| newer.downcast());
+        let stacks = &self.memory.stacks;
+        let journey = self.journey.as_ref().map_or(0, |journey| {
+            let left = match &journey.purpose {
+                Purpose::Enter(_, _, departure) => {
+                    departure.memory.stacks.bytes_apart_from(Some(stacks))
+                }
+                Purpose::Rejoin | Purpose::Retreat(_) => 0,
+            };
+            let Route { trail, seen, .. } = &journey.route;
+            footprint::boxed::<Journey>()
+                + left
+                + footprint::vec(trail)
+                + footprint::tree::<Position>(seen.len())
+        });
+        stacks.bytes_apart_from(newer.map(|it| &it.memory.stacks))
+            + footprint::slice(&self.frames)
+            + journey
     }
 
     fn class(&self) -> Name {

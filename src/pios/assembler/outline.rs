@@ -17,6 +17,13 @@ pub enum Meaning {
 }
 
 impl Meaning {
+    pub fn heap_bytes(&self) -> usize {
+        match self {
+            Meaning::Stack(_) | Meaning::Semaphore(_) => 0,
+            Meaning::Constant(value) => value.heap_bytes(),
+        }
+    }
+
     pub fn value(&self) -> Value {
         match self {
             Meaning::Stack(number) | Meaning::Semaphore(number) => Value::short(*number),

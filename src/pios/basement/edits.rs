@@ -48,20 +48,15 @@ impl Addition {
 
     fn heap_bytes(&self, before: Option<&ToolBox>) -> usize {
         match self {
-            Addition::Name(_, meaning) => footprint::slice(meaning.value().bytes()),
+            Addition::Name(_, meaning) => meaning.heap_bytes(),
             Addition::Tool(tool) => {
                 let older = before.and_then(|toolbox| toolbox.tools.get(tool.id));
                 older.map_or(0, |older| older.bytes())
             }
-            Addition::Stack(_, stack) => stack_bytes(stack),
+            Addition::Stack(_, stack) => stack.bytes_apart_from(None),
             Addition::Semaphore(..) | Addition::Anchor | Addition::Unique => 0,
         }
     }
-}
-
-/// A stack has a type tag beside each byte.
-fn stack_bytes(stack: &Stack) -> usize {
-    footprint::arc::<[Vec<u8>; 2]>() + 2 * footprint::block(stack.size())
 }
 
 /// What a definition does to one tool box.
@@ -228,10 +223,9 @@ impl Edit for ProgrammerEdit {
     fn heap_bytes(&self, _: &World) -> usize {
         match self {
             ProgrammerEdit::Launch(agent) => {
-                let stacks = agent.memory.stacks.all();
-                let contents: usize = stacks.values().map(stack_bytes).sum();
-                let own = footprint::block(size_of::<Agent>()) + footprint::tree_map(stacks);
-                own + contents + agent.place.tool.bytes()
+                footprint::boxed::<Agent>()
+                    + agent.memory.stacks.bytes_apart_from(None)
+                    + agent.place.tool.bytes()
             }
             ProgrammerEdit::Run(.., line) => line.tool.bytes(),
             ProgrammerEdit::Stop(_) => 0,

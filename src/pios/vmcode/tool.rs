@@ -124,7 +124,13 @@ impl Tool {
 
     /// The memory that it takes, in an `Arc`.
     pub fn bytes(&self) -> usize {
-        let code = footprint::vec(&self.code) + footprint::vec(&self.instructions);
+        let literals = self.instructions.iter().map(|(_, each)| match each {
+            Instruction::Push(value) => value.heap_bytes(),
+            _ => 0,
+        });
+        let code = footprint::vec(&self.code)
+            + footprint::vec(&self.instructions)
+            + literals.sum::<usize>();
         let marks = footprint::tree_map(&self.marks)
             + footprint::vec(&self.marked)
             + self.labels.marks.heap_bytes();
@@ -142,6 +148,11 @@ impl Tool {
     /// The first instruction that uses a port.
     pub fn first_port(&self) -> Option<usize> {
         self.first_port
+    }
+
+    /// Whether an agent has made it, so that no edit holds it.
+    pub fn is_codified(&self) -> bool {
+        self.labels.spans.is_empty()
     }
 
     pub fn may_rename(&self) -> bool {

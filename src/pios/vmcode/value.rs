@@ -5,6 +5,7 @@
 
 use std::fmt;
 
+use basement_vm::machine::footprint;
 use basement_vm::source::Symbols;
 use smallvec::SmallVec;
 
@@ -153,6 +154,10 @@ impl Value {
             ty: Type::Path,
             bytes,
         }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        usize::from(self.bytes.spilled()) * footprint::slice(&self.bytes)
     }
 
     pub fn ty(&self) -> Type {

@@ -11,6 +11,7 @@ mod agenda;
 mod communication;
 mod data;
 mod exclusion;
+mod footprint;
 mod forth;
 mod graph;
 mod host;
@@ -203,6 +204,10 @@ impl Program for Vm {
 
     fn words(&self) -> usize {
         self.graph.len()
+    }
+
+    fn bytes_apart_from(&self, _: Option<&dyn Program>) -> usize {
+        self.heap_bytes()
     }
 
     fn class(&self) -> Name {

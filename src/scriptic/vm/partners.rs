@@ -3,7 +3,7 @@
 
 use std::collections::BTreeSet;
 
-use basement_vm::machine::Cell;
+use basement_vm::machine::{Cell, footprint};
 
 use super::{Actual, NodeId};
 
@@ -47,6 +47,10 @@ impl Waiting {
 
     pub fn contains(&self, id: NodeId) -> bool {
         self.0.contains(&(Heading::Any, id))
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        footprint::tree::<(Heading, NodeId)>(self.0.len())
     }
 
     fn first_under(&self, heading: Heading, from: NodeId) -> Option<NodeId> {

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use basement_notation::shapes::{FEW, Shapes};
-use basement_vm::machine::{Cell, Host, Pattern, Tick};
+use basement_vm::machine::{Cell, Host, Pattern, Tick, footprint};
 use basement_vm::node::{Bookmark, Port, Position};
 use rustc_hash::{FxHashMap, FxHasher};
 
@@ -57,6 +57,10 @@ pub struct WaitIndex {
 }
 
 impl WaitIndex {
+    pub(super) fn heap_bytes(&self) -> usize {
+        footprint::hash_map(&self.filed) + footprint::tree::<(Cue, NodeId)>(self.cues.len())
+    }
+
     fn file(&mut self, id: NodeId, wait: Wait, deadline: Option<Tick>) {
         for cue in Cue::of(&wait)
             .into_iter()

@@ -91,7 +91,7 @@ impl Frame {
 }
 
 impl Context {
-    fn heap_bytes(&self) -> usize {
+    pub fn heap_bytes(&self) -> usize {
         tuple(&self.data) + usize::from(self.returns.spilled()) * slice(&self.returns)
     }
 }
