@@ -161,6 +161,14 @@ impl Model {
         self.store.set_seed(draw_seed(port));
     }
 
+    pub fn before<'a>(&'a self, port: &'a Port<'_>) -> Before<'a> {
+        Before {
+            store: &self.store,
+            view: port,
+            library: port.library(),
+        }
+    }
+
     /// One step outside a cycle. An outcome ends the turn.
     fn between_cycles(&mut self, port: &mut Port<'_>) -> Option<Outcome> {
         let mut effort = 0;
@@ -205,12 +213,7 @@ impl Model {
 
     /// One step of a cycle.
     fn go_on(&mut self, mut cycle: Box<Cycle>, port: &mut Port<'_>) -> Result<(), Fatal> {
-        let before = Before {
-            store: &self.store,
-            view: port,
-            library: port.library(),
-        };
-        let stepped = cycle.step(before);
+        let stepped = cycle.step(self.before(port));
         port.fuel().add_effort(mem::take(&mut cycle.effort));
         self.taken += 1;
         self.paid = self.paid.max(self.taken);

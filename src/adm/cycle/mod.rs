@@ -90,6 +90,14 @@ impl Cycle {
         }
     }
 
+    /// Whether a command of the programmer's can be planned without any variable's value.
+    pub fn needs_no_values(command: &Command, before: Before<'_>) -> bool {
+        let mut scope = before.scope(0);
+        let planned =
+            Cycle::empty(before.store).plan(command, &Author::Programmer, &mut scope, before);
+        planned.is_ok() && scope.reads.is_empty()
+    }
+
     /// A cycle whose only command is the programmer's. `seed` is for `rand`.
     pub fn of_command(command: &Command, seed: u64, before: Before<'_>) -> Result<Cycle, Fatal> {
         let mut cycle = Cycle::empty(before.store);

@@ -11,7 +11,7 @@ use basement_vm::world::edits::Edit;
 
 use crate::cycle::Fatal;
 use crate::syntax::{Assignment, Command, Entity, Expr, Order, Statement};
-use crate::{Controls, FAMILY, Key, Model, Models};
+use crate::{Controls, FAMILY, Key, Model, Models, limits};
 
 /// Starts an empty model.
 #[derive(Clone, Debug)]
@@ -52,6 +52,24 @@ impl Edit for Interrupt {
         let _ = world.alter(self.0, |model: &mut Model, _| {
             model.stop();
             Ok(((), None))
+        });
+    }
+
+    fn heap_bytes(&self, _: &World) -> usize {
+        0
+    }
+}
+
+/// Evaluates what a model has postponed, as its next turn would, so that each question need not.
+#[derive(Clone, Copy, Debug)]
+pub struct CatchUp(pub Pid);
+
+impl Edit for CatchUp {
+    type Output = ();
+
+    fn apply(&self, world: &mut World) {
+        let _ = world.alter(self.0, |model: &mut Model, _| {
+            Ok((model.store.catch_up(None, limits::PROMPT_EFFORT), None))
         });
     }
 

@@ -3,7 +3,7 @@
 use basement_vm::node::Port;
 use basement_vm::source::{Diagnostic, Span};
 
-use crate::cycle::{Author, Before, Cycle, Fatal};
+use crate::cycle::{Author, Cycle, Fatal};
 use crate::model::draw_seed;
 use crate::probe::NodeView;
 use crate::syntax::{Command, Order, Reference, Statement};
@@ -66,20 +66,20 @@ impl Model {
     /// Carries out the programmer's command as a run set of its own, with the same checks.
     fn run_command(&mut self, command: &Command, port: &mut Port<'_>) -> Result<(), Fatal> {
         self.abandon_cycle();
-        catch_up(&mut self.store, port, command.span)?;
+        if self.store.has_postponed() && Cycle::needs_no_values(command, self.before(port)) {
+            self.store.catch_up_roughly(port);
+        } else {
+            catch_up(&mut self.store, port, command.span)?;
+        }
         let seed = draw_seed(port);
-        let before = Before {
-            store: &self.store,
-            view: port,
-            library: port.library(),
-        };
+        let before = self.before(port);
         let mut cycle = Cycle::of_command(command, seed, before)?;
         cycle.finish(before)?;
         if cycle.stops() {
             self.stop();
         }
         self.store = cycle.commit(port)?;
-        self.store.catch_up(Some(port), limits::PROMPT_EFFORT);
+        self.store.catch_up_roughly(port);
         Ok(())
     }
 
@@ -91,11 +91,7 @@ impl Model {
     ) -> Result<(), Fatal> {
         self.abandon_cycle();
         catch_up(&mut self.store, port, span)?;
-        let before = Before {
-            store: &self.store,
-            view: port,
-            library: port.library(),
-        };
+        let before = self.before(port);
         let key = before.scope(0).key(variable);
         let key =
             key.map_err(|reason| before.cannot_evaluate(&Author::Programmer, "", &reason, span))?;

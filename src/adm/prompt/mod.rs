@@ -19,7 +19,7 @@ use basement_vm::world::World;
 use super::syntax::{Parser, Statement};
 use super::{Controls, FAMILY, Mode, Model};
 pub use edits::entity_bytes;
-use edits::{Interrupt, Intervene, NewModel};
+use edits::{CatchUp, Interrupt, Intervene, NewModel};
 
 /// Models live in the world, which can be rewound under the prompt. So it knows the
 /// one that it speaks to by name.
@@ -122,6 +122,9 @@ impl Prompt {
         match &statement {
             Statement::Model(_) => return Ok(None),
             Statement::Ask(question) => {
+                if model_at(cx.timeline.world(), pid).is_some_and(|it| it.store.has_postponed()) {
+                    cx.timeline.edit(CatchUp(pid));
+                }
                 return questions::answer(question, span, pid, cx).map(|()| None);
             }
             Statement::Entity(entity) => {

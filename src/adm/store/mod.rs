@@ -112,6 +112,8 @@ pub struct Store {
     /// By rank, which is the order to evaluate them in.
     pub(crate) stale_variables: BTreeSet<(i64, Key)>,
     pub(crate) stale_guards: BTreeSet<ActionId>,
+    /// Stale variables that [`Store::catch_up_roughly`] has left for later.
+    pub(crate) postponed: Set<Key>,
     pub(crate) holding: Set<ActionId>,
     /// The definitions that name a missing variable, and the guards that are `@`.
     pub(crate) in_error: Set<Reader>,
@@ -139,6 +141,7 @@ impl Default for Store {
             readers: table(),
             stale_variables: BTreeSet::new(),
             stale_guards: BTreeSet::new(),
+            postponed: Set::default(),
             holding: Set::default(),
             in_error: Set::default(),
             unreported: Set::default(),

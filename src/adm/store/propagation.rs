@@ -12,6 +12,9 @@ use crate::{Key, Value, limits};
 /// The effort of the bookkeeping for one variable or guard.
 pub const PART_EFFORT: usize = 64;
 
+/// A formula that names more variables than this is not evaluated for each statement.
+const WIDE: usize = 64;
+
 pub(super) fn weight(value: &Evaluated) -> usize {
     value.as_ref().map_or(0, Value::size)
 }
@@ -20,6 +23,35 @@ impl Store {
     /// Evaluates one stale variable or guard, and says what effort that took.
     /// None means that all are up to date.
     pub fn refresh(&mut self) -> Option<usize> {
+        if self.has_postponed() {
+            for key in &std::mem::take(&mut self.postponed) {
+                let variable = self.variables.get(key);
+                self.stale_variables
+                    .extend(variable.map(|it| (it.rank, key.clone())));
+            }
+        }
+        self.refresh_next()
+    }
+
+    /// Like [`Store::refresh`], but it postpones a wide formula.
+    fn refresh_roughly(&mut self) -> Option<usize> {
+        let next = self
+            .stale_variables
+            .first()
+            .and_then(|(_, key)| self.variables.get(key));
+        if next.is_none_or(|next| next.definition.sources.len() <= WIDE) {
+            return self.refresh_next();
+        }
+        self.postponed
+            .insert_mut(self.stale_variables.pop_first()?.1);
+        Some(PART_EFFORT)
+    }
+
+    pub fn has_postponed(&self) -> bool {
+        !self.postponed.is_empty()
+    }
+
+    fn refresh_next(&mut self) -> Option<usize> {
         let effort = match self.stale_variables.pop_first() {
             Some((_, key)) => self.refresh_variable(key),
             None => {
@@ -33,9 +65,24 @@ impl Store {
     /// Brings everything up to date, and returns false if that takes more than `budget`.
     /// Without a view of the node, the samples stay as they are.
     pub fn catch_up(&mut self, view: Option<&dyn NodeView>, budget: usize) -> bool {
+        self.repeat(Store::refresh, view, budget)
+    }
+
+    /// Like [`Store::catch_up`], but it leaves wide formulas for later, and so what depends on them.
+    /// That way n statements can set the terms of a sum without adding them up n times.
+    pub fn catch_up_roughly(&mut self, view: &dyn NodeView) {
+        self.repeat(Store::refresh_roughly, Some(view), limits::PROMPT_EFFORT);
+    }
+
+    fn repeat(
+        &mut self,
+        refresh: fn(&mut Store) -> Option<usize>,
+        view: Option<&dyn NodeView>,
+        budget: usize,
+    ) -> bool {
         let mut effort = 0;
         while effort < budget {
-            match self.refresh() {
+            match refresh(self) {
                 Some(more) => effort += more,
                 None if view.is_some_and(|view| self.resample(view, &mut effort)) => {}
                 None => return true,

@@ -115,6 +115,7 @@ impl Store {
             readers: _,
             stale_variables: _,
             stale_guards: _,
+            postponed: _,
             holding: _,
             in_error: _,
             unreported: _,
