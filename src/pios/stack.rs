@@ -238,6 +238,14 @@ impl Stacks {
         Ok(StackMut::new(stack, &mut self.weight))
     }
 
+    /// A pop changes no size, and is frequent enough to go without a [`StackMut`].
+    pub fn pop(&mut self, id: StackId, ty: Type) -> Result<Value, Trap> {
+        self.by_number
+            .get_mut(&id)
+            .ok_or_else(|| id.missing())?
+            .pop(ty)
+    }
+
     /// A stack, which is made if it is missing.
     pub fn entry(&mut self, id: StackId) -> StackMut<'_> {
         let stack = self.by_number.entry(id).or_insert_with(|| {

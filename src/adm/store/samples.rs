@@ -29,7 +29,7 @@ pub struct Samples {
 }
 
 /// The probes whose readings may have changed, each with the new one if that is known.
-type Suspects = BTreeMap<Probe, Option<i128>>;
+type Suspects = Vec<(Probe, Option<i128>)>;
 
 impl Samples {
     pub fn get(&self, probe: &Probe) -> Option<Cell> {
@@ -93,19 +93,37 @@ impl Samples {
 
     /// What may have changed since the last look, if the node's log reaches back that far.
     fn suspects(&self, view: &dyn NodeView, effort: &mut usize) -> Option<Suspects> {
-        let mut suspects = Suspects::new();
-        for change in view.tuples().log()?.since(self.bookmark?)? {
+        let changes = view.tuples().log()?.since(self.bookmark?)?;
+        let mut suspects = BTreeMap::new();
+        for probe in &self.to_review {
+            suspects.insert(probe.clone(), self.get(probe).map(i128::from));
+        }
+        for change in changes {
             *effort += PART_EFFORT;
             for pattern in self.shapes.matched_by(&change.fields) {
                 self.follow(change, &pattern, &mut suspects);
             }
         }
         suspects.extend(self.of_agents().map(|probe| (probe.clone(), None)));
-        Some(suspects)
+        Some(suspects.into_iter().collect())
+    }
+
+    fn suspect_all(&self) -> Suspects {
+        let new = self
+            .to_review
+            .iter()
+            .filter(|it| !self.readings.contains_key(it));
+        let all = self.readings.keys().chain(new);
+        all.map(|probe| (probe.clone(), None)).collect()
     }
 
     /// Takes in a change to a tuple that matches a pattern.
-    fn follow(&self, change: &TupleChange, pattern: &Pattern, suspects: &mut Suspects) {
+    fn follow(
+        &self,
+        change: &TupleChange,
+        pattern: &Pattern,
+        suspects: &mut BTreeMap<Probe, Option<i128>>,
+    ) {
         let fields: Arc<[Option<Cell>]> = pattern.fields().collect();
         let wanted = fields.iter().rposition(Option::is_none);
         for reading in Reading::ALL {
@@ -138,17 +156,8 @@ impl Store {
         }
         let logged = self.samples.suspects(view, effort);
         let reads_all = logged.is_none();
-        let all = || {
-            self.samples
-                .all()
-                .map(|(it, _)| (it.clone(), None))
-                .collect()
-        };
-        let mut suspects = logged.unwrap_or_else(all);
-        for probe in &std::mem::take(&mut self.samples.to_review) {
-            let unchanged = self.samples.get(probe).map(i128::from);
-            suspects.entry(probe.clone()).or_insert(unchanged);
-        }
+        let suspects = logged.unwrap_or_else(|| self.samples.suspect_all());
+        self.samples.to_review = Set::default();
 
         let (mut has_changed, mut tuples_read) = (false, 0);
         for (probe, known) in suspects {

@@ -82,7 +82,8 @@ impl Executor<'_, '_> {
     }
 
     pub(super) fn pop(&mut self, ty: Type) -> Result<Value, Trap> {
-        let value = self.stack_mut(self.a())?.pop(ty)?;
+        let a = self.a();
+        let value = self.owner(a)?.pop(a, ty)?;
         self.add_effort(value.bytes().len());
         Ok(value)
     }
