@@ -1,7 +1,7 @@
 //! What a notation works with at the prompt, and what they all do with it.
 
 use basement_forth::Forth;
-use basement_vm::machine::{Fault, Pid, Placement};
+use basement_vm::machine::{Fault, Pid, Placement, Signal};
 use basement_vm::node::{Position, Program};
 use basement_vm::source::{Diagnostic, Name, Span, Symbol};
 use basement_vm::world::edits::{Control, DeclareSymbol};
@@ -18,6 +18,8 @@ pub struct PromptContext<'a> {
     pub printed: String,
     /// What it tells the programmer apart from that.
     pub hints: Vec<Diagnostic>,
+    /// A signal that the statement itself has raised. The programmer is told if it is dropped.
+    pub raised: Option<(Pid, Signal)>,
 }
 
 impl PromptContext<'_> {

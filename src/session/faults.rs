@@ -147,7 +147,9 @@ pub(crate) fn hint_leftovers(prompt: &mut Prompt, word: &str, end: Span, cells: 
         );
         prompt.tell(
             Severity::Hint,
-            hint.note("the stacks are cleared when an activity or handler ends"),
+            hint.note(
+                "the stacks are cleared when an activity, a handler or a piece of a script ends",
+            ),
         );
     }
 }

@@ -214,11 +214,26 @@ fn with_notation<T>(
         forth: &mut shell.prompt.forth,
         printed: String::new(),
         hints: Vec::new(),
+        raised: None,
     };
     let notations = &mut shell.prompt.notations;
     let notation = notations.entry(kind.family).or_insert_with(kind.new);
     let result = work(&mut **notation, &mut cx);
-    let PromptContext { printed, hints, .. } = cx;
+    let PromptContext {
+        printed,
+        hints,
+        raised,
+        ..
+    } = cx;
+    if let Some((pid, signal)) = raised {
+        shell
+            .prompt
+            .notices
+            .follow(shell.runtime.world(), pid, signal);
+        if let Some((lapse, message)) = shell.prompt.notices.pending.take() {
+            shell.prompt.note_lapse(lapse, message);
+        }
+    }
     output::collect_events(shell);
     let output = &mut shell.prompt.output;
     output.print(basement_vm::source::printable(&printed).as_bytes());

@@ -89,3 +89,35 @@ fn history_says_what_it_takes_to_within_a_fifth() {
         assert!(told.abs_diff(taken) <= taken / 5, "{told} for {taken} MiB");
     }
 }
+
+#[test]
+fn it_says_so_for_pios_adm_and_scriptic_too() {
+    let busy_for = |ticks: u32| {
+        format!(
+        "\n%forth\nagent spin  :*go 300000 0 do i drop loop 1 ms ;  :%t |go 1 ?go . ;  end-agent
+         0 spin spawn drop  {ticks} ticks"
+    )
+    };
+    let long_tool = format!(
+        "tool t {} end-tool",
+        format!("\"{:100}\" Pop.S ", "").repeat(40)
+    );
+    let changing_model = "%am\nset pause = 2000
+        entity c(_n) { definition x[_n] = 0, y[_n] = x[_n] + 1  action true -> x[_n] = |x[_n] + 1| }\n";
+    let wide_graph = "%scriptic\nw(n) = {. 7 n @ 0b11 2 in .}
+        start (for (int n = 0; n @ 3000 <; 1 n +!) & w(n)) & ({. 1000 ms .}; ...)";
+    for source in [
+        format!("%pios\n{}", lines(800, &long_tool)),
+        format!(
+            "{changing_model}{}run{}",
+            lines(2000, "c(N)"),
+            busy_for(20_000_000)
+        ),
+        format!("{wide_graph}{}", busy_for(60_000_000)),
+    ] {
+        let Cost { told, peak } = cost(&source);
+        let taken = peak - cost(&format!("0 history-budget\n{source}")).peak;
+        assert!(taken >= 10, "{taken} MiB are too few to tell");
+        assert!(told.abs_diff(taken) <= taken / 5, "{told} for {taken} MiB");
+    }
+}

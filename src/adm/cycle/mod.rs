@@ -180,6 +180,14 @@ impl Cycle {
         Ok(self.draft)
     }
 
+    /// The first signal that it raises.
+    pub fn raised(&self) -> Option<(Pid, Signal)> {
+        self.run_set.iter().find_map(|change| match change.effect {
+            Effect::Raise(to, signal) => Some((to, signal)),
+            _ => None,
+        })
+    }
+
     pub fn stops(&self) -> bool {
         self.run_set
             .iter()

@@ -9,7 +9,7 @@ use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
 use basement_vm::world::edits::Edit;
 
-use crate::cycle::Fatal;
+use super::intervene::Intervened;
 use crate::syntax::{Assignment, Command, Entity, Expr, Order, Statement};
 use crate::{Controls, FAMILY, Key, Model, Models, limits};
 
@@ -90,7 +90,7 @@ pub struct Intervene {
 
 impl Edit for Intervene {
     /// The outer error is about the process, and the inner one about the statement.
-    type Output = Result<Result<(), Fatal>, Fault>;
+    type Output = Result<Intervened, Fault>;
 
     fn apply(&self, world: &mut World) -> Self::Output {
         let (pid, statement) = (self.pid, &*self.statement);

@@ -1,5 +1,6 @@
 //! What statements do to a model. Each is one edit of the world.
 
+use basement_vm::machine::{Pid, Signal};
 use basement_vm::node::Port;
 use basement_vm::source::{Diagnostic, Span};
 
@@ -8,6 +9,9 @@ use crate::model::draw_seed;
 use crate::probe::NodeView;
 use crate::syntax::{Command, Order, Reference, Statement};
 use crate::{Controls, Halt, Mode, Model, Store, limits};
+
+/// What comes of a statement: the signal that it has raised, if any.
+pub type Intervened = Result<Option<(Pid, Signal)>, Fatal>;
 
 /// Brings a store up to date in one piece, for a statement that needs its values.
 pub(super) fn catch_up(store: &mut Store, view: &dyn NodeView, span: Span) -> Result<(), Fatal> {
@@ -27,7 +31,7 @@ impl Model {
         defaults: Controls,
         span: Span,
         port: &mut Port<'_>,
-    ) -> Result<(), Fatal> {
+    ) -> Intervened {
         self.store.samples.ask_for_a_log(port);
         match statement {
             Statement::Ask(_) | Statement::Model(_) => {}
@@ -44,7 +48,7 @@ impl Model {
             Statement::Command(Command {
                 order: Order::Stop, ..
             }) => self.stop(),
-            Statement::Command(command) => self.run_command(command, port)?,
+            Statement::Command(command) => return self.run_command(command, port),
             Statement::Forget(variable) => self.forget(variable, span, port)?,
             Statement::Set(control) | Statement::Flag(control) => self.set(*control),
             Statement::Start => {
@@ -55,7 +59,7 @@ impl Model {
             Statement::Step(cycles) => self.go(Some(*cycles), false),
             Statement::Run => self.go(None, true),
         }
-        Ok(())
+        Ok(None)
     }
 
     pub(super) fn stop(&mut self) {
@@ -64,7 +68,7 @@ impl Model {
     }
 
     /// Carries out the programmer's command as a run set of its own, with the same checks.
-    fn run_command(&mut self, command: &Command, port: &mut Port<'_>) -> Result<(), Fatal> {
+    fn run_command(&mut self, command: &Command, port: &mut Port<'_>) -> Intervened {
         self.abandon_cycle();
         if self.store.has_postponed() && Cycle::needs_no_values(command, self.before(port)) {
             self.store.catch_up_roughly(port);
@@ -78,9 +82,10 @@ impl Model {
         if cycle.stops() {
             self.stop();
         }
+        let raised = cycle.raised();
         self.store = cycle.commit(port)?;
         self.store.catch_up_roughly(port);
-        Ok(())
+        Ok(raised)
     }
 
     fn forget(

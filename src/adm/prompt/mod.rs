@@ -16,8 +16,8 @@ use basement_vm::node::Program;
 use basement_vm::source::{Diagnostic, Name, Sources, Span, Symbol};
 use basement_vm::world::World;
 
-use super::syntax::{Parser, Statement};
-use super::{Controls, FAMILY, Mode, Model};
+use super::syntax::{CONTROLS, Command, Order, Parser, Reference, Statement};
+use super::{Controls, FAMILY, Key, Mode, Model, Store};
 pub use edits::entity_bytes;
 use edits::{CatchUp, Interrupt, Intervene, NewModel};
 
@@ -127,22 +127,11 @@ impl Prompt {
                 }
                 return questions::answer(question, span, pid, cx).map(|()| None);
             }
-            Statement::Entity(entity) => {
+            _ => {
                 let model = model_at(cx.timeline.world(), pid);
-                if let Some(old) =
-                    model.and_then(|model| model.store.oldest_instance_of(&entity.name))
-                {
-                    let hint = format!(
-                        "instances such as {} keep the description that they were made from",
-                        old.title()
-                    );
-                    let help =
-                        "`delete` them and instantiate them again, or `reset` the model".to_owned();
-                    cx.hints
-                        .push(Diagnostic::new(hint, span.part(0, "entity".len())).help(help));
-                }
+                cx.hints
+                    .extend(model.and_then(|model| hint(&statement, span, &model.store)));
             }
-            _ => {}
         }
 
         let awaits = matches!(
@@ -155,8 +144,41 @@ impl Prompt {
             defaults: self.defaults,
             span,
         });
-        done.map_err(failed)?.map_err(|fatal| *fatal)?;
+        cx.raised = done.map_err(failed)?.map_err(|fatal| *fatal)?;
         Ok(awaits.then_some(pid))
+    }
+}
+
+/// What to say of a statement that will do less than it seems to.
+fn hint(statement: &Statement, span: Span, store: &Store) -> Option<Diagnostic> {
+    match statement {
+        Statement::Entity(entity) => {
+            let old = store.oldest_instance_of(&entity.name)?.title();
+            let hint =
+                format!("instances such as {old} keep the description that they were made from");
+            let help = "`delete` them and instantiate them again, or `reset` the model";
+            Some(Diagnostic::new(hint, span.part(0, "entity".len())).help(help.to_owned()))
+        }
+        Statement::Command(Command {
+            order: Order::Define(assignment),
+            ..
+        }) => {
+            let Reference {
+                name,
+                subscripts,
+                dialect,
+            } = &assignment.variable;
+            let follows_define = assignment.span.start > span.start;
+            let is_meant_for_set = CONTROLS.contains(&&**name)
+                && subscripts.is_empty()
+                && !follows_define
+                && store.variable(&Key::new(name, &[], *dialect)).is_none();
+            is_meant_for_set.then(|| {
+                Diagnostic::new(format!("this makes an ordinary variable `{name}`"), span)
+                    .help(format!("`set {name} = ...` changes the control variable"))
+            })
+        }
+        _ => None,
     }
 }
 

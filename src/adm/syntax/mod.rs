@@ -19,7 +19,7 @@ use super::{Key, Reading, Value};
 pub use parser::Parser;
 pub use saved::SavedSource;
 pub use show::Applied;
-pub use statements::{Control, Listing, Question, Statement};
+pub use statements::{CONTROLS, Control, Listing, Question, Statement};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Dialect {

@@ -67,6 +67,15 @@ pub enum Control {
     StopTime(Option<u64>),
 }
 
+pub const CONTROLS: [&str; 6] = [
+    "nflag",
+    "aflag",
+    "silent",
+    "iterations",
+    "pause",
+    "stopTime",
+];
+
 /// Yung's dialect assigns to these without `set`.
 const CLOCK_VARIABLES: [&str; 4] = ["stopTime", "Pause", "Silent", "startClock"];
 
@@ -203,14 +212,6 @@ impl Parser<'_> {
     }
 
     fn setting(&mut self) -> Scan<Statement> {
-        const CONTROLS: [&str; 6] = [
-            "nflag",
-            "aflag",
-            "silent",
-            "iterations",
-            "pause",
-            "stopTime",
-        ];
         let start = self.scanner.position();
         let name = self.name("a control variable")?;
         if !CONTROLS.contains(&&*name) && !CLOCK_VARIABLES.contains(&&*name) {

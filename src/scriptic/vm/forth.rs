@@ -1,11 +1,11 @@
 //! Running a piece of Forth on the shared interpreter, with Scriptic's own words.
 
 use basement_vm::machine::{
-    Address, Cell, Context, Core, Fault, Fuel, Heading, Host, Memory, Op, Outcome, Pattern, Pid,
-    Segments, Stop, Tick, interpret,
+    Address, AgentHost, Cell, Context, Core, Fault, Fuel, Heading, Host, Memory, Op, Outcome,
+    Pattern, Pid, Segments, Stop, Tick, interpret,
 };
 use basement_vm::node::Port;
-use basement_vm::source::Symbol;
+use basement_vm::source::{Span, Symbol};
 
 use super::host::FragmentHost;
 use super::{Node, NodeId, Passing, State, Task, TaskResult, VariableId, Vm, Wait};
@@ -110,6 +110,17 @@ impl Vm {
             }
             (Halt::Job(pause), Some(kind)) => self.conclude(id, kind, pause),
             (Halt::Job(Pause::Finished(value)), None) => {
+                let extra = runner.host.job.context.data.len().saturating_sub(1);
+                if runner.wants_value && extra > 0 {
+                    let pieces = &runner.script.template(node.template).pieces;
+                    let span = pieces
+                        .get(runner.host.job.piece)
+                        .map_or(Span::NOWHERE, |it| it.span);
+                    runner
+                        .host
+                        .port
+                        .leftovers(&runner.script.quote(span).into(), span, extra);
+                }
                 node.job = None;
                 if let State::Activating(values) = &mut node.state {
                     values.push(value);
