@@ -57,7 +57,7 @@ pub struct Constant {
 impl Frames {
     pub(super) fn of_classes(library: &Library) -> Frames {
         let frames = Frames::default();
-        for class in &library.classes {
+        for class in library.classes.iter() {
             frames.number(class);
         }
         frames

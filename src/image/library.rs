@@ -53,9 +53,7 @@ impl Library {
             symbols: Symbols { names },
             // Each notation saves its data in its own section.
             notation_data: _,
-            // Two indexes, and a count of changes that only history needs.
-            index: _,
-            constant_names: _,
+            // Only history needs the count of changes.
             revision: _,
         } = library;
         let (classes, exports) = (classes.iter(), exports.iter());
@@ -71,7 +69,7 @@ impl Library {
                 .map(|frame| (frame.class().to_string(), frames.number(frame)))
                 .collect(),
             symbols,
-            constants: Constant::save_all(constants, spelling),
+            constants: Constant::save_all(&Vec::from_iter(constants.iter().cloned()), spelling),
             exports: exports
                 .map(|(name, row)| (name.to_string(), row.0))
                 .collect(),
@@ -95,7 +93,7 @@ impl Library {
                 let frame = frames.get(*number)?;
                 let class = frame.class();
                 require!(**class == **name, "its frame is one of `{class}`");
-                library.install(frame);
+                library.classes.add(frame);
                 Ok(())
             };
             install().in_string(name).in_field("classes")?;
@@ -105,7 +103,7 @@ impl Library {
             declared.in_string(name).in_field("symbols")?;
         }
         for constant in Constant::load_all(&constants)? {
-            library.add_constant(constant);
+            library.constants.add(constant);
         }
         library.global = global.load().in_field("global")?;
         for (name, row) in exports {

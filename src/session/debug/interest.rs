@@ -11,6 +11,7 @@ use rustc_hash::FxHashMap;
 
 use super::Watch;
 use super::monitor::{Before, Monitor};
+use super::point::{ON_TUPLES, ON_VARIABLE, tag_of};
 use super::points::{names, unqualified};
 use crate::drive::SLICE;
 
@@ -105,7 +106,7 @@ fn interest_in(frame: &Frame, monitor: Monitor<'_>) -> Interest {
         Watch::Cell { .. } => false,
     };
     let is_point = |name: &str| {
-        monitor.breakpoints.iter().any(|point| {
+        monitor.breakpoints.tagged(tag_of(name)).any(|point| {
             let typed = unqualified(&point.name, class);
             names(typed, name)
                 || typed
@@ -116,7 +117,8 @@ fn interest_in(frame: &Frame, monitor: Monitor<'_>) -> Interest {
     let is_called = |op| matches!(op, Op::Call(row) if is_point(&code.name(row)));
     let has_points = !(monitor.breakpoints.is_empty() && monitor.watches.is_empty());
     if (has_points && does(Property::Indirect))
-        || monitor.watches.iter().any(is_watched)
+        || monitor.watches.tagged(ON_TUPLES).take(1).any(is_watched)
+        || monitor.watches.tagged(ON_VARIABLE).any(is_watched)
         || has_any(code, is_called)
         || (uses_global && global.lut.iter().any(|row| is_point(&row.name)))
     {

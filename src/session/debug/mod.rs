@@ -3,6 +3,7 @@
 
 mod interest;
 mod monitor;
+mod point;
 mod points;
 mod prompt;
 mod searching;
@@ -13,10 +14,10 @@ mod watching;
 
 use std::collections::BTreeMap;
 
-use basement_vm::machine::{Address, Cell, Context, Pid, Segment};
+use basement_vm::machine::{Address, Catalogue, Cell, Context, Pid, Segment};
 use basement_vm::world::Moment;
 
-pub use points::{Breakpoint, Watch};
+pub use point::{Breakpoint, Watch};
 pub(crate) use points::{
     list_points, remove_breakpoint, remove_watch, set_breakpoint, set_trace, set_watch,
 };
@@ -29,8 +30,8 @@ pub(crate) use watching::run_world_watched;
 
 #[derive(Debug, Default)]
 pub struct Debugger {
-    pub breakpoints: Vec<Breakpoint>,
-    pub watches: Vec<Watch>,
+    pub breakpoints: Catalogue<Breakpoint>,
+    pub watches: Catalogue<Watch>,
     /// The processes being traced; `None` stands for all.
     pub traces: BTreeMap<Option<Pid>, Detail>,
     /// The process that was stopped or shown last, until the screen has turned to it.
@@ -72,10 +73,13 @@ impl Debugger {
         self.suspended
             .as_ref()
             .is_some_and(prompt::Suspended::is_running)
-            || self.breakpoints.iter().any(|point| point.in_prompt)
+            || self
+                .breakpoints
+                .tagged(point::IN_PROMPT)
+                .any(|point| point.in_prompt)
             || self
                 .watches
-                .iter()
+                .tagged(point::IN_PROMPT)
                 .any(|watch| matches!(watch, Watch::Cell { .. }))
     }
 

@@ -2,11 +2,12 @@
 
 use basement_forth::Forth;
 use basement_forth::class::Compiler;
-use basement_vm::machine::{Agent, Cell, Kind, Op, Pid, Property, Ref, Stage};
+use basement_vm::machine::{Agent, Catalogue, Cell, Kind, Op, Pid, Property, Ref, Stage};
 use basement_vm::node::{Position, Process, Traffic};
 use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
 
+use super::point::{ON_ANY_VALUES, ON_VARIABLE, tag_of};
 use super::points::{names, unqualified};
 use super::{Breakpoint, Watch};
 use crate::Shell;
@@ -15,8 +16,8 @@ use crate::Shell;
 #[derive(Clone, Copy)]
 pub struct Monitor<'a> {
     pub world: &'a World,
-    pub breakpoints: &'a [Breakpoint],
-    pub watches: &'a [Watch],
+    pub breakpoints: &'a Catalogue<Breakpoint>,
+    pub watches: &'a Catalogue<Watch>,
     /// It has the source of the conditions, and the words that they use.
     pub forth: &'a Forth,
 }
@@ -69,7 +70,7 @@ impl<'a> Monitor<'a> {
     pub fn look_before(&self, pid: Pid) -> Option<Before> {
         let (process, library) = (self.world.process(pid)?, &self.world.library);
         let (agent, class) = (process.agent(), process.program().class());
-        let watched = self.watches.iter().filter_map(|watch| {
+        let watched = self.watches.tagged(ON_VARIABLE).filter_map(|watch| {
             let (Watch::Variable(name), Some(agent)) = (watch, agent) else {
                 return None;
             };
@@ -134,7 +135,7 @@ impl<'a> Monitor<'a> {
             }
             _ => None,
         };
-        self.breakpoints.iter().find_map(|point| {
+        self.breakpoints.tagged(tag_of(word)).find_map(|point| {
             let typed = unqualified(&point.name, &before.class);
             let ends = typed.split_once("->").zip(from.as_ref());
             let is_here = names(typed, word)
@@ -195,7 +196,8 @@ impl<'a> Monitor<'a> {
 
     fn tuple_watch(&self, traffic: &[Traffic], by_process: bool) -> Option<String> {
         let is_watched = |event: &&Traffic| {
-            let mut watches = self.watches.iter();
+            let tags = event.tuple.fields.iter().chain(&[ON_ANY_VALUES]);
+            let mut watches = tags.flat_map(|&tag| self.watches.tagged(tag));
             watches.any(|watch| matches!(watch, Watch::Tuples(pattern) if pattern.matches(&event.tuple.fields)))
         };
         let Traffic { tuple, stored } = traffic.iter().find(is_watched)?;

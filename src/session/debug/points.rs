@@ -1,37 +1,18 @@
 //! Setting breakpoints, watches and traces.
 
 use std::fmt::Write;
+use std::sync::Arc;
 
 use basement_forth::{Done, Number, Role, Token};
 use basement_vm::machine::{Cell, Fault, Frame, Kind, Pattern, Pid, Segment};
-use basement_vm::source::{Diagnostic, Span, did_you_mean};
+use basement_vm::source::{Diagnostic, did_you_mean};
 use basement_vm::world::World;
+use rustc_hash::FxHashSet;
 
-use super::Detail;
+use super::point::tag_of;
+use super::{Breakpoint, Detail, Watch};
 use crate::notices::Lapse;
 use crate::{Shell, classes};
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Breakpoint {
-    /// As it was typed: `NAME` or `FROM->TO`, either after an optional `class.`.
-    pub name: String,
-    /// The source of a condition that has to hold.
-    pub condition: Option<Span>,
-    /// Whether it names a word of the prompt.
-    pub in_prompt: bool,
-}
-
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub enum Watch {
-    /// A variable of any agent that has it, after an optional `class.`.
-    Variable(String),
-    /// A variable or value of the prompt.
-    Cell {
-        name: String,
-        address: Cell,
-    },
-    Tuples(Pattern),
-}
 
 /// A name without its prefix `class.`. One for another class keeps its prefix, and so matches
 /// nothing.
@@ -47,31 +28,18 @@ pub(super) fn names(typed: &str, defined: &str) -> bool {
 }
 
 /// The frames of the classes and of the agents that have their own.
-fn frames(world: &World) -> Vec<&Frame> {
-    let processes = world
-        .mesh
-        .nodes
-        .iter()
-        .flat_map(|node| node.processes.unordered());
-    let own = processes
-        .filter_map(|(_, process)| process.agent())
-        .map(|agent| &*agent.frame);
-    let mut frames: Vec<&Frame> = world
-        .library
-        .classes
-        .iter()
-        .map(|frame| &**frame)
-        .chain(own)
-        .collect();
-    frames.sort_by_key(|&frame| std::ptr::from_ref(frame));
-    frames.dedup_by_key(|frame| std::ptr::from_ref(*frame));
-    frames
+fn frames(world: &World) -> impl Iterator<Item = &Frame> {
+    let nodes = world.mesh.nodes.iter();
+    let processes = nodes.flat_map(|node| node.processes.unordered());
+    let own = processes.filter_map(|(_, process)| Some(&process.agent()?.frame));
+    let mut seen = FxHashSet::default();
+    let own = own.filter(move |frame| seen.insert(Arc::as_ptr(frame)));
+    let classes = world.library.classes.iter().rev();
+    classes.chain(own).map(|frame| &**frame)
 }
 
 fn no_such(shell: &Shell<'_>, what: &str, name: &Token, wanted: fn(Kind) -> bool) -> Diagnostic {
-    let frames = frames(shell.world());
-    let rows = frames
-        .iter()
+    let rows = frames(shell.world())
         .flat_map(|frame| frame.defined(wanted))
         .map(|(_, row)| &*row.name);
     let own = shell.prompt.forth.dictionary.user.names();
@@ -102,7 +70,7 @@ pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
             .defined(Kind::is_word)
             .any(|(_, row)| names(typed, &row.name))
     };
-    let in_frame = frames(shell.world()).into_iter().any(|frame| {
+    let in_frame = frames(shell.world()).any(|frame| {
         let typed = unqualified(&name.text, frame.class());
         has(frame, typed)
             || typed
@@ -132,8 +100,7 @@ pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
         shell.prompt.note_lapse(Lapse::Adjusted, message);
     }
     let debugger = &mut shell.prompt.debugger;
-    debugger.breakpoints.retain(|point| point.name != name);
-    debugger.breakpoints.push(Breakpoint {
+    debugger.breakpoints.add(Breakpoint {
         name,
         condition,
         in_prompt,
@@ -144,34 +111,29 @@ pub(crate) fn set_breakpoint(shell: &mut Shell<'_>) -> Done {
 pub(crate) fn remove_breakpoint(shell: &mut Shell<'_>) -> Done {
     let name = shell.prompt.forth.expect_token("the breakpoint's name")?;
     let points = &mut shell.prompt.debugger.breakpoints;
-    let at = points
-        .iter()
-        .position(|point| point.name.eq_ignore_ascii_case(&name.text));
+    let is_named = |point: &&Breakpoint| point.name.eq_ignore_ascii_case(&name.text);
+    let found = points.tagged(tag_of(&name.text)).find(is_named).cloned();
     let missing = || {
         Fault::argument(format!(
             "there is no breakpoint `{}`; `.breaks` lists them",
             name.text
         ))
     };
-    points.remove(at.ok_or_else(missing)?);
+    points.remove(&found.ok_or_else(missing)?.name);
     Ok(())
 }
 
 /// `watch NAME`, or `watch (KEY, ?, 3)`
 pub(crate) fn set_watch(shell: &mut Shell<'_>) -> Done {
     let watch = read_watch(shell)?;
-    shell.prompt.debugger.watches.retain(|old| *old != watch);
-    shell.prompt.debugger.watches.push(watch);
+    shell.prompt.debugger.watches.add(watch);
     Ok(())
 }
 
 pub(crate) fn remove_watch(shell: &mut Shell<'_>) -> Done {
     let watch = read_watch(shell)?;
-    let debugger = &shell.prompt.debugger;
-    let at = debugger.watches.iter().position(|old| *old == watch);
-    shell.prompt.debugger.watches.remove(
-        at.ok_or_else(|| Fault::argument("that is not being watched; `.breaks` lists what is"))?,
-    );
+    let removed = shell.prompt.debugger.watches.remove(&watch);
+    removed.ok_or_else(|| Fault::argument("that is not being watched; `.breaks` lists what is"))?;
     Ok(())
 }
 
@@ -192,7 +154,7 @@ fn read_watch(shell: &mut Shell<'_>) -> Done<Watch> {
     let entry = forth.dictionary.find(&name.text);
     let address = entry.and_then(|entry| forth.dictionary.role(entry.xt).data_field());
     match address {
-        _ if frames(shell.world()).into_iter().any(has_it) => Ok(Watch::Variable(name.text)),
+        _ if frames(shell.world()).any(has_it) => Ok(Watch::Variable(name.text)),
         Some(address) => Ok(Watch::Cell {
             name: name.text,
             address,
@@ -262,7 +224,7 @@ pub(crate) fn set_trace(shell: &mut Shell<'_>, detail: Option<Detail>) -> Done {
 /// What is set, as the words that would set it again.
 pub(crate) fn list_points(shell: &Shell<'_>) -> String {
     let mut text = String::new();
-    for point in &shell.prompt.debugger.breakpoints {
+    for point in shell.prompt.debugger.breakpoints.iter() {
         let condition = point
             .condition
             .and_then(|span| shell.prompt.forth.sources.text(span));
@@ -274,7 +236,7 @@ pub(crate) fn list_points(shell: &Shell<'_>) -> String {
             condition.unwrap_or_default()
         );
     }
-    for watch in &shell.prompt.debugger.watches {
+    for watch in shell.prompt.debugger.watches.iter() {
         let _ = match watch {
             Watch::Variable(name) | Watch::Cell { name, .. } => writeln!(text, "watch {name}"),
             Watch::Tuples(pattern) => writeln!(

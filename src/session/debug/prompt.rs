@@ -8,6 +8,7 @@ use basement_vm::machine::{Cell, Context, Fault, Op, Pid, Property, Segment};
 use basement_vm::source::{Source, Span};
 use basement_vm::world::Moment;
 
+use super::point::{IN_PROMPT, tag_of};
 use super::points::names;
 use super::stepping::has_passed;
 use super::{Stride, Watch, stepping, watching};
@@ -117,7 +118,7 @@ pub(crate) fn before_prompt_step(prompt: &mut Prompt) -> PromptStep {
     let cells = prompt
         .debugger
         .watches
-        .iter()
+        .tagged(IN_PROMPT)
         .filter_map(|watch| match watch {
             Watch::Cell { name, address } => {
                 Some((name.clone(), *address, prompt.forth.space.cell(*address)))
@@ -219,7 +220,7 @@ fn prompt_breakpoint(shell: &Shell<'_>, step: &PromptStep) -> Option<String> {
     let debugger = &shell.prompt.debugger;
     let point = debugger
         .breakpoints
-        .iter()
+        .tagged(tag_of(&name))
         .find(|point| point.in_prompt && names(&point.name, &name))?;
     match point
         .condition

@@ -4,14 +4,14 @@
 //! and so on. The last match in a stretch is the one sought.
 
 use basement_forth::Done;
-use basement_vm::machine::{Access, Fault, Fuel, Pattern, Pid};
+use basement_vm::machine::{Access, Catalogue, Fault, Fuel, Pattern, Pid};
 use basement_vm::node::{Node, Position, Reply, Stored, Strand, Traffic};
 use basement_vm::world::{Goal, Moment, Replay};
 
 use super::interest::Interests;
 use super::monitor::{Before, Monitor};
 use super::watching::STEPS_PER_CHECK;
-use super::{Watch, monitor, points, stepping, travel, watching};
+use super::{Breakpoint, Watch, monitor, points, stepping, travel, watching};
 use crate::Shell;
 use crate::drive::SLICE;
 
@@ -33,7 +33,7 @@ struct Match {
 
 struct Search {
     /// What takes the place of the programmer's own breakpoints and watches.
-    only: Option<Watch>,
+    only: Option<(Catalogue<Breakpoint>, Catalogue<Watch>)>,
     replay: Option<Replay>,
     /// The steps at which the stretch begins and ends.
     stretch: (u64, u64),
@@ -86,7 +86,7 @@ fn search(
 ) -> Done {
     let present = shell.runtime.timeline.moment().steps;
     let mut search = Search {
-        only,
+        only: only.map(|watch| (Catalogue::default(), Catalogue::from_iter([watch]))),
         replay: None,
         stretch: (present, present),
         interests: Interests::default(),
@@ -124,8 +124,8 @@ impl Search {
             return start.is_none();
         };
         let mut points = monitor::monitor(shell);
-        if let Some(watch) = &self.only {
-            (points.breakpoints, points.watches) = (&[], std::slice::from_ref(watch));
+        if let Some((breakpoints, watches)) = &self.only {
+            (points.breakpoints, points.watches) = (breakpoints, watches);
         }
         while budget.left() > 0 {
             // What the prompt did at this step comes first. It may change the library.

@@ -76,7 +76,7 @@ pub(super) fn apply_settings(shell: &mut Shell<'_>, settings: Settings) {
         (trace.pid.map(Pid), detail)
     });
     shell.prompt.debugger = Debugger::default();
-    shell.prompt.debugger.breakpoints.extend(breakpoints);
-    shell.prompt.debugger.watches.extend(watches);
+    shell.prompt.debugger.breakpoints = breakpoints.collect();
+    shell.prompt.debugger.watches = watches.into_iter().collect();
     shell.prompt.debugger.traces.extend(traces);
 }

@@ -5,19 +5,19 @@
 mod overlay;
 
 use std::any::Any;
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 use std::fmt::Debug;
 use std::sync::Arc;
 
 pub use overlay::{LibraryChange, Overlay};
 
-use super::{Cell, Code, Constant, Fault, Frame, Pattern, Ref, footprint};
+use super::{Catalogue, Catalogued, Cell, Code, Constant, Fault, Frame, Pattern, Ref, footprint};
 use crate::source::{Name, Symbol, Symbols};
 
 #[derive(Clone, Debug, Default)]
 pub struct Library {
     /// The newest definition of each class, in the order of definition.
-    pub classes: Vec<Arc<Frame>>,
+    pub classes: Catalogue<Arc<Frame>>,
     /// The chapter's common code segment.
     pub global: Code,
     /// The words exported with `::`, by name.
@@ -26,14 +26,10 @@ pub struct Library {
     /// A built-in word has no row here, since that may differ between releases.
     pub copies: BTreeMap<(Name, Option<Ref>), Ref>,
     /// The constants, signals and symbols declared at the prompt.
-    pub constants: Vec<Constant>,
+    pub constants: Catalogue<Constant>,
     pub symbols: Symbols,
     /// What other notations keep for all their processes to read, by notation.
     pub notation_data: BTreeMap<&'static str, Arc<dyn NotationData>>,
-    /// Each class's place in `classes`.
-    pub index: BTreeMap<Symbol, usize>,
-    /// The names in `constants`.
-    pub constant_names: BTreeSet<Name>,
     /// Counts the edits of the library. In one history, the same count is the same library.
     pub revision: u64,
 }
@@ -43,6 +39,33 @@ pub trait NotationData: Any + Debug + Send + Sync {
     /// The memory that its tables take, without those that it shares with `other`.
     /// The definitions in them are counted by the edits that replace them.
     fn bytes_apart_from(&self, other: &Library) -> usize;
+}
+
+/// A class is tagged with the values in its enums.
+impl Catalogued for Arc<Frame> {
+    type Key = Symbol;
+
+    fn key(&self) -> Symbol {
+        Symbol::of(self.class())
+    }
+
+    fn tags(&self) -> Vec<Cell> {
+        let constants = self.origin.constants.iter();
+        constants.flat_map(Constant::tags).collect()
+    }
+}
+
+/// A member of an enum is tagged with its value.
+impl Catalogued for Constant {
+    type Key = Name;
+
+    fn key(&self) -> Name {
+        self.name.clone()
+    }
+
+    fn tags(&self) -> Vec<Cell> {
+        self.set.iter().map(|_| self.value).collect()
+    }
 }
 
 impl Library {
@@ -76,65 +99,34 @@ impl Library {
         });
         let changed = changed.map(|(_, data)| data.bytes_apart_from(other));
         footprint::arc::<Library>()
-            + footprint::slice(&self.classes)
-            + footprint::tree_map(&self.index)
+            + self.classes.heap_bytes()
             + self.global.heap_bytes()
             + footprint::tree_map(&self.exports)
             + footprint::tree_map(&self.copies)
-            + footprint::slice(&self.constants)
-            + footprint::tree::<Name>(self.constant_names.len())
+            + self.constants.heap_bytes()
             + footprint::tree_map(&self.symbols.names)
             + changed.sum::<usize>()
     }
 
     pub fn class(&self, class: Symbol) -> Result<&Arc<Frame>, Fault> {
-        let found = self.index.get(&class).map(|&at| &self.classes[at]);
+        let found = self.classes.get(&class);
         let missing = || format!("{} is not a class", self.symbols.show(class.0));
         found.ok_or_else(|| Fault::argument(missing()))
-    }
-
-    /// Adds a class, in place of any older one with its name.
-    pub fn install(&mut self, frame: Arc<Frame>) {
-        let class = Symbol::of(frame.class());
-        if let Some(older) = self.index.remove(&class) {
-            self.classes.remove(older);
-            let later = self.index.values_mut().filter(|at| **at > older);
-            later.for_each(|at| *at -= 1);
-        }
-        self.index.insert(class, self.classes.len());
-        self.classes.push(frame);
-    }
-
-    /// Adds a constant, in place of any older one with its name.
-    pub fn add_constant(&mut self, constant: Constant) {
-        if !self.constant_names.insert(constant.name.clone()) {
-            self.constants.retain(|older| older.name != constant.name);
-        }
-        self.constants.push(constant);
     }
 
     /// The name of a tuple's leading field, as far as one can be told.
     ///
     /// A symbol has one name. A small number may be in several enums, so the
     /// writer's own class is asked first, and an enum of "keys" before others.
-    pub fn key_name(&self, key: Cell, writer: Option<Symbol>) -> Option<&Name> {
+    pub fn key_name<'a>(&'a self, key: Cell, writer: Option<Symbol>) -> Option<&'a Name> {
         if let Some(name) = self.symbols.name(key) {
             return Some(name);
         }
-        let classes = self.classes.iter().rev();
-        let own = writer.and_then(|class| self.index.get(&class));
-        let mut scopes = own
-            .map(|&at| &self.classes[at])
-            .into_iter()
-            .map(|frame| &frame.origin.constants)
-            .chain([&self.constants])
-            .chain(classes.map(|frame| &frame.origin.constants));
-        scopes.find_map(|constants| {
-            let members = constants.iter().filter(|member| member.value == key);
-            let members = members.filter_map(|member| Some((member.set.as_ref()?, &member.name)));
-            let best = members.min_by_key(|(set, _)| !set.to_lowercase().contains("key"));
-            best.map(|(_, name)| name)
-        })
+        let in_class = |frame: &'a Arc<Frame>| member_name(key, &mut frame.origin.constants.iter());
+        let own = writer.and_then(|class| self.classes.get(&class));
+        own.and_then(in_class)
+            .or_else(|| member_name(key, &mut self.constants.tagged(key)))
+            .or_else(|| in_class(self.classes.tagged(key).next_back()?))
     }
 
     /// A tuple as `(SENSOR, 42)`.
@@ -162,4 +154,15 @@ impl Library {
         let fields: Vec<String> = fields.enumerate().map(show).collect();
         format!("({})", fields.join(", "))
     }
+}
+
+/// The name of an enum's member with a value, from an enum of "keys" if there is one.
+fn member_name<'a>(
+    value: Cell,
+    constants: &mut dyn Iterator<Item = &'a Constant>,
+) -> Option<&'a Name> {
+    let members = constants.filter(|member| member.value == value);
+    let members = members.filter_map(|member| Some((member.set.as_ref()?, &member.name)));
+    let best = members.min_by_key(|(set, _)| !set.to_lowercase().contains("key"));
+    best.map(|(_, name)| name)
 }

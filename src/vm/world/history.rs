@@ -98,6 +98,8 @@ impl Entry {
 struct Snapshot {
     at: Moment,
     world: World,
+    /// How much work has to be done before the next snapshot is considered.
+    next: u64,
     /// What it takes beside the next snapshot. The newest may come to share nothing with the
     /// present, so it has its whole size here, without its library.
     bytes: usize,
@@ -347,7 +349,12 @@ impl Timeline {
         if bytes <= self.room.min(self.budget / 2) {
             let mut world = self.world.clone();
             world.outbox.events.clear();
-            self.snapshots.push_back(Snapshot { at, world, bytes });
+            self.snapshots.push_back(Snapshot {
+                at,
+                world,
+                next: self.next_snapshot,
+                bytes,
+            });
             self.weigh_before(self.snapshots.len() - 1);
         }
         self.thin_out();
@@ -404,7 +411,7 @@ impl Timeline {
         self.edits = replay.edits;
         self.snapshots.retain(|snapshot| snapshot.at <= at);
         self.weigh_before(self.snapshots.len());
-        self.next_snapshot = at.work() + LEAST_SPACING;
+        self.next_snapshot = self.snapshots.back().map_or(0, |newest| newest.next);
         let mut undone = Vec::new();
         while let Some(entry) = self.log.pop_back_if(|entry| entry.at.edits >= at.edits) {
             self.log_bytes -= entry.bytes();

@@ -30,8 +30,8 @@ impl LibraryChange {
                 let names = &mut library.symbols.names;
                 names.entry(Symbol::of(name)).or_insert(name.clone());
             }
-            LibraryChange::Constant(constant) => library.add_constant(constant.clone()),
-            LibraryChange::Class(frame) => library.install(frame.clone()),
+            LibraryChange::Constant(constant) => library.constants.add(constant.clone()),
+            LibraryChange::Class(frame) => library.classes.add(frame.clone()),
             LibraryChange::Export(name) => {
                 let row = library.global.declare(name.clone());
                 library.exports.insert(name.clone(), row);
@@ -51,10 +51,8 @@ impl LibraryChange {
     pub(crate) fn heap_bytes(&self, library: &Library) -> usize {
         match self {
             LibraryChange::Class(frame) => {
-                let older = library.index.get(&Symbol::of(frame.class()));
-                older.map_or(0, |&at| {
-                    footprint::arc::<Frame>() + library.classes[at].heap_bytes()
-                })
+                let older = library.classes.get(&Symbol::of(frame.class()));
+                older.map_or(0, |older| footprint::arc::<Frame>() + older.heap_bytes())
             }
             LibraryChange::Word(_, body, _) => {
                 footprint::block(size_of::<Body>()) + body.heap_bytes()
