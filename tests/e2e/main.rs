@@ -17,6 +17,7 @@ mod newcomer;
 mod overviews;
 mod pios;
 mod prompt;
+mod reruns;
 mod run;
 mod screen;
 mod scriptic;

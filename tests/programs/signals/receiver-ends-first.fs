@@ -1,0 +1,6 @@
+signal COIN
+agent brief  :*w -1 kill ;  :$COIN . ;  end-agent
+0 brief spawn  60 COIN rot raise  settle
+\ expect-report: the signal `COIN` has no receiver: process 1 ended before its handler could run
+60 COIN brief raise
+\ expect-report: `brief` is a class, and this needs the id of an agent
