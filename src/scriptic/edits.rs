@@ -7,7 +7,7 @@ use basement_vm::machine::{Fault, Pid, footprint};
 use basement_vm::node::Position;
 use basement_vm::source::Name;
 use basement_vm::world::World;
-use basement_vm::world::edits::{Define, Edit};
+use basement_vm::world::edits::{Define, Defines, Edit};
 
 use super::template::Script;
 use super::vm::{NodeId, Vm};
@@ -24,6 +24,10 @@ pub enum Declare {
 
 impl Edit for Declare {
     type Output = ();
+
+    fn defines(&self) -> Defines {
+        Defines::InLibrary
+    }
 
     fn apply(&self, world: &mut World) {
         match self {

@@ -47,6 +47,8 @@ impl PromptHost<'_> {
     fn spawn(&mut self, edit: Spawn) -> Result<Pid, Fault> {
         let (pid, here) = (self.visit(edit)?, self.here);
         let node = self.timeline.world().mesh.node(here);
+        let agent = node.and_then(|node| node.processes.get(pid)?.agent());
+        self.fuel.add_effort(agent.map_or(0, |it| it.memory.len()));
         if node.is_some_and(|node| !node.up) {
             let message = format!("agent {pid} does not run yet, as node {here} is down");
             self.notices.pending = Some((Lapse::Held, message));

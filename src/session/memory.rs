@@ -26,6 +26,10 @@ const GRACE_PERCENT: u64 = 5;
 /// One step, such as `allocate` or `mesh`, may pass the limit by this share of it.
 const OVERSHOOT_PERCENT: u64 = 5;
 
+/// A snapshot takes its memory later, and at one stroke, when the node that it shares changes. So
+/// none is larger than this share of the limit.
+const SNAPSHOT_PERCENT: u64 = 15;
+
 #[derive(Debug)]
 pub(crate) struct MemoryGuard {
     /// In bytes. Without one, it is worked out at the first check, so that a short run never
@@ -93,35 +97,41 @@ impl MemoryGuard {
     }
 }
 
-/// Tells those that can take much memory at one stroke how much is left: history, and the
-/// prompt's data space and heap. It is called before each slice.
+/// Tells those that can take much memory at one stroke how much is left: history, the rounds
+/// of a busy mesh, and the prompt's data space and heap. It is called before each slice.
 pub(crate) fn limit_growth(shell: &mut Shell<'_>) {
     let Some(guard) = &mut shell.runtime.memory_guard else {
         return;
     };
     let now = || shell.prompt.platform().monotonic_time();
     guard.last_check.get_or_insert_with(now);
-    shell.runtime.timeline.set_room(guard.room());
+    let share = guard.limit().map(|limit| limit / 100 * SNAPSHOT_PERCENT);
+    let share = share.and_then(|share| share.try_into().ok());
+    shell
+        .runtime
+        .timeline
+        .set_room(guard.room().min(share.unwrap_or(usize::MAX)));
+    shell.runtime.workers.room = guard.room();
     // The system counts a page only once it is written to, so the size has a limit of its own.
     let space = &mut shell.prompt.forth.space;
     let ceiling = space.size().saturating_add(guard.room());
     space.ceiling = guard.limit().map(|_| ceiling.min(guard.room_beside(0)));
 }
 
-/// Refuses a step that would take so many bytes more, if they are not to be had.
-pub(crate) fn check_room(shell: &Shell<'_>, bytes: usize) -> Result<(), Fault> {
-    let guard = shell.runtime.memory_guard.as_ref();
-    match guard
-        .filter(|guard| bytes > guard.room())
-        .and_then(MemoryGuard::limit)
-    {
-        Some(limit) => Err(Fault::no_room(format!(
-            "this would take {} MiB more, and the limit on memory is {} MiB",
-            bytes >> 20,
-            limit >> 20
-        ))),
-        None => Ok(()),
+/// Counts so many bytes as taken until the next check, or refuses if they are not to be had.
+pub(crate) fn reserve(shell: &mut Shell<'_>, bytes: usize) -> Result<(), Fault> {
+    let Some(guard) = &mut shell.runtime.memory_guard else {
+        return Ok(());
+    };
+    if let Some(limit) = guard.limit().filter(|_| bytes > guard.room()) {
+        let (more, limit) = (bytes >> 20, limit >> 20);
+        return Err(Fault::no_room(format!(
+            "this would take {more} MiB more, and the limit on memory is {limit} MiB"
+        )));
     }
+    guard.used += bytes as u64;
+    limit_growth(shell);
+    Ok(())
 }
 
 /// Stops the world if it takes too much. It is called after each slice that has done something.

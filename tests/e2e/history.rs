@@ -75,6 +75,17 @@ fn ask_does_not_log_the_whole_stack_for_each_agent() {
 }
 
 #[test]
+fn a_rewind_past_a_definition_does_not_log_the_library() {
+    assert_small(&(lines(2000, "symbol sN") + &lines(100, "1 ticks symbol tN now 1- rewind")));
+}
+
+#[test]
+fn what_a_snapshot_shares_with_the_present_is_not_counted() {
+    let told = cost("150 150 mesh  : edits 3000 0 do 1 6 random drop loop ;  edits").told;
+    assert!(told <= 2, "{told} MiB");
+}
+
+#[test]
 fn history_says_what_it_takes_to_within_a_fifth() {
     for source in [
         lines(

@@ -7,7 +7,7 @@ use basement_vm::machine::{Fault, Pid, Placement, footprint};
 use basement_vm::node::Position;
 use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
-use basement_vm::world::edits::Edit;
+use basement_vm::world::edits::{Defines, Edit};
 
 use super::intervene::Intervened;
 use crate::syntax::{Assignment, Command, Entity, Expr, Order, Statement};
@@ -91,6 +91,13 @@ pub struct Intervene {
 impl Edit for Intervene {
     /// The outer error is about the process, and the inner one about the statement.
     type Output = Result<Intervened, Fault>;
+
+    fn defines(&self) -> Defines {
+        match *self.statement {
+            Statement::Entity(_) => Defines::InProcess,
+            _ => Defines::Nothing,
+        }
+    }
 
     fn apply(&self, world: &mut World) -> Self::Output {
         let (pid, statement) = (self.pid, &*self.statement);

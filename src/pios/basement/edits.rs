@@ -7,7 +7,7 @@ use basement_vm::machine::{Fault, Pid, footprint};
 use basement_vm::node::Position;
 use basement_vm::source::{Name, Span};
 use basement_vm::world::World;
-use basement_vm::world::edits::Edit;
+use basement_vm::world::edits::{Defines, Edit};
 
 use super::{Checked, lookup};
 use crate::agent::Role;
@@ -125,6 +125,10 @@ pub struct DefineToolBoxes(pub Box<[Extension]>);
 impl Edit for DefineToolBoxes {
     type Output = Checked<Vec<Address>>;
 
+    fn defines(&self) -> Defines {
+        Defines::InProcess
+    }
+
     fn apply(&self, world: &mut World) -> Checked<Vec<Address>> {
         let apply = |each: &Extension| each.apply(world).map_err(at(each.span));
         self.0.iter().map(apply).collect()
@@ -153,6 +157,10 @@ pub enum DirectoryEdit {
 
 impl Edit for DirectoryEdit {
     type Output = ();
+
+    fn defines(&self) -> Defines {
+        Defines::InLibrary
+    }
 
     fn apply(&self, world: &mut World) {
         let directory = directory(world);

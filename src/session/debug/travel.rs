@@ -157,7 +157,13 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
     let passes_a_definition = replay.world.library.revision != shell.world().library.revision;
     let outdated = classes::outdated(shell.world());
     let then: Moment = replay.moment();
-    shell.runtime.timeline.go_back(replay)?;
+    match shell.runtime.timeline.go_back(replay)? {
+        0 => {}
+        1 => shell.notice("a definition that was made inside a process has been undone too"),
+        lost => shell.notice(format!(
+            "{lost} definitions that were made inside processes have been undone too"
+        )),
+    }
     for (class, count) in classes::outdated(shell.world()) {
         if passes_a_definition || outdated.get(&class).is_none_or(|&before| before < count) {
             let (who, whom) = match count {

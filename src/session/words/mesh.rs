@@ -37,7 +37,7 @@ fn mesh(shell: &mut Shell<'_>) -> Done {
     let count = usize::try_from(width.saturating_mul(height)).ok();
     let count = count.filter(|&count| count <= limits::NODES).unwrap_or(0);
     let more = count.saturating_sub(world.mesh.nodes.len());
-    memory::check_room(shell, more * Node::empty_bytes(world.settings.vms))?;
+    memory::reserve(shell, more * Node::empty_bytes(world.settings.vms))?;
     shell.edit(Resize { width, height })?;
     shell.prompt.check_visit(shell.runtime.world());
     if shell.prompt.visiting != visiting && shell.prompt.is_live {

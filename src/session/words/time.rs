@@ -83,7 +83,7 @@ fn vms(shell: &mut Shell<'_>) -> Done {
     let world = shell.world();
     let more =
         Node::empty_bytes(count as usize).saturating_sub(Node::empty_bytes(world.settings.vms));
-    memory::check_room(shell, more * world.mesh.nodes.len())?;
+    memory::reserve(shell, more * world.mesh.nodes.len())?;
     configure(shell, Setting::Vms(count as usize))
 }
 

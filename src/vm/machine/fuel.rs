@@ -76,6 +76,14 @@ impl Fuel {
         }
     }
 
+    /// Records the building of an index. Whether one has to be built is no part of a run, so this
+    /// is never charged as instructions.
+    pub(crate) fn add_indexing_effort(&mut self, effort: usize) {
+        if !self.unsliced {
+            self.add_effort(effort);
+        }
+    }
+
     /// Gives up the fuel that is left, without counting it as used.
     #[inline]
     pub fn end_slice(&mut self) {

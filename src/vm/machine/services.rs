@@ -34,11 +34,7 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
         let (data, host) = (&mut self.core.data, &mut *self.host);
         match *op {
             Op::Emit => host.print(&[data.pop()? as u8]),
-            Op::Type => {
-                let [address, length] = data.take()?;
-                let text = self.read(address, to_usize(length.max(0)))?.into_owned();
-                self.host.print(&text);
-            }
+            Op::Type => self.type_text()?,
             Op::Spaces => self.spaces()?,
             Op::Dot | Op::UnsignedDot => {
                 let number = data.pop()?;
@@ -162,6 +158,22 @@ impl<H: AsDynHost + ?Sized> Machine<'_, H> {
         self.host.stand_by(pattern);
         self.core.ip = previous;
         Ok(Some(Stop::Blocked))
+    }
+
+    /// Prints a long text in pieces, repeating the instruction for each, so that it is never
+    /// copied whole. No agent has room for more than one piece.
+    fn type_text(&mut self) -> Result<(), Fault> {
+        const PIECE: usize = 1 << 24;
+        let [address, length] = self.core.data.take()?;
+        let text = self.read(address, to_usize(length.max(0)))?;
+        let piece = text[..text.len().min(PIECE)].to_vec();
+        self.host.print(&piece);
+        if length > PIECE as Cell {
+            self.core.data.push(address + PIECE as Cell)?;
+            self.core.data.push(length - PIECE as Cell)?;
+            self.core.ip = self.core.ip.plus(-1);
+        }
+        Ok(())
     }
 
     /// Prints a long gap in pieces, repeating the instruction for each.

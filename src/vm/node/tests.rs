@@ -39,10 +39,10 @@ fn any_given_field_narrows_a_search() {
     }
     let last = [7, 49, 49, 2499];
     for mask in [0b0111, 0b0110, 0b1000, 0b1001, 0b1111] {
-        let mut fuel = Fuel::new(1);
+        let mut fuel = Fuel::unsliced(100);
         let found = space.oldest(&masked(&last, mask), &mut fuel);
         assert_eq!(found.map(|tuple| tuple.ticket), Some(2499));
-        assert_eq!(fuel.effort(), 2, "the oldest tuple, and the match");
+        assert_eq!(fuel.used(), 2, "the oldest tuple, and the match");
     }
 }
 

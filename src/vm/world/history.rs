@@ -9,7 +9,7 @@ use std::collections::VecDeque;
 use std::fmt;
 use std::sync::Arc;
 
-use super::edits::{Edit, RestoreLibrary};
+use super::edits::{Defines, Edit, RestoreLibrary};
 use super::{Halt, Workers, World};
 use crate::machine::{Fault, Fuel, Library, Tick, footprint};
 use crate::node::{Event, Traffic};
@@ -66,7 +66,7 @@ impl Goal {
 trait Logged: Send + Sync {
     fn redo(&self, world: &mut World);
 
-    fn is_definition(&self) -> bool;
+    fn defines(&self) -> Defines;
 }
 
 impl<E: Edit> Logged for E {
@@ -74,8 +74,8 @@ impl<E: Edit> Logged for E {
         self.apply(world);
     }
 
-    fn is_definition(&self) -> bool {
-        Edit::is_definition(self)
+    fn defines(&self) -> Defines {
+        Edit::defines(self)
     }
 }
 
@@ -123,7 +123,7 @@ pub struct Timeline {
     /// How much work has to be done before a snapshot is considered again.
     next_snapshot: u64,
     budget: usize,
-    /// How much more memory the process may take. No larger snapshot is made.
+    /// No snapshot is made that is larger than this, for the sake of the whole process.
     room: usize,
     /// Counts the times that history was dropped or rewound. A replay from an earlier era is void.
     era: u64,
@@ -224,7 +224,7 @@ impl Timeline {
         };
     }
 
-    /// Says how much more memory the process may take.
+    /// Limits the size of the snapshots to come.
     pub fn set_room(&mut self, bytes: usize) {
         self.room = bytes;
     }
@@ -400,8 +400,8 @@ impl Timeline {
     }
 
     /// Makes a replayed moment the present. What came after it is forgotten, but the library
-    /// stays as it is now.
-    pub fn go_back(&mut self, replay: Replay) -> Result<(), Fault> {
+    /// stays as it is now. Returns how many definitions in processes have been undone.
+    pub fn go_back(&mut self, replay: Replay) -> Result<usize, Fault> {
         if replay.era != self.era {
             return Err(self.out_of_reach());
         }
@@ -412,19 +412,23 @@ impl Timeline {
         self.snapshots.retain(|snapshot| snapshot.at <= at);
         self.weigh_before(self.snapshots.len());
         self.next_snapshot = self.snapshots.back().map_or(0, |newest| newest.next);
-        let mut undone = Vec::new();
+        let (mut undone, mut lost) = (Vec::new(), 0);
         while let Some(entry) = self.log.pop_back_if(|entry| entry.at.edits >= at.edits) {
             self.log_bytes -= entry.bytes();
+            lost += usize::from(entry.edit.defines() == Defines::InProcess);
             undone.extend(entry.changes_library.then_some(entry));
         }
         self.restore_library(library, undone);
-        Ok(())
+        Ok(lost)
     }
 
     /// Makes the library's `undone` edits again, of which the newest comes first. If one of them
     /// did more than define, the whole `library` that they led to has to be logged instead.
     fn restore_library(&mut self, library: Arc<Library>, undone: Vec<Entry>) {
-        if !undone.iter().all(|entry| entry.edit.is_definition()) {
+        if !undone
+            .iter()
+            .all(|entry| entry.edit.defines() == Defines::InLibrary)
+        {
             return self.edit(RestoreLibrary(library));
         }
         for entry in undone.into_iter().rev() {

@@ -260,6 +260,26 @@ fn memory_of_the_whole_process() {
     terminal.wait_for("42  ok");
 }
 
+#[test]
+fn memory_that_is_taken_at_one_stroke() {
+    let fat = "agent fat var x integer[100000] :*w 99999 ms ; end-agent";
+    for code in [
+        "900000000 allocate throw 900000000 1 fill",
+        ": f begin here 30000000 dup allot 1 fill again ; f",
+        "512 512 mesh",
+        "200 200 mesh 64 vms",
+        &format!("{fat} : f 1000 0 do 0 fat spawn drop loop ; f"),
+    ] {
+        let ran = crate::run::basement(&["--max-memory", "100"], code);
+        assert_eq!(ran.status, Some(1), "{code}");
+        let told = ran.stderr.split_once("it takes ").map(|(_, rest)| rest);
+        match told.and_then(|rest| rest.split(' ').next()?.parse::<u32>().ok()) {
+            Some(taken) => assert!(taken <= 150, "{code}: {taken} MiB"),
+            None => assert!(ran.stderr.contains("limit on"), "{code}: {}", ran.stderr),
+        }
+    }
+}
+
 /// These fill gigabytes: `cargo test --release --test e2e limits -- --ignored --test-threads 1`
 mod large {
     use super::*;

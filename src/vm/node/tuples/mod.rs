@@ -20,6 +20,8 @@ use index::{Indexes, Keys};
 
 /// So many tuples are searched one by one. More get an index.
 const FEW: usize = 16;
+/// The effort of entering one tuple in a new index.
+const INDEXING_EFFORT: usize = 8;
 
 /// A tuple in the space, with where it came from.
 #[derive(Clone, Debug, PartialEq, Eq)]
@@ -95,17 +97,22 @@ impl TupleSpace {
 
     /// The oldest match. Each tuple that is looked at adds to the effort of `fuel`.
     pub fn oldest(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
-        let mut matches = |tuple: &&Stored| {
-            fuel.add_effort(1);
-            pattern.matches(&tuple.fields)
-        };
         // Tuples that are taken in the order in which they came need no index.
         let first = match pattern.key() {
             Some(key) => self.buckets.get(&(pattern.arity(), key))?.iter().next(),
             None => self.of_arity(pattern.arity()).next(),
-        };
-        let first = Some(first?).filter(&mut matches);
-        first.or_else(|| self.candidates(pattern).find(matches))
+        }?;
+        fuel.add_effort(1);
+        if pattern.matches(&first.fields) {
+            return Some(first);
+        }
+        let mut indexed = 0;
+        let mut candidates = self.search(pattern, &mut indexed);
+        fuel.add_indexing_effort(indexed);
+        candidates.find(|tuple| {
+            fuel.add_effort(1);
+            pattern.matches(&tuple.fields)
+        })
     }
 
     /// Every match, oldest first.
@@ -116,16 +123,31 @@ impl TupleSpace {
 
     /// Every match, oldest first, among a few tuples that do not match.
     pub fn candidates(&self, pattern: &Pattern) -> impl Iterator<Item = &Stored> + use<'_> {
-        let arity = pattern.arity();
+        self.search(pattern, &mut 0)
+    }
+
+    /// [`TupleSpace::candidates`], which adds to `effort` what it takes to build an index.
+    fn search<'a>(
+        &'a self,
+        pattern: &Pattern,
+        effort: &mut usize,
+    ) -> impl Iterator<Item = &'a Stored> + use<'a> {
+        let (arity, count) = (pattern.arity(), |_: &&Stored| *effort += INDEXING_EFFORT);
         let narrows = |tuples: usize| tuples > FEW && pattern.shape().gives_more_than_a_key();
         let (mut indexed, mut keyed, mut unkeyed) = (None, None, None);
         match pattern.key().map(|key| self.buckets.get(&(arity, key))) {
             Some(Some(bucket @ Bucket::Many(list))) if narrows(bucket.len()) => {
-                indexed = Some(list.indexes.search(pattern, &mut bucket.iter()));
+                indexed = Some(
+                    list.indexes
+                        .search(pattern, &mut bucket.iter().inspect(count)),
+                );
             }
             Some(bucket) => keyed = bucket.map(Bucket::iter),
             None if narrows(self.len()) => {
-                indexed = Some(self.indexes.search(pattern, &mut self.of_arity(arity)));
+                indexed = Some(
+                    self.indexes
+                        .search(pattern, &mut self.of_arity(arity).inspect(count)),
+                );
             }
             None => unkeyed = Some(self.of_arity(arity)),
         }

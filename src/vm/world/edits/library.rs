@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Edit;
+use super::{Defines, Edit};
 use crate::machine::{Library, LibraryChange, Overlay, footprint};
 use crate::source::{Name, Symbol};
 use crate::world::World;
@@ -32,8 +32,8 @@ impl Edit for Define {
         footprint::slice(&self.0) + behind
     }
 
-    fn is_definition(&self) -> bool {
-        true
+    fn defines(&self) -> Defines {
+        Defines::InLibrary
     }
 }
 
@@ -52,8 +52,8 @@ impl Edit for DeclareSymbol {
         footprint::name(&self.0)
     }
 
-    fn is_definition(&self) -> bool {
-        true
+    fn defines(&self) -> Defines {
+        Defines::InLibrary
     }
 }
 
@@ -72,7 +72,7 @@ impl Edit for RestoreLibrary {
         self.0.bytes_apart_from(&world.library)
     }
 
-    fn is_definition(&self) -> bool {
-        true
+    fn defines(&self) -> Defines {
+        Defines::InLibrary
     }
 }

@@ -35,8 +35,18 @@ pub trait Edit: Clone + Debug + Send + Sync + 'static {
     /// has it. So it is counted by the later edit that replaces it.
     fn heap_bytes(&self, world: &World) -> usize;
 
-    /// Whether it changes the library and nothing else, so that a rewind can keep it.
-    fn is_definition(&self) -> bool {
-        false
+    fn defines(&self) -> Defines {
+        Defines::Nothing
     }
+}
+
+/// Where an edit puts a definition, which decides what a rewind does with it.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Defines {
+    /// It has another purpose, though it may add to the library in passing.
+    Nothing,
+    /// It changes the library and nothing else. A rewind makes it again.
+    InLibrary,
+    /// The definition goes back with its process, and the programmer is told.
+    InProcess,
 }

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Edit;
+use super::{Defines, Edit};
 use crate::machine::{
     Agent, Body, Cell, Core, Fault, Frame, Host, Memory, Pid, Placement, Ref, Signal, Tuple,
     footprint,
@@ -111,6 +111,13 @@ impl Edit for Control {
             Control::Patch(_, frame, rows) => {
                 footprint::arc::<Frame>() + frame.heap_bytes() + footprint::slice(rows)
             }
+        }
+    }
+
+    fn defines(&self) -> Defines {
+        match self {
+            Control::Patch(..) => Defines::InProcess,
+            _ => Defines::Nothing,
         }
     }
 }

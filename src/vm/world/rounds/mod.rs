@@ -24,6 +24,10 @@ const LEAST_ACTIVE: usize = 64;
 const MOST_NODES_PER_ACTIVE: usize = 32;
 /// A round may take far more steps than were asked for, so a small slice gets none.
 const LEAST_FUEL: u64 = 50_000;
+/// The most work of one strip in one round, so that no slice is long.
+const MOST_WORK: u64 = 5_000_000;
+/// The most memory that a step takes, on average: a process in every five.
+const BYTES_PER_STEP: usize = 80;
 /// More strips than threads even out the load.
 const STRIPS_PER_THREAD: usize = 4;
 
@@ -82,19 +86,20 @@ impl World {
             strip_nodes: nodes.div_ceil(strips),
             width: self.mesh.width,
             strips: nodes.div_ceil(nodes.div_ceil(strips)),
+            most_work: ((workers.room / BYTES_PER_STEP / strips) as u64).clamp(1000, MOST_WORK),
         };
-        let steps = self.outbox.steps;
         self.run_queue.due.resize(nodes, NEVER);
-        self.run_strips(round, workers);
+        let work = self.run_strips(round, workers);
         // A slice is to last as long with many threads as with one.
-        fuel.spend((self.outbox.steps - steps).div_ceil(threads as u64));
+        fuel.spend(work.div_ceil(threads as u64));
         if fuel.left() < LEAST_FUEL {
             // Too little is left for a round, and taking turns would be slower than a new slice.
             fuel.end_slice();
         }
     }
 
-    fn run_strips(&mut self, round: Round, workers: &Workers) {
+    /// Returns the work that they have done.
+    fn run_strips(&mut self, round: Round, workers: &Workers) -> u64 {
         let (library, settings) = (&*self.library, &self.settings);
         let run = |(nodes, due)| Strip { nodes, due }.run(round, library, settings);
         let (nodes, due, size) = (
@@ -105,6 +110,7 @@ impl World {
         let strips = nodes.chunks_mut(size).zip(due.chunks_mut(size));
         let mut reports = workers.map(|| {}, strips, run);
 
+        let work = reports.iter().map(|report| report.work).sum();
         let is_unfinished = reports.iter().any(|report| report.is_unfinished);
         let has_migrants = reports.iter().any(|report| !report.moves.is_empty());
         self.gather(&mut reports, round);
@@ -131,6 +137,7 @@ impl World {
             self.outbox.steps += 1;
             self.exchange_mail();
         }
+        work
     }
 
     /// Merges the strips' outboxes into the world's.

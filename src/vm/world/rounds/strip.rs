@@ -7,8 +7,6 @@ use crate::node::{
 };
 use crate::world::run_queue::NEVER;
 
-/// A strip gives up on a round after this much work, so that no slice is long.
-const MOST_EFFORT: u64 = 5_000_000;
 /// How many migrants ahead memory is prefetched. Receiving one takes less time than a fetch.
 const PREFETCH_DISTANCE: usize = 8;
 
@@ -21,6 +19,8 @@ pub struct Round {
     pub strip_nodes: usize,
     pub width: u32,
     pub strips: usize,
+    /// A strip gives up on the round after this much work.
+    pub most_work: u64,
 }
 
 impl Round {
@@ -83,9 +83,11 @@ pub struct Report {
     /// Where each of them goes, for the census.
     pub moves: Vec<(Pid, Position)>,
     pub nodes_run: usize,
+    /// Its steps, and the effort that went with them.
+    pub work: u64,
     /// When the latest step of any node began.
     pub latest: Tick,
-    /// Whether [`MOST_EFFORT`] has stopped a node before the horizon.
+    /// Whether [`Round::most_work`] has stopped a node before the horizon.
     pub is_unfinished: bool,
 }
 
@@ -101,7 +103,7 @@ impl Strip<'_> {
         // Most nodes send a traveller or two, and most of those stay in the strip.
         report.moves.reserve(2 * places.len());
         report.migrants[round.locate(self.nodes[0].position).0].reserve(2 * places.len());
-        let mut fuel = Fuel::unsliced(MOST_EFFORT);
+        let mut fuel = Fuel::unsliced(round.most_work);
         for (turn, &place) in places.iter().enumerate() {
             prefetch_upcoming(self.nodes, &places[turn..], round.horizon);
             let (node, earlier) = (
@@ -126,6 +128,7 @@ impl Strip<'_> {
                 report.take_migrants(node, earlier, round);
             }
         }
+        report.work = fuel.used();
         report
     }
 

@@ -8,6 +8,8 @@ use super::pool::Pool;
 pub struct Workers {
     #[cfg(feature = "threads")]
     pool: Pool,
+    /// How much more memory the process may take. A round stops early if it could take more.
+    pub room: usize,
 }
 
 impl Workers {
@@ -19,6 +21,7 @@ impl Workers {
         Workers {
             #[cfg(feature = "threads")]
             pool: Pool::new(threads),
+            room: usize::MAX,
         }
     }
 
