@@ -58,7 +58,7 @@ fn a_swarm_among_failures() {
 fn the_other_notations() {
     for trial in [
         "%eel\n:- random_between(1, 1000, X), write(X), nl.",
-        "%am\nprint(rand(1000))",
+        "%adm\nx = rand(1000);\nprint(x)",
         "%scriptic\nrun { 1 1000 random . self . } || { 1 1000 random . }",
         "%pios\ntoolbox box  tool t 1 Print end-tool  start t  end-toolbox",
     ] {
