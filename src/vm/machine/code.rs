@@ -293,12 +293,16 @@ impl Code {
     /// its previous body back.
     pub fn cut_back(&mut self, rows: usize, words: usize) {
         self.stamp = Stamp::default();
+        let cut = self.body.ops.iter().skip(words);
+        let mut affected: Vec<Ref> = cut.filter_map(|op| Some(op.definition()?.0)).collect();
+        affected.extend(self.owner(words as u32));
         self.lut.truncate(rows);
         self.body.truncate(words);
-        for (index, row) in self.lut.iter_mut().enumerate() {
-            if row.extent().end <= words {
+        for index in affected.into_iter().map(Ref::index) {
+            let row = self.lut.get_mut(index);
+            let Some(row) = row.filter(|row| row.extent().end > words) else {
                 continue;
-            }
+            };
             let mut ops = self.body.ops.iter().enumerate().rev();
             let earlier = ops.find_map(|(at, op)| match *op {
                 Op::Def(own, size) if own.index() == index && at + (size as usize) < words => {
