@@ -37,7 +37,6 @@ use basement_vm::platform::{Platform, Sandbox};
 use basement_vm::source::{Diagnostic, Source, SourceId, Sources};
 
 use locals::{Local, Locals};
-use name_token::NameToken;
 
 pub use assembler::{Assembler, Control};
 pub use blocks::{Blocks, Buffer};
@@ -51,6 +50,7 @@ pub use float_text::MOST_DIGITS;
 pub use floats::Floats;
 pub use heap::Heap;
 pub use input::{Input, InputKind, past_interpreter_line};
+pub use name_token::NameToken;
 pub use number::{Literal, Number};
 pub use parsing::Token;
 pub use primitives::{Dialect, PRIMITIVES, Primitive};
@@ -89,6 +89,9 @@ pub struct Forth {
     pub reads_data: bool,
     /// Whether the session wants to see each name before it is interpreted.
     pub diverted: bool,
+    /// Whether it only tries source out, to see what that defines. It can then only add
+    /// words, and errors come without guesses at what was meant.
+    pub is_rehearsal: bool,
     /// The words that `redefine` has replaced, for the session to pass on to agents.
     pub redefined: Vec<Xt>,
     /// The stacks as the line being typed found them. An error puts them back.
@@ -184,6 +187,7 @@ impl Forth {
             polls_keys: false,
             reads_data: false,
             diverted: false,
+            is_rehearsal: false,
             redefined: Vec::new(),
             stack_before: Vec::new(),
             floats_before: Vec::new(),
@@ -265,6 +269,14 @@ impl Forth {
             Break::Error(code, detail) => (Fault::new(code, &*detail.message), Some(*detail)),
         };
         self.throw(fault, detail)
+    }
+
+    /// Guards a change that a rehearsal could not take back.
+    fn refuse_in_rehearsal(&self) -> Done {
+        match self.is_rehearsal {
+            true => Err(Fault::unsupported("a rehearsal can only add words").into()),
+            false => Ok(()),
+        }
     }
 
     pub fn print(&mut self, text: impl AsRef<[u8]>) {

@@ -122,6 +122,7 @@ impl Forth {
             true => Some(format!(
                 "`{name}` is Agent FORTH: use it in a class, or `attach` to an agent"
             )),
+            false if self.is_rehearsal => None,
             false => self.suggest(name),
         };
         Diagnostic::new(format!("unknown word `{name}`"), token.span).help(help)

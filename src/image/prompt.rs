@@ -45,6 +45,7 @@ impl Prompt {
             polls_keys: _,
             reads_data: _,
             diverted: _,
+            is_rehearsal: _,
             // These last no longer than one line.
             redefined: _,
             stack_before: _,

@@ -12,7 +12,7 @@ pub mod wording;
 use std::any::Any;
 use std::fmt::Debug;
 
-use basement_forth::Declaration;
+use basement_forth::{Declaration, Forth};
 use basement_vm::machine::Pid;
 use basement_vm::node::Program;
 use basement_vm::source::{Diagnostic, Sources, Span};
@@ -54,6 +54,11 @@ pub trait Notation: Any + Debug + Send {
 
     /// The definitions that are still in force, as source that can be loaded again.
     fn export(&self, world: &World, sources: &Sources) -> String;
+
+    /// A sentence for each thing that the [`Notation::export`] does not keep as it is now.
+    fn losses(&self, _world: &World, _forth: &Forth) -> Vec<String> {
+        Vec::new()
+    }
 
     /// Whether the prompt may stop waiting for the process of a [`Next::Await`], although
     /// that process is not idle.

@@ -26,6 +26,7 @@ pub const WORDS: &[Builtin] = &[
     word("recursive", "( -- )", "Let the word that is being defined be called by its name", recursive).compiler(),
     word("[:", "( -- xt )", "Begin a word without a name inside another", Forth::begin_quotation).compiler(),
     word(";]", "( -- )", "End what `[:` began", Forth::end_quotation).compiler(),
+    word("inner-xt", "( xt n -- xt' )", "The nth execution token in a word's code, such as that of a quotation or a `does>` part", inner_xt),
     word("defer", "( \"name\" -- )", "Define a word that runs whatever `is` gives it", defer),
     word("(defer)", "( xt -- addr )", "The cell that holds what a deferred word runs", deferred_cell),
     word("here", "( -- addr )", "The next free address in the data space", |forth| forth.push(forth.space.here)),
@@ -54,6 +55,7 @@ fn nameless(forth: &mut Forth) -> Done {
 }
 
 fn redefine(forth: &mut Forth) -> Done {
+    forth.refuse_in_rehearsal()?;
     let (name, entry) = forth.expect_entry()?;
     if entry.xt.segment == Segment::GLOBAL {
         let cause = format!(
@@ -186,6 +188,21 @@ fn recursive(forth: &mut Forth) -> Done {
         forth.dictionary.reveal(name, xt);
     }
     Ok(())
+}
+
+fn inner_xt(forth: &mut Forth) -> Done {
+    let (wanted, xt) = (forth.pop()?, forth.pop_xt()?);
+    let tokens = forth.dictionary.code(xt).iter().filter_map(|op| match *op {
+        Op::Xt(row) => Some(Xt { row, ..xt }),
+        Op::XtGlobal(row) => Some(Xt::global(row)),
+        _ => None,
+    });
+    let Some((inner, _)) = tokens.zip(1..).find(|&(_, number)| number == wanted) else {
+        let name = forth.dictionary.name(xt);
+        let cause = format!("the code of `{name}` has no execution token number {wanted}");
+        return Err(Fault::argument(cause).into());
+    };
+    forth.push(inner.to_cell())
 }
 
 fn defer(forth: &mut Forth) -> Done {

@@ -80,6 +80,7 @@ fn forget(forth: &mut Forth) -> Done {
 }
 
 fn cut_back(forth: &mut Forth, extent: Extent, here: Cell) -> Done {
+    forth.refuse_in_rehearsal()?;
     if forth.definition.is_some() {
         let cause = "nothing can be forgotten inside a definition";
         return Err(Fault::new(Fault::COMPILER_NESTING, cause).into());

@@ -12,7 +12,7 @@ const ORDER_OVERFLOW: i32 = -49;
 pub const WORDS: &[Builtin] = &[
     word("forth-wordlist", "( -- wid )", "The wordlist of the built-in words", |forth| forth.push(Wordlist::FORTH.into())),
     word("(editor-wordlist)", "( -- wid )", "The wordlist for a block editor's words", |forth| forth.push(Wordlist::EDITOR.into())),
-    word("wordlist", "( -- wid )", "Make an empty wordlist", new_wordlist),
+    word("wordlist", "( -- wid )", "Make an empty wordlist", |forth| forth.refuse_in_rehearsal().and_then(|()| new_wordlist(forth))),
     word("(name-wordlist)", "( wid -- )", "Have `order` show a wordlist by the newest word's name", name_wordlist),
     word("get-current", "( -- wid )", "The wordlist that new words go into", |forth| forth.push(forth.dictionary.current.into())),
     word("set-current", "( wid -- )", "Choose the wordlist that new words go into", set_current),

@@ -152,6 +152,7 @@ impl Compiler<'_> {
             true => Some(format!(
                 "it is in the global dictionary: add `import {name}`"
             )),
+            false if self.forth.is_rehearsal => None,
             false => did_you_mean(name, known),
         };
         Diagnostic::new(format!("unknown word `{name}`"), span).help(help)

@@ -16,6 +16,8 @@ pub struct ReadOnlyHost<'a> {
     now: Tick,
     cluster: &'a Cluster,
     fuel: Fuel,
+    /// Whether the code has printed or drawn a random number, of which the node shows nothing.
+    pub has_acted: bool,
 }
 
 impl<'a> ReadOnlyHost<'a> {
@@ -32,6 +34,7 @@ impl<'a> ReadOnlyHost<'a> {
             now,
             cluster,
             fuel,
+            has_acted: false,
         }
     }
 }
@@ -69,11 +72,14 @@ impl Host for ReadOnlyHost<'_> {
 
     /// The number that the node would draw next.
     fn random(&mut self, min: Cell, max: Cell) -> Cell {
+        self.has_acted = true;
         self.node
             .map_or(min, |node| node.rng.clone().between(min, max))
     }
 
-    fn print(&mut self, _: &[u8]) {}
+    fn print(&mut self, _: &[u8]) {
+        self.has_acted = true;
+    }
 
     fn out(&mut self, _: &[Cell], _: Option<Tick>) -> Result<(), Fault> {
         refusal()

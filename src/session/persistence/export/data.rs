@@ -1,185 +1,308 @@
-//! Source for variables, values and tables, with what they hold now.
+//! Source for constants, variables, tables and blocks, with what they hold now.
 
-use std::collections::BTreeMap;
+use basement_forth::{Entry, Role};
+use basement_vm::machine::{CELL_BYTES, Cell, Op, Xt};
 
-use basement_forth::{Forth, Role, Space};
-use basement_vm::machine::{CELL_BYTES, Cell, Library, Op, Ref, Segment, Xt};
+use super::memory::{Field, GRAIN, Piece, Reference, cell_at, is_text};
+use super::outline::Def;
+use super::phrases::{float_text, wrapped};
+use super::writer::Writer;
 
-use super::outline::Item;
-
-const CELLS_PER_LINE: usize = 8;
-
-/// Fewer zeros than this in a row are written out.
-const SHORTEST_GAP: usize = 4;
-
-#[derive(Debug)]
-pub struct Data<'a> {
-    forth: &'a Forth,
-    library: &'a Library,
-    /// The programmer's words that have a data field, by its address.
-    fields: BTreeMap<Cell, Ref>,
-    /// Stores that need a word which is defined after the variable.
-    pub afterwards: Vec<Item>,
+/// A cell that has to be stored in a word's data, or in the block that a constant points to.
+#[derive(Clone, Copy, Debug)]
+pub struct Store {
+    /// The item that it belongs to.
+    item: usize,
+    holder: Xt,
+    offset: usize,
+    cell: Cell,
 }
 
-/// Source that pushes a cell.
-struct Phrase {
-    text: String,
-    /// The programmer's word that has to exist for it.
-    needs: Option<Ref>,
+/// The literal for a cell that is a float of everyday size. As a whole number it would be vast.
+fn everyday_float(cell: Cell) -> Option<String> {
+    let size = f64::from_bits(cell as u64).abs();
+    float_text(cell).filter(|_| (1e-12..1e15).contains(&size))
 }
 
-impl<'a> Data<'a> {
-    pub fn of(forth: &'a Forth, library: &'a Library) -> Data<'a> {
-        let dictionary = &forth.dictionary;
-        let field = |(row, _)| Some((dictionary.role(Xt::root(row)).data_field()?, row));
-        Data {
-            forth,
-            library,
-            fields: dictionary.user.code.rows().filter_map(field).collect(),
-            afterwards: Vec::new(),
-        }
-    }
+/// The text that `save-mem` would have made a block of.
+fn text_of(block: &[u8]) -> Option<&[u8]> {
+    let (text, rest) = block.split_at(block.iter().take_while(|&&byte| is_text(byte)).count());
+    let is_padding = rest.len() < GRAIN && rest.iter().all(|&byte| byte == 0);
+    (text.len() > 1 && is_padding).then_some(text)
+}
 
-    /// The name of a word, if that still finds it.
-    fn name(&self, xt: Xt) -> Option<String> {
-        let name = self.forth.dictionary.name(xt);
-        let found = self.forth.dictionary.find(&name)?;
-        (found.xt == xt).then(|| name.to_string())
-    }
-
-    /// Source for a cell. Execution tokens and addresses are written by name, since their
-    /// numbers differ when the source is loaded again.
-    fn phrase(&self, cell: Cell) -> Phrase {
-        let named = self.token(cell).or_else(|| self.address(cell));
-        named
-            .or_else(|| self.symbol(cell))
-            .unwrap_or_else(|| Phrase {
-                text: cell.to_string(),
-                needs: None,
-            })
-    }
-
-    fn token(&self, cell: Cell) -> Option<Phrase> {
-        let xt = Xt::from_cell(cell)?;
-        let span = self.forth.dictionary.segments().row(xt).ok()?.span;
-        let source = self.forth.sources.text(span).unwrap_or_default();
-        let text = match (self.name(xt), source.split_once(char::is_whitespace)) {
-            (Some(name), _) => format!("' {name}"),
-            (None, Some((":", rest))) => {
-                let (_, body) = rest.trim_start().split_once(char::is_whitespace)?;
-                format!(":noname {body}")
-            }
-            (None, Some((opener, _))) if opener.eq_ignore_ascii_case(":noname") => {
-                source.to_owned()
-            }
-            (None, _) => return None,
+impl Writer<'_> {
+    /// The definition of a constant or a word with data, and the bytes that it allots.
+    pub fn data_definition(&mut self, def: Def, entry: &Entry) -> (String, Vec<u8>) {
+        let (name, role) = (&entry.name, self.outline.role(def));
+        let held = |index: Cell| {
+            let address = role.data_field()?.checked_add(index * CELL_BYTES as Cell)?;
+            self.session.space.cell(address)
         };
-        let needs = (xt.segment == Segment::ROOT).then_some(xt.row);
-        Some(Phrase { text, needs })
-    }
-
-    fn address(&self, cell: Cell) -> Option<Phrase> {
-        let (&start, &row) = self.fields.range(..=cell).next_back()?;
-        let (xt, offset) = (Xt::root(row), cell.checked_sub(start)?);
-        // A large number is rarely a pointer unless it is aligned.
-        if cell >= self.forth.space.here || offset % CELL_BYTES as Cell != 0 {
-            return None;
-        }
-        Some(Phrase {
-            text: self.place(xt, &self.name(xt)?, offset as usize),
-            needs: Some(row),
-        })
-    }
-
-    fn symbol(&self, cell: Cell) -> Option<Phrase> {
-        let name = self.library.symbols.name(cell)?;
-        let xt = self.forth.dictionary.find(name)?.xt;
-        (self.forth.dictionary.role(xt) == Role::Constant(cell)).then(|| Phrase {
-            text: name.to_string(),
-            needs: Some(xt.row),
-        })
-    }
-
-    /// Source for an address in a word's data field.
-    fn place(&self, xt: Xt, name: &str, offset: usize) -> String {
-        let start = match is_plainly_created(self.forth, xt) {
-            true => name.to_owned(),
-            false => format!("' {name} >body"),
+        let [first, second] = [0, 1].map(|index| held(index).unwrap_or(0));
+        let (word, cells) = match (role, self.outline.ops(def)) {
+            (Role::Constant(value), _) => {
+                let value = self.cell(value);
+                return (
+                    format!("{value} {} {name}", self.builtins("constant")),
+                    Vec::new(),
+                );
+            }
+            (Role::Deferred(_), _) => {
+                return (
+                    format!("{} {name}", self.builtins("defer")),
+                    vec![0; CELL_BYTES],
+                );
+            }
+            (Role::Value(_), [_, Op::Sys(_), ..]) => {
+                let float = float_text(first);
+                let bits = if float.is_some() { first } else { 0 };
+                let (float, word) = (float.unwrap_or("0e".to_owned()), self.builtins("fvalue"));
+                return (
+                    format!("{float} {word} {name}"),
+                    bits.to_le_bytes().to_vec(),
+                );
+            }
+            (Role::Value(_), [_, Op::Dup, ..]) => ("2value", vec![first, second]),
+            (Role::Value(_), _) => match self.wordlist_in(def, first) {
+                Some(list) => {
+                    let text = format!("{list} {} {name}", self.builtins("value"));
+                    return (text, first.to_le_bytes().to_vec());
+                }
+                None => ("value", vec![first]),
+            },
+            (_, ops) => {
+                let behaviour = match ops.get(1) {
+                    Some(&Op::Call(row)) => Some(self.token(Xt::root(row))),
+                    Some(&Op::CallGlobal(row)) => Some(self.token(Xt::global(row))),
+                    _ => None,
+                };
+                let does = behaviour.map(|it| format!(" {it} {}", self.builtins("(does>)")));
+                let (word, does) = (self.builtins("create"), does.unwrap_or_default());
+                return (format!("{word} {name}{does}"), Vec::new());
+            }
         };
-        match offset {
-            0 => start,
-            _ => format!("{start} {offset} +"),
-        }
+        let ready = |cell: Cell| if self.is_ready(cell) { cell } else { 0 };
+        let cells: Vec<Cell> = cells.into_iter().map(ready).collect();
+        let mut words: Vec<String> = cells.iter().rev().map(|&cell| self.cell(cell)).collect();
+        words.extend([self.builtins(word), name.to_string()]);
+        let bytes = cells.into_iter().flat_map(Cell::to_le_bytes);
+        (words.join(" "), bytes.collect())
     }
 
-    /// Source for a constant's value, which can only use what came before it.
-    pub fn constant(&self, row: Ref, value: Cell) -> String {
-        let phrase = self.phrase(value);
-        match phrase.needs {
-            Some(needed) if needed >= row => value.to_string(),
-            _ => phrase.text,
-        }
+    fn fields_of(&self, defs: &[Def]) -> Vec<Field> {
+        let fields = defs.iter().filter_map(|def| self.memory.field(def.row));
+        fields.collect()
     }
 
-    /// Source for a cell of a word's data. It is 0 if the store has to wait.
-    pub fn cell(&mut self, row: Ref, offset: usize, cell: Cell) -> String {
-        let (xt, Phrase { text, needs }) = (Xt::root(row), self.phrase(cell));
-        if needs.is_none_or(|needed| needed < row) {
-            return text;
+    /// Whether the bytes that a text allots from `here` are a fit start for its words' data.
+    /// A value is better written with what it holds now.
+    pub fn suits(&self, defs: &[Def], here: Cell, initial: &[u8]) -> bool {
+        let (fields, end) = (
+            self.fields_of(defs),
+            here.saturating_add(initial.len() as Cell),
+        );
+        let Some((first, last)) = fields.first().zip(fields.last()) else {
+            return initial.is_empty();
+        };
+        let is_value = matches!(defs, [def] if matches!(self.outline.role(*def), Role::Value(_)));
+        let is_outdated = is_value && self.memory.data(here, end) != initial;
+        first.start == here && (last.start..=last.end).contains(&end) && !is_outdated
+    }
+
+    /// Source that follows the definition of some words, which has allotted the bytes
+    /// `initial`. It gives their data what that holds now.
+    pub fn fill_fields(&mut self, defs: &[Def], initial: &[u8]) -> String {
+        let fields = self.fields_of(defs);
+        let Some((first, &last)) = fields.first().zip(fields.last()) else {
+            return String::new();
+        };
+        let (mut stores, mut laid) = (Vec::new(), Vec::new());
+        let allotted = first.start + initial.len() as Cell;
+        for &field in &fields {
+            let end = if field == last { allotted } else { field.end };
+            let bytes = self.memory.data(field.start, end.max(field.end));
+            let own = initial.get((field.start - first.start) as usize..);
+            let (holder, size) = (Xt::root(field.row), (end - field.start).max(0) as usize);
+            self.use_contents(bytes);
+            let known = bytes.get(..size).unwrap_or(bytes);
+            stores.extend(self.stores(holder, known, own.unwrap_or_default()));
+            for (offset, piece) in self.memory.pieces(bytes, size) {
+                laid.push(self.laid(holder, offset, piece));
+            }
         }
-        if let Some(name) = self.name(xt) {
-            let store = match self.forth.dictionary.role(xt) {
-                Role::Deferred(_) => format!("{text} is {name}"),
-                Role::Value(_) => format!("{text} to {name}"),
-                _ => format!("{text} {} !", self.place(xt, &name, offset)),
+        if allotted > last.end {
+            self.pin(allotted);
+            let back = self.number(last.end - allotted);
+            laid.push(format!("{back} {}", self.builtins("allot")));
+        }
+        self.last_field = Some(last);
+        let gap = if stores.is_empty() { "" } else { " " };
+        let text = wrapped(&[stores, laid].concat());
+        format!("{}{text}", if text.starts_with('\n') { "" } else { gap })
+    }
+
+    /// Source that makes a block, and pushes its address.
+    pub fn allocation(&mut self, start: Cell) -> String {
+        let bytes = &self.memory.blocks[&start].bytes;
+        let (argument, words) = match text_of(bytes) {
+            Some(text) => (self.quoted('s', text), "save-mem drop"),
+            None => (self.number(bytes.len() as Cell), "allocate throw"),
+        };
+        format!("{argument} {}", self.builtins(words))
+    }
+
+    /// Source that fills the block which a constant has just been given, if it has one.
+    pub fn fill_block(&mut self, def: Def) -> String {
+        let bytes = match self.outline.role(def) {
+            Role::Constant(start) if self.holders.get(&start) == Some(&def.xt()) => {
+                &self.memory.blocks[&start].bytes
+            }
+            _ => return String::new(),
+        };
+        if text_of(bytes).is_some() {
+            return String::new();
+        }
+        self.use_contents(bytes);
+        wrapped(&self.stores(def.xt(), bytes, &[]))
+    }
+
+    fn use_contents(&mut self, bytes: &[u8]) {
+        for start in (0..bytes.len()).step_by(CELL_BYTES) {
+            let Some(cell) = cell_at(bytes, start).filter(|&cell| cell != 0) else {
+                continue;
             };
-            self.afterwards.push(Item::new(Vec::new(), store));
-        }
-        "0".to_owned()
-    }
-
-    /// The bytes from a data field to the next.
-    pub fn contents(&self, address: Cell) -> &'a [u8] {
-        let space = &self.forth.space;
-        let next = self.fields.range(address.saturating_add(1)..).next();
-        let end = next.map_or(space.here, |(&next, _)| next);
-        let offset = |address: Cell| address.wrapping_sub(Space::BASE) as usize;
-        space
-            .bytes
-            .get(offset(address)..offset(end))
-            .unwrap_or_default()
-    }
-
-    /// Source that lays down a word's data, each piece after a space or on a new line.
-    pub fn table(&mut self, row: Ref, contents: &[u8]) -> String {
-        let (cells, bytes) = contents.as_chunks::<CELL_BYTES>();
-        let (mut pieces, mut offset) = (Vec::new(), 0);
-        for run in cells.chunk_by(|a, b| a == b) {
-            let cell = Cell::from_le_bytes(run[0]);
-            if cell == 0 && run.len() >= SHORTEST_GAP {
-                pieces.push(format!("{} cells allot", run.len()));
-            } else {
-                let offsets = (offset..).step_by(CELL_BYTES).take(run.len());
-                pieces.extend(offsets.map(|offset| format!("{} ,", self.cell(row, offset, cell))));
+            self.use_cell(cell);
+            for offset in start + 1..start + CELL_BYTES {
+                match self.memory.unaligned(bytes, offset) {
+                    Some((cell, Reference::Data(_))) => self.pin(cell),
+                    Some((cell, _)) => self.use_cell(cell),
+                    None => {}
+                }
             }
-            offset += run.len() * CELL_BYTES;
         }
-        pieces.extend(bytes.iter().map(|byte| format!("{byte} c,")));
-        let gap = if pieces.len() > CELLS_PER_LINE {
-            "\n  "
-        } else {
-            " "
-        };
-        let lines = pieces.chunks(CELLS_PER_LINE);
-        lines
-            .map(|line| format!("{gap}{}", line.join(" ")))
-            .collect()
     }
-}
 
-/// Whether a word only pushes the address of its data field.
-pub fn is_plainly_created(forth: &Forth, xt: Xt) -> bool {
-    matches!(forth.dictionary.role(xt), Role::Created(_))
-        && forth.dictionary.code(xt).get(1) == Some(&Op::Exit)
+    /// Source that turns the bytes `initial`, with zeros after them, into `bytes`.
+    fn stores(&mut self, holder: Xt, bytes: &[u8], initial: &[u8]) -> Vec<String> {
+        let mut stores = Vec::new();
+        for (offset, piece) in self.memory.pieces(bytes, 0) {
+            let is_set = |at: usize| bytes[at] == initial.get(at).copied().unwrap_or(0);
+            if (offset..offset + piece.size()).all(is_set) {
+                continue;
+            }
+            let (value, word) = match piece {
+                Piece::Cell(cell) => {
+                    stores.extend(self.store_or_postpone(holder, offset, cell));
+                    continue;
+                }
+                Piece::Zeros(count) => {
+                    let (place, count) = (self.place(holder, offset as Cell), count as Cell);
+                    let count = self.number(count);
+                    stores.push(format!("{place} {count} {}", self.builtins("erase")));
+                    continue;
+                }
+                Piece::Text(text) => (self.quoted('s', text), "swap move"),
+                Piece::Byte(byte) => (self.number(byte.into()), "c!"),
+            };
+            let place = self.place(holder, offset as Cell);
+            stores.push(format!("{value} {place} {}", self.builtins(word)));
+        }
+        stores
+    }
+
+    /// Source that appends a piece to the data space.
+    fn laid(&mut self, holder: Xt, offset: usize, piece: Piece<'_>) -> String {
+        let (value, words) = match piece {
+            Piece::Zeros(count) if count % CELL_BYTES == 0 => {
+                (self.number((count / CELL_BYTES) as Cell), "cells allot")
+            }
+            Piece::Zeros(count) => (self.number(count as Cell), "allot"),
+            Piece::Cell(cell) if !self.is_ready(cell) => {
+                self.store_or_postpone(holder, offset, cell);
+                (self.number(0), ",")
+            }
+            Piece::Cell(cell) => match everyday_float(cell) {
+                Some(float) => (float, "here float allot f!"),
+                None => (self.cell(cell), ","),
+            },
+            Piece::Text(text) => (self.quoted('s', text), "here swap dup allot move"),
+            Piece::Byte(byte) => (self.number(byte.into()), "c,"),
+        };
+        format!("{value} {}", self.builtins(words))
+    }
+
+    fn store_or_postpone(&mut self, holder: Xt, offset: usize, cell: Cell) -> Option<String> {
+        let store = Store {
+            item: self.at,
+            holder,
+            offset,
+            cell,
+        };
+        if self.is_ready(cell) {
+            return Some(self.store(store));
+        }
+        self.awaited
+            .entry(cell)
+            .or_default()
+            .push(self.postponed.len());
+        self.postponed.push(Some(store));
+        None
+    }
+
+    fn store(&mut self, store: Store) -> String {
+        if let Some(float) = everyday_float(store.cell) {
+            let place = self.place(store.holder, store.offset as Cell);
+            return format!("{float} {place} {}", self.builtins("f!"));
+        }
+        format!("{} {}", self.cell(store.cell), self.destination(store))
+    }
+
+    /// Source that takes the top of the stack to where a store leads.
+    fn destination(&mut self, Store { holder, offset, .. }: Store) -> String {
+        let dictionary = &self.outline.dictionary;
+        let word = match (offset, dictionary.role(holder), dictionary.code(holder)) {
+            (0, Role::Deferred(_), _) => "is",
+            (0, Role::Value(_), [_, Op::Fetch, Op::Exit]) => "to",
+            _ => {
+                return format!(
+                    "{} {}",
+                    self.place(holder, offset as Cell),
+                    self.builtins("!")
+                );
+            }
+        };
+        format!("{} {}", self.builtins(word), self.name(holder))
+    }
+
+    /// The destination of the one store that waits for a cell, which is on the stack now.
+    pub fn store_awaited(&mut self, cell: Cell) -> Option<String> {
+        let &[only] = &self.awaited.get(&cell)?[..] else {
+            return None;
+        };
+        let store = self.postponed[only].take()?;
+        Some(self.destination(store))
+    }
+
+    pub fn write_postponed(&mut self) {
+        for store in std::mem::take(&mut self.postponed).into_iter().flatten() {
+            self.at = store.item;
+            let target = match self.memory.reference(store.cell) {
+                Some(Reference::Token(xt)) => self.wordlist_of(xt),
+                Some(Reference::Data(field)) => self.wordlist_of(Xt::root(field.row)),
+                Some(Reference::Name(at)) => {
+                    Some(self.session.dictionary.user.entries[at].wordlist)
+                }
+                _ => None,
+            };
+            let lists: Vec<_> = self
+                .wordlist_of(store.holder)
+                .into_iter()
+                .chain(target)
+                .collect();
+            self.search(&self.order_with(&lists));
+            let text = self.store(store);
+            self.write(text);
+        }
+    }
 }

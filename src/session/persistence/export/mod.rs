@@ -1,12 +1,28 @@
-//! `export`: the session's words and classes as source that loads again.
+//! `export`: the session's definitions as source that loads again.
 //!
-//! Definitions keep the text and order that they were written in. Commands, mistakes
-//! and definitions that nothing uses any more are left out.
+//! The source is made from what the session holds, not from what was typed, so it has no
+//! commands and no mistakes.
+//!
+//! 1. `outline` lists the words, classes and declarations in the order of definition, and
+//!    `memory` tells which data belongs to which word.
+//! 2. The `writer` goes through that list. It keeps a definition's own text if the
+//!    `rehearsal` shows that this would make the same word again. Otherwise `decompile` and
+//!    `data` write the word from its code and contents.
+//! 3. `passes` repeats that without the definitions that nothing uses, and with `helpers`
+//!    for what could not be named.
 
+mod classes;
 mod data;
-mod gather;
-mod losses;
+mod decompile;
+mod helpers;
+mod memory;
 mod outline;
+mod passes;
+mod phrases;
+mod rehearsal;
+mod wordlists;
+mod words;
+mod writer;
 mod written;
 
 use std::collections::BTreeSet;
@@ -20,6 +36,9 @@ use basement_vm::world::World;
 use super::{autosave, journal, unsaved};
 use crate::{Shell, attach};
 
+/// The most losses that get a notice each. The file names all.
+const LOSSES_TOLD: usize = 8;
+
 pub(crate) fn export(shell: &mut Shell<'_>, path: &Path) -> Done {
     if path
         .extension()
@@ -31,16 +50,23 @@ pub(crate) fn export(shell: &mut Shell<'_>, path: &Path) -> Done {
         return Err(Fault::argument(cause).into());
     }
     journal::check_unclaimed(shell.prompt.platform(), path)?;
-    let outline = gather::definitions(&shell.prompt.forth, &shell.world().library);
-    let losses = losses::of(&shell.prompt.forth);
+    let draft = passes::final_draft(&shell.prompt.forth, &shell.world().library);
+    let mut losses = draft.losses;
+    for notation in shell.prompt.notations.values() {
+        losses.extend(notation.losses(shell.world(), &shell.prompt.forth));
+    }
     let warning = losses.iter().map(|loss| format!("\\ Beware: {loss}.\n"));
     let mut parts = vec![
         warning.collect(),
+        draft.preamble,
         mesh_source(shell.world()),
-        outline.into_source(),
+        passes::lay_out(&draft.paragraphs),
         agents_own_definitions(shell),
     ];
-    parts.extend(notation_sources(shell));
+    let notations = notation_sources(shell);
+    let switch = if notations.is_empty() { "" } else { "%forth\n" };
+    parts.extend(notations);
+    parts.extend(draft.radix.map(|words| format!("{switch}{words}")));
     parts.retain(|part| !part.trim().is_empty());
     let parts: Vec<String> = parts
         .iter()
@@ -56,8 +82,11 @@ pub(crate) fn export(shell: &mut Shell<'_>, path: &Path) -> Done {
     if losses.is_empty() {
         unsaved::mark_as_saved(shell);
     }
-    for loss in losses {
+    for loss in losses.iter().take(LOSSES_TOLD) {
         shell.notice(format!("{loss}; `save-session` keeps everything"));
+    }
+    if let more @ 1.. = losses.len().saturating_sub(LOSSES_TOLD) {
+        shell.notice(format!("the top of the export names {more} more"));
     }
     Ok(())
 }

@@ -174,6 +174,14 @@ impl<'a> Overlay<'a> {
         Ref::at(self.library.global.lut.len() + self.exports.len() + self.copies.len())
     }
 
+    /// The newest code that this overlay has given a row.
+    pub fn new_code(&self, row: Ref) -> Option<&Body> {
+        match &self.changes[*self.words.get(&row)?] {
+            LibraryChange::Word(_, body, _) => Some(body),
+            _ => None,
+        }
+    }
+
     /// Gives new code to a row that [`Overlay::export`] or [`Overlay::row_for_copy`] has returned.
     pub fn define(&mut self, row: Ref, body: &Body, span: Span) -> Result<(), Fault> {
         Code::check_room(self.code_words + body.len())?;
@@ -187,9 +195,9 @@ impl<'a> Overlay<'a> {
     /// Like [`Overlay::define`], unless the row has this code already.
     pub fn renew(&mut self, row: Ref, body: &Body, span: Span) -> Result<(), Fault> {
         let global = &self.library.global;
-        let present = match self.words.get(&row).map(|&at| &self.changes[at]) {
-            Some(LibraryChange::Word(_, newest, _)) => &newest.ops[..],
-            _ => &global.body.ops[global.row(row).map_or(0..0, |row| row.extent())],
+        let present = match self.new_code(row) {
+            Some(newest) => &newest.ops[..],
+            None => &global.body.ops[global.row(row).map_or(0..0, |row| row.extent())],
         };
         if *present == body.ops {
             return Ok(());
