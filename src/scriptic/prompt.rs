@@ -1,9 +1,11 @@
 //! Scriptic at the prompt: defining scripts, starting them, and walking one by hand.
 
+use std::borrow::Cow;
 use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::sync::Arc;
 
+use basement_forth::{Forth, Space};
 use basement_notation::context::at;
 use basement_notation::{Next, Notation, PromptContext, Text};
 use basement_vm::machine::Pid;
@@ -11,12 +13,12 @@ use basement_vm::node::{Process, Strand};
 use basement_vm::source::{Diagnostic, Name, Sources, Span, did_you_mean};
 use basement_vm::world::World;
 
-use super::Scripts;
 use super::compile::compile;
 use super::edits::{Advance, Declare, Launch};
 use super::syntax::{Statement, parse};
 use super::template::Script;
 use super::vm::{NodeId, Vm};
+use super::{FAMILY, Scripts};
 
 /// The definitions and the walk are in the world, to be saved and rewound with it.
 #[derive(Debug, Default)]
@@ -83,6 +85,34 @@ impl Notation for Prompt {
             let _ = writeln!(source, "{}", script.text);
         }
         source
+    }
+
+    /// The export has the scripts after all of Forth, where a name may find a newer word.
+    fn losses(&self, world: &World, forth: &Forth) -> Vec<String> {
+        let mut forth = Cow::Borrowed(forth);
+        if forth.space.radix() != 10 {
+            forth.to_mut().space.set(Space::RADIX, 10);
+        }
+        let compiled_again = |script: &Script| {
+            let text = Text {
+                span: script.span,
+                ..Text::apart(FAMILY, &script.text)
+            };
+            let Ok((Statement::Define(mut again), ..)) = parse(text, &mut Vec::new()) else {
+                return None;
+            };
+            compile(&mut again, &forth, &world.library).ok()?;
+            Some(again.code.body.ops)
+        };
+        let scripts = Scripts::of(&world.library).definitions();
+        let changed = scripts.filter(|it| compiled_again(it).as_ref() != Some(&it.code.body.ops));
+        let loss = |script: &Arc<Script>| {
+            let name = &script.name;
+            format!(
+                "the Forth in the script `{name}` no longer reads as it did; define the script again"
+            )
+        };
+        changed.map(loss).collect()
     }
 }
 

@@ -2,17 +2,18 @@
 //! to the process `main` on its node.
 
 mod edits;
+mod export;
 mod loading;
 
-use std::collections::{BTreeSet, VecDeque};
+use std::collections::VecDeque;
 use std::sync::Arc;
 
-use basement_forth::with_callers;
+use basement_forth::{Forth, with_callers};
 use basement_notation::context::{at, program};
 use basement_notation::{Next, Notation, PromptContext, Text};
 use basement_vm::machine::Pid;
 use basement_vm::node::Program;
-use basement_vm::source::{Diagnostic, Sources, Span};
+use basement_vm::source::{Diagnostic, Source, Sources, Span};
 use basement_vm::world::World;
 
 use super::atoms::{self, Names};
@@ -52,19 +53,12 @@ impl Notation for Prompt {
         outcome
     }
 
-    /// A built-in library is named and not copied, since Forth may have included it already.
-    fn export(&self, _: &World, sources: &Sources) -> String {
-        let (mut source, mut libraries) = (String::new(), BTreeSet::new());
-        for &(_, span) in &self.statements {
-            match (sources.library_file(span), sources.text(span)) {
-                (Some(file), _) if libraries.insert(file) => {
-                    source += &format!("%forth\nrequire {file}\n%eel\n");
-                }
-                (None, Some(text)) => source.extend([text, "\n"]),
-                _ => {}
-            }
-        }
-        source
+    fn export(&self, world: &World, sources: &Sources) -> String {
+        self.source(world, sources)
+    }
+
+    fn losses(&self, world: &World, forth: &Forth) -> Vec<String> {
+        self.what_is_lost(world, &forth.sources)
     }
 
     /// A query that waits for input lets the prompt read on.
@@ -199,10 +193,10 @@ impl Prompt {
 
     /// Has what follows read with the operators that a query has declared.
     fn adopt_operators(&mut self, pid: Pid, cx: &mut PromptContext<'_>) {
-        let Some(main) = process(pid, cx).filter(|main| main.knowledge.operators.is_some()) else {
+        let main = program::<Process>(cx.timeline.world(), pid);
+        let Some(main) = main.filter(|main| main.knowledge.operators.is_some()) else {
             return;
         };
-        self.statements.push((None, main.query.span));
         let (operators, mut names) = (main.knowledge.operators(), Names::default());
         for (name, _) in operators.0.keys() {
             names.add(main.knowledge.name(*name));
@@ -211,6 +205,14 @@ impl Prompt {
         let base = Base::of(library).map(|base| base.operators.clone());
         let changes = operators.changes_since(&base.unwrap_or_default());
         let names = NewNames::unknown(&names, library);
+        if cx.forth.sources.library_file(main.query.span).is_some() {
+            self.statements.push((None, main.query.span));
+        } else if !changes.is_empty() {
+            let text = export::operator_directives(&changes, &main.knowledge);
+            let length = text.len();
+            let source = cx.forth.sources.add(Source::new("(operators)", text));
+            self.statements.push((None, Span::new(source, 0, length)));
+        }
         cx.timeline
             .edit(QueryEdit::ShareOperators(pid, names, changes));
     }

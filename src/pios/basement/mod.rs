@@ -14,6 +14,7 @@ mod syntax;
 
 pub use record::{Record, Recorded};
 
+use basement_forth::Forth;
 use basement_notation::{Next, Notation, PromptContext, Text};
 use basement_vm::machine::Pid;
 use basement_vm::source::{Diagnostic, Sources};
@@ -77,6 +78,10 @@ impl Notation for Basement {
             return source;
         }
         format!("%forth\nmesh-size #{height} max swap #{width} max swap mesh\n%pios\n{source}")
+    }
+
+    fn losses(&self, world: &World, forth: &Forth) -> Vec<String> {
+        self.record.losses(world, &forth.sources)
     }
 
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {

@@ -4,11 +4,15 @@ use std::fmt::Write;
 
 use basement_vm::node::Position;
 use basement_vm::source::{Name, Sources, Span};
+use basement_vm::world::World;
 use rustc_hash::FxHashMap;
 
+use super::lookup::{self, Found};
 use super::syntax::{Named, Part, PartKind};
 use crate::ToolBox;
-use crate::assembler::Outline;
+use crate::assembler::{Meaning, Outline, Reader, literal};
+use crate::stack::StackId;
+use crate::vmcode::Value;
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
@@ -74,6 +78,37 @@ impl Record {
         }
     }
 
+    /// Where the tool boxes have come to differ from their definitions.
+    pub(super) fn losses(&self, world: &World, sources: &Sources) -> Vec<String> {
+        let mut losses = Vec::new();
+        for Recorded {
+            name, node, parts, ..
+        } in &self.toolboxes
+        {
+            let Some(Found { address, toolbox }) = lookup::by_name(world, name) else {
+                losses.push(format!(
+                    "the tool box `{name}` has ended, and is made again"
+                ));
+                continue;
+            };
+            if address.node != *node {
+                losses.push(format!(
+                    "the tool box `{name}` has moved, and is made at {node}"
+                ));
+            }
+            for (heading, rest) in parts {
+                if let Some((kind @ ("stack" | "semaphore"), part)) = heading.split_once(' ')
+                    && holds_as_declared(toolbox, part, *rest, sources) != Some(true)
+                {
+                    losses.push(format!(
+                        "the {kind} `{part}` of the tool box `{name}` begins as it was declared, not as it is now"
+                    ));
+                }
+            }
+        }
+        losses
+    }
+
     pub(super) fn export(&self, sources: &Sources) -> String {
         let mut text = String::new();
         for line in self.layout.iter().filter_map(|&span| sources.text(span)) {
@@ -92,4 +127,25 @@ impl Record {
         }
         text
     }
+}
+
+/// Whether a stack or a semaphore has just the values at a place in the source.
+fn holds_as_declared(toolbox: &ToolBox, name: &str, at: Span, sources: &Sources) -> Option<bool> {
+    let (outline, mut declared) = (Outline::of(toolbox), Vec::new());
+    for item in Reader::new(sources.text(at)?, at).rest_of_line().ok()? {
+        let text = sources.text(item.span)?;
+        let named = outline.meaning(text).map(Meaning::value);
+        declared.push(named.or_else(|| literal(text).ok())?);
+    }
+    Some(match *outline.meaning(name)? {
+        Meaning::Stack(number) => {
+            let bytes = declared.iter().flat_map(Value::bytes);
+            bytes.eq(toolbox.stacks.get(StackId(number)).ok()?.held())
+        }
+        Meaning::Semaphore(index) => {
+            let count = declared.first().map_or(0, Value::as_integer);
+            i64::from(toolbox.semaphore(index).ok()?) == count
+        }
+        Meaning::Constant(_) => true,
+    })
 }
