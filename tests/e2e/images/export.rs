@@ -9,7 +9,10 @@ fn check(typed: &str, probe: &str, expected: &[&str]) {
     rig.reload();
     let source = rig.written_by("export", "words.fs");
     assert_eq!(source.lines().collect::<Vec<_>>(), expected);
-    assert_eq!(Rig::new(&source).run(probe), rig.run(probe));
+    let mut loaded = Rig::new("");
+    assert_eq!(loaded.run(&source), "");
+    assert_eq!(loaded.written_by("export", "words.fs"), source);
+    assert_eq!(loaded.run(probe), rig.run(probe));
 }
 
 #[test]
@@ -24,7 +27,7 @@ fn words_keep_their_text_and_comments_and_commands_are_left_out() {
             ": sq ( n -- n' )",
             "  dup * ;",
             "",
-            ": five 5 ; immediate",
+            ": five 5 ; immediate \\ at once",
             "hex : mask FF ; decimal",
         ],
     );
@@ -73,7 +76,7 @@ fn data_is_written_with_what_it_holds_now() {
             ": old 1 ;",
             "$10 constant w",
             "w 2 * constant h",
-            "9 constant nine",
+            "1 2 + dup * constant nine",
             "variable n  7 n !",
             "4 value v",
             "defer act",
@@ -81,8 +84,8 @@ fn data_is_written_with_what_it_holds_now() {
             "create t 1 , ' old , n , 10 cells allot 65 ,",
             ": box create , does> @ ;",
             "8 box eight",
-            ": found 6 ;",
             ":noname 2 * ; is act",
+            ": found 6 ;",
             "' found is later",
         ],
     );
@@ -103,9 +106,9 @@ fn classes_come_in_their_newest_version_with_what_they_need() {
             "symbol KEY",
             ":: inner 2 * ;",
             "import inner",
+            ":: outer inner 1+ ;",
             "agent a const N 5 :*go KEY N 2 out ; end-agent",
             ": start 0 a spawn drop ;",
-            ":: outer inner 1+ ;",
             "agent b import outer :*go KEY 3 outer 2 out ; end-agent",
             "include words/library/edge-finder.fs",
         ],
@@ -153,28 +156,114 @@ fn other_defining_words_keep_their_lines() {
             "",
             "struct",
             "  cell% field head",
-            "",
-            "cell% field tail",
+            "  cell% field tail",
             "end-struct node%",
+            "",
             "synonym plus +",
         ],
     );
 }
 
 #[test]
-fn what_source_cannot_hold_is_said_at_its_top() {
+fn wordlists_stay_apart() {
     check(
         "wordlist constant tools\nget-current tools set-current  : twice 2 * ;  : drop ;  set-current
-         8 allocate throw free throw  16 allocate 2drop",
-        "tools >order  4 twice .",
+         vocabulary shop  also shop definitions  : twice 3 * ;  previous definitions
+         tools >order  : four 2 twice ;",
+        "four . 1 2 drop . . also shop 1 twice . order",
         &[
-            "\\ Beware: the export has all words in one wordlist, where only the newest `drop` can be found.",
-            "\\ Beware: the export leaves out what `allocate` has given, so pointers to it lead nowhere.",
+            "only forth definitions",
             "",
             "wordlist constant tools",
+            "tools >order definitions",
             ": twice 2 * ;",
             ": drop ;",
+            "previous definitions",
+            "vocabulary shop",
+            "also shop definitions",
+            ": twice 3 * ;",
+            "previous definitions",
+            "tools >order",
+            ": four 2 twice ;",
         ],
+    );
+}
+
+#[test]
+fn what_depended_on_its_time_is_written_as_it_came_out() {
+    check(
+        r#"variable n  5 n !  : then-n ( -- n ) [ n @ ] literal ;  n @ constant five  6 n !
+           : noisy create , ." made" does> @ ;  3 noisy three
+           s" : loud 3 0 do i 1 = if leave then i . loop ;  loud" evaluate"#,
+        "then-n . five . three . loud n ?",
+        &[
+            "variable n  6 n !",
+            ": then-n ( -- n ) 5 ;",
+            "5 constant five",
+            r#": noisy create , ." made" does> @ ;"#,
+            "create three ' noisy 1 inner-xt (does>) 3 ,",
+            ": loud 3 0 do i 1 = if leave then i . loop ;",
+        ],
+    );
+}
+
+#[test]
+fn the_heap_and_what_is_hidden_get_names() {
+    check(
+        r#"16 allocate throw value cell-pair  7 cell-pair cell+ !
+           2variable title  s" Basement" title 2!
+           : old 1 ;  ' old  : old 2 ;  variable hook  hook !"#,
+        "cell-pair cell+ ? title 2@ type hook @ execute . old .",
+        &[
+            "16 allocate throw constant (block-1) 7 (block-1) 8 + !",
+            r#"s" Basement" save-mem drop constant (block-2)"#,
+            "(block-1) value cell-pair",
+            "2variable title  8 title ! (block-2) title 8 + !",
+            ": old 1 ;",
+            "synonym (old-1) old",
+            ": old 2 ;",
+            "variable hook  ' (old-1) hook !",
+        ],
+    );
+}
+
+#[test]
+fn clauses_are_kept_as_queries_have_left_them() {
+    check(
+        "%eel\nfact(1).\nfact(2).\n?- op(200, xfy, &), retract(fact(1)).\n?- assertz(seen(a & 'B')).",
+        "%eel\n?- fact(X) ; seen(X).",
+        &[
+            "%eel",
+            "fact(1).",
+            "fact(2).",
+            ":- op(200, xfy, &).",
+            ":- retractall(fact(_)).",
+            ":- assertz(fact(2)).",
+            ":- retractall(seen(_)).",
+            ":- assertz(seen(a&'B')).",
+        ],
+    );
+}
+
+#[test]
+fn what_source_cannot_hold_is_named_at_its_top() {
+    let mut rig = Rig::new(
+        "variable line  source drop line !  : w 1 ;
+         %scriptic\nkept = { 1 . }\nstale = { w . }\n%forth\n: w 2 ;
+         %pios\ntoolbox a\n stack same 1 2\n stack jobs\n semaphore free 1\nend-toolbox
+         enter a\n5 jobs Put\n%forth\n",
+    );
+    let source = rig.written_by("export", "words.fs");
+    let losses = source
+        .lines()
+        .filter_map(|line| line.strip_prefix("\\ Beware: "));
+    assert_eq!(
+        losses.collect::<Vec<_>>(),
+        [
+            "`line` holds the address of a line of input, which is 0 in the export.",
+            "the stack `jobs` of the tool box `a` begins as it was declared, not as it is now.",
+            "the Forth in the script `stale` no longer reads as it did; define the script again.",
+        ]
     );
 }
 

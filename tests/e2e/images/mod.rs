@@ -2,6 +2,7 @@
 
 mod damage;
 mod export;
+mod export_properties;
 mod keeping;
 mod outcomes;
 #[cfg(unix)]
