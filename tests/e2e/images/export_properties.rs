@@ -90,7 +90,13 @@ fn behaviour(rig: &mut Rig) -> Vec<(String, Option<String>)> {
         "m_1",
     ] {
         probes.push(change.to_owned());
-        for (kind, probe) in PROBES {
+        // A marker leaves tokens and strings dangling, and a new word would take their place.
+        let is_safe = |&(kind, probe): &(char, &str)| {
+            let is_after_marker = change.contains("m_");
+            !is_after_marker
+                || !(kind == 't' || probe.contains("probe") || probe.contains("import"))
+        };
+        for (kind, probe) in PROBES.into_iter().filter(is_safe) {
             let names = 0..if kind == 'w' { 2 * NAMES } else { NAMES };
             probes.extend(names.map(|name| probe.replace("{}", &format!("{kind}_{name}"))));
         }
