@@ -72,9 +72,7 @@ fn obstacle(world: &World, pid: Pid, signal: Signal) -> Option<(Lapse, String)> 
         if pid != Pid::PROMPT && border.is_some_and(|border| border.lead(pid, 0).is_some()) {
             return None;
         }
-        let cause = classes::refuse_class(world, pid)
-            .and(world.find(pid))
-            .err()?;
+        let cause = classes::find_process(world, pid).err()?;
         let message = format!("the signal `{}` has no receiver: {cause}", name());
         return Some((Lapse::NoReceiver, message));
     };
@@ -99,7 +97,7 @@ pub(crate) fn note_undelivered(prompt: &mut Prompt, world: &World, pid: Pid, sig
     if raised.remove(&(pid, signal.name, signal.argument)) {
         let name = world.library.symbols.show(signal.name.0);
         let message = format!(
-            "the signal `{name}` has no receiver: process {pid} ended before its handler could run"
+            "the signal `{name}` has no receiver: process {pid} has ended without handling it"
         );
         prompt.note_lapse(Lapse::NoReceiver, message);
     }

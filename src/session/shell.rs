@@ -132,8 +132,7 @@ impl Shell<'_> {
     /// Pops the id of a process that exists.
     pub(crate) fn pop_pid(&mut self) -> Done<Pid> {
         let pid = Pid(self.prompt.forth.pop()?);
-        classes::refuse_class(self.world(), pid)?;
-        self.world().find(pid)?;
+        classes::find_process(self.world(), pid)?;
         Ok(pid)
     }
 

@@ -227,6 +227,10 @@ impl Program for Process {
         self.signals.len() < limits::SIGNALS
     }
 
+    fn unread_signals(&self) -> Vec<Signal> {
+        self.signals.clone().into()
+    }
+
     /// Nothing has to be undone: the goal that has faulted is still the next one.
     fn retry(&mut self) {
         self.steps = 0;

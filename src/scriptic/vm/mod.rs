@@ -188,6 +188,10 @@ impl Program for Vm {
         self.inbox.len() < limits::INBOX
     }
 
+    fn unread_signals(&self) -> Vec<Signal> {
+        self.inbox.clone().into()
+    }
+
     fn observes_turns(&self) -> bool {
         false
     }

@@ -8,6 +8,7 @@ use std::collections::BTreeMap;
 use basement_forth::class::{Compiler, Lexeme, Lexer, copy_for_agents};
 use basement_forth::{Break, Done, Forth, Pause, Role, Token, Want};
 use basement_vm::machine::{Constant, Fault, Overlay, Pid, Segment};
+use basement_vm::node::Position;
 use basement_vm::source::{Diagnostic, Name, Span, Symbol};
 use basement_vm::world::World;
 use basement_vm::world::edits::{Define, Upgrade};
@@ -198,10 +199,10 @@ pub(super) fn agents_of(world: &World, class: Symbol) -> Vec<Pid> {
     pids
 }
 
-/// Explains the mistake if a number that should be an agent's id is a class.
-pub(crate) fn refuse_class(world: &World, pid: Pid) -> Result<(), Fault> {
+/// Like [`World::find`], and explains the mistake if the number is a class.
+pub(crate) fn find_process(world: &World, pid: Pid) -> Result<Position, Fault> {
     let Ok(frame) = world.library.class(Symbol(pid.0)) else {
-        return Ok(());
+        return world.find(pid);
     };
     let instead = match agents_of(world, Symbol(pid.0)).first() {
         Some(first) => format!("such as {first}"),

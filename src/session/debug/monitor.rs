@@ -200,7 +200,7 @@ impl<'a> Monitor<'a> {
             let mut watches = tags.flat_map(|&tag| self.watches.tagged(tag));
             watches.any(|watch| matches!(watch, Watch::Tuples(pattern) if pattern.matches(&event.tuple.fields)))
         };
-        let Traffic { tuple, stored } = traffic.iter().find(is_watched)?;
+        let Traffic { tuple, stored, .. } = traffic.iter().find(is_watched)?;
         let verb = match (stored, by_process) {
             (true, _) => "been written",
             (false, true) => "been removed",

@@ -214,7 +214,8 @@ pub(crate) fn set_trace(shell: &mut Shell<'_>, detail: Option<Detail>) -> Done {
             }
         }
         (_, Some(detail)) => {
-            who.map(|pid| shell.world().find(pid)).transpose()?;
+            who.map(|pid| classes::find_process(shell.world(), pid))
+                .transpose()?;
             shell.prompt.debugger.traces.insert(who, detail);
         }
     }

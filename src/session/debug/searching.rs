@@ -4,8 +4,8 @@
 //! and so on. The last match in a stretch is the one sought.
 
 use basement_forth::Done;
-use basement_vm::machine::{Access, Catalogue, Fault, Fuel, Pattern, Pid};
-use basement_vm::node::{Node, Position, Reply, Stored, Strand, Traffic};
+use basement_vm::machine::{Catalogue, Fault, Fuel, Pattern, Pid};
+use basement_vm::node::{Position, Traffic};
 use basement_vm::world::{Goal, Moment, Replay};
 
 use super::interest::Interests;
@@ -164,13 +164,15 @@ impl Search {
 
 /// A tuple is taken out of the space, or else handed to a waiter as it is written.
 fn taking(step: &ReplayedStep<'_>, pattern: &Pattern, here: Position) -> Option<Match> {
-    let (world, actor) = (step.monitor.world, step.before?);
-    let node = world.mesh.node(here).filter(|_| actor.node == here)?;
+    let (world, actor) = (
+        step.monitor.world,
+        step.before.filter(|it| it.node == here)?,
+    );
     let events = step.traffic.iter().rev();
     let mut events = events.filter(|event| pattern.matches(&event.tuple.fields));
-    let (taker, tuple) = events.find_map(|Traffic { tuple, stored }| match stored {
-        true => Some((receiver(node, tuple)?, tuple)),
-        false => Some((actor.pid, tuple)),
+    let (taker, tuple) = events.find_map(|event| match event.stored {
+        true => Some((event.taker.filter(|&pid| pid != Pid::PROMPT)?, &event.tuple)),
+        false => Some((actor.pid, &event.tuple)),
     })?;
     let class = world.process(taker).map(|it| it.program().class());
     Some(Match {
@@ -183,16 +185,4 @@ fn taking(step: &ReplayedStep<'_>, pattern: &Pattern, here: Position) -> Option<
             step.to.tick
         ),
     })
-}
-
-fn receiver(node: &Node, tuple: &Stored) -> Option<Pid> {
-    let has_it = |strand: &Strand| match strand {
-        Strand::Answered(reply) => {
-            matches!(&**reply, Reply::Found(found, Access::Take) if found == tuple)
-        }
-        _ => false,
-    };
-    let mut processes = node.processes.unordered();
-    let found = processes.find(|(_, it)| has_it(&it.main) || it.handler().is_some_and(has_it));
-    found.map(|(pid, _)| pid)
 }

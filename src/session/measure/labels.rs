@@ -53,7 +53,7 @@ pub(crate) fn relabel(
     let Some(labels) = &mut shell.prompt.labels else {
         return Ok(());
     };
-    label(labels).change(new, shell.runtime.world().totals().instructions > 0)
+    label(labels).change(new, shell.runtime.timeline.moment().steps > 0)
 }
 
 /// The place that gives the name of a constant from `--set` another meaning.

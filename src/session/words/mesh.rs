@@ -10,7 +10,7 @@ use basement_vm::world::{Link, Part};
 use super::time::configure;
 use super::{Word, word};
 use crate::notices::Lapse;
-use crate::{Shell, memory};
+use crate::{Shell, classes, memory};
 
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
@@ -65,7 +65,7 @@ fn visit(shell: &mut Shell<'_>) -> Done {
 fn where_is(shell: &mut Shell<'_>) -> Done {
     let Position { x, y } = match Pid(shell.prompt.forth.pop()?) {
         Pid::PROMPT => shell.here(),
-        pid => shell.world().find(pid)?,
+        pid => classes::find_process(shell.world(), pid)?,
     };
     shell.prompt.forth.give([x, y].map(Cell::from))
 }

@@ -155,6 +155,9 @@ impl Node {
                 self.agenda.cancel(timer.due, timer.ticket);
             }
         }
+        for signal in process.program.iter().flat_map(|it| it.unread_signals()) {
+            env.outbox.report_undelivered(self.position, pid, signal);
+        }
         self.release(process.main, now, env.outbox);
         if let Some(signals) = process.signals {
             self.counters.signals_dropped += signals.inbox.len() as u64;

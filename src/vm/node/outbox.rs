@@ -66,7 +66,19 @@ impl Outbox {
     pub(super) fn record_traffic(&mut self, tuple: &Stored, stored: bool) {
         if let Some(tap) = &mut self.tap {
             let tuple = tuple.clone();
-            tap.push(Traffic { tuple, stored });
+            tap.push(Traffic {
+                tuple,
+                stored,
+                taker: None,
+            });
+        }
+    }
+
+    /// Records that the tuple which has just been written goes straight to a waiter.
+    #[inline(always)]
+    pub(super) fn record_taker(&mut self, pid: Pid) {
+        if let Some(written) = self.tap.as_mut().and_then(|tap| tap.last_mut()) {
+            written.taker = Some(pid);
         }
     }
 }
@@ -76,6 +88,8 @@ impl Outbox {
 pub struct Traffic {
     pub tuple: Stored,
     pub stored: bool,
+    /// The waiter that has taken it as it was written.
+    pub taker: Option<Pid>,
 }
 
 /// Something for the programmer to see.

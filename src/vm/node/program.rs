@@ -21,6 +21,11 @@ pub trait Program: Any + Debug + Send + Sync {
     /// Whether there is a handler. If not, the signal is dropped and counted.
     fn handles(&self, signal: Symbol) -> bool;
 
+    /// The signals that it has accepted, and keeps until it asks for them.
+    fn unread_signals(&self) -> Vec<Signal> {
+        Vec::new()
+    }
+
     /// Whether it is to be woken after every turn of a process that it observes. If not, it
     /// is woken only when that process ends, leaves or has a fault.
     fn observes_turns(&self) -> bool {

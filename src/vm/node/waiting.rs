@@ -193,6 +193,7 @@ impl Node {
             .boxed(Reply::Found(tuple, Access::Take));
         if let Reply::Found(tuple, _) = &*reply {
             outbox.record_traffic(tuple, true);
+            outbox.record_taker(taker.pid);
         }
         if let Some(wait) = self.wake(taker.pid, taker.level, Some(reply), now, outbox) {
             if let Some(until) = wait.until {
@@ -208,6 +209,7 @@ impl Node {
         for waiter in self.waiters.concerned(&tuple.fields, fuel) {
             let (pid, level, access) = (waiter.pid, waiter.level, waiter.access);
             if access == Some(Access::Take) {
+                outbox.record_taker(pid);
                 return self.end_wait(
                     pid,
                     level,
