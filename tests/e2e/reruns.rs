@@ -60,7 +60,7 @@ fn the_other_notations() {
         "%eel\n:- random_between(1, 1000, X), write(X), nl.",
         "%adm\nx = rand(1000);\nprint(x)",
         "%scriptic\nrun { 1 1000 random . self . } || { 1 1000 random . }",
-        "%pios\ntoolbox box  tool t 1 Print end-tool  start t  end-toolbox",
+        "%pios\ntoolbox box\ntool t 1 Print end-tool\nstart t\nend-toolbox",
     ] {
         assert_repeats(
             "",
