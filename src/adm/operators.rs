@@ -95,7 +95,7 @@ fn calculate(
 
 fn add(left: &Value, right: &Value) -> Evaluated {
     match (left, right) {
-        (Value::Text(left), Value::Text(right)) => Value::text(&format!("{left}{right}")),
+        (Value::Text(left), Value::Text(right)) => Value::text(&[&**left, right].concat()),
         (Value::List(left), Value::List(right)) => Value::list(List::joined(left, right)),
         _ => calculate(left, right, i64::checked_add, |a, b| a + b),
     }

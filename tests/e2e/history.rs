@@ -85,6 +85,14 @@ fn what_a_snapshot_shares_with_the_present_is_not_counted() {
     assert!(told <= 2, "{told} MiB");
 }
 
+#[track_caller]
+fn assert_told_truly(source: &str) {
+    let Cost { told, peak } = cost(source);
+    let taken = peak - cost(&format!("0 history-budget\n{source}")).peak;
+    assert!(taken >= 10, "{taken} MiB are too few to tell");
+    assert!(told.abs_diff(taken) <= taken / 5, "{told} for {taken} MiB");
+}
+
 #[test]
 fn history_says_what_it_takes_to_within_a_fifth() {
     for source in [
@@ -94,10 +102,7 @@ fn history_says_what_it_takes_to_within_a_fifth() {
         ),
         ": draws 250000 0 do 1 6 random drop loop ;  draws".to_owned(),
     ] {
-        let Cost { told, peak } = cost(&source);
-        let taken = peak - cost(&format!("0 history-budget\n{source}")).peak;
-        assert!(taken >= 10, "{taken} MiB are too few to tell");
-        assert!(told.abs_diff(taken) <= taken / 5, "{told} for {taken} MiB");
+        assert_told_truly(&source);
     }
 }
 
@@ -126,9 +131,6 @@ fn it_says_so_for_pios_adm_and_scriptic_too() {
         ),
         format!("{wide_graph}{}", busy_for(60_000_000)),
     ] {
-        let Cost { told, peak } = cost(&source);
-        let taken = peak - cost(&format!("0 history-budget\n{source}")).peak;
-        assert!(taken >= 10, "{taken} MiB are too few to tell");
-        assert!(told.abs_diff(taken) <= taken / 5, "{told} for {taken} MiB");
+        assert_told_truly(&source);
     }
 }

@@ -30,7 +30,8 @@ const NOISE: Cost = Cost {
     mebibytes: 0.5,
 };
 
-/// The best of so many runs counts, for start-up and for the small size.
+/// The best of so many runs counts, for start-up, for the small size, and for a large size
+/// that is over the bound.
 const RUNS: usize = 3;
 
 /// The ratios of each kind that are listed at the end.
@@ -68,8 +69,10 @@ fn measure(row: &Row, start_up: Cost) -> Result<Growth, Failure> {
         large: large()?,
     };
     // One slow spell of the machine is not to fail a row.
-    if growth.time() > MOST_TIME && row.excuse.is_none() {
-        growth.large = growth.large.least(large()?);
+    for _ in 1..RUNS {
+        if growth.time() > MOST_TIME && row.excuse.is_none() {
+            growth.large = growth.large.least(large()?);
+        }
     }
     Ok(growth)
 }

@@ -208,7 +208,7 @@ impl Node {
         }
         let is_declared = node.scope.is_none_or(|scope| vm.data.get(scope).is_some());
         require!(is_declared, "its scope is no variable");
-        vm.graph.insert(id, node);
+        vm.graph.insert(id, Box::new(node));
         vm.graph.next = NodeId(id.0 + 1);
         if self.free {
             vm.graph.set_waiting(id, true);

@@ -108,7 +108,7 @@ impl Vm {
                 (State::Open, Form::DeactivationCode)
             ) {
                 node.place = Place::default();
-                closing.push(self.graph.add(node));
+                closing.push(self.graph.add(*node));
             }
         }
         closing

@@ -7,7 +7,11 @@ use super::{Job, Node, NodeId, State, Vm};
 impl Vm {
     pub(super) fn heap_bytes(&self) -> usize {
         let (graph, agenda) = (&self.graph, &self.agenda);
-        let nodes: usize = graph.nodes.values().map(Node::heap_bytes).sum();
+        let nodes: usize = graph
+            .nodes
+            .values()
+            .map(|node| footprint::boxed::<Node>() + node.heap_bytes())
+            .sum();
         let calls: usize = graph.waiting.values().map(|it| it.heap_bytes()).sum();
         let variables = self.data.variables.values();
         let cells: usize = variables.map(|it| footprint::slice(&it.bytes)).sum();

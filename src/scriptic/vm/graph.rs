@@ -152,7 +152,8 @@ impl Node {
 
 #[derive(Clone, Debug, Default)]
 pub struct Graph {
-    pub(crate) nodes: FxHashMap<NodeId, Node>,
+    /// Boxed, since a table's empty slots would otherwise take as much as its nodes.
+    pub(crate) nodes: FxHashMap<NodeId, Box<Node>>,
     /// The number of the next node.
     pub next: NodeId,
     /// The calls that wait for partners, by name.
@@ -169,16 +170,16 @@ impl Graph {
     }
 
     pub fn get(&self, id: NodeId) -> Option<&Node> {
-        self.nodes.get(&id)
+        self.nodes.get(&id).map(Box::as_ref)
     }
 
     pub fn get_mut(&mut self, id: NodeId) -> Option<&mut Node> {
-        self.nodes.get_mut(&id)
+        self.nodes.get_mut(&id).map(Box::as_mut)
     }
 
     /// The nodes in no particular order. Sort them before they can affect a run.
     pub fn unordered(&self) -> impl Iterator<Item = (NodeId, &Node)> {
-        self.nodes.iter().map(|(&id, node)| (id, node))
+        self.nodes.iter().map(|(&id, node)| (id, &**node))
     }
 
     /// The nodes that `wanted` accepts, oldest first.
@@ -193,7 +194,7 @@ impl Graph {
         let id = self.next;
         self.next.0 += 1;
         node.place.rank = id;
-        self.insert(id, node);
+        self.insert(id, Box::new(node));
         id
     }
 
@@ -203,7 +204,7 @@ impl Graph {
     }
 
     /// Puts a node in the place that it names.
-    pub fn insert(&mut self, id: NodeId, node: Node) {
+    pub fn insert(&mut self, id: NodeId, node: Box<Node>) {
         for parent in node.parents() {
             if let Some(parent) = self.nodes.get_mut(&parent) {
                 parent.children.insert(node.place.rank, id);
@@ -214,7 +215,7 @@ impl Graph {
     }
 
     /// Takes a node out. The caller has to deal with its children.
-    pub fn remove(&mut self, id: NodeId) -> Option<Node> {
+    pub fn remove(&mut self, id: NodeId) -> Option<Box<Node>> {
         self.set_waiting(id, false);
         let node = self.nodes.remove(&id)?;
         for parent in node.parents() {
