@@ -261,10 +261,10 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
 }
 
 fn front(wants_screen: bool) -> io::Result<Front> {
-    match wants_screen {
-        true if io::stdin().is_terminal() && io::stdout().is_terminal() => Ok(Front::Screen),
-        true => Err(io::Error::other("--tui needs a terminal")),
-        false => Ok(Front::Prompt),
+    match terminal::screen_refusal() {
+        _ if !wants_screen => Ok(Front::Prompt),
+        Some(cause) => Err(io::Error::other(format!("--tui {cause}"))),
+        None => Ok(Front::Screen),
     }
 }
 
@@ -340,8 +340,7 @@ fn run_at_terminal(shell: &mut Shell<'_>, parts: &[Part], front: Front) -> io::R
     if front == Front::Screen {
         startup.repeat(shell);
     }
-    drop(startup);
-    terminal::interact(shell, front)
+    terminal::interact(shell, startup.tty, front)
 }
 
 #[cfg(test)]

@@ -39,6 +39,13 @@ pub enum Command {
     DownOrUp,
 }
 
+impl Command {
+    /// Whether no key can undo it, so that it has to be confirmed.
+    pub fn destroys(self) -> bool {
+        self == Command::Kill
+    }
+}
+
 #[derive(Debug)]
 pub enum Plan {
     Type(String),

@@ -78,6 +78,7 @@ impl Screen {
                     self.drive.baseline = Baseline::of(shell);
                 }
                 self.console.send_next(shell);
+                self.is_stale = true;
                 self.advance(shell);
             }
             let has_work = !self.drive.lag.is_zero() || shell.idle_time() == Some(Duration::ZERO);
@@ -124,7 +125,7 @@ impl Screen {
             self.drive.trend = Trend::of(&shell.runtime.timeline);
         }
         self.drive.trend.observe(shell.world());
-        self.is_stale |= self.console.collect(shell, was_busy) || was_busy;
+        self.is_stale |= self.console.collect(shell, was_busy, self.whole) || was_busy;
     }
 
     /// Whether a line waits for [`Screen::drive`]. Further events should wait for that too,

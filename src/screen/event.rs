@@ -20,6 +20,24 @@ impl KeyEvent {
     pub const fn new(code: KeyCode, modifiers: Modifiers) -> KeyEvent {
         KeyEvent { code, modifiers }
     }
+
+    /// A terminal sends Alt and a key as Esc and that key, so the two cannot be told apart.
+    /// Returns the key after the Esc, if this is such a one.
+    pub fn after_escape(self) -> Option<KeyEvent> {
+        use KeyCode::{Backspace, Char, Enter, Tab};
+
+        let is_prefixed = matches!(self.code, Char(_) | Enter | Backspace | Tab);
+        let modifiers = Modifiers {
+            alt: false,
+            ..self.modifiers
+        };
+        (self.modifiers.alt && is_prefixed).then_some(KeyEvent::new(self.code, modifiers))
+    }
+
+    /// Whether it is Ctrl and this letter.
+    pub fn is_control(self, letter: char) -> bool {
+        self.modifiers.control && self.code == KeyCode::Char(letter)
+    }
 }
 
 impl From<KeyCode> for KeyEvent {
@@ -30,7 +48,8 @@ impl From<KeyCode> for KeyEvent {
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum KeyCode {
-    /// The character that the key types, with Shift applied.
+    /// The character that the key types, with Shift applied. A tab is a character only when
+    /// more text came right behind it, so that it may have been pasted.
     Char(char),
     F(u8),
     Enter,

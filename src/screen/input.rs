@@ -9,7 +9,12 @@ use super::keys::{self, Action};
 use super::layout::{Page, Pane};
 use super::listing::Query;
 use super::screen::{Overlay, Request, Screen};
+use crate::editing::Editor;
 use crate::event::{Event, KeyCode, KeyEvent};
+
+/// The answer that lets a key destroy something. It is a capital, so that a line of Forth
+/// typed into the panes by mistake does not give it.
+const YES: KeyCode = KeyCode::Char('Y');
 
 /// How many columns an arrow scrolls sideways.
 const SIDEWAYS_STEP: isize = 8;
@@ -62,7 +67,7 @@ impl Screen {
             Some(Overlay::Filter(table)) => {
                 self.listing(table).query.filter += &text.replace(char::is_control, " ");
             }
-            Some(Overlay::Keys(_) | Overlay::Menu(_)) | None => {
+            Some(Overlay::Keys(_) | Overlay::Menu(_) | Overlay::Question(_)) | None => {
                 (self.overlay, self.focus) = (None, Pane::Console);
                 self.console.editor.paste(text);
             }
@@ -70,6 +75,10 @@ impl Screen {
     }
 
     fn press(&mut self, shell: &mut Shell<'_>, key: KeyEvent) -> Option<Request> {
+        if let Some(second) = key.after_escape().filter(|_| !self.binds(shell, key)) {
+            self.press(shell, KeyCode::Esc.into());
+            return self.press(shell, second);
+        }
         self.refusal = None;
         let is_control = key.modifiers.control;
         match key.code {
@@ -89,6 +98,7 @@ impl Screen {
             KeyCode::F(_) => return self.act(shell, keys::action_of(key.code)?),
             _ if self.focus == Pane::Console => self.press_at_prompt(shell, key),
             _ if is_control => {}
+            KeyCode::Char('\t') => return self.press(shell, KeyCode::Tab.into()),
             code => {
                 self.refresh(shell);
                 let listing = self.focus.table().map(|table| self.listing(table));
@@ -99,6 +109,12 @@ impl Screen {
             }
         }
         None
+    }
+
+    /// Whether a key with Alt has a meaning of its own just now. Only the line has such keys.
+    fn binds(&self, shell: &Shell<'_>, key: KeyEvent) -> bool {
+        let is_typing = self.focus == Pane::Console && self.overlay.is_none();
+        is_typing && !self.console.feeds_program(shell) && Editor::binds(key)
     }
 
     fn press_at_prompt(&mut self, shell: &mut Shell<'_>, key: KeyEvent) {
@@ -130,6 +146,13 @@ impl Screen {
                 self.console.type_words(words);
                 None
             }
+            (Some(Overlay::Question(words)), _) => {
+                match key {
+                    YES => self.console.type_words(words),
+                    _ => self.refusal = Some("nothing was done; that takes a capital Y"),
+                }
+                None
+            }
             (Some(Overlay::Filter(table)), _) => self.edit_filter(table, key),
             (Some(Overlay::Keys(_) | Overlay::Menu(_)), None) | (None, _) => None,
         };
@@ -138,7 +161,7 @@ impl Screen {
     fn edit_filter(&mut self, table: Table, key: KeyCode) -> Option<Overlay> {
         let filter = &mut self.listing(table).query.filter;
         match key {
-            KeyCode::Char(typed) => filter.push(typed),
+            KeyCode::Char(typed) if !typed.is_control() => filter.push(typed),
             KeyCode::Backspace => drop(filter.pop()),
             KeyCode::Esc => {
                 filter.clear();
@@ -244,6 +267,9 @@ impl Screen {
             _ => Err("the prompt waits for more input; finish that, or drop it with Ctrl-C"),
         };
         match plan {
+            Ok(Plan::Type(words)) if command.destroys() => {
+                self.overlay = Some(Overlay::Question(words))
+            }
             Ok(Plan::Type(words)) => self.console.type_words(words),
             Ok(Plan::Choose(menu)) => self.overlay = Some(Overlay::Menu(menu)),
             Err(refusal) => self.refusal = Some(refusal),

@@ -50,7 +50,7 @@ impl Screen {
                 let key = if down < 0 { KeyCode::Up } else { KeyCode::Down };
                 self.press_in_overlay(key);
             }
-            Some(Overlay::Filter(_)) | None => match pane {
+            Some(Overlay::Filter(_) | Overlay::Question(_)) | None => match pane {
                 Pane::Map => self.move_on_map(shell, (across, down)),
                 Pane::Table(_) | Pane::Graph | Pane::Population | Pane::Load | Pane::Console => {
                     self.scroll(pane, (across, down * NOTCH));
@@ -70,7 +70,7 @@ impl Screen {
                 self.console.type_words(words);
                 return None;
             }
-            (Some(Overlay::Menu(_) | Overlay::Keys(_)), _) => return None,
+            (Some(Overlay::Menu(_) | Overlay::Keys(_) | Overlay::Question(_)), _) => return None,
             (Some(Overlay::Filter(_)) | None, _) => {}
         }
         if let Some(pane) = pane {

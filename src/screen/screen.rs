@@ -16,7 +16,7 @@ use super::mouse::Target;
 use super::panes::{GraphPane, MapPane};
 use super::selection::Selection;
 use super::theme::Theme;
-use crate::editing::History;
+use crate::editing::{Edited, History};
 
 /// When the panes have at least so many rows, a page of a lesson fits the prompt's pane.
 const ROOM_FOR_LESSON: u16 = 32;
@@ -40,6 +40,8 @@ pub enum Overlay {
     Keys(u16),
     Menu(Menu),
     Filter(Table),
+    /// The words of a key that destroys something, until the user confirms them.
+    Question(String),
 }
 
 pub struct Screen {
@@ -97,6 +99,26 @@ impl Screen {
     /// Whether a new frame is due.
     pub fn is_stale(&self) -> bool {
         self.is_stale
+    }
+
+    /// Says that the owner can run the user's own editor, and calls [`Screen::text_to_edit`].
+    pub fn allow_editor(&mut self) {
+        self.console.editor.can_open_editor = true;
+    }
+
+    /// A text for the user's own editor. What comes of it goes to [`Screen::take_edited`].
+    pub fn text_to_edit(&mut self) -> Option<String> {
+        self.console.editor.take_outgoing()
+    }
+
+    /// Whether [`Screen::take_edited`] is due. Events should wait for that.
+    pub fn is_editing(&self) -> bool {
+        self.console.editor.has_lent()
+    }
+
+    pub fn take_edited(&mut self, edited: Edited) {
+        self.console.take_edited(edited);
+        self.is_stale = true;
     }
 
     pub(crate) fn listing(&mut self, table: Table) -> &mut Listing {

@@ -4,7 +4,7 @@ use std::io;
 use std::ops::Range;
 use std::time::Duration;
 
-use basement_screen::editing::{self, Completion, SyntaxKind};
+use basement_screen::editing::{self, Completion, SyntaxKind, Vocabulary};
 use basement_session::views::editing::{highlight, situation, stack_in_short};
 use basement_session::{Output, Shell, State, Want};
 use serde::{Deserialize, Serialize};
@@ -110,6 +110,21 @@ impl Evaluator for Shell<'_> {
             Query::Hint { line, room } => answer.hint = editing::hint(self, &line, room),
         }
         answer
+    }
+}
+
+/// An evaluator, as the line editor sees it.
+pub struct Words<'a>(pub &'a mut dyn Evaluator);
+
+impl Vocabulary for Words<'_> {
+    fn complete(&mut self, before: &str) -> Completion {
+        let before = before.to_owned();
+        self.0.answer(Query::Complete { before }).completion
+    }
+
+    fn highlight(&mut self, text: &str) -> Vec<(Range<usize>, SyntaxKind)> {
+        let (line, cursor) = (text.to_owned(), text.len());
+        self.0.answer(Query::Highlight { line, cursor }).pieces
     }
 }
 

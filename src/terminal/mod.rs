@@ -2,18 +2,22 @@
 //! output, and hold no rule of the machine.
 
 mod evaluator;
+mod external_editor;
 pub mod headless;
 mod history;
 mod repl;
 pub mod script;
 pub mod startup;
 pub mod streams;
+pub mod tty;
 mod tui;
 pub mod visit;
 
 use std::io::{self, IsTerminal};
 
 use basement_session::{Shell, lessons};
+
+use tty::Tty;
 
 const BANNER: &str = concat!(
     "basement ",
@@ -38,27 +42,43 @@ enum Leave {
 
 /// The terminal's width.
 pub fn columns() -> usize {
-    match crossterm::terminal::window_size() {
-        Ok(size) if size.columns > 0 => size.columns.into(),
-        _ => 80,
+    tty::size().0
+}
+
+/// What the screen needs and lacks here, if anything.
+pub fn screen_refusal() -> Option<&'static str> {
+    if !io::stdin().is_terminal() || !io::stdout().is_terminal() {
+        return Some("needs a terminal for both its input and its output");
     }
+    tty::is_dumb().then_some("needs a terminal that can move its cursor; see $TERM")
 }
 
 /// Runs a session at the terminal, and returns the exit status.
-pub fn interact(shell: &mut Shell<'_>, mut front: Front) -> io::Result<u8> {
+pub fn interact(shell: &mut Shell<'_>, tty: Tty, front: Front) -> io::Result<u8> {
     shell.prompt.is_live = true;
     lessons::remember_progress(shell.prompt);
     if front == Front::Prompt && io::stdout().is_terminal() {
         shell.say(BANNER);
     }
+    alternate(tty, front, &mut |front, tty| match front {
+        Front::Prompt => repl::run(shell, tty),
+        Front::Screen => tui::run(shell, tty),
+    })
+}
+
+/// Runs one front end after the other, until one exits.
+fn alternate(
+    mut tty: Tty,
+    mut front: Front,
+    run: &mut dyn FnMut(Front, &mut Tty) -> io::Result<Leave>,
+) -> io::Result<u8> {
+    tty.catch_endings();
     loop {
-        let leave = match front {
-            Front::Prompt => repl::run(shell)?,
-            Front::Screen => tui::run(shell)?,
-        };
-        match leave {
-            Leave::For(other) => front = other,
-            Leave::Exit(status) => return Ok(status),
+        match run(front, &mut tty) {
+            Ok(Leave::For(other)) => front = other,
+            Ok(Leave::Exit(status)) => return Ok(status),
+            // Writing to a terminal that has hung up fails.
+            Err(error) => return tty.exit_status().ok_or(error),
         }
     }
 }

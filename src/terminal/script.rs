@@ -3,12 +3,12 @@
 use std::io::{self, BufWriter, IsTerminal, Write};
 use std::sync::{Mutex, PoisonError, mpsc};
 use std::thread;
-use std::time::{Duration, Instant};
+use std::time::Instant;
 
 use basement_session::{Output, Shell, State, Want};
 use basement_vm::source::LineDecoder;
 
-use super::streams;
+use super::{streams, tty};
 
 /// Whether a stream may get colour.
 pub fn wants_colour(stream: &impl IsTerminal) -> bool {
@@ -44,10 +44,7 @@ pub fn run_piped(shell: &mut Shell<'_>) -> io::Result<u8> {
         };
         read_more(shell)?;
         for _ in 0..lines.saturating_sub(SHORT_STATEMENT) / 2 {
-            if !(cfg!(unix)
-                && shell.prompt.forth.typing
-                && super::startup::has_line(Duration::ZERO))
-            {
+            if !(shell.prompt.forth.typing && tty::is_input_ready()) {
                 break;
             }
             read_more(shell)?;
@@ -103,7 +100,7 @@ pub fn show(outputs: Vec<Output>) -> io::Result<()> {
 }
 
 /// Passes on the next line of standard input.
-pub(super) fn read_more(shell: &mut Shell<'_>) -> io::Result<()> {
+fn read_more(shell: &mut Shell<'_>) -> io::Result<()> {
     /// A process has one standard input, and that has one encoding.
     static DECODER: Mutex<LineDecoder> = Mutex::new(LineDecoder::new());
 

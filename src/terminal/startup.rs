@@ -5,16 +5,12 @@
 
 use std::collections::VecDeque;
 use std::io::{self, IsTerminal};
-use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::time::{Duration, Instant};
 
 use basement_session::{Output, Shell, State, Want};
-use signal_hook::consts::SIGINT;
-use signal_hook::{SigId, flag, low_level};
 
-use super::repl::Keyboard;
 use super::script;
+use super::tty::{Mode, Tty};
 
 /// How long a key or a line is waited for before the shell gets another slice.
 const TYPING_WAIT: Duration = Duration::from_millis(100);
@@ -32,43 +28,38 @@ pub enum Ending {
 }
 
 pub struct Startup {
-    is_interrupted: Arc<AtomicBool>,
-    /// None if the output goes elsewhere. Ctrl-C then ends the program, as in any pipeline.
-    handler: Option<SigId>,
+    pub tty: Tty,
     shown: VecDeque<u8>,
 }
 
 impl Startup {
     pub fn begin() -> io::Result<Startup> {
-        let is_interrupted = Arc::<AtomicBool>::default();
-        let watch = || flag::register(SIGINT, is_interrupted.clone());
-        Ok(Startup {
-            handler: io::stdout().is_terminal().then(watch).transpose()?,
-            is_interrupted,
-            shown: VecDeque::new(),
-        })
+        let tty = Tty::open()?;
+        // If the output goes elsewhere, Ctrl-C ends the program, as in any pipeline.
+        if io::stdout().is_terminal() {
+            tty.catch_interrupts();
+        }
+        let shown = VecDeque::new();
+        Ok(Startup { tty, shown })
     }
 
     /// Runs what the shell has been given.
     pub fn run(&mut self, shell: &mut Shell<'_>) -> io::Result<Ending> {
-        let (mut keys, mut then) = (Keys::default(), Instant::now());
-        while !self.is_interrupted.swap(false, Ordering::SeqCst) {
+        let mut then = Instant::now();
+        while !self.tty.take_interrupt() {
+            self.tty.take_redraw()?;
             let state = shell.advance();
             self.show(shell.take_output())?;
             shell.pass_time(std::mem::replace(&mut then, Instant::now()).elapsed());
             let polls_keys = std::mem::take(&mut shell.prompt.forth.polls_keys);
             match state {
                 State::Finished(status) => return Ok(Ending::Exit(status)),
-                State::Busy if polls_keys => keys.pass(shell, Duration::ZERO)?,
+                State::Busy if polls_keys => self.pass_key(shell, Duration::ZERO)?,
                 State::Busy => script::wait_for_work(shell),
                 State::Wants(Want::Command) => return Ok(Ending::Read),
-                State::Wants(Want::Key) => keys.pass(shell, TYPING_WAIT)?,
-                State::Wants(_) => {
-                    keys = Keys::default();
-                    if has_line(TYPING_WAIT) {
-                        script::read_more(shell)?;
-                    }
-                }
+                _ if let Some(status) = self.tty.exit_status() => return Ok(Ending::Exit(status)),
+                State::Wants(Want::Key) => self.pass_key(shell, TYPING_WAIT)?,
+                State::Wants(_) => self.pass_line(shell)?,
             }
         }
         // The world is paused, so that the user can inspect it.
@@ -78,6 +69,31 @@ impl Startup {
         self.show(vec![Output::Text(b"\n".to_vec())])?;
         self.show(shell.take_output())?;
         Ok(Ending::Interrupted)
+    }
+
+    /// Passes on a key, if one is typed in time.
+    fn pass_key(&mut self, shell: &mut Shell<'_>, time: Duration) -> io::Result<()> {
+        self.tty.set_mode(Mode::Cbreak)?;
+        if !self.tty.has_input() {
+            self.tty.read(Some(time))?;
+        }
+        if let Some(key) = self.tty.take_key() {
+            shell.type_in(&key);
+        } else {
+            // These keys are signals in this mode, unless the user's settings say otherwise.
+            self.tty.take_urgent();
+        }
+        Ok(())
+    }
+
+    fn pass_line(&mut self, shell: &mut Shell<'_>) -> io::Result<()> {
+        self.tty.set_mode(Mode::Cooked)?;
+        match self.tty.next_line(Some(TYPING_WAIT))? {
+            Some(line) if line.is_empty() => shell.close_input(),
+            Some(line) => shell.type_in(&line),
+            None => {}
+        }
+        Ok(())
     }
 
     /// Prints the latest output again through the prompt, since the screen is about to hide it.
@@ -103,46 +119,4 @@ impl Startup {
             .drain(..self.shown.len().saturating_sub(BYTES_RECALLED));
         script::show(outputs)
     }
-}
-
-impl Drop for Startup {
-    fn drop(&mut self) {
-        self.handler.map(low_level::unregister);
-    }
-}
-
-/// The terminal, once a program has asked for single keys. Dropping it restores line input.
-#[derive(Default)]
-struct Keys(Option<Keyboard>);
-
-impl Keys {
-    /// Passes on a key, if one is typed in time.
-    fn pass(&mut self, shell: &mut Shell<'_>, time: Duration) -> io::Result<()> {
-        let keyboard = self.0.take().map_or_else(|| Keyboard::take(true), Ok)?;
-        if let Some(key) = self.0.insert(keyboard).read_key(time)? {
-            shell.type_in(&key);
-        }
-        Ok(())
-    }
-}
-
-/// Whether a line is typed in time. A blocking read would not notice Ctrl-C.
-#[cfg(unix)]
-pub(super) fn has_line(time: Duration) -> bool {
-    use std::os::fd::AsFd;
-
-    use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
-
-    let stdin = io::stdin();
-    let mut watched = [PollFd::new(stdin.as_fd(), PollFlags::POLLIN)];
-    let timeout = PollTimeout::try_from(time).unwrap_or(PollTimeout::MAX);
-    !matches!(
-        poll(&mut watched, timeout),
-        Ok(0) | Err(nix::errno::Errno::EINTR)
-    )
-}
-
-#[cfg(not(unix))]
-pub(super) fn has_line(_time: Duration) -> bool {
-    true
 }

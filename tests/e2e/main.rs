@@ -25,3 +25,4 @@ mod scripts;
 mod stops;
 mod terminal;
 mod threads;
+mod typing;

@@ -3,6 +3,7 @@
 use std::io::{Read, Write};
 use std::num::NonZeroU16;
 use std::path::{Path, PathBuf};
+use std::process::Command;
 use std::sync::{Arc, Mutex, MutexGuard};
 use std::time::{Duration, Instant};
 
@@ -38,7 +39,9 @@ impl Setup {
         let mut command = CommandBuilder::new(program);
         command.args(arguments);
         command.env("TERM", "xterm-256color");
-        command.env_remove("NO_COLOR");
+        for name in ["NO_COLOR", "VISUAL", "EDITOR"] {
+            command.env_remove(name);
+        }
         Setup {
             command,
             size: size(80, 24),
@@ -82,6 +85,7 @@ impl Setup {
             master: pair.master,
             child,
             shown,
+            folder: folder.to_owned(),
             _scratch: scratch,
         }
     }
@@ -121,6 +125,7 @@ pub struct Terminal {
     keys: Box<dyn Write + Send>,
     child: Box<dyn Child + Send + Sync>,
     shown: Arc<Mutex<Shown>>,
+    folder: PathBuf,
     _scratch: TempDir,
 }
 
@@ -129,6 +134,15 @@ impl Terminal {
     pub fn press(&mut self, keys: &str) {
         self.keys.write_all(keys.as_bytes()).unwrap();
         self.keys.flush().unwrap();
+    }
+
+    /// Types text a byte at a time, with a pause after each.
+    pub fn press_apart(&mut self, keys: &str) {
+        for byte in keys.bytes() {
+            self.keys.write_all(&[byte]).unwrap();
+            self.keys.flush().unwrap();
+            std::thread::sleep(Duration::from_millis(if byte == 0x1b { 100 } else { 3 }));
+        }
     }
 
     /// Types a line, and Enter.
@@ -157,6 +171,18 @@ impl Terminal {
     /// All that the command has ever written, escape sequences included.
     pub fn written(&self) -> String {
         String::from_utf8_lossy(&self.shown().bytes).into_owned()
+    }
+
+    /// The command's working folder.
+    pub fn folder(&self) -> &Path {
+        &self.folder
+    }
+
+    /// Whether the terminal itself echoes what is typed, as it does in cooked mode.
+    #[cfg(unix)]
+    pub fn echoes(&self) -> bool {
+        let flags = self.master.get_termios().unwrap().local_flags;
+        flags.iter_names().any(|(name, _)| name == "ECHO")
     }
 
     pub fn process_id(&self) -> u32 {
@@ -204,6 +230,18 @@ impl Drop for Terminal {
             let _ = self.child.wait();
         }
     }
+}
+
+pub fn send_signal(process: u32, name: &str) {
+    let line = format!("kill -{name} {process}");
+    let status = Command::new("sh").args(["-c", &line]).status();
+    assert!(status.unwrap().success());
+}
+
+#[track_caller]
+pub fn assert_restored(screen: &vt100::Screen) {
+    assert!(!screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste());
+    assert_eq!(screen.mouse_protocol_mode(), vt100::MouseProtocolMode::None);
 }
 
 /// A screen's rows without the spaces at their ends, and without the blank rows below.

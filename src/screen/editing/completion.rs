@@ -1,9 +1,10 @@
 //! Completion: names that the prompt knows, or the platform's files.
 
+use std::ops::Range;
 use std::path::{Path, is_separator};
 
 use basement_session::Shell;
-use basement_session::views::editing::{Candidates, candidates};
+use basement_session::views::editing::{Candidates, SyntaxKind, candidates, highlight};
 use basement_vm::platform::Platform;
 use serde::{Deserialize, Serialize};
 
@@ -21,6 +22,33 @@ pub struct Choice {
     pub label: String,
     /// What goes into the line. An only choice brings the space that follows it.
     pub text: String,
+}
+
+/// What the line editor asks of a prompt, which may be on another host.
+pub trait Vocabulary {
+    fn complete(&mut self, before: &str) -> Completion;
+    fn highlight(&mut self, text: &str) -> Vec<(Range<usize>, SyntaxKind)>;
+}
+
+impl Vocabulary for Shell<'_> {
+    fn complete(&mut self, before: &str) -> Completion {
+        complete(self, before)
+    }
+
+    fn highlight(&mut self, text: &str) -> Vec<(Range<usize>, SyntaxKind)> {
+        highlight(self, text, Some(text.len()))
+    }
+}
+
+impl Completion {
+    /// The text that all choices begin with, if there are any.
+    pub(super) fn shared(&self) -> Option<&str> {
+        let texts = self.choices.iter().map(|choice| &*choice.text);
+        texts.reduce(|a, b| {
+            let same = a.chars().zip(b.chars()).take_while(|(a, b)| a == b);
+            &a[..same.map(|(letter, _)| letter.len_utf8()).sum()]
+        })
+    }
 }
 
 /// Completes `before`, the line up to the cursor.

@@ -49,12 +49,12 @@ impl History {
     }
 
     /// Ends the entry, so that a definition of many lines is recalled as one.
-    /// Returns it, unless it is blank or the same as the last.
-    pub fn close_entry(&mut self) -> Option<String> {
+    /// It is not kept if it is blank or the same as the last.
+    pub fn close_entry(&mut self) {
         let lines = std::mem::take(&mut self.open).join("\n");
         let entry = lines.trim_end().trim_start_matches('\n');
         if entry.is_empty() || self.entries().next_back() == Some(entry) {
-            return None;
+            return;
         }
         if self.entries.len() >= History::ENTRIES {
             self.entries.pop_front();
@@ -63,7 +63,6 @@ impl History {
         if let Some(Err(error)) = self.store.as_mut().map(|store| store.append(entry)) {
             self.give_up(&error);
         }
-        Some(entry.to_owned())
     }
 
     /// A notice that says why the store cannot be used. It is returned only once.

@@ -1,8 +1,15 @@
 //! What the plain prompt and the screen share, so that typing is the same in both.
 
+mod buffer;
 mod completion;
+mod editor;
 mod feed;
 mod history;
+mod keycodes;
+mod keymap;
+mod recall;
+#[cfg(test)]
+mod tests;
 
 use basement_session::views::editing::{Situation, last_word};
 use basement_session::{Prompt, Shell};
@@ -10,9 +17,14 @@ use basement_vm::source::printable;
 use unicode_width::{UnicodeWidthChar, UnicodeWidthStr};
 
 pub use basement_session::views::editing::SyntaxKind;
-pub use completion::{Choice, Completion, complete};
+pub use completion::{Choice, Completion, Vocabulary, complete};
+pub use editor::{Arrows, Edited, Editor};
 pub use feed::{Feed, Item};
 pub use history::{History, HistoryStore};
+pub use keycodes::text_of;
+
+/// What Tab inserts at the start of a line, and how a tab is shown.
+pub const INDENT: &str = "  ";
 
 /// The prompt string: `> `, with all that is out of the ordinary in front of it, as
 /// in `walker 7 @2,3 paused> `. A line that continues has dots of the same width.

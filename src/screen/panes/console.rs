@@ -7,8 +7,8 @@ use ratatui::text::{Line, Span};
 use unicode_width::UnicodeWidthStr;
 
 use super::{Canvas, Place, Title, padded};
-use crate::console::{Console, Editor, Transcript, highlighted};
-use crate::editing;
+use crate::console::{Console, Transcript, highlighted};
+use crate::editing::{self, Editor, INDENT};
 use crate::theme::{ACCENT, CAUTION, FAINT, PLAIN};
 
 /// A row is broken at a space if that wastes no more columns than this.
@@ -101,7 +101,7 @@ fn input_rows(
     width: usize,
 ) -> (Vec<Line<'static>>, (usize, usize)) {
     let (text, before) = (editor.text(), editor.before_cursor());
-    let mut lines = highlighted(shell, &text, Some(before.len()));
+    let mut lines = highlighted(shell, text, Some(before.len()));
     if let Some(question) = question {
         lines[0].spans[0] = question.to_string().into();
     } else if shell.state() == State::Busy && text.is_empty() {
@@ -110,7 +110,8 @@ fn input_rows(
     let (line, rest) = (before.matches('\n').count(), &text[before.len()..]);
     // The cursor needs a cell to stand on, even at the end of a line.
     lines[line].push_span(" ");
-    let mut after = rest.split('\n').next().unwrap_or_default().width() + 1;
+    let rest_of_line = rest.split('\n').next().unwrap_or_default();
+    let mut after = rest_of_line.replace('\t', INDENT).width() + 1;
 
     let mut rows: Vec<_> = lines[..=line]
         .iter()
@@ -123,7 +124,7 @@ fn input_rows(
     }
     let column = rows[row].width().saturating_sub(after);
     let room = width.saturating_sub(column + "  \\ ".len());
-    if let Some(hint) = editing::hint(shell, &text, room).filter(|_| rest.is_empty()) {
+    if let Some(hint) = editing::hint(shell, text, room).filter(|_| rest.is_empty()) {
         rows[row].push_span(Span::styled(format!(" \\ {hint}"), FAINT));
     }
     rows.extend(lines[line + 1..].iter().flat_map(|it| wrap(it, width)));

@@ -1,4 +1,4 @@
-//! What lies over the panes: the list of keys, a menu, or the line of a filter.
+//! What lies over the panes: the list of keys, a menu, a question, or the line of a filter.
 
 use std::collections::BTreeMap;
 
@@ -13,7 +13,7 @@ use crate::keys::{self, Action, BINDINGS, Binding, OTHER_KEYS};
 use crate::listing::Listing;
 use crate::mouse::Target;
 use crate::screen::Overlay;
-use crate::theme::{ACCENT, CURSOR, FAINT, STRONG};
+use crate::theme::{ACCENT, CAUTION, CURSOR, FAINT, STRONG};
 
 /// The widths of the two columns of the list of keys.
 const LEFT_KEYS: u16 = 68;
@@ -37,6 +37,11 @@ impl Canvas<'_> {
             Overlay::Menu(menu) => {
                 self.menu(body, menu);
                 (hints, " ↑ ↓ choose; Enter types it; Esc closes this")
+            }
+            Overlay::Question(words) => {
+                let asked = self.write(hints, Span::styled(format!(" {words}?"), CAUTION));
+                let advice = "   A capital Y confirms; any other key cancels";
+                (after(hints, asked), advice)
             }
             Overlay::Filter(table) => {
                 let filter = listings.get(table).map_or("", |it| &it.query.filter);

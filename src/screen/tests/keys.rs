@@ -35,13 +35,24 @@ fn the_keys_of_a_process() {
         ("-", "100000 pace"),
         ("+", "1000000 pace"),
         ("++", "0 pace"),
-        ("x", "1 kill"),
+        ("xY", "1 kill"),
     ] {
         check(&mut bench, key, words);
     }
     assert!(bench.shell.world().process(Pid(1)).is_none());
     check(&mut bench, " ", "go");
     check(&mut bench, " ", "pause");
+}
+
+#[test]
+fn forth_typed_into_the_panes_kills_nothing() {
+    let mut bench = Bench::post();
+    bench.keys("x");
+    assert!(bench.text().contains("1 kill?   A capital Y confirms"));
+    bench.keys("yxxx");
+    bench.press(KeyCode::Enter);
+    assert!(bench.text().contains("nothing was done"));
+    assert!(bench.shell.world().process(Pid(1)).is_some());
 }
 
 #[test]
@@ -173,7 +184,7 @@ fn a_key_never_types_into_an_open_definition() {
     assert!(bench.text().contains("the prompt waits for more input"));
     bench.press(control('c'));
     assert!(bench.shell.world().process(Pid(1)).is_some());
-    bench.keys("x");
+    bench.keys("xY");
     assert!(bench.shell.world().process(Pid(1)).is_none());
 }
 

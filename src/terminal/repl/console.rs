@@ -9,7 +9,6 @@ use unicode_width::UnicodeWidthStr;
 use super::paint::Paint;
 use crate::terminal::{columns, script};
 
-const END_BRACKETED_PASTE: &str = "\x1b[?2004l";
 /// How many bytes of an unfinished output line are kept, to serve as a program's prompt.
 const LONGEST_QUESTION: usize = 1000;
 
@@ -111,15 +110,8 @@ impl Console {
         (!lines.is_empty()).then(|| String::from_utf8_lossy(&lines).into_owned())
     }
 
-    /// Prints below the line and prompts again, on a terminal without line editing.
-    pub fn print_and_reprompt(&self, lines: &str, prompt: &str) -> io::Result<()> {
-        self.write(format!("\n{lines}{prompt}"))
-    }
-
-    /// Moves on from a line that the terminal has echoed, or an editor has drawn.
-    pub fn abandon_line(&mut self, is_edited: bool) {
-        let reset = if is_edited { END_BRACKETED_PASTE } else { "" };
-        self.add_text(format!("{reset}\n").as_bytes());
+    pub fn has_waiting(&self) -> bool {
+        !self.waiting.is_empty()
     }
 
     pub fn flush(&mut self) -> io::Result<()> {

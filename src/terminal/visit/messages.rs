@@ -3,6 +3,7 @@
 //! The names of fields and variants are the wire format, which other releases speak too.
 //! The names of the types are not sent.
 
+use basement_screen::editing::Edited;
 use basement_session::{State, Want};
 use crossterm::event::Event;
 use serde::de::DeserializeOwned;
@@ -62,6 +63,11 @@ pub struct ScreenInput {
     pub size: (u16, u16),
     pub has_colour: bool,
     pub events: Vec<Event>,
+    /// Whether the guest acts on [`ScreenUpdate::to_edit`]. An editor only ever runs there.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub has_editor: bool,
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub edited: Option<Edited>,
 }
 
 /// What has changed on the guest's screen.
@@ -72,6 +78,16 @@ pub struct ScreenUpdate {
     pub cursor: Option<(u16, u16)>,
     pub request: Option<basement_screen::Request>,
     pub finished: Option<u8>,
+    /// How many of the guest's latest events have not been handled yet.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub unread: usize,
+    /// A text for the guest's own editor.
+    #[serde(default, skip_serializing_if = "is_default")]
+    pub to_edit: Option<String>,
+}
+
+fn is_default<T: Default + PartialEq>(value: &T) -> bool {
+    *value == T::default()
 }
 
 /// Cells side by side that have the same style.

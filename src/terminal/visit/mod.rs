@@ -3,6 +3,7 @@
 //! A guest's prompt and its screen run on the host. The guest sends what is typed, and
 //! shows what comes back with all control characters taken out.
 
+pub(super) mod events;
 mod guest;
 mod host;
 mod messages;
@@ -15,23 +16,18 @@ use std::time::Duration;
 use basement_session::{State, Want};
 
 use super::evaluator::Evaluator;
-use super::{Front, Leave, repl, script};
+use super::tty::Tty;
+use super::{Front, alternate, repl, script};
 
 pub use guest::Remote;
 pub use host::guest_front_end;
 
 /// Runs a visit at the terminal, and returns the exit status.
-pub fn interact(remote: &mut Remote, mut front: Front) -> io::Result<u8> {
-    loop {
-        let leave = match front {
-            Front::Prompt => repl::run(remote)?,
-            Front::Screen => screen::run(remote)?,
-        };
-        match leave {
-            Leave::For(other) => front = other,
-            Leave::Exit(status) => return Ok(status),
-        }
-    }
+pub fn interact(remote: &mut Remote, front: Front) -> io::Result<u8> {
+    alternate(Tty::open()?, front, &mut |front, tty| match front {
+        Front::Prompt => repl::run(remote, tty),
+        Front::Screen => screen::run(remote, tty),
+    })
 }
 
 /// Types lines as a script would. Returns the exit status, if an error or `bye` ends it.

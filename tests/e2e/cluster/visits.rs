@@ -176,6 +176,29 @@ fn a_teacher_visits_a_pupil_at_the_prompt_and_on_the_screen() {
 
 #[test]
 #[ignore = "needs nats-server"]
+fn a_guest_types_ahead_and_edits_with_its_own_editor() {
+    let cluster = with_pupil();
+    cluster.write("pupil.fs", "");
+    let host = cluster.terminal("--join pupil --domain lab.cap pupil.fs");
+    let host = host.env("EDITOR", "touch started").start();
+    host.wait_for("a is there");
+    let guest = cluster.terminal("attach pupil --domain lab.cap");
+    let guest = guest.env("TMPDIR", ".");
+    let mut guest = guest.env("EDITOR", "sed -i.old s/1000/10000/").start();
+    guest.wait_for("pupil:>");
+    guest.paste(&format!(": tall 0\n{}1000 + ;", "1 +\n".repeat(28)));
+    guest.press("\redit tall\rtall .\r");
+    guest.wait_for("10028  ok");
+    guest.press("tui\redit tall\r");
+    guest.wait_until("the screen", |screen| screen.alternate_screen());
+    guest.wait_for("100000 + ;");
+    guest.press("tall\r\x1bq300 + .\r");
+    guest.wait_for("100328  ok");
+    assert!(!host.folder().join("started").exists());
+}
+
+#[test]
+#[ignore = "needs nats-server"]
 fn a_host_cannot_steer_its_guests_terminal() {
     let mut cluster = Cluster::new();
     cluster.serve("a", "", r#": trick 27 emit ." ]0;owned" 7 emit ;"#);

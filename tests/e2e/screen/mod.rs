@@ -6,12 +6,9 @@
 mod capture;
 mod svg;
 
-use std::process::Command;
 use std::time::Duration;
 
-use vt100::MouseProtocolMode;
-
-use crate::terminal::{CTRL_C, CTRL_D, Setup, Terminal, UP, text_of};
+use crate::terminal::{CTRL_C, CTRL_D, Setup, Terminal, UP, assert_restored, send_signal, text_of};
 
 const ESC: &str = "\x1b";
 
@@ -26,27 +23,9 @@ fn open(setup: Setup) -> Terminal {
     terminal
 }
 
-/// Esc is a key of its own only if nothing follows it at once.
 fn go_to_panes(terminal: &mut Terminal) {
     terminal.press(ESC);
     terminal.wait_for("Esc  prompt");
-}
-
-fn send_signal(terminal: &Terminal, name: &str) {
-    let line = format!("kill -{name} {}", terminal.process_id());
-    assert!(
-        Command::new("sh")
-            .args(["-c", &line])
-            .status()
-            .unwrap()
-            .success()
-    );
-}
-
-#[track_caller]
-fn assert_restored(screen: &vt100::Screen) {
-    assert!(!screen.alternate_screen() && !screen.hide_cursor() && !screen.bracketed_paste());
-    assert_eq!(screen.mouse_protocol_mode(), MouseProtocolMode::None);
 }
 
 #[test]
@@ -100,7 +79,7 @@ fn keys_work_beside_a_world_at_full_speed_and_a_prompt_in_a_loop() {
     terminal.enter(": spin begin again ;  spin");
     terminal.wait_for("busy; ^C interrupts");
     go_to_panes(&mut terminal);
-    terminal.press("x");
+    terminal.press("xY");
     terminal.wait_for("busy, 1 waiting");
     terminal.press(CTRL_C);
     terminal.wait_until("idle prompt", |screen| !text_of(screen).contains("busy"));
@@ -159,7 +138,7 @@ fn the_terminal_is_restored_after_sigterm_and_sighup() {
         let mut terminal = open(Setup::new(&["--tui"]));
         terminal.enter(": spin begin again ;  spin");
         terminal.wait_for("busy");
-        send_signal(&terminal, signal);
+        send_signal(terminal.process_id(), signal);
         assert_eq!(terminal.wait_for_exit(), status);
         assert_restored(&terminal.screen());
     }

@@ -35,6 +35,10 @@ pub fn text_of(key: KeyEvent) -> String {
             char::from(letter as u8 - b'a' + 1).into()
         }
         KeyCode::Char(character) => character.into(),
-        KeyCode::F(_) | KeyCode::BackTab | KeyCode::Other => String::new(),
+        KeyCode::BackTab => "\x1b[Z".to_owned(),
+        KeyCode::F(number @ 1..=5) => sequence(number + 10, '~'),
+        KeyCode::F(number @ 6..=10) => sequence(number + 11, '~'),
+        KeyCode::F(number @ 11..=12) => sequence(number + 12, '~'),
+        KeyCode::F(_) | KeyCode::Other => String::new(),
     }
 }
