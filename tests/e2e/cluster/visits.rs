@@ -299,7 +299,7 @@ fn what_is_amended_after_a_visit_counts_as_unsaved() {
     guest.press(CTRL_D);
     host.wait_for("a guest has left");
     host.enter("amend idler :*go ; end-agent");
-    host.wait_for("0 agents take the new code");
+    host.wait_for(":*go ; end-agent\nok");
     host.press(CTRL_D);
     host.wait_for("there were unsaved definitions");
 }
