@@ -1,29 +1,73 @@
 //! The atoms that the engine itself knows, and the tables that name all others.
 
-use basement_vm::machine::footprint;
 use basement_vm::source::Name;
-use rustc_hash::FxHashMap;
 
 use super::term::Atom;
+use super::tree::Tree;
+
+/// What an atom is called.
+#[derive(Clone, Debug)]
+pub struct Spelling {
+    pub text: Name,
+    /// Counted once, since a program may take a long atom apart bit by bit.
+    pub characters: usize,
+}
+
+impl Spelling {
+    pub fn of(text: &str) -> Spelling {
+        Spelling {
+            text: text.into(),
+            characters: text.chars().count(),
+        }
+    }
+
+    /// So many characters after so many others.
+    pub fn slice(&self, before: usize, length: usize) -> &str {
+        let offset = |text: &str, count: usize| match self.characters == self.text.len() {
+            true => count,
+            false => text
+                .char_indices()
+                .nth(count)
+                .map_or(text.len(), |(at, _)| at),
+        };
+        let rest = &self.text[offset(&self.text, before)..];
+        &rest[..offset(rest, length)]
+    }
+
+    /// The effort of finding a slice, which takes a search unless the text is ASCII.
+    pub fn slicing_effort(&self) -> usize {
+        if self.characters == self.text.len() {
+            0
+        } else {
+            self.text.len() / 16
+        }
+    }
+}
 
 /// What some atoms are called.
 #[derive(Clone, Debug, Default)]
-pub struct Names(FxHashMap<Atom, Name>);
+pub struct Names(Tree<Atom, Spelling>);
 
 impl Names {
     pub fn add(&mut self, name: &str) -> Atom {
         let atom = Atom::of(name);
-        self.0.entry(atom).or_insert_with(|| name.into());
+        if self.get(atom).is_none() {
+            self.0.insert(atom, Spelling::of(name));
+        }
         atom
     }
 
-    pub fn get(&self, atom: Atom) -> Option<&str> {
-        self.0.get(&atom).map(|name| &**name)
+    pub fn spelling(&self, atom: Atom) -> Option<&Spelling> {
+        self.0.get(atom)
     }
 
-    /// The memory of the table, without the names in it.
-    pub fn table_bytes(&self) -> usize {
-        footprint::hash_map(&self.0)
+    pub fn get(&self, atom: Atom) -> Option<&str> {
+        self.spelling(atom).map(|spelling| &*spelling.text)
+    }
+
+    /// The memory of the table that it does not share with `other`, without the names in it.
+    pub fn bytes_apart_from(&self, other: &Names) -> usize {
+        self.0.bytes_apart_from(&other.0)
     }
 
     pub fn is_empty(&self) -> bool {
@@ -31,7 +75,7 @@ impl Names {
     }
 
     pub fn sorted(&self) -> Vec<&str> {
-        let mut names: Vec<&str> = self.0.values().map(|name| &**name).collect();
+        let mut names: Vec<&str> = self.0.iter().map(|(_, name)| &*name.text).collect();
         names.sort_unstable();
         names
     }
@@ -52,7 +96,7 @@ atoms! {
 
     // What `engine::goals` makes of a clause's body.
     FRAME "$frame"  OR "$or"  IF "$if"  CUT_TO "$cut"  CUT_INSIDE "$cut_inside"
-    CAUGHT "$caught"  KEEP "$keep"  COLLECT "$collect"  SOLVE "$solve"
+    CAUGHT "$caught"  KEEP "$keep"  COLLECT "$collect"  SOLVE "$solve"  CLAUSE "$clause"
 
     HISTORY "$event"  MEET "$meet"  BEFORE "$before"  EVENT "event"  PRECEDES "precedes"
     MAIN "main"  FORTH "forth"  STDIN "stdin"  STDOUT "stdout"  TIME "time"  INIT "init"

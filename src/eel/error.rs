@@ -7,7 +7,7 @@ use super::atoms;
 use super::heap::Heap;
 use super::knowledge::Knowledge;
 use super::syntax::Style;
-use super::term::{Functor, Term};
+use super::term::{Atom, Functor, Term};
 
 pub type Result<T> = std::result::Result<T, Box<Error>>;
 
@@ -19,7 +19,16 @@ pub enum Error {
     Domain(&'static str, Term),
     NoFunction(Functor),
     NoPredicate(Functor),
+    /// A term lacks the argument with this number.
+    NoArgument(usize, Term),
+    /// A built-in cannot be changed.
     Reserved(Functor),
+    /// A built-in has no clauses to look at.
+    Private(Functor),
+    Format(&'static str),
+    /// A directive of `format/2` cannot write this.
+    FormatArgument(char, Term),
+    NoDirective(char),
     Evaluation(&'static str),
     Resource(&'static str),
     Syntax(String),
@@ -70,6 +79,28 @@ impl Error {
                 &["modify", "static_procedure"],
                 Some(heap.indicator(*functor)),
             ),
+            Error::Private(functor) => (
+                "permission_error",
+                &["access", "private_procedure"],
+                Some(heap.indicator(*functor)),
+            ),
+            Error::NoArgument(number, term) => {
+                let details = [
+                    Term::Atom(knowledge.atom("argument")),
+                    Term::Int(*number as i64),
+                    *term,
+                ];
+                return standard(heap, knowledge.atom("existence_error"), &details);
+            }
+            Error::Format(what) => ("format", &[what], None),
+            Error::FormatArgument(letter, found) => {
+                ("format_argument_type", &[&letter.to_string()], Some(*found))
+            }
+            Error::NoDirective(letter) => (
+                "existence_error",
+                &["format_character", &letter.to_string()],
+                None,
+            ),
             Error::Evaluation(what) => ("evaluation_error", &[what], None),
             Error::Resource(what) => ("resource_error", &[what], None),
             Error::Syntax(what) => ("syntax_error", &[what], None),
@@ -77,9 +108,14 @@ impl Error {
         };
         let words = words.iter().map(|word| Term::Atom(knowledge.atom(word)));
         let details: Vec<Term> = words.chain(culprit).collect();
-        let (formal, context) = (heap.compound(knowledge.atom(kind), &details), heap.var());
-        heap.compound(atoms::ERROR, &[formal, context])
+        standard(heap, knowledge.atom(kind), &details)
     }
+}
+
+/// `error(Kind(Details), _)`.
+fn standard(heap: &mut Heap, kind: Atom, details: &[Term]) -> Term {
+    let (formal, context) = (heap.compound(kind, details), heap.var());
+    heap.compound(atoms::ERROR, &[formal, context])
 }
 
 /// The message for a thrown term (a "ball") that nothing has caught.
@@ -105,6 +141,12 @@ pub fn explain(ball: Term, heap: &Heap, knowledge: &Knowledge) -> String {
             };
             match &*kind {
                 "callable" => format!("expected a goal, found `{}`", show(found)),
+                "not less than zero" => format!("expected 0 or more, found `{}`", show(found)),
+                "not less than one" => format!("expected 1 or more, found `{}`", show(found)),
+                "atomic" | "text" => format!(
+                    "expected an atom, a string or a number, found `{}`",
+                    show(found)
+                ),
                 _ => format!("expected {article} {kind}, found `{}`", show(found)),
             }
         }
@@ -118,6 +160,23 @@ pub fn explain(ball: Term, heap: &Heap, knowledge: &Knowledge) -> String {
         ("permission_error", &[action, _, what]) if plain(action) == "modify" => {
             format!("`{}` is built in, and cannot be changed", show(what))
         }
+        ("permission_error", &[action, _, what]) if plain(action) == "access" => {
+            format!("`{}` is built in, and has no clauses", show(what))
+        }
+        ("existence_error", &[kind, number, term]) if plain(kind) == "argument" => {
+            format!("`{}` has no argument {}", show(term), show(number))
+        }
+        ("existence_error", &[kind, letter]) if plain(kind) == "format_character" => {
+            format!("format: there is no directive `~{}`", plain(letter))
+        }
+        ("format_argument_type", &[letter, found]) => {
+            format!(
+                "format: `~{}` cannot write `{}`",
+                plain(letter),
+                show(found)
+            )
+        }
+        ("format", &[what]) => format!("format: {}", plain(what)),
         ("evaluation_error" | "resource_error", &[what]) => match &*plain(what) {
             "zero_divisor" => "division by zero".to_owned(),
             "int_overflow" => "the result does not fit in 64 bits".to_owned(),

@@ -303,7 +303,7 @@ impl Heap {
         }
     }
 
-    /// The standard order: variables, numbers, atoms, strings, compounds.
+    /// The standard order: variables, numbers, strings, atoms, compounds.
     pub fn compare(&mut self, left: Term, right: Term, knowledge: &Knowledge) -> Result<Ordering> {
         let (mut pending, mut budget) = (Pairs::new(), self.budget());
         pending.push((left, right));
@@ -330,8 +330,8 @@ fn compare_cells(left: Term, right: Term, knowledge: &Knowledge) -> Ordering {
         Term::Var(_) => 0,
         Term::Float(_) | Term::Int(_) => 1,
         Term::Place(_) => 2,
-        Term::Atom(_) => 3,
-        Term::Text(_) => 4,
+        Term::Text(_) => 3,
+        Term::Atom(_) => 4,
         Term::Compound(..) => 5,
     };
     let by_name = |a, b| knowledge.name(a).cmp(knowledge.name(b));

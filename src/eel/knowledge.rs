@@ -1,32 +1,36 @@
 //! What a process knows: the prelude, the clauses that the prompt has loaded for
 //! all, and what the process has asserted for itself.
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_vm::machine::{Library, NotationData, footprint};
 use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::atoms::Names;
+use super::atoms::{Names, Spelling};
 use super::builtins::Builtin;
 use super::engine::{Clause, Predicate};
 use super::error::{Error, Result};
 use super::prelude::{Definition, PRELUDE, Prelude};
 use super::syntax::Operators;
 use super::term::{Atom, Functor, Stored};
+use super::tree::Tree;
 use super::{FAMILY, limits};
 
-pub type Predicates = FxHashMap<Functor, Arc<Predicate>>;
+/// The name of an atom that no table has.
+const UNKNOWN: &str = "?";
+
+pub type Predicates = Tree<Functor, Arc<Predicate>>;
 
 /// What the prompt has loaded. Every process sees a change from its next step on.
+/// Its versions share their tables, so a change costs only as much as is new.
 #[derive(Clone, Debug, Default)]
 pub struct Base {
     pub predicates: Predicates,
     pub names: Names,
-    pub operators: Arc<Operators>,
+    pub operators: Operators,
     /// Which predicate each clause in the source belongs to.
-    pub written: BTreeMap<Span, Functor>,
+    pub written: Tree<Span, Functor>,
 }
 
 #[derive(Clone, Debug, Default)]
@@ -34,14 +38,23 @@ pub struct SharedBase(pub Arc<Base>);
 
 impl NotationData for SharedBase {
     fn bytes_apart_from(&self, other: &Library) -> usize {
-        let (own, other) = (&self.0, Base::of(other));
-        let changed = own.predicates.iter().filter(|&(functor, own)| {
-            let theirs = other.and_then(|other| other.predicates.get(functor));
-            theirs.is_none_or(|theirs| !Arc::ptr_eq(own, theirs))
+        let (own, none) = (&*self.0, Base::default());
+        let other = Base::of(other).map_or(&none, |other| other);
+        if std::ptr::eq(own, other) {
+            return 0;
+        }
+        let changed = own.predicates.apart_from(&other.predicates);
+        let changed = changed.map(|(functor, own)| match other.predicates.get(*functor) {
+            Some(theirs) if Arc::ptr_eq(own, theirs) => 0,
+            Some(theirs) => own.bytes_apart_from(theirs),
+            None => own.bytes_apart_from(&Predicate::default()),
         });
-        let changed: usize = changed.map(|(_, predicate)| predicate.table_bytes()).sum();
-        let names = own.names.table_bytes() + footprint::tree_map(&own.written);
-        footprint::hash_map(&own.predicates) + changed + names
+        footprint::arc::<Base>()
+            + changed.sum::<usize>()
+            + own.predicates.bytes_apart_from(&other.predicates)
+            + own.names.bytes_apart_from(&other.names)
+            + own.operators.0.bytes_apart_from(&other.operators.0)
+            + own.written.bytes_apart_from(&other.written)
     }
 }
 
@@ -50,18 +63,23 @@ impl Base {
         library.data_of(FAMILY).map(|SharedBase(base)| base)
     }
 
+    /// Makes a predicate known, if it is not.
+    pub fn declare(&mut self, functor: Functor) -> &mut Arc<Predicate> {
+        self.predicates.get_or_insert_with(functor, Arc::default)
+    }
+
     pub fn add(&mut self, clause: Arc<Clause>) {
         self.written.insert(clause.span, clause.functor);
-        Arc::make_mut(self.predicates.entry(clause.functor).or_default()).push_back(clause);
+        Arc::make_mut(self.declare(clause.functor)).push_back(clause);
     }
 
     /// Leaves a predicate known, but with no clauses.
     pub fn clear(&mut self, functor: Functor) {
-        let predicate = self.predicates.entry(functor).or_default();
-        for entry in predicate.entries() {
-            self.written.remove(&entry.clause.span);
+        let predicate = self.declare(functor);
+        let old = std::mem::replace(predicate, Arc::new(predicate.emptied()));
+        for (_, clause) in old.iter() {
+            self.written.remove(clause.span);
         }
-        *predicate = Arc::new(predicate.emptied());
     }
 
     /// The clause that a place lies in.
@@ -70,7 +88,7 @@ impl Base {
             end: u32::MAX,
             ..place
         };
-        let (&span, &functor) = self.written.range(..=last).next_back()?;
+        let &(span, functor) = self.written.at_most(last)?;
         (span.source == place.source && place.end <= span.end).then_some((span, functor))
     }
 }
@@ -84,9 +102,12 @@ pub struct Knowledge {
     /// The atoms that it has made or been told.
     pub names: Names,
     /// Its own table, if it has called `op/3`.
-    pub operators: Option<Arc<Operators>>,
+    pub operators: Option<Operators>,
     /// The cells that its own clauses and atoms take.
     pub size: usize,
+    /// What runs the goals that the program has called, since hashing is quicker than asking
+    /// the tables. The process's own predicates are not in it.
+    pub(crate) linked: FxHashMap<Functor, Definition>,
 }
 
 /// What runs a goal.
@@ -104,6 +125,7 @@ impl Knowledge {
             names: Names::default(),
             operators: None,
             size: 0,
+            linked: FxHashMap::default(),
         }
     }
 
@@ -111,27 +133,42 @@ impl Knowledge {
     pub fn refresh(&mut self, library: &Library) {
         if let Some(base) = Base::of(library).filter(|&base| !Arc::ptr_eq(base, &self.base)) {
             self.base = base.clone();
+            self.linked = FxHashMap::default();
         }
     }
 
-    /// What runs a goal. A program may redefine `append/3`, but the prelude's own goals
-    /// still get the prelude's.
+    /// What runs a goal, if it is linked. A program may redefine `append/3`, but the
+    /// prelude's own goals still get the prelude's.
     #[inline(always)]
     pub fn find(&self, functor: Functor, from_prelude: bool) -> Option<Procedure<'_>> {
-        if !from_prelude && let Some(predicate) = self.predicate(functor) {
-            return Some(Procedure::Clauses(predicate));
-        }
-        Some(match self.prelude.definitions.get(&functor)? {
+        let definitions = match from_prelude {
+            true => &self.prelude.definitions,
+            false => &self.linked,
+        };
+        Some(match definitions.get(&functor)? {
             Definition::Builtin(builtin) => Procedure::Builtin(*builtin),
             Definition::Clauses(predicate) => Procedure::Clauses(predicate),
         })
     }
 
+    /// Finds what runs a goal that is not linked, and links it unless it is the process's own.
+    #[inline(never)]
+    pub fn link(&mut self, functor: Functor) -> Option<Procedure<'_>> {
+        if self.own.get(functor).is_some() {
+            return self.own.get(functor).map(|own| Procedure::Clauses(own));
+        }
+        let definition = match self.base.predicates.get(functor) {
+            Some(loaded) => Definition::Clauses(loaded.clone()),
+            None => self.prelude.definitions.get(&functor)?.clone(),
+        };
+        self.linked.insert(functor, definition);
+        self.find(functor, false)
+    }
+
     /// A predicate of the program.
-    #[inline(always)]
     pub fn predicate(&self, functor: Functor) -> Option<&Arc<Predicate>> {
-        let own = self.own.get(&functor);
-        own.or_else(|| self.base.predicates.get(&functor))
+        let own = self.own.get(functor);
+        own.or_else(|| self.base.predicates.get(functor))
     }
 
     /// Changes this process's version of a predicate.
@@ -143,15 +180,18 @@ impl Knowledge {
         if self.prelude.is_reserved(functor) {
             return Error::Reserved(functor).into();
         }
-        let before = self.own.get(&functor).map_or(0, |own| own.size());
-        let shared = || {
+        let mut is_new = false;
+        let own = self.own.get_or_insert_with(functor, || {
+            is_new = true;
+            self.linked.remove(&functor);
             self.base
                 .predicates
-                .get(&functor)
+                .get(functor)
                 .cloned()
                 .unwrap_or_default()
-        };
-        let predicate = Arc::make_mut(self.own.entry(functor).or_insert_with(shared));
+        });
+        let before = if is_new { 0 } else { own.size() };
+        let predicate = Arc::make_mut(own);
         let result = work(predicate);
         self.size = (self.size + predicate.size()).saturating_sub(before);
         Ok(result)
@@ -165,14 +205,20 @@ impl Knowledge {
         }
     }
 
-    /// The program's predicates, in order of name.
-    pub fn functors(&self) -> Vec<Functor> {
-        let mut all: Vec<Functor> = self
-            .own
-            .keys()
-            .chain(self.base.predicates.keys())
-            .copied()
-            .collect();
+    /// The program's predicates, or those with one name, in order of name.
+    pub fn functors(&self, name: Option<Atom>) -> Vec<Functor> {
+        let mut all = Vec::new();
+        for predicates in [&self.own, &self.base.predicates] {
+            let Some(name) = name else {
+                all.extend(predicates.iter().map(|&(functor, _)| functor));
+                continue;
+            };
+            let from =
+                |arity| Some(predicates.at_least(name.with(arity))?.0).filter(|it| it.name == name);
+            all.extend(std::iter::successors(from(0), |last| {
+                from(last.arity.checked_add(1)?)
+            }));
+        }
         all.sort_by_key(|functor| (self.name(functor.name), functor.arity));
         all.dedup();
         all
@@ -185,7 +231,7 @@ impl Knowledge {
             .definitions
             .keys()
             .copied()
-            .chain(self.functors());
+            .chain(self.functors(None));
         let all = all.map(|functor| self.indicator(functor));
         all.filter(|indicator| !indicator.starts_with('$'))
             .collect()
@@ -199,13 +245,19 @@ impl Knowledge {
         self.operators.as_ref().unwrap_or(&self.base.operators)
     }
 
-    fn known(&self, atom: Atom) -> Option<&str> {
-        let tables = [&self.base.names, &self.prelude.names, &self.names];
-        tables.into_iter().find_map(|names| names.get(atom))
+    fn known(&self, atom: Atom) -> Option<&Spelling> {
+        let tables = [&self.base.names, &self.names, &self.prelude.names];
+        tables.into_iter().find_map(|names| names.spelling(atom))
+    }
+
+    pub fn spelling(&self, atom: Atom) -> Spelling {
+        self.known(atom)
+            .cloned()
+            .unwrap_or_else(|| Spelling::of(UNKNOWN))
     }
 
     pub fn name(&self, atom: Atom) -> &str {
-        self.known(atom).unwrap_or("?")
+        self.known(atom).map_or(UNKNOWN, |spelling| &spelling.text)
     }
 
     pub fn atom(&mut self, name: &str) -> Atom {

@@ -20,6 +20,7 @@ mod prompt;
 mod stored;
 mod syntax;
 mod term;
+mod tree;
 
 use basement_image::section::Registration;
 use basement_notation::Kind;

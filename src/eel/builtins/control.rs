@@ -1,5 +1,7 @@
 //! Choice, cut, calling, exceptions and all solutions.
 
+use std::mem;
+
 use basement_vm::machine::Outcome;
 use basement_vm::source::Span;
 
@@ -8,6 +10,7 @@ use crate::atoms;
 use crate::engine::Alternative;
 use crate::error::{Error, Result};
 use crate::process::Flow;
+use crate::syntax::{Grammar, Sentence};
 use crate::term::Term;
 
 #[rustfmt::skip]
@@ -33,6 +36,9 @@ pub const TABLE: Table = &[
     ("$question", 2, question),
     ("$answer", 1, |goal| goal.process.solved(goal.arg(0), goal.port)),
 ];
+
+/// What a program may redefine.
+pub const LIBRARY: Table = &[("phrase", 3, phrase)];
 
 impl Goal<'_, '_> {
     /// Proves `body`, and then `next`. A cut in the body is local to it.
@@ -85,6 +91,26 @@ fn call(goal: &mut Goal) -> Result<Flow> {
     }
     let place = goal.process.engine.registers.place;
     goal.enter(body, Some(place), goal.frame.next)
+}
+
+fn phrase(goal: &mut Goal) -> Result<Flow> {
+    if goal.arg(0).is_var() {
+        return Error::Unbound.into();
+    }
+    let ends = [goal.list_or_unbound(1)?, goal.list_or_unbound(2)?];
+    let mut sentence = Sentence {
+        heap: mem::take(goal.heap()),
+        ..Sentence::default()
+    };
+    let mut grammar = Grammar {
+        sentence: &mut sentence,
+        text_of: &|text| goal.process.knowledge.name(text).to_owned(),
+        place: Span::NOWHERE,
+    };
+    let body = grammar.goal(goal.args, ends.map(|end| (end, Span::NOWHERE)));
+    *goal.heap() = sentence.heap;
+    let place = goal.process.engine.registers.place;
+    goal.enter(body?.0, Some(place), goal.frame.next)
 }
 
 fn or(goal: &mut Goal) -> Result<Flow> {

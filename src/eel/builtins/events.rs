@@ -46,12 +46,9 @@ fn latest(goal: &mut Goal) -> Result<Flow> {
     let Process {
         engine, history, ..
     } = goal.process;
-    for entry in history.events.entries().iter().rev() {
-        if Event(goal.args).recall(&entry.clause, &mut engine.heap)? {
-            return Ok(Flow::Proceed);
-        }
-    }
-    Ok(Flow::Fail)
+    Ok(history
+        .recall_latest(Event(goal.args), &mut engine.heap)?
+        .into())
 }
 
 /// Waits for the history to grow.

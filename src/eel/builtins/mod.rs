@@ -4,16 +4,22 @@ mod control;
 mod database;
 mod events;
 mod format;
+mod integers;
+mod io;
+mod lists;
 mod node;
+mod parts;
 mod terms;
 mod text;
 mod tuples;
 
 pub use database::indicators;
+pub use format::column_after;
 pub use tuples::oldest_match;
 
 use basement_vm::node::Port;
 
+use super::atoms;
 use super::engine::{Frame, Rest};
 use super::error::{Error, Result};
 use super::heap::Heap;
@@ -29,7 +35,13 @@ type Table = &'static [(&'static str, u16, Builtin)];
 pub fn all() -> impl Iterator<Item = (&'static (&'static str, u16, Builtin), bool)> {
     let reserved = [control::TABLE, terms::TABLE, database::TABLE];
     let open = [
+        control::LIBRARY,
+        database::LIBRARY,
         terms::LIBRARY,
+        integers::TABLE,
+        io::TABLE,
+        lists::TABLE,
+        parts::TABLE,
         events::TABLE,
         node::TABLE,
         text::TABLE,
@@ -72,6 +84,13 @@ impl Goal<'_, '_> {
         }
     }
 
+    /// An argument that is an integer, unless it is unbound.
+    fn optional_int(&self, index: Address) -> Result<Option<i64>> {
+        (!self.arg(index).is_var())
+            .then(|| self.int(index))
+            .transpose()
+    }
+
     fn atom(&self, index: Address) -> Result<Atom> {
         match self.arg(index) {
             Term::Atom(atom) => Ok(atom),
@@ -86,6 +105,14 @@ impl Goal<'_, '_> {
     fn items(&mut self, index: Address) -> Result<Vec<Term>> {
         let list = self.arg(index);
         self.heap().items(list)
+    }
+
+    /// Refuses an argument that cannot be the start of a list.
+    fn list_or_unbound(&self, index: Address) -> Result<Term> {
+        match self.arg(index) {
+            list @ (Term::Var(_) | Term::NIL | Term::Compound(atoms::DOT, 2, _)) => Ok(list),
+            other => Error::Type("list", other).into(),
+        }
     }
 
     /// Ends the goal by unifying an argument with its result.

@@ -1,8 +1,8 @@
-//! Unifying, comparing, testing, taking apart and sorting terms.
+//! Unifying, comparing, testing and taking apart terms.
 
 use std::cmp::Ordering;
 
-use super::{Goal, Table, saturated};
+use super::{Goal, Table};
 use crate::atoms;
 use crate::engine::arithmetic::{self, Number};
 use crate::error::{Error, Result};
@@ -49,7 +49,6 @@ pub const TABLE: Table = &[
     ("=..", 2, univ),
     ("copy_term", 2, copy_term),
     ("term_variables", 2, |goal| goal.variables(0).and_then(|all| goal.answer_list(1, &all))),
-    ("$unroll", 3, unroll),
 ];
 
 /// The built-ins that a program may redefine.
@@ -57,9 +56,9 @@ pub const TABLE: Table = &[
 pub const LIBRARY: Table = &[
     ("string", 1, is!(Term::Text(_))),
     ("ground", 1, |goal| Ok(goal.variables(0)?.is_empty().into())),
-    ("is_list", 1, |goal| Ok(goal.items(0).is_ok().into())),
-    ("between", 3, between),
-    ("sort", 4, sort),
+    ("$must_be", 2, must_be),
+    ("$may_be", 2, |goal| if goal.arg(1).is_var() { Ok(Flow::Proceed) } else { must_be(goal) }),
+    ("$variant", 2, variant),
 ];
 
 impl Goal<'_, '_> {
@@ -79,7 +78,7 @@ impl Goal<'_, '_> {
         self.compare(self.arg(index), self.arg(index + 1))
     }
 
-    fn compare(&mut self, left: Term, right: Term) -> Result<Ordering> {
+    pub(super) fn compare(&mut self, left: Term, right: Term) -> Result<Ordering> {
         self.process
             .engine
             .heap
@@ -98,6 +97,11 @@ fn differs(goal: &mut Goal) -> Result<Flow> {
 }
 
 fn compare(goal: &mut Goal) -> Result<Flow> {
+    if !goal.arg(0).is_var()
+        && !matches!(goal.atom(0)?, atoms::LESS | atoms::UNIFY | atoms::GREATER)
+    {
+        return Error::Domain("order", goal.arg(0)).into();
+    }
     let order = match goal.order(1)? {
         Ordering::Less => atoms::LESS,
         Ordering::Equal => atoms::UNIFY,
@@ -106,27 +110,46 @@ fn compare(goal: &mut Goal) -> Result<Flow> {
     goal.answer(0, Term::Atom(order))
 }
 
-fn between(goal: &mut Goal) -> Result<Flow> {
-    let (low, high) = match (goal.rest, goal.name(1).ok()) {
-        (Some(rest), _) => (rest.from, rest.to),
-        (None, Some("inf" | "infinite")) => (goal.int(0)?, i64::MAX),
-        (None, _) => (goal.int(0)?, goal.int(1)?),
-    };
-    if !goal.arg(2).is_var() || low > high {
-        return Ok((low <= high && (low..=high).contains(&goal.int(2)?)).into());
+/// `'$must_be'(Type, Term)` throws the standard error unless the term is of the type.
+fn must_be(goal: &mut Goal) -> Result<Flow> {
+    let term = goal.arg(1);
+    match (goal.name(0)?, term) {
+        (_, Term::Var(_)) => return Error::Unbound.into(),
+        ("natural", Term::Int(..0)) => return Error::Domain("not_less_than_zero", term).into(),
+        ("natural" | "integer", _) => drop(goal.int(1)?),
+        ("compound", Term::Compound(..)) => {}
+        ("compound", _) => return Error::Type("compound", term).into(),
+        ("list", _) => drop(goal.items(1)?),
+        ("open_list", _) => {
+            if !matches!(goal.heap().unroll(term)?, (_, Term::NIL | Term::Var(_))) {
+                return Error::Type("list", term).into();
+            }
+        }
+        ("pairs", _) => {
+            let is_pair = |item: &Term| matches!(item, Term::Compound(atoms::MINUS, 2, _));
+            if let Some(other) = goal.items(1)?.into_iter().find(|item| !is_pair(item)) {
+                return Err(Error::expected("pair", other));
+            }
+        }
+        _ => {}
     }
-    if low < high {
-        goal.process.engine.leave(low + 1, high, goal.rest);
-    }
-    goal.answer(2, Term::Int(low))
+    Ok(Flow::Proceed)
+}
+
+/// Whether two terms are the same but for the names of their variables.
+fn variant(goal: &mut Goal) -> Result<Flow> {
+    let (left, right) = (goal.arg(0), goal.arg(1));
+    Ok((goal.heap().store(left)? == goal.heap().store(right)?).into())
 }
 
 fn functor(goal: &mut Goal) -> Result<Flow> {
     let (name, arity) = match goal.arg(0) {
         Term::Compound(name, arity, _) => (Term::Atom(name), arity),
         Term::Var(_) => {
-            let arity =
-                u16::try_from(goal.int(2)?).map_err(|_| Error::Domain("arity", goal.arg(2)))?;
+            let arity = match goal.int(2)? {
+                ..0 => return Error::Domain("not_less_than_zero", goal.arg(2)).into(),
+                arity => u16::try_from(arity).map_err(|_| Error::Resource("arguments"))?,
+            };
             let args: Vec<Term> = (0..arity).map(|_| goal.heap().var()).collect();
             return assemble(goal, goal.arg(1), &args);
         }
@@ -136,6 +159,7 @@ fn functor(goal: &mut Goal) -> Result<Flow> {
 }
 
 fn univ(goal: &mut Goal) -> Result<Flow> {
+    goal.list_or_unbound(1)?;
     match goal.arg(0) {
         Term::Var(_) => match goal.items(1)?.split_first() {
             Some((&name, args)) => assemble(goal, name, args),
@@ -156,6 +180,7 @@ fn assemble(goal: &mut Goal, name: Term, args: &[Term]) -> Result<Flow> {
         _ if args.len() > usize::from(u16::MAX) => return Error::Resource("arguments").into(),
         Term::Atom(name) => goal.heap().compound(name, args),
         Term::Int(_) | Term::Float(_) | Term::Text(_) if args.is_empty() => name,
+        Term::Compound(..) => return Error::Type("atomic", name).into(),
         _ => return Err(Error::expected("atom", name)),
     };
     goal.answer(0, term)
@@ -167,6 +192,7 @@ fn arg(goal: &mut Goal) -> Result<Flow> {
             let arg = goal.heap()[args + n as Address - 1];
             goal.answer(2, arg)
         }
+        (..0, Term::Compound(..)) => Error::Domain("not_less_than_zero", goal.arg(0)).into(),
         (_, Term::Compound(..)) => Ok(Flow::Fail),
         (_, other) => Err(Error::expected("compound", other)),
     }
@@ -177,44 +203,4 @@ fn copy_term(goal: &mut Goal) -> Result<Flow> {
     let stored = goal.heap().store(term)?;
     let copy = goal.heap().fetch(&stored);
     goal.answer(1, copy)
-}
-
-/// `'$unroll'(List, Length, Tail)`.
-fn unroll(goal: &mut Goal) -> Result<Flow> {
-    let list = goal.arg(0);
-    let (items, tail) = goal.heap().unroll(list)?;
-    goal.answers([(1, Term::Int(items.len() as i64)), (2, tail)])
-}
-
-/// `sort(Key, Order, List, Sorted)`. It is stable.
-fn sort(goal: &mut Goal) -> Result<Flow> {
-    let (descends, keeps_equals) = match goal.name(1)? {
-        "@<" => (false, false),
-        "@=<" => (false, true),
-        "@>" => (true, false),
-        "@>=" => (true, true),
-        _ => return Error::Domain("order", goal.arg(1)).into(),
-    };
-    let position = u64::try_from(goal.int(0)?).map_err(|_| Error::Domain("key", goal.arg(0)))?;
-    let position = saturated(position);
-    let mut keyed = Vec::new();
-    for item in goal.items(2)? {
-        let key = match position {
-            0 => Some(item),
-            _ => goal.heap().args(item).get(position - 1).copied(),
-        };
-        keyed.push((key.ok_or_else(|| Error::expected("compound", item))?, item));
-    }
-    // If the whole list can be walked, then so can any two items: no comparison fails.
-    goal.variables(2)?;
-    let mut order = |a: &(Term, Term), b: &(Term, Term)| {
-        let order = goal.compare(a.0, b.0).unwrap_or(Ordering::Equal);
-        if descends { order.reverse() } else { order }
-    };
-    keyed.sort_by(&mut order);
-    if !keeps_equals {
-        keyed.dedup_by(|a, b| order(a, b).is_eq());
-    }
-    let sorted: Vec<Term> = keyed.into_iter().map(|(_, item)| item).collect();
-    goal.answer_list(3, &sorted)
 }

@@ -1,189 +1,238 @@
-//! Atoms as text, and writing and reading terms.
+//! Text in its forms: atoms, strings, numbers, and lists of codes or characters.
 
-use std::sync::Arc;
-
-use basement_notation::Text;
-use basement_notation::scanner::Snag;
-
-use super::{Goal, Table, format};
-use crate::atoms::{self, Names};
+use super::{Goal, Table};
 use crate::error::{Error, Result};
-use crate::limits;
 use crate::process::Flow;
-use crate::syntax::{Operator, Sentence, Style, read, scanner};
+use crate::syntax::{self, Style};
 use crate::term::{Atom, Term};
+use crate::{atoms, limits};
 
 #[rustfmt::skip]
 pub const TABLE: Table = &[
-    ("write", 1, |goal| write(goal, Style::PLAIN)),
-    ("writeq", 1, |goal| write(goal, Style::QUOTED)),
-    ("write_canonical", 1, |goal| write(goal, Style { operators: false, ..Style::QUOTED })),
-    ("nl", 0, |goal| goal.say("\n")),
-    ("format", 2, |goal| format::render(goal, 0).and_then(|text| goal.say(&text))),
-    ("format", 3, format_to),
-    ("op", 3, op),
-    ("$text", 3, |goal| goal.text(goal.arg(1)).and_then(|text| convert(goal, goal.atom(0)?, &text, goal.arg(2)))),
+    ("atom_codes", 2, |goal| spell_atom(goal, Form::Codes)),
+    ("atom_chars", 2, |goal| spell_atom(goal, Form::Chars)),
+    ("number_codes", 2, |goal| spell_number(goal, Form::Codes)),
+    ("number_chars", 2, |goal| spell_number(goal, Form::Chars)),
+    ("string_codes", 2, |goal| spell_string(goal, Form::Codes)),
+    ("string_chars", 2, |goal| spell_string(goal, Form::Chars)),
+    ("atom_number", 2, atom_number),
+    ("char_code", 2, char_code),
+    ("atom_length", 2, length),
+    ("$text", 3, convert),
     ("$join", 3, join),
     ("$split", 3, split),
-    ("$read", 2, read_term),
 ];
 
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Form {
+    Atom,
+    String,
+    Number,
+    Codes,
+    Chars,
+}
+
+/// From terms to text.
 impl Goal<'_, '_> {
-    pub(super) fn say(&mut self, text: &str) -> Result<Flow> {
-        self.process.print(text, self.port);
-        Ok(Flow::Proceed)
-    }
-
-    pub(super) fn show(&mut self, term: Term, style: Style<'_>) -> String {
-        let text = self
-            .process
-            .knowledge
-            .show(&self.process.engine.heap, term, style);
-        self.heap().effort += text.len();
-        text
-    }
-
-    /// What an atom, a string, a number, or a list of codes or characters says.
+    /// What text in any form says.
     pub(super) fn text(&mut self, term: Term) -> Result<String> {
         match term {
-            Term::NIL | Term::Compound(atoms::DOT, 2, _) => {
-                let items = self.heap().items(term)?;
-                items.into_iter().map(|item| self.character(item)).collect()
-            }
-            Term::Var(_) | Term::Compound(..) => Err(Error::expected("text", term)),
+            Term::NIL | Term::Compound(atoms::DOT, 2, _) => self.list_text(term),
+            _ => self.atomic_text(term, "text"),
+        }
+    }
+
+    /// What an atom, a string or a number says. Anything else is not of the type `kind`.
+    pub(super) fn atomic_text(&mut self, term: Term, kind: &'static str) -> Result<String> {
+        match term {
+            Term::Var(_) | Term::Compound(..) => Err(Error::expected(kind, term)),
             _ => Ok(self.show(term, Style::PLAIN)),
         }
     }
 
+    /// What a string, or a list of codes or characters, says.
+    pub(super) fn list_text(&mut self, term: Term) -> Result<String> {
+        if let Term::Text(_) = term {
+            return Ok(self.show(term, Style::PLAIN));
+        }
+        let items = self.heap().items(term)?;
+        items.into_iter().map(|item| self.character(item)).collect()
+    }
+
+    /// A character, by its code or by itself.
     pub(super) fn character(&self, term: Term) -> Result<char> {
+        let Term::Int(code) = term else {
+            return self.letter(term);
+        };
+        let found = u32::try_from(code).ok().and_then(char::from_u32);
+        Ok(found.ok_or(Error::Type("character_code", term))?)
+    }
+
+    /// An atom or a string of one character.
+    pub(super) fn letter(&self, term: Term) -> Result<char> {
         let found = match term {
-            Term::Int(code) => u32::try_from(code).ok().and_then(char::from_u32),
-            Term::Atom(atom) => self.process.knowledge.name(atom).parse().ok(),
+            Term::Atom(name) | Term::Text(name) => self.process.knowledge.name(name).parse().ok(),
             _ => None,
         };
         found.ok_or_else(|| Error::expected("character", term))
     }
+}
 
-    fn intern(&mut self, name: &str) -> Result<Atom> {
+/// From text to terms.
+impl Goal<'_, '_> {
+    pub(super) fn intern(&mut self, name: &str) -> Result<Atom> {
         if name.len() > limits::TEXT_BYTES {
             return Error::Resource("text").into();
         }
         self.process.knowledge.check_room()?;
+        self.heap().effort += name.len() / 16;
         Ok(self.process.knowledge.atom(name))
     }
 
-    fn parse(&mut self, text: &str, names: &mut Names) -> Result<Sentence> {
-        let text = format!("{text} .");
-        let mut scanner = scanner(Text::apart(crate::FAMILY, &text));
-        match read(&mut scanner, self.process.knowledge.operators(), names) {
-            Ok(sentence) => Ok(sentence),
-            Err(Snag::Wrong(error)) => Error::Syntax(error.message).into(),
-            Err(Snag::Incomplete) => Error::Syntax("the text ends".to_owned()).into(),
+    pub(super) fn form(&self, name: Atom) -> Result<Form> {
+        Ok(match self.process.knowledge.name(name) {
+            "atom" => Form::Atom,
+            "string" => Form::String,
+            "number" => Form::Number,
+            "codes" => Form::Codes,
+            "chars" => Form::Chars,
+            _ => return Error::Domain("kind_of_text", Term::Atom(name)).into(),
+        })
+    }
+
+    pub(super) fn make(&mut self, form: Form, text: &str) -> Result<Term> {
+        let items: Vec<Term> = match form {
+            Form::Atom => return self.intern(text).map(Term::Atom),
+            Form::String => return self.intern(text).map(Term::Text),
+            Form::Number => {
+                let illegal = || Error::Syntax("illegal_number".to_owned());
+                return Ok(syntax::number(text.trim_start()).ok_or_else(illegal)?);
+            }
+            Form::Codes => text.chars().map(|c| Term::Int(c as i64)).collect(),
+            Form::Chars => {
+                let chars = text
+                    .chars()
+                    .map(|c| self.make(Form::Atom, c.encode_utf8(&mut [0; 4])));
+                chars.collect::<Result<_>>()?
+            }
+        };
+        Ok(self.heap().list(&items, Term::NIL))
+    }
+
+    fn answer_text(&mut self, index: u32, form: Form, text: &str) -> Result<Flow> {
+        let made = self.make(form, text)?;
+        self.answer(index, made)
+    }
+
+    /// Answers the second argument with a list. If it is given whole, any spelling will do.
+    fn answer_spelling(&mut self, form: Form, text: &str) -> Result<Flow> {
+        match self.list_text(self.arg(1)) {
+            Ok(given) => Ok((given == text).into()),
+            Err(error) if matches!(*error, Error::Type("list", _)) => Err(error),
+            Err(_) => self.answer_text(1, form, text),
         }
     }
 }
 
-fn write(goal: &mut Goal, style: Style<'_>) -> Result<Flow> {
-    let text = goal.show(goal.arg(0), style);
-    goal.say(&text)
+fn spell_atom(goal: &mut Goal, form: Form) -> Result<Flow> {
+    if goal.arg(0).is_var() {
+        let text = goal.list_text(goal.arg(1))?;
+        return goal.answer_text(0, Form::Atom, &text);
+    }
+    let text = goal.atomic_text(goal.arg(0), "atom")?;
+    goal.answer_spelling(form, &text)
 }
 
-/// Unifies `result` with a text in the form that `kind` names.
-fn convert(goal: &mut Goal, kind: Atom, text: &str, result: Term) -> Result<Flow> {
-    let term = match goal.process.knowledge.name(kind) {
-        "atom" => Term::Atom(goal.intern(text)?),
-        "string" => Term::Text(goal.intern(text)?),
-        "number" => match goal
-            .parse(text, &mut Names::default())
-            .map(|sentence| sentence.term())
-        {
-            Ok(number @ (Term::Int(_) | Term::Float(_))) => number,
-            _ => return Error::Syntax("illegal_number".to_owned()).into(),
-        },
-        "codes" => {
-            let codes: Vec<Term> = text.chars().map(|c| Term::Int(c as i64)).collect();
-            goal.heap().list(&codes, Term::NIL)
+fn spell_string(goal: &mut Goal, form: Form) -> Result<Flow> {
+    if goal.arg(0).is_var() {
+        let text = goal.list_text(goal.arg(1))?;
+        return goal.answer_text(0, Form::String, &text);
+    }
+    let text = goal.text(goal.arg(0))?;
+    goal.answer_spelling(form, &text)
+}
+
+/// A list that is given whole is read, so `07` is a spelling of 7.
+fn spell_number(goal: &mut Goal, form: Form) -> Result<Flow> {
+    match (goal.arg(0), goal.list_text(goal.arg(1))) {
+        (Term::Var(_) | Term::Int(_) | Term::Float(_), Ok(text)) => {
+            goal.answer_text(0, Form::Number, &text)
         }
-        "chars" => {
-            let chars = text
-                .chars()
-                .map(|c| goal.intern(&c.to_string()).map(Term::Atom));
-            let chars = chars.collect::<Result<Vec<Term>>>()?;
-            goal.heap().list(&chars, Term::NIL)
+        (Term::Var(_), Err(error)) => Err(error),
+        (number @ (Term::Int(_) | Term::Float(_)), Err(_)) => {
+            let text = goal.show(number, Style::PLAIN);
+            goal.answer_spelling(form, &text)
         }
-        _ => return Error::Domain("kind_of_text", Term::Atom(kind)).into(),
-    };
-    Ok(goal.heap().unify(result, term)?.into())
+        (other, _) => Error::Type("number", other).into(),
+    }
 }
 
-/// `format(atom(A), Format, Arguments)`, and likewise for the other kinds of text.
-fn format_to(goal: &mut Goal) -> Result<Flow> {
-    let Term::Compound(kind, 1, result) = goal.arg(0) else {
-        return Err(Error::expected("text_sink", goal.arg(0)));
-    };
-    let text = format::render(goal, 1)?;
-    convert(goal, kind, &text, Term::Var(result))
+fn atom_number(goal: &mut Goal) -> Result<Flow> {
+    match (goal.arg(0), goal.arg(1)) {
+        (Term::Atom(name) | Term::Text(name), _) => {
+            let number = syntax::number(goal.process.knowledge.name(name));
+            number.map_or(Ok(Flow::Fail), |number| goal.answer(1, number))
+        }
+        (Term::Var(_), number @ (Term::Int(_) | Term::Float(_))) => {
+            let text = goal.show(number, Style::PLAIN);
+            goal.answer_text(0, Form::Atom, &text)
+        }
+        (Term::Var(_), other) => Err(Error::expected("number", other)),
+        (other, _) => Error::Type("atom", other).into(),
+    }
 }
 
+fn char_code(goal: &mut Goal) -> Result<Flow> {
+    let coded = goal.optional_int(1)?.map(|_| goal.character(goal.arg(1)));
+    match (goal.arg(0), coded.transpose()?) {
+        (Term::Var(_), Some(c)) => goal.answer_text(0, Form::Atom, &c.to_string()),
+        (given, _) => goal.answer(1, Term::Int(goal.letter(given)? as i64)),
+    }
+}
+
+fn length(goal: &mut Goal) -> Result<Flow> {
+    let length = match goal.arg(0) {
+        Term::Atom(name) | Term::Text(name) if name != atoms::NIL => {
+            goal.process.knowledge.spelling(name).characters
+        }
+        other => goal.text(other)?.chars().count(),
+    };
+    goal.optional_int(1)?;
+    goal.answer(1, Term::Int(length as i64))
+}
+
+/// `'$text'(Form, Any, Text)`.
+fn convert(goal: &mut Goal) -> Result<Flow> {
+    let text = goal.text(goal.arg(1))?;
+    goal.answer_text(2, goal.form(goal.atom(0)?)?, &text)
+}
+
+/// `'$join'(Parts, Separator, Whole)`.
 fn join(goal: &mut Goal) -> Result<Flow> {
-    let (separator, mut whole) = (goal.text(goal.arg(1))?, String::new());
+    let (separator, mut whole) = (goal.atomic_text(goal.arg(1), "text")?, String::new());
     for (index, part) in goal.items(0)?.into_iter().enumerate() {
         whole += if index > 0 { &separator } else { "" };
-        whole += &goal.text(part)?;
+        whole += &goal.atomic_text(part, "atomic")?;
         if whole.len() > limits::TEXT_BYTES {
-            break;
+            return Error::Resource("text").into();
         }
     }
-    let atom = goal.intern(&whole)?;
-    goal.answer(2, Term::Atom(atom))
+    match goal.arg(2) {
+        Term::Var(_) => goal.answer_text(2, Form::Atom, &whole),
+        given => Ok((goal.atomic_text(given, "atomic")? == whole).into()),
+    }
 }
 
+/// `'$split'(Whole, Separator, Parts)`.
 fn split(goal: &mut Goal) -> Result<Flow> {
-    let (whole, separator) = (goal.text(goal.arg(0))?, goal.text(goal.arg(1))?);
+    let separator = goal.atomic_text(goal.arg(1), "text")?;
     if separator.is_empty() {
-        return Error::Unbound.into();
+        return Error::Domain("non_empty_atom", goal.arg(1)).into();
     }
+    let whole = goal.atomic_text(goal.arg(0), "atomic")?;
     let parts = whole
         .split(&separator)
-        .map(|part| goal.intern(part).map(Term::Atom));
+        .map(|part| goal.make(Form::Atom, part));
     let parts = parts.collect::<Result<Vec<Term>>>()?;
     goal.answer_list(2, &parts)
-}
-
-fn read_term(goal: &mut Goal) -> Result<Flow> {
-    let (text, mut names) = (goal.text(goal.arg(0))?, Names::default());
-    let mut sentence = goal.parse(&text, &mut names)?;
-    for name in names.sorted() {
-        goal.intern(name)?;
-    }
-    let stored = sentence.heap.store(sentence.term())?;
-    let term = goal.heap().fetch(&stored);
-    goal.answer(1, term)
-}
-
-fn op(goal: &mut Goal) -> Result<Flow> {
-    let priority = u16::try_from(goal.int(0)?)
-        .ok()
-        .filter(|&priority| priority <= Operator::LOOSEST);
-    let priority = priority.ok_or(Error::Domain("operator_priority", goal.arg(0)))?;
-    let operator = Operator::new(priority, goal.name(1)?);
-    let operator = operator.ok_or(Error::Domain("operator_specifier", goal.arg(1)))?;
-    let names = match goal.arg(2) {
-        Term::Compound(..) => goal.items(2)?,
-        single => vec![single],
-    };
-    let knowledge = &mut goal.process.knowledge;
-    let operators = knowledge
-        .operators
-        .get_or_insert_with(|| knowledge.base.operators.clone());
-    for name in names {
-        match name {
-            Term::Atom(name @ (atoms::COMMA | atoms::BAR)) => {
-                return Error::Reserved(name.with(2)).into();
-            }
-            Term::Atom(name) => Arc::make_mut(operators).declare(name, operator),
-            other => return Err(Error::expected("atom", other)),
-        }
-    }
-    Ok(Flow::Proceed)
 }

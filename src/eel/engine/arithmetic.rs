@@ -145,7 +145,10 @@ fn constant(name: Atom, port: &mut Port<'_>) -> Result<Number> {
 fn unary(name: Atom, number: Number, port: &mut Port<'_>) -> Result<Number> {
     let x = number.float();
     match (name, number) {
-        (PLUS, _) | (INTEGER | ROUND | TRUNCATE | FLOOR | CEILING, Int(_)) => Ok(number),
+        (PLUS, _) | (INTEGER | ROUND | TRUNCATE | FLOOR | CEILING | INTEGER_PART, Int(_)) => {
+            Ok(number)
+        }
+        (FRACTIONAL_PART, Int(_)) => Ok(Int(0)),
         (MINUS, Int(value)) => checked(value.checked_neg()),
         (MINUS, _) => Ok(Float(-x)),
         (ABS, Int(value)) => checked(value.checked_abs()),
@@ -154,7 +157,7 @@ fn unary(name: Atom, number: Number, port: &mut Port<'_>) -> Result<Number> {
         (SIGN, _) => Ok(Float(if x == 0.0 { x } else { x.signum() })),
         (BIT_NOT, _) => Ok(Int(!number.int()?)),
         (MSB | RANDOM, _) if number.int()? < 1 => {
-            Error::Type("positive_integer", number.into()).into()
+            Error::Domain("not_less_than_one", number.into()).into()
         }
         (MSB, _) => Ok(Int(number.int()?.ilog2().into())),
         (RANDOM, _) => Ok(Int(port.random(0, number.int()? - 1))),
@@ -193,9 +196,12 @@ pub fn binary(name: Atom, left: Number, right: Number) -> Result<Number> {
 fn uncommon(name: Atom, left: Number, right: Number) -> Result<Number> {
     let (x, y) = (left.float(), right.float());
     match (name, left, right) {
-        (DIVIDE | QUOTIENT | DIV | MOD | REM, ..) if y == 0.0 => {
-            Error::Evaluation("zero_divisor").into()
+        (QUOTIENT | DIV | MOD | REM, Int(_), Int(0)) => Error::Evaluation("zero_divisor").into(),
+        (DIVIDE, Float(0.0), _) | (DIVIDE, Int(0), Float(_)) if y == 0.0 => {
+            Error::Evaluation("undefined").into()
         }
+        (DIVIDE, ..) if y == 0.0 => Error::Evaluation("zero_divisor").into(),
+        (POWER | CARET, ..) if x == 0.0 && y < 0.0 => Error::Evaluation("zero_divisor").into(),
         (QUOTIENT | DIV | MOD | REM | GCD | LEFT | RIGHT | BIT_AND | BIT_OR | XOR, ..) => {
             checked(integral(name, left.int()?, right.int()?))
         }
@@ -204,6 +210,8 @@ fn uncommon(name: Atom, left: Number, right: Number) -> Result<Number> {
         (TIMES, ..) => finite(x * y),
         (DIVIDE, Int(a), Int(b)) if a.wrapping_rem(b) == 0 => checked(a.checked_div(b)),
         (DIVIDE, ..) => finite(x / y),
+        // Of an integer and a float that are equal, both give the float.
+        (MIN | MAX, Int(_), Float(_)) if x == y => Ok(right),
         (MIN, ..) => Ok(if left.compare(right).is_le() {
             left
         } else {
@@ -216,9 +224,9 @@ fn uncommon(name: Atom, left: Number, right: Number) -> Result<Number> {
         }),
         (POWER | CARET, Int(a @ (1 | -1)), Int(b)) => Ok(Int(if b % 2 == 0 { 1 } else { a })),
         (POWER | CARET, Int(a), Int(b @ 0..)) => checked(a.checked_pow(b.min(64) as u32)),
-        (CARET, Int(_), Int(_)) => Error::Type("float", left.into()).into(),
         (POWER | CARET, ..) => finite(libm::pow(x, y)),
         (ATAN | ATAN2, ..) => finite(libm::atan2(x, y)),
+        (LOG, ..) if x <= 0.0 || y <= 0.0 => Error::Evaluation("undefined").into(),
         (LOG, ..) => finite(libm::log(y) / libm::log(x)),
         _ => Error::NoFunction(name.with(2)).into(),
     }

@@ -10,6 +10,7 @@ mod collector;
 mod goals;
 mod predicate;
 mod resolution;
+mod table;
 
 use std::iter;
 
@@ -20,7 +21,8 @@ use super::term::Term;
 
 pub use clause::Clause;
 pub use goals::Frame;
-pub use predicate::{ClauseId, Entry, Key, Predicate};
+pub use predicate::{Predicate, Retracted};
+pub use table::{ClauseId, Direction, Key, Table};
 
 /// The number of a choice point. Numbers only grow, across all of a process's disjuncts.
 pub type Serial = i64;

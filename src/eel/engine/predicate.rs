@@ -1,87 +1,138 @@
-//! The clauses of one predicate, indexed by their first argument.
+//! The clauses of one predicate, as each goal sees them.
+//!
+//! A goal sees the clauses that there were when it began: the logical update view. The highest
+//! id given out serves as a clock. A goal notes it as `to`, and so misses later clauses. A
+//! retracted clause that some goal may still come to is kept aside, and takes the next id as
+//! the time of its end.
 
-use std::collections::VecDeque;
 use std::sync::Arc;
 
 use basement_vm::machine::footprint;
-use rustc_hash::FxHashMap;
 
-use super::Clause;
+use super::table::{Direction, Entry, Table};
+use super::{Clause, ClauseId, Rest};
 use crate::heap::Heap;
 use crate::term::Term;
-
-/// A clause's rank in its predicate. It stays the same while others come and go,
-/// so a choice point needs nothing else to find its way back.
-pub type ClauseId = i64;
-
-/// Up to this many clauses are searched one by one.
-const FEW: usize = 8;
-
-/// A digest of a first argument. Terms with different keys do not unify.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub struct Key(u64);
-
-impl Key {
-    /// The key of a variable.
-    pub const ANY: Key = Key(0);
-
-    #[inline]
-    pub fn of(term: Term) -> Key {
-        Key(match term {
-            Term::Var(_) | Term::Place(_) => 0,
-            Term::Int(value) => (value as u64) << 1 | 1,
-            Term::Float(value) => value.abs().to_bits() | 1,
-            Term::Atom(name) | Term::Text(name) => name.0 | 1,
-            Term::Compound(name, arity, _) => (name.0 ^ u64::from(arity) << 1) | 1,
-        })
-    }
-
-    #[inline]
-    pub fn of_goal(heap: &Heap, goal: Term) -> Key {
-        match goal {
-            Term::Compound(_, _, args) => Key::of(heap.get(args)),
-            _ => Key::ANY,
-        }
-    }
-}
-
-#[derive(Clone, Debug)]
-pub struct Entry {
-    pub id: ClauseId,
-    pub(crate) key: Key,
-    pub clause: Arc<Clause>,
-}
+use crate::tree::Tree;
 
 #[derive(Clone, Debug, Default)]
 pub struct Predicate {
-    pub(crate) entries: VecDeque<Entry>,
-    pub(crate) index: FxHashMap<Key, VecDeque<ClauseId>>,
+    pub(crate) clauses: Table,
+    pub(crate) retracted: Option<Box<Retracted>>,
     /// The lowest and the highest id that it has given out.
     pub ids: (ClauseId, ClauseId),
-    pub(crate) size: usize,
 }
 
+/// Clauses that only older goals see.
+#[derive(Clone, Debug, Default)]
+pub struct Retracted {
+    pub clauses: Table,
+    /// When each was retracted.
+    pub ends: Tree<ClauseId, ClauseId>,
+    /// The latest of those times.
+    pub latest: ClauseId,
+    /// With more clauses than this, it is worth looking for those that no goal sees any more.
+    pub sweep_at: usize,
+}
+
+impl Retracted {
+    pub fn add(&mut self, id: ClauseId, clause: Arc<Clause>, end: ClauseId) {
+        self.clauses.insert(id, clause);
+        self.ends.insert(id, end);
+        self.latest = self.latest.max(end);
+    }
+
+    pub fn iter(&self) -> impl Iterator<Item = (ClauseId, &Arc<Clause>, ClauseId)> {
+        let both = self.clauses.entries().iter().zip(self.ends.iter());
+        both.map(|((id, entry), &(_, end))| (*id, &entry.clause, end))
+    }
+}
+
+/// Reading.
 impl Predicate {
-    pub fn entries(&self) -> &VecDeque<Entry> {
-        &self.entries
+    pub fn iter(&self) -> impl DoubleEndedIterator<Item = (ClauseId, &Arc<Clause>)> {
+        let entries = self.clauses.entries().iter();
+        entries.map(|(id, entry)| (*id, &entry.clause))
+    }
+
+    pub fn count(&self) -> usize {
+        self.clauses.entries().len()
+    }
+
+    pub fn first_id(&self) -> Option<ClauseId> {
+        Some(self.clauses.entries().at_least(ClauseId::MIN)?.0)
+    }
+
+    pub fn last(&self) -> Option<&Clause> {
+        Some(&self.clauses.entries().at_most(ClauseId::MAX)?.1.clause)
     }
 
     /// About the room that it takes, in cells.
     pub fn size(&self) -> usize {
-        self.size
+        self.clauses.size() + self.retracted.as_ref().map_or(0, |it| it.clauses.size())
     }
 
-    /// The memory of its list and its index, without the clauses in them.
-    pub fn table_bytes(&self) -> usize {
-        let entries = footprint::block(self.entries.len() * size_of::<Entry>());
-        let ids = self
-            .index
-            .values()
-            .map(|ids| ids.len() * size_of::<ClauseId>());
-        let index = footprint::hash_map(&self.index) + ids.map(footprint::block).sum::<usize>();
-        footprint::arc::<Predicate>() + entries + index
+    /// The memory of the lists that it does not share with `other`, without the clauses.
+    pub fn bytes_apart_from(&self, other: &Predicate) -> usize {
+        footprint::arc::<Predicate>() + self.clauses.bytes_apart_from(&other.clauses)
     }
 
+    /// The ids that a goal has left to try: all, unless it is tried again.
+    #[inline]
+    pub fn range(&self, rest: Option<Rest>) -> (ClauseId, ClauseId) {
+        rest.map_or(self.ids, |rest| (rest.from, rest.to))
+    }
+
+    /// The clauses from a goal's next one on, if they are few enough to try one by one.
+    #[inline(always)]
+    pub fn few(&self, rest: Option<Rest>) -> Option<&[(ClauseId, Entry)]> {
+        let entries = self.clauses.entries().as_slice()?;
+        let Some(Rest { from, to, .. }) = rest else {
+            return Some(entries);
+        };
+        let passed = entries.iter().take_while(|(id, _)| *id < from).count();
+        self.retracted_since(to)
+            .is_none()
+            .then(|| &entries[passed..])
+    }
+
+    #[inline]
+    fn retracted_since(&self, time: ClauseId) -> Option<&Retracted> {
+        self.retracted.as_deref().filter(|it| it.latest > time)
+    }
+
+    /// The first clause in a range of ids that may fit a goal which began at the range's end.
+    pub fn candidate(
+        &self,
+        heap: &mut Heap,
+        goal: Term,
+        (mut from, to): (ClauseId, ClauseId),
+    ) -> Option<(ClauseId, &Clause)> {
+        let (goal, mut effort) = ((&*heap, heap.args(goal)), 0);
+        let mut found = self
+            .clauses
+            .search(goal, (from, Direction::Forwards), &mut effort);
+        found = found.filter(|&(id, _)| id <= to);
+        if let Some(Retracted { clauses, ends, .. }) = self.retracted_since(to) {
+            let last = found.map_or(to, |(id, _)| id);
+            while let Some((id, clause)) =
+                clauses.search(goal, (from, Direction::Forwards), &mut effort)
+                && id <= last
+            {
+                if ends.get(id) > Some(&to) {
+                    found = Some((id, clause));
+                    break;
+                }
+                (from, effort) = (id + 1, effort + 1);
+            }
+        }
+        heap.effort += effort;
+        found
+    }
+}
+
+/// Changing.
+impl Predicate {
     pub fn push_back(&mut self, clause: Arc<Clause>) {
         self.insert(self.ids.1 + 1, clause);
     }
@@ -93,24 +144,37 @@ impl Predicate {
     /// Adds a clause under an id that no other has.
     pub fn insert(&mut self, id: ClauseId, clause: Arc<Clause>) {
         self.ids = (self.ids.0.min(id), self.ids.1.max(id));
-        self.size += clause.size();
-        let (key, at) = (clause.key, self.position(id));
-        let ids = self.index.entry(key).or_default();
-        ids.insert(ids.partition_point(|&other| other < id), id);
-        self.entries.insert(at, Entry { id, key, clause });
+        self.clauses.insert(id, clause);
     }
 
-    pub fn remove(&mut self, id: ClauseId) -> Option<Arc<Clause>> {
-        let at = Some(self.position(id))
-            .filter(|&at| self.entries.get(at).is_some_and(|entry| entry.id == id));
-        let Entry { key, clause, .. } = self.entries.remove(at?)?;
-        self.size -= clause.size();
-        let ids = self.index.get_mut(&key)?;
-        ids.remove(ids.partition_point(|&other| other < id));
-        if ids.is_empty() {
-            self.index.remove(&key);
+    /// Removes a clause if it is still there, and keeps it aside if a goal may yet come to it.
+    pub fn retract(&mut self, id: ClauseId, is_awaited: bool) {
+        if let Some(clause) = self.clauses.remove(id).filter(|_| is_awaited) {
+            self.ids.1 += 1;
+            let retracted = self.retracted.get_or_insert_default();
+            retracted.add(id, clause, self.ids.1);
         }
-        Some(clause)
+    }
+
+    pub fn needs_sweeping(&self) -> bool {
+        let retracted = self.retracted.as_ref();
+        retracted.is_some_and(|it| it.ends.len() > it.sweep_at)
+    }
+
+    /// Forgets the retracted clauses that no goal sees. `beginnings` holds the times at which
+    /// the open goals began, and `cost` is what it took to find them.
+    pub fn sweep(&mut self, beginnings: &Tree<ClauseId, ()>, cost: usize) {
+        let Some(old) = self.retracted.as_deref_mut() else {
+            return;
+        };
+        let mut kept = Retracted::default();
+        for (id, clause, end) in old.iter() {
+            if beginnings.at_least(id).is_some_and(|goal| goal.0 < end) {
+                kept.add(id, clause.clone(), end);
+            }
+        }
+        kept.sweep_at = 2 * kept.ends.len() + cost;
+        *old = kept;
     }
 
     /// A predicate with no clauses, whose ids go on from this one's.
@@ -119,42 +183,5 @@ impl Predicate {
             ids: self.ids,
             ..Predicate::default()
         }
-    }
-
-    /// Where the first clause is whose id is at least this.
-    #[inline]
-    pub fn position(&self, id: ClauseId) -> usize {
-        let first = self.entries.front().map_or(id, |entry| entry.id);
-        let guess = usize::try_from(id.saturating_sub(first)).unwrap_or(0);
-        match self.entries.get(guess) {
-            Some(entry) if entry.id == id => guess,
-            _ => self.entries.partition_point(|entry| entry.id < id),
-        }
-    }
-
-    /// The first clause from a position on that a key may match, and whose id is at most `to`.
-    #[inline]
-    pub fn candidate(&self, key: Key, start: usize, to: ClauseId) -> Option<(usize, &Entry)> {
-        let mut at = match self.entries.len() > FEW && key != Key::ANY {
-            true => self.look_up(key, start)?,
-            false => start,
-        };
-        loop {
-            let entry = self.entries.get(at)?;
-            if entry.key == key || entry.key == Key::ANY || key == Key::ANY {
-                return (entry.id <= to).then_some((at, entry));
-            }
-            at += 1;
-        }
-    }
-
-    fn look_up(&self, key: Key, start: usize) -> Option<usize> {
-        let from = self.entries.get(start)?.id;
-        let first = |key| {
-            let ids = self.index.get(&key)?;
-            ids.get(ids.partition_point(|&id| id < from)).copied()
-        };
-        let id = [key, Key::ANY].into_iter().filter_map(first).min()?;
-        Some(self.position(id))
     }
 }

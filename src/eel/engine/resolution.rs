@@ -25,15 +25,57 @@ impl Engine {
         rest: Option<Rest>,
         port: &mut Port<'_>,
     ) -> Result<bool> {
-        let (barrier, start, to) = match rest {
-            Some(rest) => (rest.serial, predicate.position(rest.from), rest.to),
-            None => (self.serial, 0, predicate.ids.1),
+        let Some(few) = predicate.few(rest) else {
+            return self.resolve_by_index(predicate, frame, args, rest, port);
         };
-        let (key, mark) = (Key::of_goal(&self.heap, frame.goal), self.heap.mark());
-        let mut candidate = predicate.candidate(key, start, to);
-        while let Some((at, entry)) = candidate {
-            candidate = predicate.candidate(key, at + 1, to);
-            let (clause, mut is_cut) = (&*entry.clause, false);
+        let (key, (_, to)) = (Key::of_goal(&self.heap, frame.goal), predicate.range(rest));
+        let mut few = few.iter();
+        let next = |_: &mut Heap| {
+            let (id, entry) = few.find(|(_, entry)| entry.key.fits(key))?;
+            (*id <= to).then_some((*id, &*entry.clause))
+        };
+        self.try_clauses((next, to), frame, args, rest, port)
+    }
+
+    #[inline(never)]
+    fn resolve_by_index(
+        &mut self,
+        predicate: &Predicate,
+        frame: Frame,
+        args: Address,
+        rest: Option<Rest>,
+        port: &mut Port<'_>,
+    ) -> Result<bool> {
+        let (mut from, to) = predicate.range(rest);
+        let next = |heap: &mut Heap| {
+            let (id, clause) = predicate.candidate(heap, frame.goal, (from, to))?;
+            from = id + 1;
+            Some((id, clause))
+        };
+        self.try_clauses((next, to), frame, args, rest, port)
+    }
+
+    /// Takes the first clause that fits, of those that `next` gives up to the id `to`.
+    #[inline(always)]
+    fn try_clauses<'a>(
+        &mut self,
+        (mut next, to): (
+            impl FnMut(&mut Heap) -> Option<(ClauseId, &'a Clause)>,
+            ClauseId,
+        ),
+        frame: Frame,
+        args: Address,
+        rest: Option<Rest>,
+        port: &mut Port<'_>,
+    ) -> Result<bool> {
+        let (barrier, mark) = (
+            rest.map_or(self.serial, |rest| rest.serial),
+            self.heap.mark(),
+        );
+        let mut candidate = next(&mut self.heap);
+        while let Some((_, clause)) = candidate {
+            candidate = next(&mut self.heap);
+            let mut is_cut = false;
             if candidate.is_some() {
                 self.heap.boundary = mark.cells;
             }
@@ -43,7 +85,7 @@ impl Engine {
             let fits = match_head(&mut self.heap, &mut self.slots, clause, args)?
                 && (clause.guards.is_empty() || self.guard(clause, barrier, &mut is_cut, port)?);
             match candidate.filter(|_| !is_cut) {
-                Some((_, other)) if fits => self.keep_open(barrier, mark, other.id, to),
+                Some((other, _)) if fits => self.keep_open(barrier, mark, other, to),
                 Some(_) => {
                     self.heap.undo(mark);
                     self.heap.effort += 1;

@@ -2,7 +2,9 @@
 //!
 //! An image holds goals by name and choice points by the number of a clause. So a
 //! predicate here stays for good, those that begin with `$` included, and keeps the
-//! order of its clauses.
+//! order of its clauses. One may become a built-in only if none of its choice points outlives
+//! an answer or an effect, since a built-in that is tried again starts afresh.
+//! `released.txt` lists what the images of each release may hold.
 
 use std::sync::{Arc, LazyLock};
 
@@ -14,22 +16,23 @@ use super::atoms::{self, Names};
 use super::builtins::{self, Builtin};
 use super::engine::{Clause, Predicate};
 use super::syntax::{Operators, read, scanner};
-use super::term::Functor;
+use super::term::{Atom, Functor};
 
 pub static PRELUDE: LazyLock<Prelude> = LazyLock::new(Prelude::new);
 
-const SOURCES: [&str; 5] = [
+const SOURCES: [&str; 6] = [
     include_str!("events.eel"),
     include_str!("control.eel"),
     include_str!("lists.eel"),
     include_str!("text.eel"),
     include_str!("node.eel"),
+    include_str!("retired.eel"),
 ];
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub enum Definition {
     Builtin(Builtin),
-    Clauses(Predicate),
+    Clauses(Arc<Predicate>),
 }
 
 #[derive(Debug, Default)]
@@ -56,6 +59,11 @@ impl Prelude {
                 .insert(functor, Definition::Builtin(builtin));
             prelude.reserved.extend(is_reserved.then_some(functor));
         }
+        // The prelude calls these through `call/N`, which looks among the program's first.
+        let called = [("$number", 3), ("$max", 3), ("$min", 3), ("$lot", 2)];
+        prelude
+            .reserved
+            .extend(called.map(|(name, arity)| Atom::of(name).with(arity)));
         let syntax = [atoms::EVENT, atoms::PRECEDES, atoms::NECK];
         prelude.reserved.extend(syntax.map(|name| name.with(2)));
         for source in SOURCES {
@@ -73,21 +81,17 @@ impl Prelude {
             let term = sentence.term();
             let clause = Clause::compile(&mut sentence.heap, term, Span::NOWHERE, |_| None);
             let clause = Arc::new(clause.expect("the prelude compiles"));
-            let fresh = || Definition::Clauses(Predicate::default());
+            let fresh = || Definition::Clauses(Arc::default());
             if let Definition::Clauses(predicate) =
                 self.definitions.entry(clause.functor).or_insert_with(fresh)
             {
-                predicate.push_back(clause);
+                Arc::make_mut(predicate).push_back(clause);
             }
         }
     }
 
     /// Whether a program is refused a predicate of its own with this name.
     pub fn is_reserved(&self, functor: Functor) -> bool {
-        let is_inner = self
-            .names
-            .get(functor.name)
-            .is_some_and(|name| name.starts_with('$'));
-        self.reserved.contains(&functor) || (is_inner && self.definitions.contains_key(&functor))
+        self.reserved.contains(&functor)
     }
 }

@@ -5,7 +5,7 @@ use std::sync::Arc;
 use basement_vm::source::Span;
 
 use super::{Process, Wait};
-use crate::engine::{Clause, Engine, Key, Predicate};
+use crate::engine::{Clause, Direction, Engine, Predicate};
 use crate::error::Result;
 use crate::heap::Heap;
 use crate::term::{Address, Term};
@@ -67,11 +67,37 @@ impl Event {
 
 impl History {
     pub fn has(&self, id: Term) -> bool {
-        let (key, last) = (Key::of(id), self.events.ids.1);
-        let next = |&(at, _): &(usize, _)| self.events.candidate(key, at + 1, last);
-        let mut candidates = std::iter::successors(self.events.candidate(key, 0, last), next);
-        // The id comes after `:-` and its two arguments.
-        candidates.any(|(_, entry)| entry.clause.term.0.get(3) == Some(&id))
+        let (heap, mut from) = (Heap::default(), self.events.ids.0);
+        let start = |from| (from, Direction::Forwards);
+        while let Some((number, fact)) =
+            self.events
+                .clauses
+                .search((&heap, &[id]), start(from), &mut 0)
+        {
+            // The id comes after `:-` and its two arguments.
+            if fact.term.0.get(3) == Some(&id) {
+                return true;
+            }
+            from = number + 1;
+        }
+        false
+    }
+
+    /// Unifies an event with the newest one in the history that fits.
+    pub fn recall_latest(&self, event: Event, heap: &mut Heap) -> Result<bool> {
+        let mut from = self.events.ids.1;
+        loop {
+            let (goal, mut effort) = ((&*heap, heap.args(event.term())), 0);
+            let found = self
+                .events
+                .clauses
+                .search(goal, (from, Direction::Backwards), &mut effort);
+            heap.effort += effort;
+            match found {
+                Some((number, fact)) if !event.recall(fact, heap)? => from = number - 1,
+                _ => return Ok(found.is_some()),
+            }
+        }
     }
 
     /// Adds an event. If its id is unbound, that becomes the next number not in use.
@@ -85,11 +111,11 @@ impl History {
         let fact = Arc::new(Clause::compile(heap, event.term(), Span::NOWHERE, |_| {
             None
         })?);
-        while let Some(oldest) = self.events.entries().front()
-            && (self.events.entries().len() >= limits::HISTORY_EVENTS
+        while let Some(oldest) = self.events.first_id()
+            && (self.events.count() >= limits::HISTORY_EVENTS
                 || self.events.size() + fact.size() > limits::HISTORY_CELLS)
         {
-            self.events.remove(oldest.id);
+            self.events.retract(oldest, false);
         }
         self.events.push_back(fact.clone());
         Ok(fact)

@@ -6,6 +6,7 @@ mod exceptions;
 mod history;
 mod meeting;
 mod query;
+mod retracting;
 mod views;
 
 use std::collections::{BTreeMap, VecDeque};
@@ -14,7 +15,7 @@ use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal};
 use basement_vm::node::{Panel, Port, Program};
 use basement_vm::source::{Name, Symbol};
 
-use super::builtins::Goal;
+use super::builtins::{Goal, column_after};
 use super::engine::Engine;
 use super::error::{Error, Result};
 use super::knowledge::{Knowledge, Procedure};
@@ -57,8 +58,8 @@ pub struct Process {
     pub unsettled: bool,
     /// The steps of this turn.
     pub steps: u32,
-    /// Whether what it has printed lacks a newline.
-    pub mid_line: bool,
+    /// How far into a line its output has got.
+    pub column: usize,
 }
 
 /// What comes of a step.
@@ -104,13 +105,13 @@ impl Process {
             introduced: false,
             unsettled: false,
             steps: 0,
-            mid_line: false,
+            column: 0,
         }
     }
 
     pub fn print(&mut self, text: &str, port: &mut Port<'_>) {
         if !text.is_empty() {
-            self.mid_line = !text.ends_with('\n');
+            self.column = column_after(self.column, text);
             port.print(text.as_bytes());
         }
     }
@@ -149,7 +150,11 @@ impl Process {
             .goal
             .callable()
             .ok_or_else(|| Error::expected("callable", frame.goal))?;
-        let flow = match self.knowledge.find(functor, frame.place.is_none()) {
+        let procedure = match self.knowledge.find(functor, frame.place.is_none()) {
+            None if frame.place.is_some() => self.knowledge.link(functor),
+            found => found,
+        };
+        let flow = match procedure {
             Some(Procedure::Clauses(clauses)) => {
                 match self.engine.resolve(clauses, frame, args, rest, port)? {
                     true if self.engine.cut_forks.is_empty() => return Ok(None),

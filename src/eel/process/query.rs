@@ -151,7 +151,7 @@ impl Process {
     }
 
     fn end_line(&mut self, port: &mut Port<'_>) {
-        if self.mid_line {
+        if self.column > 0 {
             self.print("\n", port);
         }
     }
@@ -177,9 +177,11 @@ impl Process {
             Term::Var(cell) => Some((cell, name)),
             _ => None,
         });
+        let mut unbound: Vec<(Address, &str)> = unbound.collect();
+        unbound.sort_by_key(|&(cell, _)| cell);
         let style = Style {
             priority: 699,
-            variables: &unbound.collect::<Vec<_>>(),
+            variables: &unbound,
             ..Style::QUOTED.at_most(VALUE_BYTES)
         };
         let lines = named

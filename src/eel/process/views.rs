@@ -201,7 +201,7 @@ impl Process {
     }
 
     fn recent_events(&self) -> Vec<String> {
-        let newest = self.history.events.entries().iter().rev().take(ROWS);
+        let newest = self.history.events.iter().rev().take(ROWS);
         let show = |fact: &Clause| {
             let mut heap = Heap::default();
             let event = (fact.term.size() <= EVENT_CELLS)
@@ -214,7 +214,7 @@ impl Process {
                 format!("{id} {partner}: {message}")
             })
         };
-        newest.map(|entry| show(&entry.clause)).collect()
+        newest.map(|(_, fact)| show(fact)).collect()
     }
 }
 
@@ -265,7 +265,7 @@ pub fn panels(process: &Process) -> Vec<Panel> {
     );
     let history = abridged(
         process.recent_events().into_iter(),
-        process.history.events.entries().len(),
+        process.history.events.count(),
     );
     let mut panels = vec![
         panel("goal", process.goals(engine).take(ROWS).collect(), true),

@@ -82,12 +82,12 @@ pub struct Load {
 
 impl Load {
     fn apply_to_own(&self, knowledge: &mut Knowledge) {
-        for functor in &self.cleared {
+        for &functor in &self.cleared {
             let size = knowledge.own.remove(functor).map_or(0, |own| own.size());
             knowledge.size = knowledge.size.saturating_sub(size);
         }
         for clause in &self.clauses {
-            if knowledge.own.contains_key(&clause.functor) {
+            if knowledge.own.get(clause.functor).is_some() {
                 let append = |own: &mut Predicate| own.push_back(clause.clone());
                 let _ = knowledge.change(clause.functor, append);
             }
@@ -101,7 +101,7 @@ impl Edit for Load {
     fn apply(&self, world: &mut World) {
         let base = self.names.publish(world);
         for &functor in &self.declared {
-            base.predicates.entry(functor).or_default();
+            base.declare(functor);
         }
         self.cleared.iter().for_each(|&functor| base.clear(functor));
         self.clauses.iter().for_each(|it| base.add(it.clone()));
@@ -111,7 +111,7 @@ impl Edit for Load {
     }
 
     fn heap_bytes(&self, world: &World) -> usize {
-        let older = |functor| Base::of(&world.library)?.predicates.get(functor);
+        let older = |&functor| Base::of(&world.library)?.predicates.get(functor);
         let cleared = self.cleared.iter().filter_map(older);
         let cells: usize = cleared.map(|predicate| predicate.size()).sum();
         self.names.heap_bytes()
@@ -149,7 +149,7 @@ impl Edit for Ask {
             for name in &self.names.0 {
                 main.knowledge.atom(name);
             }
-            main.mid_line = false;
+            main.column = 0;
             main.ask(self.role, self.span, self.engine.clone());
             pid
         })
@@ -182,7 +182,7 @@ impl Edit for QueryEdit {
                 alter(world, *pid, |main| drop(main.type_in(term)))
             }
             QueryEdit::ShareOperators(pid, names, declarations) => {
-                let operators = Arc::make_mut(&mut names.publish(world).operators);
+                let operators = &mut names.publish(world).operators;
                 for &(name, operator) in declarations {
                     operators.declare(name, operator);
                 }

@@ -58,11 +58,11 @@ fn write_own(functor: Functor, knowledge: &Knowledge, source: &mut String) {
         arity => format!("{name}({})", vec!["_"; arity.into()].join(", ")),
     };
     let _ = writeln!(source, ":- retractall({head}).");
-    for entry in knowledge.own[&functor].entries() {
+    for (_, clause) in knowledge.own.get(functor).iter().flat_map(|own| own.iter()) {
         let _ = writeln!(
             source,
             ":- assertz({}).",
-            clause_text(&entry.clause, knowledge)
+            clause_text(clause, knowledge)
         );
     }
 }
@@ -81,8 +81,8 @@ impl Prompt {
             }
         }
         if let Some((_, Process { knowledge, .. })) = changed_mains(world).next() {
-            let changed = knowledge.functors().into_iter();
-            for functor in changed.filter(|functor| knowledge.own.contains_key(functor)) {
+            let changed = knowledge.functors(None).into_iter();
+            for functor in changed.filter(|&functor| knowledge.own.get(functor).is_some()) {
                 write_own(functor, knowledge, &mut source);
             }
         }

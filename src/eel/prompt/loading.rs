@@ -12,9 +12,9 @@ use super::{Prompt, diagnose, main};
 use crate::atoms::Names;
 use crate::engine::Clause;
 use crate::error::{self, Error};
-use crate::knowledge::Base;
+use crate::knowledge::{Base, Predicates};
 use crate::prelude::PRELUDE;
-use crate::syntax::Sentence;
+use crate::syntax::{Grammar, Sentence};
 use crate::term::{Atom, Functor};
 
 /// Statements that go into the world in one edit.
@@ -51,7 +51,13 @@ impl Batch {
         span: Span,
         cx: &mut PromptContext<'_>,
     ) -> Result<(), Diagnostic> {
-        sentence.expand_grammar(&self.names)?;
+        let mut grammar = Grammar {
+            sentence: &mut sentence,
+            text_of: &|text| self.names.get(text).unwrap_or_default().to_owned(),
+            place: span,
+        };
+        let (expanded, place) = (grammar.expand(), grammar.place);
+        expanded.map_err(|error| diagnose(&error, &mut sentence.heap, &self.names, place))?;
         let (term, mut heap) = (sentence.term(), std::mem::take(&mut sentence.heap));
         let compiled = Clause::compile(&mut heap, term, span, |cell| Some(sentence.span(cell)));
         let declared = compiled.and_then(|clause| {
@@ -78,14 +84,7 @@ impl Batch {
 
     /// Where the clauses stand that this one is the first to replace.
     fn written_elsewhere(&self, clause: &Clause) -> Option<Span> {
-        let older = self
-            .base
-            .predicates
-            .get(&clause.functor)?
-            .entries()
-            .back()?
-            .clause
-            .span;
+        let older = self.base.predicates.get(clause.functor)?.last()?.span;
         (older.source != clause.span.source && !self.touched.contains_key(&clause.functor))
             .then_some(older)
     }
@@ -118,10 +117,9 @@ impl Prompt {
                 .map(|clause| (Some(clause.functor), clause.span)),
         );
 
-        // While the batch holds the knowledge base, the edit would have to copy it.
+        // While the batch holds the knowledge base, the edit would have to copy a part of it.
         drop(base);
-        let hides =
-            |own: &FxHashMap<Functor, _>| touched.keys().any(|functor| own.contains_key(functor));
+        let hides = |own: &Predicates| touched.keys().any(|&functor| own.get(functor).is_some());
         let main = main(cx).filter(|(_, main)| hides(&main.knowledge.own));
         cx.timeline.edit(Load {
             names: NewNames::unknown(&names, &cx.timeline.world().library),

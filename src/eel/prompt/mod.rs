@@ -197,13 +197,13 @@ impl Prompt {
         let Some(main) = main.filter(|main| main.knowledge.operators.is_some()) else {
             return;
         };
-        let (operators, mut names) = (main.knowledge.operators(), Names::default());
-        for (name, _) in operators.0.keys() {
+        let library = &cx.timeline.world().library;
+        let base = Base::of(library).cloned().unwrap_or_default();
+        let changes = main.knowledge.operators().changes_since(&base.operators);
+        let mut names = Names::default();
+        for (name, _) in &changes {
             names.add(main.knowledge.name(*name));
         }
-        let library = &cx.timeline.world().library;
-        let base = Base::of(library).map(|base| base.operators.clone());
-        let changes = operators.changes_since(&base.unwrap_or_default());
         let names = NewNames::unknown(&names, library);
         if cx.forth.sources.library_file(main.query.span).is_some() {
             self.statements.push((None, main.query.span));

@@ -5,7 +5,6 @@ mod engine;
 mod process;
 mod terms;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_image::section::{self, At, Checked, Restored, Saving, Within};
@@ -82,17 +81,13 @@ impl section::Section for Section {
             predicates: reader.predicates(&self.predicates).in_field("predicates")?,
             names: reader.names(0..self.loaded_atoms)?,
             operators: reader.operators(&self.operators).in_field("operators")?,
-            written: BTreeMap::new(),
+            written: Default::default(),
         };
-        let entries = base
-            .predicates
-            .values()
-            .flat_map(|predicate| predicate.entries());
-        let mut written: Vec<_> = entries
-            .map(|entry| (entry.clause.span, entry.clause.functor))
-            .collect();
-        written.sort_unstable();
-        base.written.extend(written);
+        for (_, predicate) in base.predicates.iter() {
+            for (_, clause) in predicate.iter() {
+                base.written.insert(clause.span, clause.functor);
+            }
+        }
         let base = Arc::new(base);
 
         for saved in &self.processes {

@@ -50,6 +50,9 @@ pub struct Process {
     steps: u32,
     #[serde(default, skip_serializing_if = "is_default")]
     mid_line: bool,
+    /// How far it is past the first column of that line.
+    #[serde(default, skip_serializing_if = "is_default")]
+    further_columns: usize,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -102,7 +105,7 @@ impl Process {
             introduced,
             unsettled,
             steps,
-            mid_line,
+            column,
         } = process;
         // The process's own `base` is out of date if it has not run since the last load.
         let knowledge = Knowledge {
@@ -117,6 +120,8 @@ impl Process {
             prelude: _,
             base: _,
             size: _,
+            // A cache.
+            linked: _,
         } = &knowledge;
         let atoms = table.add_all(names);
         let writer = &mut Writer::new(table, &knowledge);
@@ -154,7 +159,8 @@ impl Process {
             introduced: *introduced,
             unsettled: *unsettled,
             steps: *steps,
-            mid_line: *mid_line,
+            mid_line: *column > 0,
+            further_columns: column.saturating_sub(1),
         }
     }
 
@@ -181,7 +187,7 @@ impl Process {
             introduced: self.introduced,
             unsettled: self.unsettled,
             steps: self.steps,
-            mid_line: self.mid_line,
+            column: self.further_columns.saturating_add(self.mid_line.into()),
             name: reader.atom(self.name)?,
             knowledge: self.knowledge(base, reader)?,
             history: eel::History {
@@ -214,12 +220,13 @@ impl Process {
         let operators = self.operators.as_ref().map(|own| reader.operators(own));
         let atoms = names.sorted().into_iter().map(Knowledge::atom_size);
         Ok(Knowledge {
-            size: atoms.chain(own.values().map(|own| own.size())).sum(),
+            size: atoms.chain(own.iter().map(|(_, own)| own.size())).sum(),
             prelude: &PRELUDE,
             base: base.clone(),
             own,
             names,
             operators: operators.transpose()?,
+            linked: Default::default(),
         })
     }
 }

@@ -40,6 +40,18 @@ pub struct Predicate {
     /// The lowest and the highest id that its clauses have had.
     ids: (i64, i64),
     clauses: Vec<Clause>,
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    retracted: Option<Retracted>,
+}
+
+/// The clauses that only older goals see.
+#[derive(Debug, Serialize, Deserialize)]
+#[serde(deny_unknown_fields)]
+struct Retracted {
+    clauses: Vec<Clause>,
+    /// When each was retracted.
+    ends: Vec<i64>,
+    sweep_at: usize,
 }
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -120,7 +132,7 @@ impl<'a> Writer<'a> {
 
     pub fn operators(&mut self, operators: &syntax::Operators) -> Vec<Operator> {
         let all = operators.0.iter();
-        all.map(|(&(name, _), &syntax::Operator { priority, form })| {
+        all.map(|&((name, _), syntax::Operator { priority, form })| {
             (priority, form.to_owned(), self.atom(name))
         })
         .collect()
@@ -130,7 +142,7 @@ impl<'a> Writer<'a> {
         let mut all: Vec<_> = predicates.iter().collect();
         all.sort_by_key(|(functor, _)| (self.knowledge.name(functor.name), functor.arity));
         all.into_iter()
-            .map(|(&functor, predicate)| self.predicate(functor, predicate))
+            .map(|(functor, predicate)| self.predicate(*functor, predicate))
             .collect()
     }
 
@@ -140,20 +152,42 @@ impl<'a> Writer<'a> {
         predicate: &engine::Predicate,
     ) -> Predicate {
         let engine::Predicate {
-            entries,
+            clauses,
+            retracted,
             ids,
-            // Inserting the clauses rebuilds these.
-            index: _,
-            size: _,
         } = predicate;
         Predicate {
             functor: self.functor(functor),
             ids: *ids,
-            clauses: entries.iter().map(|entry| self.clause(entry)).collect(),
+            clauses: self.clauses(clauses),
+            retracted: retracted.as_deref().map(|it| self.retracted(it)),
         }
     }
 
-    fn clause(&mut self, engine::Entry { id, clause, key: _ }: &engine::Entry) -> Clause {
+    fn retracted(&mut self, retracted: &engine::Retracted) -> Retracted {
+        let engine::Retracted {
+            clauses,
+            ends,
+            sweep_at,
+            // It follows from the ends.
+            latest: _,
+        } = retracted;
+        Retracted {
+            clauses: self.clauses(clauses),
+            ends: ends.iter().map(|&(_, end)| end).collect(),
+            sweep_at: *sweep_at,
+        }
+    }
+
+    /// The index is not saved: inserting the clauses rebuilds it.
+    fn clauses(&mut self, table: &engine::Table) -> Vec<Clause> {
+        let entries = table.entries().iter();
+        entries
+            .map(|(id, entry)| self.clause(*id, &entry.clause))
+            .collect()
+    }
+
+    fn clause(&mut self, id: i64, clause: &engine::Clause) -> Clause {
         let engine::Clause {
             term,
             span,
@@ -166,9 +200,9 @@ impl<'a> Writer<'a> {
             guards: _,
             body: _,
             otherwise: _,
-        } = &**clause;
+        } = clause;
         Clause {
-            id: *id,
+            id,
             term: self.cells(&term.0),
             at: (!span.is_nowhere()).then(|| (*span).into()),
             goals: places.iter().map(|place| place.map(At::from)).collect(),
@@ -260,7 +294,7 @@ impl Reader<'_> {
         Ok(Stored(terms.into()))
     }
 
-    pub fn operators(&self, saved: &[Operator]) -> Checked<Arc<syntax::Operators>> {
+    pub fn operators(&self, saved: &[Operator]) -> Checked<syntax::Operators> {
         let mut operators = syntax::Operators(Default::default());
         for (priority, form, name) in saved {
             let operator = syntax::Operator::new(*priority, form);
@@ -268,15 +302,16 @@ impl Reader<'_> {
                 operator.ok_or_else(|| format!("there is no operator {priority} {form}"))?;
             operators.declare(self.atom(*name)?, operator);
         }
-        Ok(Arc::new(operators))
+        Ok(operators)
     }
 
     pub fn predicates(&self, saved: &[Predicate]) -> Checked<Predicates> {
-        let read = |saved: &Predicate| {
+        let mut predicates = Predicates::default();
+        for saved in saved {
             let functor = self.functor(saved.functor)?;
-            Ok((functor, Arc::new(self.predicate(functor, saved)?)))
-        };
-        saved.iter().map(read).collect()
+            predicates.insert(functor, Arc::new(self.predicate(functor, saved)?));
+        }
+        Ok(predicates)
     }
 
     pub fn predicate(
@@ -286,22 +321,54 @@ impl Reader<'_> {
     ) -> Checked<engine::Predicate> {
         let mut predicate = engine::Predicate {
             ids: (counter(saved.ids.0.min(0))?, counter(saved.ids.1.max(0))?),
-            entries: Default::default(),
-            index: Default::default(),
-            size: 0,
+            clauses: Default::default(),
+            retracted: None,
         };
+        for (id, clause) in self.clauses(functor, &saved.clauses)? {
+            predicate.insert(id, clause);
+        }
+        if let Some(Retracted {
+            clauses,
+            ends,
+            sweep_at,
+        }) = &saved.retracted
+        {
+            require!(
+                ends.len() == clauses.len(),
+                "each retracted clause needs one end"
+            );
+            let retracted = predicate.retracted.get_or_insert_default();
+            retracted.sweep_at = *sweep_at;
+            for ((id, clause), &end) in self.clauses(functor, clauses)?.into_iter().zip(ends) {
+                require!(
+                    id < end
+                        && end <= predicate.ids.1
+                        && predicate.ids.0 <= id
+                        && predicate.clauses.entries().get(id).is_none(),
+                    "clause {id} cannot have been retracted at {end}"
+                );
+                retracted.add(id, clause, end);
+            }
+        }
+        Ok(predicate)
+    }
+
+    fn clauses(
+        &self,
+        functor: term::Functor,
+        saved: &[Clause],
+    ) -> Checked<Vec<(i64, Arc<engine::Clause>)>> {
         require!(
-            saved
-                .clauses
-                .is_sorted_by(|earlier, later| earlier.id < later.id),
+            saved.is_sorted_by(|earlier, later| earlier.id < later.id),
             "the clauses of a predicate are out of order"
         );
+        let mut clauses = Vec::new();
         for Clause {
             id,
             term,
             at,
             goals,
-        } in &saved.clauses
+        } in saved
         {
             let (mut heap, mut places) = (Heap::default(), goals.iter());
             let (term, span) = (
@@ -313,8 +380,8 @@ impl Reader<'_> {
             let clause = clause.ok().filter(|clause| clause.functor == functor);
             let clause =
                 clause.ok_or_else(|| format!("clause {id} is no clause of its predicate"))?;
-            predicate.insert(counter(*id)?, Arc::new(clause));
+            clauses.push((counter(*id)?, Arc::new(clause)));
         }
-        Ok(predicate)
+        Ok(clauses)
     }
 }

@@ -1,84 +1,144 @@
 //! Grammar rules: `Head --> Body` is a clause with two more arguments for the input.
 
-use basement_vm::source::Diagnostic;
+use basement_vm::source::Span;
 
 use super::Sentence;
 use super::parser::Piece;
-use crate::atoms::{self, Names};
-use crate::term::{Address, Term};
+use crate::atoms;
+use crate::error::{Error, Result};
+use crate::term::{Address, Atom, Term};
 
-impl Sentence {
-    /// Turns a grammar rule into its clause, and leaves any other term alone.
-    pub fn expand_grammar(&mut self, names: &Names) -> Result<(), Diagnostic> {
-        let Term::Compound(atoms::GRAMMAR, 2, rule) = self.term() else {
+/// The input before and after a part of a rule.
+type Ends = [Piece; 2];
+
+/// Turns the bodies of grammar rules into goals, beside them on their heap.
+pub struct Grammar<'a> {
+    pub sentence: &'a mut Sentence,
+    /// What a string says.
+    pub text_of: &'a dyn Fn(Atom) -> String,
+    /// The place of the part in hand, which is the one to blame for an error.
+    pub place: Span,
+}
+
+impl Grammar<'_> {
+    /// Turns a sentence that is a grammar rule into its clause, and leaves any other alone.
+    pub fn expand(&mut self) -> Result<()> {
+        let Term::Compound(atoms::GRAMMAR, 2, rule) = self.sentence.term() else {
             return Ok(());
         };
-        let span = self.span(self.root);
-        let ends = [self.var(span), self.var(span)];
-        let parts = [self.extended(rule, ends)?, self.piece(rule + 1)];
-        let (clause, _) = self.compound(atoms::NECK, &parts, span);
-        self.heap.cells[self.root as usize] = clause;
-
-        // Each cell of the body is replaced by its translation.
-        let mut pending = vec![(self.heap.top() - 1, ends)];
-        while let Some((cell, [before, after])) = pending.pop() {
-            let (term, span) = self.piece(cell);
-            let unchanged = |sentence: &mut Sentence, goal| {
-                let same = sentence.compound(atoms::UNIFY, &[before, after], span);
-                sentence.compound(atoms::COMMA, &[goal, same], span).0
-            };
-            let consumes = |sentence: &mut Sentence, list| {
-                sentence.compound(atoms::UNIFY, &[before, list], span).0
-            };
-            self.heap.cells[cell as usize] = match term {
-                Term::Compound(atoms::COMMA | atoms::ARROW, 2, args) => {
-                    let middle = self.var(span);
-                    pending.extend([(args, [before, middle]), (args + 1, [middle, after])]);
-                    term
-                }
-                Term::Compound(atoms::SEMICOLON, 2, args) => {
-                    pending.extend([(args, [before, after]), (args + 1, [before, after])]);
-                    term
-                }
-                Term::Compound(atoms::NOT, 1, goal) => {
-                    pending.push((goal, [before, self.var(span)]));
-                    unchanged(self, (term, span))
-                }
-                Term::Compound(atoms::CURLY, 1, goal) => unchanged(self, self.piece(goal)),
-                Term::Atom(atoms::CUT) => unchanged(self, (term, span)),
-                Term::Text(text) => {
-                    let list = self.codes(names.get(text).unwrap_or_default(), after, span);
-                    consumes(self, list)
-                }
-                Term::NIL | Term::Compound(atoms::DOT, 2, _) => {
-                    let partial = |_| Diagnostic::new("a list of terminals has no tail", span);
-                    let items = self.heap.items(term).map_err(partial)?;
-                    let items: Vec<Piece> = items.into_iter().map(|item| (item, span)).collect();
-                    let list = self.list(&items, after, span);
-                    consumes(self, list)
-                }
-                Term::Var(_) => {
-                    self.compound(atoms::PHRASE, &[(term, span), before, after], span)
-                        .0
-                }
-                _ => self.extended(cell, [before, after])?.0,
-            };
-        }
+        let (span, [before, after]) = (self.place, [self.var(), self.var()]);
+        let parts = match self.piece(rule) {
+            // `Head, Pushback --> Body` puts terminals back in front of what the body leaves.
+            (Term::Compound(atoms::COMMA, 2, left), _) => {
+                let rest = self.var();
+                let pushback = self.piece(left + 1).0;
+                let pushback = self.terminals(pushback, [after, rest])?;
+                let goals = [self.goal(rule + 1, [before, rest])?, pushback];
+                [
+                    self.nonterminal(left, [before, after])?,
+                    self.compound(atoms::COMMA, &goals),
+                ]
+            }
+            _ => [
+                self.nonterminal(rule, [before, after])?,
+                self.goal(rule + 1, [before, after])?,
+            ],
+        };
+        let (clause, _) = self.sentence.compound(atoms::NECK, &parts, span);
+        self.sentence.heap.cells[self.sentence.root as usize] = clause;
         Ok(())
     }
 
-    fn piece(&self, cell: Address) -> Piece {
-        (self.heap.get(cell), self.span(cell))
+    /// The goal for the body in a cell.
+    pub fn goal(&mut self, body: Address, ends: Ends) -> Result<Piece> {
+        let whole = self.piece(body);
+        let whole = self.sentence.put(whole);
+        // Each of these cells holds a part of the body, and is to hold its translation.
+        let (mut pending, mut budget) = (vec![(whole, ends)], self.sentence.heap.budget());
+        while let Some((cell, ends @ [before, after])) = pending.pop() {
+            budget.spend(4)?;
+            self.sentence.heap.effort += 1;
+            let piece @ (term, _) = self.piece(cell);
+            let copy = self.sentence.heap.top();
+            let (goal, _) = match term {
+                Term::Compound(
+                    name @ (atoms::COMMA | atoms::ARROW | atoms::SEMICOLON),
+                    2,
+                    args,
+                ) => {
+                    let parts = [args, args + 1].map(|arg| self.sentence.piece(arg));
+                    let both = self.compound(name, &parts);
+                    let [middle, again] = match name {
+                        atoms::SEMICOLON => [after, before],
+                        _ => [self.var(); 2],
+                    };
+                    pending.extend([(copy, [before, middle]), (copy + 1, [again, after])]);
+                    both
+                }
+                Term::Compound(atoms::NOT, 1, arg) => {
+                    let negation = self.compound(atoms::NOT, &[self.sentence.piece(arg)]);
+                    pending.push((copy, [before, self.var()]));
+                    self.without_input(negation, ends)
+                }
+                Term::Compound(atoms::CURLY, 1, arg) => {
+                    self.without_input(self.sentence.piece(arg), ends)
+                }
+                Term::Atom(atoms::CUT) => self.without_input(piece, ends),
+                Term::Text(_) | Term::NIL | Term::Compound(atoms::DOT, 2, _) => {
+                    self.terminals(term, ends)?
+                }
+                Term::Var(_) => self.compound(atoms::PHRASE, &[piece, before, after]),
+                _ => self.nonterminal(cell, ends)?,
+            };
+            self.sentence.heap.cells[cell as usize] = goal;
+        }
+        Ok(self.sentence.piece(whole))
     }
 
-    fn extended(&mut self, cell: Address, ends: [Piece; 2]) -> Result<Piece, Diagnostic> {
+    fn without_input(&mut self, goal: Piece, ends: Ends) -> Piece {
+        let same = self.compound(atoms::UNIFY, &ends);
+        self.compound(atoms::COMMA, &[goal, same])
+    }
+
+    fn terminals(&mut self, terminals: Term, [before, after]: Ends) -> Result<Piece> {
+        let list = match terminals {
+            Term::Text(text) => self
+                .sentence
+                .codes(&(self.text_of)(text), after, self.place),
+            _ => {
+                let items = self.sentence.heap.items(terminals)?.into_iter();
+                let items: Vec<Piece> = items.map(|item| (item, self.place)).collect();
+                self.sentence.list(&items, after, self.place)
+            }
+        };
+        Ok(self.compound(atoms::UNIFY, &[before, list]))
+    }
+
+    fn nonterminal(&mut self, cell: Address, ends: Ends) -> Result<Piece> {
         let (term, span) = self.piece(cell);
-        let callable = term
+        let (functor, _) = term
             .callable()
-            .filter(|(functor, _)| functor.arity < u16::MAX - 1);
-        let (functor, _) =
-            callable.ok_or_else(|| Diagnostic::new("this is no nonterminal", span))?;
-        let args = self.heap.args(term).iter().map(|&arg| (arg, span));
-        Ok(self.compound(functor.name, &args.chain(ends).collect::<Vec<_>>(), span))
+            .ok_or_else(|| Error::expected("callable", term))?;
+        functor
+            .arity
+            .checked_add(2)
+            .ok_or(Error::Resource("arguments"))?;
+        let args = self.sentence.heap.args(term).iter().map(|&arg| (arg, span));
+        let args: Vec<Piece> = args.chain(ends).collect();
+        Ok(self.compound(functor.name, &args))
+    }
+
+    /// Takes the part in a cell in hand.
+    fn piece(&mut self, cell: Address) -> Piece {
+        self.place = self.sentence.span(cell);
+        self.sentence.piece(cell)
+    }
+
+    fn var(&mut self) -> Piece {
+        self.sentence.var(self.place)
+    }
+
+    fn compound(&mut self, name: Atom, args: &[Piece]) -> Piece {
+        self.sentence.compound(name, args, self.place)
     }
 }

@@ -63,12 +63,7 @@ pub fn token<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
         '\'' => Token::Name(scanner.quoted(first, QUOTING)?.unwrap_or_default().into()),
         '"' => Token::Text(scanner.quoted(first, QUOTING)?.unwrap_or_default()),
         '`' => Token::Codes(scanner.quoted(first, QUOTING)?.unwrap_or_default()),
-        '0' if after.starts_with('\'') => character(scanner)?,
-        '0'..='9' => match scanner.number()? {
-            Some(Number::Integer(value)) => Token::Number(Term::Int(value)),
-            Some(Number::Float(value)) => Token::Number(Term::Float(value)),
-            None => Token::Nothing,
-        },
+        '0'..='9' => Token::Number(unsigned(scanner)?),
         _ if first == '_' || first.is_uppercase() => {
             scanner.identifier().map_or(Token::Nothing, Token::Variable)
         }
@@ -77,8 +72,81 @@ pub fn token<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
     })
 }
 
+/// The number that a whole text is, with or without a sign.
+pub fn number(text: &str) -> Option<Term> {
+    let digits = text.strip_prefix(['-', '+']).unwrap_or(text);
+    let mut scanner = scanner(Text::apart(crate::FAMILY, digits));
+    let number = match digits.starts_with(|c: char| c.is_ascii_digit()) {
+        true if text.starts_with('-') => negative(&mut scanner).ok()?,
+        true => unsigned(&mut scanner).ok(),
+        false => None,
+    };
+    number.filter(|_| scanner.taken() == digits.len())
+}
+
+/// Takes a number after its minus sign, if one comes next.
+pub fn negative(scanner: &mut Scanner<'_>) -> Scan<Option<Term>> {
+    if !scanner.peek().is_some_and(|c| c.is_ascii_digit()) {
+        return Ok(None);
+    }
+    let mut ahead = *scanner;
+    Ok(Some(match unsigned(scanner) {
+        Ok(Term::Int(value)) => Term::Int(-value),
+        Ok(Term::Float(value)) => Term::Float(-value),
+        // The least integer has no positive counterpart.
+        Err(_) if ahead.eat(&i64::MIN.unsigned_abs().to_string()) => {
+            *scanner = ahead;
+            Term::Int(i64::MIN)
+        }
+        other => other?,
+    }))
+}
+
+/// Takes a number. A digit comes next.
+fn unsigned(scanner: &mut Scanner<'_>) -> Scan<Term> {
+    let (start, rest) = (scanner.position(), scanner.rest());
+    if rest.starts_with("0'") {
+        return character(scanner);
+    }
+    let Some((length, digits, radix)) = marked_digits(rest) else {
+        return match scanner.number()? {
+            Some(Number::Integer(value)) => Ok(Term::Int(value)),
+            Some(Number::Float(value)) => Ok(Term::Float(value)),
+            None => Err(scanner.expected("a number")),
+        };
+    };
+    scanner.advance(length);
+    let too_large = |_| Diagnostic::new("this number is too large", scanner.span_from(start));
+    Ok(Term::Int(
+        i64::from_str_radix(&digits, radix).map_err(too_large)?,
+    ))
+}
+
+/// The length, digits and radix of `0o17`, `16'ff` or `1_000_000` at the start of a text.
+fn marked_digits(text: &str) -> Option<(usize, String, u32)> {
+    let run = |text: &str, radix| {
+        text.find(|c: char| !c.is_digit(radix))
+            .unwrap_or(text.len())
+    };
+    let (lead, rest) = text.split_at(run(text, 10));
+    let radix = match rest.chars().next()? {
+        'o' if lead == "0" => 8,
+        '\'' => lead.parse().ok().filter(|radix| (2..=36).contains(radix))?,
+        '_' => {
+            let mut end = lead.len();
+            while let Some(group @ 1..) = text[end..].strip_prefix('_').map(|it| run(it, 10)) {
+                end += 1 + group;
+            }
+            return (end > lead.len()).then(|| (end, text[..end].replace('_', ""), 10));
+        }
+        _ => return None,
+    };
+    let digits = &rest[1..][..run(&rest[1..], radix)];
+    (!digits.is_empty()).then(|| (lead.len() + 1 + digits.len(), digits.to_owned(), radix))
+}
+
 /// Takes `0'c`.
-fn character<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
+fn character(scanner: &mut Scanner<'_>) -> Scan<Term> {
     let mut chars = scanner.rest()["0'".len()..].chars();
     let found = match chars.next() {
         Some('\\') => escape(&mut chars),
@@ -88,7 +156,7 @@ fn character<'a>(scanner: &mut Scanner<'a>) -> Scan<Token<'a>> {
     let missing = || Diagnostic::new("expected a character after `0'`", scanner.here());
     let code = found.ok_or_else(missing)? as i64;
     scanner.advance(scanner.rest().len() - chars.as_str().len());
-    Ok(Token::Number(Term::Int(code)))
+    Ok(Term::Int(code))
 }
 
 /// Reads what follows a backslash.
@@ -101,12 +169,26 @@ fn escape(chars: &mut Chars<'_>) -> Option<char> {
         's' => return Some(' '),
         'a' => return Some('\x07'),
         'b' => return Some('\x08'),
+        'f' => return Some('\x0c'),
+        'v' => return Some('\x0b'),
+        mark @ ('u' | 'U') => {
+            let (digits, rest) =
+                chars
+                    .as_str()
+                    .split_at_checked(if mark == 'u' { 4 } else { 8 })?;
+            *chars = rest.chars();
+            return char::from_u32(u32::from_str_radix(digits, 16).ok()?);
+        }
         'e' => return Some('\x1b'),
         plain @ ('\\' | '\'' | '"' | '`') => return Some(plain),
         'x' => (chars.as_str(), 16),
         _ => (rest, 8),
     };
-    let (digits, rest) = digits.split_at(digits.find(|c: char| !c.is_digit(radix))?);
+    let (digits, rest) = digits.split_at(
+        digits
+            .find(|c: char| !c.is_digit(radix))
+            .unwrap_or(digits.len()),
+    );
     *chars = rest.strip_prefix('\\').unwrap_or(rest).chars();
     char::from_u32(u32::from_str_radix(digits, radix).ok()?)
 }

@@ -1,8 +1,7 @@
 //! The table of operators.
 
-use std::collections::BTreeMap;
-
 use crate::term::Atom;
+use crate::tree::Tree;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
 pub enum Fixity {
@@ -67,12 +66,12 @@ const STANDARD: &[(u16, &str, &str)] = &[
     (200, "fy", r"- + \"),
 ];
 
-#[derive(Clone, Debug, PartialEq, Eq)]
-pub struct Operators(pub BTreeMap<(Atom, Fixity), Operator>);
+#[derive(Clone, Debug)]
+pub struct Operators(pub Tree<(Atom, Fixity), Operator>);
 
 impl Default for Operators {
     fn default() -> Operators {
-        let mut operators = Operators(BTreeMap::new());
+        let mut operators = Operators(Tree::default());
         for &(priority, form, names) in STANDARD {
             for name in names.split(' ') {
                 operators.declare(Atom::of(name), Operator { priority, form });
@@ -90,31 +89,32 @@ impl Operators {
     /// Priority 0 removes an operator.
     pub fn declare(&mut self, name: Atom, operator: Operator) {
         match operator.priority {
-            0 => self.0.remove(&(name, operator.fixity())),
+            0 => drop(self.0.remove((name, operator.fixity()))),
             _ => self.0.insert((name, operator.fixity()), operator),
-        };
+        }
     }
 
     /// The declarations that turn an older table into this one.
     pub fn changes_since(&self, older: &Operators) -> Box<[(Atom, Operator)]> {
-        let gone = older.0.iter().filter(|(key, _)| !self.0.contains_key(key));
-        let gone = gone.map(|(&(name, _), &old)| (name, Operator { priority: 0, ..old }));
+        let gone = older
+            .0
+            .apart_from(&self.0)
+            .filter(|(key, _)| self.0.get(*key).is_none());
+        let gone = gone.map(|&((name, _), old)| (name, Operator { priority: 0, ..old }));
         let new = self
             .0
-            .iter()
-            .filter(|&(key, own)| older.0.get(key) != Some(own));
-        gone.chain(new.map(|(&(name, _), &own)| (name, own)))
+            .apart_from(&older.0)
+            .filter(|(key, own)| older.0.get(*key) != Some(own));
+        gone.chain(new.map(|&((name, _), own)| (name, own)))
             .collect()
     }
 
     pub fn get(&self, name: Atom, fixity: Fixity) -> Option<Operator> {
-        self.0.get(&(name, fixity)).copied()
+        self.0.get((name, fixity)).copied()
     }
 
     pub fn contains(&self, name: Atom) -> bool {
-        let mut all = self
-            .0
-            .range((name, Fixity::Prefix)..=(name, Fixity::Postfix));
-        all.next().is_some()
+        let first = self.0.at_least((name, Fixity::Prefix));
+        first.is_some_and(|&((found, _), _)| found == name)
     }
 }

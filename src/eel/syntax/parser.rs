@@ -7,7 +7,7 @@ use basement_notation::scanner::{Scan, Scanner, Snag};
 use basement_vm::source::{Diagnostic, Span};
 use rustc_hash::FxHashMap;
 
-use super::lexer::{Token, token};
+use super::lexer::{Token, negative, token};
 use super::{Fixity, Operator, Operators};
 use crate::atoms::{self, Names};
 use crate::heap::Heap;
@@ -32,7 +32,7 @@ pub struct Variable {
 }
 
 /// A term, and where it was written.
-pub(super) type Piece = (Term, Span);
+pub type Piece = (Term, Span);
 
 impl Sentence {
     pub fn term(&self) -> Term {
@@ -41,6 +41,10 @@ impl Sentence {
 
     pub fn span(&self, cell: Address) -> Span {
         self.spans.get(cell as usize).copied().unwrap_or_default()
+    }
+
+    pub(super) fn piece(&self, cell: Address) -> Piece {
+        (self.heap.get(cell), self.span(cell))
     }
 
     pub(super) fn put(&mut self, (term, span): Piece) -> Address {
@@ -172,18 +176,16 @@ impl<'a> Parser<'a, '_> {
     fn named(&mut self, text: &str) -> Scan<Operand> {
         let name = self.names.add(text);
         let (touches, mut ahead) = (self.scanner.touches(), *self.scanner);
+        if touches
+            && name == atoms::MINUS
+            && let Some(number) = negative(self.scanner)?
+        {
+            return Ok(Some(((number, self.span()), 0)));
+        }
         let term = match token(&mut ahead)? {
             Token::Mark('(') if touches => {
                 *self.scanner = ahead;
                 return Ok(self.enter(Open::Arguments(name, Vec::new()), ITEM));
-            }
-            Token::Number(number) if touches && name == atoms::MINUS => {
-                *self.scanner = ahead;
-                match number {
-                    Term::Int(value) => Term::Int(-value),
-                    Term::Float(value) => Term::Float(-value),
-                    other => other,
-                }
             }
             next => match self.operators.get(name, Fixity::Prefix) {
                 Some(mut operator) if self.starts_operand(&next, &ahead) => {

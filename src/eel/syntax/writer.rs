@@ -19,7 +19,7 @@ pub struct Style<'a> {
     pub priority: u16,
     /// The bytes after which it breaks off with `...`.
     pub most: usize,
-    /// What to call some variables.
+    /// What to call some variables, in order of address.
     pub variables: &'a [(Address, &'a str)],
     /// Whether the others are told apart.
     pub numbered: bool,
@@ -37,6 +37,10 @@ impl Style<'_> {
     pub const QUOTED: Style<'static> = Style {
         quoted: true,
         ..Style::PLAIN
+    };
+    pub const CANONICAL: Style<'static> = Style {
+        operators: false,
+        ..Style::QUOTED
     };
     /// For a line in a message or a view.
     pub const BRIEF: Style<'static> = Style {
@@ -131,8 +135,8 @@ impl<'a> Writer<'a> {
 
     fn term(&mut self, term: Term, priority: u16) {
         match term {
-            Term::Var(cell) => match self.style.variables.iter().find(|named| named.0 == cell) {
-                Some((_, name)) => self.token(name),
+            Term::Var(cell) => match self.name_of(cell) {
+                Some(name) => self.token(name),
                 None if !self.style.numbered => self.token("_"),
                 None => self.token(&format!("_G{cell}")),
             },
@@ -171,6 +175,12 @@ impl<'a> Writer<'a> {
                 }
             },
         }
+    }
+
+    fn name_of(&self, variable: Address) -> Option<&'a str> {
+        let named = self.style.variables;
+        let &(cell, name) = named.get(named.partition_point(|&(cell, _)| cell < variable))?;
+        (cell == variable).then_some(name)
     }
 
     fn operator(&self, name: Atom, arity: u16) -> Option<Operator> {
@@ -228,7 +238,7 @@ impl<'a> Writer<'a> {
             |class: fn(char) -> bool| self.text.ends_with(class) && token.starts_with(class);
         let is_misread = self.after_prefix
             && (token.starts_with('(')
-                || (self.text.ends_with(['-', '+']) && token.starts_with(char::is_numeric)));
+                || (self.text.ends_with('-') && token.starts_with(char::is_numeric)));
         let is_inequality = self.text.ends_with('!') && token.starts_with('=');
         if is_misread || is_inequality || joins(is_in_word) || joins(is_symbolic) {
             self.text.push(' ');
@@ -257,6 +267,7 @@ fn quote(text: &str, mark: char) -> String {
         match c {
             '\n' => quoted += "\\n",
             '\t' => quoted += "\\t",
+            '\r' => quoted += "\\r",
             _ if c == mark || c == '\\' => quoted.extend(['\\', c]),
             _ if c.is_control() => quoted += &format!("\\x{:x}\\", u32::from(c)),
             _ => quoted.push(c),
