@@ -97,6 +97,7 @@ atoms! {
     // What `engine::goals` makes of a clause's body.
     FRAME "$frame"  OR "$or"  IF "$if"  CUT_TO "$cut"  CUT_INSIDE "$cut_inside"
     CAUGHT "$caught"  KEEP "$keep"  COLLECT "$collect"  SOLVE "$solve"  CLAUSE "$clause"
+    MUST_BE "$must_be"  MAY_BE "$may_be"
 
     HISTORY "$event"  MEET "$meet"  BEFORE "$before"  EVENT "event"  PRECEDES "precedes"
     MAIN "main"  FORTH "forth"  STDIN "stdin"  STDOUT "stdout"  TIME "time"  INIT "init"

@@ -143,7 +143,8 @@ pub fn explain(ball: Term, heap: &Heap, knowledge: &Knowledge) -> String {
                 "callable" => format!("expected a goal, found `{}`", show(found)),
                 "not less than zero" => format!("expected 0 or more, found `{}`", show(found)),
                 "not less than one" => format!("expected 1 or more, found `{}`", show(found)),
-                "atomic" | "text" => format!(
+                "text" => format!("expected text, found `{}`", show(found)),
+                "atomic" => format!(
                     "expected an atom, a string or a number, found `{}`",
                     show(found)
                 ),

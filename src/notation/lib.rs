@@ -69,6 +69,11 @@ pub trait Notation: Any + Debug + Send {
     /// Called when the world has been cleared, after which ids are given out again.
     fn forget_processes(&mut self) {}
 
+    /// The error for a statement that still waits for input when the input ends.
+    fn unfinished(&self, _world: &World) -> Option<Diagnostic> {
+        None
+    }
+
     /// Called when the programmer interrupts a [`Next::Await`].
     fn interrupt(&mut self, _cx: &mut PromptContext<'_>) {}
 

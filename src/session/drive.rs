@@ -254,6 +254,9 @@ impl Shell<'_> {
                 };
                 self.conclude(before, done);
             }
+            Pause::Bye(0) if let Some(error) = notations::unfinished(self) => {
+                self.settle_pause(Pause::Failed(Box::new(error)));
+            }
             Pause::Bye(status) => {
                 let is_failure = status == 0 && !self.prompt.is_live && self.world().faults() > 0;
                 self.prompt.state = State::Finished(status.max(is_failure.into()));

@@ -163,6 +163,15 @@ fn await_process(shell: &mut Shell<'_>, kind: &'static Kind, mut pid: Pid) -> Do
     })
 }
 
+/// The error for a statement of a script that is left waiting by the end of the input.
+pub(crate) fn unfinished(shell: &Shell<'_>) -> Option<Diagnostic> {
+    if shell.prompt.is_live || shell.prompt.forth.typing {
+        return None;
+    }
+    let mut notations = shell.prompt.notations.values();
+    notations.find_map(|notation| notation.unfinished(shell.world()))
+}
+
 /// Tells the notation of the current input that its wait is being cut short.
 pub(crate) fn interrupt_notation(shell: &mut Shell<'_>) {
     let name = shell.prompt.forth.input().notation.clone();

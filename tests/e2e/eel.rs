@@ -81,6 +81,29 @@ fn an_image_from_any_step_goes_on_the_same() {
 }
 
 #[test]
+fn an_image_keeps_the_retracted_clauses_that_a_goal_still_sees() {
+    let folder = tempfile::tempdir().unwrap();
+    let file = folder.path().join("now.ron");
+    let mut first = session();
+    eel(
+        &mut first,
+        "n(1). n(2). n(3).
+         w :- rd(go), n(X), retractall(n(_)), format('~t~w~3+', [X]), write(','), fail.
+         :- sync(init, (w, (w ; format('~t.~14|~n')))), sleep(1).",
+    );
+    first.eval("symbol go  2 freeze  go 1 out").unwrap();
+    while !first.eval("2 step").unwrap().contains("> fail") {}
+    first
+        .eval(&format!("save-session {}", file.display()))
+        .unwrap();
+    let mut opened = session();
+    opened
+        .eval(&format!("load-session {}", file.display()))
+        .unwrap();
+    assert_eq!(opened.eval("2 thaw settle").unwrap(), "2,3,     .\n");
+}
+
+#[test]
 fn a_damaged_image_is_refused_or_runs() {
     let folder = tempfile::tempdir().unwrap();
     let file = folder.path().join("now.ron");

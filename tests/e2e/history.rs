@@ -56,6 +56,7 @@ fn so_do_those_of_the_notations() {
     for (notation, count, line) in [
         ("scriptic", 4000, "sN = { N drop }"),
         ("eel", 4000, "pN(aN). :- dynamic(qN/1)."),
+        ("eel", 2000, "p(at(N, aN)). :- p(at(_, aN))."),
         ("eel", 1000, ":- op(700, xfx, oN)."),
         ("pios", 4000, "domain dN 0,0 copying 3"),
         ("pios", 1500, "tool tN  N Pop  end-tool"),

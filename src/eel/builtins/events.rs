@@ -7,7 +7,7 @@ use basement_vm::source::Symbol;
 use super::{Goal, Table};
 use crate::atoms;
 use crate::error::{Error, Result};
-use crate::process::{Event, Flow, Meeting, Process, Wait};
+use crate::process::{Event, Flow, Meeting, Process, Wait, waiters};
 use crate::syntax::Style;
 use crate::term::{Address, Atom, Term};
 
@@ -182,8 +182,7 @@ fn input(goal: &mut Goal) -> Result<Flow> {
     }
     let term = goal.arg(0);
     let typed = goal.heap().store(term)?;
-    let mut others = goal.port.programs::<Process>().into_iter();
-    let Some((pid, _)) = others.find(|(_, other)| other.waits_for(atoms::STDIN)) else {
+    let Some(pid) = waiters(atoms::STDIN, goal.port).next() else {
         return Ok(Flow::Fail);
     };
     if let Some(reader) = goal.port.program_mut::<Process>(pid) {

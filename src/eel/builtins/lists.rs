@@ -3,7 +3,6 @@
 use std::cmp::Ordering;
 
 use super::{Goal, Table, saturated};
-use crate::atoms;
 use crate::error::{Error, Result};
 use crate::process::Flow;
 use crate::term::{Address, Term};
@@ -11,7 +10,6 @@ use crate::term::{Address, Term};
 #[rustfmt::skip]
 pub const TABLE: Table = &[
     ("is_list", 1, |goal| Ok(goal.items(0).is_ok().into())),
-    ("memberchk", 2, memberchk),
     ("sort", 4, sort),
     ("list_to_set", 2, list_to_set),
     ("$unroll", 3, unroll),
@@ -47,29 +45,6 @@ impl Goal<'_, '_> {
             keyed.dedup_by(|a, b| order(a, b).is_eq());
         }
         keyed
-    }
-}
-
-fn memberchk(goal: &mut Goal) -> Result<Flow> {
-    let (wanted, mut rest) = (goal.arg(0), goal.arg(1));
-    let heap = goal.heap();
-    let mut budget = heap.budget();
-    while let Some([item, tail]) = heap.parts(rest, atoms::DOT) {
-        budget.spend(2)?;
-        heap.effort += 1;
-        if heap.attempt(|heap| heap.unify(wanted, item))? {
-            return Ok(Flow::Proceed);
-        }
-        rest = tail;
-    }
-    match rest {
-        Term::NIL => Ok(Flow::Fail),
-        Term::Var(_) => {
-            let tail = heap.var();
-            let list = heap.list(&[wanted], tail);
-            Ok(heap.unify(rest, list)?.into())
-        }
-        other => Error::Type("list", other).into(),
     }
 }
 

@@ -19,8 +19,7 @@ pub use tuples::oldest_match;
 
 use basement_vm::node::Port;
 
-use super::atoms;
-use super::engine::{Frame, Rest};
+use super::engine::{Frame, Rest, Type};
 use super::error::{Error, Result};
 use super::heap::Heap;
 use super::process::{Flow, Process};
@@ -108,11 +107,11 @@ impl Goal<'_, '_> {
     }
 
     /// Refuses an argument that cannot be the start of a list.
-    fn list_or_unbound(&self, index: Address) -> Result<Term> {
-        match self.arg(index) {
-            list @ (Term::Var(_) | Term::NIL | Term::Compound(atoms::DOT, 2, _)) => Ok(list),
-            other => Error::Type("list", other).into(),
-        }
+    fn list_or_unbound(&mut self, index: Address) -> Result<Term> {
+        let list = self.arg(index);
+        self.heap()
+            .check(Type::ListStart, list, true)
+            .map(|()| list)
     }
 
     /// Ends the goal by unifying an argument with its result.

@@ -56,8 +56,6 @@ pub const TABLE: Table = &[
 pub const LIBRARY: Table = &[
     ("string", 1, is!(Term::Text(_))),
     ("ground", 1, |goal| Ok(goal.variables(0)?.is_empty().into())),
-    ("$must_be", 2, must_be),
-    ("$may_be", 2, |goal| if goal.arg(1).is_var() { Ok(Flow::Proceed) } else { must_be(goal) }),
     ("$variant", 2, variant),
 ];
 
@@ -108,32 +106,6 @@ fn compare(goal: &mut Goal) -> Result<Flow> {
         Ordering::Greater => atoms::GREATER,
     };
     goal.answer(0, Term::Atom(order))
-}
-
-/// `'$must_be'(Type, Term)` throws the standard error unless the term is of the type.
-fn must_be(goal: &mut Goal) -> Result<Flow> {
-    let term = goal.arg(1);
-    match (goal.name(0)?, term) {
-        (_, Term::Var(_)) => return Error::Unbound.into(),
-        ("natural", Term::Int(..0)) => return Error::Domain("not_less_than_zero", term).into(),
-        ("natural" | "integer", _) => drop(goal.int(1)?),
-        ("compound", Term::Compound(..)) => {}
-        ("compound", _) => return Error::Type("compound", term).into(),
-        ("list", _) => drop(goal.items(1)?),
-        ("open_list", _) => {
-            if !matches!(goal.heap().unroll(term)?, (_, Term::NIL | Term::Var(_))) {
-                return Error::Type("list", term).into();
-            }
-        }
-        ("pairs", _) => {
-            let is_pair = |item: &Term| matches!(item, Term::Compound(atoms::MINUS, 2, _));
-            if let Some(other) = goal.items(1)?.into_iter().find(|item| !is_pair(item)) {
-                return Err(Error::expected("pair", other));
-            }
-        }
-        _ => {}
-    }
-    Ok(Flow::Proceed)
 }
 
 /// Whether two terms are the same but for the names of their variables.

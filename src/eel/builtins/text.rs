@@ -15,6 +15,7 @@ pub const TABLE: Table = &[
     ("number_chars", 2, |goal| spell_number(goal, Form::Chars)),
     ("string_codes", 2, |goal| spell_string(goal, Form::Codes)),
     ("string_chars", 2, |goal| spell_string(goal, Form::Chars)),
+    ("atom_string", 2, atom_string),
     ("atom_number", 2, atom_number),
     ("char_code", 2, char_code),
     ("atom_length", 2, length),
@@ -167,6 +168,18 @@ fn spell_number(goal: &mut Goal, form: Form) -> Result<Flow> {
     }
 }
 
+fn atom_string(goal: &mut Goal) -> Result<Flow> {
+    if goal.arg(0).is_var() {
+        let text = goal.text(goal.arg(1))?;
+        return goal.answer_text(0, Form::Atom, &text);
+    }
+    let text = goal.text(goal.arg(0))?;
+    match goal.arg(1) {
+        Term::Var(_) => goal.answer_text(1, Form::String, &text),
+        given => Ok(goal.text(given).is_ok_and(|given| given == text).into()),
+    }
+}
+
 fn atom_number(goal: &mut Goal) -> Result<Flow> {
     match (goal.arg(0), goal.arg(1)) {
         (Term::Atom(name) | Term::Text(name), _) => {
@@ -201,7 +214,7 @@ fn length(goal: &mut Goal) -> Result<Flow> {
     goal.answer(1, Term::Int(length as i64))
 }
 
-/// `'$text'(Form, Any, Text)`.
+/// `'$text'(Form, Any, Text)`, for `prelude/retired.eel`.
 fn convert(goal: &mut Goal) -> Result<Flow> {
     let text = goal.text(goal.arg(1))?;
     goal.answer_text(2, goal.form(goal.atom(0)?)?, &text)

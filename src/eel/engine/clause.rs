@@ -6,7 +6,7 @@ use std::collections::VecDeque;
 use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 
-use super::{Key, arithmetic};
+use super::{Key, Type, arithmetic};
 use crate::atoms;
 use crate::error::{Error, Result};
 use crate::heap::Heap;
@@ -57,6 +57,8 @@ pub(crate) enum Guard {
     Apply(Atom, Operand, Operand, Slot, Option<Span>),
     Compare(Comparison),
     Unify(Slot, Slot),
+    /// With whether the variable may be unbound.
+    Check(Type, Slot, bool),
     Cut,
 }
 
@@ -234,6 +236,15 @@ impl Compiler {
                 let slot = *self.slots.entry(cell).or_insert(value);
                 self.guards
                     .extend((slot != value).then_some(Guard::Unify(slot, value)));
+                Some(())
+            }
+            Term::Compound(name @ (atoms::MUST_BE | atoms::MAY_BE), 2, args) if place.is_none() => {
+                let Operand::Slot(slot) = operand(self, args + 1)? else {
+                    return None;
+                };
+                let kind = Type::named(heap.get(args).name()?)?;
+                self.guards
+                    .push(Guard::Check(kind, slot, name == atoms::MAY_BE));
                 Some(())
             }
             Term::Compound(name, 2, args) if arithmetic::is_comparison(name) => {

@@ -11,6 +11,7 @@ mod goals;
 mod predicate;
 mod resolution;
 mod table;
+mod types;
 
 use std::iter;
 
@@ -23,6 +24,7 @@ pub use clause::Clause;
 pub use goals::Frame;
 pub use predicate::{Predicate, Retracted};
 pub use table::{ClauseId, Direction, Key, Table};
+pub use types::Type;
 
 /// The number of a choice point. Numbers only grow, across all of a process's disjuncts.
 pub type Serial = i64;

@@ -135,6 +135,11 @@ impl Engine {
                 Guard::Unify(a, b) => self
                     .heap
                     .unify(self.slots[a as usize], self.slots[b as usize])?,
+                Guard::Check(kind, slot, may_be_unbound) => {
+                    self.heap
+                        .check(kind, self.slots[slot as usize], may_be_unbound)?;
+                    true
+                }
                 Guard::Cut => {
                     self.cut(barrier);
                     *is_cut = true;

@@ -4,7 +4,7 @@
 //! predicate here stays for good, those that begin with `$` included, and keeps the
 //! order of its clauses. One may become a built-in only if none of its choice points outlives
 //! an answer or an effect, since a built-in that is tried again starts afresh.
-//! `released.txt` lists what the images of each release may hold.
+//! `format-1.txt` lists what the images of that format may hold.
 
 use std::sync::{Arc, LazyLock};
 
@@ -93,5 +93,48 @@ impl Prelude {
     /// Whether a program is refused a predicate of its own with this name.
     pub fn is_reserved(&self, functor: Functor) -> bool {
         self.reserved.contains(&functor)
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    /// Each released predicate, with the first word of its line.
+    fn released() -> impl Iterator<Item = (&'static str, &'static str, Functor)> {
+        let lines = include_str!("format-1.txt")
+            .lines()
+            .filter(|line| !line.starts_with('%'));
+        lines.flat_map(|line| {
+            let (kind, indicators) = line.split_once(' ').unwrap();
+            indicators.split(' ').map(move |indicator| {
+                let (name, arity) = indicator.rsplit_once('/').unwrap();
+                (kind, indicator, Atom::of(name).with(arity.parse().unwrap()))
+            })
+        })
+    }
+
+    #[test]
+    fn whatever_a_released_image_may_name_is_there_with_its_clauses() {
+        for (kind, indicator, functor) in released() {
+            match PRELUDE.definitions.get(&functor) {
+                Some(Definition::Builtin(_)) => {}
+                Some(Definition::Clauses(clauses)) => {
+                    assert_eq!(clauses.count().to_string(), kind, "{indicator}");
+                }
+                None => panic!("{indicator} has gone"),
+            }
+        }
+    }
+
+    #[test]
+    fn a_program_may_still_define_whatever_it_could() {
+        let refused =
+            released().filter(|(kind, name, _)| *kind == "reserved" || name.starts_with('$'));
+        let refused: FxHashSet<Functor> = refused.map(|(_, _, functor)| functor).collect();
+        let newly = PRELUDE.reserved.difference(&refused);
+        let mut newly: Vec<_> = newly.filter_map(|it| PRELUDE.names.get(it.name)).collect();
+        newly.sort_unstable();
+        assert_eq!(newly, [":-", "event", "precedes"]);
     }
 }

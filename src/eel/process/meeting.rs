@@ -4,16 +4,34 @@
 //! resumes its partner's disjuncts with the result.
 
 use basement_vm::machine::{Host, Pid};
-use basement_vm::node::Port;
+use basement_vm::node::{Listing, Port};
 
-use super::{Event, Process, Suspended, Wait};
+use super::{Event, Process, Requests, Suspended, Wait};
 use crate::error::Result;
 use crate::heap::Heap;
 use crate::term::{Atom, Stored, Term};
 use crate::{atoms, limits};
 
-/// Past this many requests or partners, those that are gone are forgotten.
-const PEERS_KEPT: usize = 64;
+/// Where its node lists the process that has a name.
+pub fn named(name: Atom) -> Listing {
+    Listing(name.0)
+}
+
+/// Where it lists those that have waited for a partner.
+pub fn waiting_for(partner: Atom) -> Listing {
+    Listing(!partner.0)
+}
+
+/// The other processes on this node that wait for a partner, in the order of their ids.
+pub fn waiters(partner: Atom, port: &Port<'_>) -> impl Iterator<Item = Pid> {
+    let waits = move |&pid: &Pid| peer(pid, port).is_some_and(|other| other.waits_for(partner));
+    port.listed(waiting_for(partner)).filter(waits)
+}
+
+/// Whether a list of processes is so long that most of them must have gone.
+fn is_stale(length: usize, port: &Port<'_>) -> bool {
+    length > 64 && length > 2 * port.process_count()
+}
 
 /// What comes of approaching a partner.
 #[derive(Debug)]
@@ -40,11 +58,9 @@ impl Process {
         if known.is_some_and(|pid| peer(pid, port).is_some()) {
             return known;
         }
-        let (pid, _) = port
-            .programs::<Process>()
-            .into_iter()
-            .find(|(_, other)| other.name == name)?;
-        if self.partners.len() >= PEERS_KEPT && self.partners.len().is_power_of_two() {
+        let has_name = |&pid: &Pid| peer(pid, port).is_some_and(|other| other.name == name);
+        let pid = port.listed(named(name)).find(has_name)?;
+        if is_stale(self.partners.len(), port) {
             self.partners.retain(|_, pid| peer(*pid, port).is_some());
         }
         self.partners.insert(name, pid);
@@ -55,13 +71,16 @@ impl Process {
     /// before it came.
     pub(super) fn begin_turn(&mut self, port: &mut Port<'_>) {
         if !self.introduced {
-            let others = port.programs::<Process>().into_iter();
-            let asking = others.filter(|(_, other)| other.waits_for(self.name));
-            self.requests = asking.map(|(pid, _)| pid).collect();
+            self.requests = waiters(self.name, port).collect();
             self.introduced = true;
-        } else if self.requests.len() > PEERS_KEPT {
-            port.fuel().add_effort(self.requests.len());
-            self.requests.retain(|&pid| peer(pid, port).is_some());
+            port.fuel().add_effort(self.requests.count());
+        } else if is_stale(self.requests.count(), port) {
+            port.fuel().add_effort(self.requests.count());
+            self.requests = self
+                .requests
+                .iter()
+                .filter(|&pid| peer(pid, port).is_some())
+                .collect();
         }
     }
 
@@ -69,7 +88,7 @@ impl Process {
     pub fn leave_node(&mut self) {
         let asking = self.extract(|suspended| matches!(suspended.wait, Wait::Partner(_)));
         self.ready.extend(asking);
-        self.requests.clear();
+        self.requests = Requests::default();
         self.partners.clear();
         self.introduced = false;
     }
@@ -91,18 +110,21 @@ impl Process {
         let meeting = self.meet(pid, &offer, true, port)?;
         if matches!(meeting, Meeting::Absent)
             && let Some(other) = port.program_mut::<Process>(pid)
-            && !other.requests.contains(&own)
         {
-            other.requests.push(own);
+            other.requests.add(own);
         }
         Ok(meeting)
     }
 
     fn approach_any(&mut self, offer: &Stored, port: &mut Port<'_>) -> Result<Meeting> {
-        port.fuel().add_effort(self.requests.len());
-        self.requests
-            .retain(|&pid| peer(pid, port).is_some_and(|other| other.waits_for(self.name)));
-        for pid in self.requests.clone() {
+        let mut from = 0;
+        while let Some((ticket, pid)) = self.requests.next(from) {
+            from = ticket + 1;
+            port.fuel().add_effort(1);
+            if !peer(pid, port).is_some_and(|other| other.waits_for(self.name)) {
+                self.requests.remove(pid);
+                continue;
+            }
             match self.meet(pid, offer, false, port)? {
                 Meeting::Absent | Meeting::Refused => {}
                 decided => return Ok(decided),
@@ -146,9 +168,10 @@ impl Process {
         other.knowledge.learn(&agreed, &self.knowledge);
         self.knowledge.learn(&agreed, &other.knowledge);
         let name = self.knowledge.atom(other.knowledge.name(other.name));
-        self.requests.retain(|&asking| asking != pid);
-        self.requests
-            .extend(other.waits_for(self.name).then_some(pid));
+        self.requests.remove(pid);
+        if other.waits_for(self.name) {
+            self.requests.add(pid);
+        }
         port.wake(pid);
         Ok(Meeting::Agreed(name, agreed))
     }

@@ -6,13 +6,14 @@ mod exceptions;
 mod history;
 mod meeting;
 mod query;
+mod requests;
 mod retracting;
 mod views;
 
 use std::collections::{BTreeMap, VecDeque};
 
 use basement_vm::machine::{Call, Host, Library, Outcome, Pid, Signal};
-use basement_vm::node::{Panel, Port, Program};
+use basement_vm::node::{Listing, Panel, Port, Program};
 use basement_vm::source::{Name, Symbol};
 
 use super::builtins::{Goal, column_after};
@@ -25,8 +26,9 @@ use super::{atoms, limits};
 pub use bags::Bags;
 pub use disjuncts::{Suspended, Wait};
 pub use history::{Event, History};
-pub use meeting::Meeting;
+pub use meeting::{Meeting, named, waiters};
 pub use query::{Failure, Query, Role};
+pub use requests::Requests;
 
 /// The steps that a disjunct is sure to get after an event, in which to cut its rivals.
 const GRACE: u32 = 512;
@@ -45,8 +47,7 @@ pub struct Process {
     pub ready: VecDeque<Engine>,
     /// The paper's Ws and Wc, oldest first.
     pub waiting: Vec<Suspended>,
-    /// The paper's P: who has asked for an event with this process, oldest first.
-    pub requests: Vec<Pid>,
+    pub requests: Requests,
     /// Where partners were last found.
     pub partners: BTreeMap<Atom, Pid>,
     /// The signals that no event has heard yet.
@@ -98,7 +99,7 @@ impl Process {
             running: false,
             ready: VecDeque::new(),
             waiting: Vec::new(),
-            requests: Vec::new(),
+            requests: Requests::default(),
             partners: BTreeMap::new(),
             signals: VecDeque::new(),
             bags: Bags::default(),
@@ -178,7 +179,12 @@ impl Process {
             Flow::Proceed => self.engine.registers.goals = frame.next,
             Flow::Jumped => {}
             Flow::Fail => self.fail()?,
-            Flow::Wait(wait) => self.suspend(wait)?,
+            Flow::Wait(wait) => {
+                if let Wait::Partner(Some(partner)) = wait {
+                    port.list_under(meeting::waiting_for(partner));
+                }
+                self.suspend(wait)?;
+            }
             Flow::Stop(outcome) => return Ok(Some(outcome)),
         }
         Ok(None)
@@ -226,6 +232,15 @@ impl Program for Process {
             }
         }
         Outcome::Paused
+    }
+
+    fn listings(&self, list: &mut dyn FnMut(Listing)) {
+        list(named(self.name));
+        for suspended in &self.waiting {
+            if let Wait::Partner(Some(partner)) = suspended.wait {
+                list(meeting::waiting_for(partner));
+            }
+        }
     }
 
     fn handles(&self, _signal: Symbol) -> bool {

@@ -71,7 +71,7 @@ impl Prompt {
     /// A built-in library is named and not copied, since Forth may have included it already.
     pub(super) fn source(&self, world: &World, sources: &Sources) -> String {
         let (mut source, mut libraries) = (String::new(), BTreeSet::new());
-        for &(_, span) in &self.statements {
+        for &(_, span) in self.statements.iter() {
             match (sources.library_file(span), sources.text(span)) {
                 (Some(file), _) if libraries.insert(file) => {
                     source += &format!("%forth\nrequire {file}\n%eel\n");

@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use basement_notation::PromptContext;
 use basement_vm::source::{Diagnostic, Span};
-use rustc_hash::{FxHashMap, FxHashSet};
+use rustc_hash::FxHashMap;
 
 use super::edits::{Load, NewNames};
 use super::{Prompt, diagnose, main};
@@ -102,20 +102,17 @@ impl Prompt {
         if touched.is_empty() && names.sorted().iter().all(is_known) {
             return;
         }
-        let afresh: FxHashSet<Functor> = touched
+        let afresh: Box<[Functor]> = touched
             .keys()
             .copied()
             .filter(|functor| touched[functor])
             .collect();
-        if !afresh.is_empty() {
-            self.statements
-                .retain(|(about, _)| about.is_none_or(|functor| !afresh.contains(&functor)));
+        afresh
+            .iter()
+            .for_each(|&functor| self.statements.empty(functor));
+        for clause in &clauses {
+            self.statements.push((Some(clause.functor), clause.span));
         }
-        self.statements.extend(
-            clauses
-                .iter()
-                .map(|clause| (Some(clause.functor), clause.span)),
-        );
 
         // While the batch holds the knowledge base, the edit would have to copy a part of it.
         drop(base);
@@ -124,7 +121,7 @@ impl Prompt {
         cx.timeline.edit(Load {
             names: NewNames::unknown(&names, &cx.timeline.world().library),
             declared: touched.keys().copied().collect(),
-            cleared: afresh.into_iter().collect(),
+            cleared: afresh,
             clauses: clauses.into(),
             main: main.map(|(pid, _)| pid),
         });

@@ -4,6 +4,7 @@
 mod edits;
 mod export;
 mod loading;
+mod statements;
 
 use std::collections::VecDeque;
 use std::sync::Arc;
@@ -22,22 +23,24 @@ use super::engine::Engine;
 use super::error::{Error, explain};
 use super::heap::Heap;
 use super::knowledge::{Base, Knowledge};
-use super::process::{Failure, Process, Role};
+use super::process::{Failure, Process, Role, named};
 use super::syntax::{Sentence, read, scanner};
-use super::term::{Address, Functor, Term};
+use super::term::{Address, Term};
 use edits::{Ask, NewNames, QueryEdit};
 use loading::Batch;
+use statements::Statements;
 
 #[derive(Debug, Default)]
 pub struct Prompt {
-    /// The statements that still hold, each with the predicate that it is a clause of.
-    pub statements: Vec<(Option<Functor>, Span)>,
+    pub(crate) statements: Statements,
     /// The goals of `initialization/1`, which wait for the end of the text.
     pub(crate) deferred: VecDeque<(Sentence, Address)>,
     /// Whether the statement that is being carried out is the last of its text.
     pub(crate) is_last: bool,
     /// Whether it was typed.
     pub(crate) is_typed: bool,
+    /// The process of the last query, if that was left waiting for input.
+    pub(crate) reader: Option<Pid>,
 }
 
 impl Notation for Prompt {
@@ -65,6 +68,13 @@ impl Notation for Prompt {
     fn is_at_rest(&self, program: &dyn Program) -> bool {
         let is_reading = |main: &Process| main.waits_for(atoms::STDIN) && !main.is_busy();
         program.downcast().is_some_and(is_reading)
+    }
+
+    fn unfinished(&self, world: &World) -> Option<Diagnostic> {
+        let main: &Process = program(world, self.reader?)?;
+        let message = "this would wait for ever: the input has ended";
+        (main.waits_for(atoms::STDIN) && main.query.answers == 0)
+            .then(|| Diagnostic::new(message, main.query.span))
     }
 
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {
@@ -179,8 +189,9 @@ impl Prompt {
                     });
                 declared
                     .map_err(|error| diagnose(&error, &mut sentence.heap, &batch.names, span))?;
-                self.statements
-                    .extend((name == atoms::DYNAMIC).then_some((None, span)));
+                if name == atoms::DYNAMIC {
+                    self.statements.push((None, span));
+                }
             }
             _ => {
                 self.commit(batch, cx);
@@ -218,7 +229,7 @@ impl Prompt {
     }
 
     /// Reports a query that has gone wrong, or that cannot go on.
-    fn conclude(&self, pid: Pid, cx: &mut PromptContext<'_>) -> Result<(), Diagnostic> {
+    fn conclude(&mut self, pid: Pid, cx: &mut PromptContext<'_>) -> Result<(), Diagnostic> {
         let Some(main) = process(pid, cx) else {
             return Ok(());
         };
@@ -233,6 +244,7 @@ impl Prompt {
             return Err(error);
         }
         if main.waits_for(atoms::STDIN) {
+            self.reader = Some(pid);
             let hint = Diagnostic::new(
                 "the next term that you type is this query's input",
                 Span::NOWHERE,
@@ -264,16 +276,9 @@ fn process<'a>(pid: Pid, cx: &'a PromptContext<'_>) -> Option<&'a Process> {
 
 /// The process that runs the prompt's queries on its node, if there has been one.
 fn main<'a>(cx: &'a PromptContext<'_>) -> Option<(Pid, &'a Process)> {
-    let rows = cx
-        .timeline
-        .world()
-        .mesh
-        .node(cx.here)?
-        .processes
-        .unordered();
-    let all = rows.filter_map(|(pid, row)| Some((pid, row.program().downcast::<Process>()?)));
-    all.filter(|(_, process)| process.name == atoms::MAIN)
-        .min_by_key(|&(pid, _)| pid)
+    let processes = &cx.timeline.world().mesh.node(cx.here)?.processes;
+    let mut listed = processes.listed(named(atoms::MAIN));
+    listed.find_map(|pid| Some((pid, process(pid, cx).filter(|it| it.name == atoms::MAIN)?)))
 }
 
 fn ask(

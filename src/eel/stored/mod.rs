@@ -12,7 +12,9 @@ use serde::{Deserialize, Serialize};
 
 use crate::FAMILY;
 use crate::knowledge::{Base, Knowledge, SharedBase};
+use crate::prelude::PRELUDE;
 use crate::prompt::Prompt;
+use crate::term::Atom;
 use terms::{Functor, Operator, Predicate, Reader, Writer};
 
 #[derive(Debug, Serialize, Deserialize)]
@@ -55,8 +57,9 @@ impl section::Section for Section {
                 deferred: _,
                 is_last: _,
                 is_typed: _,
+                reader: _,
             } = prompt;
-            statements
+            statements.iter()
         });
         let statements = statements
             .map(|&(about, span)| (about.map(|about| writer.functor(about)), span.into()))
@@ -83,6 +86,17 @@ impl section::Section for Section {
             operators: reader.operators(&self.operators).in_field("operators")?,
             written: Default::default(),
         };
+        // An atom that no table of the image lists was one of the prelude's, which may have
+        // lost it since.
+        let mut is_listed = vec![false; self.atoms.len()];
+        for &atom in self.processes.iter().flat_map(|process| &process.atoms) {
+            reader.atom(atom).map(|_| is_listed[atom] = true)?;
+        }
+        for (name, is_listed) in self.atoms.iter().zip(is_listed) {
+            if !is_listed && PRELUDE.names.get(Atom::of(name)).is_none() {
+                base.names.add(name);
+            }
+        }
         for (_, predicate) in base.predicates.iter() {
             for (_, clause) in predicate.iter() {
                 base.written.insert(clause.span, clause.functor);
@@ -97,10 +111,11 @@ impl section::Section for Section {
             restored.add_program(saved.pid, Box::new(process))?;
         }
         let mut prompt = Prompt {
-            statements: Vec::new(),
+            statements: Default::default(),
             deferred: Default::default(),
             is_last: false,
             is_typed: false,
+            reader: None,
         };
         for &(about, at) in &self.statements {
             let about = about.map(|about| reader.functor(about)).transpose()?;

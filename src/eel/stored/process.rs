@@ -21,7 +21,7 @@ pub struct Process {
     name: Atom,
     query: Query,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
-    atoms: Vec<Atom>,
+    pub atoms: Vec<Atom>,
     #[serde(default, skip_serializing_if = "Option::is_none")]
     operators: Option<Vec<Operator>>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]

@@ -13,6 +13,7 @@
 mod agenda;
 
 mod control;
+mod directory;
 mod footprint;
 mod lifecycle;
 mod outbox;
@@ -43,6 +44,7 @@ use rustc_hash::FxHashMap;
 
 pub use agenda::{Agenda, Due};
 
+pub use directory::Listing;
 pub use outbox::{Cargo, Event, EventKind, LifeEvent, Mail, Outbox, Traffic};
 pub use port::Port;
 pub use process::{Awaited, Hold, Level, Process, Reply, SignalState, Strand, Timer, Wait};

@@ -141,6 +141,20 @@ impl<'a> Port<'a> {
         found
     }
 
+    /// Has the node list the caller under one more key, until it leaves.
+    pub fn list_under(&mut self, key: super::Listing) {
+        self.node.processes.list(key, self.pid());
+    }
+
+    /// The processes on this node that have been listed under a key, in the order of their ids.
+    pub fn listed(&self, key: super::Listing) -> impl Iterator<Item = Pid> {
+        self.node.processes.listed(key)
+    }
+
+    pub fn process_count(&self) -> usize {
+        self.node.processes.len()
+    }
+
     /// Another process on this node, if it is a `T`.
     pub fn program_mut<T: Program>(&mut self, pid: Pid) -> Option<&mut T> {
         let process = self.node.processes.get_mut(pid)?;

@@ -26,6 +26,9 @@ pub trait Program: Any + Debug + Send + Sync {
         Vec::new()
     }
 
+    /// Names the keys under which the node is to list it when it comes. See [`Port::listed`].
+    fn listings(&self, _list: &mut dyn FnMut(super::Listing)) {}
+
     /// Whether it is to be woken after every turn of a process that it observes. If not, it
     /// is woken only when that process ends, leaves or has a fault.
     fn observes_turns(&self) -> bool {

@@ -3,6 +3,7 @@
 use rustc_hash::FxHashMap;
 
 use super::Process;
+use super::directory::{Directory, Listing};
 use crate::machine::{Pid, footprint};
 
 /// A row that copies of a table share until one of them changes it.
@@ -24,6 +25,8 @@ pub struct ProcessTable {
     pids: [Pid; INLINE],
     inline: [Option<Row>; INLINE],
     overflow: FxHashMap<Pid, Row>,
+    /// None until a process is listed.
+    directory: Option<Box<Directory>>,
 }
 
 impl Default for ProcessTable {
@@ -32,6 +35,7 @@ impl Default for ProcessTable {
             pids: [VACANT; INLINE],
             inline: Default::default(),
             overflow: FxHashMap::default(),
+            directory: None,
         }
     }
 }
@@ -78,8 +82,23 @@ impl ProcessTable {
     /// Enters a process that is not in the table.
     #[inline(always)]
     pub fn insert(&mut self, pid: Pid, process: impl Into<Row>) {
+        let row: Row = process.into();
+        if let Some(program) = &row.program {
+            program.listings(&mut |key| self.list(key, pid));
+        }
         let place = self.place(VACANT).unwrap_or_else(|| self.spill());
-        (self.pids[place], self.inline[place]) = (pid, Some(process.into()));
+        (self.pids[place], self.inline[place]) = (pid, Some(row));
+    }
+
+    /// Lists a process under a key, for as long as it is in the table.
+    pub(super) fn list(&mut self, key: Listing, pid: Pid) {
+        self.directory.get_or_insert_default().add(key, pid);
+    }
+
+    /// The processes that have been listed under a key, in the order of their ids.
+    pub fn listed(&self, key: Listing) -> impl Iterator<Item = Pid> {
+        let next = move |after| self.directory.as_ref()?.next(key, after);
+        std::iter::successors(next(None), move |&pid| next(Some(pid)))
     }
 
     /// Moves the first inline row to the overflow, and returns the place that is now free.
@@ -92,6 +111,9 @@ impl ProcessTable {
     }
 
     pub fn remove(&mut self, pid: Pid) -> Option<Row> {
+        if let Some(directory) = &mut self.directory {
+            directory.remove(pid);
+        }
         let Some(place) = self.place(pid) else {
             return self.overflow.remove(&pid);
         };

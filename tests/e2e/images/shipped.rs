@@ -175,6 +175,16 @@ fn format_1_keeps_the_opcodes_and_names_of_the_notations() {
     );
 }
 
+/// Neither the image nor what is expected of it may ever change.
+#[test]
+fn format_1_goes_on_from_inside_the_prelude_of_eel() {
+    let folder = in_repository("tests/images");
+    let ran = basement_in(&folder, &["eel-1.ron", "-e", "thaw-all"], "");
+    let expected = "1 [ab]\n2 [ab,bc]\n3 ['',a,ab]\n4 [[b],[]]\n5 [[a,b,c]]\n\
+                    6 [[a,c]]\n7 [[1]]\n8 [1]\n9 [2,3]\n10 [3]\n";
+    assert_eq!((&*ran.stdout, ran.status), (expected, Some(0)));
+}
+
 /// It has a lodger with another host's words, and holds an agent and a signal for that host.
 #[test]
 fn format_1_opens_whole_for_a_host() {

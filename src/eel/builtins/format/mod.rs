@@ -28,6 +28,9 @@ struct Formatter<'g, 'a, 'p> {
 
 /// Formats the argument at an index with the one after it, for output that is at a column.
 pub fn render(goal: &mut Goal, index: Address, column: usize) -> Result<String> {
+    if let number @ (Term::Int(_) | Term::Float(_)) = goal.arg(index) {
+        return Error::Type("text", number).into();
+    }
     let (format, given) = (goal.text(goal.arg(index))?, goal.arg(index + 1));
     let args = goal.heap().items(given).unwrap_or_else(|_| vec![given]);
     let most_effort = goal.heap().effort + EFFORT;
@@ -115,7 +118,8 @@ impl Formatter<'_, '_, '_> {
             ('p' | 'q', _) => Some(goal.show(arg, Style::QUOTED)),
             ('k', _) => Some(goal.show(arg, Style::CANONICAL)),
             ('a', _) => goal.atomic_text(arg, "atomic").ok(),
-            ('s', _) => goal.list_text(arg).ok(),
+            ('s', Term::Int(_) | Term::Float(_)) => None,
+            ('s', _) => goal.text(arg).ok(),
             ('c', Term::Int(_)) => {
                 let character = goal.character(arg).ok();
                 character.map(|c| c.to_string().repeat(count.unwrap_or(1)))

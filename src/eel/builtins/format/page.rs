@@ -19,7 +19,7 @@ pub fn column_after(column: usize, text: &str) -> usize {
 pub struct Page {
     pub text: String,
     pub column: usize,
-    /// The column of the last stop on this line.
+    /// The column of the last stop.
     pub last_stop: usize,
     /// The offsets at which `~t` has asked for padding since that stop, and of what.
     fills: Vec<(usize, char)>,
@@ -37,7 +37,6 @@ impl Page {
         self.text += text;
         self.column = column_after(self.column, text);
         if text.contains('\n') {
-            self.last_stop = 0;
             self.fills.clear();
         }
     }
@@ -47,7 +46,7 @@ impl Page {
     }
 
     /// Pads the text up to a column, at its fill points or else at its end. They share the
-    /// padding evenly, and those nearest to the middle get what is left over.
+    /// padding evenly, and what is left over is dealt out from the middle one on.
     pub fn stop_at(&mut self, column: usize) {
         if self.fills.is_empty() {
             self.fill(' ');
@@ -56,7 +55,7 @@ impl Page {
         let (start, middle) = (self.fills[0].0, count / 2);
         let (unpadded, mut done) = (self.text.split_off(start), 0);
         for (number, (at, with)) in self.fills.drain(..).enumerate() {
-            let rank = 2 * number.abs_diff(middle) - usize::from(number < middle);
+            let rank = (number + count - middle) % count;
             let share = missing / count + usize::from(rank < missing % count);
             self.text += &unpadded[done..at - start];
             self.text.extend(iter::repeat_n(with, share));
