@@ -88,8 +88,8 @@ fn an_image_keeps_the_retracted_clauses_that_a_goal_still_sees() {
     eel(
         &mut first,
         "n(1). n(2). n(3).
-         w :- rd(go), n(X), retractall(n(_)), format('~t~w~3+', [X]), write(','), fail.
-         :- sync(init, (w, (w ; format('~t.~14|~n')))), sleep(1).",
+         w :- n(X), retractall(n(_)), format('~t~w~3+', [X]), write(','), fail.
+         :- sync(init, (w, (rd(go), (w ; format('~t.~14|~n'))))), sleep(1).",
     );
     first.eval("symbol go  2 freeze  go 1 out").unwrap();
     while !first.eval("2 step").unwrap().contains("> fail") {}
