@@ -1,5 +1,6 @@
 //! The atoms that the engine itself knows, and the tables that name all others.
 
+use basement_vm::machine::footprint;
 use basement_vm::source::Name;
 
 use super::term::Atom;
@@ -65,9 +66,13 @@ impl Names {
         self.spelling(atom).map(|spelling| &*spelling.text)
     }
 
-    /// The memory of the table that it does not share with `other`, without the names in it.
-    pub fn bytes_apart_from(&self, other: &Names) -> usize {
-        self.0.bytes_apart_from(&other.0)
+    /// The memory that it does not share with `other`. The names are divided among their owners.
+    pub fn bytes_apart_from(&self, other: Option<&Names>) -> usize {
+        let other = other.map(|other| &other.0);
+        let is_own = |atom| other.is_none_or(|other| other.get(atom).is_none());
+        let own = self.0.apart_from(other).filter(|(atom, _)| is_own(*atom));
+        let texts = own.map(|(_, it)| footprint::name(&it.text) / Name::strong_count(&it.text));
+        self.0.bytes_apart_from(other) + texts.sum::<usize>()
     }
 
     pub fn is_empty(&self) -> bool {

@@ -38,23 +38,26 @@ pub struct SharedBase(pub Arc<Base>);
 
 impl NotationData for SharedBase {
     fn bytes_apart_from(&self, other: &Library) -> usize {
-        let (own, none) = (&*self.0, Base::default());
-        let other = Base::of(other).map_or(&none, |other| other);
-        if std::ptr::eq(own, other) {
+        let (own, other) = (&self.0, Base::of(other));
+        if other.is_some_and(|other| Arc::ptr_eq(own, other)) {
             return 0;
         }
-        let changed = own.predicates.apart_from(&other.predicates);
-        let changed = changed.map(|(functor, own)| match other.predicates.get(*functor) {
-            Some(theirs) if Arc::ptr_eq(own, theirs) => 0,
-            Some(theirs) => own.bytes_apart_from(theirs),
-            None => own.bytes_apart_from(&Predicate::default()),
+        let predicates = other.map(|other| &other.predicates);
+        let changed = own.predicates.apart_from(predicates).map(|(functor, own)| {
+            let theirs = predicates.and_then(|all| all.get(*functor));
+            own.bytes_apart_from(theirs.map(Arc::as_ref))
         });
         footprint::arc::<Base>()
             + changed.sum::<usize>()
-            + own.predicates.bytes_apart_from(&other.predicates)
-            + own.names.bytes_apart_from(&other.names)
-            + own.operators.0.bytes_apart_from(&other.operators.0)
-            + own.written.bytes_apart_from(&other.written)
+            + own.predicates.bytes_apart_from(predicates)
+            + own.names.bytes_apart_from(other.map(|other| &other.names))
+            + own
+                .operators
+                .0
+                .bytes_apart_from(other.map(|other| &other.operators.0))
+            + own
+                .written
+                .bytes_apart_from(other.map(|other| &other.written))
     }
 }
 

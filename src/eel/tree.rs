@@ -77,17 +77,20 @@ impl<K: Ord + Copy, V: Clone> Tree<K, V> {
     }
 
     /// Every entry that `other` lacks or has changed, among some of their neighbours.
-    pub fn apart_from(&self, other: &Self) -> impl Iterator<Item = &(K, V)> + use<'_, K, V> {
-        self.nodes(Some(other)).into_iter().flat_map(Node::entries)
+    pub fn apart_from(
+        &self,
+        other: Option<&Self>,
+    ) -> impl Iterator<Item = &(K, V)> + use<'_, K, V> {
+        self.nodes(other).into_iter().flat_map(Node::entries)
     }
 
     /// The memory of the nodes that it does not share with `other`.
-    pub fn bytes_apart_from(&self, other: &Self) -> usize {
+    pub fn bytes_apart_from(&self, other: Option<&Self>) -> usize {
         let bytes = |node: &Node<K, V>| match node {
             Node::Leaf(entries) => footprint::vec(entries),
             Node::Branch(children) => footprint::vec(children),
         };
-        let nodes = self.nodes(Some(other));
+        let nodes = self.nodes(other);
         (nodes.len() - 1) * footprint::arc::<Node<K, V>>()
             + nodes.into_iter().map(bytes).sum::<usize>()
     }
@@ -307,7 +310,7 @@ mod tests {
         let mut new = old.clone();
         *new.get_or_insert_with(5000, || 0) = 1;
         assert_eq!((old.get(5000), new.get(5000)), (Some(&0), Some(&1)));
-        assert!(new.apart_from(&old).any(|&entry| entry == (5000, 1)));
-        assert!(new.bytes_apart_from(&old) * 30 < new.bytes_apart_from(&Tree::default()));
+        assert!(new.apart_from(Some(&old)).any(|&entry| entry == (5000, 1)));
+        assert!(new.bytes_apart_from(Some(&old)) * 30 < new.bytes_apart_from(None));
     }
 }

@@ -3,6 +3,7 @@
 
 use std::collections::VecDeque;
 
+use basement_vm::machine::footprint;
 use basement_vm::source::Span;
 use rustc_hash::FxHashMap;
 
@@ -152,6 +153,23 @@ impl Clause {
             body,
             otherwise,
         })
+    }
+
+    /// Its memory, with the block that it lies in.
+    pub fn heap_bytes(&self) -> usize {
+        let template = |it: &BodyTemplate| {
+            footprint::vec(&it.cells)
+                + footprint::vec(&it.compounds)
+                + footprint::vec(&it.fresh)
+                + footprint::vec(&it.known)
+        };
+        footprint::arc::<Clause>()
+            + footprint::slice(&self.term.0)
+            + footprint::slice(&self.places)
+            + footprint::slice(&self.head)
+            + footprint::slice(&self.guards)
+            + template(&self.body)
+            + self.otherwise.as_ref().map_or(0, |(_, it)| template(it))
     }
 
     /// About the room that it takes, in cells.

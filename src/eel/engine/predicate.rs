@@ -72,9 +72,21 @@ impl Predicate {
         self.clauses.size() + self.retracted.as_ref().map_or(0, |it| it.clauses.size())
     }
 
-    /// The memory of the lists that it does not share with `other`, without the clauses.
-    pub fn bytes_apart_from(&self, other: &Predicate) -> usize {
-        footprint::arc::<Predicate>() + self.clauses.bytes_apart_from(&other.clauses)
+    /// The memory that it does not share with `other`, without that of loaded clauses.
+    pub fn bytes_apart_from(&self, other: Option<&Predicate>) -> usize {
+        if other.is_some_and(|other| std::ptr::eq(self, other)) {
+            return 0;
+        }
+        let retracted = self.retracted.as_deref().map_or(0, |own| {
+            let other = other.and_then(|other| other.retracted.as_deref());
+            own.clauses
+                .bytes_apart_from(other.map(|other| &other.clauses))
+                + own.ends.bytes_apart_from(other.map(|other| &other.ends))
+        });
+        let clauses = self
+            .clauses
+            .bytes_apart_from(other.map(|other| &other.clauses));
+        footprint::arc::<Predicate>() + clauses + retracted
     }
 
     /// The ids that a goal has left to try: all, unless it is tried again.

@@ -113,9 +113,18 @@ impl Table {
         self.size
     }
 
-    /// The memory of the lists that it does not share with `other`, without the clauses.
-    pub fn bytes_apart_from(&self, other: &Table) -> usize {
-        self.entries.bytes_apart_from(&other.entries) + self.index.bytes_apart_from(&other.index)
+    /// The memory that it does not share with `other`. Loaded clauses are left out, since the
+    /// edits that replace them count them.
+    pub fn bytes_apart_from(&self, other: Option<&Table>) -> usize {
+        let entries = other.map(|other| &other.entries);
+        let is_own = |(id, entry): &&(ClauseId, Entry)| {
+            entry.clause.span.is_nowhere() && entries.is_none_or(|other| other.get(*id).is_none())
+        };
+        let own = self.entries.apart_from(entries).filter(is_own);
+        own.map(|(_, entry)| entry.clause.heap_bytes())
+            .sum::<usize>()
+            + self.entries.bytes_apart_from(entries)
+            + self.index.bytes_apart_from(other.map(|other| &other.index))
     }
 
     /// Adds a clause under an id that no other has.

@@ -3,6 +3,7 @@
 mod bags;
 mod disjuncts;
 mod exceptions;
+mod footprint;
 mod history;
 mod meeting;
 mod query;
@@ -259,6 +260,10 @@ impl Program for Process {
     fn words(&self) -> usize {
         let stored = self.knowledge.size + self.history.events.size() + self.bags.size();
         2 * (self.engines().map(Engine::size).sum::<usize>() + stored)
+    }
+
+    fn bytes_apart_from(&self, newer: Option<&dyn Program>) -> usize {
+        self.heap_bytes(newer.and_then(|newer| newer.downcast()))
     }
 
     fn class(&self) -> Name {

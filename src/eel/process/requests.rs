@@ -19,6 +19,13 @@ impl Requests {
         self.queue.len()
     }
 
+    pub fn bytes_apart_from(&self, other: Option<&Requests>) -> usize {
+        self.queue.bytes_apart_from(other.map(|other| &other.queue))
+            + self
+                .tickets
+                .bytes_apart_from(other.map(|other| &other.tickets))
+    }
+
     /// Oldest first.
     pub fn iter(&self) -> impl Iterator<Item = Pid> {
         self.queue.iter().map(|&(_, pid)| Pid(pid))

@@ -15,7 +15,7 @@ use crate::engine::{Clause, Engine, Predicate};
 use crate::knowledge::{Base, Knowledge, SharedBase};
 use crate::process::{Process, Role};
 use crate::syntax::Operator;
-use crate::term::{Atom, Functor, Stored, Term};
+use crate::term::{Atom, Functor, Stored};
 
 /// The names of some atoms, in order.
 #[derive(Clone, Debug)]
@@ -113,12 +113,14 @@ impl Edit for Load {
     fn heap_bytes(&self, world: &World) -> usize {
         let older = |&functor| Base::of(&world.library)?.predicates.get(functor);
         let cleared = self.cleared.iter().filter_map(older);
-        let cells: usize = cleared.map(|predicate| predicate.size()).sum();
+        let displaced = cleared.flat_map(|predicate| predicate.iter());
         self.names.heap_bytes()
             + footprint::slice(&self.declared)
             + footprint::slice(&self.cleared)
             + footprint::slice(&self.clauses)
-            + cells * size_of::<Term>()
+            + displaced
+                .map(|(_, clause)| clause.heap_bytes())
+                .sum::<usize>()
     }
 }
 
@@ -156,7 +158,7 @@ impl Edit for Ask {
     }
 
     fn heap_bytes(&self, _: &World) -> usize {
-        self.names.heap_bytes() + footprint::vec(&self.engine.heap.cells)
+        self.names.heap_bytes() + self.engine.heap_bytes()
     }
 }
 

@@ -98,12 +98,12 @@ impl Operators {
     pub fn changes_since(&self, older: &Operators) -> Box<[(Atom, Operator)]> {
         let gone = older
             .0
-            .apart_from(&self.0)
+            .apart_from(Some(&self.0))
             .filter(|(key, _)| self.0.get(*key).is_none());
         let gone = gone.map(|&((name, _), old)| (name, Operator { priority: 0, ..old }));
         let new = self
             .0
-            .apart_from(&older.0)
+            .apart_from(Some(&older.0))
             .filter(|(key, own)| older.0.get(*key) != Some(own));
         gone.chain(new.map(|&((name, _), own)| (name, own)))
             .collect()

@@ -2,7 +2,7 @@
 
 use std::collections::BTreeSet;
 
-use crate::machine::Pid;
+use crate::machine::{Pid, footprint};
 
 /// What a notation lists its processes under.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
@@ -27,6 +27,10 @@ impl Directory {
         if self.by_key.insert((key as i64, pid)) {
             self.by_pid.insert((pid, key as i64));
         }
+    }
+
+    pub fn heap_bytes(&self) -> usize {
+        footprint::boxed::<Directory>() + 2 * footprint::tree::<(i64, i64)>(self.by_key.len())
     }
 
     pub fn remove(&mut self, Pid(pid): Pid) {

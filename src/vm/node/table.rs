@@ -138,6 +138,7 @@ impl ProcessTable {
     /// The table alone, without its rows.
     pub(super) fn heap_bytes(&self) -> usize {
         footprint::hash_map(&self.overflow)
+            + self.directory.as_deref().map_or(0, Directory::heap_bytes)
     }
 
     /// The ids, in order.
