@@ -56,8 +56,6 @@ impl Grammar<'_> {
         // Each of these cells holds a part of the body, and is to hold its translation.
         let (mut pending, mut budget) = (vec![(whole, ends)], self.sentence.heap.budget());
         while let Some((cell, ends @ [before, after])) = pending.pop() {
-            budget.spend(4)?;
-            self.sentence.heap.effort += 1;
             let piece @ (term, _) = self.piece(cell);
             let copy = self.sentence.heap.top();
             let (goal, _) = match term {
@@ -91,6 +89,9 @@ impl Grammar<'_> {
                 _ => self.nonterminal(cell, ends)?,
             };
             self.sentence.heap.cells[cell as usize] = goal;
+            let built = (self.sentence.heap.top() - copy) as usize;
+            self.sentence.heap.effort += built;
+            budget.spend(built)?;
         }
         Ok(self.sentence.piece(whole))
     }
