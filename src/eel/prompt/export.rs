@@ -59,11 +59,7 @@ fn write_own(functor: Functor, knowledge: &Knowledge, source: &mut String) {
     };
     let _ = writeln!(source, ":- retractall({head}).");
     for (_, clause) in knowledge.own.get(functor).iter().flat_map(|own| own.iter()) {
-        let _ = writeln!(
-            source,
-            ":- assertz({}).",
-            clause_text(clause, knowledge)
-        );
+        let _ = writeln!(source, ":- assertz({}).", clause_text(clause, knowledge));
     }
 }
 
