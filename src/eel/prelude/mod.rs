@@ -120,7 +120,8 @@ mod tests {
             match PRELUDE.definitions.get(&functor) {
                 Some(Definition::Builtin(_)) => {}
                 Some(Definition::Clauses(clauses)) => {
-                    assert_eq!(clauses.count().to_string(), kind, "{indicator}");
+                    // One clause, which leaves no choice point, may stand for a built-in.
+                    assert_eq!(clauses.count(), kind.parse().unwrap_or(1), "{indicator}");
                 }
                 None => panic!("{indicator} has gone"),
             }
