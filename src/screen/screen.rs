@@ -117,6 +117,9 @@ impl Screen {
     }
 
     pub fn take_edited(&mut self, edited: Edited) {
+        // A tall text on the line hides the notice above it.
+        self.refusal = matches!(edited, Edited::Failed { .. })
+            .then_some("$VISUAL or $EDITOR is not set or has failed, so the text is on the line");
         self.console.take_edited(edited);
         self.is_stale = true;
     }

@@ -60,9 +60,10 @@ fn without_an_editor_that_works_the_text_is_on_the_line() {
             let mut terminal = front.start(setup.size(140, 45).env("EDITOR", editor));
             terminal.enter("edit tall");
             terminal.wait_for(&format!("{sum} + ;"));
-            if front == Front::Prompt {
-                terminal.wait_for(cause);
-            }
+            terminal.wait_for(match front {
+                Front::Prompt => cause,
+                Front::Screen => "$EDITOR is not set or has failed",
+            });
             terminal.enter(" caller .");
             terminal.wait_for(&format!("{}  ok", sum + 28));
         }
