@@ -94,6 +94,7 @@ impl Frames {
                 // The verifier derives these from the code words, and the LUT too.
                 tables: _,
                 blocks: _,
+                scopes: _,
                 handlers: _,
                 memory: _,
                 top_level: _,

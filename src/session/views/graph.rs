@@ -2,8 +2,9 @@
 
 use std::fmt::{self, Write};
 
-use basement_vm::machine::{Agent, Kind, Op, Ref};
+use basement_vm::machine::{Agent, Block, Kind, Op, Ref};
 use basement_vm::source::{Name, Sources, Span};
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::columns;
 
@@ -49,22 +50,34 @@ impl Graph {
             .frame
             .defined(|kind| kind == Kind::Activity)
             .map(|(row, _)| row);
-        let mut activities: Vec<Ref> = Vec::new();
+        let (mut activities, mut places) = (Vec::new(), FxHashMap::default());
         for row in with_row.chain(targets).chain(defined) {
-            if !activities.contains(&row) {
+            places.entry(row).or_insert_with(|| {
                 activities.push(row);
-            }
+                activities.len() - 1
+            });
         }
-        let index = |row: Ref| activities.iter().position(|&activity| activity == row);
+        let index = |row: Ref| places.get(&row).copied();
 
         let (mut edges, mut from, mut start) = (Vec::new(), None, extent.start);
+        // The blocks that have begun and not ended, each with the offset of its end.
+        let mut open: Vec<(usize, &Block)> = Vec::new();
+        let blocks = &agent.frame.blocks;
         for at in extent.clone() {
+            while open.pop_if(|(end, _)| *end <= at).is_some() {}
             match code.body.ops[at] {
                 Op::TCall(row) => from = index(row),
-                Op::Block(..) => {}
+                Op::Block(_, words) => {
+                    let place = blocks.partition_point(|block| (block.offset as usize) < at);
+                    open.extend(
+                        blocks
+                            .get(place)
+                            .map(|block| (at + words.unsigned_abs() as usize, block)),
+                    );
+                }
                 Op::TBranch(row) => edges.extend(
                     from.zip(index(row))
-                        .map(|ends| edge(agent, ends, start..at, sources)),
+                        .map(|ends| edge(agent, ends, start..at, &open, sources)),
                 ),
                 _ => continue,
             }
@@ -120,18 +133,11 @@ fn edge(
     agent: &Agent,
     (from, to): (usize, usize),
     condition: std::ops::Range<usize>,
+    open: &[(usize, &Block)],
     sources: &Sources,
 ) -> Edge {
     let (body, branch) = (&agent.frame.code.body, condition.end);
-    let surrounds = |offset: u32| match body.ops[offset as usize] {
-        Op::Block(_, words) => (offset..offset + words.unsigned_abs()).contains(&(branch as u32)),
-        _ => false,
-    };
-    let mut blocks = agent
-        .frame
-        .blocks
-        .iter()
-        .filter(|block| surrounds(block.offset));
+    let mut blocks = open.iter().map(|&(_, block)| block);
     let spans = &body.spans[condition.clone()];
     let written = spans
         .first()
@@ -160,11 +166,11 @@ fn edge(
 
 fn variables_read(agent: &Agent, ops: &[Op]) -> Vec<Ref> {
     let code = &agent.frame.code;
-    let mut reached: Vec<Ref> = Vec::new();
+    let (mut reached, mut seen) = (Vec::new(), FxHashSet::default());
     let (mut ops, mut followed) = (ops, 0);
     loop {
         for row in ops.iter().filter_map(|op| op.row()) {
-            if !reached.contains(&row) && code.row(row).is_ok() {
+            if code.row(row).is_ok() && seen.insert(row) {
                 reached.push(row);
             }
         }
@@ -185,6 +191,10 @@ impl fmt::Display for Graph {
             None => writeln!(f, "{}, without a table", self.class)?,
         }
         let mut rows = Vec::new();
+        let mut edges = vec![Vec::new(); self.activities.len()];
+        for edge in &self.edges {
+            edges[edge.from].push(edge);
+        }
         for (index, name) in self.activities.iter().enumerate() {
             let marker = if self.current == Some(index) {
                 '*'
@@ -192,7 +202,7 @@ impl fmt::Display for Graph {
                 ' '
             };
             let mut heading = Some(format!("{marker} {name}"));
-            for edge in self.edges.iter().filter(|edge| edge.from == index) {
+            for edge in &edges[index] {
                 let state = match (edge.block, edge.enabled) {
                     (Some(number), true) => format!("block {number}, on"),
                     (Some(number), false) => format!("block {number}, off"),

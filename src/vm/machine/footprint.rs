@@ -82,9 +82,8 @@ impl Code {
 impl Frame {
     pub fn heap_bytes(&self) -> usize {
         let origin = arc::<Origin>() + vec(&self.origin.labels) + vec(&self.origin.constants);
-        // Each table has an offset for every row of the LUT.
-        let offsets = block(self.code.lut.len() * size_of::<Option<u32>>());
-        let tables = vec(&self.tables) + self.tables.len() * offsets;
+        let rows = self.tables.iter().map(|table| table.heap_bytes());
+        let tables = vec(&self.tables) + rows.sum::<usize>() + vec(&self.scopes);
         let rest = vec(&self.blocks) + vec(&self.handlers) + vec(&self.top_level);
         origin + self.code.heap_bytes() + tables + slice(&self.memory) + rest
     }

@@ -5,10 +5,10 @@
 //! bottom, as the chapter's VM does to initialise a frame, and derives the rest.
 //! A frame never changes, so all the agents of a class share one.
 
-use std::ops::Range;
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
-use super::{Body, CELL_BYTES, Cell, Code, Fault, Kind, Library, LutRow, Op, Ref};
+use super::{Body, CELL_BYTES, Cell, Code, Fault, Kind, Library, LutRow, Op, Ref, footprint};
 use crate::limits;
 use crate::source::{Name, Span, Symbol};
 
@@ -23,6 +23,9 @@ pub(super) const LUT_START: usize = BOOT_WORDS + 1;
 /// The boot section's last two words, which initialise the frame and call its table.
 pub(super) const BOOT_BRANCH: usize = BOOT_WORDS - 2;
 pub(super) const BOOT_CALL: usize = BOOT_WORDS - 1;
+
+/// A table finds so many of the LUT's rows directly, and one more for each of its code words.
+const NEAR_ROWS: usize = 256;
 
 /// What is known of a frame from its source, and is not in its code words: names, places and
 /// constants.
@@ -70,12 +73,29 @@ pub struct Table {
     pub first: Option<u32>,
     /// The offset of each activity's `TCALL`, by the activity's index in the LUT.
     starts: Vec<Option<u32>>,
+    /// In order, the activities that lie too far down the LUT for `starts`, which would
+    /// otherwise make each of many small tables as large as the LUT.
+    far: Vec<(u32, u32)>,
 }
 
 impl Table {
     #[inline]
     pub fn row_of(&self, activity: Ref) -> Option<u32> {
-        *self.starts.get(activity.index())?
+        match self.starts.get(activity.index()) {
+            Some(&start) => start,
+            None => self.far_row_of(activity),
+        }
+    }
+
+    #[inline(never)]
+    fn far_row_of(&self, activity: Ref) -> Option<u32> {
+        let at = self.far.partition_point(|&(row, _)| row < activity.0);
+        let &(row, start) = self.far.get(at)?;
+        (row == activity.0).then_some(start)
+    }
+
+    pub(super) fn heap_bytes(&self) -> usize {
+        footprint::vec(&self.starts) + footprint::vec(&self.far)
     }
 }
 
@@ -93,6 +113,15 @@ pub struct Block {
     pub activity: Option<Ref>,
 }
 
+/// Where `BLMOD` looks for a block.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub enum Scope {
+    /// A word or a table; none is the top level.
+    Owner(Option<Ref>),
+    /// An activity's rows, in all tables.
+    Row(Ref),
+}
+
 /// A verified code frame.
 #[derive(Clone, Debug, PartialEq, Eq)]
 pub struct Frame {
@@ -100,7 +129,10 @@ pub struct Frame {
     pub code: Code,
     pub tables: Vec<Table>,
     pub blocks: Vec<Block>,
-    /// Each signal that has a handler, with that handler's row.
+    /// The scope, number and place in `blocks` of each block, in that order. One in a row is
+    /// here twice.
+    pub scopes: Vec<(Scope, u32, usize)>,
+    /// Each signal that has a handler, in order, with that handler's row.
     pub handlers: Vec<(Symbol, Ref)>,
     /// The variables as a new agent gets them.
     pub memory: Box<[u8]>,
@@ -138,6 +170,7 @@ impl Frame {
             },
             tables: Vec::new(),
             blocks: Vec::new(),
+            scopes: Vec::new(),
             handlers: Vec::new(),
             memory: Box::default(),
             top_level: Vec::new(),
@@ -167,6 +200,30 @@ impl Frame {
         let found = self.code.lut.get(row.index())?;
         let table = self.tables.get(found.slot as usize)?;
         (table.row == row).then_some(table)
+    }
+
+    #[inline]
+    pub fn handler(&self, signal: Symbol) -> Option<Ref> {
+        let at = self
+            .handlers
+            .partition_point(|&(handled, _)| handled < signal);
+        let &(handled, row) = self.handlers.get(at)?;
+        (handled == signal).then_some(row)
+    }
+
+    /// The blocks of a scope that have one of some numbers, by number and then by place.
+    pub fn blocks_in(
+        &self,
+        scope: Scope,
+        numbers: RangeInclusive<u32>,
+    ) -> impl Iterator<Item = &Block> {
+        let (least, most) = ((scope, *numbers.start()), (scope, *numbers.end()));
+        let first = self
+            .scopes
+            .partition_point(|entry| (entry.0, entry.1) < least);
+        let entries = self.scopes[first..].iter();
+        let wanted = entries.take_while(move |entry| (entry.0, entry.1) <= most);
+        wanted.map(|&(.., place)| &self.blocks[place])
     }
 
     /// The table that the boot section calls, or else the first.
@@ -274,7 +331,18 @@ impl Frame {
             }
             self.find_blocks(extent, Some(row));
         }
-        self.blocks.sort_by_key(|block| block.offset);
+        self.handlers.sort_unstable();
+        self.blocks.sort_unstable_by_key(|block| block.offset);
+        for (place, block) in self.blocks.iter().enumerate() {
+            let scopes = block
+                .activity
+                .map(Scope::Row)
+                .into_iter()
+                .chain([Scope::Owner(block.owner)]);
+            self.scopes
+                .extend(scopes.map(|scope| (scope, block.number, place)));
+        }
+        self.scopes.sort_unstable();
         Ok(())
     }
 
@@ -283,18 +351,25 @@ impl Frame {
             row,
             first: None,
             starts: Vec::new(),
+            far: Vec::new(),
         };
+        let near = NEAR_ROWS + extent.len();
         for at in extent {
             if let Op::TCall(activity) = self.code.body.ops[at] {
                 self.code
                     .row(activity)
                     .map_err(|fault| damaged(at, &fault))?;
+                table.first.get_or_insert(at as u32);
+                if activity.index() >= near {
+                    table.far.push((activity.0, at as u32));
+                    continue;
+                }
                 let length = table.starts.len().max(activity.index() + 1);
                 table.starts.resize(length, None);
                 table.starts[activity.index()].get_or_insert(at as u32);
-                table.first.get_or_insert(at as u32);
             }
         }
+        table.far.sort_unstable();
         Ok(table)
     }
 

@@ -33,7 +33,7 @@ pub use catalogue::{Catalogue, Catalogued};
 pub use code::{Body, Code, Kind, LutRow, Segments};
 pub use core::{Checkpoint, Context, Core};
 pub use fault::Fault;
-pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin};
+pub use frame::{BOOT_WORDS, Block, Constant, Frame, Label, Origin, Scope};
 pub use fuel::Fuel;
 pub use host::{
     AgentHost, Answer, Call, Cluster, Heading, Host, Outcome, Pid, Placement, Signal, TICKS_PER_MS,

@@ -1,6 +1,9 @@
 //! Changing a running agent from outside: new code, a retry, or code run inside it.
 
+use std::cell::LazyCell;
 use std::sync::Arc;
+
+use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::turn::Flow;
 use super::{Agent, Stage};
@@ -85,11 +88,17 @@ impl Agent {
     /// Changes frames, keeping variables, table, row and block switches by name.
     fn adopt(&mut self, frame: Arc<Frame>) {
         let old = std::mem::replace(&mut self.frame, frame.clone());
+        let by_name = LazyCell::new(|| -> FxHashMap<&str, Ref> {
+            let rows = frame.code.rows().rev();
+            rows.map(|(row, new)| (&*new.name, row)).collect()
+        });
         let renumber = |row: Ref| {
             let was = old.code.row(row).ok()?;
-            let mut rows = frame.code.rows();
-            let same = rows.find(|(_, new)| new.name == was.name && same_sort(new.kind, was.kind));
-            same.map(|(row, _)| row)
+            let row = match frame.code.lut.get(row.index()) {
+                Some(new) if new.name == was.name => row,
+                _ => *by_name.get(&*was.name)?,
+            };
+            same_sort(frame.code.lut[row.index()].kind, was.kind).then_some(row)
         };
 
         let mut memory = frame.memory.clone();
@@ -124,17 +133,21 @@ impl Agent {
         };
 
         let flipped = std::mem::take(&mut control.flipped);
-        let was_flipped = |new: &&Block| {
-            let mut switched = old
-                .blocks
-                .iter()
-                .filter(|was| flipped.contains(&was.offset));
-            switched.any(|was| {
-                (was.number, was.enabled) == (new.number, new.enabled)
-                    && was.owner.and_then(renumber) == new.owner
-                    && was.activity.and_then(renumber) == new.activity
+        let switched: FxHashSet<_> = old
+            .blocks
+            .iter()
+            .filter(|was| flipped.binary_search(&was.offset).is_ok())
+            .map(|was| {
+                (
+                    was.number,
+                    was.enabled,
+                    was.owner.and_then(renumber),
+                    was.activity.and_then(renumber),
+                )
             })
-        };
+            .collect();
+        let was_flipped =
+            |new: &&Block| switched.contains(&(new.number, new.enabled, new.owner, new.activity));
         let kept = frame.blocks.iter().filter(was_flipped);
         control.flipped = kept.map(|block| block.offset).collect();
     }

@@ -162,10 +162,7 @@ impl Agent {
     }
 
     pub fn handler(&self, signal: Symbol) -> Option<Ref> {
-        let mut handlers = self.frame.handlers.iter();
-        handlers
-            .find(|&&(handled, _)| handled == signal)
-            .map(|&(_, row)| row)
+        self.frame.handler(signal)
     }
 
     pub fn handling(&self) -> Option<&Handling> {

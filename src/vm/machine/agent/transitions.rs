@@ -1,11 +1,9 @@
 //! The instructions for transition tables: following rows, and switching tables and dynamic
 //! blocks.
 
-use smallvec::SmallVec;
-
 use super::turn::Flow;
 use super::{Agent, Stage};
-use crate::machine::{Address, AgentHost, Block, Cell, Core, Fault, Ref, Segment};
+use crate::machine::{Address, AgentHost, Block, Cell, Core, Fault, Ref, Scope, Segment};
 
 /// What `BLMOD` does to a block.
 const DISABLE: Cell = 0;
@@ -68,12 +66,21 @@ impl Agent {
             let cause = format!("a block is switched with 0, 1 or 2, not {change}");
             return Err(Fault::argument(cause));
         }
-        host.fuel().add_effort(self.frame.blocks.len());
-        for index in self.blocks_beside(object, number, scope)? {
-            let block = &self.frame.blocks[index];
-            let chosen = Cell::from(block.number) == number;
-            if chosen || change == ENABLE_ALONE {
-                let flipped = block.enabled != (chosen && change != DISABLE);
+        let scope = match scope {
+            IN_ROW => Scope::Row(self.reference(object)?),
+            IN_WORD => Scope::Owner(Some(self.reference(object)?)),
+            AT_TOP_LEVEL => Scope::Owner(None),
+            _ => return Err(Fault::argument(format!("{scope} selects no kind of block"))),
+        };
+        let &Block { number, owner, .. } = self.find_block(scope, number)?;
+        let numbers = match change {
+            ENABLE_ALONE => 0..=u32::MAX,
+            _ => number..=number,
+        };
+        for block in self.frame.blocks_in(scope, numbers) {
+            host.fuel().add_effort(1);
+            if block.owner == owner {
+                let flipped = block.enabled != (block.number == number && change != DISABLE);
                 let switches = &mut self.control.flipped;
                 match (switches.binary_search(&block.offset), flipped) {
                     (Err(at), true) => switches.insert(at, block.offset),
@@ -85,38 +92,20 @@ impl Agent {
         Ok(())
     }
 
-    /// All the blocks of the row or word that has block `number`.
-    ///
-    /// A row is looked for in the table in use, and then in the others.
-    fn blocks_beside(
-        &self,
-        object: Cell,
-        number: Cell,
-        scope: Cell,
-    ) -> Result<SmallVec<[usize; 8]>, Fault> {
-        let object = match scope {
-            IN_ROW | IN_WORD => Some(self.reference(object)?),
-            AT_TOP_LEVEL => None,
-            _ => return Err(Fault::argument(format!("{scope} selects no kind of block"))),
-        };
-        let in_scope = |block: &Block| match scope {
-            IN_ROW => block.activity == object,
-            _ => block.owner == object,
-        };
-        let blocks = &self.frame.blocks;
-        let numbered = |block: &&Block| in_scope(block) && Cell::from(block.number) == number;
-        let found = blocks.iter().filter(numbered);
-        let Some(found) = found.min_by_key(|block| block.owner != self.control.table) else {
-            let place = match object.map(|row| self.frame.code.name(row)) {
-                Some(name) if scope == IN_ROW => format!("the row of `{name}`"),
-                Some(name) => format!("`{name}`"),
-                None => "the top level".to_owned(),
+    /// A block with this number. A row is looked for in the table in use, and then in the others.
+    fn find_block(&self, scope: Scope, number: Cell) -> Result<&Block, Fault> {
+        let found = u32::try_from(number).ok().and_then(|number| {
+            let numbered = self.frame.blocks_in(scope, number..=number);
+            numbered.min_by_key(|block| block.owner != self.control.table)
+        });
+        found.ok_or_else(|| {
+            let place = match scope {
+                Scope::Row(row) => format!("the row of `{}`", self.frame.code.name(row)),
+                Scope::Owner(Some(row)) => format!("`{}`", self.frame.code.name(row)),
+                Scope::Owner(None) => "the top level".to_owned(),
             };
-            return Err(Fault::argument(format!("{place} has no block {number}")));
-        };
-        let beside =
-            |&index: &usize| in_scope(&blocks[index]) && blocks[index].owner == found.owner;
-        Ok((0..blocks.len()).filter(beside).collect())
+            Fault::argument(format!("{place} has no block {number}"))
+        })
     }
 
     #[inline(never)]
