@@ -13,6 +13,8 @@ use super::{Control, Done, Forth, Shape};
 pub struct Local {
     name: String,
     pub shape: Shape,
+    /// Whether it keeps only the low byte of what it is given.
+    is_char: bool,
     /// Its first cell in the frame.
     slot: u32,
     /// How many control structures were open around its declaration.
@@ -34,6 +36,7 @@ struct List {
     section: Section,
     /// What a prefix like `f:` has said of the next name.
     shape: Shape,
+    is_char: bool,
     arguments: Vec<Local>,
 }
 
@@ -101,6 +104,7 @@ impl Forth {
 
     pub(super) fn compile_to_local(&mut self, local: &Local) -> Done {
         match local.shape {
+            Shape::Cell if local.is_char => self.compile([Op::Val(0xff), Op::And])?,
             Shape::Cell => {}
             Shape::Double => self.compile([Op::ToLocal(local.slot + 1)])?,
             Shape::Float => self.compile_builtin("(f>bits)")?,
@@ -108,7 +112,12 @@ impl Forth {
         self.compile([Op::ToLocal(local.slot)])
     }
 
-    pub(super) fn declare_local(&mut self, name: String, shape: Shape) -> Done<Local> {
+    pub(super) fn declare_local(
+        &mut self,
+        name: String,
+        shape: Shape,
+        is_char: bool,
+    ) -> Done<Local> {
         super::dictionary::check_name(&name)?;
         let definition = self.open_definition()?;
         let locals = &mut definition.locals;
@@ -121,6 +130,7 @@ impl Forth {
         let local = Local {
             name,
             shape,
+            is_char,
             slot,
             nesting: definition.assembler.open.len(),
         };
@@ -146,7 +156,7 @@ impl Forth {
             // Typesetting turns two hyphens into one dash.
             "--" | "-" | "—" => list.section = Section::Comment,
             "|" => list.section = Section::Values,
-            "w:" | "c:" => list.shape = Shape::Cell,
+            prefix @ ("w:" | "c:") => (list.shape, list.is_char) = (Shape::Cell, prefix == "c:"),
             "d:" => list.shape = Shape::Double,
             "f:" => list.shape = Shape::Float,
             "w^" | "c^" | "d^" | "f^" => {
@@ -157,7 +167,8 @@ impl Forth {
             "(" => drop(self.parse(b')')),
             _ => {
                 let (shape, section) = (std::mem::take(&mut list.shape), list.section);
-                let local = self.declare_local(name, shape)?;
+                let is_char = std::mem::take(&mut list.is_char);
+                let local = self.declare_local(name, shape, is_char)?;
                 if section == Section::Arguments {
                     self.open_definition()?.locals.list.arguments.push(local);
                 }

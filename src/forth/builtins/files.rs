@@ -17,12 +17,13 @@ use crate::{Done, Forth, Want, file_fault};
 
 const READS: Cell = 1;
 const WRITES: Cell = 2;
+const BOTH: Cell = READS | WRITES;
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
     word("r/o", "( -- mode )", "The mode for reading a file", |forth| forth.push(READS)),
     word("w/o", "( -- mode )", "The mode for writing a file", |forth| forth.push(WRITES)),
-    word("r/w", "( -- mode )", "The mode for reading and writing a file", |forth| forth.push(READS | WRITES)),
+    word("r/w", "( -- mode )", "The mode for reading and writing a file", |forth| forth.push(BOTH)),
     word("open-file", "( addr u mode -- file ior )", "Open a file that exists", |forth| open(forth, false)),
     word("create-file", "( addr u mode -- file ior )", "Open a file that is new, or made empty", |forth| open(forth, true)),
     word("close-file", "( file -- ior )", "Close a file", close),
@@ -91,12 +92,18 @@ fn open(forth: &mut Forth, afresh: bool) -> Done {
         },
         ..OpenMode::READ
     };
-    let opened = match mode & (READS | WRITES) {
-        0 => Err(Fault::new(
+    let (files, platform) = (&mut forth.files, &*forth.platform);
+    let opened = match mode {
+        // A file can be made only by opening it for writing.
+        READS if afresh => files
+            .open(platform, path, options)
+            .and_then(|file| files.close(file))
+            .and_then(|path| files.open(platform, path, OpenMode::READ)),
+        READS..=BOTH => files.open(platform, path, options),
+        _ => Err(Fault::new(
             Fault::FILE,
             "a file's mode is `r/o`, `w/o` or `r/w`",
         )),
-        _ => forth.files.open(&*forth.platform, path, options),
     };
     forth.give_outcome(opened.map(|file| [file]))
 }
@@ -220,7 +227,7 @@ fn status(forth: &mut Forth) -> Done {
         .metadata(&path)
         .map(|facts| match facts.is_read_only {
             true => [READS],
-            false => [READS | WRITES],
+            false => [BOTH],
         });
     forth.give_outcome(mode.map_err(|error| file_fault("find", &path, &error)))
 }

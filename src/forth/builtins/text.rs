@@ -3,7 +3,7 @@
 use basement_vm::machine::{Fault, Op, to_usize};
 
 use super::{Builtin, word};
-use crate::{Done, Forth, Literal, Number};
+use crate::{Done, Forth, Literal, Number, Space};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -59,6 +59,15 @@ fn unescape(source: &[u8]) -> Result<(Vec<u8>, usize), Fault> {
                     byte.ok_or_else(|| Fault::argument("two hex digits have to follow `\\x`"))?,
                 );
                 &rest[2..]
+            }
+            [b'\\', digits @ ..] if matches!(digits, [b'0'..=b'7', ..]) => {
+                let octal = digits
+                    .iter()
+                    .take(3)
+                    .take_while(|digit| matches!(digit, b'0'..=b'7'));
+                let shift_in = |byte: u8, digit: &u8| (byte << 3) | (digit - b'0');
+                text.push(octal.clone().fold(0, shift_in));
+                &digits[octal.count()..]
             }
             [b'\\', b'm', rest @ ..] => {
                 text.extend(b"\r\n");
@@ -138,9 +147,15 @@ fn string_literal(forth: &mut Forth) -> Done {
 fn to_number(forth: &mut Forth) -> Done {
     let [address, length] = forth.take()?;
     let mut number = forth.core.data.pop_double()?;
-    let radix = forth.space.radix().clamp(2, 36);
+    let radix = forth.space.radix();
+    if !(2..=36).contains(&radix) {
+        let held = forth.space.get(Space::RADIX);
+        return Err(Fault::argument(format!("`base` holds {held}, but must be 2 to 36")).into());
+    }
     let mut taken = 0;
-    for byte in forth.bytes(address, to_usize(length))? {
+    // The string may be all the rest of a large text, so only its digits are read.
+    while to_usize(taken) < to_usize(length) {
+        let byte = forth.bytes(address.wrapping_add(taken), 1)?[0];
         let Some(digit) = char::from(byte).to_digit(radix) else {
             break;
         };
@@ -148,7 +163,7 @@ fn to_number(forth: &mut Forth) -> Done {
         taken += 1;
     }
     forth.core.data.push_double(number)?;
-    forth.give([address + taken, length - taken])
+    forth.give([address.wrapping_add(taken), length.wrapping_sub(taken)])
 }
 
 fn whole_number(forth: &mut Forth) -> Done {

@@ -115,7 +115,7 @@ fn local(forth: &mut Forth) -> Done {
     if name.is_empty() {
         return Ok(());
     }
-    let local = forth.declare_local(name, Shape::Cell)?;
+    let local = forth.declare_local(name, Shape::Cell, false)?;
     forth.compile_to_local(&local)
 }
 
