@@ -94,6 +94,8 @@ pub struct Assembler {
     pub body: Body,
     /// The control-flow stack, innermost last.
     pub open: Vec<Open>,
+    /// How many counted loops have begun and not ended.
+    loops: usize,
 }
 
 impl Assembler {
@@ -170,6 +172,11 @@ impl Assembler {
         Some(())
     }
 
+    /// Whether at least so many counted loops are open.
+    pub(super) fn has_loops(&self, count: usize) -> bool {
+        self.loops >= count
+    }
+
     /// Ends the word with `EXIT`.
     pub fn finish(mut self, end: Span) -> Result<Body, Diagnostic> {
         self.body.push(Op::Exit, end);
@@ -202,6 +209,7 @@ impl Assembler {
     }
 
     fn begin(&mut self, word: Control, op: Option<Op>, span: Span) {
+        self.loops += usize::from(COUNTED.contains(&word));
         self.open.push(Open {
             word,
             at: self.body.len(),
@@ -259,6 +267,7 @@ impl Assembler {
         span: Span,
     ) -> Result<(), Diagnostic> {
         let start = self.close(word, COUNTED, span)?;
+        self.loops = self.loops.saturating_sub(1);
         self.body.push(branch(self.back_to(start.at + 1)), span);
         for exit in start.exits.into_iter().chain([start.at]) {
             self.resolve(exit);

@@ -220,6 +220,7 @@ impl Forth {
         };
         let span = definition.start.to(self.span());
         for (part, body) in definition.finished.iter().rev() {
+            self.dictionary.user.index.replace(*part);
             self.dictionary.user.code.define(*part, body, span)?;
         }
         match definition.purpose {

@@ -3,19 +3,20 @@
 //! It has two layers. The built-in words are made once and shared; they are the
 //! prompt's global segment. The programmer's words are its root frame.
 
+use std::borrow::Cow;
 use std::sync::Arc;
 
 use basement_vm::limits;
 use basement_vm::machine::{Body, Cell, Code, Fault, Op, Ref, Segment, Segments, Xt};
 use basement_vm::source::{Name, Span};
-use rustc_hash::FxHashMap;
-use smallvec::SmallVec;
+
+use super::index::Index;
 
 /// A set of names that is searched as one.
 ///
 /// Programs keep these numbers in images, so they are fixed for good. The programmer's
 /// wordlists run from 3 to [`limits::WORDLISTS`], and a further built-in one has to lie above.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub struct Wordlist(pub u32);
 
 impl Wordlist {
@@ -103,8 +104,7 @@ pub struct Layer {
     pub roles: Vec<Role>,
     /// Oldest first.
     pub entries: Vec<Entry>,
-    /// The entries with each name in lower case, oldest first.
-    pub index: FxHashMap<String, SmallVec<[usize; 2]>>,
+    pub index: Index,
 }
 
 /// How large the programmer's layer was at some time.
@@ -125,16 +125,12 @@ impl Layer {
     }
 
     pub fn add(&mut self, entry: Entry) {
-        let same_name = self.index.entry(entry.name.to_lowercase()).or_default();
-        same_name.push(self.entries.len());
+        self.index.push(&entry);
         self.entries.push(entry);
     }
 
-    /// The entries that `name` finds in any wordlist, newest first.
-    fn matches<'a>(&'a self, name: &str, lower: &str) -> impl Iterator<Item = &'a Entry> + Clone {
-        let same_name = self.index.get(lower).map_or(&[][..], |places| places);
-        let entries = same_name.iter().rev().map(|&at| &self.entries[at]);
-        entries.filter(move |entry| !entry.exact || *entry.name == *name)
+    fn find(&self, name: &str, lower: &str, list: Wordlist) -> Option<&Entry> {
+        Some(&self.entries[self.index.find(name, lower, list)?])
     }
 
     /// Turns the words compiled so far into built-in ones.
@@ -205,16 +201,10 @@ impl Dictionary {
 
     /// Looks a name up in some wordlists, from the last to the first.
     fn search(&self, name: &str, order: &[Wordlist]) -> Option<&Entry> {
-        let lower = name.to_lowercase();
-        let all = self.user.matches(name, &lower);
-        let all = all.chain(self.system.matches(name, &lower));
-        order.iter().rev().find_map(|&wordlist| {
-            let mut matches = all.clone().filter(|entry| entry.wordlist == wordlist);
-            // A later `sensor` must not hide a class's `SENSOR`.
-            if matches.clone().any(|entry| entry.exact) {
-                return matches.find(|entry| *entry.name == *name);
-            }
-            matches.next()
+        let lower = lower_case(name);
+        order.chunk_by(PartialEq::eq).rev().find_map(|same| {
+            let own = self.user.find(name, &lower, same[0]);
+            own.or_else(|| self.system.find(name, &lower, same[0]))
         })
     }
 
@@ -263,13 +253,17 @@ impl Dictionary {
 
     /// Gives a word of the programmer's layer a name in the current wordlist.
     pub fn reveal(&mut self, name: Name, xt: Xt) -> &mut Entry {
+        self.enter(name, xt, false)
+    }
+
+    fn enter(&mut self, name: Name, xt: Xt, exact: bool) -> &mut Entry {
         self.user.add(Entry {
             name,
             xt,
             wordlist: self.current,
             immediate: false,
             compile_only: false,
-            exact: false,
+            exact,
         });
         let newest = self.user.entries.len() - 1;
         &mut self.user.entries[newest]
@@ -288,18 +282,40 @@ impl Dictionary {
         Ok(self.reveal(name, Xt::root(row)))
     }
 
+    /// Adds a constant, whose name is case-sensitive if `exact`.
     pub fn add_constant(
         &mut self,
         name: Name,
         value: Cell,
         span: Span,
-    ) -> Result<&mut Entry, Fault> {
+        exact: bool,
+    ) -> Result<(), Fault> {
         let mut body = Body::default();
         body.extend(Op::literal(value).into_iter().chain([Op::Exit]), span);
-        self.add(name, Role::Constant(value), &body, span)
+        let row = self.declare(name.clone(), Role::Constant(value));
+        self.user.code.define(row, &body, span)?;
+        self.enter(name, Xt::root(row), exact);
+        Ok(())
     }
 
-    /// The programmer's newest word.
+    /// The word from `:noname`, if one is newer than the newest name.
+    pub(super) fn latest_nameless(&self) -> Option<Xt> {
+        let is_alias = |entry: &Entry| self.name(entry.xt) != entry.name;
+        if self.user.entries.last().is_some_and(is_alias) {
+            return None;
+        }
+        let named = self.user.index.rows_needed(self.user.entries.len());
+        let mut newer = self
+            .user
+            .code
+            .rows()
+            .rev()
+            .take_while(|(row, _)| row.index() >= named);
+        let (row, _) = newer.find(|(_, row)| &*row.name == NAMELESS)?;
+        Some(Xt::root(row))
+    }
+
+    /// The programmer's newest word that has a name.
     pub fn latest(&mut self) -> Result<&mut Entry, Fault> {
         let latest = self.user.entries.last_mut();
         latest.ok_or_else(|| Fault::unsupported("no word has been defined yet"))
@@ -316,13 +332,29 @@ impl Dictionary {
     /// Forgets what was added since. A word replaced since gets its old code back.
     pub fn cut_back(&mut self, extent: Extent) {
         let user = &mut self.user;
-        for entry in user.entries.drain(extent.entries.min(user.entries.len())..) {
-            user.index
-                .get_mut(&entry.name.to_lowercase())
-                .and_then(SmallVec::pop);
+        for entry in user
+            .entries
+            .drain(extent.entries.min(user.entries.len())..)
+            .rev()
+        {
+            user.index.pop(&entry);
         }
         user.roles.truncate(extent.rows);
-        user.code.cut_back(extent.rows, extent.words);
+        let untouched = user.index.cut(&user.code, extent.rows, extent.words);
+        user.code.cut_back(untouched..extent.rows, extent.words);
+    }
+}
+
+/// What the LUT calls a word that has no name.
+pub(super) const NAMELESS: &str = ":noname";
+
+fn lower_case(name: &str) -> Cow<'_, str> {
+    match name
+        .bytes()
+        .all(|byte| byte.is_ascii() && !byte.is_ascii_uppercase())
+    {
+        true => name.into(),
+        false => name.to_lowercase().into(),
     }
 }
 

@@ -8,6 +8,7 @@ use std::sync::{Arc, Mutex, PoisonError};
 use basement_vm::limits;
 use basement_vm::machine::{Cell, Fault};
 use basement_vm::platform::{File, OpenMode, Platform};
+use rustc_hash::FxHashSet;
 
 /// Reading is buffered. Writing is not, so that nothing written is ever lost.
 pub type Stream = BufReader<Box<dyn File>>;
@@ -24,8 +25,34 @@ pub struct Files {
     pub open: BTreeMap<Cell, OpenFile>,
     /// How many files have ever been opened. No id is used twice.
     pub opened: u32,
-    /// What `require` will not read again, oldest first.
-    pub included: Vec<PathBuf>,
+    pub included: Included,
+}
+
+/// What `require` will not read again.
+#[derive(Clone, Debug, Default)]
+pub struct Included {
+    /// Oldest first.
+    paths: Vec<PathBuf>,
+    known: FxHashSet<PathBuf>,
+}
+
+impl Included {
+    fn add(&mut self, path: PathBuf) {
+        if self.known.insert(path.clone()) {
+            self.paths.push(path);
+        }
+    }
+
+    pub(super) fn count(&self) -> usize {
+        self.paths.len()
+    }
+
+    /// Forgets all but the oldest files.
+    pub(super) fn truncate(&mut self, count: usize) {
+        for path in self.paths.drain(count.min(self.paths.len())..) {
+            self.known.remove(&path);
+        }
+    }
 }
 
 /// Programs keep these ids in images. They lie above any `source-id`.
@@ -88,9 +115,7 @@ impl Files {
     }
 
     pub fn note_included(&mut self, platform: &dyn Platform, path: &Path) {
-        if !self.has_included(platform, path) {
-            self.included.push(identity(platform, path));
-        }
+        self.included.add(identity(platform, path));
     }
 
     /// The files that have been included. Those under the working directory are given
@@ -98,19 +123,20 @@ impl Files {
     pub fn included(&self, platform: &dyn Platform) -> impl Iterator<Item = &Path> {
         let here = identity(platform, Path::new("."));
         self.included
+            .paths
             .iter()
             .map(move |path| path.strip_prefix(&here).unwrap_or(path))
     }
 
     pub fn set_included(&mut self, platform: &dyn Platform, names: Vec<String>) {
-        self.included = names
-            .iter()
-            .map(|name| identity(platform, Path::new(name)))
-            .collect();
+        self.included = Included::default();
+        for name in names {
+            self.note_included(platform, Path::new(&name));
+        }
     }
 
     pub fn has_included(&self, platform: &dyn Platform, path: &Path) -> bool {
-        self.included.contains(&identity(platform, path))
+        self.included.known.contains(&identity(platform, path))
     }
 }
 

@@ -36,6 +36,10 @@ pub struct Input {
     pub notation: Option<Name>,
     /// The number of the block being interpreted, or 0 if this input is no block.
     pub(super) block: u32,
+    /// The source that [`Forth::rest`] has made of an evaluated string.
+    copy: Option<SourceId>,
+    /// The text that [`Forth::gather`] has looked through while it waits for more.
+    pub(super) gathered: Span,
     /// Where its line lies among the input buffers.
     buffer: usize,
     /// The outer input's `>in`, and the return stack's depth, when it began.
@@ -57,10 +61,28 @@ impl Input {
             token: Span::NOWHERE,
             notation: None,
             block: 0,
+            copy: None,
+            gathered: Span::NOWHERE,
             buffer,
             outer_position: 0,
             depth: 0,
         }
+    }
+
+    /// Where an offset of its text lies in the current line, if that holds it and is whole.
+    fn position_of(&self, offset: usize, text: &str) -> Option<usize> {
+        let InputKind::Text {
+            line_start, next, ..
+        } = self.kind
+        else {
+            return None;
+        };
+        let rest = text.get(line_start + self.line.len()..)?;
+        let ending = usize::from(rest.starts_with('\n'));
+        let is_whole =
+            (ending == 1 || rest.is_empty()) && next == line_start + self.line.len() + ending;
+        let position = offset.checked_sub(line_start)?;
+        (is_whole && position <= self.line.len()).then_some(position)
     }
 
     pub fn source(&self) -> Option<SourceId> {
@@ -153,6 +175,7 @@ impl Forth {
         let address = self.space.set_line(self.input().buffer, &text);
         let input = self.input_mut();
         (input.block, input.line, input.address) = (block, text, address);
+        input.copy = None;
         self.space.set(Space::BLOCK, block.into());
         self.set_position(0);
     }
@@ -237,6 +260,20 @@ impl Forth {
         }
     }
 
+    /// Empties the line of a file that has ended, so that nothing interprets what a program
+    /// has read from it.
+    pub(super) fn drop_last_line(&mut self) {
+        let input = self.input_mut();
+        if let InputKind::Text {
+            line_start, next, ..
+        } = &mut input.kind
+        {
+            *line_start = *next;
+            input.line.clear();
+            self.set_position(0);
+        }
+    }
+
     /// Goes on reading the current text at a byte offset.
     pub fn seek(&mut self, offset: usize) {
         let Some(id) = self.input().source() else {
@@ -244,6 +281,9 @@ impl Forth {
         };
         let text = self.sources.get(id).map_or("", |source| &source.text);
         let offset = text.floor_char_boundary(offset);
+        if let Some(position) = self.input().position_of(offset, text) {
+            return self.set_position(position);
+        }
         let start = text[..offset].rfind('\n').map_or(0, |at| at + 1);
         let line = text[start..]
             .split_inclusive('\n')
@@ -273,8 +313,11 @@ impl Forth {
                 source, line_start, ..
             } => (source, line_start + position),
             InputKind::Evaluated => {
-                let text = String::from_utf8_lossy(&self.input().line).into_owned();
-                (self.sources.add(Source::new("(evaluate)", text)), position)
+                let copy = self.input().copy.unwrap_or_else(|| {
+                    let text = String::from_utf8_lossy(&self.input().line).into_owned();
+                    self.sources.add(Source::new("(evaluate)", text))
+                });
+                (*self.input_mut().copy.insert(copy), position)
             }
         };
         let text = self.sources.get(source).map_or("", |source| &source.text);

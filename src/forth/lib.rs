@@ -15,6 +15,7 @@ mod files;
 mod float_text;
 mod floats;
 mod heap;
+mod index;
 mod input;
 pub mod lint;
 mod locals;
@@ -25,9 +26,9 @@ mod parsing;
 mod primitives;
 mod rows;
 mod space;
+mod substitutions;
 mod system;
 
-use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_vm::machine::{
@@ -56,6 +57,7 @@ pub use parsing::Token;
 pub use primitives::{Dialect, PRIMITIVES, Primitive};
 pub use rows::RowNames;
 pub use space::{RegionId, Space};
+pub use substitutions::Substitutions;
 pub use system::System;
 
 /// The prompt's process: its stacks, dictionary, memory and input.
@@ -70,8 +72,7 @@ pub struct Forth {
     pub floats: Floats,
     pub files: Files,
     pub blocks: Blocks,
-    /// What `substitute` puts in place of each name.
-    pub substitutions: BTreeMap<String, Vec<u8>>,
+    pub substitutions: Substitutions,
     pub sources: Sources,
     /// Innermost last. The first is always what is typed.
     pub inputs: Vec<Input>,
@@ -176,7 +177,7 @@ impl Forth {
             floats: Floats::default(),
             files: Files::default(),
             blocks: Blocks::default(),
-            substitutions: BTreeMap::new(),
+            substitutions: Substitutions::default(),
             system,
             platform,
             sources,

@@ -56,7 +56,7 @@ impl Dictionary {
             Some(NameToken::Own(index)) => (own.get(..index as usize)?, built_in),
             Some(NameToken::BuiltIn(row)) => (&own[..0], &built_in[..self.built_in_place(row)?]),
         };
-        if let Some(index) = own.iter().rposition(|entry| entry.wordlist == list) {
+        if let Some(index) = self.user.index.before(own.len(), list) {
             return Some(NameToken::Own(index as u32));
         }
         let entry = built_in.iter().rfind(|entry| entry.wordlist == list)?;

@@ -77,6 +77,13 @@ impl Forth {
         Ok(self.core.call(entry)?)
     }
 
+    /// Like [`Forth::execute`], inside a `catch`.
+    pub fn catch(&mut self, xt: Xt) -> Done {
+        let catch = self.dictionary.system.code.find("catch");
+        self.push(xt.to_cell())?;
+        self.execute(Xt::global(catch.ok_or(Fault::BadJump)?))
+    }
+
     fn interpret_number(&mut self, token: &Token) -> Done {
         match Literal::parse(&token.text, self.space.radix()) {
             Some(Literal::Whole(Number::Single(value))) => self.push_or_compile(value),
@@ -122,7 +129,8 @@ impl Forth {
             true => Some(format!(
                 "`{name}` is Agent FORTH: use it in a class, or `attach` to an agent"
             )),
-            false if self.is_rehearsal => None,
+            // A `catch` keeps no help, and a guess has to look at every word.
+            false if self.is_rehearsal || self.core.catcher != 0 => None,
             false => self.suggest(name),
         };
         Diagnostic::new(format!("unknown word `{name}`"), token.span).help(help)

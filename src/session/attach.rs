@@ -106,9 +106,13 @@ fn patch(shell: &mut Shell<'_>, pid: Pid, frame: &Frame, source: Span) -> Done {
     compiler.read(source)?;
     let frame = compiler.link()?;
     let Compiler {
-        library, defined, ..
+        library,
+        defined,
+        hints,
+        ..
     } = compiler;
     shell.edit(Define::from(library));
+    crate::hints::tell(shell, hints);
     shell.prompt.faults.start_afresh();
     shell.prompt.hints.note(&frame);
     let patch = Control::Patch(pid, frame, defined.into());

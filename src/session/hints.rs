@@ -74,3 +74,11 @@ pub(crate) fn give_hints(shell: &mut Shell<'_>) {
         }
     }
 }
+
+/// Reports the class compiler's hints. They are about code that does not do what it seems to,
+/// so a script gets them too.
+pub(crate) fn tell(shell: &mut Shell<'_>, hints: Vec<Diagnostic>) {
+    for hint in hints {
+        shell.prompt.tell(Severity::Hint, hint);
+    }
+}

@@ -97,7 +97,7 @@ impl Prompt {
         if forth_value(&constant, cx.forth) != Some(self.pid.0) {
             cx.forth
                 .dictionary
-                .add_constant(constant.into(), self.pid.0, Span::NOWHERE)?;
+                .add_constant(constant.into(), self.pid.0, Span::NOWHERE, false)?;
         }
         Ok(self.pid)
     }

@@ -4,7 +4,8 @@ use basement_vm::machine::{Body, Cell, Fault, Op, Segment, Xt};
 
 use super::{Builtin, word};
 use crate::definition::{Purpose, call};
-use crate::{Done, Forth, Role, Token};
+use crate::dictionary::NAMELESS;
+use crate::{Done, Entry, Forth, Role, Token};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -22,7 +23,7 @@ pub const WORDS: &[Builtin] = &[
     word("end-structure", "( xt size -- )", "End what `begin-structure` began", end_structure),
     word("synonym", "( \"new old\" -- )", "Give a word a second name", synonym),
     word("alias", "( xt \"name\" -- )", "Give an execution token a name", alias),
-    word("latestxt", "( -- xt )", "The word that is being defined, or else the newest with a name", latest),
+    word("latestxt", "( -- xt )", "The word that is being defined, or else the newest", latest),
     word("recursive", "( -- )", "Let the word that is being defined be called by its name", recursive).compiler(),
     word("[:", "( -- xt )", "Begin a word without a name inside another", Forth::begin_quotation).compiler(),
     word(";]", "( -- )", "End what `[:` began", Forth::end_quotation).compiler(),
@@ -47,7 +48,7 @@ fn colon(forth: &mut Forth) -> Done {
 
 fn nameless(forth: &mut Forth) -> Done {
     let name = Token {
-        text: ":noname".to_owned(),
+        text: NAMELESS.to_owned(),
         span: forth.span(),
     };
     let xt = forth.begin_definition(name, Purpose::Nameless)?;
@@ -69,13 +70,20 @@ fn redefine(forth: &mut Forth) -> Done {
         .map(drop)
 }
 
+fn newest_name(forth: &mut Forth) -> Done<&mut Entry> {
+    if forth.dictionary.latest_nameless().is_some() {
+        return Err(Fault::unsupported("the newest word has no name for this to apply to").into());
+    }
+    Ok(forth.dictionary.latest()?)
+}
+
 fn immediate(forth: &mut Forth) -> Done {
-    forth.dictionary.latest()?.immediate = true;
+    newest_name(forth)?.immediate = true;
     Ok(())
 }
 
 fn compile_only(forth: &mut Forth) -> Done {
-    forth.dictionary.latest()?.compile_only = true;
+    newest_name(forth)?.compile_only = true;
     Ok(())
 }
 
@@ -173,8 +181,9 @@ fn alias(forth: &mut Forth) -> Done {
 }
 
 fn latest(forth: &mut Forth) -> Done {
-    let xt = match &forth.definition {
-        Some(open) => Xt::root(open.row),
+    let open = forth.definition.as_ref().map(|open| Xt::root(open.row));
+    let xt = match open.or_else(|| forth.dictionary.latest_nameless()) {
+        Some(xt) => xt,
         None => forth.dictionary.latest()?.xt,
     };
     forth.push(xt.to_cell())

@@ -18,7 +18,7 @@ pub const WORDS: &[Builtin] = &[
 fn marker(forth: &mut Forth) -> Done {
     let name = new_name(forth)?;
     let extent = forth.dictionary.extent();
-    let files = forth.files.included.len();
+    let files = forth.files.included.count();
     let mut state = wordlists::order_cells(forth);
     state.push(forth.dictionary.current.into());
     state.extend([files, extent.entries, extent.rows, extent.words].map(|size| size as Cell));
@@ -54,15 +54,16 @@ fn forget(forth: &mut Forth) -> Done {
         return Err(Fault::new(CANNOT_FORGET, cause).into());
     };
     // A synonym has no row of its own, and the word that it names may be one that stays.
-    let (kept, gone) = dictionary.user.entries().split_at(first as usize);
-    let [kept, gone] = [kept, gone].map(|entries| {
-        let own = entries
-            .iter()
-            .filter(|entry| entry.xt.segment == Segment::ROOT);
-        own.map(|entry| entry.xt.row.index())
-    });
-    let (newest_kept, whole) = (kept.max(), dictionary.extent());
-    let rows = gone.filter(|&row| Some(row) > newest_kept).min();
+    let (needed, whole) = (
+        dictionary.user.index.rows_needed(first as usize),
+        dictionary.extent(),
+    );
+    let gone = dictionary.user.entries()[first as usize..].iter();
+    let own = gone.filter(|entry| entry.xt.segment == Segment::ROOT);
+    let rows = own
+        .map(|entry| entry.xt.row.index())
+        .filter(|&row| row >= needed)
+        .min();
     let rows = rows.map_or(whole.rows, |rows| rows.min(whole.rows));
 
     let defined = dictionary.user.code.lut[rows..]
@@ -85,11 +86,10 @@ fn cut_back(forth: &mut Forth, extent: Extent, here: Cell) -> Done {
         let cause = "nothing can be forgotten inside a definition";
         return Err(Fault::new(Fault::COMPILER_NESTING, cause).into());
     }
-    let mut kept = forth.dictionary.user.entries().iter().take(extent.entries);
-    if kept.any(|entry| entry.xt.segment == Segment::ROOT && entry.xt.row.index() >= extent.rows) {
+    if forth.dictionary.user.index.rows_needed(extent.entries) > extent.rows {
         return Err(Fault::new(CANNOT_FORGET, "that would leave a name without its word").into());
     }
-    forth.space.effort += forth.dictionary.extent().rows;
+    forth.space.effort += forth.dictionary.extent().rows.saturating_sub(extent.rows);
     forth.space.allot(here.saturating_sub(forth.space.here))?;
     forth.dictionary.cut_back(extent);
     Ok(())

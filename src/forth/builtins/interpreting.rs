@@ -57,6 +57,9 @@ fn refill(forth: &mut Forth) -> Done {
         (1.., Ok(next)) => forth.turn_to_block(next).map(|()| true)?,
         _ => forth.refill(Want::More)?,
     };
+    if !refilled {
+        forth.drop_last_line();
+    }
     forth.push_flag(refilled)
 }
 

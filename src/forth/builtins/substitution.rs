@@ -24,13 +24,7 @@ fn key(name: &[u8]) -> String {
 
 fn replaces(forth: &mut Forth) -> Done {
     let (name, text) = (key(&forth.pop_bytes()?), forth.pop_bytes()?);
-    let others = forth
-        .substitutions
-        .iter()
-        .filter(|(other, _)| **other != name);
-    let taken: usize = others.map(|(name, text)| name.len() + text.len()).sum();
-    forth.space.effort += forth.substitutions.len();
-    if taken + name.len() + text.len() > limits::STRING_BYTES {
+    if forth.substitutions.bytes_with(&name, &text) > limits::STRING_BYTES {
         let mebibytes = limits::STRING_BYTES >> 20;
         let cause = format!("all substitutions together hold at most {mebibytes} MiB");
         return Err(Fault::new(REPLACES_FAILED, cause).into());

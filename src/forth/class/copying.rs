@@ -4,14 +4,25 @@
 //! into the global dictionary. That is refused if one of them needs the prompt's memory, or
 //! a word that only the prompt has.
 
-use std::collections::{BTreeMap, BTreeSet};
+use std::collections::BTreeMap;
 
 use basement_vm::machine::{Fault, Library, Op, Overlay, Ref, Segment, Xt, group};
+use rustc_hash::FxHashSet;
 
 use crate::{Forth, Role};
 
 /// Copies a word, or brings its copy up to date, and returns its global row.
 pub fn copy_for_agents(word: Xt, forth: &Forth, library: &mut Overlay<'_>) -> Result<Ref, Fault> {
+    copy_unless_seen(word, forth, library, &mut FxHashSet::default())
+}
+
+/// Like [`copy_for_agents`], but passes over the rows in `seen`, and adds the others to it.
+pub(super) fn copy_unless_seen(
+    word: Xt,
+    forth: &Forth,
+    library: &mut Overlay<'_>,
+    seen: &mut FxHashSet<Ref>,
+) -> Result<Ref, Fault> {
     let dictionary = &forth.dictionary;
     let row_for = |xt: Xt, library: &mut Overlay<'_>| {
         let own_row = (xt.segment == Segment::ROOT).then_some(xt.row);
@@ -25,7 +36,6 @@ pub fn copy_for_agents(word: Xt, forth: &Forth, library: &mut Overlay<'_>) -> Re
         })
     };
 
-    let mut seen = BTreeSet::new();
     let mut to_copy = vec![word];
     while let Some(xt) = to_copy.pop() {
         let row = row_for(xt, library);

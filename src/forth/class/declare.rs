@@ -15,7 +15,8 @@ const TYPES: [&str; 2] = ["integer", "boolean"];
 #[derive(Default)]
 pub struct Outline<'s, 'a> {
     pub definitions: Vec<Pending<'s, 'a>>,
-    pub top_level: Vec<Lexeme<'a>>,
+    /// Each word outside the definitions, with the radix at its place.
+    pub top_level: Vec<(Lexeme<'a>, u32)>,
 }
 
 /// A definition whose body has yet to be compiled.
@@ -31,10 +32,20 @@ type Rest<'s, 'a> = Iter<'s, Lexeme<'a>>;
 
 fn following<'a>(word: &Lexeme<'_>, what: &str, rest: &mut Rest<'_, 'a>) -> Compiled<Lexeme<'a>> {
     let missing = || Diagnostic::new(format!("{what} has to follow `{}`", word.text), word.span);
-    rest.next()
-        .copied()
-        .filter(|next| next.text != ";")
-        .ok_or_else(missing)
+    let next = rest.next().filter(|next| next.text != ";");
+    next.ok_or_else(missing).copied().and_then(plain)
+}
+
+/// Refuses a name like `char`, which has taken the text after it.
+fn plain(name: Lexeme<'_>) -> Compiled<Lexeme<'_>> {
+    if name.argument.is_empty() {
+        return Ok(name);
+    }
+    let message = format!(
+        "`{}` is syntax of Agent FORTH, and cannot be a name",
+        name.text
+    );
+    Err(Diagnostic::new(message, name.span))
 }
 
 /// The words up to the next `;`, and that `;`.
@@ -61,6 +72,7 @@ impl<'a> Compiler<'a> {
                     let name = following(word, "a name", rest)?;
                     let value = following(word, "a name and a value", rest)?;
                     self.add_constant(name, self.value_of(value.text, value.span)?, None)?;
+                    self.declared.push((name.text.into(), name.span));
                 }
                 "signal" | "symbol" => {
                     let name = following(word, "a name", rest)?;
@@ -75,7 +87,7 @@ impl<'a> Compiler<'a> {
                 text if text.starts_with(':') => {
                     outline.definitions.push(self.declare_word(word, rest)?)
                 }
-                _ => outline.top_level.push(*word),
+                _ => outline.top_level.push((*word, self.radix)),
             }
         }
         Ok(outline)
@@ -85,8 +97,9 @@ impl<'a> Compiler<'a> {
         let set: Name = following(word, "a name", rest)?.text.into();
         let (members, _) = up_to_semicolon(word.span, rest)?;
         let mut numbered = members.iter().zip(0..);
-        numbered
-            .try_for_each(|(&member, value)| self.add_constant(member, value, Some(set.clone())))
+        numbered.try_for_each(|(&member, value)| {
+            self.add_constant(plain(member)?, value, Some(set.clone()))
+        })
     }
 
     fn declare_symbol(&mut self, name: Lexeme<'_>) -> Compiled<Symbol> {
@@ -101,6 +114,8 @@ impl<'a> Compiler<'a> {
     fn add_constant(&mut self, name: Lexeme<'_>, value: Cell, set: Option<Name>) -> Compiled {
         self.check_is_new(name.text, name.span)?;
         let name = name.text.into();
+        let own = self.scope.enter(&name);
+        (own.constant, own.is_new) = (Some(self.blueprint.constants.len()), true);
         self.blueprint.constants.push(Constant { name, value, set });
         Ok(())
     }
@@ -163,12 +178,8 @@ impl<'a> Compiler<'a> {
         let object = &mut self.blueprint.objects[row.index()];
         (object.span, object.body) = (span, Some(cells));
 
-        let bodies = self
-            .blueprint
-            .objects
-            .iter()
-            .filter_map(|object| object.body.as_ref());
-        if bodies.map(Body::len).sum::<usize>() > limits::FRAME_WORDS {
+        self.cells += size as usize;
+        if self.cells > limits::FRAME_WORDS {
             let message = format!("a frame holds at most {} code words", limits::FRAME_WORDS);
             return Err(Diagnostic::new(message, span));
         }
@@ -241,19 +252,19 @@ impl<'a> Compiler<'a> {
     /// Adds a row to the LUT, or takes over that of the definition being replaced.
     fn add_object(&mut self, name: &str, kind: Kind, span: Span) -> Compiled<Ref> {
         self.check_is_new(name, span)?;
-        let row = match self.object(name) {
-            Some(row) => row,
-            None => {
-                let (name, body) = (name.into(), None);
-                self.blueprint.objects.push(Object {
-                    name,
-                    span,
-                    kind,
-                    body,
-                });
-                Ref::at(self.blueprint.objects.len() - 1)
-            }
-        };
+        let (shared, objects): (Name, _) = (name.into(), &mut self.blueprint.objects);
+        let own = self.scope.enter(&shared);
+        own.is_new = true;
+        let row = *own.object.get_or_insert_with(|| {
+            self.declared.push((shared.clone(), span));
+            objects.push(Object {
+                name: shared,
+                span,
+                kind,
+                body: None,
+            });
+            Ref::at(objects.len() - 1)
+        });
         let object = &mut self.blueprint.objects[row.index()];
         let sort = |kind: Kind| (kind.is_data(), kind == Kind::Table);
         if sort(object.kind) != sort(kind) {
@@ -272,15 +283,7 @@ impl<'a> Compiler<'a> {
     }
 
     fn check_is_new(&self, name: &str, span: Span) -> Compiled {
-        let is_object = self
-            .object(name)
-            .is_some_and(|row| self.defined.contains(&row));
-        if is_object
-            || self
-                .constants()
-                .iter()
-                .any(|constant| *constant.name == *name)
-        {
+        if self.scope.get(name).is_new {
             return Err(Diagnostic::new(
                 format!("`{name}` is defined twice in this class"),
                 span,

@@ -11,6 +11,12 @@ const NAMING: [&str; 4] = ["char", "[char]", "'", "[']"];
 /// The forms with arguments in parentheses, where spaces are allowed.
 const CALLS: [&str; 5] = ["ref(", "t+(", "t-(", "t*(", "!t("];
 
+/// Whether a name is read as syntax before anything looks it up.
+pub(super) fn is_syntax(name: &str) -> bool {
+    let mut words = QUOTING.iter().chain(&NAMING).chain(&["}", "(", "\\"]);
+    name.starts_with(['{', ':']) || words.any(|word| word.eq_ignore_ascii_case(name))
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub struct Lexeme<'a> {
     pub text: &'a str,
@@ -50,8 +56,9 @@ impl<'a> Lexer<'a> {
     /// this line.
     fn until(&mut self, end: char, same_line: bool) -> Option<&'a str> {
         let rest = &self.text[self.at..];
-        let taken = &rest[..rest.find(end)?];
-        if same_line && taken.contains('\n') {
+        let stops = [end, if same_line { '\n' } else { end }];
+        let (taken, after) = rest.split_at(rest.find(stops)?);
+        if !after.starts_with(end) {
             return None;
         }
         self.at += taken.len() + 1;

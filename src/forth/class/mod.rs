@@ -3,10 +3,13 @@
 //! It reads a class twice. The first pass enters every name in the LUT, so that the
 //! second can compile a word that uses another before its definition.
 
+mod clashes;
 mod copying;
 mod declare;
+mod gather;
 mod lexer;
 mod names;
+mod scope;
 mod table;
 mod words;
 
@@ -14,10 +17,13 @@ use std::sync::Arc;
 
 use basement_vm::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Overlay, Ref};
 use basement_vm::source::{Diagnostic, Name, Span};
+use rustc_hash::FxHashSet;
 
 use super::{Assembler, Forth};
+use scope::Scope;
 
 pub use copying::{copy_for_agents, import};
+pub use gather::Last;
 pub use lexer::{Lexeme, Lexer};
 pub use words::SYNTAX;
 
@@ -31,6 +37,17 @@ pub struct Compiler<'a> {
     blueprint: Blueprint,
     /// The rows that this source defines.
     pub defined: Vec<Ref>,
+    /// What is legal in this source, but probably not meant.
+    pub hints: Vec<Diagnostic>,
+    /// The messages of those hints.
+    said: FxHashSet<String>,
+    scope: Scope,
+    /// The name and its place, for each row and `const` that this source defines.
+    declared: Vec<(Name, Span)>,
+    /// The cells of all its variables.
+    cells: usize,
+    /// The global rows whose copies of the prompt's words are up to date.
+    copied: FxHashSet<Ref>,
     /// How many constants the frame had before this source.
     inherited: usize,
     radix: u32,
@@ -39,7 +56,9 @@ pub struct Compiler<'a> {
 impl<'a> Compiler<'a> {
     /// A compiler for a new class, whose whole source is at `span`.
     pub fn new(class: Name, span: Span, forth: &'a Forth, library: &'a Library) -> Compiler<'a> {
-        Compiler::extending(Blueprint::new(class, span), forth, library)
+        let mut compiler = Compiler::extending(Blueprint::new(class, span), forth, library);
+        compiler.check_class_name();
+        compiler
     }
 
     /// A compiler that adds to a frame, and may replace what is in it.
@@ -52,7 +71,13 @@ impl<'a> Compiler<'a> {
             forth,
             library: Overlay::new(library),
             inherited: blueprint.constants.len(),
+            scope: Scope::of(&blueprint),
             blueprint,
+            hints: Vec::new(),
+            said: FxHashSet::default(),
+            declared: Vec::new(),
+            cells: 0,
+            copied: FxHashSet::default(),
             defined: Vec::new(),
             radix: forth.space.radix(),
         }
@@ -62,7 +87,9 @@ impl<'a> Compiler<'a> {
     pub fn read(&mut self, source: Span) -> Compiled {
         let lexemes = self.lexemes(source)?;
         let outline = self.declare(&lexemes)?;
-        self.define(outline)
+        self.define(outline)?;
+        self.check_new_names(&lexemes);
+        Ok(())
     }
 
     /// Compiles code that is to be run as it stands, and then to exit.

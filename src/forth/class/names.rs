@@ -1,11 +1,13 @@
 //! What a name means inside a class.
 
-use basement_vm::machine::{Cell, Ref, Segment, Xt};
+use basement_vm::machine::{Cell, Overlay, Ref, Segment, Xt};
 use basement_vm::source::{Diagnostic, Span, Symbol, did_you_mean};
 
+use super::copying::copy_unless_seen;
+use super::scope::Own;
 use super::words::SYNTAX;
-use super::{Compiled, Compiler, at, copy_for_agents};
-use crate::{Control, Dialect, Primitive, Role};
+use super::{Compiled, Compiler, Lexeme, at, copy_for_agents};
+use crate::{Assembler, Control, Dialect, Primitive, Role};
 
 #[derive(Clone, Copy, Debug)]
 pub enum Meaning {
@@ -17,13 +19,61 @@ pub enum Meaning {
     Prompt(Xt),
 }
 
+/// The words that give the index of a counted loop, from the innermost outwards.
+const INDEXES: [&str; 3] = ["i", "j", "k"];
+
 impl Compiler<'_> {
+    /// What a word means where it stands in the code. A built-in word gives way to any of the
+    /// programmer's where it could not be meant.
+    pub(super) fn meaning_in_code(
+        &mut self,
+        word: &Lexeme<'_>,
+        next: Option<&Lexeme<'_>>,
+        code: &Assembler,
+    ) -> Option<Meaning> {
+        let name = word.text;
+        let loops = INDEXES.iter().position(|index| word.is(index));
+        let is_index = loops.map(|outer| code.has_loops(outer + 1));
+        let meaning = self.meaning(name)?;
+        let is_ours = self.own(name, true).is_some();
+        let own_entry = || {
+            self.forth
+                .dictionary
+                .find(name)
+                .filter(|entry| entry.xt.segment == Segment::ROOT)
+        };
+        let meaning = match (meaning, is_index) {
+            (Meaning::Constant(_), Some(true)) if !is_ours && name == name.to_lowercase() => {
+                Meaning::Primitive(Primitive::find(name, Dialect::Agent)?)
+            }
+            _ if !is_ours && takes_class(next) && self.is_class(name) => {
+                Meaning::Constant(Symbol::of(name).0)
+            }
+            (Meaning::Primitive(_), Some(false)) => match (self.own(name, false), own_entry()) {
+                (Some(own), _) => own,
+                (None, Some(entry)) => self.of_prompt(entry.xt),
+                (None, None) if takes_class(next) => return None,
+                (None, None) => meaning,
+            },
+            // A built-in word that no agent can use leaves its name to a class that is yet to come.
+            (Meaning::Prompt(xt), _) if xt.segment == Segment::GLOBAL && takes_class(next) => {
+                let trial = &mut Overlay::new(self.library.base());
+                copy_for_agents(xt, self.forth, trial)
+                    .ok()
+                    .map(|_| meaning)?
+            }
+            _ => meaning,
+        };
+        self.check_use(word, meaning, is_index == Some(true), next);
+        Some(meaning)
+    }
+
     /// Exact case comes first, so that `MARK` and `mark` can both be used.
     pub(super) fn meaning(&self, name: &str) -> Option<Meaning> {
         let entry = self.forth.dictionary.find(name);
         let is_taken = || {
             entry.is_some_and(|entry| entry.xt.segment == Segment::ROOT)
-                || self.own(|own| own.eq_ignore_ascii_case(name)).is_some()
+                || self.own(name, false).is_some()
         };
         let builtin = || {
             let primitive = Primitive::find(name, Dialect::Agent);
@@ -32,39 +82,63 @@ impl Compiler<'_> {
             primitive.map(Meaning::Primitive).or(control)
         };
         let is_lower_case = !name.contains(char::is_uppercase);
-        let from_prompt = |xt| match self.forth.dictionary.role(xt) {
-            Role::Constant(value) => Meaning::Constant(value),
-            _ => Meaning::Prompt(xt),
-        };
-        self.own(|own| own == name)
+        self.own(name, true)
+            .or_else(|| self.declared_at_prompt(name).map(Meaning::Constant))
             .or_else(|| builtin().filter(|_| is_lower_case))
             .or_else(|| {
                 entry
                     .filter(|entry| entry.exact)
-                    .map(|entry| from_prompt(entry.xt))
+                    .map(|entry| self.of_prompt(entry.xt))
             })
             .or_else(builtin)
-            .or_else(|| self.own(|own| own.eq_ignore_ascii_case(name)))
-            .or_else(|| entry.map(|entry| from_prompt(entry.xt)))
+            .or_else(|| self.own(name, false))
+            .or_else(|| entry.map(|entry| self.of_prompt(entry.xt)))
     }
 
-    fn own(&self, is_named: impl Fn(&str) -> bool) -> Option<Meaning> {
-        let class = &self.blueprint;
-        let object = class
-            .objects
-            .iter()
-            .position(|object| is_named(&object.name));
-        let constant = || {
-            class
-                .constants
-                .iter()
-                .rfind(|constant| is_named(&constant.name))
+    fn own(&self, name: &str, exactly: bool) -> Option<Meaning> {
+        let class = &self.blueprint.class;
+        let (
+            Own {
+                object, constant, ..
+            },
+            is_itself,
+        ) = match exactly {
+            true => (self.scope.get(name), **class == *name),
+            false => (
+                self.scope.get_loosely(name),
+                class.eq_ignore_ascii_case(name),
+            ),
         };
-        let itself = || is_named(&class.class).then(|| Symbol::of(&class.class).0);
-        let value = || constant().map(|constant| constant.value).or_else(itself);
-        object
-            .map(|index| Meaning::Object(Ref::at(index)))
-            .or_else(|| value().map(Meaning::Constant))
+        let constant = constant.map(|index| self.blueprint.constants[index].value);
+        let value = constant.or_else(|| is_itself.then(|| Symbol::of(class).0));
+        object.map(Meaning::Object).or(value.map(Meaning::Constant))
+    }
+
+    fn of_prompt(&self, xt: Xt) -> Meaning {
+        match self.forth.dictionary.role(xt) {
+            Role::Constant(value) => Meaning::Constant(value),
+            _ => Meaning::Prompt(xt),
+        }
+    }
+
+    /// The value of a name that `const`, `enum`, `signal` or `symbol` has declared for all classes.
+    pub(super) fn declared_at_prompt(&self, name: &str) -> Option<Cell> {
+        let is_declared = self.library.base().constant_names.contains(name);
+        let is_visible = || {
+            self.forth
+                .dictionary
+                .find(name)
+                .is_some_and(|entry| entry.exact)
+        };
+        (is_declared && is_visible()).then(|| self.prompt_constant(name))?
+    }
+
+    /// Whether the prompt has this name for a class, and a class is spelt just so.
+    pub(super) fn is_class(&self, name: &str) -> bool {
+        let classes = &self.library.base().index;
+        let named = self.prompt_constant(name).map(Symbol);
+        classes.contains_key(&Symbol::of(name))
+            && named.is_some_and(|class| classes.contains_key(&class))
     }
 
     /// The global row by which agents can call one of the prompt's words.
@@ -75,7 +149,7 @@ impl Compiler<'_> {
             return Ok(row);
         }
         self.check_is_native(span)?;
-        copy_for_agents(word, self.forth, &mut self.library).map_err(at(span))
+        copy_unless_seen(word, self.forth, &mut self.library, &mut self.copied).map_err(at(span))
     }
 
     /// Refuses to use this host's global words in a frame that has brought another host's
@@ -90,17 +164,11 @@ impl Compiler<'_> {
     }
 
     pub(super) fn object(&self, name: &str) -> Option<Ref> {
-        let mut objects = self.blueprint.objects.iter();
-        objects
-            .position(|object| *object.name == *name)
-            .map(Ref::at)
+        self.scope.get(name).object
     }
 
     pub(super) fn constant(&self, name: &str) -> Option<Cell> {
-        let mut constants = self.blueprint.constants.iter();
-        constants
-            .rfind(|constant| *constant.name == *name)
-            .map(|constant| constant.value)
+        Some(self.blueprint.constants[self.scope.get(name).constant?].value)
     }
 
     pub(super) fn prompt_constant(&self, name: &str) -> Option<Cell> {
@@ -117,14 +185,9 @@ impl Compiler<'_> {
     /// The row that `ref(NAME)`, `|NAME` or `?NAME` stands for.
     pub(super) fn reference(&self, name: &str, span: Span) -> Compiled<Ref> {
         let objects = || self.blueprint.objects.iter().map(|object| &*object.name);
-        let loosely = || {
-            objects()
-                .position(|own| own.eq_ignore_ascii_case(name))
-                .map(Ref::at)
-        };
         let found = self
             .object(name)
-            .or_else(loosely)
+            .or_else(|| self.scope.get_loosely(name).object)
             .or_else(|| self.object(&format!("${name}")));
         found.ok_or_else(|| {
             let message = format!("`{}` defines no `{name}`", self.blueprint.class);
@@ -157,4 +220,9 @@ impl Compiler<'_> {
         };
         Diagnostic::new(format!("unknown word `{name}`"), span).help(help)
     }
+}
+
+/// Whether the word before this one has to leave a class.
+pub(super) fn takes_class(word: Option<&Lexeme<'_>>) -> bool {
+    word.is_some_and(|word| word.is("create") || word.is("spawn"))
 }

@@ -2,6 +2,7 @@
 
 use basement_vm::machine::{Kind, Op, Ref};
 use basement_vm::source::{Diagnostic, Span};
+use rustc_hash::FxHashSet;
 
 use super::words::{Within, check_blocks_closed};
 use super::{Compiled, Compiler, Lexeme};
@@ -14,7 +15,7 @@ impl Compiler<'_> {
         end: Span,
         code: &mut Assembler,
     ) -> Compiled {
-        let mut rows: Vec<Ref> = Vec::new();
+        let mut rows = FxHashSet::default();
         let mut open_row: Option<Span> = None;
         let mut blocks = Vec::new();
         let mut rest = words.iter();
@@ -28,13 +29,12 @@ impl Compiler<'_> {
                 check_row_ended(open_row)?;
                 let (name, span) = named(attached);
                 let activity = self.activity(name, span)?;
-                if rows.contains(&activity) {
+                if !rows.insert(activity) {
                     return Err(Diagnostic::new(
                         format!("this table has a row for `{name}` already"),
                         span,
                     ));
                 }
-                rows.push(activity);
                 open_row = Some(span);
                 code.body.push(Op::TCall(activity), span);
             } else if open_row.is_none() {

@@ -4,7 +4,7 @@ use basement_vm::machine::{Kind, Op, Ref};
 use basement_vm::source::{Diagnostic, Span};
 
 use super::declare::{Outline, Pending};
-use super::names::Meaning;
+use super::names::{Meaning, takes_class};
 use super::{Compiled, Compiler, Lexeme, at};
 use crate::{Assembler, Declaration, Dialect, Number, Primitive};
 
@@ -72,20 +72,25 @@ impl<'a> Compiler<'a> {
                 _ => self.blueprint.objects[row.index()].body = Some(code),
             }
         }
-        self.radix = final_radix;
 
         let last = outline
             .top_level
             .last()
-            .and_then(|word| self.meaning(word.text));
+            .and_then(|(word, _)| self.meaning(word.text));
         if let Some(Meaning::Object(row)) = last
             && self.kind(row) == Kind::Table
         {
             self.blueprint.start = Some(row);
             outline.top_level.pop();
         }
-        let mut assembler = Assembler::default();
-        self.compile_code(&outline.top_level, Within::TopLevel, &mut assembler)?;
+        let (mut assembler, mut blocks) = (Assembler::default(), Vec::new());
+        for (index, (word, radix)) in outline.top_level.iter().enumerate() {
+            self.radix = *radix;
+            let next = outline.top_level.get(index + 1).map(|(next, _)| next);
+            self.compile_word(word, next, Within::TopLevel, &mut blocks, &mut assembler)?;
+        }
+        check_blocks_closed(&blocks)?;
+        self.radix = final_radix;
         self.blueprint.top_level.append(&assembler.into_body()?);
         Ok(())
     }
@@ -122,7 +127,7 @@ impl<'a> Compiler<'a> {
             return Ok(());
         }
         match (
-            self.meaning(word.text),
+            self.meaning_in_code(word, next, code),
             Number::parse(word.text, self.radix),
         ) {
             (Some(Meaning::Constant(value)), _) | (None, Some(Number::Single(value))) => {
@@ -147,7 +152,7 @@ impl<'a> Compiler<'a> {
                 return Err(Diagnostic::new("this number does not fit in 64 bits", span));
             }
             // Two classes may create each other, so a class can be named before it exists.
-            (None, None) if next.is_some_and(|next| next.is("create") || next.is("spawn")) => {
+            (None, None) if takes_class(next) => {
                 let class = self.library.declare_symbol(word.text);
                 code.literal(class.map_err(|clash| Diagnostic::new(clash, span))?.0, span);
             }
@@ -201,6 +206,9 @@ impl<'a> Compiler<'a> {
                 code.literal(argument.chars().next().map_or(0, u32::from).into(), span)
             }
             "'" | "[']" => code.body.push(self.token_of(argument, within, span)?, span),
+            "recurse" if self.object(word.text).is_some() || self.constant(word.text).is_some() => {
+                return Ok(false);
+            }
             "recurse" => code.body.push(recursion(within, span)?, span),
             form @ ("ref(" | "!t(" | "t+(" | "t-(" | "t*(") => {
                 if matches!(within, Within::Export(_)) {

@@ -5,15 +5,15 @@ mod ask;
 
 use std::collections::BTreeMap;
 
-use basement_forth::class::{Compiler, Lexeme, Lexer, copy_for_agents};
-use basement_forth::{Break, Done, Forth, Pause, Role, Token, Want};
+use basement_forth::class::{Compiler, Last, copy_for_agents};
+use basement_forth::{Done, Forth, Role, Token};
 use basement_vm::machine::{Constant, Fault, Overlay, Pid, Segment};
 use basement_vm::node::Position;
-use basement_vm::source::{Diagnostic, Name, Span, Symbol};
+use basement_vm::source::{Name, Span, Symbol};
 use basement_vm::world::World;
 use basement_vm::world::edits::{Define, Upgrade};
 
-use crate::Shell;
+use crate::{Shell, hints};
 
 pub(crate) use amend::amend;
 pub(super) use amend::{body_of, is_amended};
@@ -27,35 +27,10 @@ struct ClassText {
     pub body: Span,
 }
 
-/// Reads ahead as Agent FORTH from `start` up to a word that `is_last` accepts,
-/// waiting for more to be typed if need be. Returns the place of that word.
-pub(crate) fn gather(
-    forth: &mut Forth,
-    start: Span,
-    closer: &str,
-    mut is_last: impl FnMut(&Lexeme<'_>) -> bool,
-) -> Done<Span> {
-    let text = forth.sources.text(start).unwrap_or_default();
-    let found = Lexer::new(text, start).flatten().find(&mut is_last);
-    let is_whole =
-        |last: &Lexeme<'_>| text[(last.span.end - start.start) as usize..].contains('\n');
-    match (found, forth.may_grow()) {
-        (Some(last), typed) if !typed || is_whole(&last) => Ok(last.span),
-        (_, true) => Err(Break::Pause(Pause::Wants(Want::More))),
-        (_, false) => {
-            let error = Diagnostic::new(
-                format!("the input ends before this has its {closer}"),
-                forth.span(),
-            );
-            Err(Break::Error(Fault::END_OF_FILE, Box::new(error)))
-        }
-    }
-}
-
 /// The place of the code that follows, up to a `;`.
 pub(crate) fn gather_code(forth: &mut Forth) -> Done<Span> {
     let rest = forth.rest();
-    let end = gather(forth, rest, "`;`", |word| word.text == ";")?;
+    let end = forth.gather(rest, Last::Word(";"))?;
     forth.skip_past(rest.to_end_of(end));
     Ok(Span {
         end: end.start,
@@ -72,7 +47,7 @@ pub(crate) fn agent(shell: &mut Shell<'_>) -> Done {
 /// Reads what follows the word `opener`, up to `end-agent`.
 fn read_class(forth: &mut Forth, opener: &str) -> Done<ClassText> {
     let (opening, rest) = (forth.span(), forth.rest());
-    let end = gather(forth, rest, "`end-agent`", |word| word.is("end-agent"))?;
+    let end = forth.gather(rest, Last::Word("end-agent"))?;
     let name = forth.expect_token("the class's name")?;
     let after_name = forth
         .sources
@@ -119,10 +94,11 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
     );
     compiler.read(body)?;
     let frame = compiler.link()?;
-    let mut library = compiler.library;
+    let (mut library, hints) = (compiler.library, compiler.hints);
     let symbol = Symbol::of(&class);
     library.install(frame.clone());
     shell.edit(Define::from(library));
+    hints::tell(shell, hints);
     shell.prompt.hints.note(&frame);
 
     let forth = &shell.prompt.forth;
@@ -138,13 +114,11 @@ pub(super) fn install_class(shell: &mut Shell<'_>, class: Name, whole: Span, bod
     let forth = &mut shell.prompt.forth;
     forth
         .dictionary
-        .add_constant(class.clone(), symbol.0, whole)?;
+        .add_constant(class.clone(), symbol.0, whole, false)?;
     for constant in &frame.origin.constants {
         let qualified = format!("{class}.{}", constant.name);
         let dictionary = &mut shell.prompt.forth.dictionary;
-        dictionary
-            .add_constant(qualified.into(), constant.value, whole)?
-            .exact = true;
+        dictionary.add_constant(qualified.into(), constant.value, whole, true)?;
         show_constant(shell, constant, Some(&class), whole)?;
     }
     Ok(())
@@ -239,8 +213,7 @@ fn show_constant(
     let forth = &mut shell.prompt.forth;
     forth
         .dictionary
-        .add_constant(name.clone(), *value, span)?
-        .exact = true;
+        .add_constant(name.clone(), *value, span, true)?;
     Ok(())
 }
 
@@ -264,14 +237,7 @@ fn note_disagreement(shell: &mut Shell<'_>, Constant { name, value, .. }: &Const
 /// has `words` more words, or else ends with `;`.
 pub(crate) fn gather_declaration(forth: &mut Forth, words: Option<usize>) -> Done<Span> {
     let rest = forth.rest_from_last_token();
-    let mut count = 0;
-    let end = match words {
-        None => gather(forth, rest, "`;`", |word| word.text == ";")?,
-        Some(words) => gather(forth, rest, "name and value", |_| {
-            count += 1;
-            count > words
-        })?,
-    };
+    let end = forth.gather(rest, words.map_or(Last::Word(";"), Last::After))?;
     let whole = rest.to_end_of(end);
     forth.skip_past(whole);
     Ok(whole)
@@ -288,11 +254,12 @@ pub(crate) fn declare(shell: &mut Shell<'_>, words: Option<usize>) -> Done {
     );
     compiler.read(whole)?;
     let constants = compiler.constants().to_vec();
-    let mut library = compiler.library;
+    let (mut library, hints) = (compiler.library, compiler.hints);
     for constant in &constants {
         library.add_constant(constant.clone());
     }
     shell.edit(Define::from(library));
+    hints::tell(shell, hints);
     constants
         .iter()
         .try_for_each(|constant| show_constant(shell, constant, None, whole))

@@ -52,7 +52,7 @@ pub fn learn_names(shell: &mut Shell<'_>) -> Done {
         let dictionary = &mut shell.prompt.forth.dictionary;
         let is_number = Literal::parse(name, 10).is_some();
         if is_proper(name) && !is_number && dictionary.find(name).is_none() {
-            dictionary.add_constant(name.into(), value, span)?.exact = exact;
+            dictionary.add_constant(name.into(), value, span, exact)?;
         }
         Ok(())
     };

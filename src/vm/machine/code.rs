@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use rustc_hash::FxHashSet;
+
 use super::fused::Stamp;
 use super::{Address, CELL_BYTES, Call, Cell, Fault, Op, Ref, Segment, Xt};
 use crate::limits;
@@ -289,29 +291,30 @@ impl Code {
         Ok(())
     }
 
-    /// Keeps only the first rows and code words. A word whose newest body is cut off gets
-    /// its previous body back.
-    pub fn cut_back(&mut self, rows: usize, words: usize) {
+    /// Keeps only the first code words, and the rows before the end of `rows`. A word whose
+    /// newest body is cut off gets its previous body back. There is none such before `rows`.
+    pub fn cut_back(&mut self, rows: Range<usize>, words: usize) {
         self.stamp = Stamp::default();
-        let cut = self.body.ops.iter().skip(words);
-        let mut affected: Vec<Ref> = cut.filter_map(|op| Some(op.definition()?.0)).collect();
-        affected.extend(self.owner(words as u32));
-        self.lut.truncate(rows);
+        self.lut.truncate(rows.end);
         self.body.truncate(words);
-        for index in affected.into_iter().map(Ref::index) {
-            let row = self.lut.get_mut(index);
-            let Some(row) = row.filter(|row| row.extent().end > words) else {
-                continue;
-            };
-            let mut ops = self.body.ops.iter().enumerate().rev();
-            let earlier = ops.find_map(|(at, op)| match *op {
-                Op::Def(own, size) if own.index() == index && at + (size as usize) < words => {
-                    Some((at, size))
-                }
-                _ => None,
-            });
-            (row.offset, row.words) = earlier.map_or((0, 0), |(at, size)| (at as u32 + 1, size));
-            row.span = earlier.map_or(Span::NOWHERE, |(at, _)| self.body.spans[at]);
+        let mut bodiless = FxHashSet::default();
+        for (index, row) in self.lut.iter_mut().enumerate().skip(rows.start) {
+            if row.extent().end > words {
+                (row.offset, row.words, row.span) = (0, 0, Span::NOWHERE);
+                bodiless.insert(Ref::at(index));
+            }
+        }
+        for (at, &op) in self.body.ops.iter().enumerate().rev() {
+            if bodiless.is_empty() {
+                break;
+            }
+            if let Op::Def(own, size) = op
+                && at + (size as usize) < words
+                && bodiless.remove(&own)
+            {
+                let row = &mut self.lut[own.index()];
+                (row.offset, row.words, row.span) = (at as u32 + 1, size, self.body.spans[at]);
+            }
         }
     }
 
