@@ -44,16 +44,9 @@ impl About {
     /// Reads the comments of the definition at `span`.
     pub fn from_source(name: Name, span: Span, sources: &Sources) -> About {
         let text = sources.get(span.source).map_or("", |source| &source.text);
-        let (before, definition) = text
+        let (before, _) = text
             .split_at_checked(span.start as usize)
             .unwrap_or_default();
-        let first_line = definition.lines().next().unwrap_or_default();
-        let after_name = first_line
-            .split_once(&*name)
-            .map_or("", |(_, rest)| rest.trim_start());
-        let comment = after_name
-            .starts_with("( ")
-            .then(|| after_name.split_inclusive(')').next());
 
         let above = before[..before.rfind('\n').map_or(0, |at| at + 1)]
             .lines()
@@ -63,10 +56,40 @@ impl About {
             .collect();
         help.reverse();
         About {
+            effect: stack_comment(&name, span, sources).to_owned(),
             name,
-            effect: comment.flatten().unwrap_or_default().to_owned(),
             help: help.join(" ").trim_end_matches('.').to_owned(),
         }
+    }
+}
+
+/// The stack comment after the name of the definition at `span`, with those that follow it for
+/// the other stacks. Empty if there is none.
+pub(super) fn stack_comment<'a>(name: &str, span: Span, sources: &'a Sources) -> &'a str {
+    let text = sources.get(span.source).map_or("", |source| &source.text);
+    let definition = text.get(span.start as usize..).unwrap_or_default();
+    let is_blank = |c: char| c.is_whitespace() && c != '\n';
+    let word_end = |text: &str| text.find(char::is_whitespace).unwrap_or(text.len());
+
+    // The name is part of a word like `:*name`, or else the word after the defining one.
+    let (first, mut rest) = definition.split_at(word_end(definition));
+    let second = rest.trim_start_matches(is_blank);
+    if second[..word_end(second)] == *name {
+        rest = &second[name.len()..];
+    } else if !first.ends_with(name) {
+        return "";
+    }
+    let comments = rest.trim_start_matches(is_blank);
+    let mut end = 0;
+    loop {
+        let next = comments[end..].trim_start_matches(is_blank);
+        let is_other_stack = |text: &str| text.starts_with("( F:") || text.starts_with("( R:");
+        let belongs = end == 0 || is_other_stack(next) || is_other_stack(comments);
+        if !(next.starts_with("( ") && belongs) {
+            return &comments[..end];
+        }
+        let length = next.find([')', '\n']).unwrap_or(next.len());
+        end = comments.len() - next.len() + length + usize::from(next[length..].starts_with(')'));
     }
 }
 

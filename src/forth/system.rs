@@ -112,6 +112,12 @@ impl System {
         Some(self.builtin(number)?.name)
     }
 
+    /// Whether the word that a `SYS` instruction runs does so even while compiling.
+    pub(super) fn is_immediate(&self, number: u32) -> bool {
+        let builtin = self.builtins.get(number as usize);
+        builtin.is_some_and(|builtin| builtin.timing != Timing::Normal)
+    }
+
     /// The instructions of a primitive, or of a word written in Rust.
     pub(super) fn inline_code(&self, name: &str) -> Result<Vec<Op>, Fault> {
         match Primitive::find(name, Dialect::Prompt) {

@@ -4,6 +4,7 @@ mod adm;
 mod check;
 mod cluster;
 mod eel;
+mod effects;
 mod experiments;
 mod files;
 mod frames;

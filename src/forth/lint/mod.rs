@@ -7,14 +7,17 @@ mod effect;
 mod graph;
 mod paths;
 
+use std::cell::OnceCell;
+use std::rc::Rc;
+
 use basement_vm::machine::{Frame, Kind, Library, Op, Segment, Segments, Xt};
-use basement_vm::source::{Diagnostic, Span};
-use rustc_hash::FxHashMap;
+use basement_vm::source::{Diagnostic, Span, Symbol};
+use rustc_hash::{FxHashMap, FxHashSet};
 
-use crate::{About, Forth};
-use effect::Comment;
+use crate::Forth;
+use crate::declaration::stack_comment;
 
-pub use effect::Effect;
+pub use effect::{Comment, Effect};
 
 /// How deep calls are followed.
 const DEEPEST: usize = 64;
@@ -27,6 +30,10 @@ pub struct Linter<'a> {
     frame: Option<&'a Frame>,
     /// The effect of each word that has been looked at, where it has one.
     effects: FxHashMap<Xt, Option<Effect>>,
+    /// Those among them that use floats, or parse.
+    with_other_operands: FxHashSet<Xt>,
+    /// The signals that some class handles.
+    handled: Rc<OnceCell<FxHashSet<Symbol>>>,
     depth: usize,
     /// Whether a process in another notation might handle any signal.
     has_other_notations: bool,
@@ -44,6 +51,8 @@ impl<'a> Linter<'a> {
             code: forth.dictionary.segments(),
             frame: None,
             effects: FxHashMap::default(),
+            with_other_operands: FxHashSet::default(),
+            handled: Rc::default(),
             depth: 0,
             has_other_notations,
         }
@@ -58,6 +67,8 @@ impl<'a> Linter<'a> {
             },
             frame: Some(frame),
             effects: FxHashMap::default(),
+            with_other_operands: FxHashSet::default(),
+            handled: self.handled.clone(),
             ..*self
         }
     }
@@ -98,7 +109,7 @@ impl<'a> Linter<'a> {
         let comment = self.comment(xt);
         self.effects.insert(xt, comment.effect());
         let walk = self.walk(xt);
-        self.effects.insert(xt, walk.effect());
+        self.remember(xt, &walk);
         let (name, mut hints) = (&row.name, walk.hints.clone());
         let heading = self.heading(row.span);
 
@@ -122,10 +133,9 @@ impl<'a> Linter<'a> {
                 "the branches of `{name}` leave stacks that differ by {difference} {cells}"
             );
             hints.push(Diagnostic::new(message, span));
-        } else if let Some(effect) = walk
-            .effect()
-            .filter(|&effect| comment.denies(effect) && !self.is_about_others(xt))
-        {
+        } else if let Some(effect) = walk.effect().filter(|&effect| {
+            comment.denies(effect, walk.has_other_operands) && !self.is_about_others(xt)
+        }) {
             let message = format!(
                 "`{name}` takes {} and leaves {}, which is not what its stack comment says",
                 effect.takes, effect.leaves
@@ -142,36 +152,29 @@ impl<'a> Linter<'a> {
     }
 
     fn comment(&self, xt: Xt) -> Comment {
-        let about = |row: &basement_vm::machine::LutRow| {
-            About::from_source(
-                row.name.trim_start_matches('$').into(),
-                row.span,
-                &self.forth.sources,
-            )
+        let Ok(row) = self.code.row(xt) else {
+            return Comment::Absent;
         };
-        Comment::parse(
-            &self
-                .code
-                .row(xt)
-                .map(about)
-                .map(|about| about.effect)
-                .unwrap_or_default(),
-        )
+        let name = row.name.trim_start_matches('$');
+        Comment::parse(stack_comment(name, row.span, &self.forth.sources))
     }
 
     /// Whether this is a compiling or defining word, whose stack comment describes the code
     /// that it makes.
     fn is_about_others(&self, xt: Xt) -> bool {
         let dictionary = &self.forth.dictionary;
-        let is_immediate = dictionary
-            .user
-            .entries()
-            .iter()
-            .any(|entry| entry.xt == xt && entry.immediate);
+        let is_immediate = || match dictionary.find(&dictionary.name(xt)) {
+            Some(entry) if entry.xt == xt => entry.immediate,
+            _ => dictionary
+                .user
+                .entries()
+                .iter()
+                .any(|entry| entry.xt == xt && entry.immediate),
+        };
         let makes = |op: &Op| self.forth.system.instruction("(does>)").ok() == Some(*op);
         self.frame.is_none()
             && xt.segment == Segment::ROOT
-            && (is_immediate || dictionary.code(xt).iter().any(makes))
+            && (is_immediate() || dictionary.code(xt).iter().any(makes))
     }
 
     /// What calling a word does to the stack, if that is always the same.
@@ -189,9 +192,16 @@ impl<'a> Linter<'a> {
         // comment says.
         self.effects.insert(xt, self.comment(xt).effect());
         self.depth += 1;
-        let effect = self.walk(xt).effect();
+        let walk = self.walk(xt);
         self.depth -= 1;
-        self.effects.insert(xt, effect);
-        effect
+        self.remember(xt, &walk)
+    }
+
+    fn remember(&mut self, xt: Xt, walk: &paths::Walk) -> Option<Effect> {
+        if walk.has_other_operands {
+            self.with_other_operands.insert(xt);
+        }
+        self.effects.insert(xt, walk.effect());
+        walk.effect()
     }
 }

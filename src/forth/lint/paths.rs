@@ -1,7 +1,9 @@
 //! Following every path through a word, with what is known of the cells on its stack.
 
 use basement_vm::limits::TUPLE_ARITY;
-use basement_vm::machine::{Address, CELL_BYTES, Cell, Kind, Op, Ref, SELF_ADDRESS, Xt, group};
+use basement_vm::machine::{
+    Address, CELL_BYTES, Cell, Kind, Op, Ref, SELF_ADDRESS, Scope, Xt, group,
+};
 use basement_vm::source::{Diagnostic, Span, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
@@ -10,6 +12,9 @@ use super::effect::{Comment, Effect};
 
 /// How many states of one word are explored before the linter gives up on it.
 const MOST_STATES: usize = 5_000;
+
+/// How many of the blocks that exist a hint about a missing one lists.
+const MOST_BLOCKS_NAMED: usize = 16;
 
 /// The id by which `kill` and `raise` mean the caller. `$self` is taken as this too.
 const MYSELF: Cell = -1;
@@ -27,6 +32,8 @@ struct Stack {
     items: Vec<Item>,
     /// How many cells have been taken from the caller.
     borrowed: usize,
+    /// How many cells the word has put on the return stack.
+    held: usize,
 }
 
 impl Stack {
@@ -79,6 +86,8 @@ pub struct Walk {
     pub hints: Vec<Diagnostic>,
     /// Whether some path could not be followed to its end.
     is_lost: bool,
+    /// Whether some word on a path uses floats, or parses.
+    pub has_other_operands: bool,
     /// The stack at each return, with the place of the last choice on the way there.
     ends: Vec<(Stack, Span)>,
     /// Where some path first takes one cell from the caller's stack, where it first takes
@@ -87,6 +96,13 @@ pub struct Walk {
 }
 
 impl Walk {
+    /// Gives up on the depths. A later choice may undo what an earlier one did to them, and
+    /// which of their paths go together is not known here.
+    fn abandon_depths(&mut self) {
+        self.is_lost = true;
+        self.borrowings.clear();
+    }
+
     pub fn effect(&self) -> Option<Effect> {
         let net = self.ends.first()?.0.net();
         let is_plain = |stack: &Stack| {
@@ -157,12 +173,16 @@ impl Linter<'_> {
             FxHashSet::default(),
             FxHashMap::<Address, FxHashSet<isize>>::default(),
         );
+        let (mut forks, mut final_depths) = (Vec::new(), FxHashSet::default());
         while let Some((ip, stack, choice)) = paths.pop() {
             if !seen.insert((ip, stack.clone())) {
                 continue;
             }
             depths.entry(ip).or_default().insert(stack.net());
             let op = self.code.op(ip).filter(|_| seen.len() < MOST_STATES);
+            if matches!(op, Some(Op::Exit | Op::End)) {
+                final_depths.insert(stack.net());
+            }
             if op == Some(Op::Exit) {
                 walk.ends.push((stack, choice));
                 continue;
@@ -173,6 +193,9 @@ impl Linter<'_> {
                 continue;
             };
             let choice = if onward.len() > 1 { span } else { choice };
+            if onward.len() > 1 && matches!(op, Some(Op::BranchZero(_) | Op::Block(..))) {
+                forks.push(ip);
+            }
             for (distance, mut stack) in onward {
                 let next = ip.plus(distance);
                 if distance <= 0 {
@@ -191,12 +214,24 @@ impl Linter<'_> {
                 paths.push((next, stack, choice));
             }
         }
+        let adds_to_a_difference = |fork| (2..final_depths.len()).contains(&depths[fork].len());
+        if forks.iter().any(adds_to_a_difference) {
+            walk.abandon_depths();
+        }
         walk
     }
 
     /// The successors of one instruction. None if its effect cannot be determined.
     fn follow(&mut self, op: Op, ip: Address, mut stack: Stack, walk: &mut Walk) -> Option<Onward> {
         let span = self.code.span(ip);
+        // A word that takes from its caller's return stack may not return there.
+        stack.held = match op {
+            Op::ToR => stack.held + 1,
+            Op::Do | Op::QDo(_) => stack.held + 2,
+            Op::FromR => stack.held.checked_sub(1)?,
+            Op::Unloop => stack.held.checked_sub(2)?,
+            _ => stack.held,
+        };
         match op {
             Op::Val(value) => stack.items.push(Item::Known(value)),
             Op::Own => stack.items.push(Item::Known(SELF_ADDRESS)),
@@ -214,10 +249,20 @@ impl Linter<'_> {
                     row,
                 },
                 &mut stack,
+                walk,
             )?,
-            Op::CallGlobal(row) => self.call(Xt::global(row), &mut stack)?,
+            Op::CallGlobal(row) => self.call(Xt::global(row), &mut stack, walk)?,
             Op::Sys(number) => {
                 let declared = self.forth.system.builtin(number)?;
+                if ["bye", "(bye)", "quit", "(fail)"].contains(&declared.name) {
+                    return Some(Vec::new());
+                }
+                // The comment of a compiling word is about the code that it makes.
+                if self.forth.system.is_immediate(number) {
+                    return None;
+                }
+                walk.has_other_operands |=
+                    declared.effect.contains("F:") || declared.effect.contains('"');
                 stack.apply(Comment::parse(declared.effect).effect()?)?;
             }
 
@@ -231,7 +276,12 @@ impl Linter<'_> {
             }
             Op::QDo(distance) | Op::Loop(distance) | Op::PlusLoop(distance) => {
                 stack.apply(declared(op)?)?;
-                return Some(vec![(1, stack.clone()), (distance, stack)]);
+                let mut after = stack.clone();
+                after.held = after.held.saturating_sub(2);
+                return Some(match op {
+                    Op::QDo(_) => vec![(1, stack), (distance, after)],
+                    _ => vec![(1, after), (distance, stack)],
+                });
             }
             Op::Block(_, words) => return Some(vec![(words.abs(), stack.clone()), (1, stack)]),
             Op::End => return Some(Vec::new()),
@@ -316,26 +366,29 @@ impl Linter<'_> {
         Some(vec![(1, stack)])
     }
 
-    fn call(&mut self, xt: Xt, stack: &mut Stack) -> Option<()> {
+    fn call(&mut self, xt: Xt, stack: &mut Stack, walk: &mut Walk) -> Option<()> {
         let entry = self.code.entry(xt).ok()?;
         match (self.code.op(entry)?, self.code.op(entry.plus(1))) {
             (Op::Val(constant), Some(Op::Exit)) => stack.items.push(Item::Known(constant)),
             _ => stack.apply(self.effect(xt)?)?,
         }
+        walk.has_other_operands |= self.with_other_operands.contains(&xt);
         Some(())
     }
 
     fn check_signal(&self, signal: Item, is_to_itself: bool, span: Span, walk: &mut Walk) {
         let Item::Known(signal) = signal else { return };
-        let handles = |frame: &basement_vm::machine::Frame| {
-            frame
-                .defined(|kind| kind == Kind::Handler(Symbol(signal)))
-                .next()
-                .is_some()
+        let handled = || {
+            let handlers = self
+                .library
+                .classes
+                .iter()
+                .flat_map(|frame| &frame.handlers);
+            handlers.map(|&(signal, _)| signal).collect()
         };
         let name = self.library.symbols.show(signal);
         match self.frame {
-            Some(frame) if handles(frame) => {}
+            Some(frame) if frame.handler(Symbol(signal)).is_some() => {}
             Some(frame) if is_to_itself => walk.hint(
                 format!(
                     "`{}` has no handler `:${name}` for this signal",
@@ -344,7 +397,7 @@ impl Linter<'_> {
                 span,
             ),
             _ if self.has_other_notations
-                || self.library.classes.iter().any(|frame| handles(frame)) => {}
+                || self.handled.get_or_init(handled).contains(&Symbol(signal)) => {}
             _ => walk.hint(
                 format!("no class has a handler `:${name}` for this signal"),
                 span,
@@ -365,31 +418,35 @@ impl Linter<'_> {
         else {
             return;
         };
-        let object = Ref::try_from(object).ok();
-        let blocks = frame.blocks.iter().filter(|block| {
-            object
-                == if scope == 1 {
-                    block.activity
-                } else {
-                    block.owner
-                }
-        });
-        let numbers: Vec<String> = blocks.map(|block| block.number.to_string()).collect();
-        if let Some(row) = object.filter(|_| !numbers.contains(&number.to_string())) {
-            let place = if scope == 1 { "the row of " } else { "" };
-            let known = if numbers.is_empty() {
-                "none".to_owned()
-            } else {
-                numbers.join(", ")
-            };
-            walk.hint(
-                format!(
-                    "{place}`{}` has no block {number}; it has {known}",
-                    frame.code.name(row)
-                ),
-                span,
-            );
+        let Ok(row) = Ref::try_from(object) else {
+            return;
+        };
+        let (scope, place) = match scope {
+            1 => (Scope::Row(row), "the row of "),
+            _ => (Scope::Owner(Some(row)), ""),
+        };
+        if u32::try_from(number)
+            .is_ok_and(|number| frame.blocks_in(scope, number..=number).next().is_some())
+        {
+            return;
         }
+        let blocks = frame
+            .blocks_in(scope, 0..=u32::MAX)
+            .take(MOST_BLOCKS_NAMED + 1);
+        let mut numbers: Vec<String> = blocks.map(|block| block.number.to_string()).collect();
+        if let Some(further) = numbers.get_mut(MOST_BLOCKS_NAMED) {
+            "...".clone_into(further);
+        }
+        let known = if numbers.is_empty() {
+            "none".to_owned()
+        } else {
+            numbers.join(", ")
+        };
+        let name = frame.code.name(row);
+        walk.hint(
+            format!("{place}`{name}` has no block {number}; it has {known}"),
+            span,
+        );
     }
 }
 

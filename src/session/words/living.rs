@@ -27,11 +27,11 @@ pub const WORDS: &[Word] = &[
     word("detach", "( -- )", "Leave the attached agent", detach),
     word("upgrade", "( class -- )", "Move running agents to the class's newest definition", upgrade),
     word("amend", "( \"name\" -- )", "Replace or add parts of a class, up to `end-agent`, and upgrade its agents", classes::amend),
-    word("ask", "( class \"code ;\" -- )", "Run Agent FORTH inside each agent of a class, on this stack", classes::ask),
+    word("ask", "( ... class \"code ;\" -- ... )", "Run Agent FORTH inside each agent of a class, on this stack", classes::ask),
     word("edit", "( \"name\" -- )", "Put a word, a class or `class.word` on the line or in $EDITOR, to be changed", definitions::edit),
     word("clear-world", "( -- )", "End every process, remove every tuple and count afresh; words, classes and the mesh stay", clear_world),
-    word("include", "( \"file\" -- )", "Read a file in the notation of its extension", include),
-    word("included", "( addr u -- )", "Like `include`, with the name in a string", included),
+    word("include", "( ... \"file\" -- ... )", "Read a file in the notation of its extension", include),
+    word("included", "( ... addr u -- ... )", "Like `include`, with the name in a string", included),
     word("demo", "( \"name\" -- )", "Start a built-in example, or without a name list them", demos::demo),
 ];
 
