@@ -27,6 +27,9 @@ const MISTAKES: &[(&str, &str)] = &[
     ("agent a :*x ; :*y ; :%t |x . |y . ; t end-agent", "no transition can reach `y`"),
     ("agent a :*x ; :*y ; :%t |x 1 ?y . ; t end-agent", "`y` has no row"),
     ("agent a :*x 1 0b100 2 in ; end-agent", "the mask 0b100 does not fit a tuple of 2 fields"),
+    (": f ( a b c d -- a b ) 2swap ;", "`f` takes 4 and leaves 4"),
+    (": f ( a b -- ) if 1 then swap if 2 else 3 then drop ;", "the branches of `f`"),
+    (": f ( -- ) ( F: r -- ) f>s ;", "`f` takes 0 and leaves 1"),
     (": f 0 out ;", "a tuple has 1 to 32 fields, not 0"),
     ("agent a signal ring :*x ring 5 timer ; end-agent", "`a` has no handler `:$ring`"),
     ("agent a signal ring :*x 0 ring parent @ raise ; end-agent", "no class has a handler `:$ring`"),
@@ -48,6 +51,52 @@ fn finds_each_kind_of_mistake() {
             "{}",
             ran.stderr
         );
+    }
+}
+
+/// What the class compiler has to say, which a script hears too.
+#[rustfmt::skip]
+const CLASHES: &[(&str, &str)] = &[
+    ("agent a :$COIN drop ; :$coin drop ; end-agent", "`:$coin` will not run for `COIN`"),
+    ("agent a :$coin drop ; signal COIN end-agent", "`:$coin` will not run for `COIN`"),
+    ("signal COIN agent a :$coin drop ; end-agent", "`:$coin` will not run for `COIN`"),
+    ("agent a :$COIN drop ; end-agent amend a :$coin drop ; end-agent", "`:$coin` will not run for `COIN`"),
+    ("agent a :$COIN drop ; end-agent 0 a spawn attach :$coin drop ; detach", "`:$coin` will not run for `COIN`"),
+    ("agent a enum E S ; :$S drop ; end-agent", "`:$S` will not run for the constant `S`, which is 0"),
+    ("const S 5 agent a :$S drop ; end-agent", "`:$S` will not run for the constant `S`, which is 5"),
+    ("agent a :f ; :*x f ; end-agent amend a :F ; end-agent", "nothing uses `F`: it differs in case from `f`"),
+    ("agent a const N 1 :*x N . ; end-agent amend a const n 2 end-agent", "nothing uses `n`"),
+    ("agent Bee end-agent agent bee end-agent", "`bee` differs in case from the class `Bee`"),
+    ("agent a :char ; end-agent", "`char` is syntax of Agent FORTH"),
+    (": max + ; agent a :*x 1 2 max . ; end-agent", "`max` is the built-in word here"),
+    ("::max + ; agent a :*x 1 2 max . ; end-agent", "`import max` gives this class your own"),
+    ("agent a var i integer :*x 3 0 do i . loop ; end-agent", "`i` is the address of your variable here"),
+];
+
+#[test]
+fn a_name_that_misleads_gets_a_hint_even_in_a_script() {
+    for (source, hint) in CLASHES {
+        let ran = basement(&["-e", source], "");
+        let hints = ran.stderr.matches("hint:").count();
+        assert!(
+            ran.stderr.contains(hint) && (hints, ran.status) == (1, Some(0)),
+            "{source}\n{}",
+            ran.stderr
+        );
+    }
+}
+
+#[test]
+fn passes_correct_programs() {
+    let ran = check(include_str!("check/correct.fs"));
+    assert_eq!((&*ran.stderr, ran.status), ("", Some(0)));
+}
+
+#[test]
+fn counts_lines_in_a_long_file() {
+    let ran = check(&": f ( -- ) ;\n: g ( -- ) 1 ;\n".repeat(200));
+    for line in (2..=400).step_by(2) {
+        assert!(ran.stderr.contains(&format!("a.fs:{line}:1")), "{line}");
     }
 }
 

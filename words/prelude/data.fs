@@ -20,3 +20,7 @@ create warnings ( -- addr ) 8 allot
 
 create (newline) 8 allot  10 (newline) c!
 
+
+create (pictures) 4096 allot        \ the pictures of `<<#`, each below the one around it
+here constant (pictures-end)
+create (nest) 8 allot               \ how far the innermost picture lies from `(picture)`

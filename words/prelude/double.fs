@@ -89,13 +89,13 @@
 : (type-right) ( addr u width -- ) over - spaces type ;
 
 \ Print a double, right-aligned.
-: d.r ( d width -- ) >r  tuck dabs <# #s rot sign #>  r> (type-right) ;
+: d.r ( d width -- ) >r  tuck dabs <<# #s rot sign #>  r> (type-right) #>> ;
 
 \ Print a double and a space.
 : d. ( d -- ) 0 d.r space ;
 
 \ Print an unsigned double, right-aligned.
-: ud.r ( ud width -- ) >r  <# #s #>  r> (type-right) ;
+: ud.r ( ud width -- ) >r  <<# #s #>  r> (type-right) #>> ;
 
 \ Print an unsigned double and a space.
 : ud. ( ud -- ) 0 ud.r space ;

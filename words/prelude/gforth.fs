@@ -65,12 +65,6 @@
     then 6 (continuation)
   then 0 (continuation) drop ;
 
-\ Begin a picture of a number, like `<#`.
-: <<# ( -- ) <# ;
-
-\ End the use of a picture that `<<#` began.
-: #>> ( -- ) ;
-
 \ Like `] literal`.
 : ]l ( x -- ) ] postpone literal ;
 

@@ -8,12 +8,25 @@
 
 (picture-end) (held) !
 
+\ Where the innermost picture ends.
+: (hold-end) ( -- addr ) (picture-end) (nest) @ + ;
+
 \ Begin a picture of a number.
-: <# ( -- ) (picture-end) (held) ! ;
+: <# ( -- ) (hold-end) (held) ! ;
+
+\ Begin a picture, and keep the one before it as it is until `#>>`.
+: <<# ( -- )
+  \ Pictures that no `#>>` has ended are given up when they fill the buffer.
+  (held) @ (pictures) dup 256 + 2 cells + within if 0 (nest) !  <# then
+  (nest) @ if (held) @ else (pictures-end) then  2 cells -
+  (held) @ (nest) @ 2 pick 2!  (picture-end) - (nest) !  <# ;
+
+\ Give up the picture that `<<#` began, and go back to the one before it.
+: #>> ( -- ) (nest) @ if (hold-end) 2@ (nest) ! (held) ! then ;
 
 \ Put a character in front of the picture.
 : hold ( char -- )
-  (held) @ (picture) = if -17 throw then
+  (held) @ (nest) @ - (picture) = if -17 throw then
   -1 (held) +!  (held) @ c! ;
 
 \ Put a string in front of the picture.
@@ -31,7 +44,7 @@
 : sign ( n -- ) 0< if [char] - hold then ;
 
 \ End the picture, and give its text.
-: #> ( ud -- addr u ) 2drop (held) @ (picture-end) over - ;
+: #> ( ud -- addr u ) 2drop (held) @ (hold-end) over - ;
 
 
 : (dec.r) ( n width -- ) base @ -rot decimal .r base ! ;

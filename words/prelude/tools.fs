@@ -63,7 +63,7 @@
     2r@ drop over >r execute r> swap while
   repeat then drop 2rdrop ;
 
-: (.hex) ( u digits -- ) base @ >r hex  >r 0 <# r> 0 do # loop #> type  r> base ! ;
+: (.hex) ( u digits -- ) base @ >r hex  >r 0 <<# r> 0 do # loop #> type #>>  r> base ! ;
 : (printable) ( char -- char' ) dup bl 127 within 0= if drop '.' then ;
 
 : (dump-line) ( addr u -- )
