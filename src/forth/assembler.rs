@@ -81,7 +81,7 @@ pub struct Open {
     word: Control,
     /// The branch to resolve, or the place to branch back to.
     at: usize,
-    /// The branches that lead to the structure's end.
+    /// The branches that lead to the end of a `case`.
     exits: Vec<usize>,
     span: Span,
 }
@@ -94,8 +94,8 @@ pub struct Assembler {
     pub body: Body,
     /// The control-flow stack, innermost last.
     pub open: Vec<Open>,
-    /// How many counted loops have begun and not ended.
-    loops: usize,
+    /// The branches that `leave` has compiled, for each counted loop that is open.
+    loops: Vec<Vec<usize>>,
 }
 
 impl Assembler {
@@ -138,8 +138,11 @@ impl Assembler {
             Control::Loop => self.end_loop(word, Op::Loop, span)?,
             Control::PlusLoop => self.end_loop(word, Op::PlusLoop, span)?,
             Control::Leave => {
-                self.body.push(Op::Unloop, span);
-                self.exit_innermost(word, COUNTED, span)?;
+                let leaves = self.loops.last_mut();
+                leaves
+                    .ok_or_else(|| unmatched(word, COUNTED, span))?
+                    .push(self.body.len() + 1);
+                self.body.extend([Op::Unloop, Op::Branch(0)], span);
             }
             Control::Of => {
                 self.body.extend([Op::Over, Op::Eq(1)], span);
@@ -148,7 +151,7 @@ impl Assembler {
             }
             Control::EndOf => {
                 let test = self.close(word, &[Control::Of, Control::If], span)?;
-                self.exit_innermost(word, &[Control::Case], span)?;
+                self.exit_case(word, span)?;
                 self.resolve(test.at);
             }
             Control::EndCase => {
@@ -174,7 +177,7 @@ impl Assembler {
 
     /// Whether at least so many counted loops are open.
     pub(super) fn has_loops(&self, count: usize) -> bool {
-        self.loops >= count
+        self.loops.len() >= count
     }
 
     /// Ends the word with `EXIT`.
@@ -209,7 +212,9 @@ impl Assembler {
     }
 
     fn begin(&mut self, word: Control, op: Option<Op>, span: Span) {
-        self.loops += usize::from(COUNTED.contains(&word));
+        if COUNTED.contains(&word) {
+            self.loops.push(Vec::new());
+        }
         self.open.push(Open {
             word,
             at: self.body.len(),
@@ -267,26 +272,21 @@ impl Assembler {
         span: Span,
     ) -> Result<(), Diagnostic> {
         let start = self.close(word, COUNTED, span)?;
-        self.loops = self.loops.saturating_sub(1);
+        let leaves = self.loops.pop().unwrap_or_default();
         self.body.push(branch(self.back_to(start.at + 1)), span);
-        for exit in start.exits.into_iter().chain([start.at]) {
+        for exit in leaves.into_iter().chain([start.at]) {
             self.resolve(exit);
         }
         Ok(())
     }
 
-    /// Compiles a branch to the end of the innermost structure of some kinds.
-    fn exit_innermost(
-        &mut self,
-        word: Control,
-        kinds: &[Control],
-        span: Span,
-    ) -> Result<(), Diagnostic> {
+    /// Compiles a branch to the end of the innermost `case`.
+    fn exit_case(&mut self, word: Control, span: Span) -> Result<(), Diagnostic> {
         let innermost = self
             .open
             .iter_mut()
-            .rfind(|open| kinds.contains(&open.word));
-        let innermost = innermost.ok_or_else(|| unmatched(word, kinds, span))?;
+            .rfind(|open| open.word == Control::Case);
+        let innermost = innermost.ok_or_else(|| unmatched(word, &[Control::Case], span))?;
         innermost.exits.push(self.body.len());
         self.body.push(Op::Branch(0), span);
         Ok(())

@@ -100,10 +100,12 @@ pub fn in_column(float: f64, width: usize, decimals: usize, significant: usize) 
     let shows_enough = !float.is_normal() || shown.skip_while(|&c| c == '0').count() >= significant;
     let with_exponent = (1..=width).rev();
     let with_exponent = with_exponent.map(|digits| show(float, Style::Scientific, digits));
+    let without_point = show(float, Style::Scientific, 1).replace('.', "");
     let mut forms = shows_enough
         .then_some(fixed)
         .into_iter()
-        .chain(with_exponent);
+        .chain(with_exponent)
+        .chain([without_point]);
     let fitting = forms.find(|form| form.len() <= width);
     fitting.map_or_else(|| "*".repeat(width), |form| format!("{form:>width$}"))
 }

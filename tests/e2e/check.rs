@@ -67,6 +67,7 @@ const CLASHES: &[(&str, &str)] = &[
     ("agent a :f ; :*x f ; end-agent amend a :F ; end-agent", "nothing uses `F`: it differs in case from `f`"),
     ("agent a const N 1 :*x N . ; end-agent amend a const n 2 end-agent", "nothing uses `n`"),
     ("agent Bee end-agent agent bee end-agent", "`bee` differs in case from the class `Bee`"),
+    ("agent timer :*x 1 5 timer ; end-agent", "`timer` is this class here"),
     ("agent a :char ; end-agent", "`char` is syntax of Agent FORTH"),
     (": max + ; agent a :*x 1 2 max . ; end-agent", "`max` is the built-in word here"),
     ("::max + ; agent a :*x 1 2 max . ; end-agent", "`import max` gives this class your own"),

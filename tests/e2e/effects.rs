@@ -6,7 +6,7 @@
 use std::fmt::Write;
 use std::path::Path;
 
-use basement::{Options, Session};
+use basement::{Options, Output, Session, State};
 use basement_forth::lint::{Comment, Effect};
 
 use crate::run::basement_in;
@@ -19,7 +19,7 @@ const SETTING: &str = r#"
     ::shared ;
     agent cls
       par p integer  var v integer[32]  :$SIG drop ;  :*wait 1000 ms ;  :*spare {1 } ;
-      :%tab |wait {1 } 1 ?wait . |spare . ;
+      :%tab |wait {1 } 0 ?spare . |spare . ;
     end-agent
     0 cls spawn constant pid  KEY 1 2 3 out  100 ticks
 "#;
@@ -28,7 +28,7 @@ const SETTING: &str = r#"
 #[rustfmt::skip]
 const ARGUMENTS: &[(&str, &str)] = &[
     ("addr addr1 addr2 c-addr from to buffer text name", "buf"),
-    ("d d1 d2 ud ud1 ud2", "1."),
+    ("d d1 d2 d3 ud ud1 ud2", "1."),
     ("xt xt'", "' noop"),
     ("nt", "s\" dup\" find-name"),
     ("wid widn wid1", "forth-wordlist"),
@@ -106,11 +106,13 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("debug", "", "_ own 0 thaw"),
     ("watch who-wrote", "", "_ (KEY, ?, ?)"),
     ("unwatch", "watch (KEY, ?)\n", "_ (KEY, ?)"),
-    ("who-took", "KEY 4 3 in drop drop 100 ticks", "_ (KEY, ?, ?)"),
+    ("who-took", "agent taker :*x KEY 4 3 in 2drop ; end-agent 0 taker spawn drop 100 ticks", "_ (KEY, ?, ?)"),
+    ("-->", "", "_\n"),
     ("(", "", "_ text)"),
     ("[if] [else]", "", "_ [then]"),
     ("demo", "", "_ clock"),
-    ("lesson", "", "_ 2"),
+    ("lesson", "clear-world", "_ 2"),
+    ("load-lessons", "", "_ words/lessons/02-words.md"),
     ("include require needs", "", "_ $/empty.fs"),
     ("use save-dot save-stats save-plot save-session export", "", "_ $/new"),
     ("load-session", "save-session $/new.ron", "_ $/new.ron"),
@@ -122,6 +124,7 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("throw ms", "0", "_"),
     ("um/mod", "1. 2", "_"),
     ("set-order", "1 1 2", "_"),
+    ("save-input", "", "_ nip nip nip"),
     ("restore-input", "0", "_"),
     ("evaluate", "s\" \"", "_"),
     ("load", "1", "_"),
@@ -145,7 +148,9 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("tryin tryrd", "KEY 0b100 3 -1", "_"),
     ("spawn", "7 1 cls", "_"),
     ("back", "pid step-activity", "_"),
-    ("check hint solution", "lesson 2", "_"),
+    ("check hint solution", "clear-world lesson 2", "_"),
+    ("retry", "agent bad :*x 0 @ ; end-agent 0 bad spawn 100 ticks", "_"),
+    ("go-back", "agent writer :*x KEY 1 out ; end-agent 0 writer spawn drop 100 ticks watch (KEY)\n", "_"),
 ];
 
 /// The same for Agent FORTH, which runs inside an agent.
@@ -158,7 +163,6 @@ const AGENT_SAMPLES: &[(&str, &str, &str)] = &[
     ("!t", "ref(tab)", "_"),
     ("a- extent", "ref(spare)", "_"),
     ("?block", "0", "_"),
-    ("travel", "this-host", "_"),
     ("load", "0 new cls", "_"),
     ("run", "7 1 0 new dup cls load 0", "_"),
     ("!cf", "-1", "_"),
@@ -172,8 +176,8 @@ const AGENT_SAMPLES: &[(&str, &str, &str)] = &[
 /// The sections that cannot be run here: syntax inside another notation or a class, and what
 /// needs a server.
 const SECTIONS_NOT_RUN: [&str; 4] = ["Inside %scriptic", "Classes", "Clusters", "Instructions"];
-/// The words that do not come back, or that need a terminal.
-const NOT_RUN: [&str; 5] = ["abort", "bye", "quit", "tui", "save-input"];
+/// The words that do not come back, or that need a terminal or a server.
+const NOT_RUN: [&str; 6] = ["abort", "bye", "quit", "tui", "await-host", "travel"];
 
 struct Word {
     name: String,
@@ -288,8 +292,10 @@ impl Word {
         let mut session = Session::new(&Options::default()).unwrap();
         let mut depths_after = |code: &str| {
             let code = code.replace("$/", &format!("{}/", folder.path().display()));
-            session.eval(&code).map_err(|report| report.message)?;
-            session.eval("fdepth").map_err(|report| report.message)?;
+            // For the words that read the keyboard.
+            session.type_in(" \n");
+            run_briefly(&mut session, &code)?;
+            run_briefly(&mut session, "fdepth")?;
             let floats = session.pop().unwrap() as usize;
             Ok::<_, String>((session.stack().len(), floats))
         };
@@ -299,6 +305,26 @@ impl Word {
         let effect = |takes, leaves| Effect { takes, leaves };
         Ok((effect(before.0, after.0), effect(before.1, after.1)))
     }
+}
+
+/// Like `Session::eval`, but a word that never ends is an error too.
+fn run_briefly(session: &mut Session, code: &str) -> Result<(), String> {
+    session.load_code("(sample)", code);
+    let state = (0..100)
+        .map(|_| session.advance())
+        .find(|&state| state != State::Busy);
+    if matches!(state, Some(State::Wants(_))) {
+        return Ok(());
+    }
+    let last = session
+        .take_output()
+        .into_iter()
+        .rev()
+        .find_map(|output| match output {
+            Output::Report(report) => Some(report.message),
+            _ => None,
+        });
+    Err(format!("{state:?} after {last:?}"))
 }
 
 #[test]

@@ -69,8 +69,8 @@
 \ Divide an unsigned double, with a double as the quotient.
 : ud/mod ( ud u -- rem ud' ) >r 0 r@ um/mod r> swap >r um/mod r> ;
 
-: (triple*) ( ud u -- ut ) tuck um* 2>r um* 0 2r> d+ ;
-: (triple/) ( ut u -- rem ud ) dup >r um/mod r> swap >r um/mod r> ;
+: (triple*) ( ud u -- low middle high ) tuck um* 2>r um* 0 2r> d+ ;
+: (triple/) ( low middle high u -- rem ud ) dup >r um/mod r> swap >r um/mod r> ;
 
 \ Divide d*n1 by n2, rounding down, with a triple-cell product.
 : m*/ ( d n1 n2 -- d' )

@@ -9,8 +9,9 @@ use basement_vm::source::{Diagnostic, Name, Span, Symbol};
 use rustc_hash::{FxHashMap, FxHashSet};
 
 use super::lexer::is_syntax;
-use super::names::Meaning;
+use super::names::{Meaning, takes_class};
 use super::{Compiler, Lexeme};
+use crate::{Dialect, Primitive};
 
 impl Compiler<'_> {
     /// Gives a hint, unless the same has been given at another place.
@@ -154,6 +155,16 @@ impl Compiler<'_> {
                     None => "give yours another name, or write this in another case if you mean the built-in word".to_owned(),
                 };
                 self.hint(message, help, word.span);
+            }
+            Meaning::Constant(_)
+                if *self.blueprint.class == *name
+                    && !takes_class(next)
+                    && Primitive::find(name, Dialect::Agent).is_some() =>
+            {
+                let message = format!("`{name}` is this class here, and not the built-in word");
+                let help =
+                    "give the class another name, or write the built-in word in another case";
+                self.hint(message, help.to_owned(), word.span);
             }
             Meaning::Object(row) if is_index && self.kind(row).is_data() => {
                 let accesses = |next: &Lexeme<'_>| ["@", "!", "+!", "?"].contains(&next.text);

@@ -35,7 +35,7 @@ impl Compiler<'_> {
         let loops = INDEXES.iter().position(|index| word.is(index));
         let is_index = loops.map(|outer| code.has_loops(outer + 1));
         let meaning = self.meaning(name)?;
-        let is_ours = self.own(name, true).is_some();
+        let is_ours = self.object(name).is_some() || self.constant(name).is_some();
         let own_entry = || {
             self.forth
                 .dictionary

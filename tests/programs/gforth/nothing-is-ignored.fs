@@ -9,6 +9,8 @@ s\" \0\7\77\1011\400\18\033[\8" bytes         \ expect: 0 7 63 65 49 0 1 56 27 9
 ' immediate catch . cr                        \ expect: -1 -21
 :noname 5 ; alias five immediate  : t five literal ;  t . cr   \ expect: 5
 
+1e20 4 2 1 f.rdp cr                           \ expect: 1E20
+
 s" new" r/o create-file throw constant file
 s" x" file write-file 0<> . cr                \ expect: -1
 
