@@ -14,6 +14,8 @@ type Places = SmallVec<[u32; 4]>;
 #[derive(Clone, Debug, Default)]
 pub struct Index {
     wordlists: FxHashMap<Wordlist, Names>,
+    /// The entries of all wordlists by their name in lower case, oldest first.
+    by_name: FxHashMap<String, SmallVec<[usize; 2]>>,
     /// For each entry, how many of the programmer's rows it and those before it need.
     rows_needed: Vec<usize>,
     /// The same for each of the first rows, and the code words that they need.
@@ -39,6 +41,10 @@ impl Index {
             _ => 0,
         };
         self.rows_needed.push(own.max(self.rows_needed(place)));
+        self.by_name
+            .entry(entry.name.to_lowercase())
+            .or_default()
+            .push(place);
 
         let (names, place) = (
             self.wordlists.entry(entry.wordlist).or_default(),
@@ -64,6 +70,9 @@ impl Index {
     /// Lets go of the layer's newest entry.
     pub(super) fn pop(&mut self, entry: &Entry) {
         self.rows_needed.pop();
+        self.by_name
+            .get_mut(&entry.name.to_lowercase())
+            .and_then(SmallVec::pop);
         let names = self.wordlists.entry(entry.wordlist).or_default();
         names.all.pop();
         if let Some(places) = names.exact.get_mut(&entry.name) {
@@ -78,6 +87,11 @@ impl Index {
                 .get_mut(&entry.name.to_lowercase())
                 .and_then(Places::pop);
         }
+    }
+
+    /// The places of the entries that have this name in lower case, in any wordlist, oldest first.
+    pub fn named(&self, lower: &str) -> &[usize] {
+        self.by_name.get(lower).map_or(&[], |places| places)
     }
 
     /// The entry that a name finds. A later `sensor` does not hide a class's `SENSOR`.

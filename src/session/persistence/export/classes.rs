@@ -206,9 +206,7 @@ impl<'a> Writer<'a> {
 
     fn enter_constant(&mut self, name: Name, value: Cell, exact: bool) {
         let dictionary = &mut self.rehearsal.forth.dictionary;
-        if let Ok(entry) = dictionary.add_constant(name, value, Span::NOWHERE) {
-            entry.exact = exact;
-        }
+        let _ = dictionary.add_constant(name, value, Span::NOWHERE, exact);
         self.note_new_entries();
     }
 

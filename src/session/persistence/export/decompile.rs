@@ -346,7 +346,7 @@ impl Writer<'_> {
 
     fn local(&self, slot: u32) -> String {
         let mut name = format!("local{slot}");
-        while self.outline.dictionary.user.index.contains_key(&name) {
+        while !self.outline.dictionary.user.index.named(&name).is_empty() {
             name.push('\'');
         }
         name

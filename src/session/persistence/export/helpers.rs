@@ -115,7 +115,7 @@ impl Helpers {
         let name: Name = loop {
             *count += 1;
             let name = format!("({stem}-{count})");
-            if !dictionary.user.index.contains_key(&name.to_lowercase()) {
+            if dictionary.user.index.named(&name.to_lowercase()).is_empty() {
                 break name.into();
             }
         };
@@ -123,8 +123,8 @@ impl Helpers {
         let ops = match (helper, role) {
             (Helper::Name(xt), _) => {
                 let layer = dictionary.layer(xt.segment);
-                let places = layer.index.get(&dictionary.name(xt).to_lowercase());
-                let mut entries = places.into_iter().flatten().map(|&at| &layer.entries[at]);
+                let places = layer.index.named(&dictionary.name(xt).to_lowercase());
+                let mut entries = places.iter().map(|&at| &layer.entries[at]);
                 let original = entries.find(|it| it.xt == xt && xt.segment == Segment::GLOBAL);
                 let flags = original.map_or((false, false), |it| (it.immediate, it.compile_only));
                 let entry = dictionary.reveal(name, xt);

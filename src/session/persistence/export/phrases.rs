@@ -39,7 +39,7 @@ impl Writer<'_> {
     pub fn builtins(&mut self, words: &str) -> String {
         let system = &self.session.system.layer;
         let named = words.split(' ').map(|word| {
-            let built_in = system.index.get(word).and_then(|places| places.last());
+            let built_in = system.index.named(word).last();
             match built_in.map(|&at| &system.entries[at]) {
                 Some(entry) => self.name(entry.xt),
                 None => word.to_owned(),

@@ -61,7 +61,7 @@ impl<'a> Rehearsal<'a> {
         forth.is_rehearsal = true;
         forth.dictionary = outline.dictionary.clone();
         forth.dictionary.user.entries.clear();
-        forth.dictionary.user.index.clear();
+        forth.dictionary.user.index = Default::default();
         let window = Space::BASE + session.space.bytes.len().next_multiple_of(CELL_BYTES) as Cell;
         Rehearsal {
             session,
@@ -304,7 +304,7 @@ impl Drop for Trial<'_, '_> {
         forth.fail(&Fault::Thrown(0), None);
         forth.dictionary.cut_back(self.before);
         forth.dictionary.current = self.current;
-        forth.substitutions.clear();
+        forth.substitutions = Default::default();
         forth.space.heap = Heap::default();
         forth.space.region_mut(RegionId::Heap).clear();
         let offset = |address: Cell| (address - Space::BASE) as usize;

@@ -128,7 +128,7 @@ impl Writer<'_> {
         if !self.makers.is_empty() || self.has_editor_words {
             let user = &self.rehearsal.forth.dictionary.user;
             let places = text.split_whitespace().map(str::to_lowercase);
-            let places = places.filter_map(|word| user.index.get(&word));
+            let places = places.map(|word| user.index.named(&word));
             let newest = places.flat_map(|places| places.iter().rev().take(LONGEST_ORDER));
             let mentioned: Vec<Wordlist> = newest.map(|&at| user.entries[at].wordlist).collect();
             let needed = extended(&Dictionary::FIRST_ORDER, lists);

@@ -202,7 +202,7 @@ impl<'a> Writer<'a> {
         self.write_postponed();
         self.at = self.outline.items.len();
         let session = self.session;
-        for (name, text) in &session.substitutions {
+        for (name, text) in session.substitutions.iter() {
             let (text, name) = (self.quoted('s', text), self.quoted('s', name.as_bytes()));
             let line = format!("{text} {name} {}", self.builtins("replaces"));
             self.write(line);
@@ -284,7 +284,7 @@ impl<'a> Writer<'a> {
         let user = &self.rehearsal.forth.dictionary.user;
         let places = user
             .index
-            .get(&self.names.get(&xt)?.first()?.to_lowercase())?;
+            .named(&self.names.get(&xt)?.first()?.to_lowercase());
         let place = places.iter().find(|&&at| user.entries[at].xt == xt)?;
         Some(self.owners[*place])
     }
