@@ -5,7 +5,7 @@ use basement_vm::machine::{Body, Cell, Fault, Op, Segment, Xt};
 use super::{Builtin, word};
 use crate::definition::{Purpose, call};
 use crate::dictionary::NAMELESS;
-use crate::{Done, Entry, Forth, Role, Token};
+use crate::{Done, Forth, Role, Token};
 
 #[rustfmt::skip]
 pub const WORDS: &[Builtin] = &[
@@ -70,20 +70,13 @@ fn redefine(forth: &mut Forth) -> Done {
         .map(drop)
 }
 
-fn newest_name(forth: &mut Forth) -> Done<&mut Entry> {
-    if forth.dictionary.latest_nameless().is_some() {
-        return Err(Fault::unsupported("the newest word has no name for this to apply to").into());
-    }
-    Ok(forth.dictionary.latest()?)
-}
-
 fn immediate(forth: &mut Forth) -> Done {
-    newest_name(forth)?.immediate = true;
+    forth.dictionary.latest()?.immediate = true;
     Ok(())
 }
 
 fn compile_only(forth: &mut Forth) -> Done {
-    newest_name(forth)?.compile_only = true;
+    forth.dictionary.latest()?.compile_only = true;
     Ok(())
 }
 

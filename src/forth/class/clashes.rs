@@ -80,7 +80,7 @@ impl Compiler<'_> {
 
     fn twin_of_signal(&self, name: &str, signal: Symbol) -> Option<Name> {
         let library = self.library.base();
-        if library.constant_names.contains(name) {
+        if library.constants.get(&name.into()).is_some() {
             return None;
         }
         let is_symbol = |other: &&Name| self.constant(other) == Some(Symbol::of(other).0);
@@ -94,7 +94,7 @@ impl Compiler<'_> {
                 lower.clone(),
             ];
             let symbols = usual.into_iter().map(|other| Symbol::of(&other));
-            let mut others = symbols.filter(|other| !library.index.contains_key(other));
+            let mut others = symbols.filter(|other| library.classes.get(other).is_none());
             let is_new = library.symbols.name(signal.0).is_none();
             others
                 .find_map(|other| library.symbols.name(other.0))

@@ -123,22 +123,19 @@ impl Compiler<'_> {
 
     /// The value of a name that `const`, `enum`, `signal` or `symbol` has declared for all classes.
     pub(super) fn declared_at_prompt(&self, name: &str) -> Option<Cell> {
-        let is_declared = self.library.base().constant_names.contains(name);
-        let is_visible = || {
-            self.forth
-                .dictionary
-                .find(name)
-                .is_some_and(|entry| entry.exact)
-        };
-        (is_declared && is_visible()).then(|| self.prompt_constant(name))?
+        let entry = self
+            .forth
+            .dictionary
+            .find(name)
+            .filter(|entry| entry.exact)?;
+        self.library.base().constants.get(&entry.name)?;
+        self.prompt_constant(name)
     }
 
     /// Whether the prompt has this name for a class, and a class is spelt just so.
     pub(super) fn is_class(&self, name: &str) -> bool {
-        let classes = &self.library.base().index;
-        let named = self.prompt_constant(name).map(Symbol);
-        classes.contains_key(&Symbol::of(name))
-            && named.is_some_and(|class| classes.contains_key(&class))
+        let exists = |class| self.library.base().classes.get(&class).is_some();
+        exists(Symbol::of(name)) && self.prompt_constant(name).map(Symbol).is_some_and(exists)
     }
 
     /// The global row by which agents can call one of the prompt's words.

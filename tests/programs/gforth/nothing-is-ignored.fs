@@ -5,8 +5,7 @@ s\" \0\7\77\1011\400\18\033[\8" bytes         \ expect: 0 7 63 65 49 0 1 56 27 9
 : low { c: a w: b } a . b .  513 to a  a . ;
 300 300 low cr                                \ expect: 44 300 1
 
-: named ;  :noname ; latestxt = .
-' immediate catch . cr                        \ expect: -1 -21
+: named ;  :noname ; latestxt = . cr          \ expect: -1
 :noname 5 ; alias five immediate  : t five literal ;  t . cr   \ expect: 5
 
 1e20 4 2 1 f.rdp cr                           \ expect: 1E20
