@@ -132,6 +132,7 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("perform", "' noop buf ! buf", "_"),
     ("traverse-wordlist", "' 0= forth-wordlist", "_"),
     (">body defer@", "' def", "_"),
+    ("inner-xt", ":noname [: ;] ; 1", "_"),
     ("defer!", "' noop ' def", "_"),
     ("end-structure", "begin-structure new", "_"),
     ("included required slurp-file file-status delete-file open-blocks", "s\" $/empty.fs\"", "_"),
