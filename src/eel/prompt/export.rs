@@ -46,7 +46,13 @@ fn clause_text(clause: &Clause, knowledge: &Knowledge) -> String {
         Some([head, body]) if matches!(heap.resolve(body), Term::Atom(atoms::TRUE)) => head,
         _ => rule,
     };
-    knowledge.show(&heap, term, ARGUMENT.at_most(usize::MAX))
+    // With operators, `'$VAR'(1)` would be written as the variable `B`.
+    let is_numbered = |cell: &Term| matches!(cell, Term::Compound(atoms::VAR, 1, _));
+    let style = Style {
+        operators: !clause.term.0.iter().any(is_numbered),
+        ..ARGUMENT.at_most(usize::MAX)
+    };
+    knowledge.show(&heap, term, style)
 }
 
 /// Directives that give a process its own version of a predicate. Loaded clauses would be

@@ -230,7 +230,7 @@ fn the_heap_and_what_is_hidden_get_names() {
 #[test]
 fn clauses_are_kept_as_queries_have_left_them() {
     check(
-        "%eel\nfact(1).\nfact(2).\n?- op(200, xfy, &), retract(fact(1)).\n?- assertz(seen(a & 'B')).",
+        "%eel\nfact(1).\nfact(2).\n?- op(200, xfy, &), retract(fact(1)).\n?- assertz(seen(a & 'B')), assertz(seen('$VAR'(1))).",
         "%eel\n?- fact(X) ; seen(X).",
         &[
             "%eel",
@@ -241,7 +241,25 @@ fn clauses_are_kept_as_queries_have_left_them() {
             ":- assertz(fact(2)).",
             ":- retractall(seen(_)).",
             ":- assertz(seen(a&'B')).",
+            ":- assertz(seen('$VAR'(1))).",
         ],
+    );
+}
+
+#[test]
+fn scripts_come_from_an_image_too_and_a_model_gets_a_new_id() {
+    let mut rig = Rig::new("%scriptic\nhello = { 1 . }\nrun hello\n%am\ndefine a = 1;\n%forth\n");
+    rig.reload();
+    let source = rig.written_by("export", "words.fs");
+    assert!(
+        source.contains("hello = { 1 . }") && !source.contains(".pid"),
+        "{source}"
+    );
+    rig.run(": id model.pid ;");
+    let source = rig.written_by("export", "words.fs");
+    assert!(
+        source.starts_with("\\ Beware: `model.pid` stays the old id"),
+        "{source}"
     );
 }
 

@@ -247,6 +247,14 @@ impl<'a> Writer<'a> {
     pub fn write_declared(&mut self, entry: &Entry, value: Cell) {
         if !self.note_declared(entry, value) {
             self.define_in(entry);
+            let dictionary = &self.rehearsal.forth.dictionary;
+            let visible = dictionary.find(&entry.name);
+            // A declaration would make no entry beside the one in another wordlist.
+            if visible.is_some_and(|it| dictionary.role(it.xt) == Role::Constant(value)) {
+                let (number, word) = (self.cell(value), self.builtins("constant"));
+                self.write(format!("{number} {word} {}", entry.name));
+                return self.enter_constant(entry.name.clone(), value, false);
+            }
             let text = match value == Symbol::of(&entry.name).0 {
                 true => format!("{} {}", self.builtins("symbol"), entry.name),
                 false => format!(

@@ -25,15 +25,17 @@ mod words;
 mod writer;
 mod written;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::fmt::Write;
 use std::path::Path;
 
 use basement_forth::Done;
+use basement_notation::{Kind, Notation};
 use basement_vm::machine::Fault;
 use basement_vm::world::World;
 
 use super::{autosave, journal, unsaved};
+use crate::notations::kinds;
 use crate::{Shell, attach};
 
 /// The most losses that get a notice each. The file names all.
@@ -52,9 +54,9 @@ pub(crate) fn export(shell: &mut Shell<'_>, path: &Path) -> Done {
     journal::check_unclaimed(shell.prompt.platform(), path)?;
     let draft = passes::final_draft(&shell.prompt.forth, &shell.world().library);
     let mut losses = draft.losses;
-    for notation in shell.prompt.notations.values() {
-        losses.extend(notation.losses(shell.world(), &shell.prompt.forth));
-    }
+    ask_notations(shell, &mut |_, half| {
+        losses.extend(half.losses(shell.world(), &shell.prompt.forth));
+    });
     let warning = losses.iter().map(|loss| format!("\\ Beware: {loss}.\n"));
     let mut parts = vec![
         warning.collect(),
@@ -99,22 +101,29 @@ fn mesh_source(world: &World) -> String {
     }
 }
 
+/// Asks each of the other notations, also one that the prompt has not spoken since it loaded
+/// an image.
+fn ask_notations(shell: &Shell<'_>, ask: &mut dyn FnMut(&str, &dyn Notation)) {
+    let families: BTreeMap<&str, &Kind> = kinds().map(|kind| (kind.family, kind)).collect();
+    for (family, kind) in families {
+        match shell.prompt.notations.get(family) {
+            Some(half) => ask(family, &**half),
+            None => ask(family, &*(kind.new)()),
+        }
+    }
+}
+
 /// What each of the other notations has been given, from its `%` line on.
 pub(super) fn notation_sources(shell: &Shell<'_>) -> Vec<String> {
-    let notations = shell.prompt.notations.iter();
-    let sources = notations.map(|(family, half)| {
-        (
-            family,
-            half.export(shell.world(), &shell.prompt.forth.sources),
-        )
+    let mut sources = Vec::new();
+    ask_notations(shell, &mut |family, half| match half
+        .export(shell.world(), &shell.prompt.forth.sources)
+    {
+        source if source.trim().is_empty() => {}
+        source if source.starts_with('%') => sources.push(source),
+        source => sources.push(format!("%{family}\n{source}")),
     });
     sources
-        .filter(|(_, source)| !source.trim().is_empty())
-        .map(|(family, source)| match source.starts_with('%') {
-            true => source,
-            false => format!("%{family}\n{source}"),
-        })
-        .collect()
 }
 
 /// What was defined inside single agents belongs to no class, so it is a comment.

@@ -80,6 +80,12 @@ impl Item {
         }
     }
 
+    /// Whether it is the constant that ADM defines for a model, and will define again.
+    pub fn is_model_id(&self) -> bool {
+        matches!(&self.what, What::Word(_, entry)
+            if self.span.is_nowhere() && entry.name.ends_with(".pid"))
+    }
+
     pub fn def(&self) -> Option<Def> {
         match self.what {
             What::Word(def, _) | What::Nameless(def) | What::Revision(def) => Some(def),
@@ -306,7 +312,16 @@ impl Outline {
         let mut globals = globals.into_iter().peekable();
         let items = std::mem::take(&mut self.items).into_iter().map(Some);
         for (at, item) in items.chain([None]).enumerate() {
-            while let Some(((_, span), row)) = globals.next_if(|((place, _), _)| *place <= at) {
+            // An alias has no source to tell its place by, and stays with what it follows.
+            let is_alias = matches!(
+                item,
+                Some(Item {
+                    what: What::Alias(_),
+                    ..
+                })
+            );
+            let is_due = |((place, _), _): &((usize, Span), Ref)| *place <= at && !is_alias;
+            while let Some(((_, span), row)) = globals.next_if(is_due) {
                 self.push(What::Global(row), span);
             }
             self.items.extend(item);
@@ -358,7 +373,7 @@ impl Outline {
             // A later version of the class declares it again.
             let is_outdated = matches!(&item.what, What::Declared(entry, value)
                 if provided.contains(&(entry.name.clone(), *value, item.era)));
-            item.is_root = !is_hidden && !is_outdated;
+            item.is_root = !is_hidden && !is_outdated && !item.is_model_id();
         }
     }
 }

@@ -70,6 +70,9 @@ impl<'a> Writer<'a> {
 
     /// Writes a named word, and says how many items that has taken.
     pub fn write_word(&mut self, def: Def, entry: &'a Entry) -> usize {
+        if self.outline.items[self.at].is_model_id() {
+            self.lose("stays the old id in the words that use it, though the model gets a new one");
+        }
         self.define_in(entry);
         let written = self.written(def.span);
         if let Some(text) = self.by_its_kind(def, entry) {
