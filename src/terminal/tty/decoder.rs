@@ -22,7 +22,7 @@ const REST_OF_PASTE: Duration = Duration::from_secs(2);
 const LONGEST_PARAMETERS: usize = 32;
 
 /// Nobody types so many bytes of text between two reads, so they are a paste.
-const BULK: usize = 256;
+pub const BULK: usize = 256;
 
 /// Something that the user has done.
 #[derive(Clone, Debug, PartialEq, Eq)]

@@ -4,6 +4,7 @@
 //! queue, one key at a time. So what is typed ahead reaches whichever of them comes next.
 
 mod decoder;
+mod lending;
 mod modes;
 #[cfg_attr(unix, path = "unix.rs")]
 #[cfg_attr(not(unix), path = "fallback.rs")]
@@ -11,8 +12,6 @@ mod system;
 
 use std::collections::VecDeque;
 use std::io;
-use std::path::Path;
-use std::process::ExitStatus;
 use std::sync::Arc;
 use std::sync::atomic::Ordering::SeqCst;
 use std::sync::atomic::{AtomicBool, AtomicUsize};
@@ -22,16 +21,19 @@ use std::time::{Duration, Instant};
 use basement_screen::editing::text_of;
 use basement_screen::event::{Event, KeyCode, KeyEvent, Modifiers};
 
-use decoder::Decoder;
 pub use decoder::Input;
+use decoder::{BULK, Decoder};
 pub use modes::{Mode, Writer};
 pub use system::is_input_ready;
 
 /// With so many keys waiting, further ones are left in the terminal.
 const QUEUE_LENGTH: usize = 1 << 18;
 
-/// How often a program that has the terminal is looked after.
-const WHILE_LENT: Duration = Duration::from_millis(10);
+/// How long a wait lasts at most while the queue is full.
+const WHILE_FULL: Duration = Duration::from_millis(10);
+
+/// How long the next piece of a long paste is waited for.
+const NEXT_PIECE: Duration = Duration::from_millis(10);
 
 /// The number of SIGHUP.
 const HANG_UP: usize = 1;
@@ -41,6 +43,7 @@ enum Arrival {
     Bytes(Vec<u8>),
     /// Ctrl-D, in cooked mode.
     End,
+    #[cfg_attr(not(unix), expect(dead_code))]
     HangUp,
     Nothing,
 }
@@ -162,13 +165,19 @@ impl Tty {
     /// Adds to the queue what is typed in time. A signal ends the wait, and `None` is for ever.
     pub fn read(&mut self, time: Option<Duration>) -> io::Result<()> {
         if self.queue.len() >= QUEUE_LENGTH {
-            thread::sleep(time.map_or(WHILE_LENT, |time| time.min(WHILE_LENT)));
+            thread::sleep(time.map_or(WHILE_FULL, |time| time.min(WHILE_FULL)));
             return Ok(());
         }
         let patience = self.decoder.patience();
         let left = patience.map(|patience| patience.saturating_sub(self.last_arrival.elapsed()));
         match self.port.read(time.into_iter().chain(left).min())? {
-            Arrival::Bytes(bytes) => {
+            Arrival::Bytes(mut bytes) => {
+                // A long paste is taken whole, so that the line is not drawn for each piece.
+                while (BULK..QUEUE_LENGTH).contains(&bytes.len())
+                    && let Arrival::Bytes(more) = self.port.read(Some(NEXT_PIECE))?
+                {
+                    bytes.extend(more);
+                }
                 self.last_arrival = Instant::now();
                 self.decoder.feed(&bytes, &mut self.queue);
             }
@@ -196,22 +205,22 @@ impl Tty {
     /// The next key for a program, unless it is urgent: a character or an escape sequence.
     /// The rest of a paste, and a key after Esc, stay in the queue.
     pub fn take_key(&mut self) -> Option<String> {
-        let Input { event, mut text } = self.queue.pop_front_if(|it| urgency(it).is_none())?;
+        let Input { event, text } = self.queue.pop_front_if(|it| urgency(it).is_none())?;
         self.scanned = self.scanned.saturating_sub(1);
-        let rest = match event {
-            Event::Key(key) => key.after_escape().map(Event::Key),
+        let (first, rest) = text.split_at(text.ceil_char_boundary(1));
+        match event {
+            Event::Key(key) => match key.after_escape() {
+                Some(second) => self.push_front(Event::Key(second), rest.to_owned()),
+                None => return Some(text),
+            },
             Event::Paste(_) => {
-                let rest = &text[text.ceil_char_boundary(1)..];
-                (!rest.is_empty()).then(|| Event::Paste(rest.to_owned()))
+                for character in rest.chars().rev() {
+                    self.put_back(Event::Paste(character.into()));
+                }
             }
             Event::Mouse(_) | Event::Redraw => return Some(String::new()),
-        };
-        if let Some(event) = rest {
-            let text = text.split_off(text.ceil_char_boundary(1));
-            self.queue.push_front(Input { event, text });
-            self.scanned = 0;
         }
-        Some(text)
+        Some(first.to_owned())
     }
 
     /// The next line as the terminal has edited it, or nothing at all for the end of the input.
@@ -235,6 +244,10 @@ impl Tty {
             Event::Paste(text) => text.clone(),
             Event::Mouse(_) | Event::Redraw => return,
         };
+        self.push_front(event, text);
+    }
+
+    fn push_front(&mut self, event: Event, text: String) {
         self.queue.push_front(Input { event, text });
         self.scanned = 0;
     }
@@ -253,59 +266,6 @@ impl Tty {
             return Some(urgent);
         }
         None
-    }
-
-    /// Stops the job until it is continued.
-    pub fn suspend(&mut self) -> io::Result<()> {
-        self.give_back_during(|_| system::stop_job())?
-    }
-
-    /// Runs a command line on a file, and calls `meanwhile` often until it has ended.
-    /// The command is ended if the program is to end.
-    pub fn lend(
-        &mut self,
-        line: &str,
-        file: &Path,
-        meanwhile: &mut dyn FnMut(),
-    ) -> io::Result<io::Result<ExitStatus>> {
-        self.give_back_during(|tty| {
-            let mut command = system::shell_command(line);
-            if let Some(device) = modes::device() {
-                command.stdout(device);
-            }
-            let mut child = command.arg(file).spawn()?;
-            while tty.exit_status().is_none() {
-                if let Some(status) = child.try_wait()? {
-                    return Ok(status);
-                }
-                meanwhile();
-                thread::sleep(WHILE_LENT);
-            }
-            system::terminate(&mut child)?;
-            // The program's end must not depend on the command's.
-            for _ in 0..100 {
-                if let Some(status) = child.try_wait()? {
-                    return Ok(status);
-                }
-                thread::sleep(WHILE_LENT);
-            }
-            Err(io::ErrorKind::Interrupted.into())
-        })
-    }
-
-    fn give_back_during<T>(&mut self, work: impl FnOnce(&Tty) -> T) -> io::Result<T> {
-        let mode = modes::current();
-        modes::set(Mode::Cooked)?;
-        self.signals.is_lent.store(true, SeqCst);
-        let outcome = work(self);
-        self.signals.is_lent.store(false, SeqCst);
-        self.signals.is_interrupted.store(false, SeqCst);
-        self.signals.is_continued.store(false, SeqCst);
-        // A job that is ended while stopped would stop again at taking the terminal.
-        if self.exit_status().is_none() {
-            modes::set(mode)?;
-        }
-        Ok(outcome)
     }
 }
 

@@ -36,7 +36,7 @@ impl Mode {
 
 struct State {
     mode: Mode,
-    /// Read whenever the terminal is taken, since the user may have changed them meanwhile.
+    /// Read when the terminal is first taken.
     original: Option<Settings>,
     /// The terminal, if standard output is something else.
     device: Option<File>,
@@ -69,7 +69,6 @@ impl State {
             self.original = Some(Settings::read()?);
         }
         let applied = self.original.as_ref().map_or(Ok(()), |it| it.apply(to));
-        self.original.take_if(|_| to == Mode::Cooked);
         self.mode = to;
         let switch = |was_on, is_on, on, off| match (was_on, is_on) {
             (false, true) => on,
@@ -120,6 +119,11 @@ pub fn current() -> Mode {
 
 pub fn set(mode: Mode) -> io::Result<()> {
     state().set(mode)
+}
+
+/// Has the settings read anew, since the user may have changed them at the shell.
+pub fn forget_settings() {
+    state().original = None;
 }
 
 /// Sets the mode again, after another program may have had the terminal.

@@ -13,7 +13,7 @@ use nix::poll::{PollFd, PollFlags, PollTimeout, poll};
 use nix::sys::signal::{Signal, kill};
 use nix::sys::termios::SpecialCharacterIndices::{VINTR, VMIN, VSUSP, VTIME};
 use nix::sys::termios::{
-    _POSIX_VDISABLE, InputFlags, LocalFlags, SetArg, Termios, tcgetattr, tcsetattr,
+    _POSIX_VDISABLE, InputFlags, LocalFlags, SetArg, Termios, tcdrain, tcgetattr, tcsetattr,
 };
 use nix::unistd::Pid;
 use signal_hook::consts::{
@@ -33,6 +33,9 @@ pub struct Settings(Termios);
 
 impl Settings {
     pub fn read() -> io::Result<Settings> {
+        // This stops a job in the background, which would read the settings of the shell's
+        // line editor, until it is in the foreground.
+        let _ = tcdrain(io::stdin());
         Ok(Settings(tcgetattr(io::stdin())?))
     }
 

@@ -102,6 +102,17 @@ fn lines_typed_ahead_cross_key_and_accept() {
 }
 
 #[test]
+fn key_takes_a_paste_letter_by_letter_and_the_rest_is_the_next_line() {
+    for front in FRONTS {
+        let mut terminal = front.with_code("");
+        terminal.enter("key key +");
+        terminal.paste("ab5 + .");
+        terminal.enter("");
+        terminal.wait_for("200  ok");
+    }
+}
+
+#[test]
 fn what_a_start_up_file_leaves_unread_reaches_the_prompt() {
     let code = ".( ready) key pad 9 accept +";
     for front in FRONTS {

@@ -87,6 +87,22 @@ fn ctrl_z_stops_a_wrapper_script_too() {
 }
 
 #[test]
+fn the_settings_of_another_program_are_never_taken_for_the_original_ones() {
+    // While the job is in the background, the terminal is as a shell's line editor has it.
+    let script = r#"set -m; before=$(stty -g); $BASEMENT
+        stty -echo -icanon; bg > /dev/null
+        until jobs > jobs; grep -q Stopped jobs; do sleep 0.1; done
+        stty $before; echo returning; fg > /dev/null
+        [ $(stty -g) = $before ] && echo restored"#;
+    let setup = Setup::shell(script).env("EDITOR", "stty raw -echo; false");
+    let mut terminal = Front::Prompt.start(setup);
+    terminal.press("\x1a");
+    terminal.wait_for("returning\n>");
+    terminal.press("bye\x18\x05\r");
+    terminal.wait_for("restored");
+}
+
+#[test]
 fn a_job_that_was_stopped_from_outside_takes_the_terminal_again() {
     let script = "set -m; sh -c 'echo $$ > pid; exec $BASEMENT --tui'
         stty sane; printf '\\033[2Jwiped'; read line; fg > /dev/null";
