@@ -32,6 +32,7 @@ Examples:
 Environment:
   BASEMENT_HOME  The folder for history, progress in the lessons, and the keys of hosts
   NO_COLOR       If set, nothing is coloured
+  VISUAL, EDITOR The editor in which `edit` opens a long definition
 
 The exit status is 1 after an uncaught error or with an agent parked at the end of a
 script, 2 for a wrong command line, and 141 if a closed pipe has cut the run short.
