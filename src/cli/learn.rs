@@ -51,7 +51,7 @@ impl Arguments {
         let shell = &mut session.shell();
         shell.runtime.guard_memory(None);
         if let Some(path) = &self.course {
-            shell.begin(|shell| lessons::load_lessons(shell.prompt, path));
+            shell.load_lessons(path);
         }
         let has_failed = script::run_loaded(shell)?.is_some();
         Ok((!has_failed).then_some(session))

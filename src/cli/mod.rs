@@ -5,13 +5,14 @@ mod cap;
 mod check;
 mod hosting;
 mod learn;
+mod replay;
 mod sweep;
 
 use std::io::{self, IsTerminal, Write};
 use std::path::PathBuf;
 use std::process::ExitCode;
 
-use basement_session::{Shell, measure, persistence};
+use basement_session::{Shell, measure, persistence, recording};
 use basement_vm::source::Severity;
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
@@ -71,6 +72,8 @@ enum Command {
     Sweep(sweep::Arguments),
     /// Take a course of short lessons inside the live system
     Learn(learn::Arguments),
+    /// Play a recording: on the screen, as plain output on a pipe, or into an asciicast
+    Replay(replay::Arguments),
     /// Run a host of a cluster, without a prompt
     Serve(hosting::Arguments),
     /// Have the prompt and the screen inside another host
@@ -239,6 +242,7 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
         Some(Command::Check(arguments)) => check::run(arguments),
         Some(Command::Sweep(arguments)) => sweep::run(arguments, own),
         Some(Command::Learn(arguments)) => learn::run(arguments),
+        Some(Command::Replay(arguments)) => replay::run(arguments),
         Some(Command::Serve(arguments)) => hosting::serve(arguments, own),
         Some(Command::Attach(arguments)) => attach::run(arguments, own),
         Some(Command::Cap(command)) => cap::run(command),
@@ -276,11 +280,13 @@ fn new_session(options: Options) -> io::Result<Session> {
         "(stdin)"
     }
     .to_owned();
-    Session::new(&Options {
+    let session = Session::new(&Options {
         input_name,
         ..options
-    })
-    .map_err(|refusal| io::Error::other(refusal.message))
+    });
+    let mut session = session.map_err(|refusal| io::Error::other(refusal.message))?;
+    recording::round_to_milliseconds(session.shell().prompt);
+    Ok(session)
 }
 
 /// Runs the parts, and then the terminal's front end or standard input.

@@ -26,6 +26,7 @@ mod library;
 mod node;
 mod process;
 mod prompt;
+pub mod recording;
 mod schedule;
 pub mod section;
 pub mod settings;
@@ -132,9 +133,19 @@ pub fn load(
     platform: Arc<dyn Platform>,
     registry: &'static Registry,
 ) -> Result<Loaded, Refusal> {
-    let text = text::read(&*platform, path)?;
-    let loaded = text::parse(&text, registry)?.load(system, platform);
-    loaded.map_err(|flaw| Refusal::of_flaw(&flaw, &text))
+    let text = text::read(&*platform, path, &text::IMAGE)?;
+    load_text(&text, system, platform, registry)
+}
+
+/// Like [`load`], for an image that is part of a recording.
+pub fn load_text(
+    text: &str,
+    system: Arc<System>,
+    platform: Arc<dyn Platform>,
+    registry: &'static Registry,
+) -> Result<Loaded, Refusal> {
+    let loaded = text::parse(text, registry)?.load(system, platform);
+    loaded.map_err(|flaw| Refusal::of_flaw(&flaw, text))
 }
 
 impl Image {

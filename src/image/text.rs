@@ -1,4 +1,4 @@
-//! An image as a file, and the ways in which a file can fail to be one.
+//! An image or a recording as a file, and the ways in which a file can fail to be one.
 
 use std::io::{self, Read, Write};
 use std::path::Path;
@@ -12,12 +12,40 @@ use super::flaw::Flaw;
 use super::layout::{Image, ImageSeed};
 use super::section::Registry;
 
-const HEADER: &str = "// A basement session. `basement FILE` opens it.
-#![enable(implicit_some)]
-BasementImage";
-
-/// The name of the outermost struct, which tells an image from other RON.
 pub(super) const MARK: &str = "BasementImage";
+
+/// A kind of file that basement writes.
+#[derive(Debug)]
+pub struct Kind {
+    name: &'static str,
+    /// The name of the outermost struct, which tells it from other RON.
+    mark: &'static str,
+    pub(super) header: &'static str,
+    /// The newest format.
+    format: u32,
+    /// What to do with it.
+    usage: &'static str,
+}
+
+pub(super) static IMAGE: Kind = Kind {
+    name: "image",
+    mark: MARK,
+    header: "// A basement session. `basement FILE` opens it.
+#![enable(implicit_some)]
+BasementImage",
+    format: FORMAT,
+    usage: "`basement FILE` opens it",
+};
+
+pub(super) static RECORDING: Kind = Kind {
+    name: "recording",
+    mark: "BasementRecording",
+    header: "// A basement recording. `basement replay FILE` plays it.
+#![enable(implicit_some)]
+BasementRecording",
+    format: super::recording::FORMAT,
+    usage: "`basement replay FILE` plays it",
+};
 
 /// How far into a file the mark is looked for.
 const HEAD_BYTES: u64 = 1 << 16;
@@ -38,10 +66,12 @@ pub enum Refusal {
     Unreadable(#[from] io::Error),
     #[error("it is empty")]
     Empty,
-    #[error("it is not a basement image, which begins with `{MARK}(`")]
-    Foreign,
-    #[error("it has format {0}, from a newer basement; this one reads up to format {FORMAT}")]
-    Newer(u64),
+    #[error("it is not a basement {}, which begins with `{}(`", .0.name, .0.mark)]
+    Foreign(&'static Kind),
+    #[error("it is a basement {}; {}", .0.name, .0.usage)]
+    OtherKind(&'static Kind),
+    #[error("it has format {0}, from a newer basement; this one reads up to format {1}")]
+    Newer(u64, u32),
     #[error("it is cut short, at line {0}")]
     Truncated(usize),
     #[error("line {line}, column {column}: {cause}")]
@@ -61,6 +91,12 @@ impl Refusal {
         let column = before.chars().rev().take_while(|&c| c != '\n').count();
         let line = before.matches('\n').count();
         Refusal::damaged(text, line + 1, column + 1, flaw.to_string())
+    }
+
+    pub(super) fn of_syntax(error: &ron::error::SpannedError, text: &str) -> Refusal {
+        let ron::error::Position { line, col } = error.span.start;
+        let refusal = Refusal::damaged(text, line, col, error.code.to_string());
+        unless_truncated(text, refusal)
     }
 
     fn damaged(text: &str, line: usize, column: usize, cause: String) -> Refusal {
@@ -87,7 +123,7 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
         .depth_limit(INDENTED_LEVELS)
         .indentor("  ")
         .new_line("\n");
-    let mut text = HEADER.to_owned();
+    let mut text = IMAGE.header.to_owned();
     options()
         .to_writer_pretty(&mut text, image, layout)
         .map_err(io::Error::other)?;
@@ -95,12 +131,16 @@ pub(super) fn write(image: &Image, file: &mut dyn Write) -> io::Result<()> {
     file.write_all(text.as_bytes())
 }
 
-/// Reads a file if it begins as an image does. Unlike in source, typographic characters are
+/// Reads a file if it begins as its kind does. Unlike in source, typographic characters are
 /// not replaced.
-pub(super) fn read(platform: &dyn Platform, path: &Path) -> Result<String, Refusal> {
+pub(super) fn read(
+    platform: &dyn Platform,
+    path: &Path,
+    kind: &'static Kind,
+) -> Result<String, Refusal> {
     let (mut file, mut bytes) = (platform.open(path, OpenMode::READ)?, Vec::new());
     (&mut file).take(HEAD_BYTES).read_to_end(&mut bytes)?;
-    check_head(&encoding_rs::UTF_8.decode(&bytes).0)?;
+    check_head(&encoding_rs::UTF_8.decode(&bytes).0, kind)?;
 
     file.take(IMAGE_BYTES).read_to_end(&mut bytes)?;
     if bytes.len() as u64 > IMAGE_BYTES {
@@ -117,12 +157,20 @@ pub(super) fn read(platform: &dyn Platform, path: &Path) -> Result<String, Refus
 }
 
 /// The version is read before all else, since a newer format may not parse.
-fn check_head(head: &str) -> Result<(), Refusal> {
-    let Some((_, rest)) = head.split_once(MARK) else {
+fn check_head(head: &str, kind: &'static Kind) -> Result<(), Refusal> {
+    // Either kind can quote the other's mark, but only after its own.
+    let before = head.split(kind.mark).next().unwrap_or_default();
+    if let Some(other) = [&IMAGE, &RECORDING]
+        .iter()
+        .find(|it| before.contains(it.mark))
+    {
+        return Err(Refusal::OtherKind(other));
+    }
+    let Some((_, rest)) = head.split_once(kind.mark) else {
         return Err(match head.replace('\r', "").trim() {
             "" => Refusal::Empty,
-            start if HEADER.starts_with(start) => Refusal::Truncated(head.lines().count()),
-            _ => Refusal::Foreign,
+            start if kind.header.starts_with(start) => Refusal::Truncated(head.lines().count()),
+            _ => Refusal::Foreign(kind),
         });
     };
     let number = rest.split_once("format:").and_then(|(_, rest)| {
@@ -130,20 +178,14 @@ fn check_head(head: &str) -> Result<(), Refusal> {
         digits.next()?.parse().ok()
     });
     match number {
-        Some(format) if format > FORMAT.into() => Err(Refusal::Newer(format)),
+        Some(format) if format > kind.format.into() => Err(Refusal::Newer(format, kind.format)),
         _ => Ok(()),
     }
 }
 
 pub(super) fn parse(text: &str, registry: &'static Registry) -> Result<Image, Refusal> {
     let image = options().from_str_seed(text, ImageSeed(registry));
-    let image = image.map_err(|error| {
-        let ron::error::Position { line, col } = error.span.start;
-        unless_truncated(
-            text,
-            Refusal::damaged(text, line, col, error.code.to_string()),
-        )
-    })?;
+    let image = image.map_err(|error| Refusal::of_syntax(&error, text))?;
     if image.format != FORMAT {
         let flaw = Flaw::from(format!("there is no format {}", image.format));
         return Err(Refusal::of_flaw(&flaw.at_text("format:"), text));
@@ -151,7 +193,7 @@ pub(super) fn parse(text: &str, registry: &'static Registry) -> Result<Image, Re
     Ok(image)
 }
 
-/// Only the last line of a whole image is a parenthesis at the margin.
+/// Only the last line of a whole file is a parenthesis at the margin.
 fn unless_truncated(text: &str, refusal: Refusal) -> Refusal {
     if text.contains("\n)") {
         refusal

@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use basement_forth::Break;
-use basement_session::persistence;
+use basement_session::{persistence, recording};
 use basement_vm::machine::{Access, Answer, Fault, Pattern, Tuple};
 use basement_vm::node::Position;
 use basement_vm::source::{Report, Severity, Symbol};
@@ -14,11 +14,13 @@ use super::{Session, refusal};
 impl Session {
     /// Pushes a cell on the prompt's data stack. It fails if the stack is full.
     pub fn push(&mut self, cell: i64) -> Result<(), Box<Report>> {
+        self.stop_recording();
         self.prompt.forth.core.data.push(cell).map_err(refusal)
     }
 
     /// Pops a cell from the prompt's data stack, unless that is empty.
     pub fn pop(&mut self) -> Option<i64> {
+        self.stop_recording();
         self.prompt.forth.core.data.pop().ok()
     }
 
@@ -28,6 +30,7 @@ impl Session {
         let known = &self.runtime.world().library.symbols;
         let number = Symbol::of(name).0;
         if known.name(number).is_none_or(|known| **known != *name) {
+            self.stop_recording();
             self.runtime
                 .timeline
                 .edit(DeclareSymbol(name.into()))
@@ -40,6 +43,7 @@ impl Session {
     /// on when time passes.
     pub fn put_tuple(&mut self, node: (u32, u32), fields: &[i64]) -> Result<(), Box<Report>> {
         let (node, tuple) = (self.node_at(node)?, Tuple::from_slice(fields));
+        self.stop_recording();
         self.runtime
             .timeline
             .edit(TupleEdit::Out(node, tuple, None))
@@ -59,6 +63,7 @@ impl Session {
         if node.is_none_or(|node| node.tuples.matching(&pattern).next().is_none()) {
             return Ok(None);
         }
+        self.stop_recording();
         let answer = self
             .runtime
             .timeline
@@ -84,7 +89,14 @@ impl Session {
     /// Replaces the session by the one in an image, as `load-session` does. If the image
     /// is refused, the session stays as it is.
     pub fn restore(&mut self, path: &Path) -> Result<(), Box<Report>> {
-        persistence::open_image(&mut self.shell(), path).map_err(|why| self.report_of(why))
+        persistence::open_image(&mut self.shell(), path).map_err(|why| self.report_of(why))?;
+        self.stop_recording();
+        Ok(())
+    }
+
+    fn stop_recording(&mut self) {
+        let reason = "the program around this session has changed its stack or world directly";
+        recording::stop(&mut self.prompt, reason);
     }
 
     fn node_at(&self, (x, y): (u32, u32)) -> Result<Position, Box<Report>> {

@@ -11,7 +11,7 @@ use std::sync::Arc;
 use std::time::Duration;
 
 use basement_native::Native;
-use basement_session::{Prompt, Runtime, Shell, Want};
+use basement_session::{Prompt, Runtime, Shell, Want, recording};
 use basement_vm::node::Settings;
 use basement_vm::source::{Report, Severity};
 
@@ -101,10 +101,12 @@ impl Session {
             seed: options.seed,
             ..Settings::default()
         };
-        Ok(Session {
+        let mut session = Session {
             runtime: Runtime::new(settings, options.mesh, options.threads).map_err(refusal)?,
             prompt: Prompt::new(Arc::new(Native), &options.input_name),
-        })
+        };
+        recording::begin(&mut session.shell());
+        Ok(session)
     }
 
     pub(crate) fn shell(&mut self) -> Shell<'_> {

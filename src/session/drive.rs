@@ -11,6 +11,7 @@ use basement_vm::world::edits::DismissPrompt;
 
 use super::host::{PromptHost, Wait};
 use crate::prompt::Task;
+use crate::recording::{self, Step};
 use crate::{
     Output, Role, Shell, State, attach, classes, cluster, debug, faults, hints, memory, notations,
     output, persistence, words,
@@ -27,10 +28,12 @@ impl Shell<'_> {
         }
         let (before, was_computing) = (self.runtime.timeline.moment(), self.prompt.is_computing());
         memory::limit_growth(self);
-        match self.runtime.pace.is_shared {
-            true => self.run_slice_with_broadcast(),
-            false => self.run_slice(),
-        }
+        // Whatever can change a run belongs in `run_slice`, which a recording repeats. The rest
+        // of this function is upkeep, and is not recorded.
+        recording::record_slice(self, &mut |shell| match shell.runtime.pace.is_shared {
+            true => shell.run_slice_with_broadcast(),
+            false => shell.run_slice(),
+        });
         if self.prompt.role == Role::Owner {
             cluster::with_cluster(self, |cluster, shell| cluster.attend(shell));
             let after = self.runtime.timeline.moment();
@@ -98,15 +101,17 @@ impl Shell<'_> {
         ) {
             return;
         }
-        notations::interrupt_notation(self);
-        let forth = &mut self.prompt.forth;
-        let error = forth.fail(&Fault::new(Fault::INTERRUPT, "interrupted"), None);
-        self.settle_pause(Pause::Failed(Box::new(error)));
+        recording::record(self, Step::Interrupt, &mut |shell| {
+            notations::interrupt_notation(shell);
+            let forth = &mut shell.prompt.forth;
+            let error = forth.fail(&Fault::new(Fault::INTERRUPT, "interrupted"), None);
+            shell.settle_pause(Pause::Failed(Box::new(error)));
+        });
     }
 
     /// Does work for a front end as if it were a typed word, so that its errors are reported
-    /// alike.
-    pub fn begin(&mut self, work: impl FnOnce(&mut Shell<'_>) -> Done) {
+    /// alike. It has to be part of a step: see `recording::record`.
+    pub(crate) fn begin(&mut self, work: impl FnOnce(&mut Shell<'_>) -> Done) {
         self.prompt.wake();
         let before = self.prompt.forth.core.checkpoint();
         let done = work(self);
@@ -193,7 +198,7 @@ impl Shell<'_> {
         true
     }
 
-    fn end_wait(&mut self) {
+    pub(crate) fn end_wait(&mut self) {
         if let Some(Wait::Tuple(position, _)) = self.prompt.wait.take() {
             self.runtime.timeline.edit(DismissPrompt(position));
         }

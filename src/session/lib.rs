@@ -25,6 +25,7 @@ mod output;
 mod pace;
 pub mod persistence;
 mod prompt;
+pub mod recording;
 mod runtime;
 mod shell;
 pub mod views;

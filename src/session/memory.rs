@@ -9,6 +9,7 @@ use basement_vm::machine::Fault;
 use basement_vm::platform::Platform;
 use basement_vm::source::{Report, Severity};
 
+use crate::recording::{Step, record};
 use crate::{Shell, State};
 
 /// The system is asked as often as a program that takes memory at this rate could reach the
@@ -143,6 +144,16 @@ pub(crate) fn check(shell: &mut Shell<'_>) {
     let Some((used, limit)) = guard.excess(shell.prompt.platform()) else {
         return;
     };
+    stop_world(shell, used, limit);
+}
+
+pub(crate) fn stop_world(shell: &mut Shell<'_>, used: u64, limit: u64) {
+    record(shell, Step::OutOfMemory { used, limit }, &mut |shell| {
+        report_and_stop(shell, used, limit);
+    });
+}
+
+fn report_and_stop(shell: &mut Shell<'_>, used: u64, limit: u64) {
     let [used, limit] = [used, limit].map(|bytes| bytes >> 20);
     let message =
         format!("the world has stopped: it takes {used} MiB, and the limit is {limit} MiB");

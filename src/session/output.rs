@@ -34,7 +34,9 @@ pub struct OutputQueue {
     /// The first bytes of a character that an agent has not finished printing.
     split_characters: BTreeMap<Pid, Vec<u8>>,
     /// Whether the last thing printed left a line open.
-    mid_line: bool,
+    pub(crate) mid_line: bool,
+    /// A hash of what has been printed, by which a replay is compared with its recording.
+    pub(crate) digest: u32,
 }
 
 impl OutputQueue {
@@ -45,6 +47,7 @@ impl OutputQueue {
     pub fn print(&mut self, bytes: &[u8]) {
         let Some(&last) = bytes.last() else { return };
         self.mid_line = last != b'\n';
+        self.add_to_digest(bytes);
         match self.queue.last_mut() {
             Some(Output::Text(text)) => text.extend(bytes),
             _ => self.queue.push(Output::Text(bytes.to_vec())),
@@ -83,7 +86,14 @@ impl OutputQueue {
         self.mid_line = false;
     }
 
+    /// Recordings hold its results, so it never changes. It is FNV-1a from zero.
+    fn add_to_digest(&mut self, bytes: &[u8]) {
+        let mix = |digest: u32, &byte| (digest ^ u32::from(byte)).wrapping_mul(0x0100_0193);
+        self.digest = bytes.iter().fold(self.digest, mix);
+    }
+
     fn print_for(&mut self, pid: Pid, class: Arc<str>, printed: &[u8], is_inline: bool) {
+        self.add_to_digest(printed);
         let mut bytes = self.split_characters.remove(&pid).unwrap_or_default();
         bytes.extend(printed);
         let tail = bytes

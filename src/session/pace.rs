@@ -39,7 +39,7 @@ impl Pace {
         let scaled = elapsed.as_nanos() * u128::from(self.ticks_per_second) + self.remainder;
         self.remainder = scaled % NANOS_PER_SECOND;
         let ticks = (scaled / NANOS_PER_SECOND).min(basement_vm::limits::DELAY_TICKS.into());
-        self.target = self.target.max(now) + ticks as Tick;
+        self.target = (self.target.max(now) + ticks as Tick).min(basement_vm::limits::LAST_TICK);
     }
 
     /// How far the world may run; flat out, as far as it likes.
@@ -56,6 +56,16 @@ impl Pace {
     /// Counts real time from `now`, after a pause or a jump.
     pub fn restart(&mut self, now: Tick) {
         (self.target, self.remainder) = (now, 0);
+    }
+
+    /// The tick that real time has reached, and the billionths of the next.
+    pub(crate) fn progress(&self) -> (Tick, u32) {
+        (self.target, self.remainder as u32)
+    }
+
+    pub(crate) fn set_progress(&mut self, (tick, billionths): (Tick, u32)) {
+        self.target = tick.min(basement_vm::limits::LAST_TICK);
+        self.remainder = billionths.into();
     }
 
     /// The real time until something that begins at `tick` may run.

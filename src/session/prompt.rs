@@ -23,6 +23,7 @@ use crate::notations::SwitchCache;
 use crate::notices::Notices;
 use crate::output::OutputQueue;
 use crate::persistence::Saved;
+use crate::recording::Recorder;
 use crate::{Output, Shell, words};
 
 pub(crate) static SYSTEM: LazyLock<Arc<System>> =
@@ -90,6 +91,8 @@ pub struct Prompt {
     pub(crate) lessons: Lessons,
     /// How much of what was defined is in a file. `None` until something is typed or saved.
     pub(crate) saved: Option<Saved>,
+    /// Present at a session's own prompt.
+    pub(crate) recorder: Option<Box<Recorder>>,
 }
 
 impl fmt::Debug for Prompt {
@@ -132,6 +135,7 @@ impl Prompt {
             notices: Notices::default(),
             lessons: Lessons::default(),
             saved: None,
+            recorder: None,
         }
     }
 
@@ -173,6 +177,11 @@ impl Prompt {
         if !world.mesh.owns(self.visiting) {
             self.visiting = world.mesh.first();
         }
+    }
+
+    /// Drops the typed text that nothing has read yet.
+    pub fn drop_unread(&mut self) {
+        self.forth.consume(self.forth.unread().len());
     }
 
     pub(crate) fn set_attached(&mut self, pid: Option<Pid>) {

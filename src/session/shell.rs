@@ -10,7 +10,8 @@ use basement_vm::source::{Report, Severity, Source};
 use basement_vm::world::World;
 use basement_vm::world::edits::Edit;
 
-use crate::{Output, Prompt, Role, Runtime, State, classes, loading, persistence};
+use crate::recording::{self, Step, record};
+use crate::{Output, Prompt, Role, Runtime, State, classes, lessons, loading, persistence};
 
 /// One of a runtime's prompts, together with that runtime. It owns nothing.
 #[derive(Debug)]
@@ -20,33 +21,67 @@ pub struct Shell<'a> {
 }
 
 impl Shell<'_> {
+    /// What messages call the words of a key, when they are loaded and not typed.
+    pub const KEY_SOURCE: &'static str = "(key)";
+
     /// Adds typed text. A line is interpreted once its newline has been added.
     pub fn type_in(&mut self, text: &str) {
-        persistence::note_typed(self, text);
-        self.prompt.forth.type_in(text);
-        self.prompt.wake();
+        record(self, Step::Type(text.to_owned()), &mut |shell| {
+            persistence::note_typed(shell, text);
+            shell.prompt.forth.type_in(text);
+            shell.prompt.wake();
+        });
     }
 
     /// Says that nothing more will be typed. The prompt finishes when all is read.
     pub fn close_input(&mut self) {
-        self.prompt.forth.typing = false;
-        self.prompt.wake();
+        record(self, Step::CloseInput, &mut |shell| {
+            shell.prompt.forth.typing = false;
+            shell.prompt.wake();
+        });
     }
 
     /// Lets a prompt that has finished take commands again. What it was reading is dropped.
     pub fn reopen(&mut self) {
-        self.prompt.forth.quit();
-        self.prompt.state = State::Wants(Want::Command);
+        record(self, Step::Reopen, &mut |shell| {
+            shell.prompt.task = None;
+            shell.end_wait();
+            shell.prompt.forth.quit();
+            shell.recover();
+        });
+    }
+
+    pub(crate) fn recover(&mut self) {
+        record(self, Step::Recover, &mut |shell| {
+            shell.prompt.state = State::Wants(Want::Command);
+        });
     }
 
     /// Queues a file to be read next, in the notation that its extension stands for.
     pub fn load_file(&mut self, path: &Path) {
-        self.begin(|shell| loading::include(shell, path));
+        let step = Step::LoadFile(path.display().to_string());
+        record(self, step, &mut |shell| {
+            shell.begin(|shell| loading::include(shell, path));
+        });
+    }
+
+    /// Takes the lessons from a file or folder, instead of the built-in course.
+    pub fn load_lessons(&mut self, path: &Path) {
+        let step = Step::LoadLessons(path.display().to_string());
+        record(self, step, &mut |shell| {
+            shell.begin(|shell| lessons::load_lessons(shell.prompt, path));
+        });
     }
 
     /// Queues a piece of Forth to be interpreted next. Messages call it `name`.
     pub fn load_code(&mut self, name: &str, code: &str) {
-        self.begin(|shell| shell.prompt.forth.load(Source::new(name, code)));
+        let step = Step::LoadCode {
+            name: name.to_owned(),
+            code: code.to_owned(),
+        };
+        record(self, step, &mut |shell| {
+            shell.begin(|shell| shell.prompt.forth.load(Source::new(name, code)));
+        });
     }
 
     /// Interprets a piece of Forth to its end as a script, and returns all that was printed,
@@ -60,7 +95,7 @@ impl Shell<'_> {
         if self.state() != State::Wants(Want::Command) && !failed {
             self.interrupt();
         }
-        self.prompt.state = State::Wants(Want::Command);
+        self.recover();
 
         let (mut printed, mut error) = (String::new(), None);
         for output in self.take_output() {
@@ -78,6 +113,10 @@ impl Shell<'_> {
 
     /// Lets a live world catch up with real time during the next slices.
     pub fn pass_time(&mut self, elapsed: Duration) {
+        let elapsed = recording::note_time(self, elapsed);
+        if elapsed.is_zero() {
+            return;
+        }
         self.prompt.faults.pass_time(elapsed);
         if let (Role::Owner, Some(autosave)) = (self.prompt.role, &mut self.runtime.autosave) {
             autosave.pass_time(elapsed);

@@ -99,6 +99,9 @@ pub const DELAY_TICKS: u64 = 1 << 48;
 /// The clock stops being advanced by hand here, long before it could overflow.
 pub const LAST_TICK: u64 = 1 << 62;
 
+/// What a session keeps in memory for `save-recording`: its steps, and the files that it has read.
+pub const RECORDING_BYTES: usize = 64 << 20;
+
 /// Shipments that wait to be sent to one other host. At half this number the links to that
 /// host go down, and the rest is room for signals.
 pub const HELD: usize = 200_000;

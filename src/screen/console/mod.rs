@@ -260,7 +260,7 @@ fn is_error(output: &Output) -> bool {
 fn send(shell: &mut Shell<'_>, entry: &Entry) {
     match entry {
         Entry::Words(words) if situation(shell).notation.is_some() => {
-            shell.load_code("(key)", words)
+            shell.load_code(Shell::KEY_SOURCE, words)
         }
         Entry::Typed(text) | Entry::Words(text) => shell.type_in(&format!("{text}\n")),
     }

@@ -17,6 +17,7 @@ use basement_vm::world::{Timeline, World};
 
 use super::pace::Pace;
 use super::views::columns;
+use crate::recording::{Step, record_at_prompt};
 use crate::{Prompt, Shell, persistence};
 use course::Course;
 use progress::Progress;
@@ -41,12 +42,11 @@ struct Attempt {
 
 /// Recalls the progress of earlier sessions, and keeps it for later ones.
 pub fn remember_progress(prompt: &mut Prompt) {
-    if let Some(folder) = prompt.platform().home() {
-        prompt
-            .lessons
-            .progress
-            .keep_in(&*prompt.forth.platform, folder.join("lessons"));
-    }
+    record_at_prompt(prompt, Step::RecallLessons, |prompt| {
+        let platform = &*prompt.forth.platform;
+        let file = platform.home().map(|folder| folder.join("lessons"));
+        prompt.lessons.progress.keep_in(platform, file);
+    });
 }
 
 /// The names that `lesson` takes.
@@ -79,7 +79,7 @@ fn next_lesson(prompt: &Prompt, course: &Course) -> Option<usize> {
 }
 
 /// `load-lessons`
-pub fn load_lessons(prompt: &mut Prompt, path: &Path) -> Done {
+pub(crate) fn load_lessons(prompt: &mut Prompt, path: &Path) -> Done {
     prompt.lessons.course = Some(Arc::new(Course::read(path, &mut prompt.forth)?));
     prompt.lessons.current = None;
     Ok(())

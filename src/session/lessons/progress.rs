@@ -19,13 +19,14 @@ pub struct Progress {
 impl Progress {
     /// Reads the progress from a file, and adds to that from now on. A file that cannot be
     /// read counts as empty; the error shows when it is written.
-    pub fn keep_in(&mut self, platform: &dyn Platform, file: PathBuf) {
+    pub fn keep_in(&mut self, platform: &dyn Platform, file: Option<PathBuf>) {
+        self.file = file;
+        let Some(file) = &self.file else { return };
         let mut bytes = Vec::new();
-        let opened = platform.open(&file, OpenMode::READ);
+        let opened = platform.open(file, OpenMode::READ);
         let _ = opened.and_then(|mut opened| opened.read_to_end(&mut bytes));
         let lines = String::from_utf8_lossy(&bytes);
         self.passed.extend(lines.lines().map(str::to_owned));
-        self.file = Some(file);
     }
 
     pub fn has(&self, key: &str) -> bool {

@@ -39,7 +39,7 @@ impl Trial {
             prompt: &mut prompt,
         };
         copy.prompt.forth.quit();
-        copy.prompt.forth.consume(copy.prompt.forth.unread().len());
+        copy.prompt.drop_unread();
         copy.prompt.forth.typing = true;
         copy.prompt.forth.space.set(Space::BASE, 10);
         copy.prompt.set_attached(None);

@@ -16,6 +16,7 @@ use basement_vm::world::Moment;
 use super::journal::Journal;
 use super::writer::{SaveNumber, Writer};
 use super::{images, unsaved};
+use crate::recording::{Step, record};
 use crate::{Prompt, Runtime, Shell, State};
 
 /// From one snapshot of a running world to the next. With the time to write it, a
@@ -59,7 +60,10 @@ struct Progress {
 
 /// Resumes the file if it exists, and from then on keeps it current.
 pub fn keep_in(shell: &mut Shell<'_>, path: &Path) {
-    shell.begin(|shell| start_keeping(shell, path));
+    let step = Step::Resume(path.display().to_string());
+    record(shell, step, &mut |shell| {
+        shell.begin(|shell| start_keeping(shell, path));
+    });
 }
 
 fn start_keeping(shell: &mut Shell<'_>, path: &Path) -> Done {
@@ -71,8 +75,11 @@ fn start_keeping(shell: &mut Shell<'_>, path: &Path) -> Done {
         return Err(refusal);
     }
     journal.start_afresh()?;
+    if shell.prompt.is_replaying() {
+        return Ok(());
+    }
     let writer = Writer::start(
-        &shell.prompt.forth.platform,
+        shell.prompt.unrecorded_platform(),
         shell.prompt.platform().real_path(path),
     );
     shell.runtime.autosave = Some(Autosave {

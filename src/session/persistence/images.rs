@@ -25,7 +25,7 @@ pub(super) fn as_typed(path: &Path) -> String {
     }
 }
 
-pub(super) fn snapshot(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Snapshot {
+pub(crate) fn snapshot(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Snapshot {
     Snapshot::take(
         &shell.prompt.forth,
         shell.world(),
@@ -47,7 +47,7 @@ pub(super) fn read_image(forth: &Forth, path: &Path) -> Done<Loaded> {
 
 /// Replaces the world and the prompt by loaded ones. The input that is being read goes on; the
 /// words that were running are dropped.
-pub(super) fn replace_by(shell: &mut Shell<'_>, loaded: Loaded) {
+pub(crate) fn replace_by(shell: &mut Shell<'_>, loaded: Loaded) {
     faults::report_faults(shell, false);
     let old = std::mem::replace(&mut shell.prompt.forth, loaded.forth);
     take_over_input(&mut shell.prompt.forth, old);

@@ -20,6 +20,8 @@ use crate::{Role, Shell};
 pub(crate) use autosave::{Autosave, persist, time_to_persist};
 pub use autosave::{is_kept, is_on_disk, keep_in, put_on_disk};
 pub(crate) use export::export;
+pub(crate) use images::{replace_by, snapshot};
+pub(crate) use journal::check_unclaimed;
 pub use unsaved::note_fewer_sources;
 pub(crate) use unsaved::{Saved, set_aside};
 pub use writer::SaveNumber;

@@ -46,6 +46,11 @@ impl Pool {
         self.helpers.get_or_init(start).as_ref()
     }
 
+    /// How many threads it was asked for. Unlike [`Pool::threads`], this starts none.
+    pub fn size(&self) -> usize {
+        1 + self.is_spinning.len()
+    }
+
     /// The helpers and the caller.
     pub fn threads(&self) -> usize {
         1 + self.helpers().map_or(0, ThreadPool::current_num_threads)
