@@ -154,10 +154,11 @@ impl Context<'_> {
     fn go_to(&self, tick: Tick) -> Result<String, Refusal> {
         let (view, status) = (&self.view, self.view.status());
         let (tick, now) = (tick.max(status.earliest), status.moment.tick);
-        match tick.checked_sub(now) {
-            Some(0) => Err("the timeline goes no further"),
-            Some(ahead) => Ok(format!("{} ticks", view.number(ahead))),
-            None => Ok(format!("{} rewind", view.number(tick))),
+        match (tick.checked_sub(now), status.furthest) {
+            (Some(0), _) => Err("the timeline goes no further"),
+            (Some(_), Some(end)) => Ok(format!("{} fast-forward", view.number(tick.min(end)))),
+            (Some(ahead), None) => Ok(format!("{} ticks", view.number(ahead))),
+            (None, _) => Ok(format!("{} rewind", view.number(tick))),
         }
     }
 

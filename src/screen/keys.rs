@@ -66,7 +66,7 @@ pub const BINDINGS: &[Binding] = &[
     typing(&[Char('+'), Char('=')], Command::Faster, "N pace", "Run faster"),
     typing(&[Char('-')], Command::Slower, "N pace", "Run slower"),
     typing(&[Char('[')], Command::Earlier, "TICK rewind", "Go back along the timeline"),
-    typing(&[Char(']')], Command::Later, "N ticks", "Go on along the timeline"),
+    typing(&[Char(']')], Command::Later, "TICK fast-forward", "Go on along the timeline"),
     typing(&[Char('s'), F(7)], Command::Step, "PID step", "Run one instruction"),
     typing(&[Char('n'), F(8)], Command::StepOver, "PID step-over", "Run one word"),
     typing(&[Char('a')], Command::StepActivity, "PID step-activity", "Run to the end of the activity"),

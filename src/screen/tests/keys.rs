@@ -137,7 +137,7 @@ fn the_timeline_goes_back_and_on_again() {
     bench.mouse(MouseEventKind::Click, (3, 46));
     check(&mut bench, "", "0 rewind");
     bench.mouse(MouseEventKind::Click, (155, 46));
-    check(&mut bench, "", "50 ticks");
+    check(&mut bench, "", "50 fast-forward");
 }
 
 #[test]

@@ -25,7 +25,7 @@ pub(crate) use prompt::{after_prompt_step, before_prompt_step, debug_word, resum
 pub(crate) use searching::{go_back, who_took};
 pub use stepping::Stride;
 pub(crate) use stepping::{explain, retry, set_frozen, show_process, step, tuple_that_never_comes};
-pub(crate) use travel::{back, describe_history, rewind, who_wrote};
+pub(crate) use travel::{back, describe_history, fast_forward, rewind, who_wrote};
 pub(crate) use watching::run_world_watched;
 
 #[derive(Debug, Default)]

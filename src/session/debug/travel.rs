@@ -1,9 +1,8 @@
 //! Going back in time. The world goes back; the prompt keeps what it has.
 
 use basement_forth::Done;
+use basement_vm::limits;
 use basement_vm::machine::{Fault, Fuel, Pid, Tick};
-use basement_vm::node::Strand;
-use basement_vm::world::edits::DismissPrompt;
 use basement_vm::world::{Goal, Moment, Replay, World};
 
 use super::{points, prompt, stepping};
@@ -14,6 +13,34 @@ use crate::{Runtime, Shell, attach, classes};
 pub(crate) fn rewind(shell: &mut Shell<'_>) -> Done {
     let tick = shell.pop_within(0..=shell.now(), "the tick to go back to")?;
     travel(shell, Goal::Tick(tick), |_| {})
+}
+
+/// `fast-forward ( tick -- )`
+pub(crate) fn fast_forward(shell: &mut Shell<'_>) -> Done {
+    let nothing =
+        "nothing lies ahead: the world has not gone back since it last ran or was changed";
+    let furthest = shell.runtime.timeline.furthest();
+    let furthest = furthest.ok_or_else(|| Fault::argument(nothing))?;
+    let tick = shell.pop_within(shell.now()..=limits::LAST_TICK, "the tick to go on to")?;
+    if tick == shell.now() && tick < furthest.tick {
+        return Ok(());
+    }
+    shell.runtime.timeline.rejoin();
+    if tick >= furthest.tick {
+        take_up_world(shell);
+        return Ok(());
+    }
+    let goal = Goal::Tick(tick);
+    let mut replay = replay_towards(shell.runtime, goal)?;
+    shell.prompt.start_task(move |shell| {
+        let is_there = replay.run_to(&shell.runtime.timeline, goal, &mut Fuel::new(SLICE));
+        if is_there {
+            // What this undoes was undone before, and has been told then.
+            shell.runtime.timeline.go_back(replay.clone())?;
+            take_up_world(shell);
+        }
+        Ok(is_there)
+    })
 }
 
 /// Undoes the last step, or with none to undo the world's last instruction.
@@ -175,21 +202,18 @@ fn arrive(shell: &mut Shell<'_>, replay: Replay) -> Result<(), Fault> {
             ));
         }
     }
-    let nodes = shell.world().mesh.nodes.iter();
-    let visited: Vec<_> = nodes
-        .filter(|node| node.visitor != Strand::Ready)
-        .map(|node| node.position)
-        .collect();
-    for position in visited {
-        shell.edit(DismissPrompt(position));
-    }
     let debugger = &mut shell.prompt.debugger;
     debugger.steps.retain(|step| step.after <= then);
+    take_up_world(shell);
+    Ok(())
+}
+
+/// Pauses a world that has jumped in time, and finds the prompt its place there.
+fn take_up_world(shell: &mut Shell<'_>) {
     shell.runtime.pace.paused |= shell.prompt.is_live;
     shell.prompt.faults.start_afresh();
     shell.prompt.check_visit(shell.runtime.world());
     attach::check_attachment(shell);
-    Ok(())
 }
 
 pub(crate) fn describe_history(runtime: &Runtime) -> String {

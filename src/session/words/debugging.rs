@@ -33,6 +33,7 @@ pub const WORDS: &[Word] = &[
     word(".breaks", "( -- )", "List the breakpoints, watches and traces", breaks),
     word("back", "( -- )", "Undo the last step", debug::back),
     word("rewind", "( tick -- )", "Take the world back to a tick", debug::rewind),
+    word("fast-forward", "( tick -- )", "After going back, go on to a tick with all that was typed in between", debug::fast_forward),
     word("who-wrote", "( \"pattern\" -- )", "Go back to just before a tuple like `(KEY, ?)` was written", debug::who_wrote),
     word("who-took", "( \"pattern\" -- )", "Go back to just before a tuple like `(KEY, ?)` was last taken here", debug::who_took),
     word("go-back", "( -- )", "Go back to the last moment at which a breakpoint or watch would have stopped", debug::go_back),

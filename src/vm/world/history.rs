@@ -5,14 +5,16 @@
 //! small share of the running time, and thin out with age. Moments between the
 //! remaining ones are still there; they only take longer to reach.
 
+mod future;
+
 use std::collections::VecDeque;
 use std::fmt;
-use std::sync::Arc;
 
-use super::edits::{Defines, Edit, RestoreLibrary};
+use super::edits::{Defines, Edit};
 use super::{Halt, Workers, World};
-use crate::machine::{Fault, Fuel, Library, Tick, footprint};
+use crate::machine::{Fault, Fuel, Tick, footprint};
 use crate::node::{Event, Traffic};
+use future::Future;
 
 /// What history may hold, unless the programmer sets another figure.
 const BUDGET_BYTES: usize = 256 << 20;
@@ -67,6 +69,8 @@ trait Logged: Send + Sync {
     fn redo(&self, world: &mut World);
 
     fn defines(&self) -> Defines;
+
+    fn copy(&self) -> Box<dyn Logged>;
 }
 
 impl<E: Edit> Logged for E {
@@ -76,6 +80,10 @@ impl<E: Edit> Logged for E {
 
     fn defines(&self) -> Defines {
         Edit::defines(self)
+    }
+
+    fn copy(&self) -> Box<dyn Logged> {
+        Box::new(self.clone())
     }
 }
 
@@ -129,6 +137,8 @@ pub struct Timeline {
     era: u64,
     /// The last event that history cannot reach back beyond, with its tick.
     barrier: Option<(Tick, String)>,
+    /// Present after going back, until the world runs or is edited.
+    future: Option<Box<Future>>,
 }
 
 /// A copy of the world as it once was, which can be run towards the present.
@@ -171,6 +181,7 @@ impl Timeline {
             room: usize::MAX,
             era: 0,
             barrier: None,
+            future: None,
         };
         timeline.snapshot_if_due();
         timeline
@@ -302,6 +313,7 @@ impl Timeline {
         self.snapshots.clear();
         self.log.clear();
         self.log_bytes = 0;
+        self.future = None;
         self.era += 1;
     }
 
@@ -334,9 +346,11 @@ impl Timeline {
         })
     }
 
-    /// Takes a snapshot, if enough has happened since the last to pay for it.
+    /// Takes a snapshot, if enough has happened since the last to pay for it. It is called after
+    /// every change, and so also drops a future that no longer follows from the present.
     fn snapshot_if_due(&mut self) {
         let at = self.moment();
+        self.future.take_if(|future| future.valid_at != at);
         if at.work() < self.next_snapshot || self.world.is_out_of_turn() {
             return;
         }
@@ -397,45 +411,6 @@ impl Timeline {
             edits: start.at.edits,
             era: self.era,
         })
-    }
-
-    /// Makes a replayed moment the present. What came after it is forgotten, but the library
-    /// stays as it is now. Returns how many definitions in processes have been undone.
-    pub fn go_back(&mut self, replay: Replay) -> Result<usize, Fault> {
-        if replay.era != self.era {
-            return Err(self.out_of_reach());
-        }
-        self.era += 1;
-        let at = replay.moment();
-        let library = std::mem::replace(&mut self.world, replay.world).library;
-        self.edits = replay.edits;
-        self.snapshots.retain(|snapshot| snapshot.at <= at);
-        self.weigh_before(self.snapshots.len());
-        self.next_snapshot = self.snapshots.back().map_or(0, |newest| newest.next);
-        let (mut undone, mut lost) = (Vec::new(), 0);
-        while let Some(entry) = self.log.pop_back_if(|entry| entry.at.edits >= at.edits) {
-            self.log_bytes -= entry.bytes();
-            lost += usize::from(entry.edit.defines() == Defines::InProcess);
-            undone.extend(entry.changes_library.then_some(entry));
-        }
-        self.restore_library(library, undone);
-        Ok(lost)
-    }
-
-    /// Makes the library's `undone` edits again, of which the newest comes first. If one of them
-    /// did more than define, the whole `library` that they led to has to be logged instead.
-    fn restore_library(&mut self, library: Arc<Library>, undone: Vec<Entry>) {
-        if !undone
-            .iter()
-            .all(|entry| entry.edit.defines() == Defines::InLibrary)
-        {
-            return self.edit(RestoreLibrary(library));
-        }
-        for entry in undone.into_iter().rev() {
-            let before = self.begin_edit();
-            entry.edit.redo(&mut self.world);
-            self.end_edit(before, entry.edit, entry.heap_bytes as usize);
-        }
     }
 
     fn logged(&self, number: u64) -> Option<&Entry> {

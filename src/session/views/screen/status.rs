@@ -16,6 +16,8 @@ pub struct Status {
     pub moment: Moment,
     /// The earliest tick that history reaches.
     pub earliest: Tick,
+    /// After going back, the tick that `fast-forward` reaches.
+    pub furthest: Option<Tick>,
     pub paused: bool,
     /// Whether nothing more can happen until something is typed.
     pub at_rest: bool,
@@ -33,6 +35,7 @@ impl Status {
         Status {
             moment: timeline.moment(),
             earliest: timeline.earliest().tick,
+            furthest: timeline.furthest().map(|moment| moment.tick),
             paused: pace.paused,
             at_rest: timeline.world().next_time(true).is_none(),
             pace: pace.ticks_per_second,
