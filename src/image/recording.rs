@@ -99,6 +99,8 @@ pub enum Step {
         used: u64,
         limit: u64,
     },
+    /// The bytes of memory that a round of the world may take.
+    Room(u64),
     Live(bool),
     Piped(bool),
     Paused(bool),

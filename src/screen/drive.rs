@@ -58,6 +58,30 @@ impl Drive {
     }
 }
 
+/// How things stood before a slice.
+#[derive(Clone, Copy, Debug)]
+pub struct Before {
+    is_busy: bool,
+    steps: u64,
+}
+
+impl Before {
+    pub fn of(shell: &Shell<'_>) -> Before {
+        Before {
+            is_busy: shell.state() == State::Busy,
+            steps: shell.runtime.timeline.moment().steps,
+        }
+    }
+
+    /// For a look between two slices.
+    pub fn idle(shell: &Shell<'_>) -> Before {
+        Before {
+            is_busy: false,
+            ..Before::of(shell)
+        }
+    }
+}
+
 fn now(shell: &Shell<'_>) -> Duration {
     shell.prompt.platform().monotonic_time()
 }
@@ -86,6 +110,11 @@ impl Screen {
                 break;
             }
         }
+        self.tidy_up(shell, end);
+    }
+
+    /// Works on the tables and plots until `end`, and sees whether a new frame is due.
+    pub(crate) fn tidy_up(&mut self, shell: &mut Shell<'_>, end: Duration) {
         shell.prompt.wants_screen = false;
         if self.is_scanning() {
             self.refresh(shell);
@@ -107,12 +136,16 @@ impl Screen {
     }
 
     fn advance(&mut self, shell: &mut Shell<'_>) {
-        let was_busy = shell.state() == State::Busy;
-        let steps = Status::of(shell).moment.steps;
-        if let State::Finished(_) = shell.advance() {
-            // The final output stays queued, to be printed once the screen has closed.
-            return;
+        let before = Before::of(shell);
+        // The final output stays queued, to be printed once the screen has closed.
+        if !matches!(shell.advance(), State::Finished(_)) {
+            self.observe(shell, before);
         }
+    }
+
+    /// Takes in what a slice has done.
+    pub(crate) fn observe(&mut self, shell: &mut Shell<'_>, before: Before) {
+        let (was_busy, steps) = (before.is_busy, before.steps);
         if was_busy {
             self.drive.busy_slices += 1;
         } else if Status::of(shell).moment.steps != steps {
@@ -134,10 +167,16 @@ impl Screen {
         self.console.has_next(shell)
     }
 
+    pub(crate) fn has_background_work(&self, shell: &Shell<'_>) -> bool {
+        self.is_scanning() || self.drive.can_fill(shell)
+    }
+
     /// How long [`Screen::drive`] has nothing to do. `None` is for ever.
     pub fn idle_time(&self, shell: &Shell<'_>) -> Option<Duration> {
-        let has_background_work = self.is_scanning() || self.drive.can_fill(shell);
-        if has_background_work || !self.drive.lag.is_zero() || self.console.has_next(shell) {
+        if self.has_background_work(shell)
+            || !self.drive.lag.is_zero()
+            || self.console.has_next(shell)
+        {
             return Some(Duration::ZERO);
         }
         let world = shell.idle_time().map(|time| match time.is_zero() {

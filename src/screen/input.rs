@@ -1,7 +1,7 @@
 //! What the keyboard does to the screen.
 
 use basement_session::views::screen::{Subject, Table};
-use basement_session::{Shell, State, Want};
+use basement_session::{Shell, State, Want, recording};
 use basement_vm::node::Position;
 
 use super::commands::{Command, Context, Plan};
@@ -46,6 +46,16 @@ pub fn shifted<T: TryFrom<i64> + Into<i64> + Copy>(from: T, by: isize, most: T) 
 impl Screen {
     /// Acts on an event, and returns what is left for the owner of the terminal to do.
     pub fn handle(&mut self, shell: &mut Shell<'_>, event: Event) -> Option<Request> {
+        let (selection, earlier) = (self.selection, self.look(None));
+        let request = self.dispatch(shell, event);
+        let look = self.look(Some(selection));
+        if look != earlier {
+            recording::note_look(shell.prompt, look);
+        }
+        request
+    }
+
+    pub(crate) fn dispatch(&mut self, shell: &mut Shell<'_>, event: Event) -> Option<Request> {
         self.is_stale = true;
         let request = match event {
             Event::Key(key) => self.press(shell, key),

@@ -24,10 +24,12 @@ mod layout;
 mod listing;
 mod mouse;
 mod panes;
+mod replay;
 mod screen;
 mod selection;
 #[cfg(test)]
 mod tests;
 mod theme;
 
+pub use replay::{Choice, Replay};
 pub use screen::{Request, Screen};

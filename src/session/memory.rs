@@ -104,7 +104,7 @@ pub(crate) fn limit_growth(shell: &mut Shell<'_>) {
     let Some(guard) = &mut shell.runtime.memory_guard else {
         return;
     };
-    let now = || shell.prompt.platform().monotonic_time();
+    let now = || shell.prompt.unrecorded_platform().monotonic_time();
     guard.last_check.get_or_insert_with(now);
     let share = guard.limit().map(|limit| limit / 100 * SNAPSHOT_PERCENT);
     let share = share.and_then(|share| share.try_into().ok());
@@ -112,11 +112,19 @@ pub(crate) fn limit_growth(shell: &mut Shell<'_>) {
         .runtime
         .timeline
         .set_room(guard.room().min(share.unwrap_or(usize::MAX)));
-    shell.runtime.workers.room = guard.room();
+    if !shell.prompt.is_replaying() {
+        // It decides where slices end, so each change is recorded. Rounded down, it seldom changes.
+        shell.runtime.workers.room = 1 << guard.room().max(1).ilog2();
+    }
     // The system counts a page only once it is written to, so the size has a limit of its own.
     let space = &mut shell.prompt.forth.space;
     let ceiling = space.size().saturating_add(guard.room());
     space.ceiling = guard.limit().map(|_| ceiling.min(guard.room_beside(0)));
+}
+
+pub(crate) fn has_room(shell: &Shell<'_>, bytes: usize) -> bool {
+    let guard = shell.runtime.memory_guard.as_ref();
+    guard.is_none_or(|guard| bytes <= guard.room())
 }
 
 /// Counts so many bytes as taken until the next check, or refuses if they are not to be had.

@@ -15,6 +15,8 @@ pub mod visit;
 
 use std::io::{self, IsTerminal};
 
+use basement_screen::{Replay, Screen};
+use basement_session::recording::Player;
 use basement_session::{Shell, lessons};
 
 use tty::Tty;
@@ -55,6 +57,30 @@ pub fn screen_refusal() -> Option<&'static str> {
 
 /// Runs a session at the terminal, and returns the exit status.
 pub fn interact(shell: &mut Shell<'_>, tty: Tty, front: Front) -> io::Result<u8> {
+    go_live(shell, tty, front, None)
+}
+
+/// Plays a recording on the screen, and returns the exit status. If the viewer takes over, it
+/// runs that session too, and returns it.
+pub fn watch(mut replay: Replay, mut tty: Tty) -> (io::Result<u8>, Option<Player>) {
+    tty.catch_endings();
+    match tui::replay::play(&mut replay, &mut tty) {
+        Ok(None) => {
+            let (mut player, screen) = replay.take_over(history::open());
+            let status = go_live(&mut player.shell(), tty, Front::Screen, Some(screen));
+            (status, Some(player))
+        }
+        Ok(Some(status)) => (Ok(status), None),
+        Err(error) => (tty.exit_status().ok_or(error), None),
+    }
+}
+
+fn go_live(
+    shell: &mut Shell<'_>,
+    tty: Tty,
+    front: Front,
+    mut screen: Option<Screen>,
+) -> io::Result<u8> {
     shell.prompt.is_live = true;
     lessons::remember_progress(shell.prompt);
     if front == Front::Prompt && io::stdout().is_terminal() {
@@ -62,7 +88,7 @@ pub fn interact(shell: &mut Shell<'_>, tty: Tty, front: Front) -> io::Result<u8>
     }
     alternate(tty, front, &mut |front, tty| match front {
         Front::Prompt => repl::run(shell, tty),
-        Front::Screen => tui::run(shell, tty),
+        Front::Screen => tui::run(shell, tty, screen.take()),
     })
 }
 

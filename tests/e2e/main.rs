@@ -18,6 +18,7 @@ mod newcomer;
 mod overviews;
 mod pios;
 mod prompt;
+mod recordings;
 mod reruns;
 mod run;
 mod screen;

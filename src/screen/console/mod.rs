@@ -1,6 +1,7 @@
 //! The prompt inside the screen: what is being typed, the lines that wait to run, and the output.
 
 mod emulator;
+mod replay;
 mod transcript;
 
 use std::collections::VecDeque;
@@ -39,6 +40,8 @@ impl Entry {
 pub struct Console {
     pub editor: Editor,
     pub transcript: Transcript,
+    /// In a replay, the clock by which output is gathered into lines.
+    pub recorded_time: Option<Duration>,
     feed: Feed,
     waiting: VecDeque<Entry>,
     /// Keys for a word that reads them. Those that it does not ask for go to the line.
@@ -60,6 +63,7 @@ impl Console {
         Console {
             editor: Editor::new(history, Arrows::Matching),
             transcript,
+            recorded_time: None,
             feed: Feed::default(),
             waiting: VecDeque::new(),
             keys: VecDeque::new(),
@@ -175,7 +179,12 @@ impl Console {
         let Some(entry) = self.waiting.pop_front() else {
             return;
         };
-        let (Entry::Typed(text) | Entry::Words(text)) = &entry;
+        self.echo(shell, &entry);
+        send(shell, &entry);
+    }
+
+    fn echo(&mut self, shell: &Shell<'_>, entry: &Entry) {
+        let (Entry::Typed(text) | Entry::Words(text)) = entry;
         self.transcript.scrolled = 0;
         if shell.state() == State::Wants(Want::Command) {
             self.transcript.begin_answer();
@@ -190,7 +199,6 @@ impl Console {
             self.was_key = matches!(entry, Entry::Words(_));
             self.is_ok_due = !self.was_key;
         }
-        send(shell, &entry);
     }
 
     /// Types all waiting entries into the prompt at once, because the screen is closing.
@@ -208,7 +216,9 @@ impl Console {
 
     /// Moves a slice's output to the transcript, and says whether that has added anything.
     pub fn collect(&mut self, shell: &mut Shell<'_>, is_answer: bool, whole: Rect) -> bool {
-        let now = shell.prompt.platform().monotonic_time();
+        let now = self
+            .recorded_time
+            .unwrap_or_else(|| shell.prompt.platform().monotonic_time());
         let outputs = shell.take_output();
         self.is_ok_due &= !outputs.iter().any(is_error);
         self.feed.add(outputs, is_answer, now);

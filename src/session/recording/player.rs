@@ -321,6 +321,9 @@ impl Player {
             Step::Reopen => shell.reopen(),
             Step::OpenInput => open_input(shell),
             Step::OutOfMemory { used, limit } => memory::stop_world(shell, *used, *limit),
+            Step::Room(bytes) => {
+                shell.runtime.workers.room = usize::try_from(*bytes).unwrap_or(usize::MAX);
+            }
             Step::Live(is_live) => shell.prompt.is_live = *is_live,
             Step::Piped(is_piped) => shell.prompt.forth.piped = *is_piped,
             Step::Paused(is_paused) => shell.runtime.pace.paused = *is_paused,

@@ -70,6 +70,8 @@ struct Controls {
     is_paused: bool,
     is_mid_line: bool,
     has_unread: bool,
+    /// `None` is no limit.
+    room: Option<usize>,
 }
 
 impl Controls {
@@ -80,6 +82,7 @@ impl Controls {
             is_paused: shell.runtime.pace.paused,
             is_mid_line: shell.prompt.output.mid_line,
             has_unread: !shell.prompt.forth.unread().is_empty(),
+            room: Some(shell.runtime.workers.room).filter(|&room| room < usize::MAX),
         }
     }
 
@@ -93,6 +96,10 @@ impl Controls {
                 Step::MidLine(now.is_mid_line),
             ),
             (self.has_unread && !now.has_unread, Step::DropUnread),
+            (
+                self.room != now.room,
+                Step::Room(now.room.map_or(u64::MAX, |it| it as u64)),
+            ),
         ];
         let changed = steps.into_iter().filter(|(has_changed, _)| *has_changed);
         changed.map(|(_, step)| step).collect()
@@ -309,7 +316,10 @@ fn take_step<'a>(
     let (controls, moment) = (Controls::of(shell), shell.runtime.timeline.moment());
     let recorder = shell.prompt.recorder.as_deref_mut()?;
     recorder.gateway.set_in_step(false);
-    (recorder.controls, recorder.printed) = (controls, shell.prompt.output.digest);
+    // A replay does not work out the room by itself.
+    let room = recorder.controls.room;
+    recorder.controls = Controls { room, ..controls };
+    recorder.printed = shell.prompt.output.digest;
     recorder.position = Check {
         tick: moment.tick,
         steps: moment.steps,
@@ -330,7 +340,7 @@ fn keep_within_limit(shell: &mut Shell<'_>) {
     let forth = &shell.prompt.forth;
     if shell.state() == State::Wants(Want::Command)
         && forth.unread().is_empty()
-        && memory::check_room(shell, forth.space.size()).is_ok()
+        && memory::has_room(shell, forth.space.size())
     {
         begin_part(shell);
     }

@@ -3,7 +3,7 @@
 use std::io;
 use std::path::Path;
 
-use basement_forth::{Done, file_fault};
+use basement_forth::Done;
 use basement_image::recording::{FORMAT, Recording};
 use basement_vm::limits;
 use basement_vm::machine::Fault;
@@ -48,11 +48,12 @@ fn save(shell: &mut Shell<'_>, path: &Path) -> Result<(), Fault> {
             )));
         }
     };
-    platform
-        .files()
-        .map_err(|error| file_fault("write", path, &error))?;
+    // A replay writes nothing, so it spares itself the copy.
+    let recording = (!recorder.gateway.is_playing()).then(|| recorder.recording());
     persistence::check_unclaimed(&*platform, path)?;
-    persistence::write_file(&*platform, path, |file| recorder.recording()?.write(file))?;
+    persistence::write_file(&*platform, path, |file| {
+        recording.map_or(Ok(()), |recording| recording?.write(file))
+    })?;
     if has_moved {
         shell.notice(format!(
             "the recording begins later than the session, whose start did not fit into \

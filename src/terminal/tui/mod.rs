@@ -1,6 +1,7 @@
 //! The screen at a terminal: the loop that runs it, draws it and feeds it events.
 
 mod display;
+pub mod replay;
 
 use std::io;
 use std::time::{Duration, Instant};
@@ -21,9 +22,14 @@ pub const FRAME: Duration = Duration::from_millis(33);
 /// starve the world.
 const DRAWING_SHARE: u32 = 4;
 
-pub(super) fn run(shell: &mut Shell<'_>, tty: &mut Tty) -> io::Result<Leave> {
+/// Opens a new screen, unless it is given one to go on with.
+pub(super) fn run(
+    shell: &mut Shell<'_>,
+    tty: &mut Tty,
+    screen: Option<Screen>,
+) -> io::Result<Leave> {
     let has_colour = script::wants_colour(&io::stdout());
-    let mut screen = Screen::new(shell, has_colour, history::open());
+    let mut screen = screen.unwrap_or_else(|| Screen::new(shell, has_colour, history::open()));
     screen.allow_editor();
     let mut display = Display::open(tty)?;
     let (mut clock, mut next_frame) = (Instant::now(), Instant::now());

@@ -14,6 +14,7 @@ fn stems(folder: &str) -> Vec<String> {
     let paths = in_repository(folder).read_dir().unwrap().flatten();
     let stem = |path: PathBuf| path.file_stem().unwrap().display().to_string();
     let mut stems: Vec<String> = paths.map(|entry| stem(entry.path())).collect();
+    stems.retain(|stem| !stem.ends_with("-recording"));
     stems.sort();
     stems
 }
