@@ -111,7 +111,7 @@ pub enum Step {
 
 /// Slices in a row, each as the milliseconds of real time before it, such as `4 4 0 16.7`.
 #[derive(Clone, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
-#[serde(try_from = "String")]
+#[serde(into = "String", try_from = "String")]
 pub struct Slices(String);
 
 /// Where a session stood. A replay that stands elsewhere has left its recording.
@@ -272,6 +272,12 @@ fn time_of(millis: &str) -> Option<Duration> {
         digits => format!("{digits:0<6}").parse().ok()?,
     };
     is_fraction.then(|| Duration::from_nanos(nanos.saturating_add(fraction)))
+}
+
+impl From<Slices> for String {
+    fn from(slices: Slices) -> String {
+        slices.0
+    }
 }
 
 impl TryFrom<String> for Slices {

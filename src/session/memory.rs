@@ -112,7 +112,7 @@ pub(crate) fn limit_growth(shell: &mut Shell<'_>) {
         .runtime
         .timeline
         .set_room(guard.room().min(share.unwrap_or(usize::MAX)));
-    if !shell.prompt.is_replaying() {
+    if guard.limit().is_some() && !shell.prompt.is_replaying() {
         // It decides where slices end, so each change is recorded. Rounded down, it seldom changes.
         shell.runtime.workers.room = 1 << guard.room().max(1).ilog2();
     }

@@ -95,6 +95,8 @@ fn play_plainly(mut player: Player) -> io::Result<u8> {
                 }
                 let prompt = editing::prompt(&situation(&shell));
                 writeln!(streams::stderr(), "{prompt}{text}")?;
+            } else if shell.prompt.is_live && shell.state() == State::Wants(Want::Line) {
+                writeln!(streams::stderr(), "{text}")?;
             }
         }
         player.play();

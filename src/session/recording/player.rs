@@ -235,7 +235,10 @@ impl Player {
                     return;
                 }
                 Some(step) => self.take(step),
-                None if index == recording.steps.len() => self.compare(recording.end),
+                None if index == recording.steps.len() => {
+                    self.compare(recording.end);
+                    self.drop_the_rest();
+                }
                 None => return,
             }
             self.run.next += 1;
@@ -245,19 +248,24 @@ impl Player {
 
     /// Ends the replay where it stands. The session is then live, and has the system's files.
     pub fn take_over(&mut self) {
-        // What follows `save-recording` in its line or file was never part of the recording.
-        let is_over = self.run.next >= self.recording.steps.len() && self.run.slices.is_empty();
+        let is_at_end = self.run.next == self.recording.steps.len() && self.run.slices.is_empty();
+        if is_at_end || matches!(self.run.prompt.state(), State::Finished(_)) {
+            self.drop_the_rest();
+        }
         self.run.gateway.set_playback(None);
         self.unmute();
         (self.run.next, self.run.slices) = (usize::MAX, VecDeque::new());
         let shell = &mut self.shell();
-        if is_over || matches!(shell.state(), State::Finished(_)) {
-            shell.reopen();
-            shell.prompt.drop_unread();
-        }
         open_input(shell);
         (shell.prompt.is_live, shell.prompt.forth.piped) = (true, false);
         recorder::round_to_milliseconds(shell.prompt);
+    }
+
+    /// What follows `save-recording` in its line or file was never part of the recording.
+    fn drop_the_rest(&mut self) {
+        let shell = &mut self.shell();
+        shell.reopen();
+        shell.prompt.drop_unread();
     }
 
     fn take_up_slices(&mut self) {

@@ -34,7 +34,7 @@ fn each_kind_of_wrong_file_has_its_message() {
             SAMPLE[..SAMPLE.len() / 2].to_owned(),
             "it is cut short, at line",
         ),
-        (changed("Live(", "Alive("), "line 15, column 5: "),
+        (changed("Live(", "Alive("), "line 22, column 5: "),
         (
             changed("Slices(\"", "Slices(\"soon "),
             "`soon` is not a number of milliseconds",

@@ -5,3 +5,4 @@ mod exactness;
 mod files;
 pub mod rig;
 pub mod shipped;
+mod terminal;

@@ -3,7 +3,7 @@
 use std::fs;
 use std::path::Path;
 
-use basement_session::recording::{Look, Mismatch, note_look};
+use basement_session::recording::{Look, note_look};
 
 use super::rig::{Live, play, transcript};
 use crate::run::basement_in;
@@ -119,6 +119,6 @@ fn format_1_plays_as_it_was_recorded() {
         "{}",
         ran.stderr
     );
-    let mismatch: Option<Mismatch> = play(&folder.join("recording-1.ron")).0.mismatch();
+    let mismatch = play(&folder.join("recording-1.ron")).0.mismatch();
     assert_eq!(mismatch, None);
 }

@@ -1,29 +1,42 @@
-//! Makes the picture in the README, from the real program in a pseudo-terminal:
+//! Makes the shipped recording, and from its cast the moving picture in the README:
 //!
 //! ```sh
 //! cargo test --test e2e capture -- --ignored
 //! ```
 
-use std::time::Duration;
+use std::fs;
+use std::path::Path;
 
-use super::{go_to_panes, open, svg};
-use crate::terminal::Setup;
+use super::svg;
+use crate::recordings::shipped::{ANTS, frames_of, record_the_ants};
+use crate::run::basement_in;
+
+/// The seconds between two frames of the picture.
+const FRAME: f64 = 0.25;
 
 #[test]
-#[ignore = "writes docs/screen.svg"]
-fn the_explorers_at_work() {
-    let mut terminal = open(Setup::new(&["--tui", "-e", "pause"]).size(160, 48));
-    terminal.enter("demo edges");
-    terminal.enter("pause  330 ticks  break strain");
-    terminal.enter("go");
-    terminal.wait_for("breakpoint");
-    go_to_panes(&mut terminal);
-    terminal.press("sss");
-    terminal.wait_for("data    <3>");
-    let screen = terminal.wait_until("a still picture", |screen| {
-        std::thread::sleep(Duration::from_secs(1));
-        terminal.screen().contents_formatted() == screen.contents_formatted()
-    });
-    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/docs/screen.svg");
-    std::fs::write(path, svg::of(&screen)).unwrap();
+#[ignore = "writes sessions/ants-recording.ron and docs/screen.svg"]
+fn the_ants_are_mended() {
+    record_the_ants(ANTS.as_ref());
+    let (root, folder) = (
+        Path::new(env!("CARGO_MANIFEST_DIR")),
+        tempfile::tempdir().unwrap(),
+    );
+    let cast = folder.path().join("ants.cast");
+    let arguments = [
+        "replay",
+        ANTS,
+        "--size",
+        "100x30",
+        "--cast",
+        cast.to_str().unwrap(),
+    ];
+    assert_eq!(basement_in(root, &arguments, "").status, Some(0));
+
+    let frames = frames_of(&fs::read_to_string(cast).unwrap());
+    let times = (0..).map(|index| f64::from(index) * FRAME);
+    let shown_at = |time| &frames[frames.partition_point(|it| it.0 <= time) - 1].1;
+    let times = times.take_while(|&time| time < frames[frames.len() - 1].0);
+    let screens: Vec<_> = times.map(shown_at).collect();
+    fs::write(root.join("docs/screen.svg"), svg::of(&screens, FRAME)).unwrap();
 }

@@ -1,14 +1,17 @@
-//! A terminal's screen as SVG. Lines and dots are drawn as shapes, and each letter is
+//! A terminal's screens as a moving SVG. Lines and dots are drawn as shapes, and each letter is
 //! pinned to its cell, so that the picture does not depend on the reader's fonts.
 
 use std::collections::BTreeMap;
 use std::fmt::Write;
+use std::ops::Range;
 
 use vt100::{Cell, Color, Screen};
 
 const WIDTH: u32 = 9;
 const HEIGHT: u32 = 18;
 const MARGIN: u32 = 12;
+/// The columns in a piece of a row. A piece is drawn anew when any of its cells changes.
+const PIECE: u16 = 20;
 const FONT: &str =
     "font-family='ui-monospace,Menlo,Consolas,DejaVu Sans Mono,monospace' font-size='15'";
 
@@ -146,8 +149,14 @@ impl Picture {
             );
         }
         let (mut columns, mut text) = (Vec::new(), String::new());
-        for &(x, character, _) in cells {
-            if character != ' ' && !self.shape(character, (x, y), look.ink) {
+        for same in cells.chunk_by(|a, b| a.1 == b.1 && "─━".contains(a.1)) {
+            let (x, character, _) = same[0];
+            if same.len() > 1 {
+                let (path, thickness) =
+                    (self.shapes.entry(look.ink), 1 + u32::from(character == '━'));
+                let length = same.len() as u32 * WIDTH;
+                rectangle(path.or_default(), (x, y + HEIGHT / 2), length, thickness);
+            } else if character != ' ' && !self.shape(character, (x, y), look.ink) {
                 columns.push(x.to_string());
                 text.push(character);
             }
@@ -163,7 +172,7 @@ impl Picture {
                 ""
             };
             let (x, y, ink) = (columns.join(" "), y + HEIGHT - 4, hex(look.ink));
-            writeln!(
+            write!(
                 self.text,
                 "<text x='{x}' y='{y}' fill='{ink}'{weight}>{text}</text>"
             )
@@ -172,35 +181,82 @@ impl Picture {
     }
 }
 
-pub fn of(screen: &Screen) -> String {
-    let (rows, columns) = (screen.size().0.get(), screen.size().1.get());
+/// Some cells of a row as SVG, at the top of the picture.
+fn piece(screen: &Screen, row: u16, columns: Range<u16>) -> String {
+    let cells = columns.filter_map(|column| {
+        let cell = screen.cell(row, column)?;
+        let character = cell.contents().chars().next().unwrap_or(' ');
+        Some((u32::from(column) * WIDTH, character, Look::of(cell)))
+    });
     let mut picture = Picture::default();
+    for run in cells.collect::<Vec<_>>().chunk_by(|a, b| a.2 == b.2) {
+        picture.run(run, 0);
+    }
+    let mut svg = String::new();
+    for (&colour, path) in picture.papers.iter().chain(&picture.shapes) {
+        if !path.is_empty() {
+            write!(svg, "<path fill='{}' d='{path}'/>", hex(colour)).unwrap();
+        }
+    }
+    svg + &picture.text
+}
+
+/// The screens one after another, each for so many seconds, in a loop.
+///
+/// A piece of a row is written once, however often it is shown. Each place on the screen is a
+/// `use`, whose reference goes from piece to piece.
+pub fn of(screens: &[&Screen], seconds: f64) -> String {
+    let (rows, columns) = (screens[0].size().0.get(), screens[0].size().1.get());
+    let length = seconds * screens.len() as f64;
+    let (mut ids, mut pieces, mut places) = (BTreeMap::new(), String::new(), String::new());
     for row in 0..rows {
-        let cells = (0..columns).filter_map(|column| {
-            let cell = screen.cell(row, column)?;
-            let character = cell.contents().chars().next().unwrap_or(' ');
-            Some((
-                MARGIN + u32::from(column) * WIDTH,
-                character,
-                Look::of(cell),
-            ))
-        });
-        for run in cells.collect::<Vec<_>>().chunk_by(|a, b| a.2 == b.2) {
-            picture.run(run, MARGIN + u32::from(row) * HEIGHT);
+        for start in (0..columns).step_by(PIECE.into()) {
+            let mut id_in = |screen: &&Screen| {
+                let next = format!("#p{:x}", ids.len());
+                let id = ids.entry(piece(screen, row, start..start + PIECE));
+                let id = id.or_insert_with_key(|svg| {
+                    writeln!(pieces, "<g id='{}'>{svg}</g>", &next[1..]).unwrap();
+                    next
+                });
+                id.clone()
+            };
+            let mut shown: Vec<(usize, String)> =
+                screens.iter().map(&mut id_in).enumerate().collect();
+            // This is what stands where nothing can move.
+            let still = shown[shown.len() / 4].1.clone();
+            shown.dedup_by(|later, earlier| later.1 == earlier.1);
+            write!(
+                places,
+                "<use y='{}' href='{still}'>",
+                u32::from(row) * HEIGHT
+            )
+            .unwrap();
+            if shown.len() > 1 {
+                let share = |frame: usize| format!("{:.3}", frame as f64 / screens.len() as f64);
+                let (times, values): (Vec<_>, Vec<_>) = shown
+                    .into_iter()
+                    .map(|(frame, id)| (share(frame), id))
+                    .unzip();
+                write!(
+                    places,
+                    "<animate attributeName='href' dur='{length}s' repeatCount='indefinite' \
+                     calcMode='discrete' keyTimes='{}' values='{}'/>",
+                    times.join(";"),
+                    values.join(";")
+                )
+                .unwrap();
+            }
+            places += "</use>\n";
         }
     }
     let width = u32::from(columns) * WIDTH + 2 * MARGIN;
     let height = u32::from(rows) * HEIGHT + 2 * MARGIN;
-    let mut svg = format!(
+    format!(
         "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' \
          viewBox='0 0 {width} {height}' {FONT}>\n\
-         <rect width='{width}' height='{height}' rx='8' fill='{}'/>\n",
+         <rect width='{width}' height='{height}' rx='8' fill='{}'/>\n\
+         <defs>\n{pieces}</defs>\n\
+         <g transform='translate({MARGIN} {MARGIN})'>\n{places}</g>\n</svg>\n",
         hex(PAPER)
-    );
-    for (&colour, path) in picture.papers.iter().chain(&picture.shapes) {
-        if !path.is_empty() {
-            writeln!(svg, "<path fill='{}' d='{path}'/>", hex(colour)).unwrap();
-        }
-    }
-    svg + &picture.text + "</svg>\n"
+    )
 }
