@@ -37,7 +37,8 @@ pub fn play(replay: &mut Replay, tty: &mut Tty) -> io::Result<Option<u8>> {
             continue;
         };
         match replay.handle(input.event) {
-            Some(Choice::TakeOver) => return Ok(None),
+            // The next display expects a blank screen.
+            Some(Choice::TakeOver) => return display.repaint().map(|()| None),
             Some(Choice::Exit) => return Ok(Some(0)),
             Some(Choice::Suspend) => display.suspend()?,
             Some(Choice::Repaint) => display.repaint()?,

@@ -17,7 +17,8 @@ agent ant
   forage
 end-agent
 
-14 6 mesh
+14 6 mesh  create ants 24 cells allot
 : sow  14 0 do 6 0 do j i visit  CRUMBS j 7 = if 0 else 1 5 random then 2 out loop loop ;
-: hatch  24 0 do 0 i 6 mod visit  0 ant spawn drop loop  0 0 visit ;
-sow
+: hatch  24 0 do 0 i 6 mod visit  0 ant spawn ants i cells + ! loop  0 0 visit ;
+: retry-all  24 0 do ants i cells + @ retry loop ;
+sow  0 0 visit

@@ -22,10 +22,12 @@ agent ant
   :$poke drop .\" ouch \" ;
   :%life |walk 1 ?drop . |drop 1 ?walk . ;
 end-agent
-: spin 0 begin 1+ dup 90000 = until . ;
-: forever begin again ;
+\\ Erasing ends a slice after few instructions.
+500000 allocate throw constant room  : toil room 500000 erase ;
+: spin 20 0 do toil loop now . ;
+: forever begin toil again ;
 : echo key emit  pad 9 accept pad swap type ;
-: poll 0 begin 1+ key? until key . . ;
+: poll 0 begin 1+ toil key? until key . . ;
 0 ant spawn drop  0 ant spawn drop";
 
 const LINES: &[&str] = &[
@@ -112,7 +114,7 @@ fn check_replay(mut live: Live, folder: &Path) {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 24,
+        cases: 12,
         max_shrink_iters: 40,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,

@@ -36,7 +36,7 @@ pub fn record_the_ants(path: &Path) {
     live.wait(800);
     look(&mut live, "world");
     live.wait(2000);
-    live.enter(": all 25 1 do i retry loop ; all");
+    live.enter("retry-all");
     live.wait(4000);
     live.save_recording(path);
 }
@@ -83,7 +83,7 @@ fn a_cast_has_a_header_and_frames_in_order() {
         "{}",
         first("24 faulted")
     );
-    assert!(first("> amend ant :*we") < first("end-agent ok").min(9.0));
+    assert!(first("> amend ant :*we") < first("take the new code") - 0.5);
     assert!(!frames.last().unwrap().1.contents().contains(" faulted"));
 }
 

@@ -70,7 +70,8 @@ fn a_session_on_the_screen_is_replayed_scrubbed_and_taken_over() {
     replay.press("\r");
     replay.wait_for("F1  keys");
     replay.enter("v @ 100 + .  save-recording again.ron");
-    replay.wait_for("101 ok");
+    replay.wait_for("101  ok");
+    replay.wait_for("F5  go  F7");
     let ran = basement_in(folder.path(), &["replay", "again.ron"], "");
     assert_eq!((&*ran.stdout, ran.status), ("round\n101 ", Some(0)));
 }

@@ -16,10 +16,11 @@ agent late  :*x 9 ms ;  end-agent  0 late spawn drop  2000 ticks
 state                                \ expect: 6000 3 1
 
 3000 rewind state                    \ expect: 3000 2 1
+\ expect-report: run older code
 1000 rewind state                    \ expect: 1000 1 0
 1999 fast-forward state              \ expect: 1999 1 0
 2000 fast-forward state              \ expect: 2000 2 1
-back  500 rewind  5000 fast-forward
+500 rewind  5000 fast-forward
 state                                \ expect: 5000 3 1
 9999 fast-forward state              \ expect: 6000 3 1
 7000 ' fast-forward catch . drop cr  \ expect: -24
