@@ -20,7 +20,7 @@ agent ant
   :*walk 1 steps +!  steps ?  0 9 random 1+ ms ;
   :*drop CRUMB steps @ 2 out  100 steps @ 7 mod / drop ;
   :$poke drop .\" ouch \" ;
-  :%life |walk 1 ?drop . |drop 1 ?walk . ;
+  :%life |walk 1 ?drop . |drop steps @ 60 < ?walk . ;
 end-agent
 \\ Erasing ends a slice after few instructions.
 500000 allocate throw constant room  : toil room 500000 erase ;
