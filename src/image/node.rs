@@ -139,6 +139,8 @@ impl Node {
             observers: _,
             parked: _,
             waiters: _,
+            // A log only saves work.
+            stops: _,
             // The prompt's wait has been ended, by `dismiss_prompt`.
             visitor: _,
         } = node;
@@ -211,6 +213,7 @@ impl Node {
             turn: _,
             tuples: _,
             observers: _,
+            stops: _,
             waiters: _,
             parked: _,
         } = node;

@@ -148,11 +148,11 @@ impl Vm {
         self.activations = 0;
         self.tasks.push(Task::Wake(true));
         self.file_waits();
-        let (mut patterns, waiting) = match &self.agenda.index {
+        let (mut patterns, mut processes, waiting) = match &self.agenda.index {
             Some(index) => index.to_watch(),
-            None => (Vec::new(), self.agenda.stalled.iter().copied().collect()),
+            None => (Vec::new(), Vec::new(), self.agenda.stalled.iter().copied().collect()),
         };
-        let (mut processes, mut until) = (Vec::new(), self.agenda.next_due());
+        let mut until = self.agenda.next_due();
         for id in waiting {
             until = until.into_iter().chain(self.deadline(id)).min();
             match self.agenda.wait_of(id) {

@@ -8,7 +8,7 @@ use std::collections::BTreeSet;
 use std::hash::{Hash, Hasher};
 
 use basement_notation::shapes::{FEW, Shapes};
-use basement_vm::machine::{Cell, Host, Pattern, Tick, footprint};
+use basement_vm::machine::{Cell, Host, Pattern, Pid, Tick, footprint};
 use basement_vm::node::{Bookmark, Port, Position};
 use rustc_hash::{FxHashMap, FxHasher};
 
@@ -20,18 +20,20 @@ enum Cue {
     Deadline(Tick),
     Signal(Cell),
     Change,
-    /// The node does not say which process has stopped.
-    Stop,
+    Stop(Pid),
     /// With the hash of a pattern.
     Tuple(u64),
 }
 
 impl Cue {
+    const STOPS: (Cue, Cue) = (Cue::Stop(Pid(Cell::MIN)), Cue::Stop(Pid(Cell::MAX)));
+    const TUPLES: (Cue, Cue) = (Cue::Tuple(0), Cue::Tuple(u64::MAX));
+
     fn of(wait: &Wait) -> Option<Cue> {
         match wait {
             Wait::Tuple(pattern) => Some(Cue::tuple(pattern)),
             Wait::Signal(name) => Some(Cue::Signal(name.0)),
-            Wait::Stop(_) => Some(Cue::Stop),
+            Wait::Stop(pid) => Some(Cue::Stop(*pid)),
             Wait::Change(_) => Some(Cue::Change),
             Wait::Time => None,
         }
@@ -52,8 +54,10 @@ pub struct WaitIndex {
     filed: FxHashMap<NodeId, (Wait, Option<Tick>)>,
     cues: BTreeSet<(Cue, NodeId)>,
     shapes: Shapes,
-    /// How far a node's log of changes has been followed.
+    /// How far a node's log of tuples has been followed.
     bookmark: Option<(Position, Bookmark)>,
+    /// The same for its log of processes.
+    stops_bookmark: Option<(Position, Bookmark)>,
 }
 
 impl WaitIndex {
@@ -90,7 +94,7 @@ impl WaitIndex {
     }
 
     /// The requests that are filed under the cues from `first` to `last`.
-    fn between(&self, first: Cue, last: Cue) -> impl Iterator<Item = NodeId> + use<'_> {
+    fn between(&self, (first, last): (Cue, Cue)) -> impl Iterator<Item = NodeId> + use<'_> {
         let entries = self
             .cues
             .range((first, NodeId(0))..=(last, NodeId(u64::MAX)));
@@ -106,19 +110,43 @@ impl WaitIndex {
         Some(patterns.map(|pattern| Cue::tuple(&pattern)).collect())
     }
 
-    /// What the node has to watch for: some patterns, and all that some requests wait for.
-    pub(super) fn to_watch(&self) -> (Vec<Pattern>, Vec<NodeId>) {
-        let (patterns, last) = match self.shapes.are_many() {
-            true => (self.shapes.covering(), Cue::Stop),
-            false => (Vec::new(), Cue::Tuple(u64::MAX)),
-        };
-        let soonest = self
-            .between(Cue::Deadline(0), Cue::Deadline(Tick::MAX))
-            .take(1);
-        (
-            patterns,
-            soonest.chain(self.between(Cue::Change, last)).collect(),
-        )
+    fn awaits_many_processes(&self) -> bool {
+        self.between(Cue::STOPS).nth(FEW).is_some()
+    }
+
+    /// The requests that wait for a process that may have stopped since the last call.
+    fn stop_suspects(&mut self, port: &mut Port<'_>) -> Vec<NodeId> {
+        let (place, earlier) = (port.place(), self.stops_bookmark.take());
+        if !self.awaits_many_processes() {
+            return self.between(Cue::STOPS).collect();
+        }
+        let log = port.log_stops(self.filed.len());
+        self.stops_bookmark = Some((place, log.bookmark()));
+        let earlier = earlier.filter(|&(node, _)| node == place);
+        match earlier.and_then(|(_, bookmark)| log.since(bookmark)) {
+            Some(pids) => pids
+                .flat_map(|&pid| self.between((Cue::Stop(pid), Cue::Stop(pid))))
+                .collect(),
+            None => self.between(Cue::STOPS).collect(),
+        }
+    }
+
+    /// What the node has to watch for: some patterns and processes that cover many waits, and
+    /// all that some requests wait for.
+    pub(super) fn to_watch(&self) -> (Vec<Pattern>, Vec<Pid>, Vec<NodeId>) {
+        let (mut patterns, mut processes) = (Vec::new(), Vec::new());
+        let deadlines = self.between((Cue::Deadline(0), Cue::Deadline(Tick::MAX)));
+        let tests = self.between((Cue::Change, Cue::Change));
+        let mut requests: Vec<NodeId> = deadlines.take(1).chain(tests).collect();
+        match self.awaits_many_processes() {
+            true => processes.push(Pid::ANY),
+            false => requests.extend(self.between(Cue::STOPS)),
+        }
+        match self.shapes.are_many() {
+            true => patterns = self.shapes.covering(),
+            false => requests.extend(self.between(Cue::TUPLES)),
+        }
+        (patterns, processes, requests)
     }
 }
 
@@ -141,7 +169,7 @@ impl Vm {
         };
 
         let mut cues = index.arrivals(port).unwrap_or_else(|| {
-            suspects.extend(index.between(Cue::Tuple(0), Cue::Tuple(u64::MAX)));
+            suspects.extend(index.between(Cue::TUPLES));
             Vec::new()
         });
         if index.shapes.are_many() {
@@ -153,16 +181,12 @@ impl Vm {
             .map(|log| (port.place(), log.bookmark()));
 
         cues.extend(self.inbox.iter().map(|signal| Cue::Signal(signal.name.0)));
-        cues.extend(
-            with_tests
-                .then_some(Cue::Change)
-                .into_iter()
-                .chain([Cue::Stop]),
-        );
+        cues.extend(with_tests.then_some(Cue::Change));
+        suspects.extend(index.stop_suspects(port));
         for cue in BTreeSet::from_iter(cues) {
-            suspects.extend(index.between(cue, cue));
+            suspects.extend(index.between((cue, cue)));
         }
-        suspects.extend(index.between(Cue::Deadline(0), Cue::Deadline(port.now())));
+        suspects.extend(index.between((Cue::Deadline(0), Cue::Deadline(port.now()))));
         suspects
     }
 

@@ -98,7 +98,10 @@ fn awaited(
                 .map(|pattern| format!("a tuple {}", show(pattern)));
             let others = processes
                 .iter()
-                .map(|pid| format!("a change in process {pid}"));
+                .map(|&pid| match pid {
+                    Pid::ANY => "a change in one of many processes".to_owned(),
+                    pid => format!("a change in process {pid}"),
+                });
             let all: Vec<String> = tuples
                 .chain(others)
                 .chain(["a signal".to_owned()])

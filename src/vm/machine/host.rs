@@ -35,6 +35,8 @@ pub struct Pid(pub Cell);
 impl Pid {
     /// The programmer's own process.
     pub const PROMPT: Pid = Pid(0);
+    /// Stands for every process of a node, among those that a program observes.
+    pub const ANY: Pid = Pid(Cell::MIN);
 }
 
 impl fmt::Display for Pid {

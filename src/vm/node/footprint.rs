@@ -19,6 +19,7 @@ impl Node {
             + self.queues.heap_bytes()
             + footprint::hash_map(&self.observers)
             + observers.sum::<usize>()
+            + self.stops.as_ref().map_or(0, |log| log.heap_bytes(|_| 0))
             + footprint::deque(&self.awaiting_room)
             + self.tuples.heap_bytes()
             + self.waiters.heap_bytes()

@@ -12,6 +12,7 @@
 
 mod agenda;
 
+mod changes;
 mod control;
 mod directory;
 mod footprint;
@@ -44,6 +45,7 @@ use rustc_hash::FxHashMap;
 
 pub use agenda::{Agenda, Due};
 
+pub use changes::{Bookmark, ChangeLog, TupleChange};
 pub use directory::Listing;
 pub use outbox::{Cargo, Event, EventKind, LifeEvent, Mail, Outbox, Traffic};
 pub use port::Port;
@@ -54,7 +56,7 @@ pub use read_only::ReadOnlyHost;
 pub use rng::Rng;
 pub use settings::{CodeLimit, Policy, Settings, Spent};
 pub use table::{ProcessTable, Row};
-pub use tuples::{Bookmark, ChangeLog, Stored, TupleChange, TupleSpace};
+pub use tuples::{Stored, TupleSpace};
 pub use vm::{Turn, Vm};
 pub use wait_queue::{WaitQueue, Waiter};
 pub use waiters::Waiters;
@@ -144,6 +146,8 @@ pub struct Node {
     pub counters: Counters,
     /// For each process that is observed, those who wait for it to have a turn or to end.
     pub observers: FxHashMap<Pid, WaitQueue>,
+    /// The processes that have lately stopped or left, once a program observes [`Pid::ANY`].
+    pub stops: Option<Box<ChangeLog<Pid>>>,
     /// Arrived processes that wait for room on a VM, oldest first.
     pub awaiting_room: VecDeque<Pid>,
     /// How many processes are parked with a fault.
@@ -171,6 +175,7 @@ impl Node {
             tuples: TupleSpace::default(),
             waiters: Waiters::default(),
             observers: FxHashMap::default(),
+            stops: None,
             visitor: Strand::Ready,
             awaiting_room: VecDeque::new(),
             ids,

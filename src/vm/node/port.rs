@@ -2,7 +2,7 @@
 
 use std::mem;
 
-use super::{
+use super::{ChangeLog, 
     Awaited, Cargo, Environment, EventKind, Level, Node, Position, Process, Program, Reply, Stored,
     Strand, TupleSpace, Wait,
 };
@@ -122,6 +122,13 @@ impl<'a> Port<'a> {
     /// Has [`TupleSpace::log`] keep at least so many changes from now on.
     pub fn log_tuple_changes(&mut self, changes: usize) {
         self.node.tuples.log_changes(changes);
+    }
+
+    /// The log of the processes that have stopped here, which from now on keeps at least so many.
+    pub fn log_stops(&mut self, stops: usize) -> &ChangeLog<Pid> {
+        let log = self.node.stops.get_or_insert_default();
+        log.keep(stops);
+        log
     }
 
     /// The row of another process on this node.

@@ -258,19 +258,22 @@ impl Node {
     /// Wakes those who observe a process. Most nodes have none, and pay only for this test.
     #[inline]
     pub(super) fn notify(&mut self, pid: Pid, news: News, now: Tick, outbox: &mut Outbox) {
-        if !self.observers.is_empty() {
+        if !self.observers.is_empty() || self.stops.is_some() {
             self.wake_observers(pid, news, now, outbox);
         }
     }
 
     #[cold]
     fn wake_observers(&mut self, pid: Pid, news: News, now: Tick, outbox: &mut Outbox) {
+        if let (News::Change, Some(log)) = (news, &mut self.stops) {
+            log.record(pid);
+        }
         let wants_turns = |observer: &Process| observer.program().observes_turns();
         let is_woken = |observer: &Waiter| {
             news == News::Change || self.processes.get(observer.pid).is_none_or(wants_turns)
         };
-        let observers = self.observers.get(&pid).into_iter();
-        let woken: Vec<Waiter> = observers
+        let observers = [pid, Pid::ANY].map(|pid| self.observers.get(&pid));
+        let woken: Vec<Waiter> = observers.into_iter().flatten()
             .flat_map(WaitQueue::iter)
             .filter(is_woken)
             .collect();

@@ -5,7 +5,6 @@
 //! narrows the search.
 
 mod bucket;
-mod changes;
 mod index;
 
 use std::collections::hash_map::Entry;
@@ -15,7 +14,7 @@ use rustc_hash::FxHashMap;
 use crate::machine::{Cell, Fuel, Pattern, Pid, Tick, Tuple, footprint};
 use crate::source::Symbol;
 use bucket::Bucket;
-pub use changes::{Bookmark, ChangeLog, TupleChange};
+use super::{ChangeLog, TupleChange};
 use index::{Indexes, Keys};
 
 /// So many tuples are searched one by one. More get an index.
@@ -45,7 +44,7 @@ pub struct TupleSpace {
     /// For patterns that have no key. Each bucket has its own for the others.
     indexes: Indexes,
     /// None until a program asks for it.
-    log: Option<Box<ChangeLog>>,
+    log: Option<Box<ChangeLog<TupleChange>>>,
 }
 
 impl TupleSpace {
@@ -57,7 +56,7 @@ impl TupleSpace {
         self.by_age.is_empty()
     }
 
-    pub fn log(&self) -> Option<&ChangeLog> {
+    pub fn log(&self) -> Option<&ChangeLog<TupleChange>> {
         self.log.as_deref()
     }
 
@@ -71,7 +70,7 @@ impl TupleSpace {
         self.by_age.insert((arity as u64, tuple.ticket), key);
         self.indexes.insert(&tuple);
         if let Some(log) = &mut self.log {
-            log.record(&tuple.fields, true);
+            log.record_tuple(&tuple.fields, true);
         }
         match self.buckets.entry((arity, key)) {
             Entry::Occupied(bucket) => bucket.into_mut().insert(tuple),
@@ -90,7 +89,7 @@ impl TupleSpace {
         self.by_age.remove(&(arity as u64, ticket));
         self.indexes.remove(&tuple);
         if let Some(log) = &mut self.log {
-            log.record(&tuple.fields, false);
+            log.record_tuple(&tuple.fields, false);
         }
         Some(tuple)
     }
@@ -190,6 +189,6 @@ impl TupleSpace {
             + buckets
             + footprint::tree_map(&self.by_age)
             + self.indexes.heap_bytes()
-            + self.log().map_or(0, ChangeLog::heap_bytes)
+            + self.log().map_or(0, |log| log.heap_bytes(|it| footprint::tuple(&it.fields)))
     }
 }
