@@ -94,11 +94,6 @@ fn open(forth: &mut Forth, afresh: bool) -> Done {
     };
     let (files, platform) = (&mut forth.files, &*forth.platform);
     let opened = match mode {
-        // A file can be made only by opening it for writing.
-        READS if afresh => files
-            .open(platform, path, options)
-            .and_then(|file| files.close(file))
-            .and_then(|path| files.open(platform, path, OpenMode::READ)),
         READS..=BOTH => files.open(platform, path, options),
         _ => Err(Fault::new(
             Fault::FILE,

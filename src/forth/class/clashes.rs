@@ -190,7 +190,7 @@ impl Compiler<'_> {
         let is_usable = own.is_some_and(|entry| {
             *entry.name == *name && !entry.exact && dictionary.role(entry.xt).data_field().is_none()
         });
-        is_usable || self.library.exported(name).is_some()
+        is_usable || self.is_ambiguous(name) || self.library.exported(name).is_some()
     }
 }
 

@@ -19,6 +19,7 @@ use basement_vm::machine::{Blueprint, Body, Constant, Fault, Frame, Library, Ove
 use basement_vm::source::{Diagnostic, Name, Span};
 use rustc_hash::FxHashSet;
 
+use super::lint::Linter;
 use super::{Assembler, Forth};
 use scope::Scope;
 
@@ -51,6 +52,8 @@ pub struct Compiler<'a> {
     /// How many constants the frame had before this source.
     inherited: usize,
     radix: u32,
+    /// Whether what the prompt has declared for all classes comes before a built-in word.
+    prefers_declared: bool,
 }
 
 impl<'a> Compiler<'a> {
@@ -80,16 +83,36 @@ impl<'a> Compiler<'a> {
             copied: FxHashSet::default(),
             defined: Vec::new(),
             radix: forth.space.radix(),
+            prefers_declared: false,
         }
     }
 
     /// Compiles declarations, definitions and top-level code.
     pub fn read(&mut self, source: Span) -> Compiled {
         let lexemes = self.lexemes(source)?;
-        let outline = self.declare(&lexemes)?;
-        self.define(outline)?;
+        if lexemes.iter().any(|word| self.is_ambiguous(word.text)) {
+            self.prefers_declared = self.mistakes(&lexemes, true) < self.mistakes(&lexemes, false);
+        }
+        self.compile(&lexemes)?;
         self.check_new_names(&lexemes);
         Ok(())
+    }
+
+    fn compile(&mut self, lexemes: &[Lexeme<'a>]) -> Compiled {
+        let outline = self.declare(lexemes)?;
+        self.define(outline)
+    }
+
+    /// How many mistakes the linter finds in one reading of a source, on a trial.
+    fn mistakes(&self, lexemes: &[Lexeme<'a>], prefers_declared: bool) -> usize {
+        let library = self.library.base();
+        let mut trial = Compiler::extending(self.blueprint.clone(), self.forth, library);
+        trial.prefers_declared = prefers_declared;
+        let Ok(frame) = trial.compile(lexemes).and_then(|()| trial.link()) else {
+            return usize::MAX;
+        };
+        let linter = Linter::of_prompt(self.forth, library, true);
+        linter.of_frame(&frame).frame().len()
     }
 
     /// Compiles code that is to be run as it stands, and then to exit.

@@ -82,8 +82,9 @@ impl Compiler<'_> {
             primitive.map(Meaning::Primitive).or(control)
         };
         let is_lower_case = !name.contains(char::is_uppercase);
+        let declared = || self.declared_at_prompt(name).map(Meaning::Constant);
         self.own(name, true)
-            .or_else(|| self.declared_at_prompt(name).map(Meaning::Constant))
+            .or_else(|| declared().filter(|_| self.prefers_declared))
             .or_else(|| builtin().filter(|_| is_lower_case))
             .or_else(|| {
                 entry
@@ -130,6 +131,13 @@ impl Compiler<'_> {
             .filter(|entry| entry.exact)?;
         self.library.base().constants.get(&entry.name)?;
         self.prompt_constant(name)
+    }
+
+    /// Whether a name is both declared for all classes, and that of a built-in word.
+    pub(super) fn is_ambiguous(&self, name: &str) -> bool {
+        !name.contains(char::is_uppercase)
+            && self.declared_at_prompt(name).is_some()
+            && (Primitive::find(name, Dialect::Agent).is_some() || Control::find(name).is_some())
     }
 
     /// Whether the prompt has this name for a class, and a class is spelt just so.

@@ -150,7 +150,11 @@ impl Vm {
         self.file_waits();
         let (mut patterns, mut processes, waiting) = match &self.agenda.index {
             Some(index) => index.to_watch(),
-            None => (Vec::new(), Vec::new(), self.agenda.stalled.iter().copied().collect()),
+            None => (
+                Vec::new(),
+                Vec::new(),
+                self.agenda.stalled.iter().copied().collect(),
+            ),
         };
         let mut until = self.agenda.next_due();
         for id in waiting {

@@ -96,12 +96,10 @@ fn awaited(
             let tuples = patterns
                 .iter()
                 .map(|pattern| format!("a tuple {}", show(pattern)));
-            let others = processes
-                .iter()
-                .map(|&pid| match pid {
-                    Pid::ANY => "a change in one of many processes".to_owned(),
-                    pid => format!("a change in process {pid}"),
-                });
+            let others = processes.iter().map(|&pid| match pid {
+                Pid::ANY => "a change in one of many processes".to_owned(),
+                pid => format!("a change in process {pid}"),
+            });
             let all: Vec<String> = tuples
                 .chain(others)
                 .chain(["a signal".to_owned()])

@@ -2,9 +2,9 @@
 
 use std::mem;
 
-use super::{ChangeLog, 
-    Awaited, Cargo, Environment, EventKind, Level, Node, Position, Process, Program, Reply, Stored,
-    Strand, TupleSpace, Wait,
+use super::{
+    Awaited, Cargo, ChangeLog, Environment, EventKind, Level, Node, Position, Process, Program,
+    Reply, Stored, Strand, TupleSpace, Wait,
 };
 use crate::limits;
 use crate::machine::{

@@ -273,7 +273,9 @@ impl Node {
             news == News::Change || self.processes.get(observer.pid).is_none_or(wants_turns)
         };
         let observers = [pid, Pid::ANY].map(|pid| self.observers.get(&pid));
-        let woken: Vec<Waiter> = observers.into_iter().flatten()
+        let woken: Vec<Waiter> = observers
+            .into_iter()
+            .flatten()
             .flat_map(WaitQueue::iter)
             .filter(is_woken)
             .collect();

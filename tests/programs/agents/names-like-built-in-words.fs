@@ -1,9 +1,14 @@
 \ options: --vms 1
-\ What is declared for classes comes before a built-in word, which another case still reaches.
+\ What is declared for classes comes before a built-in word that cannot be meant.
 const max 10  enum STATE idle run ;  symbol in
 agent a :*x max . run . 3 4 MAX .  in 1 out cr ; end-agent
 0 a spawn drop settle  .tuples                 \ expect: 10 1 4
                                                \ expect: (in)
+
+\ A class that works with the built-in word keeps it.
+agent keeps :*x 3 4 max . cr ; end-agent
+0 keeps spawn drop settle                      \ expect: 4
+                                               \ expect-report: `max` is the built-in word here
 
 \ Outside its loop, an index can only be the programmer's word.
 5 constant j  const i 6

@@ -10,8 +10,9 @@ s\" \0\7\77\1011\400\18\033[\8" bytes         \ expect: 0 7 63 65 49 0 1 56 27 9
 
 1e20 4 2 1 f.rdp cr                           \ expect: 1E20
 
+\ Unlike in Gforth, a file that has just been made can be written in any mode.
 s" new" r/o create-file throw constant file
-s" x" file write-file 0<> . cr                \ expect: -1
+s" x" file write-file . cr                    \ expect: 0
 
 \ These two Gforth lets through, to a crash or a wrong number.
 s" new" 99 open-file . drop

@@ -11,10 +11,10 @@ use std::collections::hash_map::Entry;
 
 use rustc_hash::FxHashMap;
 
+use super::{ChangeLog, TupleChange};
 use crate::machine::{Cell, Fuel, Pattern, Pid, Tick, Tuple, footprint};
 use crate::source::Symbol;
 use bucket::Bucket;
-use super::{ChangeLog, TupleChange};
 use index::{Indexes, Keys};
 
 /// So many tuples are searched one by one. More get an index.
@@ -189,6 +189,8 @@ impl TupleSpace {
             + buckets
             + footprint::tree_map(&self.by_age)
             + self.indexes.heap_bytes()
-            + self.log().map_or(0, |log| log.heap_bytes(|it| footprint::tuple(&it.fields)))
+            + self
+                .log()
+                .map_or(0, |log| log.heap_bytes(|it| footprint::tuple(&it.fields)))
     }
 }
