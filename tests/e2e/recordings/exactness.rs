@@ -18,9 +18,9 @@ agent ant
   signal poke
   var steps integer
   :*walk 1 steps +!  steps ?  0 9 random 1+ ms ;
-  :*drop CRUMB steps @ 2 out  100 steps @ 7 mod / drop ;
+  :*lay CRUMB steps @ 2 out  100 steps @ 7 mod / drop ;
   :$poke drop .\" ouch \" ;
-  :%life |walk 1 ?drop . |drop steps @ 60 < ?walk . ;
+  :%life |walk 1 ?lay . |lay steps @ 60 < ?walk . ;
 end-agent
 \\ Erasing ends a slice after few instructions.
 500000 allocate throw constant room  : toil room 500000 erase ;
@@ -51,10 +51,10 @@ const LINES: &[&str] = &[
     "back",
     "now 2 / rewind  go",
     "300 ticks",
-    "break drop",
-    "unbreak drop go",
+    "break lay",
+    "unbreak lay go",
     "1 retry  0 poke 2 raise",
-    "amend ant :*drop CRUMB 0 2 out ; end-agent",
+    "amend ant :*lay CRUMB 0 2 out ; end-agent",
     ": open",
     "7 ; open .",
     "save-session FOLDER/middle.ron",
@@ -114,7 +114,7 @@ fn check_replay(mut live: Live, folder: &Path) {
 
 proptest! {
     #![proptest_config(ProptestConfig {
-        cases: 12,
+        cases: 24,
         max_shrink_iters: 40,
         rng_seed: RngSeed::Fixed(1),
         failure_persistence: None,

@@ -227,7 +227,7 @@ pub fn of(screens: &[&Screen], seconds: f64) -> String {
             shown.dedup_by(|later, earlier| later.1 == earlier.1);
             write!(
                 places,
-                "<use y='{}' href='{still}'>",
+                "<use y='{}' xlink:href='{still}'>",
                 u32::from(row) * HEIGHT
             )
             .unwrap();
@@ -239,7 +239,7 @@ pub fn of(screens: &[&Screen], seconds: f64) -> String {
                     .unzip();
                 write!(
                     places,
-                    "<animate attributeName='href' dur='{length}s' repeatCount='indefinite' \
+                    "<animate attributeName='xlink:href' dur='{length}s' repeatCount='indefinite' \
                      calcMode='discrete' keyTimes='{}' values='{}'/>",
                     times.join(";"),
                     values.join(";")
@@ -252,7 +252,8 @@ pub fn of(screens: &[&Screen], seconds: f64) -> String {
     let width = u32::from(columns) * WIDTH + 2 * MARGIN;
     let height = u32::from(rows) * HEIGHT + 2 * MARGIN;
     format!(
-        "<svg xmlns='http://www.w3.org/2000/svg' width='{width}' height='{height}' \
+        "<svg xmlns='http://www.w3.org/2000/svg' xmlns:xlink='http://www.w3.org/1999/xlink' \
+         width='{width}' height='{height}' \
          viewBox='0 0 {width} {height}' {FONT}>\n\
          <rect width='{width}' height='{height}' rx='8' fill='{}'/>\n\
          <defs>\n{pieces}</defs>\n\
