@@ -119,6 +119,7 @@ const SAMPLES: &[(&str, &str, &str)] = &[
     ("load-grid", "s\" 1,2\" fid write-line throw KEY", "_ $/file"),
     ("%pios %adm %scriptic %eel", "", "_\n%forth"),
     // What needs certain arguments.
+    ("fast-forward", "5 ticks 0 rewind 3", "_"),
     ("pick roll", "7 8 1", "_"),
     ("fpick", "1e 1", "_"),
     ("throw ms", "0", "_"),
@@ -177,8 +178,17 @@ const AGENT_SAMPLES: &[(&str, &str, &str)] = &[
 /// The sections that cannot be run here: syntax inside another notation or a class, and what
 /// needs a server.
 const SECTIONS_NOT_RUN: [&str; 4] = ["Inside %scriptic", "Classes", "Clusters", "Instructions"];
-/// The words that do not come back, or that need a terminal or a server.
-const NOT_RUN: [&str; 6] = ["abort", "bye", "quit", "tui", "await-host", "travel"];
+/// The words that do not come back, or that need a terminal or a server, or a session whose
+/// stack has not been touched from outside.
+const NOT_RUN: [&str; 7] = [
+    "abort",
+    "bye",
+    "quit",
+    "tui",
+    "await-host",
+    "travel",
+    "save-recording",
+];
 
 struct Word {
     name: String,

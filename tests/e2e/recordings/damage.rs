@@ -135,3 +135,16 @@ proptest! {
         }
     }
 }
+
+#[test]
+fn ages_of_waiting_make_a_short_cast() {
+    let folder = tempfile::tempdir().unwrap();
+    let ages = SAMPLE.replace("Wait(1000000)", "Wait(18446744073709551615)");
+    assert_ne!(ages, SAMPLE);
+    fs::write(folder.path().join("r.ron"), ages).unwrap();
+    let arguments = ["replay", "r.ron", "--cast", "r.cast", "--size", "1x1"];
+    let ran = basement_in(folder.path(), &arguments, "");
+    assert_eq!(ran.status, Some(1), "{ran:?}");
+    assert!(ran.stderr.contains("runs differently"), "{ran:?}");
+    assert!(fs::metadata(folder.path().join("r.cast")).unwrap().len() < 10_000);
+}

@@ -246,3 +246,17 @@ fn a_session_that_was_taken_over_is_recorded_from_its_start() {
     assert_eq!(transcript(&output), format!("{time}5 {time}"));
     assert_eq!((player.mismatch(), first.exists()), (None, false));
 }
+
+#[test]
+fn a_world_that_other_hosts_can_reach_has_no_recording() {
+    let folder = tempfile::tempdir().unwrap();
+    let (mut live, path) = (Live::new((1, 1), 1), folder.path().join("r.ron"));
+    live.shell().runtime.pace.is_shared = true;
+    live.save_recording(&path);
+    let output = transcript(&live.output);
+    assert!(
+        output.contains("no recording: this is a host in a cluster"),
+        "{output}"
+    );
+    assert!(!path.exists());
+}

@@ -12,7 +12,7 @@ use crate::recordings::shipped::{ANTS, frames_of, record_the_ants};
 use crate::run::basement_in;
 
 /// The seconds between two frames of the picture.
-const FRAME: f64 = 0.25;
+const FRAME: f64 = 0.35;
 
 #[test]
 #[ignore = "writes sessions/ants-recording.ron and docs/screen.svg"]

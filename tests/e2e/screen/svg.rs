@@ -239,7 +239,7 @@ pub fn of(screens: &[&Screen], seconds: f64) -> String {
                     .unzip();
                 write!(
                     places,
-                    "<animate attributeName='xlink:href' dur='{length}s' repeatCount='indefinite' \
+                    "<animate attributeName='xlink:href' dur='{length:.2}s' repeatCount='indefinite' \
                      calcMode='discrete' keyTimes='{}' values='{}'/>",
                     times.join(";"),
                     values.join(";")
@@ -257,7 +257,7 @@ pub fn of(screens: &[&Screen], seconds: f64) -> String {
          viewBox='0 0 {width} {height}' {FONT}>\n\
          <rect width='{width}' height='{height}' rx='8' fill='{}'/>\n\
          <defs>\n{pieces}</defs>\n\
-         <g transform='translate({MARGIN} {MARGIN})'>\n{places}</g>\n</svg>\n",
+         <g transform='translate({MARGIN} {MARGIN})' shape-rendering='crispEdges'>\n{places}</g>\n</svg>\n",
         hex(PAPER)
     )
 }
