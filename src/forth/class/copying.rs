@@ -6,10 +6,10 @@
 
 use std::collections::BTreeMap;
 
-use basement_vm::machine::{Fault, Library, Op, Overlay, Ref, Segment, Xt, group};
+use basement_vm::machine::{Code, Fault, Library, LutRow, Op, Overlay, Ref, Segment, Xt, group};
 use rustc_hash::FxHashSet;
 
-use crate::{Forth, Role};
+use crate::{Dictionary, Forth, Role};
 
 /// Copies a word, or brings its copy up to date, and returns its global row.
 pub fn copy_for_agents(word: Xt, forth: &Forth, library: &mut Overlay<'_>) -> Result<Ref, Fault> {
@@ -87,6 +87,27 @@ pub fn import(word: Ref, library: &Library, forth: &mut Forth) -> Result<(), Fau
     }
     dictionary.reveal(global.name(word), Xt::root(first));
     Ok(())
+}
+
+/// Whether a word that [`import`] has made would be made from the same definitions now.
+pub fn is_current_import(copy: Ref, word: Ref, library: &Library, dictionary: &Dictionary) -> bool {
+    let (own, global) = (&dictionary.user.code, &library.global);
+    let callees = |code: &Code, row: &LutRow| -> Vec<Ref> {
+        let ops = code.body.ops[row.extent()].iter();
+        ops.filter_map(|&op| Some(named_word(op, Segment::GLOBAL)?.0.row))
+            .collect()
+    };
+    let (mut to_check, mut seen) = (vec![(copy, word)], FxHashSet::default());
+    while let Some((copy, word)) = to_check.pop() {
+        match (own.row(copy), global.row(word)) {
+            _ if !seen.insert(copy) => {}
+            (Ok(copy), Ok(word)) if copy.span == word.span => {
+                to_check.extend(callees(own, copy).into_iter().zip(callees(global, word)));
+            }
+            _ => return false,
+        }
+    }
+    true
 }
 
 /// An instruction that names a word, as it is written for each of the two LUTs.

@@ -23,7 +23,7 @@ use super::lint::Linter;
 use super::{Assembler, Forth};
 use scope::Scope;
 
-pub use copying::{copy_for_agents, import};
+pub use copying::{copy_for_agents, import, is_current_import};
 pub use gather::Last;
 pub use lexer::{Lexeme, Lexer};
 pub use words::SYNTAX;

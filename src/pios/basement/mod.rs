@@ -81,7 +81,7 @@ impl Notation for Basement {
     }
 
     fn losses(&self, world: &World, forth: &Forth) -> Vec<String> {
-        self.record.losses(world, &forth.sources)
+        self.record.losses(world, forth)
     }
 
     fn interrupt(&mut self, cx: &mut PromptContext<'_>) {

@@ -2,17 +2,18 @@
 
 use std::fmt::Write;
 
+use basement_forth::Forth;
 use basement_vm::node::Position;
 use basement_vm::source::{Name, Sources, Span};
 use basement_vm::world::World;
 use rustc_hash::FxHashMap;
 
-use super::lookup::{self, Found};
+use super::lookup::{self, Found, PromptScope};
 use super::syntax::{Named, Part, PartKind};
 use crate::ToolBox;
-use crate::assembler::{Meaning, Outline, Reader, literal};
+use crate::assembler::{Assembler, Meaning, Outline, Reader, Used, literal};
 use crate::stack::StackId;
-use crate::vmcode::Value;
+use crate::vmcode::{Instruction, Tool, Value};
 
 #[derive(Clone, Debug, Default)]
 pub struct Record {
@@ -79,8 +80,13 @@ impl Record {
     }
 
     /// Where the tool boxes have come to differ from their definitions.
-    pub(super) fn losses(&self, world: &World, sources: &Sources) -> Vec<String> {
-        let mut losses = Vec::new();
+    pub(super) fn losses(&self, world: &World, forth: &Forth) -> Vec<String> {
+        let (mut losses, sources) = (Vec::new(), &forth.sources);
+        let scope = PromptScope {
+            world,
+            forth,
+            outlines: FxHashMap::default(),
+        };
         for Recorded {
             name, node, parts, ..
         } in &self.toolboxes
@@ -95,6 +101,14 @@ impl Record {
                 losses.push(format!(
                     "the tool box `{name}` has moved, and is made at {node}"
                 ));
+            }
+            for tool in toolbox.tools.all() {
+                if let Some(value) = outdated_value(tool, toolbox, &scope) {
+                    losses.push(format!(
+                        "the tool `{name}.{}` gets the present value of `{value}`, not the one it has",
+                        tool.labels.name
+                    ));
+                }
             }
             for (heading, rest) in parts {
                 if let Some((kind @ ("stack" | "semaphore"), part)) = heading.split_once(' ')
@@ -127,6 +141,26 @@ impl Record {
         }
         text
     }
+}
+
+/// The source of a value in a tool that would now be assembled to another.
+fn outdated_value<'a>(tool: &Tool, toolbox: &ToolBox, scope: &PromptScope<'a>) -> Option<&'a str> {
+    let mut used = Used::new();
+    let mut assembler = Assembler::new(Outline::of(toolbox), scope, &mut used);
+    let mut sourced = tool.instructions().iter().zip(&tool.labels.spans);
+    sourced.find_map(|((_, instruction), &span)| {
+        let Instruction::Push(old) = instruction else {
+            return None;
+        };
+        // A path may name one of the tool's own marks, which the assembler does not know here.
+        let text = scope
+            .forth
+            .sources
+            .text(span)
+            .filter(|text| !text.contains('@'))?;
+        let items = Reader::new(text, span).rest_of_line().ok()?;
+        (assembler.value(items.first()?).ok()? != *old).then_some(text)
+    })
 }
 
 /// Whether a stack or a semaphore has just the values at a place in the source.

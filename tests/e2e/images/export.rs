@@ -267,8 +267,11 @@ fn scripts_come_from_an_image_too_and_a_model_gets_a_new_id() {
 fn what_source_cannot_hold_is_named_at_its_top() {
     let mut rig = Rig::new(
         "variable line  source drop line !  : w 1 ;
+         : inner 1 ;  ::outer inner ;  ::same 2 ;  import outer  import same  redefine inner 2 ;
          %scriptic\nkept = { 1 . }\nstale = { w . }\n%forth\n: w 2 ;
          %pios\ntoolbox a\n stack same 1 2\n stack jobs\n semaphore free 1\nend-toolbox
+         toolbox b\n const N 1\n tool old N end-tool\nend-toolbox
+         enter b\nconst N 2\ntool new again: N @again end-tool
          enter a\n5 jobs Put\n%forth\n",
     );
     let source = rig.written_by("export", "words.fs");
@@ -279,7 +282,9 @@ fn what_source_cannot_hold_is_named_at_its_top() {
         losses.collect::<Vec<_>>(),
         [
             "`line` holds the address of a line of input, which is 0 in the export.",
+            "`outer` is imported with the present code, not with the one it has.",
             "the stack `jobs` of the tool box `a` begins as it was declared, not as it is now.",
+            "the tool `b.old` gets the present value of `N`, not the one it has.",
             "the Forth in the script `stale` no longer reads as it did; define the script again.",
         ]
     );

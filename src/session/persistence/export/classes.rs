@@ -3,7 +3,7 @@
 //! Their text is compiled in the rehearsal against the session's own library, where it has
 //! to give the same code again.
 
-use basement_forth::class::Compiler;
+use basement_forth::class::{Compiler, is_current_import};
 use basement_forth::{Entry, Role};
 use basement_vm::machine::{CELL_BYTES, Cell, Constant, Frame, Kind, Op, Ref};
 use basement_vm::source::{Name, Source, Span, Symbol};
@@ -358,6 +358,13 @@ impl<'a> Writer<'a> {
             .get(&name)
             .filter(|_| is_global_word(text))?;
         let is_there = self.try_global(row, def.span, text);
+        if is_there && !is_current_import(def.xt().row, row, self.library, &self.outline.dictionary)
+        {
+            self.lose_in(
+                &name,
+                "is imported with the present code, not with the one it has",
+            );
+        }
         is_there.then(|| format!("{} {name}", self.builtins("import")))
     }
 
