@@ -1,5 +1,6 @@
 //! Membership: the hosts that the domains list (7.8.5), and whether each answers.
 
+use basement_vm::IntoTree;
 use std::collections::BTreeMap;
 use std::sync::Arc;
 use std::time::Duration;
@@ -111,7 +112,7 @@ impl Membership {
             let is_other = |one: &&Capability| one.is_node() && one.claim.port != self.keyring.port;
             Some((row.name.clone(), row.set.iter().find(is_other)?.clone()))
         };
-        others.filter_map(node).collect()
+        others.filter_map(node).into_tree()
     }
 
     /// Greets one host for ever, and tells the session whenever its answer changes.

@@ -2,6 +2,7 @@
 
 use std::collections::BTreeMap;
 
+use basement_vm::IntoTree;
 use basement_vm::machine::{self, Ref};
 use basement_vm::source::{Name, Symbols};
 use serde::{Deserialize, Serialize};
@@ -72,7 +73,7 @@ impl Library {
             constants: Constant::save_all(&Vec::from_iter(constants.iter().cloned()), spelling),
             exports: exports
                 .map(|(name, row)| (name.to_string(), row.0))
-                .collect(),
+                .into_tree(),
             loans: loans.collect(),
             global: Code::save(global, spelling),
         }

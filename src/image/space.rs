@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::ops::Range;
 
 use basement_forth as forth;
+use basement_vm::IntoTree;
 use basement_vm::limits;
 use basement_vm::machine::{CELL_BYTES, Cell};
 use serde::{Deserialize, Serialize};
@@ -80,8 +81,8 @@ impl Space {
             base: space.get(forth::Space::RADIX),
             here: *here,
             size: Bounded(own.len() as u64),
-            data: data.collect(),
-            built_in: built_in.collect(),
+            data: data.into_tree(),
+            built_in: built_in.into_tree(),
         }
     }
 

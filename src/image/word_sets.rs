@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::path::Path;
 
 use basement_forth::{Blocks, Buffer, Files, Floats, Forth, Heap, MOST_DIGITS, RegionId, Space};
+use basement_vm::IntoTree;
 use basement_vm::limits;
 use basement_vm::machine::Cell;
 use basement_vm::platform::Platform;
@@ -82,7 +83,9 @@ impl Bytes {
         let lines = lines.filter(|(_, line)| **line != [0; Bytes::LINE][..line.len()]);
         Bytes {
             size: bytes.len(),
-            data: lines.map(|(at, line)| (at, spelling.bytes(line))).collect(),
+            data: lines
+                .map(|(at, line)| (at, spelling.bytes(line)))
+                .into_tree(),
         }
     }
 
@@ -188,8 +191,8 @@ impl WordSets<'_> {
             substitutions: substitutions
                 .iter()
                 .map(|(name, text)| (name.clone(), Bytes::of(text, spelling)))
-                .collect(),
-            open_files: files.paths().map(|(id, path)| (id, name(path))).collect(),
+                .into_tree(),
+            open_files: files.paths().map(|(id, path)| (id, name(path))).into_tree(),
             files_opened: *opened,
             included: files.included(platform).map(name).collect(),
             block_file: Some(name(file)),

@@ -8,6 +8,7 @@ use std::sync::Arc;
 use basement_forth::{Forth, Space};
 use basement_notation::context::at;
 use basement_notation::{Next, Notation, PromptContext, Text};
+use basement_vm::IntoTree;
 use basement_vm::machine::Pid;
 use basement_vm::node::{Process, Strand};
 use basement_vm::source::{Diagnostic, Name, Sources, Span, did_you_mean};
@@ -255,7 +256,7 @@ fn advance(pid: Pid, action: Option<NodeId>, span: Span, cx: &mut PromptContext<
 /// `1` if it can succeed now, and the actions in alphabetical order; or else `0`.
 fn offers(vm: &Vm) -> String {
     let names = vm.actions().map(|(_, name)| (name.to_lowercase(), &**name));
-    let names: BTreeSet<(String, &str)> = names.collect();
+    let names: BTreeSet<(String, &str)> = names.into_tree();
     let success = vm.succeeded.then_some("1").into_iter();
     let words: Vec<&str> = success.chain(names.iter().map(|&(_, name)| name)).collect();
     match words.is_empty() {

@@ -5,6 +5,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use basement_notation::wording::counted;
+use basement_vm::IntoTree;
 use basement_vm::machine::{Cell, Fault, Library, NotationData, footprint};
 use basement_vm::source::{Diagnostic, Name, did_you_mean};
 
@@ -53,7 +54,7 @@ impl Scripts {
                 }
                 all => all,
             });
-        let by_name: BTreeMap<_, _> = replaced.map(|old| (&old.name, old.clone())).collect();
+        let by_name: BTreeMap<_, _> = replaced.map(|old| (&old.name, old.clone())).into_tree();
         by_name.into_values().collect()
     }
 
@@ -81,7 +82,7 @@ impl Scripts {
     /// Every definition once, by name.
     pub fn definitions(&self) -> impl Iterator<Item = &Arc<Script>> {
         let all = self.callees.values().flatten();
-        let by_name: BTreeMap<_, _> = all.map(|script| (&script.name, script)).collect();
+        let by_name: BTreeMap<_, _> = all.map(|script| (&script.name, script)).into_tree();
         by_name.into_values()
     }
 

@@ -12,4 +12,7 @@ pub mod machine;
 
 pub mod node;
 
+mod tree;
 pub mod world;
+
+pub use tree::IntoTree;

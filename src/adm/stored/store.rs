@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_image::section::{At, Checked, Within, is_default, mirror, require};
+use basement_vm::IntoTree;
 use basement_vm::machine::{Cell, Pattern, Pid};
 use basement_vm::source::Name;
 use rustc_hash::FxHashMap;
@@ -90,7 +91,7 @@ fn forth_names(names: &BTreeMap<Name, Cell>) -> ForthNames {
     names
         .iter()
         .map(|(name, &cell)| (name.to_string(), cell))
-        .collect()
+        .into_tree()
 }
 
 impl Store {

@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use basement_notation::scanner::Scan;
+use basement_vm::IntoTree;
 
 use super::parser::PARENTHESES;
 use super::{Action, Assignment, Command, Entity, Expr, Form, Order, Parser, Reference};
@@ -43,7 +44,7 @@ impl Parser<'_> {
     }
 
     fn parameter_group(&mut self) -> Scan<()> {
-        let mut known: BTreeSet<_> = self.parameters.iter().cloned().collect();
+        let mut known: BTreeSet<_> = self.parameters.iter().cloned().into_tree();
         let group = self.bracketed(PARENTHESES, |parser, _| {
             let start = parser.scanner.position();
             if parser.scanner.peek() != Some('_') {

@@ -4,6 +4,7 @@ use std::collections::BTreeSet;
 use std::fmt::Write;
 
 use basement_notation::context::programs;
+use basement_vm::IntoTree;
 use basement_vm::machine::Pid;
 use basement_vm::source::Sources;
 use basement_vm::world::World;
@@ -29,7 +30,7 @@ pub(super) fn operator_directives(changes: &[(Atom, Operator)], knowledge: &Know
         let name = knowledge.show(&Heap::default(), Term::Atom(name), Style::QUOTED);
         format!(":- op({priority}, {form}, {name}).")
     };
-    let lines: BTreeSet<String> = changes.iter().map(directive).collect();
+    let lines: BTreeSet<String> = changes.iter().map(directive).into_tree();
     Vec::from_iter(lines).join("\n")
 }
 

@@ -2,6 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use basement_vm::IntoTree;
 use basement_vm::source::{Diagnostic, Name};
 
 use super::Item;
@@ -123,7 +124,7 @@ pub fn number_marks(tool: ToolId, body: &[Item<'_>], earlier: &Marks) -> Result<
     let labels = || body.iter().filter_map(|item| Some((item, label(item)?)));
     let bare = body.iter().filter(|item| item.is("Mark")).zip(0..=i16::MAX);
     let numbered = labels().filter_map(|(_, name)| name.parse().ok());
-    let taken: BTreeSet<i16> = numbered.chain(bare.map(|(_, number)| number)).collect();
+    let taken: BTreeSet<i16> = numbered.chain(bare.map(|(_, number)| number)).into_tree();
 
     let mut unused = (Mark::LEAVE.0 + 1..=i16::MAX)
         .filter(|number| !taken.contains(number))

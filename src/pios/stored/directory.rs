@@ -7,6 +7,7 @@ use std::collections::BTreeMap;
 use basement_image::section::{
     Bounded, Checked, Heading, Point, Within, anywhere, is_default, point,
 };
+use basement_vm::IntoTree;
 use basement_vm::machine::{Cell, Pid};
 use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
@@ -49,14 +50,14 @@ impl Directory {
         Directory {
             domains: domains
                 .map(|(&node, name)| (point(node), name.to_string()))
-                .collect(),
+                .into_tree(),
             copying: copying
                 .iter()
                 .map(|(name, &calls)| (name.to_string(), calls))
-                .collect(),
+                .into_tree(),
             rooms: rooms
                 .map(|(&node, &bytes)| (point(node), Bounded(bytes as u64)))
-                .collect(),
+                .into_tree(),
             addresses: toolboxes.values().map(Address::save).collect(),
         }
     }
@@ -65,21 +66,21 @@ impl Directory {
         let (domains, rooms) = (self.domains.into_iter(), self.rooms.into_iter());
         let domains: BTreeMap<_, Name> = domains
             .map(|(node, name)| (anywhere(node), name.into()))
-            .collect();
+            .into_tree();
         let entry = |saved: Address| saved.load().map(|address| (address.name.clone(), address));
         Ok(crate::Directory {
             members: domains
                 .iter()
                 .map(|(&node, name)| (name.clone(), node))
-                .collect(),
+                .into_tree(),
             domains,
             may_lack_names: false,
             rooms: rooms
                 .map(|(node, bytes)| (anywhere(node), bytes.0 as usize))
-                .collect(),
+                .into_tree(),
             copying: (self.copying.into_iter())
                 .map(|(name, calls)| (name.into(), calls))
-                .collect(),
+                .into_tree(),
             toolboxes: self
                 .addresses
                 .into_iter()
@@ -136,7 +137,7 @@ impl Route {
         crate::Route {
             aim: self.aim.map(anywhere),
             trail: self.trail.into_iter().map(Into::into).collect(),
-            seen: self.seen.into_iter().map(anywhere).collect(),
+            seen: self.seen.into_iter().map(anywhere).into_tree(),
             detours: self.detours,
         }
     }

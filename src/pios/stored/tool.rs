@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_image::section::{At, Checked, Within, require};
+use basement_vm::IntoTree;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -55,7 +56,7 @@ impl Numbering {
                 code: tool.disassemble(),
                 marks: marks
                     .map(|(mark, name)| (mark.0, name.to_string()))
-                    .collect(),
+                    .into_tree(),
                 spans: spans.iter().map(|&span| span.into()).collect(),
             });
             version

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_image::section::{Checked, Point, Within, anywhere, is_default, point, require};
+use basement_vm::IntoTree;
 use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
@@ -72,11 +73,11 @@ impl ToolBox {
             holds: tools.all().map(|tool| numbering.version(tool)).collect(),
             names: names
                 .map(|(name, meaning)| (name.to_string(), Meaning::save(meaning)))
-                .collect(),
+                .into_tree(),
             stacks: stack::save(stacks),
             queues: queues
                 .map(|(&index, queue)| (index, queue.iter().map(|pid| pid.0).collect()))
-                .collect(),
+                .into_tree(),
             anchored: *anchored,
             unique: *unique,
             relocation: relocation

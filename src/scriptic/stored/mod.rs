@@ -13,6 +13,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use basement_image::section::{self, Checked, Restored, Saving, Spelling, Within, require};
+use basement_vm::IntoTree;
 use rustc_hash::FxHashMap;
 use serde::{Deserialize, Serialize};
 
@@ -81,7 +82,7 @@ impl section::Section for Section {
             scripts: scripts.collect(),
             shared: shared
                 .map(|(name, &length)| (name.to_string(), script::save_length(length)))
-                .collect(),
+                .into_tree(),
             processes,
         };
         let is_used = !(section.scripts.is_empty()
@@ -96,7 +97,7 @@ impl section::Section for Section {
             callees: BTreeMap::new(),
             shared: shared
                 .map(|(name, length)| (name.into(), script::load_length(length)))
-                .collect(),
+                .into_tree(),
         };
         let mut catalogue = Catalogue::default();
         for (saved, number) in self.scripts.iter().zip(1..) {

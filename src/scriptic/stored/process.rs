@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use basement_image::section::{
     Bounded, Checked, Count, Signal, Spelling, Time, Within, is_default, require,
 };
+use basement_vm::IntoTree;
 use basement_vm::machine::{Cell, Pid};
 use serde::{Deserialize, Serialize};
 
@@ -133,7 +134,7 @@ impl Process {
             nodes: nodes.collect(),
             next_node: number(*next_node),
             variables: variables.collect(),
-            shared: shared.collect(),
+            shared: shared.into_tree(),
             next_variable: Bounded(next_variable.0),
             cells_kept: Bounded(*kept as u64),
         }

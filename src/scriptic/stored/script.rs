@@ -3,6 +3,7 @@
 use std::collections::BTreeMap;
 
 use basement_image::section::{At, Bounded, Checked, Code, Spelling, is_default, mirror, require};
+use basement_vm::IntoTree;
 use basement_vm::machine::{Cell, Ref};
 use basement_vm::source::Name;
 use serde::{Deserialize, Serialize};
@@ -234,7 +235,7 @@ impl Script {
         let heads = heads.map(|(head_index, (name, parameters))| template::Head {
             sizes: (self.sizes.get(&head_index).into_iter().flatten())
                 .map(|(&at, size)| (at, size.0 as Cell))
-                .collect(),
+                .into_tree(),
             name: name.as_str().into(),
             parameters: parameters.iter().map(|name| name.as_str().into()).collect(),
         });

@@ -4,6 +4,7 @@
 //! one as to any node, and is shipped from there in the same exchange of mail.
 
 use super::{Border, Lane, Message, Rectangle, Series, Shipment, Stream, Traveller, World};
+use crate::IntoTree;
 use crate::limits;
 use crate::machine::{Fault, Heading, Host, Pid};
 use crate::node::{Agenda, Position, Row};
@@ -73,7 +74,7 @@ impl World {
 
     /// Sets which hosts accept agents. The links to the parts of all others go down.
     pub fn open_border(&mut self, hosts: impl IntoIterator<Item = Symbol>) {
-        self.settings.cluster.open = hosts.into_iter().collect();
+        self.settings.cluster.open = hosts.into_iter().into_tree();
         let lanes = self.border.iter().flat_map(|border| &border.lanes);
         let open = lanes.filter(|(host, _)| self.settings.cluster.open.contains(host));
         self.mesh.open_parts = open.filter_map(|(_, lane)| lane.part).collect();
