@@ -118,11 +118,12 @@ fn initiate(goal: &mut Goal) -> Result<Flow> {
         return Ok(Flow::Fail);
     }
     let child = goal.process.child(name, query)?;
-    Ok(goal
-        .port
-        .launch(Box::new(child), Placement::Anywhere)
-        .is_ok()
-        .into())
+    let Err(fault) = goal.port.launch(Box::new(child), Placement::Anywhere) else {
+        return Ok(Flow::Proceed);
+    };
+    let name = goal.process.knowledge.name(name);
+    goal.port.remark(format!("cannot start `{name}`: {fault}"));
+    Ok(Flow::Fail)
 }
 
 fn synchronise(goal: &mut Goal, partner: Option<Atom>) -> Result<Flow> {
