@@ -5,10 +5,37 @@ use basement_vm::machine::{Pattern, Pid};
 use basement_vm::node::Position;
 
 use crate::debug::{Breakpoint, Debugger, Detail, Watch};
-use crate::{Shell, attach};
+use crate::{Prompt, Shell, attach};
 
 pub(super) fn settings(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Settings {
-    let debugger = &shell.prompt.debugger;
+    let Prompt {
+        debugger,
+        visiting,
+        attached,
+        // These have parts of the image to themselves.
+        forth: _,
+        notations: _,
+        // The rest belongs to this run of the program, or to the line in progress.
+        role: _,
+        is_live: _,
+        drives_world: _,
+        output: _,
+        broadcast: _,
+        wants_screen: _,
+        draft: _,
+        has_failed: _,
+        labels: _,
+        switches: _,
+        state: _,
+        task: _,
+        wait: _,
+        faults: _,
+        hints: _,
+        notices: _,
+        lessons: _,
+        saved: _,
+        recorder: _,
+    } = &*shell.prompt;
     let breakpoints = debugger.breakpoints.iter().cloned();
     let breakpoints = breakpoints.map(
         |Breakpoint {
@@ -30,10 +57,9 @@ pub(super) fn settings(shell: &Shell<'_>, bookmark: Option<Bookmark>) -> Setting
         pid: who.map(|pid| pid.0),
         instructions: detail == Detail::Instructions,
     });
-    let pid = shell.prompt.attached;
-    let attached = pid.filter(|&pid| attach::agent_of(shell.world(), pid).is_ok());
+    let attached = attached.filter(|&pid| attach::agent_of(shell.world(), pid).is_ok());
     Settings {
-        visiting: (shell.prompt.visiting.x, shell.prompt.visiting.y),
+        visiting: (visiting.x, visiting.y),
         attached: attached.map(|pid| pid.0),
         paused: shell.runtime.pace.paused,
         pace: Bounded(shell.runtime.pace.ticks_per_second),
