@@ -75,8 +75,13 @@ impl Core {
     /// Lends the thread's core for one slice. Processes take turns on it, as they do on the
     /// stacks of the chapter's VM, and save what they need before they return it.
     pub fn lend<T>(work: impl FnOnce(&mut Core) -> T) -> T {
-        let mut borrowed = Borrowed(SPARE.take());
-        work(borrowed.0.get_or_insert_default())
+        let mut borrowed = Borrowed(None);
+        work(borrowed.0.insert(SPARE.take().unwrap_or_else(Core::fresh)))
+    }
+
+    #[cold]
+    fn fresh() -> Box<Core> {
+        Box::default()
     }
 
     /// Gets ready to run from `ip` with empty stacks.
@@ -93,6 +98,7 @@ impl Core {
         self.locals = 0;
     }
 
+    #[inline(always)]
     pub fn save(&self) -> Context {
         Context {
             data: copy_of(self.data.cells()),
@@ -103,6 +109,7 @@ impl Core {
         }
     }
 
+    #[inline(always)]
     pub fn restore(&mut self, context: &Context) {
         self.data.set(&context.data);
         self.returns.set(&context.returns);

@@ -35,44 +35,53 @@ pub struct Pattern {
     head: [Cell; HEAD],
     /// The other fields. None if all of them are formals.
     tail: Option<Box<[Cell; TUPLE_ARITY - HEAD]>>,
-    arity: u32,
-    /// Bit n is set if field n is given.
-    given: u32,
+    shape: Shape,
 }
 
 const HEAD: usize = 4;
 
 /// A pattern without its values: how many fields it has, and which are given.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
-pub struct Shape {
-    arity: u32,
-    given: u32,
-}
+///
+/// The two share one word. Written in halves, it would stall the copy of a new pattern.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub struct Shape(u64);
 
 impl Shape {
+    #[inline]
+    fn new(arity: usize, given: u32) -> Shape {
+        Shape((arity as u64) << 32 | u64::from(given))
+    }
+
+    #[inline]
     pub fn arity(self) -> usize {
-        self.arity as usize
+        (self.0 >> 32) as usize
+    }
+
+    /// Bit n is set if field n is given.
+    #[inline]
+    fn given(self) -> u32 {
+        self.0 as u32
     }
 
     /// The places of the given fields.
     pub fn places(self) -> impl Iterator<Item = usize> {
-        (0..self.arity()).filter(move |place| self.given >> place & 1 == 1)
+        (0..self.arity()).filter(move |place| self.given() >> place & 1 == 1)
     }
 
     /// Whether a field other than the leading one is given.
     pub fn gives_more_than_a_key(self) -> bool {
-        self.given > 1
+        self.given() > 1
     }
 
     pub fn last_field_alone(self) -> Shape {
-        let given = self.given.checked_ilog2().map_or(0, |last| 1 << last);
-        Shape { given, ..self }
+        let given = self.given().checked_ilog2().map_or(0, |last| 1 << last);
+        Shape::new(self.arity(), given)
     }
 
     /// The one pattern of this shape that matches a tuple. None if the arities differ.
     #[inline]
     pub fn pattern(self, tuple: &[Cell]) -> Option<Pattern> {
-        let fill = || Pattern::fill(self.arity(), self.given, |index| Ok(tuple[index])).ok();
+        let fill = || Pattern::fill(self.arity(), self.given(), |index| Ok(tuple[index])).ok();
         (tuple.len() == self.arity()).then(fill)?
     }
 }
@@ -97,7 +106,7 @@ impl Pattern {
     #[inline(always)]
     pub(crate) fn field(&self, index: usize) -> Option<Cell> {
         match index.checked_sub(HEAD) {
-            _ if self.given >> index & 1 == 0 => None,
+            _ if self.shape.given() >> index & 1 == 0 => None,
             None => Some(self.head[index]),
             Some(index) => Some(self.tail.as_ref()?[index]),
         }
@@ -140,19 +149,17 @@ impl Pattern {
         Ok(Pattern {
             head: [a, b, c, d],
             tail,
-            arity: arity as u32,
-            given,
+            shape: Shape::new(arity, given),
         })
     }
 
     #[inline]
     pub fn arity(&self) -> usize {
-        self.arity as usize
+        self.shape.arity()
     }
 
     pub fn shape(&self) -> Shape {
-        let Pattern { arity, given, .. } = *self;
-        Shape { arity, given }
+        self.shape
     }
 
     pub fn fields(&self) -> impl DoubleEndedIterator<Item = Option<Cell>> + ExactSizeIterator {
@@ -175,7 +182,7 @@ impl Pattern {
     #[inline(always)]
     pub fn push_formals(&self, tuple: &[Cell], stack: &mut Stack) -> Result<(), Fault> {
         for (index, &value) in tuple.iter().enumerate().rev() {
-            if self.given >> index & 1 == 0 {
+            if self.shape.given() >> index & 1 == 0 {
                 stack.push(value)?;
             }
         }

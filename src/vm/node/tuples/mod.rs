@@ -95,7 +95,12 @@ impl TupleSpace {
     }
 
     /// The oldest match. Each tuple that is looked at adds to the effort of `fuel`.
+    #[inline(always)]
     pub fn oldest(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
+        (!self.is_empty()).then(|| self.search_oldest(pattern, fuel))?
+    }
+
+    fn search_oldest(&self, pattern: &Pattern, fuel: &mut Fuel) -> Option<&Stored> {
         // Tuples that are taken in the order in which they came need no index.
         let first = match pattern.key() {
             Some(key) => self.buckets.get(&(pattern.arity(), key))?.iter().next(),
