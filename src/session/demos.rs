@@ -36,15 +36,14 @@ fn summary(source: &Source) -> &str {
 /// its place, unless it is a built-in file that includes it.
 pub(crate) fn built_in_file(prompt: &Prompt, path: &Path) -> Option<Source> {
     let file = basement_words::file(path)?;
-    let asking = prompt
-        .forth
-        .input()
-        .source()
-        .and_then(|id| prompt.forth.sources.get(id));
-    let is_built_in =
-        asking.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT));
-    (is_built_in || !prompt.platform().exists(&prompt.forth.resolve_path(path)))
+    (is_reading_built_in(prompt) || !prompt.platform().exists(&prompt.forth.resolve_path(path)))
         .then(|| source_of(file))
+}
+
+pub(crate) fn is_reading_built_in(prompt: &Prompt) -> bool {
+    let source = prompt.forth.input().source();
+    let source = source.and_then(|id| prompt.forth.sources.get(id));
+    source.is_some_and(|source| source.path.is_none() && source.name.starts_with(ROOT))
 }
 
 pub(crate) fn demo(shell: &mut Shell<'_>) -> Done {

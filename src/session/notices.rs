@@ -5,7 +5,7 @@ use basement_vm::source::{Diagnostic, Severity, Span, Symbol};
 use basement_vm::world::World;
 use rustc_hash::FxHashSet;
 
-use crate::{Prompt, classes};
+use crate::{Prompt, classes, demos};
 
 /// So many of the prompt's latest signals are reported if their process ends before they arrive.
 const SIGNALS_FOLLOWED: usize = 4096;
@@ -37,6 +37,10 @@ pub(crate) struct Notices {
 impl Prompt {
     /// Gives a notice at the word that is being interpreted.
     pub(crate) fn note_lapse(&mut self, lapse: Lapse, message: impl Into<String>) {
+        // A demo sets things up whatever it finds.
+        if lapse == Lapse::NoChange && demos::is_reading_built_in(self) {
+            return;
+        }
         let (notices, place) = (&mut self.notices, self.forth.span());
         if std::mem::replace(&mut notices.place, place) != place {
             notices.said.clear();
