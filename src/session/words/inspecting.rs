@@ -17,7 +17,8 @@ const TOKENS_SHOWN: usize = 20;
 #[rustfmt::skip]
 pub const WORDS: &[Word] = &[
     word("agents", "( -- n )", "How many agents are alive in the whole world", |shell| count(shell, |world| world.census.alive)),
-    word("born", "( -- n )", "How many agents have been created since the world was new or cleared", |shell| count(shell, |world| world.census.born)),
+    word("born", "( -- n )", "How many agents have been created since the world was new or cleared",
+        |shell| count(shell, |world| world.census.born)),
     word("peak", "( -- n )", "The most agents that have been alive at once", |shell| count(shell, |world| world.census.peak)),
     word("faults", "( -- n )", "How many agents are parked with a fault", |shell| count(shell, |world| world.faults() as u64)),
     word("instructions", "( -- n )",

@@ -10,7 +10,8 @@ pub const WORDS: &[Word] = &[
     word("save-session", "( \"file\" -- )", "Save the whole session as an image", save_session),
     word("load-session", "( \"file\" -- )", "Replace the session by the one in an image", load_session),
     word("export", "( \"file\" -- )", "Write the session's words and classes as source", export),
-    word("save-recording", "( \"file\" -- )", "Save the session's start and all that was done since, for `basement replay`", recording::save_recording),
+    word("save-recording", "( \"file\" -- )",
+        "Save the session's start and all that was done since, for `basement replay`", recording::save_recording),
 ];
 
 fn save_session(shell: &mut Shell<'_>) -> Done {

@@ -108,7 +108,8 @@ fn a_damaged_section_is_refused_with_its_place_and_the_name_of_its_struct() {
     let image = include_str!("../../images/notations-1.ron");
     #[rustfmt::skip]
     let edits = [
-        ("    adm: (", "    adx: (", "Unexpected field named `adx` in `Sections`, expected one of `pios`, `adm`, `scriptic`, or `eel` instead"),
+        ("    adm: (", "    adx: (",
+            "Unexpected field named `adx` in `Sections`, expected one of `pios`, `adm`, `scriptic`, or `eel` instead"),
         ("    adm: (", "    pios: (", "Unexpected duplicate field named `pios` in `Sections`"),
         ("luggage: (", "luggage: (z: 1, ", "Unexpected field named `z` in `Luggage`"),
         ("dialect: Slade", "dialect: Slate", "Unexpected variant named `Slate` in enum `Dialect`"),

@@ -135,7 +135,11 @@ macro_rules! threaded {
 
         impl Kind for $name {
             #[allow(unused_mut, reason = "not every step sets a register")]
-            fn run<const ALL_REGIONS: bool, After: Kind>($steps: &[Threaded], mut $cells: Window<'_>, $runner: &mut Runner<'_, '_>) -> Next {
+            fn run<const ALL_REGIONS: bool, After: Kind>(
+                $steps: &[Threaded],
+                mut $cells: Window<'_>,
+                $runner: &mut Runner<'_, '_>,
+            ) -> Next {
                 let [Threaded { step: FusedStep::$name { $($field),* }, .. }, _, ..] = *$steps else {
                     return NO_BLOCK;
                 };
