@@ -30,6 +30,9 @@ const NOISE: Cost = Cost {
     mebibytes: 0.5,
 };
 
+/// Start-up frees about so much of its peak, and a row fills that before the peak rises.
+const FREED_MEBIBYTES: f64 = 1.0;
+
 /// The best of so many runs counts, for start-up, for the small size, and for a large size
 /// that is over the bound.
 const RUNS: usize = 3;
@@ -115,7 +118,10 @@ pub fn run() {
         .filter(|row| filters.is_empty() || filters.iter().any(|text| row.name.contains(text)))
         .collect();
     let start_up = match best(&Row::default(), 0) {
-        Ok(cost) => cost,
+        Ok(cost) => Cost {
+            mebibytes: cost.mebibytes - FREED_MEBIBYTES,
+            ..cost
+        },
         Err(failure) => return println!("this needs bash, `timeout` and GNU time: {failure}"),
     };
 
