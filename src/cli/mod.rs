@@ -9,11 +9,14 @@ mod replay;
 mod sweep;
 
 use std::io::{self, IsTerminal, Write};
+use std::mem;
 use std::path::PathBuf;
 use std::process::ExitCode;
 
 use basement_session::{Shell, measure, persistence, recording};
+use basement_vm::node::Settings;
 use basement_vm::source::Severity;
+use basement_vm::world::{Timeline, World};
 use clap::{ArgMatches, Args, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 use crate::terminal::startup::{Ending, Startup};
@@ -255,12 +258,16 @@ fn run(cli: Cli, matches: &ArgMatches) -> io::Result<u8> {
             let (front, mut session) = (front(cli.tui)?, cli.start.world.session()?);
             let shell = &mut session.shell();
             let parts = cli.start.parts(matches);
-            match cli.name {
+            let status = match cli.name {
                 Some(name) => cli.host.run(&name, shell, parts, |shell, parts| {
                     run_to_the_end(shell, parts, front)
                 }),
                 None => run_session(shell, &parts, front),
-            }
+            };
+            // The process is about to end. Freeing a large world piece by piece only delays that.
+            let empty = Timeline::new(World::new(Settings::default()));
+            mem::forget(mem::replace(&mut shell.runtime.timeline, empty));
+            status
         }
     }
 }
