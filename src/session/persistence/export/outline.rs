@@ -268,7 +268,7 @@ impl Outline {
                         newest.insert(*value);
                         self.push(What::Class(frame.clone()), item.span);
                     }
-                    Some(frame) if versions.insert(*value) => {
+                    Some(frame) if !newest.contains(value) && versions.insert(*value) => {
                         self.push(What::FirstVersion(frame.clone()), item.span);
                     }
                     None if item.span != previous && DECLARATIONS.contains(&&*opener) => {
