@@ -358,7 +358,15 @@ impl<'a> Writer<'a> {
             .get(&name)
             .filter(|_| is_global_word(text))?;
         let is_there = self.try_global(row, def.span, text);
-        if is_there && !is_current_import(def.xt().row, row, self.library, &self.outline.dictionary)
+        // An older version of the word itself has just been written from its source.
+        let is_newest = self
+            .library
+            .global
+            .row(row)
+            .is_ok_and(|it| it.span == def.span);
+        if is_there
+            && is_newest
+            && !is_current_import(def.xt().row, row, self.library, &self.outline.dictionary)
         {
             self.lose_in(
                 &name,
