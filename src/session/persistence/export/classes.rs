@@ -153,7 +153,7 @@ impl<'a> Writer<'a> {
             own.is_some() || self.globals.contains_key(global)
         };
         if self.library_of(&items[newest]).is_some()
-            || home(newest).is_none_or(|(era, _)| era != items[self.at].era)
+            || home(newest).is_none_or(|newest| Some(newest) != home(self.at))
             || !self.globals_of(frame).iter().all(is_there)
         {
             return;
